@@ -1,0 +1,78 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --constraint requirements/pins.txt
+SHARED ?= ../shared
+KAFKA_PORT ?= 19092
+CASES := $(addprefix $(SHARED)/cases/,matching.cases tfx-2014.cases) $(wildcard $(SHARED)/cases/real/*)
+CHECK_CASES := $(BIN)/python $(SHARED)/check-cases --command $(BIN)/zaraba
+
+.PHONY: run test test-kafka test-install cases lint format messages bench kafka pins clean
+
+run: .venv/installed
+	$(BIN)/zaraba replay examples/euroyen-day.csv --venue tfx-2014 --out out
+
+test: .venv/dev
+	$(BIN)/pytest -n 2
+
+test-kafka: .venv/dev
+	$(BIN)/pytest -m kafka
+
+test-install: .venv/dev
+	$(BIN)/pytest -n 2 -m install
+
+cases: .venv/installed
+	$(CHECK_CASES) $(CASES)
+	$(BIN)/python deploy/local/kafka.py -- $(CHECK_CASES) --bus {bus} $(CASES)
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python tools/generate_messages.py --check
+
+format: .venv/dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+messages: .venv/tools
+	$(BIN)/python tools/generate_messages.py
+
+bench: .venv/peers
+	$(BIN)/python -m tests.benchmarks $(if $(FLOW),--flow $(FLOW)) $(if $(VENUE),--venue $(VENUE))
+
+kafka:
+	$(PYTHON) deploy/local/kafka.py --port $(KAFKA_PORT)
+
+pins:
+	$(PYTHON) -m venv --clear .cache/pins
+	ZARABA_COMPILE=0 .cache/pins/bin/pip install --quiet --upgrade setuptools . -r requirements/dev.txt -r requirements/peers.txt
+	.cache/pins/bin/pip freeze --all --exclude zaraba --exclude pip > requirements/pins.txt
+
+clean:
+	rm -rf .venv .cache build out services/*.egg-info
+	find services -name '*.so' -delete
+
+.venv/made: requirements/pins.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Zaraba needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(PIP) setuptools mypy
+	@touch $@
+
+# A compiled module hides its source from Python, so an edit to one must rebuild it.
+.venv/installed: .venv/made pyproject.toml setup.py compiled-modules.txt $(shell cat compiled-modules.txt)
+	@echo "Installing Zaraba and compiling its engine; this takes a minute or two."
+	@find services -name '*.so' -delete
+	$(PIP) --no-build-isolation --editable .
+	@touch $@
+
+.venv/tools: .venv/made requirements/dev.txt
+	$(PIP) -r requirements/dev.txt
+	@touch $@
+
+.venv/dev: .venv/installed .venv/tools
+	@touch $@
+
+.venv/peers: .venv/dev requirements/peers.txt
+	$(PIP) -r requirements/peers.txt
+	@touch $@

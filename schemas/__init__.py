@@ -1,0 +1,1 @@
+"""The Avro schemas: the one definition of every message."""

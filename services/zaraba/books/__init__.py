@@ -1,0 +1,1 @@
+"""Order books in price and time priority, for the engine and for those who follow its events."""

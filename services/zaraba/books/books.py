@@ -1,0 +1,109 @@
+"""All the books of one shard: listing them, queueing orders in them, saving and restoring them."""
+
+from __future__ import annotations
+
+from zaraba.books.book import Book, BookLeg, Order, side_of, sign_of
+from zaraba.messages.events import Instrument
+from zaraba.messages.snapshots import SavedBook, SavedBooks, SavedOrder
+
+
+class Books:
+    def __init__(self) -> None:
+        self.by_symbol: dict[str, Book] = {}
+        self._arrivals = 0
+
+    def define(self, instrument: Instrument) -> Book:
+        """List an instrument, or give a listed one its new definition."""
+        book = self.by_symbol.get(instrument.symbol)
+        if book is not None:
+            book.instrument = instrument
+            return book
+        legs = [BookLeg(self.by_symbol[leg.instrument], leg.ratio) for leg in instrument.legs]
+        book = self.by_symbol[instrument.symbol] = Book(instrument, legs)
+        for leg in legs:
+            leg.book.strategies.append(book)
+        return book
+
+    def delist(self, symbol: str) -> None:
+        book = self.by_symbol.pop(symbol)
+        assert book.resting == 0, f"{symbol} was delisted with orders in it"
+        for leg in book.legs:
+            leg.book.strategies.remove(book)
+
+    def queue(self, order: Order) -> None:
+        """Put an order at the back of the queue at its price."""
+        self._arrivals += 1
+        order.arrival = self._arrivals
+        order.book.add(order)
+
+    def save(self) -> SavedBooks:
+        orders = [order for book in self.by_symbol.values() for order in book.orders()]
+        orders.sort(key=lambda order: order.arrival)
+        return SavedBooks(
+            [_saved_book(book) for book in self.by_symbol.values()],
+            [_saved_order(order) for order in orders],
+        )
+
+    def restore(self, saved: SavedBooks) -> list[Order]:
+        for state in saved.books:
+            book = self.define(state.instrument)
+            book.phase = state.phase
+            book.halted = state.halted
+            book.awaits_opening = state.awaits_opening
+            book.reference_price = state.reference_price
+            book.traded_price = state.traded_price
+            book.limit_width = state.limit_width
+            book.limit_low = state.limit_low
+            book.limit_high = state.limit_high
+            book.indicative_price = state.indicative_price
+            book.indicative_lots = state.indicative_lots
+        return [self._restore_order(order) for order in saved.orders]
+
+    def _restore_order(self, saved: SavedOrder) -> Order:
+        order = Order(
+            saved.order_number,
+            saved.trader,
+            saved.order_id,
+            self.by_symbol[saved.instrument],
+            sign_of(saved.side),
+            saved.lots,
+            saved.price,
+            saved.time_in_force,
+            saved.expire,
+            saved.account,
+        )
+        order.filled_lots = saved.filled_lots
+        self.queue(order)
+        return order
+
+
+def _saved_book(book: Book) -> SavedBook:
+    return SavedBook(
+        book.instrument,
+        book.phase,
+        book.halted,
+        book.awaits_opening,
+        book.reference_price,
+        book.traded_price,
+        book.limit_width,
+        book.limit_low,
+        book.limit_high,
+        book.indicative_price,
+        book.indicative_lots,
+    )
+
+
+def _saved_order(order: Order) -> SavedOrder:
+    return SavedOrder(
+        order.number,
+        order.trader,
+        order.order_id,
+        order.book.symbol,
+        side_of(order.sign),
+        order.lots,
+        order.filled_lots,
+        order.price,
+        order.time_in_force,
+        order.expire,
+        order.account,
+    )

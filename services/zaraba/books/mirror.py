@@ -1,0 +1,94 @@
+"""A shard's books, rebuilt from its events. They equal the engine's after each whole batch."""
+
+from __future__ import annotations
+
+from zaraba.books.book import Book, Order, sign_of
+from zaraba.books.books import Books
+from zaraba.messages.events import (
+    Event,
+    Fill,
+    InstrumentDelisted,
+    InstrumentListed,
+    OrderAccepted,
+    OrderCancelled,
+    OrderRevised,
+    PhaseChanged,
+    Traded,
+)
+from zaraba.messages.snapshots import SavedBooks
+
+
+class Mirror:
+    def __init__(self) -> None:
+        self.books = Books()
+        self.orders: dict[tuple[str, str], Order] = {}  # By trader and id.
+        self._changed: dict[str, Book] = {}
+
+    def restore(self, saved: SavedBooks) -> None:
+        for order in self.books.restore(saved):
+            self.orders[order.trader, order.order_id] = order
+
+    def take_changed(self) -> list[Book]:
+        """The books whose orders or phase have changed since the last call."""
+        changed = list(self._changed.values())
+        self._changed.clear()
+        return changed
+
+    def apply(self, event: Event) -> None:
+        if isinstance(event, OrderAccepted):
+            self._accept(event)
+        elif isinstance(event, OrderCancelled):
+            self._reduce(self.orders[event.trader, event.order_id], event.lots)
+        elif isinstance(event, OrderRevised):
+            self._revise(event)
+        elif isinstance(event, Traded):
+            for fill in event.fills:
+                self._fill(fill)
+        elif isinstance(event, PhaseChanged):
+            for symbol in event.instruments:
+                book = self._changed[symbol] = self.books.by_symbol[symbol]
+                book.phase = event.phase
+        elif isinstance(event, InstrumentListed):
+            self._changed[event.instrument.symbol] = self.books.define(event.instrument)
+        elif isinstance(event, InstrumentDelisted):
+            self.books.delist(event.instrument)
+
+    def _accept(self, event: OrderAccepted) -> None:
+        book = self._changed[event.instrument] = self.books.by_symbol[event.instrument]
+        order = Order(
+            event.order_number,
+            event.trader,
+            event.order_id,
+            book,
+            sign_of(event.side),
+            event.lots,
+            event.price,
+            event.time_in_force,
+            event.expire,
+            event.account,
+        )
+        self.orders[event.trader, event.order_id] = order
+        self.books.queue(order)
+
+    def _revise(self, event: OrderRevised) -> None:
+        order = self.orders[event.trader, event.order_id]
+        if event.keeps_priority:
+            self._reduce(order, order.lots - event.lots)
+            return
+        self._changed[event.instrument] = order.book
+        order.book.remove(order)
+        order.lots = event.lots
+        order.price = event.price
+        self.books.queue(order)
+
+    def _fill(self, fill: Fill) -> None:
+        if not fill.is_leg:
+            order = self.orders[fill.trader, fill.order_id]
+            order.filled_lots += fill.lots
+            self._reduce(order, fill.lots)
+
+    def _reduce(self, order: Order, lots: int) -> None:
+        self._changed[order.book.symbol] = order.book
+        order.book.reduce(order, lots)
+        if order.lots == 0:
+            del self.orders[order.trader, order.order_id]

@@ -1,0 +1,1 @@
+"""The log that services talk over, and the loop that runs a service on it."""

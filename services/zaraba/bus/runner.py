@@ -1,0 +1,97 @@
+"""The consume loop that every service runs in: recover, read, apply, publish, snapshot."""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from collections.abc import Callable
+
+from zaraba.bus.log import Entry, Log
+from zaraba.bus.metrics import LoopFigures
+from zaraba.bus.publisher import Publisher
+from zaraba.bus.service import Service
+from zaraba.bus.snapshots import SnapshotStore
+from zaraba.bus.topics import Cursor, Topic, pack
+from zaraba.messages.snapshots import Snapshot
+
+
+class Runner:
+    def __init__(self, service: Service, log: Log, store: SnapshotStore | None = None) -> None:
+        self.service = service
+        self.figures = LoopFigures(service.name)
+        self.done: dict[str, int] = {}  # The offsets before which all effects are durable.
+        self.on_progress: Callable[[], None] = lambda: None
+        self._log = log
+        self._store = store
+        self._cursors: dict[str, Cursor] = {}
+        self._publisher: Publisher | None = None
+        self._unsaved = 0
+        self._stopping = False
+        self._reading: asyncio.Task[list[Entry]] | None = None
+
+    async def run(self) -> None:
+        await self._recover()
+        reader = await self._log.reader(self.done)
+        try:
+            self.on_progress()
+            while not self._stopping:
+                self._reading = asyncio.create_task(reader.read())
+                await asyncio.wait([self._reading])
+                if not self._reading.cancelled():
+                    await self._apply(self._reading.result())
+            if self._unsaved:
+                await self._snapshot()
+        finally:
+            self.stop()
+            await reader.close()
+
+    def stop(self) -> None:
+        """Finish the records in hand, take a snapshot, and make `run` return."""
+        self._stopping = True
+        if self._reading is not None:
+            self._reading.cancel()
+
+    async def _recover(self) -> None:
+        snapshot = await asyncio.to_thread(self._store.load) if self._store else None
+        if snapshot is not None:
+            self.service.restore(snapshot.state)
+        positions = {position.topic: position for position in snapshot.inputs} if snapshot else {}
+        self._cursors = {t.name: Cursor(t, positions.get(t.name)) for t in self.service.inputs}
+        if self.service.output is not None:
+            position = snapshot.output if snapshot else None
+            self._publisher = Publisher(self._log, self.service.output, position)
+            await self._publisher.catch_up()
+        self.done = {name: cursor.read_to for name, cursor in self._cursors.items()}
+
+    async def _apply(self, entries: list[Entry]) -> None:
+        started = time.perf_counter()
+        for entry in entries:
+            delivery = self._cursors[entry.topic].take(entry)
+            if delivery is None:
+                continue
+            outcome = self.service.handle(delivery)
+            self._unsaved += len(delivery.messages)
+            self.figures.consumed += len(delivery.messages)
+            self.figures.produced += len(outcome.messages)
+            fresh = self._publisher is None or self._publisher.add(outcome.messages)
+            # Feedback lands before the messages that it goes with, so a crash cannot lose it.
+            if outcome.feedback and fresh:
+                commands = Topic("commands", delivery.topic.shard)
+                await self._log.append(commands.name, pack(commands, outcome.feedback))
+        if self._publisher is not None:
+            await self._publisher.flush()
+        if self._store is not None and self._unsaved >= self._store.every_messages:
+            await self._snapshot()
+        self.done = {name: cursor.read_to for name, cursor in self._cursors.items()}
+        self.figures.repeats = sum(cursor.repeats for cursor in self._cursors.values())
+        self.figures.observe_round(time.perf_counter() - started)
+        self.on_progress()
+
+    async def _snapshot(self) -> None:
+        if self._store is None:
+            return
+        output = await self._publisher.position() if self._publisher else None
+        inputs = [cursor.position() for cursor in self._cursors.values()]
+        await asyncio.to_thread(self._store.save, Snapshot(inputs, output, self.service.save()))
+        self._unsaved = 0
+        self.figures.snapshots += 1

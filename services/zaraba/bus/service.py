@@ -1,0 +1,34 @@
+"""What a service is: a deterministic state machine that a Runner feeds from the log."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from zaraba.bus.topics import Delivery, Topic
+from zaraba.messages.binary import Record
+from zaraba.messages.commands import Command
+
+
+class Outcome(NamedTuple):
+    messages: Sequence[Record] = ()
+    # For the shard that the delivery came from. They may arrive twice, so each names its cause.
+    feedback: Sequence[Command] = ()
+
+
+class Service(ABC):
+    def __init__(self, name: str, inputs: list[Topic], output: Topic | None = None) -> None:
+        self.name = name
+        self.inputs = inputs
+        self.output = output
+
+    @abstractmethod
+    def handle(self, delivery: Delivery) -> Outcome: ...
+
+    def save(self) -> Any:
+        """The state that a snapshot holds; None for a service that keeps it elsewhere."""
+        return None
+
+    def restore(self, state: Any) -> None:
+        assert state is None, f"{self.name} was given another service's snapshot"

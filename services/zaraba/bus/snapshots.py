@@ -1,0 +1,68 @@
+"""Where a service's snapshots are kept."""
+
+from __future__ import annotations
+
+import logging
+import os
+import zlib
+from abc import ABC, abstractmethod
+from pathlib import Path
+
+from zaraba.messages.codec import SNAPSHOTS, DamagedRecordError
+from zaraba.messages.snapshots import Snapshot
+
+_KEPT = 3
+_CHECKSUM_BYTES = 4
+logger = logging.getLogger(__name__)
+
+
+class SnapshotStore(ABC):
+    """One service's store. Its methods may block: the Runner calls them in a thread."""
+
+    every_messages = 100_000
+
+    @abstractmethod
+    def load(self) -> Snapshot | None: ...
+
+    @abstractmethod
+    def save(self, snapshot: Snapshot) -> None: ...
+
+
+class SnapshotFolder(SnapshotStore):
+    """Numbered files, each a CRC-32 and then the Avro record. A damaged one is passed over."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        folder.mkdir(parents=True, exist_ok=True)
+
+    def load(self) -> Snapshot | None:
+        for path in reversed(self._paths()):
+            data = path.read_bytes()
+            record = data[_CHECKSUM_BYTES:]
+            try:
+                if data[:_CHECKSUM_BYTES] != _checksum(record):
+                    raise DamagedRecordError("its checksum is wrong")
+                return SNAPSHOTS.decode(record)
+            except DamagedRecordError as error:
+                logger.warning("Snapshot %s is damaged: %s. Using the one before.", path, error)
+        return None
+
+    def save(self, snapshot: Snapshot) -> None:
+        paths = self._paths()
+        record = SNAPSHOTS.encode(snapshot)
+        partial = self._folder / "partial"
+        with partial.open("wb") as file:
+            file.write(_checksum(record) + record)
+            file.flush()
+            os.fsync(file.fileno())
+        number = int(paths[-1].stem) + 1 if paths else 0
+        partial.replace(self._folder / f"{number:012d}.snapshot")
+        for path in paths[: 1 - _KEPT]:
+            path.unlink()
+
+    def _paths(self) -> list[Path]:
+        return sorted(path for path in self._folder.glob("*.snapshot") if path.stem.isdigit())
+
+
+def _checksum(record: bytes) -> bytes:
+    return zlib.crc32(record).to_bytes(_CHECKSUM_BYTES)

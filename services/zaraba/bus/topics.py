@@ -1,0 +1,135 @@
+"""A shard's topics, and how messages are packed into their records and taken out again."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
+
+from zaraba.bus.log import MAX_RECORD_BYTES, Entry
+from zaraba.messages import codec
+from zaraba.messages.binary import Record
+from zaraba.messages.codec import Codec, DamagedRecordError
+from zaraba.messages.commands import CommandBatch
+from zaraba.messages.events import EventBatch
+from zaraba.messages.prices import PriceBatch
+from zaraba.messages.quotes import QuoteBatch
+from zaraba.messages.snapshots import Position
+
+Kind = Literal["commands", "events", "implied", "prices"]
+_FORMATS: dict[Kind, tuple[Codec[Any], Any]] = {
+    "commands": (codec.COMMANDS, CommandBatch),
+    "events": (codec.EVENTS, EventBatch),
+    "implied": (codec.QUOTES, QuoteBatch),
+    "prices": (codec.PRICES, PriceBatch),
+}
+
+
+class SequenceGapError(Exception):
+    """Messages are missing, so nothing after them can be trusted."""
+
+
+@dataclass(frozen=True)
+class Topic:
+    kind: Kind
+    shard: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.kind}.{self.shard}"
+
+
+class Delivery(NamedTuple):
+    """Messages that belong together, each seen for the first time."""
+
+    topic: Topic
+    sequence: int  # Of the first message.
+    messages: list[Any]
+    damage: str = ""  # Why a record of commands could not be read, if it could not.
+
+
+def topics_of(shard: str) -> list[Topic]:
+    return [Topic(kind, shard) for kind in _FORMATS]
+
+
+def pack(
+    topic: Topic, messages: Sequence[Record], sequence: int = 0, continues: bool = False
+) -> list[bytes]:
+    """One record, or as many as keep each within the log's limit."""
+    format_, batch = _FORMATS[topic.kind]
+    header = () if topic.kind == "commands" else (topic.shard, sequence, continues)
+    record = format_.encode(batch(*header, list(messages)))
+    if len(record) <= MAX_RECORD_BYTES or len(messages) == 1:
+        return [record]
+    half = len(messages) // 2
+    return [
+        *pack(topic, messages[:half], sequence, continues=True),
+        *pack(topic, messages[half:], sequence + half, continues),
+    ]
+
+
+class Cursor:
+    """A reader's place in one topic. It drops repeats, stops on a gap and rejoins split batches."""
+
+    def __init__(self, topic: Topic, position: Position | None = None) -> None:
+        self.topic = topic
+        self.read_to = self._offset = position.offset if position else 0
+        self._sequence = position.sequence if position else 0
+        self._held: list[Any] = []
+        self.repeats = 0
+
+    def position(self) -> Position:
+        """Where to start again so that nothing undelivered is lost."""
+        return Position(self.topic.name, self._offset, self._sequence)
+
+    def take(self, entry: Entry) -> Delivery | None:
+        self.read_to = entry.offset + 1
+        if self.topic.kind == "commands":
+            return self._take_commands(entry)
+        batch = _decode(self.topic.kind, entry)
+        expected = self._sequence + len(self._held)
+        if batch.sequence > expected:
+            raise SequenceGapError(
+                f"{entry.topic} jumps from message {expected} to {batch.sequence} at offset "
+                f"{entry.offset}. Restore the missing records before starting again."
+            )
+        fresh = batch.messages[expected - batch.sequence :]
+        self.repeats += len(batch.messages) - len(fresh)
+        self._held += fresh
+        if self._held and (batch.continues or not fresh):
+            return None
+        messages, self._held = self._held, []
+        return self._deliver(messages) if messages else None
+
+    def take_held(self) -> list[Any]:
+        """The start of a batch whose end has not been read."""
+        held, self._held = self._held, []
+        return held
+
+    def _take_commands(self, entry: Entry) -> Delivery:
+        # Anyone may have written to this topic, and no record may wedge the shard.
+        try:
+            return self._deliver(_decode("commands", entry).messages)
+        except DamagedRecordError as error:
+            return self._deliver([])._replace(damage=str(error))
+
+    def _deliver(self, messages: list[Any]) -> Delivery:
+        delivery = Delivery(self.topic, self._sequence, messages)
+        self._sequence += len(messages)
+        self._offset = self.read_to
+        return delivery
+
+
+def _decode(kind: Kind, entry: Entry) -> Any:
+    try:
+        return _decode_once(kind, entry.value)
+    except DamagedRecordError as error:
+        cause = f"The record at offset {entry.offset} of {entry.topic} is damaged: {error}."
+        raise DamagedRecordError(cause) from error
+
+
+@lru_cache(maxsize=16)
+def _decode_once(kind: Kind, value: bytes) -> Any:
+    """The consumers in one process share the work, and the messages."""
+    return _FORMATS[kind][0].decode(value)

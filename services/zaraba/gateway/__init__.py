@@ -1,0 +1,1 @@
+"""Where traders' and operators' requests become commands."""

@@ -1,0 +1,1 @@
+"""Implied pricing, and the service that publishes it."""

@@ -1,0 +1,1 @@
+"""The matching engine, and the shard service round it."""

@@ -1,0 +1,149 @@
+"""The operator's hand on a running market: prices, halts, limits and suspensions.
+
+Each action returns a sentence that says what it did.
+"""
+
+from __future__ import annotations
+
+from zaraba.books.book import Book
+from zaraba.matching.day import trading_day
+from zaraba.matching.listing import find_book, find_market, keep_book
+from zaraba.matching.phases import update_phases
+from zaraba.matching.state import Market, Shard
+from zaraba.matching.uncrossing import publish_indicative
+from zaraba.messages.commands import RollReferences, SetPriceLimit, SetReference
+from zaraba.messages.events import PricesDue, ReferenceSet
+from zaraba.messages.values import CancelCause, InstrumentKind, PriceKind, Reason
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.instruments import price_text
+from zaraba.rulebook.members import check_name, member_of
+from zaraba.rulebook.numbers import check_tick
+from zaraba.rulebook.venue import EVERY_CONTRACT
+
+
+def markets_in(shard: Shard, scope: str) -> list[Market]:
+    return list(shard.markets.values()) if scope == EVERY_CONTRACT else [find_market(shard, scope)]
+
+
+def set_reference(shard: Shard, command: SetReference) -> str:
+    book = _outright(shard, command.instrument)
+    _check_price(book, command.price)
+    keep_book(shard, book)
+    _set_reference(shard, book, command.price, by_operator=True)
+    return f"The reference price of {book.symbol} is {price_text(book.instrument, command.price)}."
+
+
+def roll_references(shard: Shard, command: RollReferences) -> None:
+    if command.cause <= shard.rolled_cause:
+        return
+    shard.rolled_cause = command.cause
+    for found in command.prices:
+        book = shard.books.by_symbol.get(found.instrument)
+        if book is not None and not book.legs:
+            _set_reference(shard, book, found.price, by_operator=False)
+
+
+def request_intraday_prices(shard: Shard) -> str:
+    for market in shard.markets.values():
+        day = trading_day(shard, market)
+        shard.events.append(PricesDue(shard.time_ns, market.code, PriceKind.INTRADAY, day, False))
+    return "Intraday prices are due."
+
+
+def set_halted(shard: Shard, target: str, halted: bool) -> str:
+    if target == EVERY_CONTRACT or target in shard.markets:
+        for market in markets_in(shard, target):
+            market.halted = halted
+            for book in shard.books_of(market):
+                book.halted = halted and not book.legs  # Strategies follow their legs.
+            update_phases(shard, market)
+    else:
+        book = find_book(shard, target)
+        keep_book(shard, book)
+        book.halted = halted
+        update_phases(shard, shard.market_of(book))
+    return f"Trading in {_scope_name(target)} is {'halted' if halted else 'resumed'}."
+
+
+def suspend_member(shard: Shard, member: str, scope: str) -> str:
+    """TFX Article 14. The orders go, since resting they would still trade."""
+    check_name(member, "member")
+    for market in markets_in(shard, scope):
+        market.suspended_members.add(member)
+        books = shard.books_of(market)
+        orders = [o for book in books for o in book.orders() if member_of(o.trader) == member]
+        shard.pull_all(orders, CancelCause.MEMBER_SUSPENDED)
+        for book in books:
+            publish_indicative(shard, book)
+    return f"Member {member} is suspended from {_scope_name(scope)}."
+
+
+def reinstate_member(shard: Shard, member: str, scope: str) -> str:
+    check_name(member, "member")
+    for market in markets_in(shard, scope):
+        market.suspended_members.discard(member)
+    return f"Member {member} may trade {_scope_name(scope)}."
+
+
+def set_price_limit(shard: Shard, command: SetPriceLimit) -> str:
+    target, width, low, high = command.target, command.width, command.low, command.high
+    fixed = low is not None or high is not None
+    if fixed and (low is None or high is None or width is not None or target in shard.markets):
+        raise Refusal(Reason.INVALID, "Give a width, or for one outright a low and a high price.")
+    if target in shard.markets:
+        _check_width(shard.markets[target], width)
+        shard.markets[target].limit_width = width
+        return f"The price limit of {target} has changed."
+    book = _outright(shard, target)
+    _check_width(shard.market_of(book), width)
+    if low is not None and high is not None:
+        _check_price(book, low)
+        _check_price(book, high)
+        if low > high:
+            raise Refusal(Reason.INVALID, "The low price is above the high one. Swap them.")
+    keep_book(shard, book)
+    book.limit_width, book.limit_low, book.limit_high = width, low, high
+    return f"The price limit of {target} has changed."
+
+
+def name_leading_month(shard: Shard, symbol: str) -> str:
+    book = _outright(shard, symbol)
+    if book.instrument.kind is not InstrumentKind.FUTURE:
+        raise Refusal(Reason.UNSUPPORTED, f"{symbol} is no future. Name a futures month.")
+    shard.market_of(book).leading_month = book.instrument.month
+    return f"{symbol} is the leading month."
+
+
+def _outright(shard: Shard, symbol: str) -> Book:
+    book = find_book(shard, symbol)
+    if book.legs:
+        raise Refusal(Reason.UNSUPPORTED, f"{symbol} takes this from its legs. Name an outright.")
+    return book
+
+
+def _check_price(book: Book, price: int) -> None:
+    instrument = book.instrument
+    check_tick(price, instrument.decimals, instrument.tick)
+    lowest = instrument.minimum_price
+    if lowest is not None and price < lowest:
+        cause = f"{book.symbol} cannot trade below {price_text(instrument, lowest)}."
+        raise Refusal(Reason.PRICE_LIMIT, cause)
+
+
+def _check_width(market: Market, width: int | None) -> None:
+    if width is not None:
+        check_tick(width, market.contract.decimals, market.contract.units(market.contract.tick))
+        if width < 0:
+            raise Refusal(Reason.INVALID, "The width is negative. Give the distance either side.")
+
+
+def _set_reference(shard: Shard, book: Book, price: int, by_operator: bool) -> None:
+    book.reference_price = price
+    shard.events.append(ReferenceSet(shard.time_ns, book.symbol, price, by_operator))
+    publish_indicative(shard, book)
+    for strategy in book.strategies:
+        publish_indicative(shard, strategy)
+
+
+def _scope_name(scope: str) -> str:
+    return "every contract" if scope == EVERY_CONTRACT else scope

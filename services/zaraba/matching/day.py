@@ -1,0 +1,148 @@
+"""The passing of time: periods start, orders lapse, prices fall due and months expire."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from zaraba.books.book import Order
+from zaraba.matching.listing import relist
+from zaraba.matching.phases import update_phases
+from zaraba.matching.state import Market, Shard
+from zaraba.matching.uncrossing import publish_indicative
+from zaraba.messages.events import PeriodStarted, PricesDue
+from zaraba.messages.snapshots import Moment
+from zaraba.messages.values import CancelCause, Phase, PriceKind, Span, TimeInForce
+from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.times import NEVER_NS
+from zaraba.rulebook.timetable import business_day_at, moments_of, trading_day_after
+
+
+def advance(shard: Shard, time_ns: int) -> None:
+    """Move the market's time forward, doing what is scheduled up to and at `time_ns`."""
+    while shard.next_timer_ns <= time_ns:
+        shard.time_ns = max(shard.time_ns, shard.next_timer_ns)
+        for market in shard.markets.values():
+            if _next_expiry_ns(shard, market) <= shard.time_ns:
+                update_phases(shard, market)
+            if market.moments[market.begun].time_ns <= shard.time_ns:
+                _start_period(shard, market)
+        set_timer(shard)
+    shard.time_ns = time_ns
+
+
+def set_timer(shard: Shard) -> None:
+    due_ns = NEVER_NS
+    for market in shard.markets.values():
+        due_ns = min(due_ns, market.moments[market.begun].time_ns, _next_expiry_ns(shard, market))
+    shard.next_timer_ns = due_ns
+
+
+def start_market(shard: Shard, contract: Contract) -> None:
+    """Join a contract's day wherever the clock stands."""
+    market = Market(contract, business_day_at(shard.rulebook, contract, shard.time_ns))
+    shard.markets[market.code] = market
+    market.moments = planned_moments(shard, market, market.business_day)
+    market.begun = len([m for m in market.moments if m.time_ns <= shard.time_ns])
+    relist(shard, market)
+    _announce(shard, market)
+    update_phases(shard, market)
+
+
+def replan(shard: Shard, market: Market) -> None:
+    """Follow changed rules or holidays. A day that has begun keeps its hours."""
+    trading_day_before = trading_day(shard, market) if market.begun == 0 else None
+    if market.begun == 0:
+        day = shard.rulebook.business_days(market.contract).on_or_after(market.business_day)
+        market.business_day = day
+        market.moments = planned_moments(shard, market, day)
+    relist(shard, market)
+    if trading_day(shard, market) != trading_day_before:
+        _announce(shard, market)
+    update_phases(shard, market)
+
+
+def planned_moments(shard: Shard, market: Market, day: date) -> list[Moment]:
+    starts = [s for change in market.changed_hours if change.day == day for s in change.starts]
+    return moments_of(shard.rulebook, market.contract, day, starts)
+
+
+def trading_day(shard: Shard, market: Market) -> date:
+    begun = market.moments[: market.begun]
+    return trading_day_after(shard.rulebook, market.contract, market.business_day, begun)
+
+
+def _start_period(shard: Shard, market: Market) -> None:
+    moment = market.moments[market.begun]
+    if Span.DAY in moment.ends:
+        next_day = shard.rulebook.business_days(market.contract).shift(market.business_day, 1)
+        lapsing = [order for order in _orders(shard, market) if not _outlasts(order, next_day)]
+        shard.pull_all(lapsing, CancelCause.DAY_END)
+    elif Span.SESSION in moment.ends:
+        lapsing = [o for o in _orders(shard, market) if o.time_in_force is TimeInForce.GIS]
+        shard.pull_all(lapsing, CancelCause.SESSION_END)
+    closing_price = market.contract.settlement.closing_price
+    if Span.TRADING_DAY in moment.ends:
+        _free_ids(shard, market)
+        _ask_prices(shard, market, PriceKind.DAILY, sets_reference=not closing_price)
+    if Span.DAY in moment.ends and closing_price:
+        _ask_prices(shard, market, PriceKind.CLOSING, sets_reference=True)
+    market.begun += 1
+    _announce(shard, market)
+    update_phases(shard, market)
+    for book in shard.books_of(market):
+        publish_indicative(shard, book)
+    if market.begun == len(market.moments):
+        _next_day(shard, market)
+
+
+def _next_day(shard: Shard, market: Market) -> None:
+    day = shard.rulebook.business_days(market.contract).shift(market.business_day, 1)
+    market.business_day = day
+    market.changed_hours = [change for change in market.changed_hours if change.day >= day]
+    market.moments = planned_moments(shard, market, day)
+    market.begun = 0
+    relist(shard, market)
+
+
+def _announce(shard: Shard, market: Market) -> None:
+    period = market.moments[market.begun - 1].period
+    shard.events.append(
+        PeriodStarted(shard.time_ns, market.code, period, trading_day(shard, market))
+    )
+
+
+def _ask_prices(shard: Shard, market: Market, kind: PriceKind, sets_reference: bool) -> None:
+    due = PricesDue(shard.time_ns, market.code, kind, market.business_day, sets_reference)
+    shard.events.append(due)
+    if sets_reference:
+        # The last trade stands in until the settlement service answers.
+        for book in shard.books_of(market):
+            book.reference_price = book.last_price()
+            book.traded_price = None
+
+
+def _outlasts(order: Order, next_day: date) -> bool:
+    if order.time_in_force is not TimeInForce.GTC:
+        return False
+    return order.expire is None or order.expire >= next_day
+
+
+def _free_ids(shard: Shard, market: Market) -> None:
+    for name, trader in list(shard.traders.items()):
+        trader.spent = {key: code for key, code in trader.spent.items() if code != market.code}
+        if not trader.spent and not trader.live:
+            del shard.traders[name]
+
+
+def _orders(shard: Shard, market: Market) -> list[Order]:
+    return [order for book in shard.books_of(market) for order in book.orders()]
+
+
+def _next_expiry_ns(shard: Shard, market: Market) -> int:
+    soonest_ns = NEVER_NS
+    for book in shard.books.by_symbol.values():
+        ends_ns = book.instrument.trading_ends_ns
+        trades = book.instrument.contract == market.code and book.phase is not Phase.EXPIRED
+        if trades and ends_ns is not None and ends_ns < soonest_ns:
+            soonest_ns = ends_ns
+    return soonest_ns

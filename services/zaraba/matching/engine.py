@@ -1,0 +1,100 @@
+"""The matching engine: commands in, events out. It reads no clock, file or random number."""
+
+from __future__ import annotations
+
+from zaraba.matching import controls, rule_changes
+from zaraba.matching.day import advance, set_timer
+from zaraba.matching.orders import cancel_order, enter_order, revise_order
+from zaraba.matching.snapshot import restore_shard, save_shard
+from zaraba.matching.state import Shard
+from zaraba.messages import commands as c
+from zaraba.messages.events import ActionApplied, Event, Rejected
+from zaraba.messages.snapshots import ShardState
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.members import MAX_NAME_LENGTH
+from zaraba.rulebook.times import LATEST_NS
+
+
+class Engine:
+    def __init__(self, shard: str, state: ShardState | None = None) -> None:
+        self.shard = Shard(shard) if state is None else restore_shard(shard, state)
+
+    def save(self) -> ShardState:
+        return save_shard(self.shard)
+
+    def handle(self, commands: list[c.Command]) -> list[Event]:
+        shard = self.shard
+        for command in commands:
+            try:
+                _apply(shard, command)
+            except Refusal as refusal:
+                shard.events.append(_rejection(shard, command, refusal))
+        events = shard.events
+        shard.events = []
+        return events
+
+
+def _apply(shard: Shard, command: c.Command) -> None:
+    # A sender's clock is believed only as far as the last Clock allows, and never backwards.
+    time_ns = min(command.time_ns, shard.horizon_ns)
+    if time_ns > shard.time_ns:
+        advance(shard, time_ns)
+    if isinstance(command, c.NewOrder):
+        enter_order(shard, command)
+    elif isinstance(command, c.CancelOrder):
+        cancel_order(shard, command)
+    elif isinstance(command, c.ReviseOrder):
+        revise_order(shard, command)
+    elif shard.loaded is None and not isinstance(command, c.LoadRulebook):
+        raise Refusal(Reason.CLOSED, f"Shard {shard.name} has no rulebook yet.")
+    elif isinstance(command, c.Clock):
+        _set_clock(shard, command)
+    elif isinstance(command, c.RollReferences):
+        controls.roll_references(shard, command)
+    else:
+        description = _operate(shard, command)
+        shard.events.append(ActionApplied(shard.time_ns, command.request, description))
+        set_timer(shard)
+        advance(shard, shard.time_ns)
+
+
+def _set_clock(shard: Shard, clock: c.Clock) -> None:
+    if clock.time_ns >= LATEST_NS:
+        raise Refusal(Reason.INVALID, "The time is outside the years that the calendars cover.")
+    advance(shard, max(shard.time_ns, clock.time_ns))
+    shard.horizon_ns = min(clock.horizon_ns, LATEST_NS)
+
+
+def _operate(shard: Shard, command: c.Command) -> str:
+    if isinstance(command, c.LoadRulebook):
+        return rule_changes.load_rulebook(shard, command)
+    if isinstance(command, c.AddHoliday):
+        return rule_changes.add_holiday(shard, command.day)
+    if isinstance(command, c.ChangeHours):
+        return rule_changes.change_hours(shard, command)
+    if isinstance(command, c.SetReference):
+        return controls.set_reference(shard, command)
+    if isinstance(command, c.Halt):
+        return controls.set_halted(shard, command.target, True)
+    if isinstance(command, c.Resume):
+        return controls.set_halted(shard, command.target, False)
+    if isinstance(command, c.SuspendMember):
+        return controls.suspend_member(shard, command.member, command.contract)
+    if isinstance(command, c.ReinstateMember):
+        return controls.reinstate_member(shard, command.member, command.contract)
+    if isinstance(command, c.SetPriceLimit):
+        return controls.set_price_limit(shard, command)
+    if isinstance(command, c.NameLeadingMonth):
+        return controls.name_leading_month(shard, command.instrument)
+    assert isinstance(command, c.RequestIntradayPrices), f"no rule takes {command!r}"
+    return controls.request_intraday_prices(shard)
+
+
+def _rejection(shard: Shard, command: c.Command, refusal: Refusal) -> Rejected:
+    trader = order_id = ""
+    if isinstance(command, (c.NewOrder, c.ReviseOrder, c.CancelOrder)):
+        trader, order_id = command.trader[:MAX_NAME_LENGTH], command.order_id[:MAX_NAME_LENGTH]
+    return Rejected(
+        shard.time_ns, command.request, trader, order_id, refusal.reason, refusal.message
+    )

@@ -1,0 +1,140 @@
+"""The nine steps of an opening (TFX Article 10.3 to 10.5; Outline of 2014, Appendix 2)."""
+
+from __future__ import annotations
+
+from zaraba.books.book import BUY, SELL, Book
+from zaraba.implied.routes import Route, best_route, implied_in
+from zaraba.matching.continuous import reaches
+from zaraba.matching.state import Market, Shard
+from zaraba.matching.trades import trade_directly, trade_implied, trade_two_implied
+from zaraba.matching.uncrossing import uncross
+from zaraba.messages.events import OrderRevised
+from zaraba.messages.values import CancelCause, Phase
+
+
+def open_books(shard: Shard, market: Market, books: list[Book]) -> None:
+    """Uncross `books`, which are in listing order and already in continuous trading."""
+    lead = leading_month(shard, market)
+    books = sorted(books, key=lambda book: not _holds(book, lead))
+    outrights = [book for book in books if not book.legs]
+    for book in outrights:
+        price = step_1_match_limit_orders(shard, book)
+        step_2_match_on_open_orders(shard, book, price)
+        if price is not None:
+            step_3_rematch_limit_orders(shard, book, price)
+    for book in books:
+        if book.legs:
+            step_4_match_strategy_orders(shard, book)
+            step_7_repeat_implied_in(shard, book)
+    step_9_repeat_implied_out(shard, outrights)
+
+
+def leading_month(shard: Shard, market: Market) -> int:
+    """The operator's choice while it trades, else the nearest quarterly month."""
+    months = [b.instrument.month for b in shard.books_of(market) if b.phase is not Phase.EXPIRED]
+    if market.leading_month is not None and market.leading_month in months:
+        return market.leading_month
+    return min([month for month in months if month % 100 % 3 == 0] or months or [0])
+
+
+def step_1_match_limit_orders(shard: Shard, book: Book) -> int | None:
+    found = uncross(book)
+    if found is None:
+        return None
+    _match_at(shard, book, found[0])
+    return found[0]
+
+
+def step_2_match_on_open_orders(shard: Shard, book: Book, price: int | None) -> None:
+    """They meet at the uncrossing price, and the rest become limit orders; with none, they go."""
+    bids, offers = book.bids.on_open, book.offers.on_open
+    if price is None:
+        shard.pull_all(bids.orders() + offers.orders(), CancelCause.NO_UNCROSSING_PRICE)
+        return
+    while bids.lots and offers.lots:
+        trade_directly(shard, bids.front(), offers.front(), price, auction=True)
+    for order in bids.orders() + offers.orders():
+        book.remove(order)
+        order.price = price
+        shard.books.queue(order)
+        shard.events.append(
+            OrderRevised(
+                shard.time_ns,
+                "",
+                order.number,
+                order.trader,
+                order.order_id,
+                book.symbol,
+                order.lots,
+                price,
+                False,
+            )
+        )
+
+
+def step_3_rematch_limit_orders(shard: Shard, book: Book, price: int) -> None:
+    _match_at(shard, book, price)
+
+
+def step_4_match_strategy_orders(shard: Shard, strategy: Book) -> None:
+    found = uncross(strategy)
+    if found is not None:
+        _match_at(shard, strategy, found[0])
+
+
+def step_5_generate_implied_in(strategy: Book) -> list[Route]:
+    routes = [implied_in(strategy, BUY), implied_in(strategy, SELL)]
+    return [route for route in routes if route is not None]
+
+
+def step_6_match_implied_in(shard: Shard, strategy: Book, routes: list[Route]) -> bool:
+    """Trade the best strategy order at the implied-in price, if it reaches one."""
+    for route in routes:
+        level = strategy.side(-route.sign).best()
+        if level is not None and reaches(level.front(), route.price):
+            trade_implied(shard, level.front(), route, auction=True)
+            return True
+    return False
+
+
+def step_7_repeat_implied_in(shard: Shard, strategy: Book) -> None:
+    while step_6_match_implied_in(shard, strategy, step_5_generate_implied_in(strategy)):
+        pass
+
+
+def step_8_match_implied_out(shard: Shard, outright: Book) -> bool:
+    """Trade the best implied-out bid and offer at their mid-price, if they cross."""
+    bid, offer = best_route(outright, BUY), best_route(outright, SELL)
+    if bid is None or offer is None or bid.price < offer.price:
+        return False
+    tick = outright.instrument.tick
+    ticks = (bid.price + offer.price) // tick
+    # The odd tick goes to the side whose spread reaches the later month.
+    favour_offer = _other_month(offer) > _other_month(bid)
+    trade_two_implied(shard, bid, offer, (ticks + 1 if favour_offer else ticks) // 2 * tick)
+    return True
+
+
+def step_9_repeat_implied_out(shard: Shard, outrights: list[Book]) -> None:
+    # One pass is enough: a trade only removes orders, so it cannot cross an earlier month.
+    for outright in outrights:
+        while step_8_match_implied_out(shard, outright):
+            pass
+
+
+def _match_at(shard: Shard, book: Book, price: int) -> None:
+    while True:
+        bid, offer = book.bids.best(), book.offers.best()
+        if bid is None or offer is None or bid.price < price or offer.price > price:
+            return
+        trade_directly(shard, bid.front(), offer.front(), price, auction=True)
+
+
+def _holds(book: Book, month: int) -> bool:
+    return book.instrument.month == month or any(_holds(leg.book, month) for leg in book.legs)
+
+
+def _other_month(route: Route) -> int:
+    return max(
+        [leg.book.instrument.month for leg in route.strategy.legs if leg.book is not route.book]
+    )

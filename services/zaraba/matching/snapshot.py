@@ -1,0 +1,78 @@
+"""Save a shard whole, and restore it so that it goes on to give the same events."""
+
+from __future__ import annotations
+
+from zaraba.matching.day import set_timer
+from zaraba.matching.listing import plan_months
+from zaraba.matching.state import Market, Shard
+from zaraba.messages.snapshots import SavedContract, ShardState, SpentIds
+from zaraba.rulebook.calendars import Rulebook
+
+
+def save_shard(shard: Shard) -> ShardState:
+    rulebook = shard.loaded
+    return ShardState(
+        shard.time_ns,
+        shard.horizon_ns,
+        "" if rulebook is None else rulebook.text,
+        [] if rulebook is None else rulebook.holidays,
+        [] if rulebook is None else rulebook.added_holidays,
+        shard.order_count,
+        shard.trade_count,
+        shard.rolled_cause,
+        [_saved_contract(market) for market in shard.markets.values()],
+        shard.books.save(),
+        _spent_ids(shard),
+    )
+
+
+def restore_shard(name: str, state: ShardState) -> Shard:
+    shard = Shard(name)
+    shard.time_ns = state.time_ns
+    shard.horizon_ns = state.horizon_ns
+    shard.order_count = state.order_count
+    shard.trade_count = state.trade_count
+    shard.rolled_cause = state.rolled_cause
+    if state.venue:
+        shard.loaded = Rulebook(state.venue, state.holidays, state.added_holidays)
+    for order in shard.books.restore(state.books):
+        shard.trader(order.trader).live[order.order_id] = order
+    for spent in state.spent_ids:
+        shard.trader(spent.trader).spent.update(dict.fromkeys(spent.order_ids, spent.contract))
+    for saved in state.contracts:
+        market = Market(shard.rulebook.venue.contracts[saved.contract], saved.business_day)
+        market.moments = saved.moments
+        market.begun = saved.begun
+        market.changed_hours = list(saved.changed_hours)
+        market.halted = saved.halted
+        market.limit_width = saved.limit_width
+        market.leading_month = saved.leading_month
+        market.suspended_members = set(saved.suspended_members)
+        shard.markets[market.code] = market
+        plan_months(shard, market)
+    set_timer(shard)
+    return shard
+
+
+def _saved_contract(market: Market) -> SavedContract:
+    return SavedContract(
+        market.code,
+        market.business_day,
+        market.moments,
+        market.begun,
+        list(market.changed_hours),
+        market.halted,
+        market.limit_width,
+        market.leading_month,
+        sorted(market.suspended_members),
+    )
+
+
+def _spent_ids(shard: Shard) -> list[SpentIds]:
+    found = []
+    for name in sorted(shard.traders):
+        for code in shard.markets:
+            ids = [key for key, contract in shard.traders[name].spent.items() if contract == code]
+            if ids:
+                found.append(SpentIds(name, code, ids))
+    return found

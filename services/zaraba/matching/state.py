@@ -1,0 +1,127 @@
+"""What a shard knows, and the few changes that every rule is built from."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from zaraba.books.book import Book, Order
+from zaraba.books.books import Books
+from zaraba.messages.events import Event, OrderCancelled
+from zaraba.messages.snapshots import ChangedHours, Moment
+from zaraba.messages.values import CancelCause, Phase
+from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.members import member_of
+from zaraba.rulebook.months import Month
+from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.times import NEVER_NS
+
+
+class Trader:
+    def __init__(self, name: str) -> None:
+        self.member = member_of(name)
+        self.live: dict[str, Order] = {}
+        self.spent: dict[str, str] = {}  # Ids that ended in this trading day, and their contracts.
+
+
+class OrderRules:
+    """The settings that each order is checked against, copied to where they are quick to read."""
+
+    def __init__(self, contract: Contract) -> None:
+        orders = contract.orders
+        self.limit_times_in_force = frozenset(orders.time_in_force)
+        self.market_times_in_force = frozenset(orders.market_time_in_force)
+        self.on_open: bool = orders.on_open
+        self.new_price: bool = "price" in orders.revise
+        self.decrease: bool = "decrease" in orders.revise
+        self.increase: bool = "increase" in orders.revise
+        self.max_lots: int = orders.max_lots
+        limit = contract.price_limit
+        self.limit_width: int | None = None if limit is None else contract.units(limit)
+
+
+class Market:
+    """One contract in the shard: its rules, its months and where it stands in its day."""
+
+    def __init__(self, contract: Contract, business_day: date) -> None:
+        self.code: str = contract.code
+        self.contract = contract
+        self.rules = OrderRules(contract)
+        self.business_day = business_day
+        self.moments: list[Moment] = []
+        self.begun = 0
+        self.changed_hours: list[ChangedHours] = []
+        self.months: dict[int, Month] = {}
+        self.halted = False
+        self.limit_width: int | None = None
+        self.leading_month: int | None = None
+        self.suspended_members: set[str] = set()
+
+    def scheduled_phase(self) -> Phase:
+        return self.moments[self.begun - 1].phase if self.begun else Phase.CLOSED
+
+
+class Shard:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.loaded: Rulebook | None = None
+        self.time_ns = 0
+        self.horizon_ns = 0
+        self.next_timer_ns = NEVER_NS
+        self.markets: dict[str, Market] = {}
+        self.books = Books()
+        self.traders: dict[str, Trader] = {}
+        self.order_count = 0
+        self.trade_count = 0
+        self.rolled_cause = -1
+        self.events: list[Event] = []
+
+    @property
+    def rulebook(self) -> Rulebook:
+        assert self.loaded is not None, "a market exists without a rulebook"
+        return self.loaded
+
+    def trader(self, name: str) -> Trader:
+        trader = self.traders.get(name)
+        if trader is None:
+            trader = self.traders[name] = Trader(name)
+        return trader
+
+    def market_of(self, book: Book) -> Market:
+        return self.markets[book.instrument.contract]
+
+    def books_of(self, market: Market) -> list[Book]:
+        """Outrights from near to far, then strategies."""
+        books = [b for b in self.books.by_symbol.values() if b.instrument.contract == market.code]
+        books.sort(key=_listing_order)
+        return books
+
+    def retire(self, order: Order) -> None:
+        """Forget an order that has ended, but not yet its id."""
+        trader = self.traders[order.trader]
+        del trader.live[order.order_id]
+        trader.spent[order.order_id] = order.book.instrument.contract
+
+    def pull(self, order: Order, cause: CancelCause, request: str = "") -> None:
+        order.book.remove(order)
+        self.retire(order)
+        self.events.append(
+            OrderCancelled(
+                self.time_ns,
+                request,
+                order.number,
+                order.trader,
+                order.order_id,
+                order.book.symbol,
+                order.lots,
+                cause,
+            )
+        )
+
+    def pull_all(self, orders: list[Order], cause: CancelCause) -> None:
+        for order in sorted(orders, key=lambda order: order.number):
+            self.pull(order, cause)
+
+
+def _listing_order(book: Book) -> tuple[int, list[int], str]:
+    months = [leg.book.instrument.month for leg in book.legs] or [book.instrument.month]
+    return len(book.legs), months, book.symbol

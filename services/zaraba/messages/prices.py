@@ -1,0 +1,151 @@
+"""Generated from schemas/prices.avsc, which documents each field."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Final
+
+from zaraba.messages.binary import Reader, Record, Writer
+from zaraba.messages.values import (
+    METHOD_INDEXES,
+    METHOD_SYMBOLS,
+    PRICEKIND_INDEXES,
+    PRICEKIND_SYMBOLS,
+    Method,
+    PriceKind,
+)
+
+FINGERPRINT: Final = bytes.fromhex("d91544b0622c4cdb")
+
+
+class Price(Record):
+    """Any message of PriceBatch."""
+
+    __slots__ = ("cause", "contract", "day", "kind", "prices", "time_ns")
+    time_ns: int
+    contract: str
+    kind: PriceKind
+    day: date
+    cause: int
+    prices: list[SettlementPrice]
+
+
+class SettlementPrice(Record):
+    """One outright's settlement price."""
+
+    __slots__ = ("instrument", "method", "price")
+
+    def __init__(self, instrument: str, price: int, method: Method) -> None:
+        self.instrument = instrument
+        self.price = price
+        self.method = method
+
+    def values(self) -> list[object]:
+        return [self.instrument, self.price, self.method]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.instrument)
+        out.write_long(self.price)
+        out.write_long(METHOD_INDEXES[self.method])
+
+    @staticmethod
+    def read(source: Reader) -> SettlementPrice:
+        instrument = source.read_string()
+        price = source.read_long()
+        method = METHOD_SYMBOLS[source.read_index()]
+        return SettlementPrice(instrument, price, method)
+
+
+class SettlementPrices(Price):
+    """One contract's settlement prices at one moment."""
+
+    __slots__ = ()
+
+    def __init__(
+        self,
+        time_ns: int,
+        contract: str,
+        kind: PriceKind,
+        day: date,
+        cause: int,
+        prices: list[SettlementPrice],
+    ) -> None:
+        self.time_ns = time_ns
+        self.contract = contract
+        self.kind = kind
+        self.day = day
+        self.cause = cause
+        self.prices = prices
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.contract, self.kind, self.day, self.cause, self.prices]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.contract)
+        out.write_long(PRICEKIND_INDEXES[self.kind])
+        out.write_date(self.day)
+        out.write_long(self.cause)
+        out.write_count(len(self.prices))
+        for prices_item in self.prices:
+            prices_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> SettlementPrices:
+        time_ns = source.read_long()
+        contract = source.read_string()
+        kind = PRICEKIND_SYMBOLS[source.read_index()]
+        day = source.read_date()
+        cause = source.read_long()
+        prices = []
+        while count := source.read_count():
+            for _ in range(count):
+                prices.append(SettlementPrice.read(source))
+        return SettlementPrices(time_ns, contract, kind, day, cause, prices)
+
+
+class PriceBatch(Record):
+    """One record of prices.SHARD: settlement prices."""
+
+    __slots__ = ("continues", "messages", "sequence", "shard")
+
+    def __init__(self, shard: str, sequence: int, continues: bool, messages: list[Price]) -> None:
+        self.shard = shard
+        self.sequence = sequence
+        self.continues = continues
+        self.messages = messages
+
+    def values(self) -> list[object]:
+        return [self.shard, self.sequence, self.continues, self.messages]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.shard)
+        out.write_long(self.sequence)
+        out.write_boolean(self.continues)
+        out.write_count(len(self.messages))
+        for messages_item in self.messages:
+            out.write_long(_BRANCHES[type(messages_item)])
+            messages_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> PriceBatch:
+        shard = source.read_string()
+        sequence = source.read_long()
+        continues = source.read_boolean()
+        messages: list[Price] = []
+        while count := source.read_count():
+            for _ in range(count):
+                messages.append(_read_branch(source))
+        return PriceBatch(shard, sequence, continues, messages)
+
+
+_BRANCHES: Final[dict[type, int]] = {SettlementPrices: 0}
+
+
+def _read_branch(source: Reader) -> Price:
+    index = source.read_index()
+    if index == 0:
+        return SettlementPrices.read(source)
+    raise ValueError(f"no message has the index {index}")

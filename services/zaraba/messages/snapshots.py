@@ -1,0 +1,845 @@
+"""Generated from schemas/snapshots.avsc, which documents each field."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Final
+
+from zaraba.messages.binary import Reader, Record, Writer
+from zaraba.messages.commands import (
+    Holidays,
+    PeriodStart,
+)
+from zaraba.messages.events import (
+    Instrument,
+)
+from zaraba.messages.values import (
+    ACCOUNT_INDEXES,
+    ACCOUNT_SYMBOLS,
+    PHASE_INDEXES,
+    PHASE_SYMBOLS,
+    SIDE_INDEXES,
+    SIDE_SYMBOLS,
+    SPAN_INDEXES,
+    SPAN_SYMBOLS,
+    TIMEINFORCE_INDEXES,
+    TIMEINFORCE_SYMBOLS,
+    Account,
+    Phase,
+    Side,
+    Span,
+    TimeInForce,
+)
+
+FINGERPRINT: Final = bytes.fromhex("b0c4abcd262f7271")
+
+
+class Position(Record):
+    """A place in a topic."""
+
+    __slots__ = ("offset", "sequence", "topic")
+
+    def __init__(self, topic: str, offset: int, sequence: int) -> None:
+        self.topic = topic
+        self.offset = offset
+        self.sequence = sequence
+
+    def values(self) -> list[object]:
+        return [self.topic, self.offset, self.sequence]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.topic)
+        out.write_long(self.offset)
+        out.write_long(self.sequence)
+
+    @staticmethod
+    def read(source: Reader) -> Position:
+        topic = source.read_string()
+        offset = source.read_long()
+        sequence = source.read_long()
+        return Position(topic, offset, sequence)
+
+
+class Moment(Record):
+    """The start of a period on a given day."""
+
+    __slots__ = ("ends", "period", "phase", "time_ns")
+
+    def __init__(self, time_ns: int, period: str, phase: Phase, ends: list[Span]) -> None:
+        self.time_ns = time_ns
+        self.period = period
+        self.phase = phase
+        self.ends = ends
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.period, self.phase, self.ends]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.period)
+        out.write_long(PHASE_INDEXES[self.phase])
+        out.write_count(len(self.ends))
+        for ends_item in self.ends:
+            out.write_long(SPAN_INDEXES[ends_item])
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> Moment:
+        time_ns = source.read_long()
+        period = source.read_string()
+        phase = PHASE_SYMBOLS[source.read_index()]
+        ends = []
+        while count := source.read_count():
+            for _ in range(count):
+                ends.append(SPAN_SYMBOLS[source.read_index()])
+        return Moment(time_ns, period, phase, ends)
+
+
+class ChangedHours(Record):
+    """An operator's change to one day."""
+
+    __slots__ = ("day", "starts")
+
+    def __init__(self, day: date, starts: list[PeriodStart]) -> None:
+        self.day = day
+        self.starts = starts
+
+    def values(self) -> list[object]:
+        return [self.day, self.starts]
+
+    def write(self, out: Writer) -> None:
+        out.write_date(self.day)
+        out.write_count(len(self.starts))
+        for starts_item in self.starts:
+            starts_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> ChangedHours:
+        day = source.read_date()
+        starts = []
+        while count := source.read_count():
+            for _ in range(count):
+                starts.append(PeriodStart.read(source))
+        return ChangedHours(day, starts)
+
+
+class SavedContract(Record):
+    """Where a contract stands in its day."""
+
+    __slots__ = (
+        "begun",
+        "business_day",
+        "changed_hours",
+        "contract",
+        "halted",
+        "leading_month",
+        "limit_width",
+        "moments",
+        "suspended_members",
+    )
+
+    def __init__(
+        self,
+        contract: str,
+        business_day: date,
+        moments: list[Moment],
+        begun: int,
+        changed_hours: list[ChangedHours],
+        halted: bool,
+        limit_width: int | None,
+        leading_month: int | None,
+        suspended_members: list[str],
+    ) -> None:
+        self.contract = contract
+        self.business_day = business_day
+        self.moments = moments
+        self.begun = begun
+        self.changed_hours = changed_hours
+        self.halted = halted
+        self.limit_width = limit_width
+        self.leading_month = leading_month
+        self.suspended_members = suspended_members
+
+    def values(self) -> list[object]:
+        return [
+            self.contract,
+            self.business_day,
+            self.moments,
+            self.begun,
+            self.changed_hours,
+            self.halted,
+            self.limit_width,
+            self.leading_month,
+            self.suspended_members,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.contract)
+        out.write_date(self.business_day)
+        out.write_count(len(self.moments))
+        for moments_item in self.moments:
+            moments_item.write(out)
+        out.write_long(0)
+        out.write_long(self.begun)
+        out.write_count(len(self.changed_hours))
+        for changed_hours_item in self.changed_hours:
+            changed_hours_item.write(out)
+        out.write_long(0)
+        out.write_boolean(self.halted)
+        out.write_presence(self.limit_width is not None)
+        if self.limit_width is not None:
+            out.write_long(self.limit_width)
+        out.write_presence(self.leading_month is not None)
+        if self.leading_month is not None:
+            out.write_long(self.leading_month)
+        out.write_count(len(self.suspended_members))
+        for suspended_members_item in self.suspended_members:
+            out.write_string(suspended_members_item)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> SavedContract:
+        contract = source.read_string()
+        business_day = source.read_date()
+        moments = []
+        while count := source.read_count():
+            for _ in range(count):
+                moments.append(Moment.read(source))
+        begun = source.read_long()
+        changed_hours = []
+        while count := source.read_count():
+            for _ in range(count):
+                changed_hours.append(ChangedHours.read(source))
+        halted = source.read_boolean()
+        limit_width = source.read_long() if source.read_presence() else None
+        leading_month = source.read_long() if source.read_presence() else None
+        suspended_members = []
+        while count := source.read_count():
+            for _ in range(count):
+                suspended_members.append(source.read_string())
+        return SavedContract(
+            contract,
+            business_day,
+            moments,
+            begun,
+            changed_hours,
+            halted,
+            limit_width,
+            leading_month,
+            suspended_members,
+        )
+
+
+class SavedBook(Record):
+    """An instrument's market, without its orders."""
+
+    __slots__ = (
+        "awaits_opening",
+        "halted",
+        "indicative_lots",
+        "indicative_price",
+        "instrument",
+        "limit_high",
+        "limit_low",
+        "limit_width",
+        "phase",
+        "reference_price",
+        "traded_price",
+    )
+
+    def __init__(
+        self,
+        instrument: Instrument,
+        phase: Phase,
+        halted: bool,
+        awaits_opening: bool,
+        reference_price: int | None,
+        traded_price: int | None,
+        limit_width: int | None,
+        limit_low: int | None,
+        limit_high: int | None,
+        indicative_price: int | None,
+        indicative_lots: int,
+    ) -> None:
+        self.instrument = instrument
+        self.phase = phase
+        self.halted = halted
+        self.awaits_opening = awaits_opening
+        self.reference_price = reference_price
+        self.traded_price = traded_price
+        self.limit_width = limit_width
+        self.limit_low = limit_low
+        self.limit_high = limit_high
+        self.indicative_price = indicative_price
+        self.indicative_lots = indicative_lots
+
+    def values(self) -> list[object]:
+        return [
+            self.instrument,
+            self.phase,
+            self.halted,
+            self.awaits_opening,
+            self.reference_price,
+            self.traded_price,
+            self.limit_width,
+            self.limit_low,
+            self.limit_high,
+            self.indicative_price,
+            self.indicative_lots,
+        ]
+
+    def write(self, out: Writer) -> None:
+        self.instrument.write(out)
+        out.write_long(PHASE_INDEXES[self.phase])
+        out.write_boolean(self.halted)
+        out.write_boolean(self.awaits_opening)
+        out.write_presence(self.reference_price is not None)
+        if self.reference_price is not None:
+            out.write_long(self.reference_price)
+        out.write_presence(self.traded_price is not None)
+        if self.traded_price is not None:
+            out.write_long(self.traded_price)
+        out.write_presence(self.limit_width is not None)
+        if self.limit_width is not None:
+            out.write_long(self.limit_width)
+        out.write_presence(self.limit_low is not None)
+        if self.limit_low is not None:
+            out.write_long(self.limit_low)
+        out.write_presence(self.limit_high is not None)
+        if self.limit_high is not None:
+            out.write_long(self.limit_high)
+        out.write_presence(self.indicative_price is not None)
+        if self.indicative_price is not None:
+            out.write_long(self.indicative_price)
+        out.write_long(self.indicative_lots)
+
+    @staticmethod
+    def read(source: Reader) -> SavedBook:
+        instrument = Instrument.read(source)
+        phase = PHASE_SYMBOLS[source.read_index()]
+        halted = source.read_boolean()
+        awaits_opening = source.read_boolean()
+        reference_price = source.read_long() if source.read_presence() else None
+        traded_price = source.read_long() if source.read_presence() else None
+        limit_width = source.read_long() if source.read_presence() else None
+        limit_low = source.read_long() if source.read_presence() else None
+        limit_high = source.read_long() if source.read_presence() else None
+        indicative_price = source.read_long() if source.read_presence() else None
+        indicative_lots = source.read_long()
+        return SavedBook(
+            instrument,
+            phase,
+            halted,
+            awaits_opening,
+            reference_price,
+            traded_price,
+            limit_width,
+            limit_low,
+            limit_high,
+            indicative_price,
+            indicative_lots,
+        )
+
+
+class SavedOrder(Record):
+    """A live order."""
+
+    __slots__ = (
+        "account",
+        "expire",
+        "filled_lots",
+        "instrument",
+        "lots",
+        "order_id",
+        "order_number",
+        "price",
+        "side",
+        "time_in_force",
+        "trader",
+    )
+
+    def __init__(
+        self,
+        order_number: int,
+        trader: str,
+        order_id: str,
+        instrument: str,
+        side: Side,
+        lots: int,
+        filled_lots: int,
+        price: int | None,
+        time_in_force: TimeInForce,
+        expire: date | None,
+        account: Account,
+    ) -> None:
+        self.order_number = order_number
+        self.trader = trader
+        self.order_id = order_id
+        self.instrument = instrument
+        self.side = side
+        self.lots = lots
+        self.filled_lots = filled_lots
+        self.price = price
+        self.time_in_force = time_in_force
+        self.expire = expire
+        self.account = account
+
+    def values(self) -> list[object]:
+        return [
+            self.order_number,
+            self.trader,
+            self.order_id,
+            self.instrument,
+            self.side,
+            self.lots,
+            self.filled_lots,
+            self.price,
+            self.time_in_force,
+            self.expire,
+            self.account,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.order_number)
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_string(self.instrument)
+        out.write_long(SIDE_INDEXES[self.side])
+        out.write_long(self.lots)
+        out.write_long(self.filled_lots)
+        out.write_presence(self.price is not None)
+        if self.price is not None:
+            out.write_long(self.price)
+        out.write_long(TIMEINFORCE_INDEXES[self.time_in_force])
+        out.write_presence(self.expire is not None)
+        if self.expire is not None:
+            out.write_date(self.expire)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+
+    @staticmethod
+    def read(source: Reader) -> SavedOrder:
+        order_number = source.read_long()
+        trader = source.read_string()
+        order_id = source.read_string()
+        instrument = source.read_string()
+        side = SIDE_SYMBOLS[source.read_index()]
+        lots = source.read_long()
+        filled_lots = source.read_long()
+        price = source.read_long() if source.read_presence() else None
+        time_in_force = TIMEINFORCE_SYMBOLS[source.read_index()]
+        expire = source.read_date() if source.read_presence() else None
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        return SavedOrder(
+            order_number,
+            trader,
+            order_id,
+            instrument,
+            side,
+            lots,
+            filled_lots,
+            price,
+            time_in_force,
+            expire,
+            account,
+        )
+
+
+class SavedBooks(Record):
+    """A shard's books."""
+
+    __slots__ = ("books", "orders")
+
+    def __init__(self, books: list[SavedBook], orders: list[SavedOrder]) -> None:
+        self.books = books
+        self.orders = orders
+
+    def values(self) -> list[object]:
+        return [self.books, self.orders]
+
+    def write(self, out: Writer) -> None:
+        out.write_count(len(self.books))
+        for books_item in self.books:
+            books_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.orders))
+        for orders_item in self.orders:
+            orders_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> SavedBooks:
+        books = []
+        while count := source.read_count():
+            for _ in range(count):
+                books.append(SavedBook.read(source))
+        orders = []
+        while count := source.read_count():
+            for _ in range(count):
+                orders.append(SavedOrder.read(source))
+        return SavedBooks(books, orders)
+
+
+class SpentIds(Record):
+    """Ids of one trader's orders that ended in this trading day."""
+
+    __slots__ = ("contract", "order_ids", "trader")
+
+    def __init__(self, trader: str, contract: str, order_ids: list[str]) -> None:
+        self.trader = trader
+        self.contract = contract
+        self.order_ids = order_ids
+
+    def values(self) -> list[object]:
+        return [self.trader, self.contract, self.order_ids]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.trader)
+        out.write_string(self.contract)
+        out.write_count(len(self.order_ids))
+        for order_ids_item in self.order_ids:
+            out.write_string(order_ids_item)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> SpentIds:
+        trader = source.read_string()
+        contract = source.read_string()
+        order_ids = []
+        while count := source.read_count():
+            for _ in range(count):
+                order_ids.append(source.read_string())
+        return SpentIds(trader, contract, order_ids)
+
+
+class ShardState(Record):
+    """All that a matching shard knows."""
+
+    __slots__ = (
+        "added_holidays",
+        "books",
+        "contracts",
+        "holidays",
+        "horizon_ns",
+        "order_count",
+        "rolled_cause",
+        "spent_ids",
+        "time_ns",
+        "trade_count",
+        "venue",
+    )
+
+    def __init__(
+        self,
+        time_ns: int,
+        horizon_ns: int,
+        venue: str,
+        holidays: list[Holidays],
+        added_holidays: list[date],
+        order_count: int,
+        trade_count: int,
+        rolled_cause: int,
+        contracts: list[SavedContract],
+        books: SavedBooks,
+        spent_ids: list[SpentIds],
+    ) -> None:
+        self.time_ns = time_ns
+        self.horizon_ns = horizon_ns
+        self.venue = venue
+        self.holidays = holidays
+        self.added_holidays = added_holidays
+        self.order_count = order_count
+        self.trade_count = trade_count
+        self.rolled_cause = rolled_cause
+        self.contracts = contracts
+        self.books = books
+        self.spent_ids = spent_ids
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.horizon_ns,
+            self.venue,
+            self.holidays,
+            self.added_holidays,
+            self.order_count,
+            self.trade_count,
+            self.rolled_cause,
+            self.contracts,
+            self.books,
+            self.spent_ids,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_long(self.horizon_ns)
+        out.write_string(self.venue)
+        out.write_count(len(self.holidays))
+        for holidays_item in self.holidays:
+            holidays_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.added_holidays))
+        for added_holidays_item in self.added_holidays:
+            out.write_date(added_holidays_item)
+        out.write_long(0)
+        out.write_long(self.order_count)
+        out.write_long(self.trade_count)
+        out.write_long(self.rolled_cause)
+        out.write_count(len(self.contracts))
+        for contracts_item in self.contracts:
+            contracts_item.write(out)
+        out.write_long(0)
+        self.books.write(out)
+        out.write_count(len(self.spent_ids))
+        for spent_ids_item in self.spent_ids:
+            spent_ids_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> ShardState:
+        time_ns = source.read_long()
+        horizon_ns = source.read_long()
+        venue = source.read_string()
+        holidays = []
+        while count := source.read_count():
+            for _ in range(count):
+                holidays.append(Holidays.read(source))
+        added_holidays = []
+        while count := source.read_count():
+            for _ in range(count):
+                added_holidays.append(source.read_date())
+        order_count = source.read_long()
+        trade_count = source.read_long()
+        rolled_cause = source.read_long()
+        contracts = []
+        while count := source.read_count():
+            for _ in range(count):
+                contracts.append(SavedContract.read(source))
+        books = SavedBooks.read(source)
+        spent_ids = []
+        while count := source.read_count():
+            for _ in range(count):
+                spent_ids.append(SpentIds.read(source))
+        return ShardState(
+            time_ns,
+            horizon_ns,
+            venue,
+            holidays,
+            added_holidays,
+            order_count,
+            trade_count,
+            rolled_cause,
+            contracts,
+            books,
+            spent_ids,
+        )
+
+
+class ImpliedState(Record):
+    """All that the implied-price service knows."""
+
+    __slots__ = ("books",)
+
+    def __init__(self, books: SavedBooks) -> None:
+        self.books = books
+
+    def values(self) -> list[object]:
+        return [self.books]
+
+    def write(self, out: Writer) -> None:
+        self.books.write(out)
+
+    @staticmethod
+    def read(source: Reader) -> ImpliedState:
+        books = SavedBooks.read(source)
+        return ImpliedState(books)
+
+
+class WindowTrade(Record):
+    """A trade between two outright orders."""
+
+    __slots__ = ("lots", "price", "time_ns")
+
+    def __init__(self, time_ns: int, price: int, lots: int) -> None:
+        self.time_ns = time_ns
+        self.price = price
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.price, self.lots]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_long(self.price)
+        out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> WindowTrade:
+        time_ns = source.read_long()
+        price = source.read_long()
+        lots = source.read_long()
+        return WindowTrade(time_ns, price, lots)
+
+
+class PriceHistory(Record):
+    """What an outright's next settlement price is made from."""
+
+    __slots__ = (
+        "instrument",
+        "leg_price",
+        "reference_price",
+        "settlement_price",
+        "traded_price",
+        "window",
+    )
+
+    def __init__(
+        self,
+        instrument: Instrument,
+        reference_price: int | None,
+        settlement_price: int | None,
+        traded_price: int | None,
+        leg_price: int | None,
+        window: list[WindowTrade],
+    ) -> None:
+        self.instrument = instrument
+        self.reference_price = reference_price
+        self.settlement_price = settlement_price
+        self.traded_price = traded_price
+        self.leg_price = leg_price
+        self.window = window
+
+    def values(self) -> list[object]:
+        return [
+            self.instrument,
+            self.reference_price,
+            self.settlement_price,
+            self.traded_price,
+            self.leg_price,
+            self.window,
+        ]
+
+    def write(self, out: Writer) -> None:
+        self.instrument.write(out)
+        out.write_presence(self.reference_price is not None)
+        if self.reference_price is not None:
+            out.write_long(self.reference_price)
+        out.write_presence(self.settlement_price is not None)
+        if self.settlement_price is not None:
+            out.write_long(self.settlement_price)
+        out.write_presence(self.traded_price is not None)
+        if self.traded_price is not None:
+            out.write_long(self.traded_price)
+        out.write_presence(self.leg_price is not None)
+        if self.leg_price is not None:
+            out.write_long(self.leg_price)
+        out.write_count(len(self.window))
+        for window_item in self.window:
+            window_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> PriceHistory:
+        instrument = Instrument.read(source)
+        reference_price = source.read_long() if source.read_presence() else None
+        settlement_price = source.read_long() if source.read_presence() else None
+        traded_price = source.read_long() if source.read_presence() else None
+        leg_price = source.read_long() if source.read_presence() else None
+        window = []
+        while count := source.read_count():
+            for _ in range(count):
+                window.append(WindowTrade.read(source))
+        return PriceHistory(
+            instrument, reference_price, settlement_price, traded_price, leg_price, window
+        )
+
+
+class SettlementState(Record):
+    """All that the settlement service knows."""
+
+    __slots__ = ("outrights", "venue")
+
+    def __init__(self, venue: str, outrights: list[PriceHistory]) -> None:
+        self.venue = venue
+        self.outrights = outrights
+
+    def values(self) -> list[object]:
+        return [self.venue, self.outrights]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.venue)
+        out.write_count(len(self.outrights))
+        for outrights_item in self.outrights:
+            outrights_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> SettlementState:
+        venue = source.read_string()
+        outrights = []
+        while count := source.read_count():
+            for _ in range(count):
+                outrights.append(PriceHistory.read(source))
+        return SettlementState(venue, outrights)
+
+
+class Snapshot(Record):
+    """A service's state, and the place in the log that it was taken at."""
+
+    __slots__ = ("inputs", "output", "state")
+
+    def __init__(
+        self,
+        inputs: list[Position],
+        output: Position | None,
+        state: ShardState | ImpliedState | SettlementState | None,
+    ) -> None:
+        self.inputs = inputs
+        self.output = output
+        self.state = state
+
+    def values(self) -> list[object]:
+        return [self.inputs, self.output, self.state]
+
+    def write(self, out: Writer) -> None:
+        out.write_count(len(self.inputs))
+        for inputs_item in self.inputs:
+            inputs_item.write(out)
+        out.write_long(0)
+        out.write_presence(self.output is not None)
+        if self.output is not None:
+            self.output.write(out)
+        out.write_long(_BRANCHES[type(self.state)])
+        if self.state is not None:
+            self.state.write(out)
+
+    @staticmethod
+    def read(source: Reader) -> Snapshot:
+        inputs = []
+        while count := source.read_count():
+            for _ in range(count):
+                inputs.append(Position.read(source))
+        output = Position.read(source) if source.read_presence() else None
+        state = _read_branch(source)
+        return Snapshot(inputs, output, state)
+
+
+_BRANCHES: Final[dict[type, int]] = {
+    type(None): 0,
+    ShardState: 1,
+    ImpliedState: 2,
+    SettlementState: 3,
+}
+
+
+def _read_branch(source: Reader) -> ShardState | ImpliedState | SettlementState | None:
+    index = source.read_index()
+    if index == 0:
+        return None
+    if index == 1:
+        return ShardState.read(source)
+    if index == 2:
+        return ImpliedState.read(source)
+    if index == 3:
+        return SettlementState.read(source)
+    raise ValueError(f"no message has the index {index}")

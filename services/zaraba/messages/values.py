@@ -1,0 +1,177 @@
+"""Generated from the enums in schemas/."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import Final
+
+
+class Side(StrEnum):
+    """Whether an order is a bid or an offer."""
+
+    BUY = "buy"
+    SELL = "sell"
+
+
+SIDE_SYMBOLS: Final = list(Side)
+SIDE_INDEXES: Final = {s: i for i, s in enumerate(SIDE_SYMBOLS)}
+
+
+class TimeInForce(StrEnum):
+    """How long an order lasts: the day, till cancelled, the session, or only on arrival."""
+
+    DAY = "day"
+    GTC = "gtc"
+    GIS = "gis"
+    IC = "ic"
+
+
+TIMEINFORCE_SYMBOLS: Final = list(TimeInForce)
+TIMEINFORCE_INDEXES: Final = {s: i for i, s in enumerate(TIMEINFORCE_SYMBOLS)}
+
+
+class Account(StrEnum):
+    """Whose position a trade goes to."""
+
+    HOUSE = "house"
+    CUSTOMER = "customer"
+
+
+ACCOUNT_SYMBOLS: Final = list(Account)
+ACCOUNT_INDEXES: Final = {s: i for i, s in enumerate(ACCOUNT_SYMBOLS)}
+
+
+class CancelCause(StrEnum):
+    """Why an order left the book unfilled."""
+
+    REQUESTED = "requested"
+    UNFILLED = "unfilled"
+    NO_UNCROSSING_PRICE = "no_uncrossing_price"
+    SESSION_END = "session_end"
+    DAY_END = "day_end"
+    INSTRUMENT_EXPIRED = "instrument_expired"
+    MEMBER_SUSPENDED = "member_suspended"
+
+
+CANCELCAUSE_SYMBOLS: Final = list(CancelCause)
+CANCELCAUSE_INDEXES: Final = {s: i for i, s in enumerate(CANCELCAUSE_SYMBOLS)}
+
+
+class TradeKind(StrEnum):
+    """What met: two outright orders, two strategy orders, or an implied order."""
+
+    OUTRIGHT = "outright"
+    STRATEGY = "strategy"
+    IMPLIED = "implied"
+
+
+TRADEKIND_SYMBOLS: Final = list(TradeKind)
+TRADEKIND_INDEXES: Final = {s: i for i, s in enumerate(TRADEKIND_SYMBOLS)}
+
+
+class Liquidity(StrEnum):
+    """The part that an order played in a trade."""
+
+    RESTING = "resting"
+    INCOMING = "incoming"
+    AUCTION = "auction"
+
+
+LIQUIDITY_SYMBOLS: Final = list(Liquidity)
+LIQUIDITY_INDEXES: Final = {s: i for i, s in enumerate(LIQUIDITY_SYMBOLS)}
+
+
+class Reason(StrEnum):
+    """Why a command was refused."""
+
+    INVALID = "invalid"
+    UNKNOWN_INSTRUMENT = "unknown_instrument"
+    UNKNOWN_ORDER = "unknown_order"
+    AMBIGUOUS_ORDER = "ambiguous_order"
+    DUPLICATE_ID = "duplicate_id"
+    NOT_PERMITTED = "not_permitted"
+    CLOSED = "closed"
+    RESTRICTED = "restricted"
+    UNSUPPORTED = "unsupported"
+    QUANTITY = "quantity"
+    TICK = "tick"
+    PRICE_LIMIT = "price_limit"
+
+
+REASON_SYMBOLS: Final = list(Reason)
+REASON_INDEXES: Final = {s: i for i, s in enumerate(REASON_SYMBOLS)}
+
+
+class InstrumentKind(StrEnum):
+    """The family of an instrument."""
+
+    FUTURE = "future"
+    OPTION = "option"
+    STRATEGY = "strategy"
+
+
+INSTRUMENTKIND_SYMBOLS: Final = list(InstrumentKind)
+INSTRUMENTKIND_INDEXES: Final = {s: i for i, s in enumerate(INSTRUMENTKIND_SYMBOLS)}
+
+
+class Implied(StrEnum):
+    """Which implied orders a strategy takes part in."""
+
+    NONE = "none"
+    BOTH = "both"
+
+
+IMPLIED_SYMBOLS: Final = list(Implied)
+IMPLIED_INDEXES: Final = {s: i for i, s in enumerate(IMPLIED_SYMBOLS)}
+
+
+class Phase(StrEnum):
+    """What an instrument's market allows."""
+
+    CLOSED = "closed"
+    PRE_OPEN = "pre_open"
+    CONTINUOUS = "continuous"
+    RESTRICTED = "restricted"
+    EXPIRED = "expired"
+
+
+PHASE_SYMBOLS: Final = list(Phase)
+PHASE_INDEXES: Final = {s: i for i, s in enumerate(PHASE_SYMBOLS)}
+
+
+class PriceKind(StrEnum):
+    """What a settlement price is for."""
+
+    DAILY = "daily"
+    CLOSING = "closing"
+    INTRADAY = "intraday"
+
+
+PRICEKIND_SYMBOLS: Final = list(PriceKind)
+PRICEKIND_INDEXES: Final = {s: i for i, s in enumerate(PRICEKIND_SYMBOLS)}
+
+
+class Method(StrEnum):
+    """How a settlement price was found."""
+
+    AVERAGE = "average"
+    NEAREST_MONTH = "nearest_month"
+    LAST_TRADE = "last_trade"
+    REFERENCE = "reference"
+    LEG_TRADE = "leg_trade"
+
+
+METHOD_SYMBOLS: Final = list(Method)
+METHOD_INDEXES: Final = {s: i for i, s in enumerate(METHOD_SYMBOLS)}
+
+
+class Span(StrEnum):
+    """A stretch of the market's time."""
+
+    SESSION = "session"
+    DAY = "day"
+    TRADING_DAY = "trading_day"
+
+
+SPAN_SYMBOLS: Final = list(Span)
+SPAN_INDEXES: Final = {s: i for i, s in enumerate(SPAN_SYMBOLS)}

@@ -1,0 +1,97 @@
+"""Every service on one log, driven by a file's clock instead of a real one."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from pathlib import Path
+
+from sqlalchemy import Engine
+
+from zaraba.bus.embedded import MemoryLog
+from zaraba.bus.group import Group
+from zaraba.bus.log import Log
+from zaraba.bus.runner import Runner
+from zaraba.bus.topics import Topic, pack, topics_of
+from zaraba.clearing.service import ClearingService
+from zaraba.implied.service import ImpliedService
+from zaraba.matching.service import MatchingService
+from zaraba.messages.commands import Clock, Command, LoadRulebook, NewOrder
+from zaraba.replay.recorder import Recorder
+from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.times import NEVER_NS
+from zaraba.settlement.service import SettlementService
+
+
+class ReplayExchange:
+    def __init__(self, log: Log, group: Group, database: Engine, folder: Path) -> None:
+        self._log = log
+        self._group = group
+        self._database = database
+        self._folder = folder
+        self._shards: dict[str, MatchingService] = {}
+        self._clearing: Runner | None = None
+        self._unsent: dict[str, list[Command]] = defaultdict(list)
+        self._unsent_orders: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self.recorders: list[Recorder] = []
+        self.next_timer_ns = NEVER_NS
+
+    async def load(self, rulebook: Rulebook, time_ns: int) -> list[str]:
+        """Put these rules in force, and return the shards that had to be started for them."""
+        added = [shard for shard in rulebook.venue.shards if shard not in self._shards]
+        if added:
+            await self._start(added, rulebook)
+        for shard in self._shards:
+            self.send(shard, LoadRulebook(time_ns, "", rulebook.text, rulebook.holidays))
+            # The file is the only clock, so the time on each of its rows is to be believed.
+            self.send(shard, Clock(time_ns, "", NEVER_NS))
+        await self.settle()
+        return added
+
+    def send(self, shard: str, command: Command) -> None:
+        """Hold a command for the next `settle`."""
+        self._unsent[shard].append(command)
+        if isinstance(command, NewOrder):
+            self._unsent_orders[command.trader, command.order_id].append(command.instrument)
+
+    def locate(self, trader: str, order_id: str) -> list[str]:
+        """Where an order may be live. After a `settle`, exactly where it is."""
+        key = trader, order_id
+        symbols = self._unsent_orders.get(key, [])
+        for recorder in self.recorders:
+            if order := recorder.mirror.orders.get(key):
+                symbols = [*symbols, order.book.symbol]
+        return symbols if len(symbols) < 2 else sorted(set(symbols))
+
+    async def advance(self, time_ns: int) -> None:
+        """Stop at each scheduled moment up to `time_ns`, so its feedback precedes later rows."""
+        while self.next_timer_ns <= time_ns:
+            for shard, service in self._shards.items():
+                if service.next_timer_ns == self.next_timer_ns:
+                    self.send(shard, Clock(self.next_timer_ns, "", NEVER_NS))
+            await self.settle()
+
+    async def settle(self) -> None:
+        """Send what is held, and wait until every service is quiet."""
+        for shard, commands in self._unsent.items():
+            topic = Topic("commands", shard)
+            await self._log.append(topic.name, pack(topic, commands))
+        self._unsent.clear()
+        self._unsent_orders.clear()
+        await self._group.quiet()
+        if isinstance(self._log, MemoryLog):
+            self._log.trim()
+        self.next_timer_ns = min(service.next_timer_ns for service in self._shards.values())
+
+    async def _start(self, shards: list[str], rulebook: Rulebook) -> None:
+        await self._log.create([topic.name for shard in shards for topic in topics_of(shard)])
+        for shard in shards:
+            folder = self._folder / f"shard-{len(self._shards)}"
+            recorder = Recorder(shard, rulebook.venue.zone, folder)
+            self.recorders = sorted([*self.recorders, recorder], key=lambda r: r.shard)
+            matching = self._shards[shard] = MatchingService(shard)
+            for service in (matching, ImpliedService(shard), SettlementService(shard), recorder):
+                self._group.start(service)
+        if self._clearing is not None:
+            await self._group.stop(self._clearing)
+        clearing = ClearingService(list(self._shards), self._database)
+        self._clearing = self._group.start(clearing, clearing.ledger)

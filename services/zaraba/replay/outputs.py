@@ -1,0 +1,72 @@
+"""Write a replay's CSV files from what the recorders and the clearing database hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from sqlalchemy import Engine
+
+from zaraba.books.book import side_of
+from zaraba.clearing.database import read_cash, read_positions
+from zaraba.replay.recorder import Recorder
+from zaraba.replay.spool import Spool, merge, write_rows
+from zaraba.rulebook.instruments import price_text
+from zaraba.rulebook.money import money_text
+from zaraba.rulebook.spreadsheet import as_text
+
+HEADERS = {
+    "fills.csv": "time,trade,trader,id,instrument,side,qty,price,liquidity",
+    "trades.csv": "time,trade,instrument,qty,price,kind",
+    "rejects.csv": "line,time,trader,id,reason,message",
+    "book.csv": "instrument,side,price,qty,trader,id",
+    "implied.csv": "instrument,side,price,qty",
+    "settlement.csv": "trading_day,instrument,kind,price,method",
+    "positions.csv": "member,account,instrument,long,short",
+    "cash.csv": "trading_day,member,account,currency,variation",
+    "alerts.csv": "time,kind,member,instrument,detail",
+}
+
+
+def write_outputs(
+    folder: Path, recorders: Sequence[Recorder], refused: Spool, database: Engine
+) -> dict[str, int]:
+    """Returns the number of rows in each file. `refused` holds rows that reached no shard."""
+    spooled = {
+        "fills.csv": [recorder.fills for recorder in recorders],
+        "trades.csv": [recorder.trades for recorder in recorders],
+        "rejects.csv": [refused, *(recorder.rejects for recorder in recorders)],
+        "settlement.csv": [recorder.prices for recorder in recorders],
+    }
+    standing: dict[str, Iterator[Sequence[object]]] = {
+        "book.csv": (row for recorder in recorders for row in _book_rows(recorder)),
+        "implied.csv": (row for recorder in recorders for row in _implied_rows(recorder)),
+        "positions.csv": (p._replace(member=as_text(p.member)) for p in read_positions(database)),
+        "cash.csv": (
+            (c.trading_day, as_text(c.member), c.account, c.currency, money_text(c.variation))
+            for c in read_cash(database)
+        ),
+        "alerts.csv": iter(()),
+    }
+    counts = {}
+    for name, header in HEADERS.items():
+        if name in spooled:
+            # Every shard may refuse a row that was sent to them all.
+            counts[name] = merge(folder / name, header, spooled[name], name == "rejects.csv")
+        else:
+            counts[name] = write_rows(folder / name, header, standing[name])
+    return counts
+
+
+def _book_rows(recorder: Recorder) -> Iterator[Sequence[object]]:
+    for symbol, book in sorted(recorder.mirror.books.by_symbol.items()):
+        for order in book.orders():
+            price = "" if order.price is None else price_text(book.instrument, order.price)
+            names = as_text(order.trader), as_text(order.order_id)
+            yield symbol, side_of(order.sign), price, order.lots, *names
+
+
+def _implied_rows(recorder: Recorder) -> Iterator[Sequence[object]]:
+    for (symbol, side), quote in sorted(recorder.quotes.items()):
+        if quote.price is not None:
+            yield symbol, side, price_text(recorder.instruments[symbol], quote.price), quote.lots

@@ -1,0 +1,121 @@
+"""Play a file's rows into the exchange, through the gateway's admission."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from zaraba.gateway.actions import OPERATOR_ACTIONS, Request
+from zaraba.gateway.admission import ORDER_ACTIONS, Admission
+from zaraba.gateway.fields import required
+from zaraba.messages.commands import RequestIntradayPrices
+from zaraba.messages.events import Rejected
+from zaraba.messages.values import Reason
+from zaraba.replay.exchange import ReplayExchange
+from zaraba.replay.recorder import Rejects
+from zaraba.replay.rows import Row
+from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.errors import InputError, Refusal, quoted, suggestion
+from zaraba.rulebook.loading import load_rulebook, shipped_venues
+from zaraba.rulebook.members import MAX_NAME_LENGTH
+from zaraba.rulebook.venue import EVERY_CONTRACT, check_change
+
+BATCH_ROWS = 2_000
+_ACTIONS = (*ORDER_ACTIONS, "clock", "venue", *OPERATOR_ACTIONS)
+
+
+class Player:
+    def __init__(
+        self, exchange: ReplayExchange, rulebook: Rulebook, refused: Rejects, home: Path
+    ) -> None:
+        self._exchange = exchange
+        self._rulebook = rulebook
+        self._admission = Admission(rulebook.venue, exchange.locate)
+        self._refused = refused
+        self._home = home  # Where the venue files that rows name are looked for.
+        self._market_wide: list[Row] = []
+        self.rows = 0
+        self.first_ns = self.last_ns = 0
+
+    async def play(self, rows: Iterable[Row], progress: Callable[[int], None]) -> None:
+        exchange = self._exchange
+        for row in rows:
+            if not self.rows:
+                self.first_ns = row.time_ns
+                await exchange.load(self._rulebook, row.time_ns)
+            if row.time_ns >= exchange.next_timer_ns:
+                await exchange.advance(row.time_ns)
+            self.rows += 1
+            self.last_ns = row.time_ns
+            try:
+                if row.action not in ORDER_ACTIONS:
+                    await self._operate(row)
+                elif not self._enter(row, may_wait=True):
+                    await exchange.settle()
+                    self._enter(row, may_wait=False)
+            except Refusal as refusal:
+                self._refuse(row, refusal)
+            if self.rows % BATCH_ROWS == 0:
+                await exchange.settle()
+                self._refused.flush()
+                progress(self.rows)
+        if self.rows:
+            for shard in self._rulebook.venue.shards:
+                exchange.send(shard, RequestIntradayPrices(self.last_ns, ""))
+            await exchange.settle()
+
+    def _enter(self, row: Row, may_wait: bool) -> bool:
+        """False if the id seems live in two places, which only the shards' answers can settle."""
+        try:
+            shard, command = self._admission.admit(
+                row.action, row.fields, row.time_ns, str(row.line)
+            )
+        except Refusal as refusal:
+            if may_wait and refusal.reason is Reason.AMBIGUOUS_ORDER:
+                return False
+            raise
+        self._exchange.send(shard, command)
+        return True
+
+    async def _operate(self, row: Row) -> None:
+        if row.action == "clock":
+            return
+        if row.action == "venue":
+            await self._change_venue(row)
+            return
+        if row.action not in OPERATOR_ACTIONS:
+            cause = f"The action {quoted(row.action)} is not offered."
+            raise Refusal(Reason.UNSUPPORTED, f"{cause} {suggestion(row.action, _ACTIONS)}")
+        request = Request(self._rulebook.venue, row.fields, row.time_ns, str(row.line))
+        shards, command = OPERATOR_ACTIONS[row.action](request)
+        if (
+            row.fields.get("instrument", EVERY_CONTRACT) == EVERY_CONTRACT
+            and row.action != "intraday"
+        ):
+            self._market_wide.append(row)
+        for shard in shards:
+            self._exchange.send(shard, command)
+        if row.action in ("holiday", "hours"):
+            await self._exchange.settle()  # They move the timers.
+
+    async def _change_venue(self, row: Row) -> None:
+        name = required(row.fields, "value")
+        try:
+            rulebook = load_rulebook(name if name in shipped_venues() else str(self._home / name))
+        except InputError as error:
+            raise Refusal(Reason.INVALID, str(error)) from None
+        check_change(self._rulebook.venue, rulebook.venue)
+        self._rulebook = rulebook
+        self._admission = Admission(rulebook.venue, self._exchange.locate)
+        # A new shard has missed what the operator told the whole market.
+        for shard in await self._exchange.load(rulebook, row.time_ns):
+            for earlier in self._market_wide:
+                request = Request(rulebook.venue, earlier.fields, row.time_ns, "")
+                self._exchange.send(shard, OPERATOR_ACTIONS[earlier.action](request)[1])
+        await self._exchange.settle()
+
+    def _refuse(self, row: Row, refusal: Refusal) -> None:
+        trader, order_id = (row.fields.get(key, "")[:MAX_NAME_LENGTH] for key in ("trader", "id"))
+        self._refused.note(
+            Rejected(row.time_ns, str(row.line), trader, order_id, refusal.reason, refusal.message)
+        )

@@ -1,0 +1,98 @@
+"""Follow one shard's topics as any outside reader could, and spool the rows of the outputs."""
+
+from __future__ import annotations
+
+from collections import Counter
+from datetime import tzinfo
+from pathlib import Path
+
+from zaraba.books.mirror import Mirror
+from zaraba.books.tape import prints_of
+from zaraba.bus.service import Outcome, Service
+from zaraba.bus.topics import Delivery, Topic
+from zaraba.messages.events import Instrument, InstrumentListed, Rejected, Traded
+from zaraba.messages.prices import SettlementPrices
+from zaraba.messages.quotes import ImpliedQuote
+from zaraba.messages.values import Side
+from zaraba.replay.spool import Spool
+from zaraba.rulebook.instruments import price_text
+from zaraba.rulebook.spreadsheet import as_text
+from zaraba.rulebook.times import format_time
+
+
+class Rejects(Spool):
+    """Refused rows, by line."""
+
+    def __init__(self, path: Path, zone: tzinfo) -> None:
+        super().__init__(path)
+        self._zone = zone
+
+    def note(self, rejected: Rejected) -> None:
+        trader, order_id, message = (
+            as_text(" ".join(text.splitlines()).replace("\0", ""))
+            for text in (rejected.trader, rejected.order_id, rejected.message)
+        )
+        time = format_time(rejected.time_ns, self._zone)
+        line = int(rejected.request)
+        self.add(line, line, time, trader, order_id, rejected.reason, message)
+
+
+class Recorder(Service):
+    def __init__(self, shard: str, zone: tzinfo, folder: Path) -> None:
+        inputs = [Topic("events", shard), Topic("implied", shard), Topic("prices", shard)]
+        super().__init__(f"recorder.{shard}", inputs)
+        self.shard = shard
+        self.mirror = Mirror()
+        self.instruments: dict[str, Instrument] = {}  # Delisted ones too.
+        self.quotes: dict[tuple[str, Side], ImpliedQuote] = {}
+        self.volumes: Counter[str] = Counter()
+        folder.mkdir()
+        self.fills = Spool(folder / "fills")
+        self.trades = Spool(folder / "trades")
+        self.prices = Spool(folder / "prices")
+        self.rejects = Rejects(folder / "rejects", zone)
+        self._zone = zone
+        self._unwritten: list[SettlementPrices] = []
+        self._events_seen = 0
+
+    def handle(self, delivery: Delivery) -> Outcome:
+        if delivery.topic.kind == "events":
+            self._follow_events(delivery)
+        elif delivery.topic.kind == "implied":
+            self.quotes.update(((q.instrument, q.side), q) for q in delivery.messages)
+        else:
+            self._unwritten += delivery.messages
+        # Prices can be read before the events that define their instruments.
+        while self._unwritten and self._unwritten[0].cause < self._events_seen:
+            self._note_prices(self._unwritten.pop(0))
+        for spool in (self.fills, self.trades, self.prices, self.rejects):
+            spool.flush()
+        return Outcome()
+
+    def _follow_events(self, delivery: Delivery) -> None:
+        self._events_seen = delivery.sequence + len(delivery.messages)
+        for event in delivery.messages:
+            self.mirror.apply(event)
+            if isinstance(event, Traded):
+                self._note_trade(event)
+            elif isinstance(event, Rejected) and event.request.isdigit():
+                self.rejects.note(event)
+            elif isinstance(event, InstrumentListed):
+                self.instruments[event.instrument.symbol] = event.instrument
+
+    def _note_trade(self, trade: Traded) -> None:
+        head = format_time(trade.time_ns, self._zone), f"{self.shard}.{trade.trade_number}"
+        for fill in trade.fills:
+            price = price_text(self.instruments[fill.instrument], fill.price)
+            order = as_text(fill.trader), as_text(fill.order_id), fill.instrument, fill.side
+            self.fills.add(trade.time_ns, *head, *order, fill.lots, price, fill.liquidity)
+        for symbol, lots, units, kind in prints_of(trade):
+            price = price_text(self.instruments[symbol], units)
+            self.trades.add(trade.time_ns, *head, symbol, lots, price, kind)
+            self.volumes[symbol] += lots
+
+    def _note_prices(self, settled: SettlementPrices) -> None:
+        for found in settled.prices:
+            price = price_text(self.instruments[found.instrument], found.price)
+            row = settled.day, found.instrument, settled.kind, price, found.method
+            self.prices.add(settled.time_ns, *row)

@@ -1,0 +1,59 @@
+"""The rows of a replay file, each with its time. A fault here makes the whole file unreadable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import tzinfo
+from typing import NamedTuple
+
+from zaraba.gateway.admission import UNSUPPORTED_FIELDS
+from zaraba.replay.table import Table
+from zaraba.rulebook.errors import quoted
+from zaraba.rulebook.times import format_time, parse_time
+
+COLUMNS = (
+    *("time", "action", "trader", "id", "instrument", "side", "qty", "price", "tif", "expire"),
+    *("account", "counterparty", "width", "low", "high", "date", "value", *UNSUPPORTED_FIELDS),
+)
+_NEEDED = {
+    "new": ("trader", "id", "instrument", "side", "qty"),
+    "revise": ("trader", "id"),
+    "cancel": ("trader", "id"),
+    "reference": ("instrument", "price"),
+}
+
+
+class Row(NamedTuple):
+    line: int
+    time_ns: int
+    action: str
+    fields: dict[str, str]
+
+
+def read_rows(table: Table, zone: tzinfo) -> Iterator[Row]:
+    for name in ("time", "action"):
+        if name not in table.columns:
+            raise table.fault(table.header_line, "is missing from the header.", name)
+    lacking = {
+        action: name
+        for action, names in _NEEDED.items()
+        for name in reversed(names)
+        if name not in table.columns
+    }
+    last_text, last_ns = None, 0
+    for line, fields in table.rows():
+        text = fields.get("time", "")
+        if text != last_text:
+            try:
+                time_ns = parse_time(text, zone)
+            except ValueError as error:
+                raise table.fault(line, f"{quoted(text)} {error}.", "time") from None
+            if time_ns < last_ns:
+                cause = f"{text} is before the previous row's {format_time(last_ns, zone)}."
+                raise table.fault(line, f"{cause} Sort the rows by time.", "time")
+            last_text, last_ns = text, time_ns
+        action = fields.get("action", "").lower()
+        if action in lacking:
+            cause = f"is missing from the header, and {action} needs it."
+            raise table.fault(line, cause, lacking[action])
+        yield Row(line, last_ns, action, fields)

@@ -1,0 +1,111 @@
+"""One replay from start to finish. The outputs appear only once all of them are whole."""
+
+from __future__ import annotations
+
+import csv
+import tempfile
+import uuid
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from zaraba.bus.embedded import MemoryLog
+from zaraba.bus.group import Group
+from zaraba.bus.log import Log
+from zaraba.clearing.database import open_database
+from zaraba.replay.exchange import ReplayExchange
+from zaraba.replay.outputs import HEADERS, write_outputs
+from zaraba.replay.player import Player
+from zaraba.replay.recorder import Rejects
+from zaraba.replay.rows import COLUMNS, read_rows
+from zaraba.replay.table import Table
+from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.errors import InputError
+
+_TOPIC_RETENTION_MS = 24 * 60 * 60 * 1000
+
+# Called with the rows played so far and, if it is known, the share of the file that they are.
+Progress = Callable[[int, float | None], None]
+
+
+@dataclass(frozen=True)
+class Summary:
+    rows: int
+    first_ns: int
+    last_ns: int
+    written: dict[str, int]
+    volumes: Counter[str]
+    reasons: Counter[str]
+    ignored_columns: list[str]
+    topic_prefix: str
+
+
+async def replay(
+    orders: Path,
+    rulebook: Rulebook,
+    out: Path,
+    bus: str | None = None,
+    progress: Progress = lambda rows, fraction: None,
+) -> Summary:
+    log, prefix = _open_log(bus)
+    zone = rulebook.venue.zone
+    with Table(orders, COLUMNS) as table, _staging(out, orders) as folder:
+        database = open_database(folder / "clearing.sqlite")
+        refused = Rejects(folder / "refused", zone)
+        try:
+            async with log, Group(log) as group:
+                exchange = ReplayExchange(log, group, database, folder)
+                player = Player(exchange, rulebook, refused, orders.parent)
+                await player.play(
+                    read_rows(table, zone), lambda n: progress(n, table.fraction_read())
+                )
+            written = write_outputs(folder, exchange.recorders, refused, database)
+        finally:
+            database.dispose()
+        with (folder / "rejects.csv").open(encoding="utf-8", newline="") as file:
+            reasons = Counter(row["reason"] for row in csv.DictReader(file))
+    volumes = sum((recorder.volumes for recorder in exchange.recorders), Counter[str]())
+    return Summary(
+        player.rows,
+        player.first_ns,
+        player.last_ns,
+        written,
+        volumes,
+        reasons,
+        table.ignored,
+        prefix,
+    )
+
+
+def _open_log(bus: str | None) -> tuple[Log, str]:
+    if bus is None:
+        return MemoryLog(), ""
+    from zaraba.bus.kafka import KafkaLog, kafka_servers  # Slow to import.
+
+    prefix = f"replay-{uuid.uuid4().hex[:12]}."
+    return KafkaLog(kafka_servers(bus), prefix, _TOPIC_RETENTION_MS), prefix
+
+
+@contextmanager
+def _staging(out: Path, orders: Path) -> Iterator[Path]:
+    """A folder to work in. Its outputs move to `out` on success, and vanish on failure."""
+    for name in HEADERS:
+        if (out / name).is_dir() or (out / name).resolve() == orders.resolve():
+            raise InputError(f"{out / name} is in the way of an output. Choose another --out.")
+    made = [folder for folder in (out, *out.parents) if not folder.exists()]
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".replay-", dir=out) as name:
+            yield Path(name)
+            for output in HEADERS:
+                (Path(name) / output).replace(out / output)
+    except BaseException as error:
+        for folder in made:
+            with suppress(OSError):
+                folder.rmdir()
+        if isinstance(error, OSError):
+            cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+            raise InputError(f"{out}: cannot be written: {cause}.") from error
+        raise

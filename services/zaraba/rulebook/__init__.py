@@ -1,0 +1,1 @@
+"""Venue files, and the instruments, calendars and hours that follow from them."""

@@ -1,0 +1,29 @@
+"""How traders are named: MEMBER, or MEMBER.DESK."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal, quoted
+
+MAX_NAME_LENGTH: Final = 64
+
+
+def member_of(trader: str) -> str:
+    return trader.partition(".")[0]
+
+
+def check_name(text: str, what: str) -> str:
+    if not text:
+        raise Refusal(Reason.INVALID, f"The {what} is empty. Give one.")
+    if len(text) > MAX_NAME_LENGTH or not text.isprintable():
+        cure = f"Use up to {MAX_NAME_LENGTH} printable characters."
+        raise Refusal(Reason.INVALID, f"The {what} {quoted(text)} is not usable. {cure}")
+    return text
+
+
+def check_trader(text: str) -> str:
+    if text.startswith("."):
+        raise Refusal(Reason.INVALID, f"Trader {quoted(text)} has no member. Write MEMBER.DESK.")
+    return check_name(text, "trader")

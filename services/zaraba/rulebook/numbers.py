@@ -1,0 +1,91 @@
+"""Exact conversion between decimal text and the integers that prices and lots are counted in."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from typing import Final
+
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal, quoted
+
+# Far beyond any market, and small enough that sums still fit Avro's 64 bits.
+MAX_LOTS: Final = 1_000_000_000_000
+MAX_PRICE: Final = 1_000_000_000_000_000
+_DECIMAL: Final = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]{0,40})(?:\.([0-9]{0,40}))?")
+
+
+def parse_lots(text: str) -> int:
+    found = _DECIMAL.fullmatch(text)
+    if found is None or (found[3] or "").strip("0"):
+        raise Refusal(Reason.QUANTITY, f"Quantity {quoted(text)} is not a whole number of lots.")
+    lots = int(found[1] + (found[2] or "0"))
+    check_lots(lots, MAX_LOTS)
+    return lots
+
+
+def check_lots(lots: int, most: int) -> None:
+    if lots < 1:
+        raise Refusal(Reason.QUANTITY, f"Quantity {lots} is too small. Use 1 lot or more.")
+    if lots > most:
+        raise Refusal(Reason.QUANTITY, f"Quantity {lots} is too large. Use {most} lots or fewer.")
+
+
+def parse_price(text: str, decimals: int, tick: int) -> int:
+    """The price in units of 10^-decimals. `tick` only serves the message of a refusal."""
+    found = _DECIMAL.fullmatch(text)
+    if found is None:
+        raise Refusal(
+            Reason.TICK,
+            f"Price {quoted(text)} is not a number. Write digits with a decimal point, "
+            f"in steps of {format_price(tick, decimals, tick)}.",
+        )
+    fraction: str = (found[3] or "").rstrip("0")
+    price = int(found[1] + (found[2] or "0") + fraction[:decimals].ljust(decimals, "0"))
+    check_magnitude(price, decimals, tick)
+    if len(fraction) > decimals:
+        raise off_tick(text, price - 1 if found[1] == "-" else price, decimals, tick)
+    return price
+
+
+def check_magnitude(price: int, decimals: int, tick: int) -> None:
+    if price > MAX_PRICE or price < -MAX_PRICE:
+        most = format_price(MAX_PRICE, decimals, tick)
+        raise Refusal(Reason.PRICE_LIMIT, f"The price is too large. Stay within {most} of zero.")
+
+
+def check_tick(price: int, decimals: int, tick: int) -> None:
+    check_magnitude(price, decimals, tick)
+    if price % tick:
+        raise off_tick(format_price(price, decimals, tick), price, decimals, tick)
+
+
+def off_tick(text: str, price: int, decimals: int, tick: int) -> Refusal:
+    below = price - price % tick
+    return Refusal(
+        Reason.TICK,
+        f"Price {text} is not a multiple of the tick {format_price(tick, decimals, tick)}. Use "
+        f"{format_price(below, decimals, tick)} or {format_price(below + tick, decimals, tick)}.",
+    )
+
+
+def format_price(price: int, decimals: int, tick: int) -> str:
+    """Decimal text with as many places as the tick has, and more only where the price has more."""
+    while decimals and price % 10 == 0 and tick % 10 == 0:
+        price //= 10
+        tick //= 10
+        decimals -= 1
+    if not decimals:
+        return str(price)
+    digits = str(abs(price)).rjust(decimals + 1, "0")
+    return f"{'-' if price < 0 else ''}{digits[:-decimals]}.{digits[-decimals:]}"
+
+
+def nearest_tick(total: int, count: int, tick: int) -> int:
+    """`total / count` to the nearest tick, halves up."""
+    return (2 * total + count * tick) // (2 * count * tick) * tick
+
+
+def places(value: Decimal) -> int:
+    """How many decimal places `value` needs."""
+    return len(f"{value:f}".partition(".")[2].rstrip("0"))

@@ -1,0 +1,76 @@
+"""The market's time: integer nanoseconds since 1970 UTC, and its local and written forms."""
+
+from __future__ import annotations
+
+import re
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
+from typing import Final
+
+SECOND_NS: Final = 1_000_000_000
+MINUTE_NS: Final = 60 * SECOND_NS
+MINUTES_IN_TWO_DAYS: Final = 2 * 24 * 60
+# The years for which public holidays are known, less those that the longest listing reaches into.
+FIRST_YEAR: Final = 1980
+LAST_YEAR: Final = 2089
+EARLIEST_NS: Final = int(datetime(FIRST_YEAR, 1, 1, tzinfo=UTC).timestamp()) * SECOND_NS
+LATEST_NS: Final = int(datetime(LAST_YEAR + 1, 1, 1, tzinfo=UTC).timestamp()) * SECOND_NS
+NEVER_NS: Final = 4_600_000_000_000_000_000
+
+_ISO_TIME: Final = re.compile(
+    r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d)(?::([0-5]\d)(?:[.,](\d{1,9}))?)? ?(Z|[+-]\d\d(?::?\d\d)?)?",
+    re.ASCII | re.IGNORECASE,
+)
+_TIME_OF_DAY: Final = re.compile(r"([0-3]?\d|4[0-7]):([0-5]\d)", re.ASCII)
+
+
+def parse_time(text: str, zone: tzinfo) -> int:
+    """ISO 8601 text, in `zone` unless it has an offset. Raises ValueError with the cause."""
+    found = _ISO_TIME.fullmatch(text)
+    if found is None:
+        raise ValueError("is not an ISO 8601 time such as 2026-12-21T09:00:00.123")
+    minute_ns = _minute_ns((found[1] + (found[4] or "")).upper(), zone)
+    return minute_ns + int((found[2] or "0") + (found[3] or "").ljust(9, "0"))
+
+
+@lru_cache(maxsize=16)
+def _minute_ns(text: str, zone: tzinfo) -> int:
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError as error:
+        raise ValueError(f"is not a real time: {error}") from None
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=zone)
+        if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+            raise ValueError(f"is skipped or repeated by a clock change in {zone}; add an offset")
+    time_ns = int(moment.timestamp()) * SECOND_NS
+    if not EARLIEST_NS <= time_ns < LATEST_NS:
+        raise ValueError(f"is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+    return time_ns
+
+
+def format_time(time_ns: int, zone: tzinfo) -> str:
+    stamp = _second_text(time_ns // SECOND_NS, zone)
+    return f"{stamp[:19]}.{str(time_ns % SECOND_NS).rjust(9, '0')}{stamp[19:]}"
+
+
+@lru_cache(maxsize=16)
+def _second_text(second: int, zone: tzinfo) -> str:
+    return datetime.fromtimestamp(second, zone).isoformat()
+
+
+def parse_minute(text: str) -> int:
+    """Minutes after midnight from HH:MM, where 24:00 to 47:59 is the next day."""
+    found = _TIME_OF_DAY.fullmatch(text)
+    if found is None:
+        raise ValueError('must be a time such as "08:45"; after midnight, count on from "24:00"')
+    return int(found[1]) * 60 + int(found[2])
+
+
+def local_ns(day: date, minute: int, zone: tzinfo) -> int:
+    moment = datetime.combine(day, time(), zone) + timedelta(minutes=minute)
+    return int(moment.timestamp()) * SECOND_NS
+
+
+def local_date(time_ns: int, zone: tzinfo) -> date:
+    return datetime.fromtimestamp(time_ns // SECOND_NS, zone).date()

@@ -1,0 +1,248 @@
+"""Write the message classes, with their Avro readers and writers, from schemas/.
+
+Run by `make messages`. With --check, only say whether the committed files are current.
+"""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from fastavro.schema import fingerprint, to_parsing_canonical_form
+
+Schema = Any
+ROOT = Path(__file__).resolve().parent.parent
+PACKAGE = ROOT / "services/zaraba/messages"
+# A record that several schemas hold belongs to the first of them.
+MODULES = ["commands", "events", "quotes", "prices", "snapshots"]
+SCALARS = {"string": "str", "long": "int", "int": "int", "boolean": "bool", "date": "date"}
+IMPORTS = """
+from __future__ import annotations
+from datetime import date
+from enum import StrEnum
+from typing import Final
+from zaraba.messages.binary import Reader, Record, Writer
+"""
+
+
+def definitions(schema: Schema) -> Iterator[Schema]:
+    """Yield each named type after the types that it holds."""
+    if isinstance(schema, list):
+        for branch in schema:
+            yield from definitions(branch)
+    elif isinstance(schema, dict):
+        yield from definitions(schema.get("items"))
+        for field in schema.get("fields", []):
+            yield from definitions(field["type"])
+        if "name" in schema:
+            yield schema
+
+
+def name_of(schema: Schema) -> str:
+    if isinstance(schema, str):
+        return schema
+    return str(schema.get("name") or schema.get("logicalType") or schema["type"])
+
+
+def is_optional(schema: Schema) -> bool:
+    return isinstance(schema, list) and schema[0] == "null" and len(schema) == 2
+
+
+def comment(text: str) -> str:
+    lines = textwrap.wrap(text, 90)
+    return '"""' + "\n    ".join(lines) + ('"""' if len(lines) == 1 else '\n    """')
+
+
+class Generator:
+    def __init__(self) -> None:
+        self.schemas = {
+            module: json.loads((ROOT / f"schemas/{module}.avsc").read_text()) for module in MODULES
+        }
+        self.types: dict[str, Schema] = {}
+        self.homes: dict[str, str] = {}
+        for module, schema in self.schemas.items():
+            for named in definitions(schema):
+                first = self.types.setdefault(named["name"], named)
+                if self.outline(first) != self.outline(named):
+                    sys.exit(f"{named['name']} in {module}.avsc differs from its other definition.")
+                self.homes.setdefault(named["name"], "values" if "symbols" in named else module)
+
+    def outline(self, named: Schema) -> object:
+        fields = [(f["name"], self.annotation(f["type"])) for f in named.get("fields", [])]
+        return fields, named.get("symbols")
+
+    def annotation(self, schema: Schema) -> str:
+        if isinstance(schema, list):
+            return " | ".join(self.annotation(b) for b in sorted(schema, key=lambda b: b == "null"))
+        name = name_of(schema)
+        if name == "array":
+            return f"list[{self.annotation(schema['items'])}]"
+        return "None" if name == "null" else SCALARS.get(name, name)
+
+    def reading(self, schema: Schema) -> str:
+        if is_optional(schema):
+            return f"({self.reading(schema[1])} if source.read_presence() else None)"
+        if isinstance(schema, list):
+            return "_read_branch(source)"
+        name = name_of(schema)
+        if name in SCALARS:
+            return f"source.read_{name.replace('int', 'long')}()"
+        if "symbols" in self.types[name]:
+            return f"{name.upper()}_SYMBOLS[source.read_index()]"
+        return f"{name}.read(source)"
+
+    def read_field(self, field: Schema) -> list[str]:
+        name, schema = field["name"], field["type"]
+        if isinstance(schema, list) or name_of(schema) != "array":
+            return [f"{name} = {self.reading(schema)}"]
+        return [
+            f"{name} = []",
+            "while count := source.read_count():",
+            "    for _ in range(count):",
+            f"        {name}.append({self.reading(schema['items'])})",
+        ]
+
+    def writing(self, schema: Schema, value: str) -> list[str]:
+        def nested(inner: Schema, item: str) -> list[str]:
+            return [f"    {line}" for line in self.writing(inner, item)]
+
+        if is_optional(schema):
+            present = f"{value} is not None"
+            return [f"out.write_presence({present})", f"if {present}:", *nested(schema[1], value)]
+        if isinstance(schema, list):
+            body = [f"{value}.write(out)"]
+            if schema[0] == "null":
+                body = [f"if {value} is not None:", f"    {body[0]}"]
+            return [f"out.write_long(_BRANCHES[type({value})])", *body]
+        name = name_of(schema)
+        if name == "array":
+            item = f"{value.removeprefix('self.')}_item"
+            count, loop = f"out.write_count(len({value}))", f"for {item} in {value}:"
+            return [count, loop, *nested(schema["items"], item), "out.write_long(0)"]
+        if name in SCALARS:
+            return [f"out.write_{name.replace('int', 'long')}({value})"]
+        if "symbols" in self.types[name]:
+            return [f"out.write_long({name.upper()}_INDEXES[{value}])"]
+        return [f"{value}.write(out)"]
+
+    def enum(self, schema: Schema) -> str:
+        name, table = schema["name"], schema["name"].upper()
+        return "\n".join([
+            f"class {name}(StrEnum):",
+            f"    {comment(schema['doc'])}",
+            *(f"    {symbol.upper()} = {symbol!r}" for symbol in schema["symbols"]),
+            f"{table}_SYMBOLS: Final = list({name})",
+            f"{table}_INDEXES: Final = {{s: i for i, s in enumerate({table}_SYMBOLS)}}",
+        ])  # fmt: skip
+
+    def record(self, schema: Schema, base: str, inherited: int, aliases: dict[str, str]) -> str:
+        name, fields = schema["name"], schema["fields"]
+        names = [field["name"] for field in fields]
+        typed = [
+            f"{f['name']}: {aliases.get(f['name']) or self.annotation(f['type'])}"
+            + (f" = {f['default']!r}" if "default" in f else "")
+            for f in fields
+        ]
+        reads = [line for field in fields for line in self.read_field(field)]
+        for field, alias in aliases.items():
+            reads[reads.index(f"{field} = []")] = f"{field}: {alias} = []"
+        methods = {
+            f"def __init__(self, {', '.join(typed)}) -> None:": [f"self.{n} = {n}" for n in names],
+            "def values(self) -> list[object]:": [f"return [self.{', self.'.join(names)}]"],
+            "def write(self, out: Writer) -> None:": [
+                line for f in fields for line in self.writing(f["type"], f"self.{f['name']}")
+            ],
+            f"@staticmethod\n    def read(source: Reader) -> {name}:": [
+                *reads,
+                f"return {name}({', '.join(names)})",
+            ],
+        }
+        lines = [f"class {name}({base}):", f"    {comment(schema['doc'])}"]
+        lines.append(f"    __slots__ = {tuple(sorted(names[inherited:]))!r}")
+        for head, body in methods.items():
+            lines += [f"    {head}", *(f"        {line}" for line in body)]
+        return "\n".join(lines)
+
+    def base(self, name: str, branches: list[Schema]) -> tuple[str, int]:
+        """A class for the leading fields that all of a batch's messages share."""
+        shared = [f for f in branches[0]["fields"] if all(f in b["fields"] for b in branches)]
+        lines = [f"class {name}(Record):", f'    """Any message of {name}Batch."""']
+        lines.append(f"    __slots__ = {tuple(sorted(f['name'] for f in shared))!r}")
+        lines += [f"    {f['name']}: {self.annotation(f['type'])}" for f in shared]
+        return "\n".join(lines), len(shared)
+
+    def module(self, module: str) -> str:
+        top = self.schemas[module]
+        last = top["fields"][-1]["type"]
+        union = last if isinstance(last, list) else last["items"]
+        base = top["name"].removesuffix("Batch") if top["name"].endswith("Batch") else None
+        parts = [
+            f'"""Generated from schemas/{module}.avsc, which documents each field."""',
+            IMPORTS,
+        ]
+        for name, home in self.homes.items():
+            if home != module and (home == "values" or MODULES.index(home) < MODULES.index(module)):
+                tables = f", {name.upper()}_INDEXES, {name.upper()}_SYMBOLS" * (home == "values")
+                parts.append(f"from zaraba.messages.{home} import {name}{tables}")
+        digest = fingerprint(to_parsing_canonical_form(top), "CRC-64-AVRO")
+        parts.append(f"FINGERPRINT: Final = bytes.fromhex({digest!r})")
+        inherited = 0
+        if base:
+            source, inherited = self.base(base, union)
+            parts.append(source)
+        for named in definitions(top):
+            if self.homes[named["name"]] != module:
+                continue
+            if base and named in union:
+                parts.append(self.record(named, base, inherited, {}))
+            else:
+                aliases = {"messages": f"list[{base}]"} if base and named is top else {}
+                parts.append(self.record(named, "Record", 0, aliases))
+        parts.append(self.dispatch(union, base or self.annotation(union)))
+        return "\n".join(parts)
+
+    def dispatch(self, union: list[Schema], result: str) -> str:
+        names = [name_of(branch) for branch in union]
+        classes = ["type(None)" if name == "null" else name for name in names]
+        table = ", ".join(f"{name}: {index}" for index, name in enumerate(classes))
+        lines = [f"_BRANCHES: Final[dict[type, int]] = {{{table}}}"]
+        lines += [
+            f"def _read_branch(source: Reader) -> {result}:",
+            "    index = source.read_index()",
+        ]
+        for index, name in enumerate(names):
+            value = "None" if name == "null" else f"{name}.read(source)"
+            lines += [f"    if index == {index}:", f"        return {value}"]
+        return "\n".join([*lines, '    raise ValueError(f"no message has the index {index}")'])
+
+    def files(self) -> dict[Path, str]:
+        enums = [self.enum(named) for named in self.types.values() if "symbols" in named]
+        values = "\n".join(['"""Generated from the enums in schemas/."""', IMPORTS, *enums])
+        sources = {"values": values} | {module: self.module(module) for module in MODULES}
+        return {PACKAGE / f"{name}.py": source for name, source in sources.items()}
+
+
+def tidy(path: Path, source: str) -> str:
+    for command in (["check", "--quiet", "--fix-only", "--select", "F401,I"], ["format"]):
+        ruff = [sys.executable, "-m", "ruff", *command, "--stdin-filename", str(path)]
+        source = subprocess.check_output(ruff, input=source, text=True, cwd=ROOT)
+    return source
+
+
+def main() -> None:
+    for path, source in Generator().files().items():
+        text = tidy(path, source)
+        if path.exists() and path.read_text() == text:
+            continue
+        if "--check" in sys.argv:
+            sys.exit(f"{path.name} is behind its schema. Run `make messages`.")
+        path.write_text(text)
+
+
+if __name__ == "__main__":
+    main()
