@@ -4,6 +4,7 @@ from collections import defaultdict
 from functools import cache
 from pathlib import Path
 
+from zaraba.bus.topics import Cursor
 from zaraba.gateway.actions import OPERATOR_ACTIONS, Request
 from zaraba.gateway.admission import Admission
 from zaraba.matching.engine import Engine
@@ -164,3 +165,20 @@ class Pit:
 
 def tfx(time="10:00", date="2026-12-21", shard="EY"):
     return Pit("tfx-2014", time, date, shard)
+
+
+async def read_all(log, topic, offset=0):
+    end = (await log.ends([topic]))[topic]
+    reader, entries = await log.reader({topic: offset}), []
+    try:
+        while len(entries) < end - offset:
+            entries += await reader.read()
+    finally:
+        await reader.close()
+    return entries
+
+
+async def messages_in(log, topic):
+    cursor = Cursor(topic)
+    deliveries = [cursor.take(entry) for entry in await read_all(log, topic.name)]
+    return [message for delivery in deliveries if delivery for message in delivery.messages]

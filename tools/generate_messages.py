@@ -26,8 +26,11 @@ from __future__ import annotations
 from datetime import date
 from enum import StrEnum
 from typing import Final
+from mypy_extensions import mypyc_attr
 from zaraba.messages.binary import Reader, Record, Writer
 """
+# Records hold no cycles, and saying so keeps the garbage collector off them.
+ACYCLIC = "@mypyc_attr(acyclic=True)"
 
 
 def definitions(schema: Schema) -> Iterator[Schema]:
@@ -162,7 +165,7 @@ class Generator:
                 f"return {name}({', '.join(names)})",
             ],
         }
-        lines = [f"class {name}({base}):", f"    {comment(schema['doc'])}"]
+        lines = [ACYCLIC, f"class {name}({base}):", f"    {comment(schema['doc'])}"]
         lines.append(f"    __slots__ = {tuple(sorted(names[inherited:]))!r}")
         for head, body in methods.items():
             lines += [f"    {head}", *(f"        {line}" for line in body)]
@@ -171,7 +174,7 @@ class Generator:
     def base(self, name: str, branches: list[Schema]) -> tuple[str, int]:
         """A class for the leading fields that all of a batch's messages share."""
         shared = [f for f in branches[0]["fields"] if all(f in b["fields"] for b in branches)]
-        lines = [f"class {name}(Record):", f'    """Any message of {name}Batch."""']
+        lines = [ACYCLIC, f"class {name}(Record):", f'    """Any message of {name}Batch."""']
         lines.append(f"    __slots__ = {tuple(sorted(f['name'] for f in shared))!r}")
         lines += [f"    {f['name']}: {self.annotation(f['type'])}" for f in shared]
         return "\n".join(lines), len(shared)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tests.benchmarks.flows import generated_flow, pre_open_flow, read_flow
 from tests.benchmarks.peers import PEERS, operations
-from zaraba.cli.build import build_name
+from zaraba.cli.build import build_name, tune_collector
 from zaraba.messages.commands import Clock
 from zaraba.messages.events import Traded
 from zaraba.rulebook.times import MINUTE_NS, NEVER_NS
@@ -77,6 +77,7 @@ def main():
     parser.add_argument("--venue", help="its venue; by default the venue.toml beside it")
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
+    tune_collector()  # As the product does; the peers get the same.
     print(f"Python {platform.python_version()}, {platform.machine()}, {build_name()}")
     venue = options.flow and (options.venue or str(options.flow.with_name("venue.toml")))
     compare(read_flow(options.flow, venue) if options.flow else generated_flow(), options.repeats)

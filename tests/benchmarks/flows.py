@@ -58,7 +58,7 @@ def new_order(time_ns, number, symbol, side, lots, price, tif=TimeInForce.DAY):
 
 
 def generated_flow(count=200_000, seed=1):
-    """One month with 10,000 resting orders: a quarter cancels, a quarter revisions, 6% aggressors."""
+    """One month that holds 10,000 orders, under adds, cancels, price moves and IC orders."""
     rng, rulebook = random.Random(seed), rulebook_of(PLAIN)
     time_ns = parse_time("2026-12-21T09:00", rulebook.venue.zone)
     flow = Flow(f"generated, seed {seed}", "F", opening_commands(rulebook, time_ns), [])

@@ -16,7 +16,7 @@ PRICE_OFFSET = 10**10  # Keeps spread prices positive, which the peers need.
 
 
 def operations(flow):
-    """(cancel first, instrument, key, is bid, lots, price, rests) for each command that we accept."""
+    """(cancel first, instrument, key, is bid, lots, price, rests) for each accepted command."""
     found, bids = [], {}
     for event in flow.engine().handle(flow.commands):
         if isinstance(event, e.OrderAccepted):

@@ -83,7 +83,7 @@ def test_spreads_that_hold_the_leading_month_open_first(lead, winner):
     pit.enter("A jan EY:calendar:2701/2712 buy 1 0", "A mar EY:calendar:2703/2712 buy 1 0")
     pit.enter("A sep EY:calendar:2709/2712 buy 1 0", "B only EY-2712 buy 1 99.000")
     pit.enter(*(f"C {month} EY-{month} sell 1 99.000" for month in ("2701", "2703", "2709")))
-    assert next(iter(pit.at("08:45").fills())) == winner
+    assert {"jan", "mar", "sep"} & set(pit.at("08:45").fills()) == {winner}
 
 
 @pytest.mark.parametrize(

@@ -151,7 +151,12 @@ def test_a_changed_venue_file_enters_a_running_market_with_no_order_lost():
         .replace('"0.500"', '"0.100"')
         .replace("count = 20", "count = 4")
     )
-    added = '[contracts.N]\nkind = "future"\nshard = "EY"\ntick = 0.1\nmultiplier = 1\nmonths = ["2703"]'
+    added = """[contracts.N]
+        kind = "future"
+        shard = "EY"
+        tick = 0.1
+        multiplier = 1
+        months = ["2703"]"""
     assert pit.load(changed + added) is None
     pit.restart()
     assert pit.new("B x EY-2703 sell 101 99.000") == "quantity"

@@ -8,7 +8,7 @@ from datetime import date
 from itertools import combinations
 
 from zaraba.messages.events import Fill, OrderCancelled, Traded
-from zaraba.messages.values import Side
+from zaraba.messages.values import CancelCause, Liquidity, Side, TradeKind
 
 BUY, SELL = Side.BUY, Side.SELL
 OTHER = {BUY: SELL, SELL: BUY}
@@ -89,7 +89,9 @@ class Books:
     def pull(self, order, cause, request=""):
         self.end(order)
         names = order.number, order.trader, order.id, self.symbol(order.instrument)
-        self.events.append(OrderCancelled(self.now, request, *names, order.lots, cause))
+        self.events.append(
+            OrderCancelled(self.now, request, *names, order.lots, CancelCause(cause))
+        )
 
     def last_price(self, month):
         return self.traded.get(month, self.reference.get(month))
@@ -197,11 +199,11 @@ class Books:
             for instrument, side, price, is_leg in rows:
                 who = order.number, order.trader, order.id, order.account
                 what = self.symbol(instrument), side, lots, price
-                fills.append(Fill(*who, *what, liquidity, is_leg, order.lots))
+                fills.append(Fill(*who, *what, Liquidity(liquidity), is_leg, order.lots))
             if order.lots == 0:
                 self.end(order)
         self.trades += 1
-        self.events.append(Traded(self.now, self.trades, kind, fills))
+        self.events.append(Traded(self.now, self.trades, TradeKind(kind), fills))
 
     def trade_pair(self, first, second, price, liquidities):
         parts = list(zip((first, second), liquidities, strict=True))

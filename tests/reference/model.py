@@ -7,6 +7,7 @@ from tests.reference.book import Books, Order, is_spread
 from tests.reference.opening import indicative, open_market
 from zaraba.messages import commands as c
 from zaraba.messages.events import IndicativePrice, OrderAccepted, OrderRevised, Rejected
+from zaraba.messages.values import Reason
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,9 @@ class Model(Books):
             self.apply(command)
         except Refused as refused:
             names = getattr(command, "trader", ""), getattr(command, "order_id", "")
-            self.events.append(Rejected(self.now, command.request, *names, str(refused), ""))
+            self.events.append(
+                Rejected(self.now, command.request, *names, Reason(str(refused)), "")
+            )
         self.show_indicatives()
         return self.events
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import threading
 import zlib
 from abc import ABC, abstractmethod
 from pathlib import Path
@@ -33,6 +34,7 @@ class SnapshotFolder(SnapshotStore):
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        self._busy = threading.Lock()  # A cancelled Runner leaves its thread to finish.
         folder.mkdir(parents=True, exist_ok=True)
 
     def load(self) -> Snapshot | None:
@@ -48,6 +50,10 @@ class SnapshotFolder(SnapshotStore):
         return None
 
     def save(self, snapshot: Snapshot) -> None:
+        with self._busy:
+            self._write(snapshot)
+
+    def _write(self, snapshot: Snapshot) -> None:
         paths = self._paths()
         record = SNAPSHOTS.encode(snapshot)
         partial = self._folder / "partial"

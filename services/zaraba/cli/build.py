@@ -1,7 +1,8 @@
-"""Whether this installation's engine is compiled."""
+"""How this process runs: whether the engine is compiled, and how often garbage is sought."""
 
 from __future__ import annotations
 
+import gc
 from importlib.util import find_spec
 
 
@@ -12,3 +13,8 @@ def is_compiled() -> bool:
 
 def build_name() -> str:
     return "compiled engine" if is_compiled() else "interpreted engine"
+
+
+def tune_collector() -> None:
+    """Orders and messages die by reference count, so frequent searches for cycles are waste."""
+    gc.set_threshold(50_000)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import asyncio
-import gc
 import sys
 import time
 from argparse import Namespace
 from collections import Counter
 
-from zaraba.cli.build import build_name, is_compiled
+from zaraba.cli.build import build_name, is_compiled, tune_collector
 from zaraba.replay.run import Summary, replay
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import quoted
@@ -24,7 +23,7 @@ _MOST_LISTED = 5
 def run(arguments: Namespace) -> None:
     rulebook = load_rulebook(arguments.venue)
     started = time.perf_counter()
-    gc.set_threshold(50_000)  # Messages die by reference count; searching them for cycles is waste.
+    tune_collector()
     try:
         summary = asyncio.run(
             replay(arguments.orders, rulebook, arguments.out, arguments.bus, _show)

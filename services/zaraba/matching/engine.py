@@ -36,6 +36,9 @@ class Engine:
 
 
 def _apply(shard: Shard, command: c.Command) -> None:
+    if isinstance(command, c.Clock):
+        _set_clock(shard, command)
+        return
     # A sender's clock is believed only as far as the last Clock allows, and never backwards.
     time_ns = min(command.time_ns, shard.horizon_ns)
     if time_ns > shard.time_ns:
@@ -46,20 +49,24 @@ def _apply(shard: Shard, command: c.Command) -> None:
         cancel_order(shard, command)
     elif isinstance(command, c.ReviseOrder):
         revise_order(shard, command)
-    elif shard.loaded is None and not isinstance(command, c.LoadRulebook):
-        raise Refusal(Reason.CLOSED, f"Shard {shard.name} has no rulebook yet.")
-    elif isinstance(command, c.Clock):
-        _set_clock(shard, command)
     elif isinstance(command, c.RollReferences):
         controls.roll_references(shard, command)
     else:
+        if not isinstance(command, c.LoadRulebook):
+            _check_loaded(shard)
         description = _operate(shard, command)
         shard.events.append(ActionApplied(shard.time_ns, command.request, description))
         set_timer(shard)
         advance(shard, shard.time_ns)
 
 
+def _check_loaded(shard: Shard) -> None:
+    if shard.loaded is None:
+        raise Refusal(Reason.CLOSED, f"Shard {shard.name} has no rulebook yet.")
+
+
 def _set_clock(shard: Shard, clock: c.Clock) -> None:
+    _check_loaded(shard)
     if clock.time_ns >= LATEST_NS:
         raise Refusal(Reason.INVALID, "The time is outside the years that the calendars cover.")
     advance(shard, max(shard.time_ns, clock.time_ns))

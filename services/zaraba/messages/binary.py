@@ -5,6 +5,8 @@ from __future__ import annotations
 from datetime import date
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 _EPOCH: Final = date(1970, 1, 1).toordinal()
 _LONGEST_SHIFT: Final = 63
 
@@ -95,6 +97,7 @@ class Reader:
         return count
 
 
+@mypyc_attr(acyclic=True)
 class Record:
     """Base of the generated classes. Records are shared between readers: never change one."""
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from datetime import date
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.values import (
     ACCOUNT_INDEXES,
@@ -21,6 +23,7 @@ from zaraba.messages.values import (
 FINGERPRINT: Final = bytes.fromhex("7088a0c3c374f7be")
 
 
+@mypyc_attr(acyclic=True)
 class Command(Record):
     """Any message of CommandBatch."""
 
@@ -29,6 +32,7 @@ class Command(Record):
     request: str
 
 
+@mypyc_attr(acyclic=True)
 class NewOrder(Command):
     """Enters an order."""
 
@@ -130,6 +134,7 @@ class NewOrder(Command):
         )
 
 
+@mypyc_attr(acyclic=True)
 class ReviseOrder(Command):
     """Changes a resting order's quantity or price."""
 
@@ -189,6 +194,7 @@ class ReviseOrder(Command):
         return ReviseOrder(time_ns, request, trader, order_id, instrument, lots, price)
 
 
+@mypyc_attr(acyclic=True)
 class CancelOrder(Command):
     """Pulls a resting order."""
 
@@ -223,6 +229,7 @@ class CancelOrder(Command):
         return CancelOrder(time_ns, request, trader, order_id, instrument)
 
 
+@mypyc_attr(acyclic=True)
 class Clock(Command):
     """Moves the market's time. Only the shard's leader, or a replay, sends it."""
 
@@ -249,6 +256,7 @@ class Clock(Command):
         return Clock(time_ns, request, horizon_ns)
 
 
+@mypyc_attr(acyclic=True)
 class Holidays(Record):
     """The public holidays of one calendar, so that no result depends on a library's version."""
 
@@ -278,6 +286,7 @@ class Holidays(Record):
         return Holidays(calendar, dates)
 
 
+@mypyc_attr(acyclic=True)
 class LoadRulebook(Command):
     """Starts a shard, or changes the rules of a running one."""
 
@@ -313,6 +322,7 @@ class LoadRulebook(Command):
         return LoadRulebook(time_ns, request, venue, holidays)
 
 
+@mypyc_attr(acyclic=True)
 class SetReference(Command):
     """Sets an outright's reference price and previous settlement price."""
 
@@ -342,6 +352,7 @@ class SetReference(Command):
         return SetReference(time_ns, request, instrument, price)
 
 
+@mypyc_attr(acyclic=True)
 class InstrumentPrice(Record):
     """One instrument's price."""
 
@@ -365,6 +376,7 @@ class InstrumentPrice(Record):
         return InstrumentPrice(instrument, price)
 
 
+@mypyc_attr(acyclic=True)
 class RollReferences(Command):
     """Returns the day's last settlement prices as the next reference prices."""
 
@@ -402,6 +414,7 @@ class RollReferences(Command):
         return RollReferences(time_ns, request, cause, prices)
 
 
+@mypyc_attr(acyclic=True)
 class RequestIntradayPrices(Command):
     """Asks for settlement prices as of now, for each contract of the shard."""
 
@@ -425,6 +438,7 @@ class RequestIntradayPrices(Command):
         return RequestIntradayPrices(time_ns, request)
 
 
+@mypyc_attr(acyclic=True)
 class Halt(Command):
     """Suspends matching. Orders collect as in pre-open."""
 
@@ -451,6 +465,7 @@ class Halt(Command):
         return Halt(time_ns, request, target)
 
 
+@mypyc_attr(acyclic=True)
 class Resume(Command):
     """Ends a halt with an opening auction."""
 
@@ -477,6 +492,7 @@ class Resume(Command):
         return Resume(time_ns, request, target)
 
 
+@mypyc_attr(acyclic=True)
 class SuspendMember(Command):
     """Pulls a member's orders and refuses its new ones."""
 
@@ -506,6 +522,7 @@ class SuspendMember(Command):
         return SuspendMember(time_ns, request, member, contract)
 
 
+@mypyc_attr(acyclic=True)
 class ReinstateMember(Command):
     """Ends a member's suspension."""
 
@@ -535,6 +552,7 @@ class ReinstateMember(Command):
         return ReinstateMember(time_ns, request, member, contract)
 
 
+@mypyc_attr(acyclic=True)
 class SetPriceLimit(Command):
     """Replaces the venue's price limit. With no field set, puts it back."""
 
@@ -584,6 +602,7 @@ class SetPriceLimit(Command):
         return SetPriceLimit(time_ns, request, target, width, low, high)
 
 
+@mypyc_attr(acyclic=True)
 class NameLeadingMonth(Command):
     """Chooses the month that opens first."""
 
@@ -610,6 +629,7 @@ class NameLeadingMonth(Command):
         return NameLeadingMonth(time_ns, request, instrument)
 
 
+@mypyc_attr(acyclic=True)
 class AddHoliday(Command):
     """Closes the market for a day that has not begun."""
 
@@ -636,6 +656,7 @@ class AddHoliday(Command):
         return AddHoliday(time_ns, request, day)
 
 
+@mypyc_attr(acyclic=True)
 class PeriodStart(Record):
     """A new start time for one period of the day."""
 
@@ -659,6 +680,7 @@ class PeriodStart(Record):
         return PeriodStart(period, minute)
 
 
+@mypyc_attr(acyclic=True)
 class ChangeHours(Command):
     """Moves periods of one business day."""
 
@@ -699,6 +721,7 @@ class ChangeHours(Command):
         return ChangeHours(time_ns, request, contract, day, starts)
 
 
+@mypyc_attr(acyclic=True)
 class CommandBatch(Record):
     """One record of commands.SHARD: what traders and operators ask of a shard."""
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from datetime import date
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.values import (
     ACCOUNT_INDEXES,
@@ -45,6 +47,7 @@ from zaraba.messages.values import (
 FINGERPRINT: Final = bytes.fromhex("4889b72b3e02abac")
 
 
+@mypyc_attr(acyclic=True)
 class Event(Record):
     """Any message of EventBatch."""
 
@@ -52,6 +55,7 @@ class Event(Record):
     time_ns: int
 
 
+@mypyc_attr(acyclic=True)
 class OrderAccepted(Event):
     """An order is live. It joins the back of its queue, less any fills that follow at once."""
 
@@ -161,6 +165,7 @@ class OrderAccepted(Event):
         )
 
 
+@mypyc_attr(acyclic=True)
 class OrderRevised(Event):
     """An order has a new quantity or price, or an On-Open order has become a limit order."""
 
@@ -247,6 +252,7 @@ class OrderRevised(Event):
         )
 
 
+@mypyc_attr(acyclic=True)
 class OrderCancelled(Event):
     """An order has ended with some quantity unfilled."""
 
@@ -309,6 +315,7 @@ class OrderCancelled(Event):
         )
 
 
+@mypyc_attr(acyclic=True)
 class Fill(Record):
     """What one order bought or sold in one instrument."""
 
@@ -408,6 +415,7 @@ class Fill(Record):
         )
 
 
+@mypyc_attr(acyclic=True)
 class Traded(Event):
     """One execution. All its fills happened together."""
 
@@ -443,6 +451,7 @@ class Traded(Event):
         return Traded(time_ns, trade_number, kind, fills)
 
 
+@mypyc_attr(acyclic=True)
 class Rejected(Event):
     """A command was refused, and changed nothing."""
 
@@ -480,6 +489,7 @@ class Rejected(Event):
         return Rejected(time_ns, request, trader, order_id, reason, message)
 
 
+@mypyc_attr(acyclic=True)
 class ActionApplied(Event):
     """An operator's action has taken effect."""
 
@@ -506,6 +516,7 @@ class ActionApplied(Event):
         return ActionApplied(time_ns, request, description)
 
 
+@mypyc_attr(acyclic=True)
 class RulebookLoaded(Event):
     """These rules apply from now on."""
 
@@ -529,6 +540,7 @@ class RulebookLoaded(Event):
         return RulebookLoaded(time_ns, venue)
 
 
+@mypyc_attr(acyclic=True)
 class Leg(Record):
     """One component of a strategy."""
 
@@ -552,6 +564,7 @@ class Leg(Record):
         return Leg(instrument, ratio)
 
 
+@mypyc_attr(acyclic=True)
 class Instrument(Record):
     """Something that can be traded: a future, an option series or a strategy."""
 
@@ -695,6 +708,7 @@ class Instrument(Record):
         )
 
 
+@mypyc_attr(acyclic=True)
 class InstrumentListed(Event):
     """An instrument exists, closed until a phase says otherwise; or its definition has changed."""
 
@@ -718,6 +732,7 @@ class InstrumentListed(Event):
         return InstrumentListed(time_ns, instrument)
 
 
+@mypyc_attr(acyclic=True)
 class InstrumentDelisted(Event):
     """An expired instrument is gone."""
 
@@ -741,6 +756,7 @@ class InstrumentDelisted(Event):
         return InstrumentDelisted(time_ns, instrument)
 
 
+@mypyc_attr(acyclic=True)
 class PeriodStarted(Event):
     """A contract has entered a period of its day."""
 
@@ -770,6 +786,7 @@ class PeriodStarted(Event):
         return PeriodStarted(time_ns, contract, period, trading_day)
 
 
+@mypyc_attr(acyclic=True)
 class PhaseChanged(Event):
     """Instruments have entered a phase. Their indicative prices no longer stand."""
 
@@ -802,6 +819,7 @@ class PhaseChanged(Event):
         return PhaseChanged(time_ns, phase, instruments)
 
 
+@mypyc_attr(acyclic=True)
 class IndicativePrice(Event):
     """What an instrument's own orders would trade if it opened now."""
 
@@ -833,6 +851,7 @@ class IndicativePrice(Event):
         return IndicativePrice(time_ns, instrument, price, lots)
 
 
+@mypyc_attr(acyclic=True)
 class ReferenceSet(Event):
     """An outright has a new reference price."""
 
@@ -862,6 +881,7 @@ class ReferenceSet(Event):
         return ReferenceSet(time_ns, instrument, price, by_operator)
 
 
+@mypyc_attr(acyclic=True)
 class PricesDue(Event):
     """A contract's settlement prices are to be made from the trades so far."""
 
@@ -896,6 +916,7 @@ class PricesDue(Event):
         return PricesDue(time_ns, contract, kind, day, sets_reference)
 
 
+@mypyc_attr(acyclic=True)
 class EventBatch(Record):
     """One record of events.SHARD: what a shard did."""
 

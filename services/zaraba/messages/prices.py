@@ -5,6 +5,8 @@ from __future__ import annotations
 from datetime import date
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.values import (
     METHOD_INDEXES,
@@ -18,6 +20,7 @@ from zaraba.messages.values import (
 FINGERPRINT: Final = bytes.fromhex("d91544b0622c4cdb")
 
 
+@mypyc_attr(acyclic=True)
 class Price(Record):
     """Any message of PriceBatch."""
 
@@ -30,6 +33,7 @@ class Price(Record):
     prices: list[SettlementPrice]
 
 
+@mypyc_attr(acyclic=True)
 class SettlementPrice(Record):
     """One outright's settlement price."""
 
@@ -56,6 +60,7 @@ class SettlementPrice(Record):
         return SettlementPrice(instrument, price, method)
 
 
+@mypyc_attr(acyclic=True)
 class SettlementPrices(Price):
     """One contract's settlement prices at one moment."""
 
@@ -105,6 +110,7 @@ class SettlementPrices(Price):
         return SettlementPrices(time_ns, contract, kind, day, cause, prices)
 
 
+@mypyc_attr(acyclic=True)
 class PriceBatch(Record):
     """One record of prices.SHARD: settlement prices."""
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.values import (
     SIDE_INDEXES,
@@ -14,6 +16,7 @@ from zaraba.messages.values import (
 FINGERPRINT: Final = bytes.fromhex("965ab3ce4f8ca36c")
 
 
+@mypyc_attr(acyclic=True)
 class Quote(Record):
     """Any message of QuoteBatch."""
 
@@ -25,6 +28,7 @@ class Quote(Record):
     lots: int
 
 
+@mypyc_attr(acyclic=True)
 class ImpliedQuote(Quote):
     """The best implied price on one side of an instrument. It replaces the one before."""
 
@@ -61,6 +65,7 @@ class ImpliedQuote(Quote):
         return ImpliedQuote(time_ns, instrument, side, price, lots)
 
 
+@mypyc_attr(acyclic=True)
 class QuoteBatch(Record):
     """One record of implied.SHARD: changes to the published implied prices."""
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from datetime import date
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.commands import (
     Holidays,
@@ -34,6 +36,7 @@ from zaraba.messages.values import (
 FINGERPRINT: Final = bytes.fromhex("b0c4abcd262f7271")
 
 
+@mypyc_attr(acyclic=True)
 class Position(Record):
     """A place in a topic."""
 
@@ -60,6 +63,7 @@ class Position(Record):
         return Position(topic, offset, sequence)
 
 
+@mypyc_attr(acyclic=True)
 class Moment(Record):
     """The start of a period on a given day."""
 
@@ -95,6 +99,7 @@ class Moment(Record):
         return Moment(time_ns, period, phase, ends)
 
 
+@mypyc_attr(acyclic=True)
 class ChangedHours(Record):
     """An operator's change to one day."""
 
@@ -124,6 +129,7 @@ class ChangedHours(Record):
         return ChangedHours(day, starts)
 
 
+@mypyc_attr(acyclic=True)
 class SavedContract(Record):
     """Where a contract stands in its day."""
 
@@ -231,6 +237,7 @@ class SavedContract(Record):
         )
 
 
+@mypyc_attr(acyclic=True)
 class SavedBook(Record):
     """An instrument's market, without its orders."""
 
@@ -342,6 +349,7 @@ class SavedBook(Record):
         )
 
 
+@mypyc_attr(acyclic=True)
 class SavedOrder(Record):
     """A live order."""
 
@@ -445,6 +453,7 @@ class SavedOrder(Record):
         )
 
 
+@mypyc_attr(acyclic=True)
 class SavedBooks(Record):
     """A shard's books."""
 
@@ -480,6 +489,7 @@ class SavedBooks(Record):
         return SavedBooks(books, orders)
 
 
+@mypyc_attr(acyclic=True)
 class SpentIds(Record):
     """Ids of one trader's orders that ended in this trading day."""
 
@@ -512,6 +522,7 @@ class SpentIds(Record):
         return SpentIds(trader, contract, order_ids)
 
 
+@mypyc_attr(acyclic=True)
 class ShardState(Record):
     """All that a matching shard knows."""
 
@@ -635,6 +646,7 @@ class ShardState(Record):
         )
 
 
+@mypyc_attr(acyclic=True)
 class ImpliedState(Record):
     """All that the implied-price service knows."""
 
@@ -655,6 +667,7 @@ class ImpliedState(Record):
         return ImpliedState(books)
 
 
+@mypyc_attr(acyclic=True)
 class WindowTrade(Record):
     """A trade between two outright orders."""
 
@@ -681,6 +694,7 @@ class WindowTrade(Record):
         return WindowTrade(time_ns, price, lots)
 
 
+@mypyc_attr(acyclic=True)
 class PriceHistory(Record):
     """What an outright's next settlement price is made from."""
 
@@ -754,6 +768,7 @@ class PriceHistory(Record):
         )
 
 
+@mypyc_attr(acyclic=True)
 class SettlementState(Record):
     """All that the settlement service knows."""
 
@@ -783,6 +798,7 @@ class SettlementState(Record):
         return SettlementState(venue, outrights)
 
 
+@mypyc_attr(acyclic=True)
 class Snapshot(Record):
     """A service's state, and the place in the log that it was taken at."""
 

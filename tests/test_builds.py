@@ -1,0 +1,74 @@
+"""The ways to install Zaraba, and the two ways that its engine runs."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.harness import ROOT
+from tests.replaying import Results, replay_file
+from zaraba.cli.build import build_name, is_compiled
+
+EXAMPLE = ROOT / "examples/euroyen-day.csv"
+EVENTS_DIGEST = """
+import hashlib
+from tests.reference.flows import SCENES, Flow
+from zaraba.bus.topics import Topic, pack
+from zaraba.cli.build import build_name
+from zaraba.matching.engine import Engine
+
+print(build_name())
+for scene in SCENES.values():
+    events = Engine(scene.rules.code).handle(list(Flow(scene, 7).commands(4000)))
+    print(len(events), hashlib.sha256(b"".join(pack(Topic("events", "S"), events))).hexdigest())
+"""
+
+
+def run(*command, cwd=ROOT, **environment):
+    done = subprocess.run(
+        command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_compiled_and_interpreted_builds_give_the_same_events(tmp_path):
+    assert is_compiled() or not os.environ.get("CI"), "CI must test the compiled engine"
+    shutil.copytree(
+        ROOT / "services/zaraba", tmp_path / "zaraba", ignore=shutil.ignore_patterns("*.so")
+    )
+    installed = run(sys.executable, "-c", EVENTS_DIGEST, PYTHONHASHSEED="1").splitlines()
+    plain = run(
+        sys.executable, "-c", EVENTS_DIGEST, PYTHONHASHSEED="2", PYTHONPATH=str(tmp_path)
+    ).splitlines()
+    assert (installed[0], plain[0]) == (build_name(), "interpreted engine")
+    assert installed[1:] == plain[1:]
+
+
+def check_installation(folder, source, expected_build, **environment):
+    run(sys.executable, "-m", "venv", folder / "venv")
+    run(folder / "venv/bin/pip", "install", source, cwd=folder, **environment)
+    replay = ["replay", EXAMPLE, "--venue", "tfx-2014", "--out", "out"]
+    assert expected_build in run(folder / "venv/bin/zaraba", *replay, cwd=folder)
+    assert (
+        Results(folder / "out").files() == replay_file(EXAMPLE, "tfx-2014", folder / "ours").files()
+    )
+    count = "from zaraba.messages.codec import known_schemas; print(len(known_schemas()))"
+    assert int(run(folder / "venv/bin/python", "-c", count, cwd=folder)) == len(
+        [*ROOT.glob("schemas/**/*.avsc")]
+    )
+
+
+@pytest.mark.install
+def test_a_wheel_built_from_the_source_archive_runs_compiled_outside_the_checkout(tmp_path):
+    run("git", "clone", ROOT, tmp_path / "clone")
+    run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", cwd=tmp_path / "clone")
+    check_installation(tmp_path, next(tmp_path.glob("dist/*.whl")), "compiled engine")
+
+
+@pytest.mark.install
+def test_the_git_url_installs_without_a_compiler_and_says_so(tmp_path):
+    no_compiler = {"CC": str(tmp_path / "no-compiler"), "ZARABA_COMPILE": ""}
+    check_installation(tmp_path, f"git+file://{ROOT}", "interpreted engine", **no_compiler)
