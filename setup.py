@@ -36,9 +36,11 @@ def extensions() -> list:
 
     # Run-time dependencies are absent while building, and no compiled module needs their types.
     options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-    return mypycify(
-        [*options, *COMPILED], group_name="zaraba.native", opt_level="2", debug_level="0"
-    )
+    built = mypycify([*options, *COMPILED], group_name="zaraba.native", debug_level="0")
+    for extension in built:
+        # Lets the C compiler inline our functions into one another.
+        extension.extra_compile_args.append("-fvisibility=hidden")
+    return built
 
 
 setup(

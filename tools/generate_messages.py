@@ -21,6 +21,7 @@ PACKAGE = ROOT / "services/zaraba/messages"
 # A record that several schemas hold belongs to the first of them.
 MODULES = ["commands", "events", "quotes", "prices", "snapshots"]
 SCALARS = {"string": "str", "long": "int", "int": "int", "boolean": "bool", "date": "date"}
+RECURRING = {"trader", "instrument", "symbol"}
 IMPORTS = """
 from __future__ import annotations
 from datetime import date
@@ -101,6 +102,8 @@ class Generator:
 
     def read_field(self, field: Schema) -> list[str]:
         name, schema = field["name"], field["type"]
+        if name in RECURRING and schema == "string":
+            return [f"{name} = source.read_name()"]
         if isinstance(schema, list) or name_of(schema) != "array":
             return [f"{name} = {self.reading(schema)}"]
         return [

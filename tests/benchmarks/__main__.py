@@ -6,76 +6,77 @@ import platform
 import statistics
 import time
 from functools import partial
+from operator import truediv
 from pathlib import Path
 
 from tests.benchmarks.flows import generated_flow, pre_open_flow, read_flow
 from tests.benchmarks.peers import PEERS, operations
 from zaraba.cli.build import build_name, tune_collector
-from zaraba.messages.commands import Clock
-from zaraba.messages.events import Traded
+from zaraba.messages.codec import COMMANDS
+from zaraba.messages.commands import Clock, CommandBatch
 from zaraba.rulebook.times import MINUTE_NS, NEVER_NS
 
 BATCH = 500
+OURS = "zaraba, with checks and events"
 
 
-def seconds(prepare):
-    play = prepare()
+def seconds(work, *arguments):
+    started = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - started
+
+
+def without_old_garbage(measure):
     gc.collect()
     gc.freeze()  # The prepared flow is the benchmark's own, so no contestant pays to scan it.
-    started = time.perf_counter()
-    play()
-    elapsed = time.perf_counter() - started
-    gc.unfreeze()
-    return elapsed
+    try:
+        return measure()
+    finally:
+        gc.unfreeze()
 
 
-def zaraba(flow):
-    engine = flow.engine()
-    batches = [flow.commands[i : i + BATCH] for i in range(0, len(flow.commands), BATCH)]
-
-    def play():
-        for batch in batches:
-            engine.handle(batch)
-
-    return play
+def zaraba_seconds(flow):
+    """Each batch comes fresh from its bytes, as a shard gets it. Only the engine is timed."""
+    engine, total = flow.engine(), 0.0
+    for start in range(0, len(flow.commands), BATCH):
+        record = COMMANDS.encode(CommandBatch(flow.commands[start : start + BATCH]))
+        total += seconds(engine.handle, COMMANDS.decode(record).messages)
+    return total
 
 
 def compare(flow, repeats):
     steps, count = operations(flow), len(flow.commands)
-    contestants = {"zaraba, with checks and events": partial(zaraba, flow)}
-    contestants |= {name: partial(peer, steps) for name, peer in PEERS.items()}
-    rates = {name: [] for name in contestants}
+    rates = {name: [] for name in (OURS, *PEERS)}
     for _ in range(repeats):  # In turns, so that a noisy moment hits them all alike.
-        for name, prepare in contestants.items():
-            rates[name].append(count / seconds(prepare))
+        rates[OURS].append(count / without_old_garbage(partial(zaraba_seconds, flow)))
+        for name, peer in PEERS.items():
+            rates[name].append(count / without_old_garbage(partial(seconds, peer(steps))))
     print(f"\n{flow.name}: {count:,} commands, median of {repeats}")
     print(f"{'':32}{'commands/s':>12}{'range':>26}{'zaraba is':>12}")
-    ours = statistics.median(next(iter(rates.values())))
     for name, found in rates.items():
         rate, spread = statistics.median(found), f"{min(found):,.0f} to {max(found):,.0f}"
-        print(f"{name:32}{rate:12,.0f}{spread:>26}{ours / rate:11.1f}x")
+        ratio = statistics.median(map(truediv, rates[OURS], found))  # Round by round.
+        print(f"{name:32}{rate:12,.0f}{spread:>26}{ratio:11.1f}x")
 
 
 def opening(repeats):
-    flow, entering, opening, trades = pre_open_flow(), [], [], 0
+    flow, entering, opening = pre_open_flow(), [], []
+    bell = [Clock(flow.commands[-1].time_ns + 14 * MINUTE_NS, "", NEVER_NS)]
     for _ in range(repeats):
-        engine, events = flow.engine(), []
-        entering.append(seconds(lambda engine=engine: partial(engine.handle, flow.commands)))
-        bell = [Clock(flow.commands[-1].time_ns + 14 * MINUTE_NS, "", NEVER_NS)]
-        opening.append(
-            seconds(lambda e=engine, out=events, b=bell: lambda: out.extend(e.handle(b)))
-        )
-        trades = sum(isinstance(event, Traded) for event in events)
+        engine = flow.engine()
+        entering.append(without_old_garbage(partial(seconds, engine.handle, flow.commands)))
+        opening.append(seconds(engine.handle, bell))
     print(f"\n{len(flow.commands):,} orders over 22 months and 231 spreads, median of {repeats}")
     print(f"entering them, with indicative prices {statistics.median(entering):8.3f} s")
-    print(f"{f'the opening, {trades:,} trades':38}{statistics.median(opening):8.3f} s")
+    label = f"the opening, {engine.shard.trade_count:,} trades"
+    print(f"{label:38}{statistics.median(opening):8.3f} s")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--flow", type=Path, help="a replay file; by default a generated flow")
     parser.add_argument("--venue", help="its venue; by default the venue.toml beside it")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=7)
     options = parser.parse_args()
     tune_collector()  # As the product does; the peers get the same.
     print(f"Python {platform.python_version()}, {platform.machine()}, {build_name()}")

@@ -72,7 +72,7 @@ def generated_flow(count=200_000, seed=1):
         while True:
             index = rng.randrange(len(live))
             order = live[index]
-            if order.order_id in engine.shard.traders[order.trader].live:
+            if engine.shard.traders[order.trader].live(order.order_id):
                 return order
             live[index] = live[-1]
             live.pop()

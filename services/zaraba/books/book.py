@@ -104,6 +104,7 @@ class BookSide:
         self.sign = sign
         # The best price is last, where a list changes most cheaply.
         self.levels: list[Level] = []
+        self._by_price: dict[int, Level] = {}
         self.on_open = Level(0)  # Market orders that wait for the opening.
 
     def best(self) -> Level | None:
@@ -114,15 +115,17 @@ class BookSide:
         if price is None:
             self.on_open.append(order)
             return
-        index = self._index_of(price)
-        if index == len(self.levels) or self.levels[index].price != price:
-            self.levels.insert(index, Level(price))
-        self.levels[index].append(order)
+        level = self._by_price.get(price)
+        if level is None:
+            level = self._by_price[price] = Level(price)
+            self.levels.insert(self._index_of(price), level)
+        level.append(order)
 
     def remove(self, order: Order, level: Level) -> None:
         level.remove(order)
         if level.first is None and level is not self.on_open:
             self.levels.pop(self._index_of(level.price))
+            del self._by_price[level.price]
 
     def orders(self) -> list[Order]:
         """In priority order: On-Open orders trade after the limit orders."""

@@ -15,7 +15,7 @@ from zaraba.rulebook.numbers import check_lots
 def check_new(market: Market, book: Book, trader: Trader, new: NewOrder) -> None:
     if not 0 < len(new.order_id) <= MAX_NAME_LENGTH:
         check_name(new.order_id, "id")
-    if new.order_id in trader.live or new.order_id in trader.spent:
+    if new.order_id in trader.ids:
         cause = f"Id {quoted(new.order_id)} is in use, or was in this trading day. Choose another."
         raise Refusal(Reason.DUPLICATE_ID, cause)
     if market.suspended_members and trader.member in market.suspended_members:

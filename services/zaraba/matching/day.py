@@ -129,8 +129,8 @@ def _outlasts(order: Order, next_day: date) -> bool:
 
 def _free_ids(shard: Shard, market: Market) -> None:
     for name, trader in list(shard.traders.items()):
-        trader.spent = {key: code for key, code in trader.spent.items() if code != market.code}
-        if not trader.spent and not trader.live:
+        trader.ids = {key: use for key, use in trader.ids.items() if use != market.code}
+        if not trader.ids:
             del shard.traders[name]
 
 

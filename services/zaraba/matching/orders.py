@@ -38,7 +38,7 @@ def enter_order(shard: Shard, new: NewOrder) -> None:
         new.expire,
         new.account,
     )
-    trader.live[new.order_id] = order
+    trader.ids[new.order_id] = order
     shard.events.append(
         OrderAccepted(
             shard.time_ns,
@@ -70,8 +70,8 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
             shard.time_ns,
             revise.request,
             order.number,
-            order.trader,
-            order.order_id,
+            revise.trader,
+            revise.order_id,
             book.symbol,
             lots,
             price,
@@ -111,7 +111,7 @@ def _place(shard: Shard, order: Order) -> None:
 
 def _own_order(shard: Shard, name: str, order_id: str, symbol: str) -> Order:
     trader = shard.traders.get(name)
-    order = None if trader is None else trader.live.get(order_id)
+    order = None if trader is None else trader.live(order_id)
     if order is None:
         raise unknown_order(name, order_id)
     if symbol and symbol != order.book.symbol:

@@ -36,9 +36,9 @@ def restore_shard(name: str, state: ShardState) -> Shard:
     if state.venue:
         shard.loaded = Rulebook(state.venue, state.holidays, state.added_holidays)
     for order in shard.books.restore(state.books):
-        shard.trader(order.trader).live[order.order_id] = order
+        shard.trader(order.trader).ids[order.order_id] = order
     for spent in state.spent_ids:
-        shard.trader(spent.trader).spent.update(dict.fromkeys(spent.order_ids, spent.contract))
+        shard.trader(spent.trader).ids.update(dict.fromkeys(spent.order_ids, spent.contract))
     for saved in state.contracts:
         market = Market(shard.rulebook.venue.contracts[saved.contract], saved.business_day)
         market.moments = saved.moments
@@ -72,7 +72,7 @@ def _spent_ids(shard: Shard) -> list[SpentIds]:
     found = []
     for name in sorted(shard.traders):
         for code in shard.markets:
-            ids = [key for key, contract in shard.traders[name].spent.items() if contract == code]
+            ids = sorted(key for key, use in shard.traders[name].ids.items() if use == code)
             if ids:
                 found.append(SpentIds(name, code, ids))
     return found

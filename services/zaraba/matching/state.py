@@ -19,8 +19,13 @@ from zaraba.rulebook.times import NEVER_NS
 class Trader:
     def __init__(self, name: str) -> None:
         self.member = member_of(name)
-        self.live: dict[str, Order] = {}
-        self.spent: dict[str, str] = {}  # Ids that ended in this trading day, and their contracts.
+        # Each id in use: its order, or once that has ended, its contract's code until the
+        # trading day is over. One table, because each look-up is likely to miss the cache.
+        self.ids: dict[str, Order | str] = {}
+
+    def live(self, order_id: str) -> Order | None:
+        found = self.ids.get(order_id)
+        return found if isinstance(found, Order) else None
 
 
 class OrderRules:
@@ -97,9 +102,7 @@ class Shard:
 
     def retire(self, order: Order) -> None:
         """Forget an order that has ended, but not yet its id."""
-        trader = self.traders[order.trader]
-        del trader.live[order.order_id]
-        trader.spent[order.order_id] = order.book.instrument.contract
+        self.traders[order.trader].ids[order.order_id] = order.book.instrument.contract
 
     def pull(self, order: Order, cause: CancelCause, request: str = "") -> None:
         order.book.remove(order)

@@ -9,6 +9,8 @@ from mypy_extensions import mypyc_attr
 
 _EPOCH: Final = date(1970, 1, 1).toordinal()
 _LONGEST_SHIFT: Final = 63
+_NAMES: Final[dict[str, str]] = {}
+_NAMES_KEPT: Final = 10_000
 
 
 class Writer:
@@ -84,6 +86,17 @@ class Reader:
         if self.position > len(self.data):
             raise ValueError("a string runs past the end")
         return self.data[start : self.position].decode()
+
+    def read_name(self) -> str:
+        """A string that recurs. Sharing one copy saves memory, and hashing it for each look-up."""
+        name = self.read_string()
+        shared = _NAMES.get(name)
+        if shared is not None:
+            return shared
+        if len(_NAMES) >= _NAMES_KEPT:
+            _NAMES.clear()
+        _NAMES[name] = name
+        return name
 
     def read_date(self) -> date:
         return date.fromordinal(self.read_long() + _EPOCH)

@@ -110,9 +110,9 @@ class NewOrder(Command):
     def read(source: Reader) -> NewOrder:
         time_ns = source.read_long()
         request = source.read_string()
-        trader = source.read_string()
+        trader = source.read_name()
         order_id = source.read_string()
-        instrument = source.read_string()
+        instrument = source.read_name()
         side = SIDE_SYMBOLS[source.read_index()]
         lots = source.read_long()
         price = source.read_long() if source.read_presence() else None
@@ -186,9 +186,9 @@ class ReviseOrder(Command):
     def read(source: Reader) -> ReviseOrder:
         time_ns = source.read_long()
         request = source.read_string()
-        trader = source.read_string()
+        trader = source.read_name()
         order_id = source.read_string()
-        instrument = source.read_string()
+        instrument = source.read_name()
         lots = source.read_long() if source.read_presence() else None
         price = source.read_long() if source.read_presence() else None
         return ReviseOrder(time_ns, request, trader, order_id, instrument, lots, price)
@@ -223,9 +223,9 @@ class CancelOrder(Command):
     def read(source: Reader) -> CancelOrder:
         time_ns = source.read_long()
         request = source.read_string()
-        trader = source.read_string()
+        trader = source.read_name()
         order_id = source.read_string()
-        instrument = source.read_string()
+        instrument = source.read_name()
         return CancelOrder(time_ns, request, trader, order_id, instrument)
 
 
@@ -347,7 +347,7 @@ class SetReference(Command):
     def read(source: Reader) -> SetReference:
         time_ns = source.read_long()
         request = source.read_string()
-        instrument = source.read_string()
+        instrument = source.read_name()
         price = source.read_long()
         return SetReference(time_ns, request, instrument, price)
 
@@ -371,7 +371,7 @@ class InstrumentPrice(Record):
 
     @staticmethod
     def read(source: Reader) -> InstrumentPrice:
-        instrument = source.read_string()
+        instrument = source.read_name()
         price = source.read_long()
         return InstrumentPrice(instrument, price)
 
@@ -625,7 +625,7 @@ class NameLeadingMonth(Command):
     def read(source: Reader) -> NameLeadingMonth:
         time_ns = source.read_long()
         request = source.read_string()
-        instrument = source.read_string()
+        instrument = source.read_name()
         return NameLeadingMonth(time_ns, request, instrument)
 
 

@@ -140,9 +140,9 @@ class OrderAccepted(Event):
         time_ns = source.read_long()
         request = source.read_string()
         order_number = source.read_long()
-        trader = source.read_string()
+        trader = source.read_name()
         order_id = source.read_string()
-        instrument = source.read_string()
+        instrument = source.read_name()
         side = SIDE_SYMBOLS[source.read_index()]
         lots = source.read_long()
         price = source.read_long() if source.read_presence() else None
@@ -233,9 +233,9 @@ class OrderRevised(Event):
         time_ns = source.read_long()
         request = source.read_string()
         order_number = source.read_long()
-        trader = source.read_string()
+        trader = source.read_name()
         order_id = source.read_string()
-        instrument = source.read_string()
+        instrument = source.read_name()
         lots = source.read_long()
         price = source.read_long() if source.read_presence() else None
         keeps_priority = source.read_boolean()
@@ -305,9 +305,9 @@ class OrderCancelled(Event):
         time_ns = source.read_long()
         request = source.read_string()
         order_number = source.read_long()
-        trader = source.read_string()
+        trader = source.read_name()
         order_id = source.read_string()
-        instrument = source.read_string()
+        instrument = source.read_name()
         lots = source.read_long()
         cause = CANCELCAUSE_SYMBOLS[source.read_index()]
         return OrderCancelled(
@@ -390,10 +390,10 @@ class Fill(Record):
     @staticmethod
     def read(source: Reader) -> Fill:
         order_number = source.read_long()
-        trader = source.read_string()
+        trader = source.read_name()
         order_id = source.read_string()
         account = ACCOUNT_SYMBOLS[source.read_index()]
-        instrument = source.read_string()
+        instrument = source.read_name()
         side = SIDE_SYMBOLS[source.read_index()]
         lots = source.read_long()
         price = source.read_long()
@@ -482,7 +482,7 @@ class Rejected(Event):
     def read(source: Reader) -> Rejected:
         time_ns = source.read_long()
         request = source.read_string()
-        trader = source.read_string()
+        trader = source.read_name()
         order_id = source.read_string()
         reason = REASON_SYMBOLS[source.read_index()]
         message = source.read_string()
@@ -559,7 +559,7 @@ class Leg(Record):
 
     @staticmethod
     def read(source: Reader) -> Leg:
-        instrument = source.read_string()
+        instrument = source.read_name()
         ratio = source.read_long()
         return Leg(instrument, ratio)
 
@@ -671,7 +671,7 @@ class Instrument(Record):
 
     @staticmethod
     def read(source: Reader) -> Instrument:
-        symbol = source.read_string()
+        symbol = source.read_name()
         contract = source.read_string()
         kind = INSTRUMENTKIND_SYMBOLS[source.read_index()]
         month = source.read_long()
@@ -752,7 +752,7 @@ class InstrumentDelisted(Event):
     @staticmethod
     def read(source: Reader) -> InstrumentDelisted:
         time_ns = source.read_long()
-        instrument = source.read_string()
+        instrument = source.read_name()
         return InstrumentDelisted(time_ns, instrument)
 
 
@@ -845,7 +845,7 @@ class IndicativePrice(Event):
     @staticmethod
     def read(source: Reader) -> IndicativePrice:
         time_ns = source.read_long()
-        instrument = source.read_string()
+        instrument = source.read_name()
         price = source.read_long() if source.read_presence() else None
         lots = source.read_long()
         return IndicativePrice(time_ns, instrument, price, lots)
@@ -875,7 +875,7 @@ class ReferenceSet(Event):
     @staticmethod
     def read(source: Reader) -> ReferenceSet:
         time_ns = source.read_long()
-        instrument = source.read_string()
+        instrument = source.read_name()
         price = source.read_long()
         by_operator = source.read_boolean()
         return ReferenceSet(time_ns, instrument, price, by_operator)

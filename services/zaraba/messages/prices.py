@@ -54,7 +54,7 @@ class SettlementPrice(Record):
 
     @staticmethod
     def read(source: Reader) -> SettlementPrice:
-        instrument = source.read_string()
+        instrument = source.read_name()
         price = source.read_long()
         method = METHOD_SYMBOLS[source.read_index()]
         return SettlementPrice(instrument, price, method)

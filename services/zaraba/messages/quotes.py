@@ -58,7 +58,7 @@ class ImpliedQuote(Quote):
     @staticmethod
     def read(source: Reader) -> ImpliedQuote:
         time_ns = source.read_long()
-        instrument = source.read_string()
+        instrument = source.read_name()
         side = SIDE_SYMBOLS[source.read_index()]
         price = source.read_long() if source.read_presence() else None
         lots = source.read_long()

@@ -428,9 +428,9 @@ class SavedOrder(Record):
     @staticmethod
     def read(source: Reader) -> SavedOrder:
         order_number = source.read_long()
-        trader = source.read_string()
+        trader = source.read_name()
         order_id = source.read_string()
-        instrument = source.read_string()
+        instrument = source.read_name()
         side = SIDE_SYMBOLS[source.read_index()]
         lots = source.read_long()
         filled_lots = source.read_long()
@@ -513,7 +513,7 @@ class SpentIds(Record):
 
     @staticmethod
     def read(source: Reader) -> SpentIds:
-        trader = source.read_string()
+        trader = source.read_name()
         contract = source.read_string()
         order_ids = []
         while count := source.read_count():
