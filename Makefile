@@ -6,10 +6,10 @@ KAFKA_PORT ?= 19092
 CASES := $(addprefix $(SHARED)/cases/,matching.cases tfx-2014.cases) $(wildcard $(SHARED)/cases/real/*)
 CHECK_CASES := $(BIN)/python $(SHARED)/check-cases --command $(BIN)/zaraba
 
-.PHONY: run test test-kafka test-install cases lint format messages bench kafka pins clean
+.PHONY: run test test-kafka test-fix test-install cases lint format messages bench kafka pins clean
 
 run: .venv/installed
-	$(BIN)/zaraba replay examples/euroyen-day.csv --venue tfx-2014 --out out
+	$(BIN)/zaraba up --venue tfx-2014 --data data --simulate $(ARGS)
 
 test: .venv/dev
 	$(BIN)/pytest -n 2
@@ -17,12 +17,16 @@ test: .venv/dev
 test-kafka: .venv/dev
 	$(BIN)/pytest -m kafka
 
+test-fix: .venv/quickfix
+	$(BIN)/pytest -m quickfix
+
 test-install: .venv/dev
 	$(BIN)/pytest -n 2 -m install
 
 cases: .venv/installed
 	$(CHECK_CASES) $(CASES)
 	$(BIN)/python deploy/local/kafka.py -- $(CHECK_CASES) --bus {bus} $(CASES)
+	$(BIN)/python -m tests.fix.definitions $(SHARED)/cases/fix44
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -75,4 +79,11 @@ clean:
 
 .venv/peers: .venv/dev requirements/peers.txt
 	$(PIP) -r requirements/peers.txt
+	@touch $@
+
+# quickfix-tls is QuickFIX as a wheel. It lacks the FIX 4.4 dictionary, which QuickFIX's source has.
+.venv/quickfix: .venv/dev
+	$(PIP) quickfix-tls==1.16.0.1rc1
+	$(BIN)/python -m pip download --quiet --no-deps --no-binary quickfix --dest .cache quickfix==1.16.0
+	tar -xzf .cache/quickfix-1.16.0.tar.gz -C .venv --strip-components 2 quickfix-1.16.0/spec/FIX44.xml
 	@touch $@

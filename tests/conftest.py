@@ -2,6 +2,8 @@ import pytest
 
 from deploy.local.kafka import running_broker
 from tests.harness import ROOT
+from tests.live import Process
+from tests.fix.client import FixClient
 
 
 def pytest_sessionstart():
@@ -15,3 +17,32 @@ def pytest_sessionstart():
 def broker():
     with running_broker() as running:
         yield running
+
+
+@pytest.fixture
+def exchange(zaraba_exchange):
+    return zaraba_exchange
+
+
+@pytest.fixture
+def process(tmp_path):
+    """`zaraba up` as a process of its own, not yet started."""
+    running = Process(tmp_path / "data")
+    yield running
+    running.kill()
+
+
+@pytest.fixture
+def connect():
+    """Opens FIX clients, and closes them after the test."""
+    clients = []
+
+    def open_client(exchange, trader="ALPHA.1", log_on=True, **logon):
+        clients.append(client := FixClient(exchange.fix_port, trader, exchange.passwords.get(trader)))
+        if log_on:
+            client.log_on(**logon)
+        return client
+
+    yield open_client
+    for client in clients:
+        client.close()

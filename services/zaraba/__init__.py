@@ -1,5 +1,23 @@
 """Zaraba, a futures and options exchange. Only what this module exports is public."""
 
-__version__ = "0.1.0"
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from zaraba import api
+    from zaraba.client import Client, Refused, Stream
+    from zaraba.sandbox import Sandbox
+
+__version__ = "0.1.0"
+__all__ = ["Client", "Refused", "Sandbox", "Stream", "__version__", "api"]
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that the command line starts quickly."""
+    if name == "api":
+        return import_module("zaraba.api")
+    if name in __all__:
+        return getattr(
+            import_module("zaraba.sandbox" if name == "Sandbox" else "zaraba.client"), name
+        )
+    raise AttributeError(f"module 'zaraba' has no attribute {name!r}")

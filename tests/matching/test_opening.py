@@ -149,3 +149,12 @@ def test_the_distance_between_prices_costs_nothing():
     )
     pit.operate("resume", "F")
     assert pit.fills() == {"b": ["1@5000000000.000"], "s": ["1@5000000000.000"]}
+
+
+def test_resuming_one_month_runs_step_8_in_the_months_that_its_spreads_reach():
+    pit = tfx()
+    pit.operate("halt", "EY-2706")
+    pit.enter(f"A k1 {MAR_JUN} buy 1 0.010", "B b EY-2706 buy 1 99.000")
+    pit.enter(f"C k2 {MAR_SEP} sell 1 0.000", "D s EY-2709 sell 1 99.000")
+    pit.operate("resume", "EY-2706")
+    assert pit.legs("k1")[0] == "buy 1 EY-2703 99.005"

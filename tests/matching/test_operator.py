@@ -107,9 +107,9 @@ def test_an_ad_hoc_holiday_closes_the_day_and_moves_a_last_trading_day():
     assert pit.at("10:00", "2027-03-15").new("A b EY-2706 buy 1 99.000") == "closed"
 
 
-@pytest.mark.parametrize(("date", "time"), [("2026-12-21", "17:00"), ("2026-12-22", "07:00")])
-def test_a_holiday_called_at_short_notice_carries_the_evening_to_the_next_business_day(date, time):
-    pit = tfx("16:00").at(time, date)
+@pytest.mark.parametrize("time", ["17:00", "23:00"])
+def test_a_holiday_called_at_short_notice_carries_the_evening_to_the_next_business_day(time):
+    pit = tfx("16:00").at(time)
     pit.operate("holiday", date="2026-12-22")
     assert str(pit.seen(PeriodStarted)[-1].trading_day) == "2026-12-23"
     daily = [e.day.day for e in pit.at("16:00", "2026-12-23").seen(PricesDue) if e.kind == "daily"]

@@ -51,6 +51,8 @@ def open_market(books, instruments, lead):
         match_at(books, spread, uncrossing_price(books, spread))
         while match_implied_in(books, spread):
             pass
+    months = {*months, *(m for spread in filter(is_spread, instruments) for m in spread)}
+    months = sorted(months, key=lambda m: (m != lead, m))
     traded = True
     while traded:
         traded = False

@@ -69,3 +69,18 @@ def test_the_closing_price_is_the_next_openings_reference(tmp_path):
     results = replay(tmp_path, "tfx-2014", script)
     assert results("settlement", "trading_day price", kind="closing") == ["2026-12-21 99.150"]
     assert results("trades", "price", kind="auction") == ["99.150"]
+
+
+def test_a_leg_price_never_becomes_a_reference_price(tmp_path):
+    script = f"""{cross("10:00", "EY:calendar:2703/2706", 1, "0.050")}
+        date 2026-12-22
+        10:00 new A a EY-2703 buy 1 99.500"""
+    assert replay(tmp_path, "tfx-2014", script)("book", "id") == ["a"]
+
+
+def test_with_no_evening_session_the_closing_price_averages_the_day_session(tmp_path):
+    script = f"""08:00 hours date=2026-12-21 value=close=15:30
+        {cross("15:20", "EYO-2703-C-99.000", 99, "0.500")}
+        {cross("15:29", "EYO-2703-C-99.000", 1, "0.900")}
+        16:00 clock"""
+    assert replay(tmp_path, "tfx-2014", script)("settlement", "price", kind="closing") == ["0.505"]

@@ -110,6 +110,10 @@ class BookSide:
     def best(self) -> Level | None:
         return self.levels[-1] if self.levels else None
 
+    def lots_at(self, price: int) -> int:
+        level = self._by_price.get(price)
+        return 0 if level is None else level.lots
+
     def add(self, order: Order) -> None:
         price = order.price
         if price is None:
@@ -176,6 +180,13 @@ class Book:
 
     def side(self, sign: int) -> BookSide:
         return self.bids if sign == BUY else self.offers
+
+    def enter(self, phase: Phase) -> None:
+        self.phase = phase
+        self.indicative_price = None
+        self.indicative_lots = 0
+        if phase is Phase.PRE_OPEN:
+            self.awaits_opening = True
 
     def last_price(self) -> int | None:
         """Today's last trade between two outright orders, else the reference price."""

@@ -7,12 +7,15 @@ from zaraba.books.books import Books
 from zaraba.messages.events import (
     Event,
     Fill,
+    IndicativePrice,
     InstrumentDelisted,
     InstrumentListed,
     OrderAccepted,
     OrderCancelled,
+    OrderHandedOver,
     OrderRevised,
     PhaseChanged,
+    ReferenceSet,
     Traded,
 )
 from zaraba.messages.snapshots import SavedBooks
@@ -44,10 +47,22 @@ class Mirror:
         elif isinstance(event, Traded):
             for fill in event.fills:
                 self._fill(fill)
+        elif isinstance(event, OrderHandedOver):
+            self._rename((event.previous_trader, event.previous_id), event.trader, event.order_id)
+        else:
+            self._apply_to_books(event)
+
+    def _apply_to_books(self, event: Event) -> None:
+        if isinstance(event, IndicativePrice):
+            book = self.books.by_symbol[event.instrument]
+            book.indicative_price = event.price
+            book.indicative_lots = event.lots
+        elif isinstance(event, ReferenceSet):
+            self.books.by_symbol[event.instrument].reference_price = event.price
         elif isinstance(event, PhaseChanged):
             for symbol in event.instruments:
                 book = self._changed[symbol] = self.books.by_symbol[symbol]
-                book.phase = event.phase
+                book.enter(event.phase)
         elif isinstance(event, InstrumentListed):
             self._changed[event.instrument.symbol] = self.books.define(event.instrument)
         elif isinstance(event, InstrumentDelisted):
@@ -71,6 +86,8 @@ class Mirror:
         self.books.queue(order)
 
     def _revise(self, event: OrderRevised) -> None:
+        if event.previous_id:
+            self._rename((event.trader, event.previous_id), event.trader, event.order_id)
         order = self.orders[event.trader, event.order_id]
         if event.keeps_priority:
             self._reduce(order, order.lots - event.lots)
@@ -80,6 +97,11 @@ class Mirror:
         order.lots = event.lots
         order.price = event.price
         self.books.queue(order)
+
+    def _rename(self, before: tuple[str, str], trader: str, order_id: str) -> None:
+        order = self.orders[trader, order_id] = self.orders.pop(before)
+        order.trader = trader
+        order.order_id = order_id
 
     def _fill(self, fill: Fill) -> None:
         if not fill.is_leg:

@@ -40,15 +40,37 @@ class Group:
 
     async def quiet(self) -> None:
         """Wait until every service has applied all that is in the log, feedback included."""
-        topics = sorted({topic.name for r in self._tasks for topic in r.service.inputs})
         reached = None
-        while (ends := await self._log.ends(topics)) != reached:
-            while not all(_has_reached(runner, ends) for runner in self._tasks):
-                self.check()
-                self._progress.clear()
-                await self._progress.wait()
+        while (ends := await self._ends()) != reached:
+            await self._reach(ends)
             reached = ends
+
+    async def catch_up(self, rounds: int = 1) -> None:
+        """Wait until every service has applied what is in the log now, however busy it is.
+
+        Each further round also waits for what the last one wrote.
+        """
+        for _ in range(rounds):
+            await self._reach(await self._ends())
+
+    async def failure(self) -> None:
+        """Wait for a service to die, and raise what it died of."""
+        while True:
+            self.check()
+            await self._next_progress()
+
+    async def _ends(self) -> dict[str, int]:
+        return await self._log.ends(sorted({t.name for r in self._tasks for t in r.service.inputs}))
+
+    async def _reach(self, ends: dict[str, int]) -> None:
         self.check()
+        while not all(_has_reached(runner, ends) for runner in self._tasks):
+            await self._next_progress()
+            self.check()
+
+    async def _next_progress(self) -> None:
+        self._progress.clear()
+        await self._progress.wait()
 
     async def __aenter__(self) -> Self:
         return self
@@ -63,5 +85,6 @@ class Group:
 
 def _has_reached(runner: Runner, ends: dict[str, int]) -> bool:
     return all(
-        runner.done.get(topic.name, -1) >= ends[topic.name] for topic in runner.service.inputs
+        runner.done.get(topic.name, -1) >= ends.get(topic.name, 0)
+        for topic in runner.service.inputs
     )

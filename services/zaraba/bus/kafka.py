@@ -93,7 +93,7 @@ class KafkaLog(Log):
             # After an outage a producer can stay stuck on a sequence number, so start afresh.
             if producer is not None and producer is self._producer:
                 self._producer = None
-                await _stop(producer.stop())
+                await _abandon(producer)
             raise
 
     async def ends(self, topics: Sequence[str]) -> dict[str, int]:
@@ -112,9 +112,10 @@ class KafkaLog(Log):
         return _Reader(consumer, self._prefix)
 
     async def close(self) -> None:
-        for client in (self._producer, self._offsets):
-            if client is not None:
-                await _stop(client.stop())
+        if self._producer is not None:
+            await _abandon(self._producer)  # Every append that was awaited has landed.
+        if self._offsets is not None:
+            await _stop(self._offsets.stop())
 
     def _partition(self, topic: str) -> TopicPartition:
         return TopicPartition(self._prefix + topic, 0)
@@ -196,6 +197,12 @@ class _Reader(LogReader):
 
     async def close(self) -> None:
         await _stop(self._consumer.stop())
+
+
+async def _abandon(producer: Any) -> None:
+    """`stop` alone goes on retrying, and would deliver a failed append long afterwards."""
+    await _stop(producer._sender.close())
+    await _stop(producer.stop())
 
 
 async def _stop(stopping: Any) -> None:

@@ -10,7 +10,7 @@ MAX_RECORD_BYTES = 900_000  # Under the 1 MiB that a Kafka broker takes by defau
 
 
 class LogError(Exception):
-    """The log could not be reached or written. An append that raises it may still have landed."""
+    """The log cannot be reached, written or trusted. An append that raises it may have landed."""
 
 
 class Entry(NamedTuple):

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Sequence
 
-from zaraba.bus.log import Log
+from zaraba.bus.log import Log, LogError
 from zaraba.bus.topics import Cursor, Topic, pack
 from zaraba.messages.binary import Record
 from zaraba.messages.snapshots import Position
 
 
-class DivergenceError(Exception):
+class DivergenceError(LogError):
     """A service computed something other than what it had published."""
 
 

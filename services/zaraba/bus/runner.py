@@ -80,6 +80,7 @@ class Runner:
                 await self._log.append(commands.name, pack(commands, outcome.feedback))
         if self._publisher is not None:
             await self._publisher.flush()
+        await self.service.commit()
         if self._store is not None and self._unsaved >= self._store.every_messages:
             await self._snapshot()
         self.done = {name: cursor.read_to for name, cursor in self._cursors.items()}

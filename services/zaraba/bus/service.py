@@ -26,6 +26,10 @@ class Service(ABC):
     @abstractmethod
     def handle(self, delivery: Delivery) -> Outcome: ...
 
+    async def commit(self) -> None:
+        """Finish what `handle` began outside the log. No snapshot is taken before it returns."""
+        return
+
     def save(self) -> Any:
         """The state that a snapshot holds; None for a service that keeps it elsewhere."""
         return None

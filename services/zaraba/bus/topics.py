@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
-from zaraba.bus.log import MAX_RECORD_BYTES, Entry
+from zaraba.bus.log import MAX_RECORD_BYTES, Entry, LogError
 from zaraba.messages import codec
 from zaraba.messages.binary import Record
 from zaraba.messages.codec import Codec, DamagedRecordError
@@ -26,7 +26,7 @@ _FORMATS: dict[Kind, tuple[Codec[Any], Any]] = {
 }
 
 
-class SequenceGapError(Exception):
+class SequenceGapError(LogError):
     """Messages are missing, so nothing after them can be trusted."""
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import Connection, Table
-from sqlalchemy.dialects.sqlite import insert
+from sqlalchemy import Connection
 
+from zaraba.bus.sql import upsert
 from zaraba.clearing import tables
 from zaraba.messages.events import Instrument, Traded
 from zaraba.messages.values import Side
@@ -67,14 +67,3 @@ def book_fills(db: Connection, rows: list[Row]) -> None:
         for (m, a, i), (bought, sold) in traded.items()
     ]
     upsert(db, tables.positions, changes, add=("long", "short", "marked_net"))
-
-
-def upsert(db: Connection, table: Table, rows: list[Row], add: Sequence[str] = ()) -> None:
-    """Insert rows. Where the key exists, add to the columns in `add` and replace the others."""
-    if not rows:
-        return
-    statement = insert(table)
-    keys = [column.name for column in table.primary_key]
-    new = statement.excluded
-    changes = {n: table.c[n] + new[n] if n in add else new[n] for n in rows[0] if n not in keys}
-    db.execute(statement.on_conflict_do_update(index_elements=keys, set_=changes), rows)

@@ -7,11 +7,11 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from pathlib import Path
-from sqlite3 import Connection
 from typing import NamedTuple
 
-from sqlalchemy import URL, Engine, create_engine, event, select
+from sqlalchemy import Engine, select
 
+from zaraba.bus.sql import sqlite_engine
 from zaraba.clearing.tables import metadata, positions, variation
 from zaraba.rulebook.money import total
 
@@ -33,13 +33,8 @@ class Cash(NamedTuple):
 
 
 def open_database(path: Path) -> Engine:
-    engine = create_engine(URL.create("sqlite", database=str(path)))
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Connection, _: object) -> None:
-        # A commit lost to a power cut takes its log position with it, and is booked again.
-        connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
-
+    # A commit lost to a power cut takes its log position with it, and is booked again.
+    engine = sqlite_engine(path, flush_each_commit=False)
     metadata.create_all(engine)
     return engine
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, func, select
 
-from zaraba.clearing.booking import upsert
+from zaraba.bus.sql import upsert
 from zaraba.clearing.tables import fills, instruments, positions, variation, waiting_prices
 from zaraba.messages.values import InstrumentKind, PriceKind
 from zaraba.rulebook.money import worth

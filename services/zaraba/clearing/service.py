@@ -8,8 +8,9 @@ from sqlalchemy import Engine, select
 
 from zaraba.bus.service import Outcome, Service
 from zaraba.bus.snapshots import SnapshotStore
+from zaraba.bus.sql import upsert
 from zaraba.bus.topics import Delivery, Topic
-from zaraba.clearing.booking import Row, book_fills, define_instruments, fill_rows, upsert
+from zaraba.clearing.booking import Row, book_fills, define_instruments, fill_rows
 from zaraba.clearing.marking import mark_ready_prices
 from zaraba.clearing.tables import log_positions, waiting_prices
 from zaraba.messages.events import Instrument, InstrumentListed, Traded

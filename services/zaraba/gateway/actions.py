@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -41,7 +41,7 @@ class Request:
         return [contract.shard], target
 
     def member(self) -> str:
-        member = check_name(self.fields.get("trader", ""), "trader")
+        member = check_name(self.fields.get("member") or self.fields.get("trader", ""), "member")
         if "." in member:
             raise Refusal(Reason.INVALID, f"{quoted(member)} is a desk. Name the member alone.")
         return member
@@ -124,3 +124,15 @@ OPERATOR_ACTIONS: dict[str, Callable[[Request], Routed]] = {
     "hours": _hours,
     "intraday": _intraday,
 }
+
+
+def is_standing(action: str, fields: Fields) -> bool:
+    """Whether an action binds the whole market, and so also a shard that is started later."""
+    return action != "intraday" and fields.get("instrument", "") in ("", EVERY_CONTRACT)
+
+
+def restated(venue: Venue, standing: Iterable[tuple[str, Fields]], time_ns: int) -> list[c.Command]:
+    """The commands that bring a new shard up to date. It refuses those that are past."""
+    return [
+        OPERATOR_ACTIONS[name](Request(venue, fields, time_ns, ""))[1] for name, fields in standing
+    ]

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Final
 
 from zaraba.gateway.fields import Fields, choice, optional_price, read_date, required
-from zaraba.messages.commands import CancelOrder, Command, NewOrder, ReviseOrder
+from zaraba.messages.commands import CancelOrder, NewOrder, ReviseOrder
 from zaraba.messages.values import Account, Reason, Side, TimeInForce
 from zaraba.rulebook.errors import Refusal, quoted, unknown_order
 from zaraba.rulebook.instruments import read_symbol
@@ -18,6 +18,7 @@ from zaraba.rulebook.numbers import parse_lots
 from zaraba.rulebook.settings import Contract
 from zaraba.rulebook.venue import Venue
 
+OrderCommand = NewOrder | ReviseOrder | CancelOrder
 # The instruments in which a trader may have a live order with an id.
 Locate = Callable[[str, str], list[str]]
 
@@ -32,11 +33,13 @@ _SYMBOLS_KEPT: Final = 10_000
 
 class Admission:
     def __init__(self, venue: Venue, locate: Locate) -> None:
-        self._venue = venue
+        self.venue = venue
         self._locate = locate
         self._symbols: dict[str, tuple[Contract, str]] = {}
 
-    def admit(self, action: str, fields: Fields, time_ns: int, request: str) -> tuple[str, Command]:
+    def admit(
+        self, action: str, fields: Fields, time_ns: int, request: str
+    ) -> tuple[str, OrderCommand]:
         """The shard and the command for one of ORDER_ACTIONS. Raises Refusal."""
         trader = check_trader(fields.get("trader", ""))
         order_id = check_name(fields.get("id", ""), "id")
@@ -46,6 +49,8 @@ class Admission:
         if action == "cancel":
             return contract.shard, CancelOrder(time_ns, request, trader, order_id, symbol)
         _check_supported(fields)
+        if fields.get("expire"):
+            raise Refusal(Reason.UNSUPPORTED, "An expiry date cannot be revised. Leave it empty.")
         quantity = fields.get("qty")
         lots = parse_lots(quantity) if quantity else None
         price = optional_price(fields, "price", contract)
@@ -53,7 +58,7 @@ class Admission:
 
     def _new(
         self, fields: Fields, time_ns: int, request: str, trader: str, order_id: str
-    ) -> tuple[str, Command]:
+    ) -> tuple[str, OrderCommand]:
         contract, symbol = self._symbol(fields.get("instrument", ""))
         _check_supported(fields)
         expire = fields.get("expire")
@@ -63,7 +68,7 @@ class Admission:
             trader,
             order_id,
             symbol,
-            choice(required(fields, "side"), "side", _SIDES, Reason.INVALID),
+            read_side(required(fields, "side")),
             parse_lots(fields.get("qty", "")),
             optional_price(fields, "price", contract),
             choice(fields.get("tif", ""), "tif", _TIMES_IN_FORCE, Reason.UNSUPPORTED),
@@ -85,10 +90,14 @@ class Admission:
     def _symbol(self, text: str) -> tuple[Contract, str]:
         found = self._symbols.get(text)
         if found is None:
-            found = read_symbol(self._venue, text)
+            found = read_symbol(self.venue, text)
             if len(self._symbols) < _SYMBOLS_KEPT:
                 self._symbols[text] = found
         return found
+
+
+def read_side(text: str) -> Side:
+    return choice(text, "side", _SIDES, Reason.INVALID)
 
 
 def _check_supported(fields: Fields) -> None:

@@ -13,11 +13,7 @@ from zaraba.rulebook.numbers import check_lots
 
 
 def check_new(market: Market, book: Book, trader: Trader, new: NewOrder) -> None:
-    if not 0 < len(new.order_id) <= MAX_NAME_LENGTH:
-        check_name(new.order_id, "id")
-    if new.order_id in trader.ids:
-        cause = f"Id {quoted(new.order_id)} is in use, or was in this trading day. Choose another."
-        raise Refusal(Reason.DUPLICATE_ID, cause)
+    check_id(trader, new.order_id)
     if market.suspended_members and trader.member in market.suspended_members:
         cause = f"Member {trader.member} is suspended from {market.code}. Ask the operator."
         raise Refusal(Reason.NOT_PERMITTED, cause)
@@ -26,10 +22,20 @@ def check_new(market: Market, book: Book, trader: Trader, new: NewOrder) -> None
         if book.phase is Phase.RESTRICTED:
             raise _restricted(book)
         _check_pre_open(market, book, new)
+    elif new.on_open:
+        raise Refusal(Reason.UNSUPPORTED, f"{book.symbol} has opened. Send an ordinary order.")
     _check_time_in_force(market, new)
     check_lots(new.lots, market.rules.max_lots)
     if new.price is not None:
         check_price(market, book, new.price)
+
+
+def check_id(trader: Trader, order_id: str) -> None:
+    if not 0 < len(order_id) <= MAX_NAME_LENGTH:
+        check_name(order_id, "id")
+    if order_id in trader.ids:
+        cause = f"Id {quoted(order_id)} is in use, or was in this trading day. Choose another."
+        raise Refusal(Reason.DUPLICATE_ID, cause)
 
 
 def check_revision(market: Market, order: Order, lots: int, price: int | None) -> None:

@@ -12,7 +12,7 @@ from zaraba.matching.phases import update_phases
 from zaraba.matching.state import Market, Shard
 from zaraba.matching.uncrossing import publish_indicative
 from zaraba.messages.commands import RollReferences, SetPriceLimit, SetReference
-from zaraba.messages.events import PricesDue, ReferenceSet
+from zaraba.messages.events import PricesDue, ReferenceSet, SuspensionChanged
 from zaraba.messages.values import CancelCause, InstrumentKind, PriceKind, Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments import price_text
@@ -70,6 +70,7 @@ def suspend_member(shard: Shard, member: str, scope: str) -> str:
     check_name(member, "member")
     for market in markets_in(shard, scope):
         market.suspended_members.add(member)
+        shard.events.append(SuspensionChanged(shard.time_ns, member, market.code, True))
         books = shard.books_of(market)
         orders = [o for book in books for o in book.orders() if member_of(o.trader) == member]
         shard.pull_all(orders, CancelCause.MEMBER_SUSPENDED)
@@ -82,6 +83,7 @@ def reinstate_member(shard: Shard, member: str, scope: str) -> str:
     check_name(member, "member")
     for market in markets_in(shard, scope):
         market.suspended_members.discard(member)
+        shard.events.append(SuspensionChanged(shard.time_ns, member, market.code, False))
     return f"Member {member} may trade {_scope_name(scope)}."
 
 

@@ -105,9 +105,9 @@ def _next_day(shard: Shard, market: Market) -> None:
 
 
 def _announce(shard: Shard, market: Market) -> None:
-    period = market.moments[market.begun - 1].period
+    period, phase = market.moments[market.begun - 1].period, market.scheduled_phase()
     shard.events.append(
-        PeriodStarted(shard.time_ns, market.code, period, trading_day(shard, market))
+        PeriodStarted(shard.time_ns, market.code, period, phase, trading_day(shard, market))
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from zaraba.matching import controls, rule_changes
 from zaraba.matching.day import advance, set_timer
 from zaraba.matching.orders import cancel_order, enter_order, revise_order
+from zaraba.matching.pulls import disconnect, pull_orders
 from zaraba.matching.snapshot import restore_shard, save_shard
 from zaraba.matching.state import Shard
 from zaraba.messages import commands as c
@@ -12,6 +13,7 @@ from zaraba.messages.events import ActionApplied, Event, Rejected
 from zaraba.messages.snapshots import ShardState
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.instruments import MAX_SYMBOL_LENGTH
 from zaraba.rulebook.members import MAX_NAME_LENGTH
 from zaraba.rulebook.times import LATEST_NS
 
@@ -44,11 +46,24 @@ def _apply(shard: Shard, command: c.Command) -> None:
     if time_ns > shard.time_ns:
         advance(shard, time_ns)
     if isinstance(command, c.NewOrder):
-        enter_order(shard, command)
+        if not shard.is_repeat(command.trader, command.ticket):
+            enter_order(shard, command)
     elif isinstance(command, c.CancelOrder):
-        cancel_order(shard, command)
+        if not shard.is_repeat(command.trader, command.ticket):
+            cancel_order(shard, command)
     elif isinstance(command, c.ReviseOrder):
-        revise_order(shard, command)
+        if not shard.is_repeat(command.trader, command.ticket):
+            revise_order(shard, command)
+    else:
+        _apply_rare(shard, command)
+
+
+def _apply_rare(shard: Shard, command: c.Command) -> None:
+    if isinstance(command, c.PullOrders):
+        if not shard.is_repeat(command.sender, command.ticket):
+            pull_orders(shard, command)
+    elif isinstance(command, c.Disconnect):
+        disconnect(shard, command)
     elif isinstance(command, c.RollReferences):
         controls.roll_references(shard, command)
     else:
@@ -99,9 +114,13 @@ def _operate(shard: Shard, command: c.Command) -> str:
 
 
 def _rejection(shard: Shard, command: c.Command, refusal: Refusal) -> Rejected:
-    trader = order_id = ""
+    rejected = Rejected(shard.time_ns, command.request, "", "", refusal.reason, refusal.message)
     if isinstance(command, (c.NewOrder, c.ReviseOrder, c.CancelOrder)):
-        trader, order_id = command.trader[:MAX_NAME_LENGTH], command.order_id[:MAX_NAME_LENGTH]
-    return Rejected(
-        shard.time_ns, command.request, trader, order_id, refusal.reason, refusal.message
-    )
+        rejected.trader = command.trader[:MAX_NAME_LENGTH]
+        rejected.order_id = command.order_id[:MAX_NAME_LENGTH]
+        rejected.instrument = command.instrument[:MAX_SYMBOL_LENGTH]
+        rejected.action = "revise" if isinstance(command, c.ReviseOrder) else "cancel"
+    if isinstance(command, c.NewOrder):
+        rejected.action = "new"
+        rejected.side = command.side
+    return rejected

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import combinations
 
 from zaraba.books.book import Book
-from zaraba.matching.phases import due_phase, enter
+from zaraba.matching.phases import due_phase
 from zaraba.matching.state import Market, Shard
 from zaraba.messages.events import Instrument, InstrumentDelisted, InstrumentListed, PhaseChanged
 from zaraba.messages.values import Phase, Reason
@@ -55,7 +55,7 @@ def find_book(shard: Shard, symbol: str) -> Book:
         if contract.kind == "option" and symbol == spelling and symbol.startswith(prefix):
             book = Book(instruments.option_series(contract, month, symbol), [])
             book.halted = market.halted
-            enter(book, due_phase(shard, market, book))
+            book.enter(due_phase(shard, market, book))
             return book
     listed = " ".join([instruments.month_code(number) for number in market.months]) or "none"
     form = (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from zaraba.books.book import Order, sign_of
-from zaraba.matching.checks import check_new, check_revision
+from zaraba.matching.checks import check_id, check_new, check_revision
 from zaraba.matching.continuous import match
 from zaraba.matching.listing import find_book, keep_book
 from zaraba.matching.state import Shard, Trader
@@ -62,8 +62,16 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
     order = _own_order(shard, revise.trader, revise.order_id, revise.instrument)
     book = order.book
     lots = order.lots if revise.lots is None else revise.lots
+    if revise.lots_are_total and revise.lots is not None:
+        lots -= order.filled_lots
+        if lots < 1:
+            cause = f"{order.filled_lots} lots have been filled. Give a larger total, or cancel."
+            raise Refusal(Reason.QUANTITY, cause)
     price = order.price if revise.price is None else revise.price
     check_revision(shard.market_of(book), order, lots, price)
+    if revise.new_id:
+        check_id(shard.traders[order.trader], revise.new_id)
+        shard.rename(order, order.trader, revise.new_id)
     keeps_priority = price == order.price and lots <= order.lots
     shard.events.append(
         OrderRevised(
@@ -71,11 +79,12 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
             revise.request,
             order.number,
             revise.trader,
-            revise.order_id,
+            revise.new_id or revise.order_id,
             book.symbol,
             lots,
             price,
             keeps_priority,
+            revise.order_id if revise.new_id else "",
         )
     )
     if keeps_priority:

@@ -15,7 +15,7 @@ def update_phases(shard: Shard, market: Market) -> None:
     for book in shard.books_of(market):
         phase = due_phase(shard, market, book)
         if phase is not book.phase:
-            enter(book, phase)
+            book.enter(phase)
             changed.append(book)
     expired = [book for book in changed if book.phase is Phase.EXPIRED]
     shard.pull_all([o for book in expired for o in book.orders()], CancelCause.INSTRUMENT_EXPIRED)
@@ -40,11 +40,3 @@ def due_phase(shard: Shard, market: Market, book: Book) -> Phase:
     # A strategy trade is a trade in its legs, so it waits for as long as any of them does.
     halted = book.halted or any(leg.book.halted for leg in book.legs)
     return Phase.PRE_OPEN if halted and phase is Phase.CONTINUOUS else phase
-
-
-def enter(book: Book, phase: Phase) -> None:
-    book.phase = phase
-    book.indicative_price = None
-    book.indicative_lots = 0
-    if phase is Phase.PRE_OPEN:
-        book.awaits_opening = True

@@ -17,7 +17,7 @@ from zaraba.messages.snapshots import ChangedHours, Moment
 from zaraba.messages.values import Reason
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal, quoted, suggestion
-from zaraba.rulebook.times import EARLIEST_NS, LAST_YEAR, LATEST_NS, MINUTES_IN_TWO_DAYS, local_ns
+from zaraba.rulebook.times import EARLIEST_NS, LAST_YEAR, LATEST_NS, MINUTES_IN_TWO_DAYS, local_date, local_ns
 from zaraba.rulebook.venue import check_change
 
 
@@ -48,10 +48,10 @@ def load_rulebook(shard: Shard, command: LoadRulebook) -> str:
 
 def add_holiday(shard: Shard, day: date) -> str:
     """TFX Article 6.2."""
-    for market in shard.markets.values():
-        _check_not_past(market, day)
-        if day == market.business_day and market.begun:
-            raise Refusal(Reason.INVALID, f"{day} has begun. Halt the market instead.")
+    # By the calendar rather than a contract's hours, so that every shard gives the same answer.
+    if day <= local_date(shard.time_ns, shard.rulebook.venue.zone) or day.year > LAST_YEAR:
+        cure = f"Use a day from tomorrow to {LAST_YEAR}; to close today, halt the market."
+        raise Refusal(Reason.INVALID, f"{day} cannot be made a holiday. {cure}")
     old = shard.rulebook
     shard.loaded = Rulebook(old.text, old.holidays, sorted({*old.added_holidays, day}))
     for market in shard.markets.values():
@@ -73,7 +73,9 @@ def change_hours(shard: Shard, command: ChangeHours) -> str:
 
 def _check_hours(shard: Shard, market: Market, command: ChangeHours) -> None:
     day = command.day
-    _check_not_past(market, day)
+    if day < market.business_day or day.year > LAST_YEAR:
+        cause = f"{day} cannot be changed. Use a day from {market.business_day} to {LAST_YEAR}."
+        raise Refusal(Reason.INVALID, cause)
     days = shard.rulebook.business_days(market.contract)
     if day not in days:
         raise Refusal(Reason.INVALID, f"{day} is no business day of {market.code}.")
@@ -110,9 +112,3 @@ def _moved(shard: Shard, market: Market, command: ChangeHours) -> list[Moment]:
         Moment(times.get(moment.period, moment.time_ns), moment.period, moment.phase, moment.ends)
         for moment in _moments(shard, market, command.day)
     ]
-
-
-def _check_not_past(market: Market, day: date) -> None:
-    if day < market.business_day or day.year > LAST_YEAR:
-        cause = f"{day} cannot be changed. Use a day from {market.business_day} to {LAST_YEAR}."
-        raise Refusal(Reason.INVALID, cause)

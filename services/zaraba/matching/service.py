@@ -8,6 +8,7 @@ from zaraba.matching.engine import Engine
 from zaraba.messages.events import Rejected
 from zaraba.messages.snapshots import ShardState
 from zaraba.messages.values import Reason
+from zaraba.rulebook.calendars import Rulebook
 
 
 class MatchingService(Service):
@@ -20,6 +21,18 @@ class MatchingService(Service):
     def next_timer_ns(self) -> int:
         """When the shard next needs a Clock command."""
         return self.engine.shard.next_timer_ns
+
+    @property
+    def awaits_clock(self) -> bool:
+        shard = self.engine.shard
+        return shard.loaded is not None and shard.horizon_ns <= shard.time_ns
+
+    def has_rules(self, rulebook: Rulebook) -> bool:
+        loaded = self.engine.shard.loaded
+        return loaded is not None and (loaded.text, loaded.holidays) == (
+            rulebook.text,
+            rulebook.holidays,
+        )
 
     def handle(self, delivery: Delivery) -> Outcome:
         if delivery.damage:

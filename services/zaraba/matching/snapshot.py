@@ -5,7 +5,7 @@ from __future__ import annotations
 from zaraba.matching.day import set_timer
 from zaraba.matching.listing import plan_months
 from zaraba.matching.state import Market, Shard
-from zaraba.messages.snapshots import SavedContract, ShardState, SpentIds
+from zaraba.messages.snapshots import SavedContract, ShardState, SpentIds, Ticket
 from zaraba.rulebook.calendars import Rulebook
 
 
@@ -23,6 +23,7 @@ def save_shard(shard: Shard) -> ShardState:
         [_saved_contract(market) for market in shard.markets.values()],
         shard.books.save(),
         _spent_ids(shard),
+        [Ticket(sender, ticket) for sender, ticket in shard.tickets.items()],
     )
 
 
@@ -33,6 +34,7 @@ def restore_shard(name: str, state: ShardState) -> Shard:
     shard.order_count = state.order_count
     shard.trade_count = state.trade_count
     shard.rolled_cause = state.rolled_cause
+    shard.tickets = {found.trader: found.ticket for found in state.tickets}
     if state.venue:
         shard.loaded = Rulebook(state.venue, state.holidays, state.added_holidays)
     for order in shard.books.restore(state.books):

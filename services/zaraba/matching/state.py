@@ -75,6 +75,7 @@ class Shard:
         self.markets: dict[str, Market] = {}
         self.books = Books()
         self.traders: dict[str, Trader] = {}
+        self.tickets: dict[str, int] = {}
         self.order_count = 0
         self.trade_count = 0
         self.rolled_cause = -1
@@ -91,6 +92,15 @@ class Shard:
             trader = self.traders[name] = Trader(name)
         return trader
 
+    def is_repeat(self, sender: str, ticket: int) -> bool:
+        """Note a ticket, and say whether its command has been here before."""
+        if ticket == 0:
+            return False
+        if ticket <= self.tickets.get(sender, 0):
+            return True
+        self.tickets[sender] = ticket
+        return False
+
     def market_of(self, book: Book) -> Market:
         return self.markets[book.instrument.contract]
 
@@ -99,6 +109,12 @@ class Shard:
         books = [b for b in self.books.by_symbol.values() if b.instrument.contract == market.code]
         books.sort(key=_listing_order)
         return books
+
+    def rename(self, order: Order, trader: str, order_id: str) -> None:
+        self.retire(order)
+        order.trader = trader
+        order.order_id = order_id
+        self.trader(trader).ids[order_id] = order
 
     def retire(self, order: Order) -> None:
         """Forget an order that has ended, but not yet its id."""

@@ -20,7 +20,7 @@ from zaraba.messages.values import (
     TimeInForce,
 )
 
-FINGERPRINT: Final = bytes.fromhex("7088a0c3c374f7be")
+FINGERPRINT: Final = bytes.fromhex("a80afb98e7c3d501")
 
 
 @mypyc_attr(acyclic=True)
@@ -41,9 +41,11 @@ class NewOrder(Command):
         "expire",
         "instrument",
         "lots",
+        "on_open",
         "order_id",
         "price",
         "side",
+        "ticket",
         "time_in_force",
         "trader",
     )
@@ -61,6 +63,8 @@ class NewOrder(Command):
         time_in_force: TimeInForce,
         expire: date | None,
         account: Account,
+        on_open: bool = False,
+        ticket: int = 0,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -73,6 +77,8 @@ class NewOrder(Command):
         self.time_in_force = time_in_force
         self.expire = expire
         self.account = account
+        self.on_open = on_open
+        self.ticket = ticket
 
     def values(self) -> list[object]:
         return [
@@ -87,6 +93,8 @@ class NewOrder(Command):
             self.time_in_force,
             self.expire,
             self.account,
+            self.on_open,
+            self.ticket,
         ]
 
     def write(self, out: Writer) -> None:
@@ -105,6 +113,8 @@ class NewOrder(Command):
         if self.expire is not None:
             out.write_date(self.expire)
         out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_boolean(self.on_open)
+        out.write_long(self.ticket)
 
     @staticmethod
     def read(source: Reader) -> NewOrder:
@@ -119,6 +129,8 @@ class NewOrder(Command):
         time_in_force = TIMEINFORCE_SYMBOLS[source.read_index()]
         expire = source.read_date() if source.read_presence() else None
         account = ACCOUNT_SYMBOLS[source.read_index()]
+        on_open = source.read_boolean()
+        ticket = source.read_long()
         return NewOrder(
             time_ns,
             request,
@@ -131,6 +143,8 @@ class NewOrder(Command):
             time_in_force,
             expire,
             account,
+            on_open,
+            ticket,
         )
 
 
@@ -138,7 +152,16 @@ class NewOrder(Command):
 class ReviseOrder(Command):
     """Changes a resting order's quantity or price."""
 
-    __slots__ = ("instrument", "lots", "order_id", "price", "trader")
+    __slots__ = (
+        "instrument",
+        "lots",
+        "lots_are_total",
+        "new_id",
+        "order_id",
+        "price",
+        "ticket",
+        "trader",
+    )
 
     def __init__(
         self,
@@ -149,6 +172,9 @@ class ReviseOrder(Command):
         instrument: str,
         lots: int | None,
         price: int | None,
+        lots_are_total: bool = False,
+        new_id: str = "",
+        ticket: int = 0,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -157,6 +183,9 @@ class ReviseOrder(Command):
         self.instrument = instrument
         self.lots = lots
         self.price = price
+        self.lots_are_total = lots_are_total
+        self.new_id = new_id
+        self.ticket = ticket
 
     def values(self) -> list[object]:
         return [
@@ -167,6 +196,9 @@ class ReviseOrder(Command):
             self.instrument,
             self.lots,
             self.price,
+            self.lots_are_total,
+            self.new_id,
+            self.ticket,
         ]
 
     def write(self, out: Writer) -> None:
@@ -181,6 +213,9 @@ class ReviseOrder(Command):
         out.write_presence(self.price is not None)
         if self.price is not None:
             out.write_long(self.price)
+        out.write_boolean(self.lots_are_total)
+        out.write_string(self.new_id)
+        out.write_long(self.ticket)
 
     @staticmethod
     def read(source: Reader) -> ReviseOrder:
@@ -191,26 +226,54 @@ class ReviseOrder(Command):
         instrument = source.read_name()
         lots = source.read_long() if source.read_presence() else None
         price = source.read_long() if source.read_presence() else None
-        return ReviseOrder(time_ns, request, trader, order_id, instrument, lots, price)
+        lots_are_total = source.read_boolean()
+        new_id = source.read_string()
+        ticket = source.read_long()
+        return ReviseOrder(
+            time_ns,
+            request,
+            trader,
+            order_id,
+            instrument,
+            lots,
+            price,
+            lots_are_total,
+            new_id,
+            ticket,
+        )
 
 
 @mypyc_attr(acyclic=True)
 class CancelOrder(Command):
     """Pulls a resting order."""
 
-    __slots__ = ("instrument", "order_id", "trader")
+    __slots__ = ("instrument", "order_id", "ticket", "trader")
 
     def __init__(
-        self, time_ns: int, request: str, trader: str, order_id: str, instrument: str
+        self,
+        time_ns: int,
+        request: str,
+        trader: str,
+        order_id: str,
+        instrument: str,
+        ticket: int = 0,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
         self.trader = trader
         self.order_id = order_id
         self.instrument = instrument
+        self.ticket = ticket
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.trader, self.order_id, self.instrument]
+        return [
+            self.time_ns,
+            self.request,
+            self.trader,
+            self.order_id,
+            self.instrument,
+            self.ticket,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -218,6 +281,7 @@ class CancelOrder(Command):
         out.write_string(self.trader)
         out.write_string(self.order_id)
         out.write_string(self.instrument)
+        out.write_long(self.ticket)
 
     @staticmethod
     def read(source: Reader) -> CancelOrder:
@@ -226,7 +290,146 @@ class CancelOrder(Command):
         trader = source.read_name()
         order_id = source.read_string()
         instrument = source.read_name()
-        return CancelOrder(time_ns, request, trader, order_id, instrument)
+        ticket = source.read_long()
+        return CancelOrder(time_ns, request, trader, order_id, instrument, ticket)
+
+
+@mypyc_attr(acyclic=True)
+class Selection(Record):
+    """Which instruments are meant. An empty field selects all."""
+
+    __slots__ = ("contract", "instrument", "month", "option_class")
+
+    def __init__(
+        self, contract: str = "", month: int = 0, instrument: str = "", option_class: str = ""
+    ) -> None:
+        self.contract = contract
+        self.month = month
+        self.instrument = instrument
+        self.option_class = option_class
+
+    def values(self) -> list[object]:
+        return [self.contract, self.month, self.instrument, self.option_class]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.contract)
+        out.write_long(self.month)
+        out.write_string(self.instrument)
+        out.write_string(self.option_class)
+
+    @staticmethod
+    def read(source: Reader) -> Selection:
+        contract = source.read_string()
+        month = source.read_long()
+        instrument = source.read_name()
+        option_class = source.read_string()
+        return Selection(contract, month, instrument, option_class)
+
+
+@mypyc_attr(acyclic=True)
+class PullOrders(Command):
+    """Pulls many orders at once."""
+
+    __slots__ = ("order_ids", "owner", "selection", "sender", "side", "ticket", "whole_member")
+
+    def __init__(
+        self,
+        time_ns: int,
+        request: str,
+        sender: str,
+        owner: str,
+        whole_member: bool,
+        selection: Selection,
+        side: Side | None,
+        order_ids: list[str],
+        ticket: int = 0,
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.sender = sender
+        self.owner = owner
+        self.whole_member = whole_member
+        self.selection = selection
+        self.side = side
+        self.order_ids = order_ids
+        self.ticket = ticket
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.request,
+            self.sender,
+            self.owner,
+            self.whole_member,
+            self.selection,
+            self.side,
+            self.order_ids,
+            self.ticket,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.sender)
+        out.write_string(self.owner)
+        out.write_boolean(self.whole_member)
+        self.selection.write(out)
+        out.write_presence(self.side is not None)
+        if self.side is not None:
+            out.write_long(SIDE_INDEXES[self.side])
+        out.write_count(len(self.order_ids))
+        for order_ids_item in self.order_ids:
+            out.write_string(order_ids_item)
+        out.write_long(0)
+        out.write_long(self.ticket)
+
+    @staticmethod
+    def read(source: Reader) -> PullOrders:
+        time_ns = source.read_long()
+        request = source.read_string()
+        sender = source.read_string()
+        owner = source.read_string()
+        whole_member = source.read_boolean()
+        selection = Selection.read(source)
+        side = SIDE_SYMBOLS[source.read_index()] if source.read_presence() else None
+        order_ids = []
+        while count := source.read_count():
+            for _ in range(count):
+                order_ids.append(source.read_string())
+        ticket = source.read_long()
+        return PullOrders(
+            time_ns, request, sender, owner, whole_member, selection, side, order_ids, ticket
+        )
+
+
+@mypyc_attr(acyclic=True)
+class Disconnect(Command):
+    """A trader's connection has ended, so its orders other than GTC cannot stay its own."""
+
+    __slots__ = ("replacement", "trader")
+
+    def __init__(self, time_ns: int, request: str, trader: str, replacement: str) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.replacement = replacement
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.trader, self.replacement]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_string(self.replacement)
+
+    @staticmethod
+    def read(source: Reader) -> Disconnect:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        replacement = source.read_string()
+        return Disconnect(time_ns, request, trader, replacement)
 
 
 @mypyc_attr(acyclic=True)
@@ -753,19 +956,21 @@ _BRANCHES: Final[dict[type, int]] = {
     NewOrder: 0,
     ReviseOrder: 1,
     CancelOrder: 2,
-    Clock: 3,
-    LoadRulebook: 4,
-    SetReference: 5,
-    RollReferences: 6,
-    RequestIntradayPrices: 7,
-    Halt: 8,
-    Resume: 9,
-    SuspendMember: 10,
-    ReinstateMember: 11,
-    SetPriceLimit: 12,
-    NameLeadingMonth: 13,
-    AddHoliday: 14,
-    ChangeHours: 15,
+    PullOrders: 3,
+    Disconnect: 4,
+    Clock: 5,
+    LoadRulebook: 6,
+    SetReference: 7,
+    RollReferences: 8,
+    RequestIntradayPrices: 9,
+    Halt: 10,
+    Resume: 11,
+    SuspendMember: 12,
+    ReinstateMember: 13,
+    SetPriceLimit: 14,
+    NameLeadingMonth: 15,
+    AddHoliday: 16,
+    ChangeHours: 17,
 }
 
 
@@ -778,29 +983,33 @@ def _read_branch(source: Reader) -> Command:
     if index == 2:
         return CancelOrder.read(source)
     if index == 3:
-        return Clock.read(source)
+        return PullOrders.read(source)
     if index == 4:
-        return LoadRulebook.read(source)
+        return Disconnect.read(source)
     if index == 5:
-        return SetReference.read(source)
+        return Clock.read(source)
     if index == 6:
-        return RollReferences.read(source)
+        return LoadRulebook.read(source)
     if index == 7:
-        return RequestIntradayPrices.read(source)
+        return SetReference.read(source)
     if index == 8:
-        return Halt.read(source)
+        return RollReferences.read(source)
     if index == 9:
-        return Resume.read(source)
+        return RequestIntradayPrices.read(source)
     if index == 10:
-        return SuspendMember.read(source)
+        return Halt.read(source)
     if index == 11:
-        return ReinstateMember.read(source)
+        return Resume.read(source)
     if index == 12:
-        return SetPriceLimit.read(source)
+        return SuspendMember.read(source)
     if index == 13:
-        return NameLeadingMonth.read(source)
+        return ReinstateMember.read(source)
     if index == 14:
-        return AddHoliday.read(source)
+        return SetPriceLimit.read(source)
     if index == 15:
+        return NameLeadingMonth.read(source)
+    if index == 16:
+        return AddHoliday.read(source)
+    if index == 17:
         return ChangeHours.read(source)
     raise ValueError(f"no message has the index {index}")

@@ -44,7 +44,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("4889b72b3e02abac")
+FINGERPRINT: Final = bytes.fromhex("818479400aba8831")
 
 
 @mypyc_attr(acyclic=True)
@@ -175,6 +175,7 @@ class OrderRevised(Event):
         "lots",
         "order_id",
         "order_number",
+        "previous_id",
         "price",
         "request",
         "trader",
@@ -191,6 +192,7 @@ class OrderRevised(Event):
         lots: int,
         price: int | None,
         keeps_priority: bool,
+        previous_id: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -201,6 +203,7 @@ class OrderRevised(Event):
         self.lots = lots
         self.price = price
         self.keeps_priority = keeps_priority
+        self.previous_id = previous_id
 
     def values(self) -> list[object]:
         return [
@@ -213,6 +216,7 @@ class OrderRevised(Event):
             self.lots,
             self.price,
             self.keeps_priority,
+            self.previous_id,
         ]
 
     def write(self, out: Writer) -> None:
@@ -227,6 +231,7 @@ class OrderRevised(Event):
         if self.price is not None:
             out.write_long(self.price)
         out.write_boolean(self.keeps_priority)
+        out.write_string(self.previous_id)
 
     @staticmethod
     def read(source: Reader) -> OrderRevised:
@@ -239,6 +244,7 @@ class OrderRevised(Event):
         lots = source.read_long()
         price = source.read_long() if source.read_presence() else None
         keeps_priority = source.read_boolean()
+        previous_id = source.read_string()
         return OrderRevised(
             time_ns,
             request,
@@ -249,7 +255,130 @@ class OrderRevised(Event):
             lots,
             price,
             keeps_priority,
+            previous_id,
         )
+
+
+@mypyc_attr(acyclic=True)
+class OrderHandedOver(Event):
+    """An order belongs to its trader's replacement, and keeps its priority."""
+
+    __slots__ = (
+        "instrument",
+        "order_id",
+        "order_number",
+        "previous_id",
+        "previous_trader",
+        "trader",
+    )
+
+    def __init__(
+        self,
+        time_ns: int,
+        order_number: int,
+        trader: str,
+        order_id: str,
+        instrument: str,
+        previous_trader: str,
+        previous_id: str,
+    ) -> None:
+        self.time_ns = time_ns
+        self.order_number = order_number
+        self.trader = trader
+        self.order_id = order_id
+        self.instrument = instrument
+        self.previous_trader = previous_trader
+        self.previous_id = previous_id
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.order_number,
+            self.trader,
+            self.order_id,
+            self.instrument,
+            self.previous_trader,
+            self.previous_id,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_long(self.order_number)
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_string(self.instrument)
+        out.write_string(self.previous_trader)
+        out.write_string(self.previous_id)
+
+    @staticmethod
+    def read(source: Reader) -> OrderHandedOver:
+        time_ns = source.read_long()
+        order_number = source.read_long()
+        trader = source.read_name()
+        order_id = source.read_string()
+        instrument = source.read_name()
+        previous_trader = source.read_string()
+        previous_id = source.read_string()
+        return OrderHandedOver(
+            time_ns, order_number, trader, order_id, instrument, previous_trader, previous_id
+        )
+
+
+@mypyc_attr(acyclic=True)
+class OrdersPulled(Event):
+    """The answer to PullOrders, after each order's own event."""
+
+    __slots__ = ("count", "request")
+
+    def __init__(self, time_ns: int, request: str, count: int) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.count = count
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.count]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_long(self.count)
+
+    @staticmethod
+    def read(source: Reader) -> OrdersPulled:
+        time_ns = source.read_long()
+        request = source.read_string()
+        count = source.read_long()
+        return OrdersPulled(time_ns, request, count)
+
+
+@mypyc_attr(acyclic=True)
+class SuspensionChanged(Event):
+    """A member is suspended from a contract, or may trade it again."""
+
+    __slots__ = ("contract", "member", "suspended")
+
+    def __init__(self, time_ns: int, member: str, contract: str, suspended: bool) -> None:
+        self.time_ns = time_ns
+        self.member = member
+        self.contract = contract
+        self.suspended = suspended
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.member, self.contract, self.suspended]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.member)
+        out.write_string(self.contract)
+        out.write_boolean(self.suspended)
+
+    @staticmethod
+    def read(source: Reader) -> SuspensionChanged:
+        time_ns = source.read_long()
+        member = source.read_string()
+        contract = source.read_string()
+        suspended = source.read_boolean()
+        return SuspensionChanged(time_ns, member, contract, suspended)
 
 
 @mypyc_attr(acyclic=True)
@@ -455,10 +584,28 @@ class Traded(Event):
 class Rejected(Event):
     """A command was refused, and changed nothing."""
 
-    __slots__ = ("message", "order_id", "reason", "request", "trader")
+    __slots__ = (
+        "action",
+        "instrument",
+        "message",
+        "order_id",
+        "reason",
+        "request",
+        "side",
+        "trader",
+    )
 
     def __init__(
-        self, time_ns: int, request: str, trader: str, order_id: str, reason: Reason, message: str
+        self,
+        time_ns: int,
+        request: str,
+        trader: str,
+        order_id: str,
+        reason: Reason,
+        message: str,
+        action: str = "",
+        instrument: str = "",
+        side: Side | None = None,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -466,9 +613,22 @@ class Rejected(Event):
         self.order_id = order_id
         self.reason = reason
         self.message = message
+        self.action = action
+        self.instrument = instrument
+        self.side = side
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.trader, self.order_id, self.reason, self.message]
+        return [
+            self.time_ns,
+            self.request,
+            self.trader,
+            self.order_id,
+            self.reason,
+            self.message,
+            self.action,
+            self.instrument,
+            self.side,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -477,6 +637,11 @@ class Rejected(Event):
         out.write_string(self.order_id)
         out.write_long(REASON_INDEXES[self.reason])
         out.write_string(self.message)
+        out.write_string(self.action)
+        out.write_string(self.instrument)
+        out.write_presence(self.side is not None)
+        if self.side is not None:
+            out.write_long(SIDE_INDEXES[self.side])
 
     @staticmethod
     def read(source: Reader) -> Rejected:
@@ -486,7 +651,12 @@ class Rejected(Event):
         order_id = source.read_string()
         reason = REASON_SYMBOLS[source.read_index()]
         message = source.read_string()
-        return Rejected(time_ns, request, trader, order_id, reason, message)
+        action = source.read_string()
+        instrument = source.read_name()
+        side = SIDE_SYMBOLS[source.read_index()] if source.read_presence() else None
+        return Rejected(
+            time_ns, request, trader, order_id, reason, message, action, instrument, side
+        )
 
 
 @mypyc_attr(acyclic=True)
@@ -760,21 +930,25 @@ class InstrumentDelisted(Event):
 class PeriodStarted(Event):
     """A contract has entered a period of its day."""
 
-    __slots__ = ("contract", "period", "trading_day")
+    __slots__ = ("contract", "period", "phase", "trading_day")
 
-    def __init__(self, time_ns: int, contract: str, period: str, trading_day: date) -> None:
+    def __init__(
+        self, time_ns: int, contract: str, period: str, phase: Phase, trading_day: date
+    ) -> None:
         self.time_ns = time_ns
         self.contract = contract
         self.period = period
+        self.phase = phase
         self.trading_day = trading_day
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.contract, self.period, self.trading_day]
+        return [self.time_ns, self.contract, self.period, self.phase, self.trading_day]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
         out.write_string(self.contract)
         out.write_string(self.period)
+        out.write_long(PHASE_INDEXES[self.phase])
         out.write_date(self.trading_day)
 
     @staticmethod
@@ -782,8 +956,9 @@ class PeriodStarted(Event):
         time_ns = source.read_long()
         contract = source.read_string()
         period = source.read_string()
+        phase = PHASE_SYMBOLS[source.read_index()]
         trading_day = source.read_date()
-        return PeriodStarted(time_ns, contract, period, trading_day)
+        return PeriodStarted(time_ns, contract, period, phase, trading_day)
 
 
 @mypyc_attr(acyclic=True)
@@ -956,18 +1131,21 @@ class EventBatch(Record):
 _BRANCHES: Final[dict[type, int]] = {
     OrderAccepted: 0,
     OrderRevised: 1,
-    OrderCancelled: 2,
-    Traded: 3,
-    Rejected: 4,
-    ActionApplied: 5,
-    RulebookLoaded: 6,
-    InstrumentListed: 7,
-    InstrumentDelisted: 8,
-    PeriodStarted: 9,
-    PhaseChanged: 10,
-    IndicativePrice: 11,
-    ReferenceSet: 12,
-    PricesDue: 13,
+    OrderHandedOver: 2,
+    OrdersPulled: 3,
+    SuspensionChanged: 4,
+    OrderCancelled: 5,
+    Traded: 6,
+    Rejected: 7,
+    ActionApplied: 8,
+    RulebookLoaded: 9,
+    InstrumentListed: 10,
+    InstrumentDelisted: 11,
+    PeriodStarted: 12,
+    PhaseChanged: 13,
+    IndicativePrice: 14,
+    ReferenceSet: 15,
+    PricesDue: 16,
 }
 
 
@@ -978,27 +1156,33 @@ def _read_branch(source: Reader) -> Event:
     if index == 1:
         return OrderRevised.read(source)
     if index == 2:
-        return OrderCancelled.read(source)
+        return OrderHandedOver.read(source)
     if index == 3:
-        return Traded.read(source)
+        return OrdersPulled.read(source)
     if index == 4:
-        return Rejected.read(source)
+        return SuspensionChanged.read(source)
     if index == 5:
-        return ActionApplied.read(source)
+        return OrderCancelled.read(source)
     if index == 6:
-        return RulebookLoaded.read(source)
+        return Traded.read(source)
     if index == 7:
-        return InstrumentListed.read(source)
+        return Rejected.read(source)
     if index == 8:
-        return InstrumentDelisted.read(source)
+        return ActionApplied.read(source)
     if index == 9:
-        return PeriodStarted.read(source)
+        return RulebookLoaded.read(source)
     if index == 10:
-        return PhaseChanged.read(source)
+        return InstrumentListed.read(source)
     if index == 11:
-        return IndicativePrice.read(source)
+        return InstrumentDelisted.read(source)
     if index == 12:
-        return ReferenceSet.read(source)
+        return PeriodStarted.read(source)
     if index == 13:
+        return PhaseChanged.read(source)
+    if index == 14:
+        return IndicativePrice.read(source)
+    if index == 15:
+        return ReferenceSet.read(source)
+    if index == 16:
         return PricesDue.read(source)
     raise ValueError(f"no message has the index {index}")

@@ -20,6 +20,8 @@ from zaraba.messages.values import (
     ACCOUNT_SYMBOLS,
     PHASE_INDEXES,
     PHASE_SYMBOLS,
+    PRICEKIND_INDEXES,
+    PRICEKIND_SYMBOLS,
     SIDE_INDEXES,
     SIDE_SYMBOLS,
     SPAN_INDEXES,
@@ -28,12 +30,13 @@ from zaraba.messages.values import (
     TIMEINFORCE_SYMBOLS,
     Account,
     Phase,
+    PriceKind,
     Side,
     Span,
     TimeInForce,
 )
 
-FINGERPRINT: Final = bytes.fromhex("b0c4abcd262f7271")
+FINGERPRINT: Final = bytes.fromhex("03887f04c4a4686c")
 
 
 @mypyc_attr(acyclic=True)
@@ -523,6 +526,30 @@ class SpentIds(Record):
 
 
 @mypyc_attr(acyclic=True)
+class Ticket(Record):
+    """The highest ticket seen from a sender."""
+
+    __slots__ = ("ticket", "trader")
+
+    def __init__(self, trader: str, ticket: int) -> None:
+        self.trader = trader
+        self.ticket = ticket
+
+    def values(self) -> list[object]:
+        return [self.trader, self.ticket]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.trader)
+        out.write_long(self.ticket)
+
+    @staticmethod
+    def read(source: Reader) -> Ticket:
+        trader = source.read_name()
+        ticket = source.read_long()
+        return Ticket(trader, ticket)
+
+
+@mypyc_attr(acyclic=True)
 class ShardState(Record):
     """All that a matching shard knows."""
 
@@ -535,6 +562,7 @@ class ShardState(Record):
         "order_count",
         "rolled_cause",
         "spent_ids",
+        "tickets",
         "time_ns",
         "trade_count",
         "venue",
@@ -553,6 +581,7 @@ class ShardState(Record):
         contracts: list[SavedContract],
         books: SavedBooks,
         spent_ids: list[SpentIds],
+        tickets: list[Ticket],
     ) -> None:
         self.time_ns = time_ns
         self.horizon_ns = horizon_ns
@@ -565,6 +594,7 @@ class ShardState(Record):
         self.contracts = contracts
         self.books = books
         self.spent_ids = spent_ids
+        self.tickets = tickets
 
     def values(self) -> list[object]:
         return [
@@ -579,6 +609,7 @@ class ShardState(Record):
             self.contracts,
             self.books,
             self.spent_ids,
+            self.tickets,
         ]
 
     def write(self, out: Writer) -> None:
@@ -604,6 +635,10 @@ class ShardState(Record):
         out.write_count(len(self.spent_ids))
         for spent_ids_item in self.spent_ids:
             spent_ids_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.tickets))
+        for tickets_item in self.tickets:
+            tickets_item.write(out)
         out.write_long(0)
 
     @staticmethod
@@ -631,6 +666,10 @@ class ShardState(Record):
         while count := source.read_count():
             for _ in range(count):
                 spent_ids.append(SpentIds.read(source))
+        tickets = []
+        while count := source.read_count():
+            for _ in range(count):
+                tickets.append(Ticket.read(source))
         return ShardState(
             time_ns,
             horizon_ns,
@@ -643,6 +682,7 @@ class ShardState(Record):
             contracts,
             books,
             spent_ids,
+            tickets,
         )
 
 
@@ -799,6 +839,304 @@ class SettlementState(Record):
 
 
 @mypyc_attr(acyclic=True)
+class FilledValue(Record):
+    """What a live order's fills add up to."""
+
+    __slots__ = ("order_number", "value")
+
+    def __init__(self, order_number: int, value: str) -> None:
+        self.order_number = order_number
+        self.value = value
+
+    def values(self) -> list[object]:
+        return [self.order_number, self.value]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.order_number)
+        out.write_string(self.value)
+
+    @staticmethod
+    def read(source: Reader) -> FilledValue:
+        order_number = source.read_long()
+        value = source.read_string()
+        return FilledValue(order_number, value)
+
+
+@mypyc_attr(acyclic=True)
+class StandingQuote(Record):
+    """A published implied quote."""
+
+    __slots__ = ("instrument", "lots", "price", "side")
+
+    def __init__(self, instrument: str, side: Side, price: int, lots: int) -> None:
+        self.instrument = instrument
+        self.side = side
+        self.price = price
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [self.instrument, self.side, self.price, self.lots]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.instrument)
+        out.write_long(SIDE_INDEXES[self.side])
+        out.write_long(self.price)
+        out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> StandingQuote:
+        instrument = source.read_name()
+        side = SIDE_SYMBOLS[source.read_index()]
+        price = source.read_long()
+        lots = source.read_long()
+        return StandingQuote(instrument, side, price, lots)
+
+
+@mypyc_attr(acyclic=True)
+class DayFigures(Record):
+    """An instrument's figures for the trading day."""
+
+    __slots__ = ("first", "high", "instrument", "last", "lots", "low")
+
+    def __init__(
+        self,
+        instrument: str,
+        first: int | None,
+        high: int | None,
+        low: int | None,
+        last: int | None,
+        lots: int,
+    ) -> None:
+        self.instrument = instrument
+        self.first = first
+        self.high = high
+        self.low = low
+        self.last = last
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [self.instrument, self.first, self.high, self.low, self.last, self.lots]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.instrument)
+        out.write_presence(self.first is not None)
+        if self.first is not None:
+            out.write_long(self.first)
+        out.write_presence(self.high is not None)
+        if self.high is not None:
+            out.write_long(self.high)
+        out.write_presence(self.low is not None)
+        if self.low is not None:
+            out.write_long(self.low)
+        out.write_presence(self.last is not None)
+        if self.last is not None:
+            out.write_long(self.last)
+        out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> DayFigures:
+        instrument = source.read_name()
+        first = source.read_long() if source.read_presence() else None
+        high = source.read_long() if source.read_presence() else None
+        low = source.read_long() if source.read_presence() else None
+        last = source.read_long() if source.read_presence() else None
+        lots = source.read_long()
+        return DayFigures(instrument, first, high, low, last, lots)
+
+
+@mypyc_attr(acyclic=True)
+class LatestPrice(Record):
+    """An outright's latest settlement price of one kind."""
+
+    __slots__ = ("day", "instrument", "kind", "price")
+
+    def __init__(self, instrument: str, kind: PriceKind, day: date, price: int) -> None:
+        self.instrument = instrument
+        self.kind = kind
+        self.day = day
+        self.price = price
+
+    def values(self) -> list[object]:
+        return [self.instrument, self.kind, self.day, self.price]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.instrument)
+        out.write_long(PRICEKIND_INDEXES[self.kind])
+        out.write_date(self.day)
+        out.write_long(self.price)
+
+    @staticmethod
+    def read(source: Reader) -> LatestPrice:
+        instrument = source.read_name()
+        kind = PRICEKIND_SYMBOLS[source.read_index()]
+        day = source.read_date()
+        price = source.read_long()
+        return LatestPrice(instrument, kind, day, price)
+
+
+@mypyc_attr(acyclic=True)
+class CurrentPeriod(Record):
+    """Where a contract stands in its day."""
+
+    __slots__ = ("contract", "period", "phase", "trading_day")
+
+    def __init__(self, contract: str, period: str, phase: Phase, trading_day: date) -> None:
+        self.contract = contract
+        self.period = period
+        self.phase = phase
+        self.trading_day = trading_day
+
+    def values(self) -> list[object]:
+        return [self.contract, self.period, self.phase, self.trading_day]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.contract)
+        out.write_string(self.period)
+        out.write_long(PHASE_INDEXES[self.phase])
+        out.write_date(self.trading_day)
+
+    @staticmethod
+    def read(source: Reader) -> CurrentPeriod:
+        contract = source.read_string()
+        period = source.read_string()
+        phase = PHASE_SYMBOLS[source.read_index()]
+        trading_day = source.read_date()
+        return CurrentPeriod(contract, period, phase, trading_day)
+
+
+@mypyc_attr(acyclic=True)
+class Suspension(Record):
+    """A member that may not trade a contract."""
+
+    __slots__ = ("contract", "member")
+
+    def __init__(self, member: str, contract: str) -> None:
+        self.member = member
+        self.contract = contract
+
+    def values(self) -> list[object]:
+        return [self.member, self.contract]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.member)
+        out.write_string(self.contract)
+
+    @staticmethod
+    def read(source: Reader) -> Suspension:
+        member = source.read_string()
+        contract = source.read_string()
+        return Suspension(member, contract)
+
+
+@mypyc_attr(acyclic=True)
+class GatewayState(Record):
+    """All that a gateway knows of one shard."""
+
+    __slots__ = (
+        "books",
+        "figures",
+        "filled_values",
+        "implied",
+        "last_serial",
+        "periods",
+        "settlements",
+        "suspensions",
+    )
+
+    def __init__(
+        self,
+        books: SavedBooks,
+        filled_values: list[FilledValue],
+        implied: list[StandingQuote],
+        figures: list[DayFigures],
+        settlements: list[LatestPrice],
+        periods: list[CurrentPeriod],
+        suspensions: list[Suspension],
+        last_serial: int,
+    ) -> None:
+        self.books = books
+        self.filled_values = filled_values
+        self.implied = implied
+        self.figures = figures
+        self.settlements = settlements
+        self.periods = periods
+        self.suspensions = suspensions
+        self.last_serial = last_serial
+
+    def values(self) -> list[object]:
+        return [
+            self.books,
+            self.filled_values,
+            self.implied,
+            self.figures,
+            self.settlements,
+            self.periods,
+            self.suspensions,
+            self.last_serial,
+        ]
+
+    def write(self, out: Writer) -> None:
+        self.books.write(out)
+        out.write_count(len(self.filled_values))
+        for filled_values_item in self.filled_values:
+            filled_values_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.implied))
+        for implied_item in self.implied:
+            implied_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.figures))
+        for figures_item in self.figures:
+            figures_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.settlements))
+        for settlements_item in self.settlements:
+            settlements_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.periods))
+        for periods_item in self.periods:
+            periods_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.suspensions))
+        for suspensions_item in self.suspensions:
+            suspensions_item.write(out)
+        out.write_long(0)
+        out.write_long(self.last_serial)
+
+    @staticmethod
+    def read(source: Reader) -> GatewayState:
+        books = SavedBooks.read(source)
+        filled_values = []
+        while count := source.read_count():
+            for _ in range(count):
+                filled_values.append(FilledValue.read(source))
+        implied = []
+        while count := source.read_count():
+            for _ in range(count):
+                implied.append(StandingQuote.read(source))
+        figures = []
+        while count := source.read_count():
+            for _ in range(count):
+                figures.append(DayFigures.read(source))
+        settlements = []
+        while count := source.read_count():
+            for _ in range(count):
+                settlements.append(LatestPrice.read(source))
+        periods = []
+        while count := source.read_count():
+            for _ in range(count):
+                periods.append(CurrentPeriod.read(source))
+        suspensions = []
+        while count := source.read_count():
+            for _ in range(count):
+                suspensions.append(Suspension.read(source))
+        last_serial = source.read_long()
+        return GatewayState(
+            books, filled_values, implied, figures, settlements, periods, suspensions, last_serial
+        )
+
+
+@mypyc_attr(acyclic=True)
 class Snapshot(Record):
     """A service's state, and the place in the log that it was taken at."""
 
@@ -808,7 +1146,7 @@ class Snapshot(Record):
         self,
         inputs: list[Position],
         output: Position | None,
-        state: ShardState | ImpliedState | SettlementState | None,
+        state: ShardState | ImpliedState | SettlementState | GatewayState | None,
     ) -> None:
         self.inputs = inputs
         self.output = output
@@ -845,10 +1183,13 @@ _BRANCHES: Final[dict[type, int]] = {
     ShardState: 1,
     ImpliedState: 2,
     SettlementState: 3,
+    GatewayState: 4,
 }
 
 
-def _read_branch(source: Reader) -> ShardState | ImpliedState | SettlementState | None:
+def _read_branch(
+    source: Reader,
+) -> ShardState | ImpliedState | SettlementState | GatewayState | None:
     index = source.read_index()
     if index == 0:
         return None
@@ -858,4 +1199,6 @@ def _read_branch(source: Reader) -> ShardState | ImpliedState | SettlementState 
         return ImpliedState.read(source)
     if index == 3:
         return SettlementState.read(source)
+    if index == 4:
+        return GatewayState.read(source)
     raise ValueError(f"no message has the index {index}")

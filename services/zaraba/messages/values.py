@@ -51,6 +51,8 @@ class CancelCause(StrEnum):
     DAY_END = "day_end"
     INSTRUMENT_EXPIRED = "instrument_expired"
     MEMBER_SUSPENDED = "member_suspended"
+    MASS_CANCEL = "mass_cancel"
+    DISCONNECTED = "disconnected"
 
 
 CANCELCAUSE_SYMBOLS: Final = list(CancelCause)
@@ -96,6 +98,10 @@ class Reason(StrEnum):
     QUANTITY = "quantity"
     TICK = "tick"
     PRICE_LIMIT = "price_limit"
+    UNAUTHORIZED = "unauthorized"
+    RATE_LIMIT = "rate_limit"
+    UNAVAILABLE = "unavailable"
+    OUTCOME_UNKNOWN = "outcome_unknown"
 
 
 REASON_SYMBOLS: Final = list(Reason)

@@ -7,29 +7,24 @@ from pathlib import Path
 
 from sqlalchemy import Engine
 
+from zaraba.assembly import Services
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import Log
-from zaraba.bus.runner import Runner
-from zaraba.bus.topics import Topic, pack, topics_of
-from zaraba.clearing.service import ClearingService
-from zaraba.implied.service import ImpliedService
-from zaraba.matching.service import MatchingService
+from zaraba.bus.topics import Topic, pack
 from zaraba.messages.commands import Clock, Command, LoadRulebook, NewOrder
 from zaraba.replay.recorder import Recorder
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.times import NEVER_NS
-from zaraba.settlement.service import SettlementService
 
 
 class ReplayExchange:
     def __init__(self, log: Log, group: Group, database: Engine, folder: Path) -> None:
         self._log = log
         self._group = group
-        self._database = database
+        self._services = Services(log, group, database)
         self._folder = folder
-        self._shards: dict[str, MatchingService] = {}
-        self._clearing: Runner | None = None
+        self._shards = self._services.shards
         self._unsent: dict[str, list[Command]] = defaultdict(list)
         self._unsent_orders: dict[tuple[str, str], list[str]] = defaultdict(list)
         self.recorders: list[Recorder] = []
@@ -83,15 +78,10 @@ class ReplayExchange:
         self.next_timer_ns = min(service.next_timer_ns for service in self._shards.values())
 
     async def _start(self, shards: list[str], rulebook: Rulebook) -> None:
-        await self._log.create([topic.name for shard in shards for topic in topics_of(shard)])
+        await self._services.start(shards)
         for shard in shards:
-            folder = self._folder / f"shard-{len(self._shards)}"
-            recorder = Recorder(shard, rulebook.venue.zone, folder)
+            recorder = Recorder(
+                shard, rulebook.venue.zone, self._folder / f"shard-{len(self.recorders)}"
+            )
             self.recorders = sorted([*self.recorders, recorder], key=lambda r: r.shard)
-            matching = self._shards[shard] = MatchingService(shard)
-            for service in (matching, ImpliedService(shard), SettlementService(shard), recorder):
-                self._group.start(service)
-        if self._clearing is not None:
-            await self._group.stop(self._clearing)
-        clearing = ClearingService(list(self._shards), self._database)
-        self._clearing = self._group.start(clearing, clearing.ledger)
+            self._group.start(recorder)

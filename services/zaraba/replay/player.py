@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from zaraba.gateway.actions import OPERATOR_ACTIONS, Request
+from zaraba.gateway.actions import OPERATOR_ACTIONS, Request, is_standing, restated
 from zaraba.gateway.admission import ORDER_ACTIONS, Admission
-from zaraba.gateway.fields import required
+from zaraba.gateway.fields import Fields, required
 from zaraba.messages.commands import RequestIntradayPrices
 from zaraba.messages.events import Rejected
 from zaraba.messages.values import Reason
@@ -18,7 +18,7 @@ from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal, quoted, suggestion
 from zaraba.rulebook.loading import load_rulebook, shipped_venues
 from zaraba.rulebook.members import MAX_NAME_LENGTH
-from zaraba.rulebook.venue import EVERY_CONTRACT, check_change
+from zaraba.rulebook.venue import check_change
 
 BATCH_ROWS = 2_000
 _ACTIONS = (*ORDER_ACTIONS, "clock", "venue", *OPERATOR_ACTIONS)
@@ -33,7 +33,7 @@ class Player:
         self._admission = Admission(rulebook.venue, exchange.locate)
         self._refused = refused
         self._home = home  # Where the venue files that rows name are looked for.
-        self._market_wide: list[Row] = []
+        self._standing: list[tuple[str, Fields]] = []
         self.rows = 0
         self.first_ns = self.last_ns = 0
 
@@ -88,11 +88,8 @@ class Player:
             raise Refusal(Reason.UNSUPPORTED, f"{cause} {suggestion(row.action, _ACTIONS)}")
         request = Request(self._rulebook.venue, row.fields, row.time_ns, str(row.line))
         shards, command = OPERATOR_ACTIONS[row.action](request)
-        if (
-            row.fields.get("instrument", EVERY_CONTRACT) == EVERY_CONTRACT
-            and row.action != "intraday"
-        ):
-            self._market_wide.append(row)
+        if is_standing(row.action, row.fields):
+            self._standing.append((row.action, row.fields))
         for shard in shards:
             self._exchange.send(shard, command)
         if row.action in ("holiday", "hours"):
@@ -109,9 +106,8 @@ class Player:
         self._admission = Admission(rulebook.venue, self._exchange.locate)
         # A new shard has missed what the operator told the whole market.
         for shard in await self._exchange.load(rulebook, row.time_ns):
-            for earlier in self._market_wide:
-                request = Request(rulebook.venue, earlier.fields, row.time_ns, "")
-                self._exchange.send(shard, OPERATOR_ACTIONS[earlier.action](request)[1])
+            for command in restated(rulebook.venue, self._standing, row.time_ns):
+                self._exchange.send(shard, command)
         await self._exchange.settle()
 
     def _refuse(self, row: Row, refusal: Refusal) -> None:

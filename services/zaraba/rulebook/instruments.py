@@ -13,7 +13,7 @@ from zaraba.rulebook.numbers import format_price, places
 from zaraba.rulebook.settings import Contract, Strikes
 from zaraba.rulebook.venue import Venue
 
-_MAX_SYMBOL_LENGTH = 200
+MAX_SYMBOL_LENGTH = 200
 _SERIES = re.compile(r"([0-9]{4}-[CP])-([0-9]{1,12}(?:\.[0-9]{1,12})?)")
 
 
@@ -27,7 +27,7 @@ def is_strategy(symbol: str) -> bool:
 
 def read_symbol(venue: Venue, text: str) -> tuple[Contract, str]:
     """The contract that `text` names, and its one spelling. Only the shard knows what is listed."""
-    if len(text) > _MAX_SYMBOL_LENGTH:
+    if len(text) > MAX_SYMBOL_LENGTH:
         raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"{quoted(text)} is too long for a symbol.")
     code = contract_code(text)
     contract = venue.contracts.get(code.upper()) if code not in venue.contracts else None
@@ -56,6 +56,11 @@ def _series(contract: Contract, strikes: Strikes, text: str) -> str:
             f"{strikes.step}.",
         )
     return f"{found[1]}-{strike:.{places(strikes.step)}f}"
+
+
+def option_class(instrument: Instrument) -> str:
+    """C for a call, P for a put, and empty for anything else."""
+    return instrument.symbol.split("-")[2] if instrument.kind is InstrumentKind.OPTION else ""
 
 
 def month_code(number: int) -> str:
@@ -95,6 +100,10 @@ def calendar_spread(contract: Contract, near: Month, far: Month) -> Instrument:
 
 def price_text(instrument: Instrument, price: int) -> str:
     return format_price(price, instrument.decimals, instrument.tick)
+
+
+def price_decimal(instrument: Instrument, price: int) -> Decimal:
+    return Decimal(price_text(instrument, price))
 
 
 def _define(

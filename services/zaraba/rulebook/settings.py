@@ -159,6 +159,11 @@ class Settlement(Table):
     closing_price: bool = False
 
 
+class Connections(Table):
+    on_disconnect: Literal["keep", "pull"] = "keep"
+    handover: bool = True
+
+
 class Contract(Table):
     code: Code
     description: str = ""
@@ -170,6 +175,7 @@ class Contract(Table):
     price_decimals: Annotated[int, Field(strict=True, ge=0, le=11)] | None = None
     minimum_price: Number | None = None
     price_limit: Positive | None = None
+    typical_price: Positive | None = None
     hours: str | None = None
     months: Annotated[tuple[YearMonth, ...], Field(max_length=120)] = ()
     cycles: tuple[Cycle, ...] = ()

@@ -10,7 +10,15 @@ from pydantic import Field, model_validator
 
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted, suggestion
-from zaraba.rulebook.settings import Calendar, Contract, Hours, SettingError, Table, Zone
+from zaraba.rulebook.settings import (
+    Calendar,
+    Connections,
+    Contract,
+    Hours,
+    SettingError,
+    Table,
+    Zone,
+)
 
 EVERY_CONTRACT = "*"
 ALWAYS_OPEN = Hours.model_validate({
@@ -27,6 +35,7 @@ class Venue(Table):
     timezone: Zone
     calendars: dict[str, Calendar] = Field(default_factory=dict)
     hours: dict[str, Hours] = Field(default_factory=dict)
+    connections: Connections = Field(default_factory=Connections)
     defaults: dict[str, Any] = Field(default_factory=dict)
     contracts: Annotated[dict[str, Contract], Field(min_length=1)]
 

@@ -17,9 +17,9 @@ from zaraba.messages.events import (
     RulebookLoaded,
     Traded,
 )
-from zaraba.messages.prices import SettlementPrices
+from zaraba.messages.prices import SettlementPrice, SettlementPrices
 from zaraba.messages.snapshots import PriceHistory, SettlementState, WindowTrade
-from zaraba.messages.values import Phase, PriceKind, Side, TradeKind
+from zaraba.messages.values import Method, Phase, PriceKind, Side, TradeKind
 from zaraba.rulebook.parsing import parse_venue
 from zaraba.rulebook.settings import Settlement
 from zaraba.rulebook.times import MINUTE_NS
@@ -41,8 +41,8 @@ class SettlementService(Service):
                 continue
             settled = self._settle(event, sequence)
             messages.append(settled)
-            if event.sets_reference and settled.prices:
-                prices = [InstrumentPrice(p.instrument, p.price) for p in settled.prices]
+            prices = [InstrumentPrice(p.instrument, p.price) for p in settled.prices if _is_market_price(p)]
+            if event.sets_reference and prices:
                 feedback.append(RollReferences(event.time_ns, "", sequence, prices))
         return Outcome(messages, feedback)
 
@@ -93,15 +93,20 @@ class SettlementService(Service):
         outrights = [o for o in self._outrights.values() if o.instrument.contract == due.contract]
         outrights.sort(key=lambda outright: (outright.instrument.month, outright.instrument.symbol))
         prices = settlement_prices(outrights, self._rules(due.contract), due.time_ns)
-        for found in prices:
+        for found in filter(_is_market_price, prices):
             outright = self._outrights[found.instrument]
             if due.kind is PriceKind.DAILY:
                 outright.settlement_price = found.price
-                outright.window = []
             if due.sets_reference:
                 outright.reference_price = found.price
                 outright.traded_price = None
+                outright.window = []
         return SettlementPrices(due.time_ns, due.contract, due.kind, due.day, cause, prices)
 
     def _rules(self, code: str) -> Settlement:
         return parse_venue(self._venue_text).contracts[code].settlement
+
+
+def _is_market_price(price: SettlementPrice) -> bool:
+    """A leg price will do to mark a position, but limits built on it could lock the month out."""
+    return price.method is not Method.LEG_TRADE

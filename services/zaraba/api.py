@@ -1,0 +1,268 @@
+"""What the HTTP and WebSocket interface returns, and the Python client with it.
+
+Prices are exact decimals, and text in JSON. Times are ISO 8601 text, to the nanosecond.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from typing import Literal
+
+from zaraba.messages.values import (
+    Account,
+    CancelCause,
+    InstrumentKind,
+    Liquidity,
+    Phase,
+    PriceKind,
+    Reason,
+    Side,
+    TimeInForce,
+)
+
+
+class Role(StrEnum):
+    TRADER = "trader"
+    MARKET_MAKER = "market_maker"
+    MASTER = "master"
+    CLEARING = "clearing"
+    OPERATOR = "operator"
+    SURVEILLANCE = "surveillance"
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """`clearing_member` is the member itself unless it is a non-clearing member."""
+
+    code: str
+    name: str
+    clearing_member: str
+    suspended_from: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Trader:
+    """A login. Null `contracts` means all of them; `max_rate` is in requests a second."""
+
+    name: str
+    member: str
+    role: Role
+    contracts: tuple[str, ...] | None
+    max_qty: int | None
+    max_rate: int
+    replacement: str | None
+    enabled: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    """`qty` is what has been filled plus what is open, or was when the order was cancelled."""
+
+    id: str
+    trader: str
+    number: str
+    instrument: str
+    side: Side
+    price: Decimal | None
+    qty: int
+    open_qty: int
+    filled_qty: int
+    average_price: Decimal | None
+    tif: TimeInForce
+    expire: date | None
+    account: Account
+    status: Literal["open", "filled", "cancelled"]
+    cancel_cause: CancelCause | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class LegFill:
+    instrument: str
+    side: Side
+    qty: int
+    price: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Fill:
+    time: str
+    trade: str
+    trader: str
+    id: str
+    instrument: str
+    side: Side
+    qty: int
+    price: Decimal
+    liquidity: Liquidity
+    account: Account
+    legs: tuple[LegFill, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Rejection:
+    action: str
+    id: str
+    instrument: str
+    side: Side | None
+    reason: Reason
+    message: str
+
+
+ReportKind = Literal[
+    "accepted", "revised", "filled", "cancelled", "rejected", "handed_over", "taken_over"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """One change to one trader's order. `serial` rises within a shard, and never repeats."""
+
+    kind: ReportKind
+    shard: str
+    serial: int
+    time_ns: int
+    trader: str
+    request: str = ""
+    order: Order | None = None
+    previous_id: str = ""
+    fill: Fill | None = None
+    rejection: Rejection | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class OrderResult:
+    """An order just after a request, with whatever it traded at once."""
+
+    order: Order
+    fills: list[Fill]
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    member: str
+    account: Account
+    instrument: str
+    long: int
+    short: int
+
+
+@dataclass(frozen=True, slots=True)
+class AuditEntry:
+    number: int
+    time: str
+    kind: str
+    trader: str
+    instrument: str
+    id: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    instrument: str
+    ratio: int
+
+
+@dataclass(frozen=True, slots=True)
+class Instrument:
+    symbol: str
+    contract: str
+    kind: InstrumentKind
+    month: str
+    legs: list[Leg]
+    tick: Decimal
+    multiplier: Decimal
+    currency: str
+    last_trading_day: date | None
+    phase: Phase
+
+
+@dataclass(frozen=True, slots=True)
+class Period:
+    contract: str
+    period: str
+    phase: Phase
+    trading_day: date
+
+
+@dataclass(frozen=True, slots=True)
+class Market:
+    venue: str
+    timezone: str
+    time: str
+    periods: list[Period]
+
+
+@dataclass(frozen=True, slots=True)
+class Level:
+    price: Decimal
+    qty: int
+
+
+@dataclass(frozen=True, slots=True)
+class Settlement:
+    kind: PriceKind
+    day: date
+    price: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    """An instrument's phase, and its figures for the trading day."""
+
+    phase: Phase
+    indicative: Level | None
+    reference: Decimal | None
+    open: Decimal | None
+    high: Decimal | None
+    low: Decimal | None
+    last: Decimal | None
+    volume: int
+    settlements: list[Settlement]
+
+
+@dataclass(frozen=True, slots=True)
+class Book:
+    """A snapshot of one instrument, best prices first. The next update is `sequence` + 1."""
+
+    instrument: str
+    sequence: int
+    bids: list[Level]
+    offers: list[Level]
+    implied_bid: Level | None
+    implied_offer: Level | None
+    status: Status
+
+
+@dataclass(frozen=True, slots=True)
+class LevelChange:
+    """The quantity now at a price; 0 removes the level."""
+
+    side: Side
+    price: Decimal
+    qty: int
+    implied: bool
+    is_new: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Trade:
+    time_ns: int
+    trade: str
+    qty: int
+    price: Decimal
+    kind: str
+
+
+@dataclass(slots=True)
+class Update:
+    """What has changed in one instrument. `status` is null if it has not."""
+
+    instrument: str
+    sequence: int
+    levels: list[LevelChange] = field(default_factory=list)
+    trades: list[Trade] = field(default_factory=list)
+    status: Status | None = None

@@ -1,0 +1,44 @@
+"""The services behind the gateway, all in one process: for a replay, and for `zaraba up`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from sqlalchemy import Engine
+
+from zaraba.bus.group import Group
+from zaraba.bus.log import Log
+from zaraba.bus.runner import Runner
+from zaraba.bus.snapshots import SnapshotStore
+from zaraba.bus.topics import topics_of
+from zaraba.clearing.service import ClearingService
+from zaraba.implied.service import ImpliedService
+from zaraba.matching.service import MatchingService
+from zaraba.settlement.service import SettlementService
+
+
+class Services:
+    def __init__(
+        self,
+        log: Log,
+        group: Group,
+        database: Engine,
+        store_for: Callable[[str], SnapshotStore | None] = lambda service: None,
+    ) -> None:
+        self._log = log
+        self._group = group
+        self._database = database
+        self._store_for = store_for
+        self._clearing: Runner | None = None
+        self.shards: dict[str, MatchingService] = {}
+
+    async def start(self, shards: Sequence[str]) -> None:
+        await self._log.create([topic.name for shard in shards for topic in topics_of(shard)])
+        for shard in shards:
+            matching = self.shards[shard] = MatchingService(shard)
+            for service in (matching, ImpliedService(shard), SettlementService(shard)):
+                self._group.start(service, self._store_for(service.name))
+        if self._clearing is not None:
+            await self._group.stop(self._clearing)
+        clearing = ClearingService(list(self.shards), self._database)
+        self._clearing = self._group.start(clearing, clearing.ledger)

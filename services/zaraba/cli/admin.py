@@ -1,0 +1,166 @@
+"""`zaraba admin`: the operator's actions, sent to a running exchange over HTTP."""
+
+from __future__ import annotations
+
+import getpass
+import os
+import ssl
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import quote
+
+import httpx
+
+from zaraba.bus.log import LogError
+from zaraba.client import Client, Refused
+from zaraba.gateway.catalogue import ACTIONS
+from zaraba.live.folder import DataFolder
+from zaraba.rulebook.errors import InputError
+from zaraba.rulebook.loading import load_rulebook
+
+
+def run(arguments: Namespace) -> None:
+    url, trader, password = _login(arguments)
+    try:
+        tls = ssl.create_default_context(cafile=arguments.tls_ca) if arguments.tls_ca else None
+        with Client(url, trader, password, tls=tls) as client:
+            _COMMANDS.get(arguments.action, _act)(client, arguments)
+    except Refused as refused:
+        raise InputError(str(refused)) from None
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        raise LogError(f"Cannot reach the exchange at {url}: {error}. Is it up?") from None
+    except (FileNotFoundError, ssl.SSLError) as error:
+        raise InputError(f"{arguments.tls_ca}: cannot be used: {error.strerror}.") from None
+
+
+def _login(arguments: Namespace) -> tuple[str, str, str]:
+    """What the flags and the environment leave out is taken from the data folder."""
+    folder, trader, password = (
+        DataFolder(arguments.data),
+        arguments.login,
+        os.environ.get("ZARABA_PASSWORD"),
+    )
+    try:
+        url = arguments.url or folder.http_url()
+    except (OSError, ValueError):
+        raise InputError(
+            f"No exchange has run in {folder.path}. Give its --data, or --url."
+        ) from None
+    # The folder's passwords are for its own exchange, never for one that --url names.
+    if password is None and not arguments.url and folder.logins.exists():
+        password = next(
+            (row["password"] for row in folder.read_logins() if row["trader"] == trader), None
+        )
+    if password is None and not sys.stdin.isatty():
+        raise InputError(f"Set ZARABA_PASSWORD to the password of {trader}.")
+    return url, trader, password or getpass.getpass(f"Password of {trader}: ")
+
+
+def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def _act(client: Client, arguments: Namespace) -> None:
+    action = ACTIONS[arguments.action]
+    print(
+        client.admin(
+            arguments.action, **_given(arguments, *action.required, *action.optional, "reason")
+        )
+    )
+
+
+def _table(rows: list[dict[str, Any]]) -> None:
+    def cell(value: object) -> str:
+        return (
+            ",".join(value) or "-"
+            if isinstance(value, list)
+            else "-"
+            if value is None
+            else str(value)
+        )
+
+    lines = (
+        [list(rows[0]), *([cell(value) for value in row.values()] for row in rows)]
+        if rows
+        else [["none"]]
+    )
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print(
+            "  ".join(text.ljust(width) for text, width in zip(line, widths, strict=True)).rstrip()
+        )
+
+
+def _trader_settings(arguments: Namespace) -> dict[str, Any]:
+    settings = _given(arguments, "role", "contracts", "max_qty", "max_rate", "enabled")
+    if "contracts" in settings:
+        settings["contracts"] = (
+            None
+            if settings["contracts"] == "all"
+            else list(filter(None, settings["contracts"].split(",")))
+        )
+    if settings.get("max_qty") == "none":
+        settings["max_qty"] = None
+    return settings
+
+
+def _status(client: Client, _: Namespace) -> None:
+    market = client.request("GET", "/market")
+    print(f"{market['venue']} at {market['time']}")
+    _table(market["periods"])
+
+
+def _export_audit(client: Client, arguments: Namespace) -> None:
+    search = _given(arguments, "trader", "member", "instrument", "id", "kind", "since", "until")
+    sys.stdout.writelines(client.download("/audit.csv", **search))
+
+
+def _load_venue(client: Client, arguments: Namespace) -> None:
+    print(
+        client.request("PUT", "/admin/venue", {"text": load_rulebook(arguments.venue).text})["done"]
+    )
+
+
+def _pull(client: Client, arguments: Namespace) -> None:
+    owner = {"trader" if "." in arguments.owner else "member": arguments.owner}
+    print(
+        f"Pulled {client.pull(ids=arguments.id, **owner, **_given(arguments, 'instrument', 'month'))} orders."
+    )
+
+
+def _listing(path: str) -> Callable[[Client, Namespace], None]:
+    return lambda client, _: _table(client.request("GET", path))
+
+
+def _change(
+    method: str, path: str, body: Callable[[Namespace], object]
+) -> Callable[[Client, Namespace], None]:
+    def change(client: Client, arguments: Namespace) -> None:
+        names = {name: quote(str(value), safe="") for name, value in vars(arguments).items()}
+        _table([client.request(method, path.format(**names), body(arguments))])
+
+    return change
+
+
+_COMMANDS: dict[str, Callable[[Client, Namespace], None]] = {
+    "status": _status,
+    "orders": _listing("/orders"),
+    "positions": _listing("/positions"),
+    "members": _listing("/members"),
+    "traders": _listing("/traders"),
+    "add-member": _change(
+        "POST", "/members", lambda a: _given(a, "code", "name", "clearing_member")
+    ),
+    "change-member": _change(
+        "PATCH", "/members/{code}", lambda a: _given(a, "name", "clearing_member")
+    ),
+    "add-trader": _change("POST", "/traders", lambda a: {"name": a.trader} | _trader_settings(a)),
+    "change-trader": _change("PATCH", "/traders/{trader}", _trader_settings),
+    "reset-password": _change("PUT", "/traders/{trader}/password", lambda _: {}),
+    "pull": _pull,
+    "venue": _load_venue,
+    "clock": lambda client, arguments: print(client.admin("clock", time=arguments.time)),
+    "audit": _export_audit,
+}

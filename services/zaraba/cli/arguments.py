@@ -1,0 +1,211 @@
+"""Every command's arguments and help. Nothing heavy is imported here, so that --help is quick."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from zaraba import __version__
+from zaraba.cli.build import build_name
+from zaraba.gateway.catalogue import ACTIONS, FIELDS
+
+VENUE_HELP = "a shipped venue, such as tfx-2014, or a venue file"
+ROLES = ("trader", "market_maker", "master", "clearing", "operator", "surveillance")
+Parser = argparse.ArgumentParser
+
+
+class Commands:
+    def __init__(
+        self, parser: Parser, module: str | None = None, parents: list[Parser] | None = None
+    ) -> None:
+        self._prefix = parser.prog
+        self._module = module
+        self._parents = parents or []
+        self._subparsers: Any = parser.add_subparsers(
+            title="commands", metavar="COMMAND", dest="action", required=True
+        )
+
+    def add(self, name: str, purpose: str, example: str = "") -> Parser:
+        parser: Parser = self._subparsers.add_parser(
+            name,
+            help=purpose,
+            description=f"{purpose[0].upper()}{purpose[1:]}.",
+            epilog=f"example:\n  {self._prefix} {name} {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            parents=self._parents,
+        )
+        parser.set_defaults(module=self._module or name)
+        return parser
+
+
+def build_parser() -> Parser:
+    parser = Parser(prog="zaraba", description="A futures and options exchange.")
+    parser.add_argument(
+        "--version", action="version", version=f"zaraba {__version__} ({build_name()})"
+    )
+    commands = Commands(parser)
+    _up(
+        commands.add(
+            "up", "run a live exchange in one process", "--venue tfx-2014 --data data --simulate"
+        )
+    )
+    _admin(commands.add("admin", "operate a running exchange", "--data data halt EY"))
+    _replay(
+        commands.add(
+            "replay",
+            "run a file of orders through the whole exchange",
+            "orders.csv --venue tfx-2014 --out results",
+        )
+    )
+    _instruments(
+        commands.add(
+            "instruments",
+            "print the futures listed on a day, as CSV",
+            "--venue tfx-2014 --date 2026-12-21",
+        )
+    )
+    _venue(commands.add("venue", "check or print a venue file", "check mine.toml"))
+    return parser
+
+
+def _up(up: Parser) -> None:
+    up.add_argument("--venue", required=True, metavar="NAME|FILE", help=VENUE_HELP)
+    up.add_argument(
+        "--data",
+        type=Path,
+        default=Path("data"),
+        metavar="DIR",
+        help="where the market is kept (default: data)",
+    )
+    up.add_argument(
+        "--fix-port",
+        type=int,
+        default=9878,
+        metavar="N",
+        help="default: 9878; 0 takes any free port",
+    )
+    up.add_argument(
+        "--http-port",
+        type=int,
+        default=8080,
+        metavar="N",
+        help="default: 8080; 0 takes any free port",
+    )
+    up.add_argument(
+        "--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)"
+    )
+    up.add_argument("--tls-cert", type=Path, metavar="PEM", help="serve FIX and HTTP over TLS")
+    up.add_argument(
+        "--tls-key", type=Path, metavar="PEM", help="its key, if that is a separate file"
+    )
+    up.add_argument(
+        "--simulate",
+        action="store_true",
+        help="add simulated traders, and start just before an opening",
+    )
+    up.add_argument("--seed", type=int, default=1, metavar="N", help="for the simulated traders")
+    up.add_argument(
+        "--start", metavar="TIME", help="use a test clock from this time, such as 2026-12-21T09:00"
+    )
+    up.add_argument(
+        "--speed",
+        type=float,
+        metavar="N",
+        help="run a test clock N times as fast; at 0 only `admin clock` moves it",
+    )
+
+
+def _replay(replay: Parser) -> None:
+    replay.add_argument("orders", type=Path, metavar="ORDERS.csv", help="the rows to play")
+    replay.add_argument("--venue", required=True, metavar="NAME|FILE", help=VENUE_HELP)
+    replay.add_argument(
+        "--out", required=True, type=Path, metavar="DIR", help="folder for the results"
+    )
+    replay.add_argument("--bus", metavar="kafka://HOST:PORT", help="use Kafka instead of memory")
+
+
+def _instruments(instruments: Parser) -> None:
+    instruments.add_argument("--venue", required=True, metavar="NAME|FILE", help=VENUE_HELP)
+    instruments.add_argument("--date", metavar="YYYY-MM-DD", help="default: today at the venue")
+
+
+def _venue(venue: Parser) -> None:
+    commands = Commands(venue, "venue")
+    for command in (
+        commands.add("check", "explain what is wrong with a venue file", "mine.toml"),
+        commands.add("show", "print a venue file, to start your own from", "tfx-2014 > mine.toml"),
+    ):
+        command.add_argument("venue", metavar="NAME|FILE", help=VENUE_HELP)
+
+
+def _connection_flags(parser: Parser) -> Parser:
+    def flag(name: str, **more: Any) -> None:
+        parser.add_argument(name, default=argparse.SUPPRESS, **more)
+
+    flag(
+        "--data",
+        type=Path,
+        metavar="DIR",
+        help="take the address and login from this data folder (default: data)",
+    )
+    flag("--url", help="or reach the exchange here, with the password in ZARABA_PASSWORD")
+    flag("--login", metavar="TRADER", help="default: EXCHANGE.OPERATOR")
+    flag("--tls-ca", metavar="PEM", help="trust this certificate")
+    return parser
+
+
+def _admin(admin: Parser) -> None:
+    _connection_flags(admin).set_defaults(
+        data=Path("data"), url=None, login="EXCHANGE.OPERATOR", tls_ca=None
+    )
+    commands = Commands(admin, "admin", [_connection_flags(Parser(add_help=False))])
+    commands.add("status", "show the time and each contract's period")
+    for name, action in ACTIONS.items():
+        command = commands.add(name, action.purpose, action.example)
+        for field in action.required:
+            command.add_argument(field, help=FIELDS[field])
+        for field in action.optional:
+            command.add_argument(f"--{field}", help=FIELDS[field])
+        command.add_argument("--reason", help="for the audit trail")
+    commands.add("venue", "put a changed venue file in force", "mine.toml").add_argument(
+        "venue", metavar="FILE"
+    )
+    commands.add("clock", "move a test clock forward", "2026-12-21T15:30").add_argument("time")
+    commands.add("orders", "list resting orders")
+    commands.add("positions", "list positions")
+    pull = commands.add("pull", "pull a member's or a trader's orders", "BETA.1 --instrument EY")
+    pull.add_argument("owner", metavar="MEMBER|TRADER")
+    pull.add_argument("--instrument", help="a symbol or a contract's code")
+    pull.add_argument("--month", metavar="YYMM")
+    pull.add_argument("--id", action="append", help="only this order; may be repeated")
+    audit = commands.add(
+        "audit", "search the audit trail, and print it as CSV", "--member BETA > beta.csv"
+    )
+    for name in ("trader", "member", "instrument", "id", "kind", "since", "until"):
+        audit.add_argument(f"--{name}")
+    _membership(commands)
+
+
+def _membership(commands: Commands) -> None:
+    commands.add("members", "list members")
+    commands.add("traders", "list traders")
+    for name, purpose in (("add-member", "admit a member"), ("change-member", "change a member")):
+        member = commands.add(name, purpose, "DELTA --clearing-member ALPHA")
+        member.add_argument("code")
+        member.add_argument("--name")
+        member.add_argument(
+            "--clearing-member", metavar="CODE", help="by default it clears for itself"
+        )
+    for name, purpose in (
+        ("add-trader", "add a trader, and print its password"),
+        ("change-trader", "change a trader's rights and limits"),
+    ):
+        trader = commands.add(name, purpose, "DELTA.1 --contracts EY,EYO --max-qty 500")
+        trader.add_argument("trader", metavar="MEMBER.DESK")
+        trader.add_argument("--role", choices=ROLES)
+        trader.add_argument("--contracts", metavar="CODES|all")
+        trader.add_argument("--max-qty", metavar="LOTS|none")
+        trader.add_argument("--max-rate", metavar="N", help="requests a second")
+        trader.add_argument("--enabled", action=argparse.BooleanOptionalAction)
+    commands.add("reset-password", "give a trader a new password", "DELTA.1").add_argument("trader")

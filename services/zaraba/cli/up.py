@@ -1,0 +1,78 @@
+"""`zaraba up`: a live exchange in one process, until it is told to stop."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import signal
+from argparse import Namespace
+from functools import partial
+
+from zaraba.cli.build import build_name, tune_collector
+from zaraba.gateway.fix.connection import COMP_ID
+from zaraba.live.folder import DataFolder
+from zaraba.live.serve import Doors, Options, serve, tls_context
+from zaraba.rulebook.errors import InputError, quoted
+from zaraba.rulebook.loading import load_rulebook
+from zaraba.rulebook.times import format_time, parse_time
+
+MAX_SPEED = 10_000
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+
+def run(arguments: Namespace) -> None:
+    options = _options(arguments)
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    tune_collector()
+    asyncio.run(_serve_until_signalled(options))
+    print("Stopped. The same command carries on from here.")
+
+
+async def _serve_until_signalled(options: Options) -> None:
+    stop = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    await serve(options, stop, partial(_announce, options))
+
+
+def _options(arguments: Namespace) -> Options:
+    rulebook = load_rulebook(arguments.venue)
+    try:
+        start_ns = parse_time(arguments.start, rulebook.venue.zone) if arguments.start else None
+    except ValueError as error:
+        raise InputError(f"--start {quoted(arguments.start)} {error}.") from None
+    if arguments.speed is not None and not 0 <= arguments.speed <= MAX_SPEED:
+        raise InputError(f"--speed must be from 0 to {MAX_SPEED}.")
+    if arguments.tls_key and not arguments.tls_cert:
+        raise InputError("--tls-key needs --tls-cert.")
+    return Options(
+        rulebook,
+        arguments.data,
+        arguments.host,
+        arguments.fix_port,
+        arguments.http_port,
+        tls_context(arguments.tls_cert, arguments.tls_key) if arguments.tls_cert else None,
+        arguments.simulate,
+        arguments.seed,
+        start_ns,
+        arguments.speed,
+    )
+
+
+def _announce(options: Options, doors: Doors) -> None:
+    clock, market = doors.exchange.clock, doors.exchange.gateway.market
+    now = format_time(clock.now_ns(), market.venue.zone)[:19].replace("T", " ")
+    pace = "real time" if clock.is_real else f"a test clock at speed {clock.speed:g}"
+    period = market.periods()[0]
+    exposed = options.host not in _LOOPBACK and not options.tls
+    lines = {
+        "Market": f"{now} {market.venue.timezone}, {pace}; {period.contract} is {period.phase}",
+        "Traders": f"simulated, with seed {options.seed}" if options.simulate else "",
+        "FIX 4.4": f"{doors.host}:{doors.fix_port}{' over TLS' if options.tls else ''}, TargetCompID {COMP_ID}",
+        "HTTP": f"{doors.http_url}/docs",
+        "Logins": f"{DataFolder(options.data).logins}: the trader is SenderCompID and Username(553), the password is Password(554); HTTP takes them as Basic",
+        "Operate": f"zaraba admin --data {options.data} --help",
+        "Warning": "passwords cross the network unencrypted; give --tls-cert" if exposed else "",
+    }
+    print(f"Zaraba is up: {market.venue.name} ({build_name()}). Ctrl-C stops it.")
+    print("\n".join(f"  {label:<8} {text}" for label, text in lines.items() if text), flush=True)

@@ -1,0 +1,245 @@
+"""A typed Python client for the HTTP and WebSocket interface."""
+
+from __future__ import annotations
+
+import json
+import secrets
+import ssl
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import Any, Literal, Self, TypeVar
+from urllib.parse import quote
+
+import httpx
+from pydantic import TypeAdapter
+from websockets.sync.client import ClientConnection, connect
+
+from zaraba import api
+
+T = TypeVar("T")
+Price = Decimal | str | int | float
+StreamItem = api.Book | api.Update | api.Period | api.Report
+_STREAM_TYPES: dict[str, Any] = {
+    "snapshot": api.Book,
+    "update": api.Update,
+    "period": api.Period,
+    "report": api.Report,
+}
+
+
+class Refused(Exception):
+    """The exchange refused a request. `reason` is for programs, `message` for people."""
+
+    def __init__(self, reason: str, message: str) -> None:
+        super().__init__(f"{reason}: {message}")
+        self.reason = reason
+        self.message = message
+
+
+class Client:
+    """One login's connection. Every call returns once the exchange has answered."""
+
+    def __init__(
+        self, url: str, trader: str, password: str, *, tls: ssl.SSLContext | None = None
+    ) -> None:
+        self.trader = trader
+        self._url = url.rstrip("/")
+        self._password = password
+        self._tls = tls
+        # Loading the system's certificates is slow, and plain HTTP has no use for them.
+        verify = tls or self._url.startswith("https")
+        self._http = httpx.Client(
+            base_url=url, auth=(trader, password), verify=verify, timeout=60, trust_env=False
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def order(
+        self,
+        instrument: str,
+        side: str,
+        qty: int,
+        price: Price | None = None,
+        *,
+        id: str | None = None,
+        tif: str | None = None,
+        expire: date | str | None = None,
+        account: str | None = None,
+    ) -> api.OrderResult:
+        """With no price it is a market order. With no id it gets a random one."""
+        terms = _texts(
+            instrument=instrument,
+            side=side,
+            qty=qty,
+            price=price,
+            tif=tif,
+            expire=expire,
+            account=account,
+        )
+        body = terms | {"id": id or secrets.token_hex(8)}
+        return _typed(api.OrderResult, self.request("POST", "/orders", body))
+
+    def buy(
+        self, instrument: str, qty: int, price: Price | None = None, **more: Any
+    ) -> api.OrderResult:
+        return self.order(instrument, "buy", qty, price, **more)
+
+    def sell(
+        self, instrument: str, qty: int, price: Price | None = None, **more: Any
+    ) -> api.OrderResult:
+        return self.order(instrument, "sell", qty, price, **more)
+
+    def revise(
+        self,
+        id: str,
+        *,
+        qty: int | None = None,
+        price: Price | None = None,
+        instrument: str | None = None,
+    ) -> api.OrderResult:
+        """`qty` is the new open quantity."""
+        body = _texts(qty=qty, price=price, instrument=instrument)
+        return _typed(api.OrderResult, self.request("PATCH", _order_path(id), body))
+
+    def cancel(
+        self, id: str, *, instrument: str | None = None, trader: str | None = None
+    ) -> api.Order:
+        answer = self.request("DELETE", _order_path(id), instrument=instrument, trader=trader)
+        return _typed(api.OrderResult, answer).order
+
+    def pull(self, *, ids: Sequence[str] | None = None, **selection: str) -> int:
+        """Cancel many orders, chosen by contract, month, instrument, option_class, side, trader or member."""
+        return int(
+            self.request("POST", "/pulls", selection | ({} if ids is None else {"ids": list(ids)}))[
+                "pulled"
+            ]
+        )
+
+    def get_order(self, id: str) -> api.Order:
+        return _typed(api.Order, self.request("GET", _order_path(id)))
+
+    def orders(self, status: Literal["open", "ended", "pulled"] = "open") -> list[api.Order]:
+        return _typed(list[api.Order], self.request("GET", "/orders", status=status))
+
+    def fills(self, limit: int = 1000) -> list[api.Fill]:
+        return _typed(list[api.Fill], self.request("GET", "/fills", limit=limit))
+
+    def positions(self) -> list[api.Position]:
+        return _typed(list[api.Position], self.request("GET", "/positions"))
+
+    def market(self) -> api.Market:
+        return _typed(api.Market, self.request("GET", "/market"))
+
+    def instruments(self, contract: str | None = None) -> list[api.Instrument]:
+        return _typed(list[api.Instrument], self.request("GET", "/instruments", contract=contract))
+
+    def book(self, instrument: str) -> api.Book:
+        return _typed(api.Book, self.request("GET", f"/books/{quote(instrument, safe='')}"))
+
+    def admin(self, action: str, **fields: object) -> str:
+        """An operator's action, such as admin("halt", instrument="EY")."""
+        return str(self.request("POST", f"/admin/{action}", _texts(**fields))["done"])
+
+    @contextmanager
+    def stream(self, *subscriptions: str) -> Iterator[Stream]:
+        """The login's reports, and market data for these contracts or instruments."""
+        url = "ws" + self._url.removeprefix("http") + "/stream"
+        with connect(url, ssl=self._tls, proxy=None, max_size=None) as socket:
+            socket.send(
+                json.dumps({"op": "login", "trader": self.trader, "password": self._password})
+            )
+            stream = Stream(socket)
+            for name in subscriptions:
+                stream.subscribe(instrument=name)
+            yield stream
+
+    def request(self, method: str, path: str, body: object = None, **query: object) -> Any:
+        """Any route's JSON. Raises Refused."""
+        response = self._http.request(method, path, json=body, params=_texts(**query))
+        _check(response)
+        return response.json()
+
+    def download(self, path: str, **query: object) -> Iterator[str]:
+        """A route's text, as it arrives."""
+        with self._http.stream("GET", path, params=_texts(**query)) as response:
+            _check(response)
+            yield from response.iter_text()
+
+
+class Stream:
+    def __init__(self, socket: ClientConnection) -> None:
+        self._socket = socket
+        self._early: list[StreamItem] = []
+        self._await("welcome")
+
+    def subscribe(self, **selection: str) -> None:
+        """By contract, month, instrument or option_class. Snapshots come first, then updates."""
+        self._socket.send(json.dumps({"op": "subscribe", **selection}))
+        self._await("answer")
+
+    def receive(self, timeout: float | None = None) -> StreamItem:
+        """Raises TimeoutError if nothing comes in `timeout` seconds."""
+        while not self._early:
+            self._read(timeout)
+        return self._early.pop(0)
+
+    def __iter__(self) -> Iterator[StreamItem]:
+        while True:
+            yield self.receive()
+
+    def _await(self, kind: str) -> None:
+        while self._read(60) != kind:
+            pass
+
+    def _read(self, timeout: float | None) -> str:
+        message = json.loads(self._socket.recv(timeout))
+        if message["type"] == "error":
+            raise Refused(message["reason"], message["message"])
+        if message["type"] in _STREAM_TYPES:
+            self._early.append(_typed(_STREAM_TYPES[message["type"]], message["data"]))
+        return str(message["type"])
+
+
+def _check(response: httpx.Response) -> None:
+    if response.is_error:
+        response.read()
+        is_ours = (
+            response.headers.get("content-type") == "application/json"
+            and "reason" in response.json()
+        )
+        refusal = (
+            response.json()
+            if is_ours
+            else {"reason": "unavailable", "message": response.text[:200]}
+        )
+        raise Refused(refusal["reason"], refusal["message"])
+
+
+def _order_path(order_id: str) -> str:
+    return "/orders/" + quote(order_id, safe="").replace(".", "%2E")
+
+
+def _texts(**values: object) -> dict[str, str]:
+    return {
+        n: f"{v:f}" if isinstance(v, Decimal) else str(v)
+        for n, v in values.items()
+        if v is not None
+    }
+
+
+def _typed(kind: type[T], value: object) -> T:
+    typed: T = _adapter(kind).validate_python(value)
+    return typed
+
+
+_adapter: Any = cache(TypeAdapter)

@@ -1,0 +1,173 @@
+"""The audit trail: every report, logon, refusal and action. Past orders and fills are read from it."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from typing import Any
+
+from pydantic import TypeAdapter
+from sqlalchemy import ColumnElement, Row, Select, select, true
+
+from zaraba.api import AuditEntry, Fill, Order, Report
+from zaraba.bus.sql import insert_new
+from zaraba.gateway.database import Database
+from zaraba.gateway.rights import Scope
+from zaraba.gateway.tables import audit
+from zaraba.rulebook.members import MAX_NAME_LENGTH, member_of
+from zaraba.rulebook.times import format_time
+
+PAGE = 1_000
+_REPORT = TypeAdapter(Report)
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Search:
+    """Each field that is set narrows the search."""
+
+    trader: str | None = None
+    member: str | None = None
+    instrument: str | None = None
+    order_id: str | None = None
+    kind: str | None = None
+    since_ns: int | None = None
+    until_ns: int | None = None
+    after: int = 0
+
+
+class Audit:
+    def __init__(self, database: Database, now_ns: Callable[[], int], zone: tzinfo) -> None:
+        self._database = database
+        self._now_ns = now_ns
+        self._zone = zone
+
+    def record(self, reports: Sequence[Report]) -> asyncio.Future[None]:
+        """Any gateway may record a report, and again after a restart. It is kept once."""
+        rows = [_report_row(report) for report in reports]
+        return self._database.write(lambda db: insert_new(db, audit, rows))
+
+    def note(
+        self, kind: str, trader: str, text: str, instrument: str = "", order_id: str = ""
+    ) -> None:
+        """Record something that happened at the gateway."""
+        names = {
+            "trader": trader,
+            "member": member_of(trader),
+            "instrument": instrument,
+            "order_id": order_id,
+        }
+        row = {key: value[:MAX_NAME_LENGTH] for key, value in names.items()}
+        rows: list[dict[str, Any]] = [
+            row | {"time_ns": self._now_ns(), "kind": kind, "request": "", "detail": text}
+        ]
+        self._database.write(lambda db: insert_new(db, audit, rows)).add_done_callback(_log_failure)
+
+    async def reports_after(self, scope: Scope, shard: str, serial: int) -> list[Report]:
+        query = _within(scope).where(audit.c.shard == shard, audit.c.serial > serial)
+        return await self._reports(query.order_by(audit.c.serial).limit(PAGE))
+
+    async def has_answer(self, trader: str, order_ids: Sequence[str], request: str) -> bool:
+        query = select(audit).filter_by(trader=trader, request=request)
+        return bool(await self._rows(query.where(audit.c.order_id.in_(order_ids)).limit(1)))
+
+    async def ended_order(self, trader: str, order_id: str) -> Order | None:
+        query = (
+            select(audit)
+            .filter_by(trader=trader, order_id=order_id)
+            .where(audit.c.ending.is_not(None))
+        )
+        reports = await self._reports(query.order_by(audit.c.number.desc()).limit(1))
+        return reports[0].order if reports else None
+
+    async def ended_orders(
+        self, scope: Scope, search: Search, ending: str | None, limit: int
+    ) -> list[Order]:
+        ended = audit.c.ending == ending if ending else audit.c.ending.is_not(None)
+        reports = await self._latest(_matching(scope, search).where(ended), limit)
+        return [report.order for report in reports if report.order]
+
+    async def fills(self, scope: Scope, search: Search, limit: int) -> list[Fill]:
+        reports = await self._latest(_matching(scope, search).filter_by(kind="filled"), limit)
+        return [report.fill for report in reports if report.fill]
+
+    async def search(self, scope: Scope, search: Search, limit: int) -> list[AuditEntry]:
+        rows = await self._rows(_matching(scope, search).order_by(audit.c.number).limit(limit))
+        return [self._entry(row) for row in rows]
+
+    async def _latest(self, query: Select[Any], limit: int) -> list[Report]:
+        return (await self._reports(query.order_by(audit.c.number.desc()).limit(limit)))[::-1]
+
+    async def _reports(self, query: Select[Any]) -> list[Report]:
+        return [_REPORT.validate_json(row.detail) for row in await self._rows(query)]
+
+    async def _rows(self, query: Select[Any]) -> Sequence[Row[Any]]:
+        return await self._database.read(lambda db: db.execute(query).all())
+
+    def _entry(self, row: Row[Any]) -> AuditEntry:
+        text = _sentence(_REPORT.validate_json(row.detail)) if row.shard else row.detail
+        time = format_time(row.time_ns, self._zone)
+        return AuditEntry(
+            row.number, time, row.kind, row.trader, row.instrument, row.order_id, text
+        )
+
+
+def _report_row(report: Report) -> dict[str, Any]:
+    subject = report.rejection or report.order
+    assert subject is not None, "a report is about an order or a rejection"
+    order = report.order
+    return {
+        "shard": report.shard,
+        "serial": report.serial,
+        "time_ns": report.time_ns,
+        "kind": report.kind,
+        "member": member_of(report.trader),
+        "trader": report.trader,
+        "instrument": subject.instrument,
+        "order_id": subject.id,
+        "request": report.request,
+        "ending": (order.cancel_cause or report.kind) if order and not order.open_qty else None,
+        "detail": _REPORT.dump_json(report, exclude_defaults=True).decode(),
+    }
+
+
+def _within(scope: Scope) -> Select[Any]:
+    seen: ColumnElement[bool] = true()
+    if scope.trader is not None:
+        seen = audit.c.trader == scope.trader
+    elif scope.members is not None:
+        seen = audit.c.member.in_(scope.members)
+    return select(audit).where(seen)
+
+
+def _matching(scope: Scope, search: Search) -> Select[Any]:
+    names = ("trader", "member", "instrument", "order_id", "kind")
+    equal = {name: value for name in names if (value := getattr(search, name)) is not None}
+    query = _within(scope).filter_by(**equal).where(audit.c.number > search.after)
+    if search.since_ns is not None:
+        query = query.where(audit.c.time_ns >= search.since_ns)
+    return query if search.until_ns is None else query.where(audit.c.time_ns < search.until_ns)
+
+
+def _sentence(report: Report) -> str:
+    order, fill = report.order, report.fill
+    if report.rejection or order is None:
+        why = report.rejection
+        return f"{why.action} refused, {why.reason}: {why.message}" if why else ""
+    if fill:
+        return f"{fill.side} {fill.qty} at {fill.price} in trade {fill.trade}, {order.open_qty} left; order {order.number}"
+    terms = f"{order.side} {order.qty} at {'market' if order.price is None else order.price}, {order.tif}, {order.account}"
+    notes = [
+        order.cancel_cause,
+        report.previous_id and f"was {report.previous_id}",
+        f"order {order.number}",
+    ]
+    return "; ".join([terms, *filter(None, notes)])
+
+
+def _log_failure(written: asyncio.Future[None]) -> None:
+    if not written.cancelled() and written.exception():
+        logger.error("An audit entry was not saved: %s", written.exception())

@@ -1,0 +1,152 @@
+"""A trader's connection belongs to one gateway at a time, under a fenced claim with a heartbeat.
+
+A claim that lapses is a disconnect, whichever gateway notices it.
+"""
+
+from __future__ import annotations
+
+import secrets
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from zaraba.bus.sql import insert_new
+from zaraba.gateway.database import Database
+from zaraba.gateway.tables import connections
+
+LAPSE_SECONDS = 5.0
+
+
+class FencedError(Exception):
+    """Another gateway has taken the connection."""
+
+
+@dataclass
+class Claim:
+    trader: str
+    fence: int
+    next_in: int
+    next_out: int
+    resets: int
+    reported: dict[str, int] | None
+    abandoned: bool  # Whether its last holder died without disconnecting the trader.
+
+
+class Claims:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._gateway = secrets.token_hex(8)
+        self._held: dict[str, Claim] = {}
+
+    async def take(self, trader: str) -> Claim | None:
+        """None if a live connection holds it."""
+
+        def take(db: Connection) -> Claim | None:
+            blank = {
+                "trader": trader,
+                "fence": 0,
+                "expires_ms": 0,
+                "next_in": 1,
+                "next_out": 1,
+                "resets": 0,
+            }
+            insert_new(db, connections, [blank])
+            row = db.execute(select(connections).filter_by(trader=trader)).one()
+            if row.expires_ms > _now_ms():
+                return None
+            mine = {"gateway": self._gateway, "fence": row.fence + 1, "expires_ms": _expiry_ms()}
+            if not db.execute(
+                connections.update().filter_by(trader=trader, fence=row.fence).values(mine)
+            ).rowcount:
+                return None
+            return Claim(
+                trader,
+                row.fence + 1,
+                row.next_in,
+                row.next_out,
+                row.resets,
+                row.reported,
+                bool(row.gateway),
+            )
+
+        claim = await self._database.write(take)
+        if claim is not None:
+            self._held[trader] = claim
+        return claim
+
+    async def write(
+        self, claim: Claim, values: dict[str, Any], also: Callable[[Connection], None] | None = None
+    ) -> None:
+        """Change the claim's row, and do `also` in the same commit, if it is still ours."""
+
+        def write(db: Connection) -> bool:
+            ours = connections.update().filter_by(trader=claim.trader, fence=claim.fence)
+            held = bool(db.execute(ours, values).rowcount)
+            if held and also:
+                also(db)
+            return held
+
+        if not await self._database.write(write):
+            self.forget(claim)
+            raise FencedError(claim.trader)
+
+    async def release(self, claim: Claim) -> None:
+        self.forget(claim)
+        await self.write(claim, {"gateway": None, "expires_ms": 0})
+
+    def forget(self, claim: Claim) -> None:
+        """Stop the heartbeat, so that the claim lapses."""
+        if self._held.get(claim.trader) is claim:
+            del self._held[claim.trader]
+
+    def holds(self, claim: Claim) -> bool:
+        return self._held.get(claim.trader) is claim
+
+    async def beat(self) -> None:
+        held = list(self._held.values())
+
+        def renew(db: Connection) -> list[Claim]:
+            ours = (
+                connections.update()
+                .filter_by(gateway=self._gateway)
+                .values(expires_ms=_expiry_ms())
+            )
+            return [
+                c
+                for c in held
+                if not db.execute(ours.filter_by(trader=c.trader, fence=c.fence)).rowcount
+            ]
+
+        for lost in await self._database.write(renew) if held else ():
+            self.forget(lost)
+
+    async def is_connected(self, trader: str) -> bool:
+        query = (
+            select(connections.c.trader)
+            .filter_by(trader=trader)
+            .where(connections.c.expires_ms > _now_ms())
+        )
+        return await self._database.read(lambda db: db.scalar(query)) is not None
+
+    async def lapsed(self) -> list[str]:
+        stale = connections.c.gateway.is_not(None) & (connections.c.expires_ms <= _now_ms())
+        return await self._database.read(
+            lambda db: list(db.scalars(select(connections.c.trader).where(stale)))
+        )
+
+    async def lapse_all(self) -> None:
+        """For a market's only gateway as it starts: whoever held a claim is dead."""
+        await self._database.write(
+            lambda db: db.execute(connections.update().values(expires_ms=0)).close()
+        )
+
+
+def _now_ms() -> int:
+    return time.time_ns() // 1_000_000
+
+
+def _expiry_ms() -> int:
+    return _now_ms() + int(LAPSE_SECONDS * 1000)

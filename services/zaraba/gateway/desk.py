@@ -1,0 +1,124 @@
+"""Trading, whatever the protocol: a login's request is checked against its rights and limits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from zaraba.api import OrderResult, Role, Trader
+from zaraba.gateway.admission import Admission, OrderCommand, read_side
+from zaraba.gateway.audit import Audit
+from zaraba.gateway.dispatch import Dispatcher, ShardRefusal, new_request
+from zaraba.gateway.fields import Fields
+from zaraba.gateway.market import Market
+from zaraba.gateway.rates import RateLimits
+from zaraba.gateway.rights import TRADING_ROLES, require_contract, require_may_pull, require_role
+from zaraba.messages.commands import CancelOrder, PullOrders
+from zaraba.messages.events import OrdersPulled
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.instruments import contract_code
+from zaraba.rulebook.members import check_name
+
+
+class Desk:
+    def __init__(
+        self, market: Market, dispatcher: Dispatcher, audit: Audit, now_ns: Callable[[], int]
+    ) -> None:
+        self._market = market
+        self._dispatcher = dispatcher
+        self._audit = audit
+        self._now_ns = now_ns
+        self._admission = Admission(market.venue, market.locate)
+        self.rates = RateLimits()
+
+    async def order(self, login: Trader, action: str, fields: Fields) -> OrderResult:
+        """Enter, revise or cancel an order, and return it as it then stands."""
+        with self.noting_refusal(login, action, fields):
+            shard, command = self.admit(login, action, fields, new_request())
+            (answer,) = await self._dispatcher.ask([shard], command)
+        first = answer.reports[0].order
+        assert first is not None, "an order was answered with no report"
+        own = [r for r in answer.reports if r.order and r.order.number == first.number]
+        return OrderResult(own[-1].order or first, [report.fill for report in own if report.fill])
+
+    async def pull(self, login: Trader, fields: Fields, order_ids: Sequence[str] = ()) -> int:
+        with self.noting_refusal(login, "pull", fields):
+            answers = await self._dispatcher.ask(
+                *self.admit_pull(login, fields, order_ids, new_request())
+            )
+        return sum(event.count for event, _ in answers if isinstance(event, OrdersPulled))
+
+    def admit(
+        self, login: Trader, action: str, fields: Fields, request: str
+    ) -> tuple[str, OrderCommand]:
+        owner = fields.get("trader") or login.name
+        if action == "cancel":
+            require_may_pull(login, owner)  # No limit stands between a trader and less risk.
+        else:
+            require_role(login, TRADING_ROLES)
+            if owner != login.name:
+                raise Refusal(
+                    Reason.NOT_PERMITTED, "Only its own trader enters or revises an order."
+                )
+            self.rates.spend(login)
+        self._dispatcher.check_available()
+        if self._admission.venue is not self._market.venue:
+            self._admission = Admission(self._market.venue, self._market.locate)
+        shard, command = self._admission.admit(
+            action, {**fields, "trader": owner}, self._now_ns(), request
+        )
+        if not isinstance(command, CancelOrder):
+            require_contract(login, contract_code(command.instrument))
+            if login.max_qty is not None and (command.lots or 0) > login.max_qty:
+                cause = f"{login.name} may order at most {login.max_qty} lots at once."
+                raise Refusal(Reason.QUANTITY, cause)
+        elif owner != login.name:
+            self._audit.note(
+                "action",
+                login.name,
+                f"cancel an order of {owner}",
+                command.instrument,
+                command.order_id,
+            )
+        return shard, command
+
+    def admit_pull(
+        self, login: Trader, fields: Fields, order_ids: Sequence[str], request: str
+    ) -> tuple[list[str], PullOrders]:
+        """`member` pulls a whole member's orders, `trader` one trader's; by default the login's own."""
+        member, trader = fields.get("member", ""), fields.get("trader", "")
+        if member and trader:
+            raise Refusal(Reason.INVALID, "Give a member or a trader, not both.")
+        if member or not trader:
+            require_role(login, (Role.MASTER, Role.OPERATOR) if member else TRADING_ROLES)
+        owner = check_name(member or trader or login.name, "trader")
+        require_may_pull(login, owner)
+        self._dispatcher.check_available()
+        selection = self._market.selection(fields)
+        side = read_side(fields["side"]) if fields.get("side") else None
+        ids = [check_name(order_id, "id") for order_id in order_ids]
+        self._audit.note(
+            "action",
+            login.name,
+            f"pull orders of {owner}",
+            selection.instrument or selection.contract,
+        )
+        command = PullOrders(
+            self._now_ns(), request, login.name, owner, bool(member), selection, side, ids
+        )
+        return self._market.shards_of(selection), command
+
+    @contextmanager
+    def noting_refusal(self, login: Trader, action: str, fields: Fields) -> Iterator[None]:
+        """What never reaches a shard is in the audit trail all the same."""
+        try:
+            yield
+        except ShardRefusal:
+            raise
+        except Refusal as refusal:
+            text = f"{action} refused, {refusal.reason}: {refusal.message}"
+            self._audit.note(
+                "rejected", login.name, text, fields.get("instrument", ""), fields.get("id", "")
+            )
+            raise

@@ -1,0 +1,185 @@
+"""One FIX connection's requests for market data and reference data, and the news that follows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from zaraba import api
+from zaraba.gateway.fix import market_messages as tags
+from zaraba.gateway.fix.order_fields import selection_fields
+from zaraba.gateway.fix.session import Session
+from zaraba.gateway.fix.wire import Message
+from zaraba.gateway.listeners import Mailbox, News
+from zaraba.gateway.market import Market, describe_instrument
+from zaraba.messages.commands import Selection
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal
+
+SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE = "012"
+_REQUEST_IDS = {"V": 262, "e": 324, "g": 335}
+_SECURITIES_IN_MESSAGE = 50
+_MARKET_DATA_REJECT_REASONS = {
+    Reason.UNKNOWN_INSTRUMENT: "0",
+    Reason.DUPLICATE_ID: "1",
+    Reason.RATE_LIMIT: "2",
+    Reason.UNSUPPORTED: "8",
+}
+
+
+@dataclass
+class Subscription:
+    kind: str  # The MsgType that asked for it.
+    request_id: str
+    entry_types: frozenset[str]
+    depth: int
+    whole_books: bool
+    statuses: dict[str, api.Status] = field(default_factory=dict)
+
+
+class Subscriptions:
+    def __init__(self, market: Market, mailbox: Mailbox, session: Session) -> None:
+        self._market = market
+        self._mailbox = mailbox
+        self._session = session
+        self._active: dict[str, Subscription] = {}
+
+    def request(self, message: Message) -> None:
+        """MarketDataRequest, SecurityStatusRequest or TradingSessionStatusRequest. Raises Refusal."""
+        request_id = message.get(_REQUEST_IDS[message.type])
+        name = f"{message.type}:{request_id}"
+        if message.get(263) == UNSUBSCRIBE:
+            self._mailbox.unsubscribe(name)
+            del self._active[name]
+            return
+        wanted = frozenset(message.all(269)) or tags.ENTRY_TYPES
+        if not wanted & tags.ENTRY_TYPES:
+            raise Refusal(
+                Reason.UNSUPPORTED,
+                f"MDEntryType(269) must be among {', '.join(sorted(tags.ENTRY_TYPES))}.",
+            )
+        depth = int(message.get(264) or 0)
+        subscription = Subscription(
+            message.type, request_id, wanted, depth, bool(depth) or message.get(265) == "0"
+        )
+        asked = [{55: message.get(336)}] if message.type == "g" else message.entries(55)
+        selections = [self._market.selection(selection_fields(entry)) for entry in asked]
+        if (
+            message.type != "g"
+            and message.get(263) == SNAPSHOT
+            and not any(self._market.books(*selections))
+        ):
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, "No such instrument is listed.")
+        if message.get(263) == SUBSCRIBE:
+            self._mailbox.subscribe(name, selections)
+            self._active[name] = subscription
+        self._send_present(subscription, selections)
+
+    def refuse(self, message: Message, refusal: Refusal) -> None:
+        text = f"{refusal.reason}: {refusal.message}"
+        if message.type == "V":
+            reason = _MARKET_DATA_REJECT_REASONS.get(refusal.reason)
+            self._session.send(
+                "Y", [(262, message.get(262)), (281, reason), (58, text)], keep=False
+            )
+        elif message.type == "x":
+            result = 2 if refusal.reason is Reason.UNKNOWN_INSTRUMENT else 1
+            self._session.send(
+                "y",
+                [(320, message.get(320)), (322, self._session.next_out), (560, result)],
+                keep=False,
+            )
+        else:
+            reason_code = 2 if refusal.reason is Reason.UNKNOWN_INSTRUMENT else 0
+            self._session.refuse(
+                message, reason_code, text, message.get(_REQUEST_IDS[message.type])
+            )
+
+    def list_securities(self, message: Message) -> None:
+        if message.get(559) not in ("0", "4"):
+            raise Refusal(Reason.UNSUPPORTED, "Ask by symbol (0) or for all securities (4).")
+        fields = selection_fields(dict(message.fields)) if message.get(559) == "0" else {}
+        books = list(self._market.books(self._market.selection(fields)))
+        if not books:
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, "No such instrument is listed.")
+        head = [(320, message.get(320)), (322, self._session.next_out), (560, 0), (393, len(books))]
+        for start in range(0, len(books), _SECURITIES_IN_MESSAGE):
+            part = books[start : start + _SECURITIES_IN_MESSAGE]
+            last = "Y" if start + len(part) == len(books) else "N"
+            listed = [
+                tag
+                for book in part
+                for tag in tags.security(describe_instrument(book), book.instrument.month)
+            ]
+            self._session.send("y", [*head, (893, last), (146, len(part)), *listed], keep=False)
+
+    def send_news(self, news: News) -> None:
+        subscription, item = self._active[news.subscription], news.item
+        if isinstance(item, api.Period) and subscription.kind == "g":
+            self._send_period(subscription, item)
+        if not isinstance(item, api.Update) or subscription.kind == "g":
+            return
+        before = subscription.statuses.get(item.instrument)
+        if subscription.kind == "V":
+            self._send_update(subscription, item, before)
+        if item.status is not None:
+            self._note_status(subscription, item.instrument, item.status)
+
+    def _send_present(self, subscription: Subscription, selections: list[Selection]) -> None:
+        if subscription.kind == "g":
+            for period in self._market.periods():
+                if selections[0].contract in ("", period.contract):
+                    self._send_period(subscription, period)
+            return
+        for book in self._market.books(*selections):
+            snapshot = self._market.snapshot(book, subscription.depth)
+            if subscription.kind == "V":
+                self._send_book(subscription, snapshot)
+                subscription.statuses[book.symbol] = snapshot.status
+            else:
+                self._note_status(subscription, book.symbol, snapshot.status)
+
+    def _send_book(self, subscription: Subscription, book: api.Book) -> None:
+        entries = [e for e in tags.snapshot_entries(book) if e.kind in subscription.entry_types]
+        group = [
+            tag for entry in entries for tag in [(269, entry.kind), *entry.tags(book.sequence)]
+        ]
+        head = [(262, subscription.request_id), (55, book.instrument), (268, len(entries))]
+        self._session.send("W", [*head, *group], keep=False)
+
+    def _send_update(
+        self, subscription: Subscription, update: api.Update, before: api.Status | None
+    ) -> None:
+        entries = [
+            e for e in tags.update_entries(update, before) if e.kind in subscription.entry_types
+        ]
+        if entries and subscription.whole_books:
+            for book in self._market.books(Selection(instrument=update.instrument)):
+                self._send_book(subscription, self._market.snapshot(book, subscription.depth))
+        elif entries:
+            group = [
+                tag
+                for entry in entries
+                for tag in [
+                    (279, entry.action),
+                    (269, entry.kind),
+                    (55, update.instrument),
+                    *entry.tags(update.sequence),
+                ]
+            ]
+            self._session.send(
+                "X", [(262, subscription.request_id), (268, len(entries)), *group], keep=False
+            )
+
+    def _note_status(self, subscription: Subscription, symbol: str, status: api.Status) -> None:
+        before = subscription.statuses.get(symbol)
+        subscription.statuses[symbol] = status
+        if before is None or before.phase != status.phase:
+            reference = (324, subscription.request_id) if subscription.kind == "e" else (325, "Y")
+            self._session.send(
+                "f", [reference, *tags.security_status(symbol, status.phase)], keep=False
+            )
+
+    def _send_period(self, subscription: Subscription, period: api.Period) -> None:
+        self._session.send(
+            "h", [(335, subscription.request_id), *tags.session_status(period)], keep=False
+        )

@@ -1,0 +1,182 @@
+"""One FIX connection's trading requests. Each gets exactly one final answer."""
+
+from __future__ import annotations
+
+import secrets
+from collections import defaultdict
+from collections.abc import Callable
+
+from zaraba.api import Order, Rejection, Role, Trader
+from zaraba.gateway.fix import order_fields
+from zaraba.gateway.fix.execution_reports import (
+    REQUEST_PREFIX,
+    Tags,
+    rejection_message,
+    status_tags,
+)
+from zaraba.gateway.fix.session import Session
+from zaraba.gateway.fix.wire import Message, timestamp
+from zaraba.gateway.gateway import Gateway
+from zaraba.messages.commands import Command, NewOrder, ReviseOrder
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal, unknown_order
+from zaraba.rulebook.members import check_name
+
+ORDER_ACTIONS = {"D": "new", "AB": "new", "G": "revise", "AC": "revise", "F": "cancel"}
+_APPLICATION_NOT_AVAILABLE = 4
+_ALL_ORDERS = "7"
+
+
+class Trading:
+    def __init__(
+        self, gateway: Gateway, session: Session, ticket_for: Callable[[Message], int]
+    ) -> None:
+        self._gateway = gateway
+        self._session = session
+        self._ticket_for = ticket_for
+        self._commands: dict[str, list[Command]] = defaultdict(list)
+        self._unsent: list[Message] = []
+
+    async def order(self, login: Trader, message: Message) -> None:
+        action, request_id = ORDER_ACTIONS[message.type], message.get(11)
+        order_id = request_id if action == "new" else message.get(41)
+        known = None if action == "new" else self._live_order(login, order_id, message.get(55))
+        try:
+            with self._gateway.desk.noting_refusal(
+                login, action, {"id": order_id, "instrument": message.get(55)}
+            ):
+                self._admit(login, action, message, known)
+        except Refusal as refusal:
+            if not await self._was_answered(login, message):
+                side = order_fields.SIDES.get(message.get(54))
+                why = Rejection(
+                    action, order_id, message.get(55), side, refusal.reason, refusal.message
+                )
+                exec_id = f"refused.{secrets.token_hex(8)}"
+                self._session.send(
+                    *rejection_message(why, request_id, known, exec_id, self._gateway.now_ns())
+                )
+
+    async def mass_cancel(self, login: Trader, message: Message) -> None:
+        desk = self._gateway.desk
+        try:
+            with desk.noting_refusal(login, "pull", {}):
+                fields = _mass_selection(message, message.get(530))
+                fields["member"] = login.member if login.role is Role.MASTER else ""
+                shards, command = desk.admit_pull(login, fields, [], "")
+        except Refusal as refusal:
+            reason = 1 if refusal.reason is Reason.UNKNOWN_INSTRUMENT else 99
+            self._report_mass_cancel(
+                message, [(531, 0), (532, reason), (58, f"{refusal.reason}: {refusal.message}")]
+            )
+            return
+        command.ticket = self._ticket_for(message)
+        self._queue(message, shards, command)
+
+    async def status(self, login: Trader, message: Message) -> None:
+        order_id = message.get(11)
+        order = self._live_order(login, order_id, message.get(55))
+        order = order or await self._gateway.audit.ended_order(login.name, order_id)
+        tags = (
+            status_tags(order)
+            if order
+            else self._no_status(message, unknown_order(login.name, order_id))
+        )
+        self._session.send("8", [*tags, (790, message.get(790))])
+
+    async def mass_status(self, login: Trader, message: Message) -> None:
+        market = self._gateway.market
+        try:
+            self._gateway.desk.rates.spend(login)
+            selection = market.selection(_mass_selection(message, message.get(585)))
+            answers = [
+                status_tags(order)
+                for order in market.live_orders(self._gateway.scope(login), selection)
+            ]
+            none = Refusal(Reason.UNKNOWN_ORDER, "There are no resting orders.")
+        except Refusal as refusal:
+            answers, none = [], refusal
+        for number, tags in enumerate(answers or [self._no_status(message, none)], 1):
+            last = "Y" if number >= len(answers) else "N"
+            self._session.send(
+                "8", [*tags, (584, message.get(584)), (911, len(answers)), (912, last)]
+            )
+
+    async def send_commands(self) -> None:
+        """Make the commands in hand durable. The shards' reports answer the orders among them."""
+        commands, messages = self._commands, self._unsent
+        self._commands, self._unsent = defaultdict(list), []
+        if not messages:
+            return
+        try:
+            await self._gateway.dispatcher.send(commands)
+        except Refusal as refusal:
+            for message in messages:
+                text = f"{refusal.reason}: {refusal.message}"
+                self._session.refuse(message, _APPLICATION_NOT_AVAILABLE, text, message.get(11))
+            return
+        for message in messages:
+            if message.type == "q":
+                self._report_mass_cancel(message, [(531, message.get(530))])
+
+    def _admit(self, login: Trader, action: str, message: Message, known: Order | None) -> None:
+        request_id = check_name(message.get(11), "ClOrdID")
+        if action == "new":
+            fields = order_fields.new_order_fields(message)
+        elif action == "revise":
+            fields = order_fields.revision_fields(message, known)
+        else:
+            fields = {"id": message.get(41), "instrument": message.get(55)}
+        if action != "new" and fields["instrument"] == "[N/A]":
+            fields["instrument"] = ""
+        shard, command = self._gateway.desk.admit(
+            login, action, fields, REQUEST_PREFIX + request_id
+        )
+        command.ticket = self._ticket_for(message)
+        if isinstance(command, NewOrder):
+            command.on_open = message.get(59) == "2"
+        elif isinstance(command, ReviseOrder):
+            command.lots_are_total, command.new_id = True, request_id
+        self._queue(message, [shard], command)
+
+    def _queue(self, message: Message, shards: list[str], command: Command) -> None:
+        self._unsent.append(message)
+        for shard in shards:
+            self._commands[shard].append(command)
+
+    async def _was_answered(self, login: Trader, message: Message) -> bool:
+        """A resent request may have reached its shard before the last gateway died."""
+        ids, request = [message.get(11), message.get(41)], REQUEST_PREFIX + message.get(11)
+        return message.get(43) == "Y" and await self._gateway.audit.has_answer(
+            login.name, ids, request
+        )
+
+    def _live_order(self, login: Trader, order_id: str, symbol: str) -> Order | None:
+        orders = self._gateway.market.find_orders(login.name, order_id)
+        return min(orders, key=lambda order: order.instrument != symbol, default=None)
+
+    def _no_status(self, message: Message, refusal: Refusal) -> Tags:
+        side = order_fields.SIDES.get(message.get(54))
+        why = Rejection(
+            "status", message.get(11), message.get(55), side, refusal.reason, refusal.message
+        )
+        return rejection_message(why, message.get(11), None, "0", self._gateway.now_ns())[1]
+
+    def _report_mass_cancel(self, message: Message, outcome: Tags) -> None:
+        asked = [
+            (11, message.get(11)),
+            (37, f"pull.{secrets.token_hex(8)}"),
+            (530, message.get(530)),
+        ]
+        self._session.send("r", [*asked, *outcome, (60, timestamp(self._gateway.now_ns()))])
+
+
+def _mass_selection(message: Message, kind: str) -> dict[str, str]:
+    fields = order_fields.selection_fields(dict(message.fields))
+    if kind == _ALL_ORDERS:
+        return {"side": fields["side"]}
+    if kind != "1" or not fields["instrument"]:
+        raise Refusal(
+            Reason.UNSUPPORTED, "Ask for all orders (7), or for a security (1) with Symbol(55)."
+        )
+    return fields

@@ -1,0 +1,82 @@
+"""Find what, if anything, makes a well-framed message break FIX's own rules."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from zaraba.gateway.fix import dictionary as fix
+from zaraba.gateway.fix.wire import Message
+
+
+class Flaw(IntEnum):
+    """SessionRejectReason(373)."""
+
+    INVALID_TAG_NUMBER = 0
+    REQUIRED_TAG_MISSING = 1
+    TAG_NOT_DEFINED_FOR_THIS_MESSAGE_TYPE = 2
+    TAG_WITHOUT_A_VALUE = 4
+    VALUE_OUT_OF_RANGE = 5
+    INCORRECT_DATA_FORMAT = 6
+    WRONG_COMP_ID = 9
+    INACCURATE_SENDING_TIME = 10
+    INVALID_MESSAGE_TYPE = 11
+    TAG_REPEATED = 13
+    TAG_OUT_OF_ORDER = 14
+    WRONG_GROUP_COUNT = 16
+
+
+class Problem(NamedTuple):
+    flaw: Flaw
+    tag: int | None = None
+
+    def __str__(self) -> str:
+        words = self.flaw.name.replace("_", " ").capitalize()
+        return words if self.tag is None else f"{words}: tag {self.tag}"
+
+
+def find_problem(message: Message) -> Problem | None:
+    if message.type not in fix.MESSAGE_TYPES:
+        return Problem(Flaw.INVALID_MESSAGE_TYPE)
+    for tag in (*fix.REQUIRED_HEADER, *fix.REQUIRED.get(message.type, ())):
+        if tag not in message:
+            return Problem(Flaw.REQUIRED_TAG_MISSING, tag)
+    allowed = fix.SESSION_TAGS.get(message.type)
+    in_body = False
+    for tag, value in message.fields:
+        if tag in fix.HEADER and in_body:
+            return Problem(Flaw.TAG_OUT_OF_ORDER, tag)
+        in_body = tag not in fix.HEADER
+        flaw = _field_flaw(tag, value)
+        if flaw is None and in_body and allowed is not None and tag not in allowed | fix.TRAILER:
+            flaw = Flaw.TAG_NOT_DEFINED_FOR_THIS_MESSAGE_TYPE
+        if flaw is not None:
+            return Problem(flaw, tag)
+    return _repetition_problem(message)
+
+
+def _field_flaw(tag: int, value: str) -> Flaw | None:
+    if not 0 < tag <= fix.HIGHEST_TAG:
+        return Flaw.INVALID_TAG_NUMBER
+    if not value:
+        return Flaw.TAG_WITHOUT_A_VALUE
+    if tag in fix.FORMATS and not fix.FORMATS[tag](value):
+        return Flaw.INCORRECT_DATA_FORMAT
+    if tag in fix.VALUES and value not in fix.VALUES[tag]:
+        return Flaw.VALUE_OUT_OF_RANGE
+    return None
+
+
+def _repetition_problem(message: Message) -> Problem | None:
+    seen: set[int] = set()
+    may_repeat: set[int] = set()
+    for tag, value in message.fields:
+        if tag in seen and tag not in may_repeat:
+            return Problem(Flaw.TAG_REPEATED, tag)
+        if tag in fix.GROUPS and tag not in seen:
+            first, others = fix.GROUPS[tag]
+            may_repeat |= {first, *others}
+            if int(value) != len(message.all(first)):
+                return Problem(Flaw.WRONG_GROUP_COUNT, tag)
+        seen.add(tag)
+    return None

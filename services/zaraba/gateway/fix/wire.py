@@ -1,0 +1,159 @@
+"""FIX's tag=value bytes: finding whole messages in a stream, and writing them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from decimal import Decimal
+from functools import lru_cache
+
+BEGIN_STRING = "FIX.4.4"
+MAX_MESSAGE_BYTES = 16_384
+Field = tuple[int, str]
+# A value of None or "" leaves its tag out.
+Fields = Iterable[tuple[int, object]]
+
+_START = b"8=FIX"
+_HEAD = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,20})\x01")
+_LONGEST_HEAD = 42
+_TRAILER = re.compile(rb"\x0110=([^\x01]{0,8})\x01")
+_TAG = re.compile(rb"-?[0-9]{1,9}")
+# Length tags, whose next field is raw data that may hold the separator.
+_DATA_LENGTHS = frozenset(
+    [90, 93, 95, 212, 348, 350, 352, 354, 356, 358, 360, 362, 364, 445, 618, 621]
+)
+_CONTROLS = dict.fromkeys([*range(32), 127], " ")
+_TIMESTAMP = re.compile(r"([0-9]{8})-([0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(\.[0-9]{1,12})?")
+
+
+class OversizedError(Exception):
+    """Too many bytes have come with no whole message in them."""
+
+
+class Message:
+    def __init__(self, fields: list[Field]) -> None:
+        self.fields = fields
+        self._first = dict(reversed(fields))
+        self.type = self.get(35)
+
+    def __contains__(self, tag: int) -> bool:
+        return tag in self._first
+
+    def get(self, tag: int) -> str:
+        """The tag's first value, or "" if it has none."""
+        return self._first.get(tag, "")
+
+    def all(self, tag: int) -> list[str]:
+        return [value for found, value in self.fields if found == tag]
+
+    def entries(self, first_tag: int) -> list[dict[int, str]]:
+        """A repeating group's entries. The last also holds whatever follows the group."""
+        entries: list[dict[int, str]] = []
+        for tag, value in self.fields:
+            if tag == first_tag:
+                entries.append({})
+            if entries:
+                entries[-1].setdefault(tag, value)
+        return entries
+
+
+class Framer:
+    def __init__(self) -> None:
+        self._buffer = bytearray()
+        self._wasted = 0
+
+    def feed(self, data: bytes) -> Iterator[Message | None]:
+        """Yield each message that is now whole, and None for each garbled one."""
+        self._buffer += data
+        while (frame := self._next_frame()) is not None:
+            message = parse(frame)
+            self._wasted = 0 if message else self._wasted + len(frame)
+            yield message
+        if self._wasted + len(self._buffer) > 2 * MAX_MESSAGE_BYTES:
+            raise OversizedError
+
+    def _next_frame(self) -> bytes | None:
+        buffer = self._buffer
+        start = buffer.find(_START)
+        skipped = start if start >= 0 else max(0, len(buffer) - len(_START) + 1)
+        self._wasted += skipped
+        del buffer[:skipped]
+        head = _HEAD.match(buffer)
+        if head is None:
+            return self._take(len(_START)) if len(buffer) >= _LONGEST_HEAD else None
+        if int(head[1]) > MAX_MESSAGE_BYTES:
+            raise OversizedError
+        # A wrong length costs this message and any that it runs into. Sequence numbers mend that.
+        trailer = _TRAILER.search(buffer, head.end() + int(head[1]) - 1)
+        return None if trailer is None else self._take(trailer.end())
+
+    def _take(self, count: int) -> bytes:
+        frame = bytes(self._buffer[:count])
+        del self._buffer[:count]
+        return frame
+
+
+def parse(frame: bytes) -> Message | None:
+    """None if the length, the checksum or the form of a field is wrong."""
+    head = _HEAD.match(frame)
+    end = head.end() + int(head[1]) if head else 0
+    if not head or frame[end:] != b"10=%03d\x01" % (sum(frame[:end]) % 256):
+        return None
+    fields: list[Field] = []
+    position, raw_length = 0, -1
+    while position < end:
+        equals = frame.find(b"=", position, end)
+        stop = equals + 1 + raw_length if raw_length >= 0 else frame.find(b"\x01", equals)
+        if (
+            equals < 0
+            or stop >= end
+            or frame[stop] != 1
+            or not _TAG.fullmatch(frame, position, equals)
+        ):
+            return None
+        tag, value = int(frame[position:equals]), frame[equals + 1 : stop]
+        raw_length = (
+            int(value) if tag in _DATA_LENGTHS and value.isdigit() and len(value) < 9 else -1
+        )
+        fields.append((tag, value.decode(errors="replace")))
+        position = stop + 1
+    return Message(fields) if len(fields) > 2 and fields[2][0] == 35 else None
+
+
+def encode(fields: Fields) -> bytes:
+    """`fields` start at MsgType. A control character becomes a space, so text stays text."""
+    body = "".join(
+        [f"{tag}={_text(value)}\x01" for tag, value in fields if value is not None and value != ""]
+    ).encode(errors="replace")
+    head = b"8=%s\x019=%d\x01%s" % (BEGIN_STRING.encode(), len(body), body)
+    return head + b"10=%03d\x01" % (sum(head) % 256)
+
+
+def _text(value: object) -> str:
+    text = f"{value:f}" if isinstance(value, Decimal) else str(value)
+    return text if text.isprintable() else text.translate(_CONTROLS)
+
+
+def timestamp(time_ns: int) -> str:
+    return f"{_second_text(time_ns // 10**9)}.{time_ns // 10**6 % 1000:03d}"
+
+
+@lru_cache(maxsize=8)
+def _second_text(second: int) -> str:
+    return f"{datetime.fromtimestamp(second, UTC):%Y%m%d-%H:%M:%S}"
+
+
+def read_timestamp(text: str) -> float | None:
+    """Seconds since 1970, or None if it is no UTCTimestamp."""
+    found = _TIMESTAMP.fullmatch(text)
+    minute = _minute_seconds(found[1], found[2]) if found else None
+    return None if not found or minute is None else minute + float(found[3] + (found[4] or ""))
+
+
+@lru_cache(maxsize=8)
+def _minute_seconds(day: str, minute: str) -> float | None:
+    try:
+        return datetime.fromisoformat(f"{day}T{minute.replace(':', '')}Z").timestamp()
+    except ValueError:
+        return None

@@ -1,0 +1,75 @@
+"""A gateway's parts, put together. FIX and HTTP are two doors to the same ones."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections.abc import Callable
+
+from zaraba.api import Trader
+from zaraba.bus.log import Log, LogError
+from zaraba.gateway.audit import Audit
+from zaraba.gateway.claims import Claims
+from zaraba.gateway.database import Database
+from zaraba.gateway.desk import Desk
+from zaraba.gateway.dispatch import Dispatcher
+from zaraba.gateway.listeners import Listeners
+from zaraba.gateway.logins import Authenticator
+from zaraba.gateway.market import Market
+from zaraba.gateway.members import Directory
+from zaraba.gateway.operations import Operations, StartShards
+from zaraba.gateway.presence import Presence
+from zaraba.gateway.rights import Scope, scope_of
+from zaraba.gateway.view import ShardView
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.venue import Venue
+
+HEARTBEAT_SECONDS = 1.0
+logger = logging.getLogger(__name__)
+
+
+class Gateway:
+    def __init__(
+        self,
+        venue: Venue,
+        log: Log,
+        database: Database,
+        now_ns: Callable[[], int],
+        start_shards: StartShards,
+    ) -> None:
+        self.now_ns = now_ns
+        self.database = database
+        self.market = Market(venue)
+        self.listeners = Listeners()
+        self.directory = Directory(database)
+        self.claims = Claims(database)
+        self.audit = Audit(database, now_ns, venue.zone)
+        self.authenticator = Authenticator(self.directory, self.audit.note)
+        self.dispatcher = Dispatcher(log, self.listeners)
+        self.desk = Desk(self.market, self.dispatcher, self.audit, now_ns)
+        self.operations = Operations(
+            self.market, self.dispatcher, database, self.audit, now_ns, start_shards
+        )
+        self.presence = Presence(
+            self.claims, self.directory, self.market, self.dispatcher, self.audit, now_ns
+        )
+
+    def follow(self, shard: str) -> ShardView:
+        """The service to run for a shard."""
+        view = ShardView(shard, self.market.venue.zone, self.audit, self.listeners)
+        self.market.views[shard] = view
+        return view
+
+    def scope(self, login: Trader) -> Scope:
+        return scope_of(login, self.directory.members)
+
+    async def keep_alive(self) -> None:
+        """Renew our claims, clear away lapsed ones, and see other gateways' changes to members."""
+        while True:
+            await asyncio.sleep(HEARTBEAT_SECONDS)
+            try:
+                await self.claims.beat()
+                await self.directory.refresh()
+                await self.presence.sweep()
+            except (LogError, Refusal) as error:
+                logger.warning("The gateway's heartbeat failed, and will be tried again: %s", error)

@@ -1,0 +1,66 @@
+"""Routes for the operator's actions on the market."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import Field, create_model
+
+from zaraba.gateway.catalogue import ACTIONS, FIELDS, Action
+from zaraba.gateway.gateway import Gateway
+from zaraba.gateway.http import bodies
+from zaraba.gateway.http.context import Caller, Operator, TheBackoffice, TheGateway
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal, quoted
+from zaraba.rulebook.times import format_time, parse_time
+
+router = APIRouter(prefix="/admin", tags=["operator"])
+
+
+def _add_route(name: str, action: Action) -> None:
+    fields: dict[str, Any] = {
+        n: (bodies.Number, Field(description=FIELDS[n])) for n in action.required
+    }
+    fields |= {
+        n: (bodies.Number | None, Field(None, description=FIELDS[n])) for n in action.optional
+    }
+    model = create_model(name.title(), __base__=bodies.Action, **fields)
+
+    async def act(body: bodies.Action, caller: Caller, gateway: TheGateway) -> dict[str, str]:
+        return {
+            "done": await gateway.operations.act(
+                caller, name, body.texts("reason"), body.reason or ""
+            )
+        }
+
+    act.__annotations__["body"] = model
+    router.post(f"/{name}", name=name, summary=action.purpose.capitalize())(act)
+
+
+for _name, _action in ACTIONS.items():
+    _add_route(_name, _action)
+
+
+@router.put("/venue")
+async def change_venue(
+    body: bodies.VenueFile, caller: Operator, gateway: TheGateway
+) -> dict[str, str]:
+    """Put a changed venue file in force, with no order lost."""
+    return {"done": await gateway.operations.change_venue(caller, body.text)}
+
+
+@router.post("/clock")
+async def move_clock(
+    body: bodies.ClockMove, caller: Operator, gateway: TheGateway, backoffice: TheBackoffice
+) -> dict[str, str]:
+    """Move a test market's clock forward. It answers once everything due by then has happened."""
+    await backoffice.move_clock(read_time(gateway, body.time))
+    done = f"The time is {format_time(gateway.now_ns(), gateway.market.venue.zone)}."
+    gateway.audit.note("action", caller.name, f"clock: {done}")
+    return {"done": done}
+
+
+def read_time(gateway: Gateway, text: str) -> int:
+    try:
+        return parse_time(text, gateway.market.venue.zone)
+    except ValueError as error:
+        raise Refusal(Reason.INVALID, f"{quoted(text)} {error}.") from None

@@ -1,0 +1,67 @@
+"""The HTTP application: its routes, its guards and its errors."""
+
+from __future__ import annotations
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import RedirectResponse
+from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
+
+from zaraba import __version__
+from zaraba.bus.log import LogError
+from zaraba.gateway.gateway import Gateway
+from zaraba.gateway.http import admin, audit, market, members, stream, trading
+from zaraba.gateway.http.bodies import explain
+from zaraba.gateway.http.context import Backoffice
+from zaraba.gateway.http.guards import Guard, refusal_response
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal
+
+_DESCRIPTION = """Log in with HTTP Basic: a trader and its password. A refusal is
+`{"reason": ..., "message": ...}`. Market data and reports also stream from the WebSocket at `/stream`."""
+
+
+def make_app(gateway: Gateway, backoffice: Backoffice) -> FastAPI:
+    app: FastAPI = FastAPIOffline(
+        title="Zaraba",
+        version=__version__,
+        description=_DESCRIPTION,
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    app.state.gateway, app.state.backoffice = gateway, backoffice
+    app.add_middleware(Guard)
+    for routes in (trading, market, members, admin, audit, stream):
+        app.include_router(routes.router)
+    for error in (Refusal, LogError, RequestValidationError, HTTPException):
+        app.add_exception_handler(error, _refuse)
+
+    @app.get("/", include_in_schema=False)
+    async def home() -> Response:
+        return RedirectResponse("/docs")
+
+    @app.get("/health", tags=["monitoring"])
+    async def health() -> dict[str, str]:
+        gateway.dispatcher.check_available()
+        return {"status": "ok"}
+
+    @app.get("/metrics", tags=["monitoring"], response_class=Response)
+    async def metrics() -> Response:
+        return Response(backoffice.metrics(), media_type="text/plain; version=0.0.4")
+
+    return app
+
+
+async def _refuse(_: Request, error: Exception) -> Response:
+    if isinstance(error, Refusal):
+        return refusal_response(error)
+    if isinstance(error, RequestValidationError):
+        return refusal_response(Refusal(Reason.INVALID, explain(list(error.errors()))))
+    if isinstance(error, HTTPException):
+        return refusal_response(
+            Refusal(Reason.INVALID, f"{error.detail}. See /docs."), error.status_code
+        )
+    return refusal_response(
+        Refusal(Reason.UNAVAILABLE, "The exchange's storage cannot be reached.")
+    )

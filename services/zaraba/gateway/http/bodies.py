@@ -1,0 +1,120 @@
+"""What requests carry. An unknown key is an error, since it may be a misspelt price."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictInt
+
+from zaraba.api import Role
+from zaraba.gateway.passwords import MAX_LENGTH
+from zaraba.rulebook.numbers import MAX_LOTS
+
+Text = Annotated[str, Field(max_length=MAX_LENGTH)]
+# The gateway reads numbers from their text, so that every protocol refuses the same ones.
+Number = Text | StrictInt | StrictFloat
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    def texts(self, *left_out: str) -> dict[str, str]:
+        values = self.model_dump(exclude=set(left_out), exclude_none=True)
+        return {name: str(value) for name, value in values.items()}
+
+
+class NewOrder(Body):
+    """Leave out `price` for a market order. A retry with the same `id` is never a second order."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {"id": "a1", "instrument": "EY-2703", "side": "buy", "qty": 5, "price": "99.500"}
+            ]
+        }
+    )
+    id: Text
+    instrument: Text
+    side: Text = Field(description="buy or sell")
+    qty: Number
+    price: Number | None = None
+    tif: Text | None = Field(None, description="day (the default), gtc, gis or ic")
+    expire: Text | None = Field(None, description="the last date of a gtc order")
+    account: Text | None = Field(None, description="house (the default) or customer")
+
+
+class Revision(Body):
+    qty: Number | None = Field(None, description="the new open quantity")
+    price: Number | None = None
+    instrument: Text | None = Field(None, description="needed only if the id is live in two shards")
+
+
+class Selection(Body):
+    contract: Text | None = None
+    month: Text | None = Field(None, description="YYMM; takes in its series and strategies")
+    instrument: Text | None = None
+    option_class: Text | None = Field(None, description="call or put")
+
+
+class Pull(Selection):
+    """Every field narrows the pull; with none, all the caller's orders go."""
+
+    side: Text | None = None
+    ids: Annotated[list[Text], Field(min_length=1, max_length=1000)] | None = None
+    trader: Text | None = Field(None, description="for a master or an operator")
+    member: Text | None = Field(None, description="for a master or an operator")
+
+
+class Replacement(Body):
+    trader: Text | None
+
+
+class Password(Body):
+    password: Text | None = Field(None, description="leave it out for a random one")
+
+
+class MemberChange(Body):
+    name: Text | None = None
+    clearing_member: Text | None = Field(None, description="by default it clears for itself")
+
+
+class NewMember(MemberChange):
+    code: Text
+
+
+class TraderChange(Body):
+    """Only the keys that are given change. Null lifts `contracts` and `max_qty`."""
+
+    role: Role = Role.TRADER
+    contracts: Annotated[tuple[Text, ...], Field(max_length=1000)] | None = None
+    max_qty: Annotated[int, Field(ge=1, le=MAX_LOTS)] | None = None
+    max_rate: Annotated[int, Field(ge=1, le=10**7)] = 0
+    enabled: bool = True
+
+    def changes(self) -> dict[str, Any]:
+        return {
+            name: getattr(self, name)
+            for name in self.model_fields_set & set(TraderChange.model_fields)
+        }
+
+
+class NewTrader(TraderChange, Password):
+    name: Text = Field(description="MEMBER or MEMBER.DESK")
+
+
+class Action(Body):
+    reason: Text | None = Field(None, description="for the audit trail")
+
+
+class VenueFile(Body):
+    text: str
+
+
+class ClockMove(Body):
+    time: Text = Field(description="ISO 8601; the venue's time unless it has an offset")
+
+
+def explain(errors: list[Any]) -> str:
+    """pydantic's errors in a sentence, without the input, which may be a password."""
+    causes = [f"{'.'.join(map(str, error['loc']))[:100]}: {error['msg']}" for error in errors[:5]]
+    return "; ".join(causes) + "."

@@ -1,0 +1,84 @@
+"""What a route is given: the gateway, the services beside it, and the login behind the request."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import Depends, Request
+from fastapi.security import HTTPBasic
+from starlette.requests import HTTPConnection
+
+from zaraba.api import Position, Role, Trader
+from zaraba.gateway.gateway import Gateway
+from zaraba.gateway.logins import Login
+from zaraba.gateway.rights import require_role
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal
+
+
+@dataclass(frozen=True)
+class Backoffice:
+    """What the routes need from outside the gateway."""
+
+    positions: Callable[[], Awaitable[list[Position]]]
+    move_clock: Callable[[int], Awaitable[None]]
+    metrics: Callable[[], bytes]
+
+
+class _Basic(HTTPBasic):
+    """FastAPI's own reader takes only ASCII passwords. This one keeps its entry in the API page."""
+
+    async def __call__(self, request: HTTPConnection) -> Any:
+        return credentials_of(request)
+
+
+def credentials_of(connection: HTTPConnection) -> tuple[str, str] | None:
+    scheme, _, encoded = connection.headers.get("authorization", "").partition(" ")
+    try:
+        name, _, password = base64.b64decode(encoded).decode().partition(":")
+    except ValueError:
+        return None
+    return (name, password) if scheme.lower() == "basic" else None
+
+
+async def log_in(connection: HTTPConnection, credentials: tuple[str, str] | None) -> Login:
+    if credentials is None:
+        raise Refusal(Reason.UNAUTHORIZED, "Log in with HTTP Basic: the trader and its password.")
+    address = connection.client.host if connection.client else "unknown"
+    return await (await _gateway(connection)).authenticator.log_in(*credentials, address, "HTTP")
+
+
+async def _gateway(connection: HTTPConnection) -> Gateway:
+    gateway: Gateway = connection.app.state.gateway
+    return gateway
+
+
+async def _backoffice(connection: HTTPConnection) -> Backoffice:
+    backoffice: Backoffice = connection.app.state.backoffice
+    return backoffice
+
+
+async def _caller(
+    request: Request,
+    credentials: Annotated[tuple[str, str] | None, Depends(_Basic(scheme_name="Basic"))],
+) -> Trader:
+    trader = (await log_in(request, credentials)).trader()
+    if request.method == "GET":  # The desk counts orders, whichever way they come.
+        (await _gateway(request)).desk.rates.spend(trader)
+    return trader
+
+
+TheGateway = Annotated[Gateway, Depends(_gateway)]
+TheBackoffice = Annotated[Backoffice, Depends(_backoffice)]
+Caller = Annotated[Trader, Depends(_caller)]
+
+
+async def _operator(caller: Caller) -> Trader:
+    require_role(caller, (Role.OPERATOR,))
+    return caller
+
+
+Operator = Annotated[Trader, Depends(_operator)]

@@ -1,0 +1,79 @@
+"""What every HTTP request passes before a route sees it, and how a refusal is written."""
+
+from __future__ import annotations
+
+import asyncio
+
+from starlette.datastructures import Headers
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal
+
+MAX_BODY_BYTES = 100_000
+MAX_VENUE_BODY_BYTES = 1_000_000
+BODY_SECONDS = 10.0
+_STATUSES = {
+    Reason.UNAUTHORIZED: 401,
+    Reason.NOT_PERMITTED: 403,
+    Reason.UNKNOWN_INSTRUMENT: 404,
+    Reason.UNKNOWN_ORDER: 404,
+    Reason.DUPLICATE_ID: 409,
+    Reason.RATE_LIMIT: 429,
+    Reason.UNAVAILABLE: 503,
+    Reason.OUTCOME_UNKNOWN: 504,
+}
+
+
+def refusal_response(refusal: Refusal, status: int | None = None) -> JSONResponse:
+    status = status or _STATUSES.get(refusal.reason, 422)
+    headers = {"WWW-Authenticate": 'Basic realm="Zaraba", charset="UTF-8"'} if status == 401 else {}
+    return JSONResponse({"reason": refusal.reason, "message": refusal.message}, status, headers)
+
+
+class Guard:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        headers = Headers(scope=scope)
+        # A browser that remembers a login would send it with another site's request too.
+        if "origin" in headers and headers["origin"].partition("://")[2] != headers.get("host"):
+            refusal = Refusal(Reason.NOT_PERMITTED, "Requests from other sites' pages are refused.")
+            await refusal_response(refusal)(scope, receive, send)
+        elif scope["type"] == "http":
+            await self._with_whole_body(scope, receive, send)
+        else:
+            await self._app(scope, receive, send)
+
+    async def _with_whole_body(self, scope: Scope, receive: Receive, send: Send) -> None:
+        limit = MAX_VENUE_BODY_BYTES if scope["path"] == "/admin/venue" else MAX_BODY_BYTES
+        body, more = bytearray(), True
+        try:
+            async with asyncio.timeout(BODY_SECONDS):
+                while more and len(body) <= limit:
+                    part = await receive()
+                    if part["type"] == "http.disconnect":
+                        return
+                    body += part.get("body", b"")
+                    more = part.get("more_body", False)
+        except TimeoutError:
+            pass
+        if more or len(body) > limit:
+            cause = (
+                f"A body may have {limit:,} bytes, and must arrive within {BODY_SECONDS:g} seconds."
+            )
+            response = refusal_response(
+                Refusal(Reason.INVALID, cause), 413 if len(body) > limit else 408
+            )
+            if len(body) <= limit:
+                response.headers["Connection"] = "close"
+            await response(scope, receive, send)
+            return
+        unread: list[Message] = [{"type": "http.request", "body": bytes(body)}]
+
+        async def replay() -> Message:
+            return unread.pop() if unread else await receive()
+
+        await self._app(scope, replay, send)

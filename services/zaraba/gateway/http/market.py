@@ -1,0 +1,45 @@
+"""Routes for reference data and market data."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from zaraba import api
+from zaraba.gateway.http import bodies
+from zaraba.gateway.http.context import Caller, TheGateway
+from zaraba.gateway.market import describe_instrument
+from zaraba.rulebook.times import format_time
+
+router = APIRouter(tags=["market"])
+
+
+@router.get("/market")
+async def get_market(_: Caller, gateway: TheGateway) -> api.Market:
+    """The market's time, and where each contract stands in its day."""
+    venue = gateway.market.venue
+    return api.Market(
+        venue.name,
+        venue.timezone,
+        format_time(gateway.now_ns(), venue.zone),
+        gateway.market.periods(),
+    )
+
+
+@router.get("/instruments")
+async def list_instruments(
+    _: Caller, gateway: TheGateway, selection: Annotated[bodies.Selection, Query()]
+) -> list[api.Instrument]:
+    market = gateway.market
+    return [describe_instrument(book) for book in market.books(market.selection(selection.texts()))]
+
+
+@router.get("/books/{instrument:path}")
+async def get_book(
+    instrument: str,
+    _: Caller,
+    gateway: TheGateway,
+    depth: Annotated[int | None, Query(ge=1)] = None,
+) -> api.Book:
+    return gateway.market.snapshot(gateway.market.book(instrument), depth)

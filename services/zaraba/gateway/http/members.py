@@ -1,0 +1,128 @@
+"""Routes for members and their traders."""
+
+from __future__ import annotations
+
+import asyncio
+from dataclasses import dataclass, replace
+
+from fastapi import APIRouter
+
+from zaraba.api import Member, Role, Trader
+from zaraba.gateway.gateway import Gateway
+from zaraba.gateway.http import bodies
+from zaraba.gateway.http.context import Caller, Operator, TheGateway
+from zaraba.gateway.passwords import new_password
+from zaraba.gateway.rights import TRADING_ROLES, require_role
+
+router = APIRouter(tags=["members"])
+
+
+@dataclass(frozen=True)
+class Credentials:
+    """The only time that a password is shown."""
+
+    trader: str
+    password: str
+
+
+@router.get("/me")
+async def get_me(caller: Caller) -> Trader:
+    return caller
+
+
+@router.put("/me/replacement")
+async def nominate_replacement(
+    body: bodies.Replacement, caller: Caller, gateway: TheGateway
+) -> Trader:
+    """The colleague who takes over the caller's orders if its FIX connection ends."""
+    require_role(caller, TRADING_ROLES)
+    gateway.desk.rates.spend(caller)
+    trader = await gateway.directory.change_trader(caller.name, replacement=body.trader)
+    gateway.audit.note("action", caller.name, f"nominate {body.trader or 'nobody'} as replacement")
+    return trader
+
+
+@router.put("/me/password")
+async def change_own_password(
+    body: bodies.Password, caller: Caller, gateway: TheGateway
+) -> Credentials:
+    return await _set_password(gateway, caller, caller.name, body.password)
+
+
+@router.get("/members")
+async def list_members(caller: Caller, gateway: TheGateway) -> list[Member]:
+    scope, members = gateway.scope(caller), gateway.directory.members
+    seen = [members[code] for code in sorted(members) if scope.sees_member(code)]
+    return [
+        replace(member, suspended_from=gateway.market.suspended_from(member.code))
+        for member in seen
+    ]
+
+
+@router.post("/members", status_code=201)
+async def add_member(body: bodies.NewMember, caller: Operator, gateway: TheGateway) -> Member:
+    member = await gateway.directory.add_member(**body.texts())
+    gateway.audit.note("action", caller.name, f"add member {body.texts()}")
+    return member
+
+
+@router.patch("/members/{code}")
+async def change_member(
+    code: str, body: bodies.MemberChange, caller: Operator, gateway: TheGateway
+) -> Member:
+    member = await gateway.directory.change_member(code, **body.texts())
+    gateway.audit.note("action", caller.name, f"change member {code} {body.texts()}")
+    return replace(member, suspended_from=gateway.market.suspended_from(code))
+
+
+@router.get("/traders")
+async def list_traders(caller: Caller, gateway: TheGateway) -> list[Trader]:
+    scope, traders = gateway.scope(caller), gateway.directory.traders
+    return [traders[name] for name in sorted(traders) if scope.sees(name)]
+
+
+@router.post("/traders", status_code=201)
+async def add_trader(body: bodies.NewTrader, caller: Operator, gateway: TheGateway) -> Credentials:
+    _check_contracts(gateway, body)
+    password, password_hash = await asyncio.to_thread(new_password, body.password)
+    settings = {"role": Role.TRADER} | body.changes()
+    await gateway.directory.add_trader(body.name, password_hash=password_hash, **settings)
+    gateway.audit.note(
+        "action",
+        caller.name,
+        f"add trader {body.model_dump_json(exclude={'password'}, exclude_unset=True)}",
+    )
+    return Credentials(body.name, password)
+
+
+@router.patch("/traders/{name}")
+async def change_trader(
+    name: str, body: bodies.TraderChange, caller: Operator, gateway: TheGateway
+) -> Trader:
+    _check_contracts(gateway, body)
+    trader = await gateway.directory.change_trader(name, **body.changes())
+    gateway.audit.note(
+        "action", caller.name, f"change trader {name} {body.model_dump_json(exclude_unset=True)}"
+    )
+    return trader
+
+
+@router.put("/traders/{name}/password")
+async def reset_password(
+    name: str, body: bodies.Password, caller: Operator, gateway: TheGateway
+) -> Credentials:
+    return await _set_password(gateway, caller, name, body.password)
+
+
+async def _set_password(
+    gateway: Gateway, caller: Trader, name: str, chosen: str | None
+) -> Credentials:
+    password, password_hash = await asyncio.to_thread(new_password, chosen)
+    await gateway.directory.change_trader(name, password_hash)
+    gateway.audit.note("action", caller.name, f"set the password of {name}")
+    return Credentials(name, password)
+
+
+def _check_contracts(gateway: Gateway, body: bodies.TraderChange) -> None:
+    for code in body.contracts or ():
+        gateway.market.venue.contract(code)

@@ -1,0 +1,96 @@
+"""Routes for orders, fills and positions. Each login sees only its own scope."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query
+
+from zaraba.api import Fill, Order, OrderResult, Position
+from zaraba.gateway.audit import Search
+from zaraba.gateway.http import bodies
+from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
+from zaraba.messages.values import CancelCause, Reason
+from zaraba.rulebook.errors import Refusal, unknown_order
+
+router = APIRouter(tags=["trading"])
+Limit = Annotated[int, Query(ge=1, le=10_000, description="how many of the latest")]
+
+
+@router.post("/orders", status_code=201)
+async def enter_order(order: bodies.NewOrder, caller: Caller, gateway: TheGateway) -> OrderResult:
+    return await gateway.desk.order(caller, "new", order.texts())
+
+
+@router.get("/orders")
+async def list_orders(
+    caller: Caller,
+    gateway: TheGateway,
+    status: Literal["open", "ended", "pulled"] = "open",
+    instrument: str | None = None,
+    limit: Limit = 1000,
+) -> list[Order]:
+    """`pulled` gives the orders that a disconnect pulled."""
+    scope = gateway.scope(caller)
+    if status == "open":
+        return gateway.market.live_orders(
+            scope, gateway.market.selection({"instrument": instrument or ""})
+        )
+    ending = CancelCause.DISCONNECTED if status == "pulled" else None
+    return await gateway.audit.ended_orders(scope, Search(instrument=instrument), ending, limit)
+
+
+@router.get("/orders/{order_id:path}")
+async def get_order(
+    order_id: str, caller: Caller, gateway: TheGateway, instrument: str | None = None
+) -> Order:
+    """One of the caller's own orders, live or ended."""
+    live = [
+        o
+        for o in gateway.market.find_orders(caller.name, order_id)
+        if instrument in (None, o.instrument)
+    ]
+    if len(live) > 1:
+        raise Refusal(Reason.AMBIGUOUS_ORDER, "That id is live in two shards. Give the instrument.")
+    order = live[0] if live else await gateway.audit.ended_order(caller.name, order_id)
+    if order is None:
+        raise unknown_order(caller.name, order_id)
+    return order
+
+
+@router.patch("/orders/{order_id:path}")
+async def revise_order(
+    order_id: str, revision: bodies.Revision, caller: Caller, gateway: TheGateway
+) -> OrderResult:
+    return await gateway.desk.order(caller, "revise", revision.texts() | {"id": order_id})
+
+
+@router.delete("/orders/{order_id:path}")
+async def cancel_order(
+    order_id: str, caller: Caller, gateway: TheGateway, instrument: str = "", trader: str = ""
+) -> OrderResult:
+    """A master or an operator names the order's `trader`."""
+    return await gateway.desk.order(
+        caller, "cancel", {"id": order_id, "instrument": instrument, "trader": trader}
+    )
+
+
+@router.post("/pulls")
+async def pull_orders(pull: bodies.Pull, caller: Caller, gateway: TheGateway) -> dict[str, int]:
+    return {"pulled": await gateway.desk.pull(caller, pull.texts("ids"), pull.ids or ())}
+
+
+@router.get("/fills")
+async def list_fills(
+    caller: Caller, gateway: TheGateway, instrument: str | None = None, limit: Limit = 1000
+) -> list[Fill]:
+    return await gateway.audit.fills(gateway.scope(caller), Search(instrument=instrument), limit)
+
+
+@router.get("/positions")
+async def list_positions(
+    caller: Caller, gateway: TheGateway, backoffice: TheBackoffice
+) -> list[Position]:
+    """Gross positions, which are held by members rather than traders."""
+    scope = gateway.scope(caller)
+    return [held for held in await backoffice.positions() if scope.sees_member(held.member)]

@@ -1,0 +1,108 @@
+"""The whole market as a gateway sees it: every shard's view, asked as one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+
+from zaraba import api
+from zaraba.books.book import Book
+from zaraba.books.selection import selects
+from zaraba.gateway.fields import Fields
+from zaraba.gateway.rights import Scope
+from zaraba.gateway.view import ShardView
+from zaraba.messages.commands import Selection
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal, quoted
+from zaraba.rulebook.instruments import month_code, price_decimal, read_symbol
+from zaraba.rulebook.months import month_number
+from zaraba.rulebook.venue import Venue
+
+_OPTION_CLASSES = {"": "", "c": "C", "call": "C", "p": "P", "put": "P"}
+
+
+class Market:
+    def __init__(self, venue: Venue) -> None:
+        self.venue = venue
+        self.views: dict[str, ShardView] = {}
+
+    def selection(self, fields: Fields) -> Selection:
+        """From `contract`, `month`, `instrument` and `option_class`. A code may stand as instrument."""
+        code, symbol, month = (fields.get(name, "") for name in ("contract", "instrument", "month"))
+        code = code and self.venue.contract(code).code
+        if symbol:
+            contract, symbol = read_symbol(self.venue, symbol)
+            code, symbol = code or contract.code, "" if symbol == contract.code else symbol
+            # An option series may be asked for before its first order lists it.
+            if symbol and contract.kind == "future":
+                self.book(symbol)
+        if month and not re.fullmatch("([0-9]{2})?[0-9]{2}(0[1-9]|1[0-2])", month):
+            raise Refusal(Reason.INVALID, f"The month {quoted(month)} is not YYMM.")
+        option_class = _OPTION_CLASSES.get(fields.get("option_class", "").lower())
+        if option_class is None:
+            raise Refusal(Reason.INVALID, "An option class is call or put.")
+        return Selection(code, month_number(month[-4:]) if month else 0, symbol, option_class)
+
+    def shards_of(self, selection: Selection) -> list[str]:
+        return (
+            [self.venue.contract(selection.contract).shard]
+            if selection.contract
+            else self.venue.shards
+        )
+
+    def books(self, *selections: Selection) -> Iterator[Book]:
+        for view in self.views.values():
+            for book in view.mirror.books.by_symbol.values():
+                if any(selects(selection, book) for selection in selections):
+                    yield book
+
+    def book(self, text: str) -> Book:
+        contract, symbol = read_symbol(self.venue, text)
+        book = self.views[contract.shard].mirror.books.by_symbol.get(symbol)
+        if book is None:
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"{quoted(symbol)} is not listed.")
+        return book
+
+    def snapshot(self, book: Book, depth: int | None = None) -> api.Book:
+        shard = self.venue.contracts[book.instrument.contract].shard
+        return self.views[shard].market_data.snapshot(book, depth)
+
+    def periods(self) -> list[api.Period]:
+        return [self.views[c.shard].period(code) for code, c in self.venue.contracts.items()]
+
+    def suspended_from(self, member: str) -> tuple[str, ...]:
+        pairs = (pair for view in self.views.values() for pair in view.suspensions)
+        return tuple(sorted(contract for code, contract in pairs if code == member))
+
+    def live_orders(self, scope: Scope, selection: Selection) -> list[api.Order]:
+        return [
+            view.reporter.describe(order)
+            for view in self.views.values()
+            for order in sorted(view.mirror.orders.values(), key=lambda order: order.number)
+            if scope.sees(order.trader) and selects(selection, order.book)
+        ]
+
+    def find_orders(self, trader: str, order_id: str) -> list[api.Order]:
+        """A trader may have one id live in several shards."""
+        found = ((view, view.mirror.orders.get((trader, order_id))) for view in self.views.values())
+        return [view.reporter.describe(order) for view, order in found if order]
+
+    def locate(self, trader: str, order_id: str) -> list[str]:
+        return [order.instrument for order in self.find_orders(trader, order_id)]
+
+
+def describe_instrument(book: Book) -> api.Instrument:
+    instrument = book.instrument
+    return api.Instrument(
+        instrument.symbol,
+        instrument.contract,
+        instrument.kind,
+        month_code(instrument.month),
+        [api.Leg(leg.instrument, leg.ratio) for leg in instrument.legs],
+        price_decimal(instrument, instrument.tick),
+        Decimal(instrument.multiplier),
+        instrument.currency,
+        instrument.last_trading_day,
+        book.phase,
+    )

@@ -1,0 +1,90 @@
+"""Traders coming and going, and what the venue does with the orders of one who has gone."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+
+from zaraba.gateway.audit import Audit
+from zaraba.gateway.claims import Claim, Claims, FencedError
+from zaraba.gateway.dispatch import Dispatcher
+from zaraba.gateway.market import Market
+from zaraba.gateway.members import Directory
+from zaraba.gateway.rights import TRADING_ROLES
+from zaraba.messages.commands import Disconnect
+
+# A trader that reconnects at once can arrive before its last connection has been cleared away.
+_PATIENCE_SECONDS = 0.5
+_TRIES = 10
+
+
+class Presence:
+    def __init__(
+        self,
+        claims: Claims,
+        directory: Directory,
+        market: Market,
+        dispatcher: Dispatcher,
+        audit: Audit,
+        now_ns: Callable[[], int],
+    ) -> None:
+        self._claims = claims
+        self._directory = directory
+        self._market = market
+        self._dispatcher = dispatcher
+        self._audit = audit
+        self._now_ns = now_ns
+        self.closing = False
+
+    async def arrive(self, trader: str) -> Claim | None:
+        """None if the trader is connected already."""
+        for _ in range(_TRIES):
+            claim = await self._claims.take(trader)
+            if claim is not None:
+                if claim.abandoned:
+                    await self._clear_away(claim, "its gateway was lost")
+                return claim
+            await asyncio.sleep(_PATIENCE_SECONDS / _TRIES)
+        return None
+
+    async def leave(self, claim: Claim, cause: str) -> None:
+        with suppress(FencedError):
+            await self._claims.write(
+                claim, {"fence": claim.fence}
+            )  # Are the orders still ours to pull?
+            await self._clear_away(claim, cause)
+            await self._claims.release(claim)
+
+    async def sweep(self) -> None:
+        """Disconnect the traders of gateways that have died."""
+        for trader in await self._claims.lapsed():
+            claim = await self._claims.take(trader)
+            if claim is not None:
+                await self.leave(claim, "its gateway was lost")
+
+    async def _clear_away(self, claim: Claim, cause: str) -> None:
+        venue = self._market.venue
+        try:
+            if venue.connections.on_disconnect == "pull":
+                # A lost gateway's traders went at a time unknown, so their orders go before any more passes.
+                time_ns = 0 if claim.abandoned else self._now_ns()
+                command = Disconnect(
+                    time_ns, "", claim.trader, await self._replacement(claim.trader)
+                )
+                await self._dispatcher.send({shard: [command] for shard in venue.shards})
+        except BaseException:
+            self._claims.forget(claim)  # It lapses, and a sweep tries again.
+            raise
+        claim.abandoned = False
+        self._audit.note("logout", claim.trader, cause)
+
+    async def _replacement(self, name: str) -> str:
+        trader = self._directory.traders[name]
+        heir = self._directory.traders.get(trader.replacement or "")
+        if self.closing or not self._market.venue.connections.handover or heir is None:
+            return ""
+        contracts = trader.contracts or self._market.venue.contracts
+        has_rights = heir.contracts is None or set(heir.contracts) >= set(contracts)
+        fit = heir.enabled and heir.role in TRADING_ROLES and has_rights
+        return heir.name if fit and await self._claims.is_connected(heir.name) else ""

@@ -1,0 +1,146 @@
+"""Turn a shard's events into reports: each tells one trader what became of one of its orders."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from datetime import tzinfo
+from decimal import Decimal
+
+from zaraba import api
+from zaraba.books.book import Order, side_of
+from zaraba.books.mirror import Mirror
+from zaraba.messages import events as e
+from zaraba.rulebook.instruments import price_decimal
+from zaraba.rulebook.numbers import format_price, nearest_tick
+from zaraba.rulebook.times import format_time
+
+# A report's serial is its event's sequence times this, plus its place among that event's reports.
+SERIALS_IN_EVENT = 1000
+_AVERAGE_DECIMALS = 4  # Beyond those of the contract's prices.
+
+
+class Reporter:
+    """It applies each event to the mirror itself, since a report needs the order on both sides of that."""
+
+    def __init__(self, shard: str, mirror: Mirror, zone: tzinfo) -> None:
+        self._shard = shard
+        self._mirror = mirror
+        self._zone = zone
+        self.filled_values: dict[int, int] = {}  # Price times lots, by order number.
+
+    def apply(self, event: e.Event, sequence: int) -> list[api.Report]:
+        orders = self._mirror.orders
+        head = self._shard, sequence * SERIALS_IN_EVENT, event.time_ns
+        if isinstance(event, e.Traded):
+            return self._apply_trade(event, sequence * SERIALS_IN_EVENT)
+        if isinstance(event, e.OrderCancelled):
+            last = self.describe(orders[event.trader, event.order_id])
+            ended = replace(last, open_qty=0, status="cancelled", cancel_cause=event.cause)
+            self._mirror.apply(event)
+            self.filled_values.pop(event.order_number, None)
+            return [api.Report("cancelled", *head, event.trader, event.request, ended)]
+        self._mirror.apply(event)
+        if isinstance(event, e.OrderAccepted):
+            order = self.describe(orders[event.trader, event.order_id])
+            return [api.Report("accepted", *head, event.trader, event.request, order)]
+        if isinstance(event, e.OrderRevised):
+            order = self.describe(orders[event.trader, event.order_id])
+            return [
+                api.Report("revised", *head, event.trader, event.request, order, event.previous_id)
+            ]
+        if isinstance(event, e.OrderHandedOver):
+            order = self.describe(orders[event.trader, event.order_id])
+            given = replace(
+                order,
+                trader=event.previous_trader,
+                id=event.previous_id,
+                open_qty=0,
+                status="cancelled",
+            )
+            taken = api.Report("taken_over", *head, event.trader, "", order)
+            return [
+                api.Report("handed_over", *head, given.trader, "", given),
+                replace(taken, serial=taken.serial + 1),
+            ]
+        if isinstance(event, e.Rejected) and event.action:
+            why = api.Rejection(
+                event.action,
+                event.order_id,
+                event.instrument,
+                event.side,
+                event.reason,
+                event.message,
+            )
+            live = orders.get((event.trader, event.order_id)) if event.action != "new" else None
+            untouched = self.describe(live) if live else None
+            return [
+                api.Report("rejected", *head, event.trader, event.request, untouched, rejection=why)
+            ]
+        return []
+
+    def describe(self, order: Order) -> api.Order:
+        instrument = order.book.instrument
+        return api.Order(
+            order.order_id,
+            order.trader,
+            f"{self._shard}.{order.number}",
+            instrument.symbol,
+            side_of(order.sign),
+            None if order.price is None else price_decimal(instrument, order.price),
+            order.filled_lots + order.lots,
+            order.lots,
+            order.filled_lots,
+            self._average_price(order) if order.filled_lots else None,
+            order.time_in_force,
+            order.expire,
+            order.account,
+            "open" if order.lots else "filled",
+        )
+
+    def _apply_trade(self, trade: e.Traded, serial: int) -> list[api.Report]:
+        fills = [
+            (fill, self._mirror.orders[fill.trader, fill.order_id])
+            for fill in trade.fills
+            if not fill.is_leg
+        ]
+        self._mirror.apply(trade)
+        reports = []
+        for place, (fill, order) in enumerate(fills):
+            self.filled_values[order.number] = (
+                self.filled_values.get(order.number, 0) + fill.price * fill.lots
+            )
+            head = self._shard, serial + place, trade.time_ns, fill.trader
+            reports.append(
+                api.Report("filled", *head, "", self.describe(order), fill=self._fill(trade, fill))
+            )
+            if order.lots == 0:
+                del self.filled_values[order.number]
+        return reports
+
+    def _fill(self, trade: e.Traded, fill: e.Fill) -> api.Fill:
+        legs = [leg for leg in trade.fills if leg.is_leg and leg.order_number == fill.order_number]
+        return api.Fill(
+            format_time(trade.time_ns, self._zone),
+            f"{self._shard}.{trade.trade_number}",
+            fill.trader,
+            fill.order_id,
+            fill.instrument,
+            fill.side,
+            fill.lots,
+            self._price(fill),
+            fill.liquidity,
+            fill.account,
+            tuple(
+                api.LegFill(leg.instrument, leg.side, leg.lots, self._price(leg)) for leg in legs
+            ),
+        )
+
+    def _price(self, fill: e.Fill) -> Decimal:
+        return price_decimal(self._mirror.books.by_symbol[fill.instrument].instrument, fill.price)
+
+    def _average_price(self, order: Order) -> Decimal:
+        instrument, finer = order.book.instrument, 10**_AVERAGE_DECIMALS
+        average = nearest_tick(self.filled_values[order.number] * finer, order.filled_lots, 1)
+        return Decimal(
+            format_price(average, instrument.decimals + _AVERAGE_DECIMALS, instrument.tick * finer)
+        )

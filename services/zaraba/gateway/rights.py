@@ -1,0 +1,62 @@
+"""What each role may do, and whose orders it may see."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from zaraba.api import Member, Role, Trader
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.members import member_of
+
+TRADING_ROLES = (Role.TRADER, Role.MARKET_MAKER, Role.MASTER)
+STAFF_ROLES = (Role.OPERATOR, Role.SURVEILLANCE)
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Whose records a login sees. None is no restriction."""
+
+    members: frozenset[str] | None
+    trader: str | None = None
+
+    def sees_member(self, member: str) -> bool:
+        return self.members is None or member in self.members
+
+    def sees(self, trader: str) -> bool:
+        return trader == self.trader if self.trader else self.sees_member(member_of(trader))
+
+
+def scope_of(login: Trader, members: Mapping[str, Member]) -> Scope:
+    if login.role in STAFF_ROLES:
+        return Scope(None)
+    if login.role is Role.CLEARING:
+        # A clearing member answers for the trades of those it clears for (TFX Article 18.3).
+        cleared = [m.code for m in members.values() if m.clearing_member == login.member]
+        return Scope(frozenset([login.member, *cleared]))
+    return Scope(frozenset([login.member]), None if login.role is Role.MASTER else login.name)
+
+
+def require_role(login: Trader, roles: Collection[Role]) -> None:
+    if login.role not in roles:
+        raise Refusal(
+            Reason.NOT_PERMITTED,
+            f"That is for the roles {', '.join(roles)}, and {login.name} is {login.role}.",
+        )
+
+
+def require_contract(login: Trader, contract: str) -> None:
+    if login.contracts is not None and contract not in login.contracts:
+        raise Refusal(
+            Reason.NOT_PERMITTED,
+            f"{login.name} has no right to trade {contract}. Ask the operator.",
+        )
+
+
+def require_may_pull(login: Trader, owner: str) -> None:
+    """A master pulls its member's orders (TFX system overview of 2012, 5.9.5), an operator any."""
+    require_role(login, (*TRADING_ROLES, Role.OPERATOR))
+    colleague = login.role is Role.MASTER and member_of(owner) == login.member
+    if not (owner == login.name or colleague or login.role is Role.OPERATOR):
+        raise Refusal(Reason.NOT_PERMITTED, f"{login.name} may not pull another's orders.")

@@ -1,0 +1,1 @@
+"""A live exchange in one process."""

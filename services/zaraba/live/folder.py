@@ -1,0 +1,81 @@
+"""A market's data folder: its lock, its files, and the logins of its first start."""
+
+from __future__ import annotations
+
+import csv
+import fcntl
+import json
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from zaraba.rulebook.errors import InputError
+
+FORMAT = 1
+
+
+class DataFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.log = path / "log.sqlite"
+        self.gateway_database = path / "gateway.sqlite"
+        self.clearing_database = path / "clearing.sqlite"
+        self.snapshots = path / "snapshots"
+        self.logins = path / "logins.csv"
+        self._addresses = path / "addresses.json"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """The system lifts the lock when its process ends, however that happens."""
+        try:
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            lock = (self.path / "lock").open("a+")
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be used for data: {error.strerror}.") from None
+        with lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(
+                    f"{self.path} is in use by another exchange. Stop it, or choose another --data."
+                ) from None
+            self._check_format()
+            for database in (self.log, self.gateway_database, self.clearing_database):
+                os.close(os.open(database, os.O_CREAT | os.O_WRONLY, 0o600))
+            self.snapshots.mkdir(mode=0o700, exist_ok=True)
+            yield
+
+    def write_logins(self, rows: Iterable[tuple[str, str, str]]) -> None:
+        lines = ["trader,password,role", *map(",".join, rows)]
+        self._replace(self.logins, "\n".join(lines) + "\n")
+
+    def read_logins(self) -> list[dict[str, str]]:
+        with self.logins.open(encoding="utf-8-sig", newline="") as file:
+            return list(csv.DictReader(file))
+
+    def write_addresses(self, http_url: str, fix_host: str, fix_port: int) -> None:
+        self._replace(
+            self._addresses,
+            json.dumps({"http": http_url, "fix_host": fix_host, "fix_port": fix_port}),
+        )
+
+    def http_url(self) -> str:
+        return str(json.loads(self._addresses.read_text())["http"])
+
+    def _check_format(self) -> None:
+        marker = self.path / "format"
+        if not marker.exists():
+            self._replace(marker, f"{FORMAT}\n")
+        elif (found := marker.read_text(errors="replace").strip()) != str(FORMAT):
+            raise InputError(
+                f"{self.path} has data format {found[:20]}, and this version reads {FORMAT}. Upgrade Zaraba."
+            )
+
+    def _replace(self, path: Path, text: str) -> None:
+        partial = path.with_suffix(".partial")
+        with os.fdopen(os.open(partial, os.O_CREAT | os.O_WRONLY | os.O_TRUNC, 0o600), "w") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)

@@ -1,0 +1,120 @@
+"""Run an exchange with its doors open: FIX, HTTP and, if asked, simulated traders."""
+
+from __future__ import annotations
+
+import asyncio
+import socket
+import ssl
+from collections.abc import Callable
+from contextlib import AsyncExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from zaraba.bus.log import LogError
+from zaraba.gateway.fix.acceptor import Acceptor
+from zaraba.gateway.http.app import make_app
+from zaraba.gateway.http.server import serving
+from zaraba.live.exchange import Exchange, recovered_exchange
+from zaraba.live.folder import DataFolder
+from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.errors import InputError, Refusal
+from zaraba.simulation.simulator import Simulator, shortly_before_an_opening
+
+
+@dataclass(frozen=True)
+class Options:
+    rulebook: Rulebook
+    data: Path
+    host: str = "127.0.0.1"
+    fix_port: int = 0
+    http_port: int = 0
+    tls: ssl.SSLContext | None = None
+    simulate: bool = False
+    seed: int = 1
+    start_ns: int | None = None
+    speed: float | None = None
+
+
+@dataclass(frozen=True)
+class Doors:
+    exchange: Exchange
+    host: str
+    fix_port: int
+    http_url: str
+
+
+async def serve(options: Options, stop: asyncio.Event, on_ready: Callable[[Doors], None]) -> None:
+    """Until `stop` is set or a service fails."""
+    folder = DataFolder(options.data)
+    async with AsyncExitStack() as stack:
+        exchange = await stack.enter_async_context(recovered_exchange(folder, options.rulebook))
+        fix = stack.enter_context(_bind(options.host, options.fix_port, "--fix-port"))
+        http = stack.enter_context(_bind(options.host, options.http_port, "--http-port"))
+        _set_clock(exchange, options)
+        await exchange.open(options.rulebook)
+        gateway = exchange.gateway
+        chores = [stop.wait, exchange.group.failure, exchange.timekeeper.run, gateway.keep_alive]
+        if options.simulate:
+            simulator = Simulator(gateway, options.seed, exchange.timekeeper.skip_closed_hours)
+            await simulator.prepare()
+            chores.append(simulator.run)
+        host = f"[{options.host}]" if ":" in options.host else options.host
+        url = f"{'https' if options.tls else 'http'}://{host}:{http.getsockname()[1]}"
+        doors = Doors(exchange, options.host, fix.getsockname()[1], url)
+        folder.write_addresses(url, doors.host, doors.fix_port)
+        await stack.enter_async_context(
+            serving(make_app(gateway, exchange.backoffice()), http, options.tls)
+        )
+        await stack.enter_async_context(Acceptor(gateway).serving(fix, options.tls))
+        on_ready(doors)
+        await _until_one_ends([asyncio.ensure_future(chore()) for chore in chores])
+
+
+async def _until_one_ends(tasks: list[asyncio.Task[object]]) -> None:
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        done.pop().result()
+    except Refusal as refusal:  # The timekeeper's, when the log has failed it.
+        raise LogError(str(refusal.__cause__ or refusal)) from refusal
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+def _set_clock(exchange: Exchange, options: Options) -> None:
+    """A test clock carries on from where the folder's time stopped, if that is later."""
+    if options.simulate or options.start_ns is not None or options.speed is not None:
+        speed = 1.0 if options.speed is None else options.speed
+        start_ns = options.start_ns or exchange.logged_time_ns or exchange.clock.now_ns()
+        if options.simulate and not (options.start_ns or exchange.logged_time_ns):
+            start_ns = shortly_before_an_opening(options.rulebook, start_ns, speed)
+        exchange.clock.set(max(start_ns, exchange.logged_time_ns), speed)
+
+
+def _bind(host: str, port: int, flag: str) -> socket.socket:
+    listener = socket.socket(
+        socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP
+    )
+    try:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((host, port))
+        listener.listen(socket.SOMAXCONN)
+    except (OSError, OverflowError) as error:
+        listener.close()
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"Cannot listen on {host}:{port}: {cause}. Choose another {flag}."
+        ) from None
+    return listener
+
+
+def tls_context(certificate: Path, key: Path | None) -> ssl.SSLContext:
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(certificate, key)
+    except OSError as error:
+        raise InputError(
+            f"{certificate} and its key cannot be used for TLS: {error.strerror}."
+        ) from None
+    return context
