@@ -6,10 +6,12 @@ KAFKA_PORT ?= 19092
 CASES := $(addprefix $(SHARED)/cases/,matching.cases tfx-2014.cases) $(wildcard $(SHARED)/cases/real/*)
 CHECK_CASES := $(BIN)/python $(SHARED)/check-cases --command $(BIN)/zaraba
 
-.PHONY: run test test-kafka test-fix test-install cases lint format messages bench kafka pins clean
+.PHONY: run install test test-kafka test-fix test-install cases lint format messages bench kafka pins clean
 
 run: .venv/installed
 	$(BIN)/zaraba up --venue tfx-2014 --data data --simulate $(ARGS)
+
+install: .venv/installed
 
 test: .venv/dev
 	$(BIN)/pytest -n 2

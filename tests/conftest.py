@@ -1,9 +1,9 @@
 import pytest
 
 from deploy.local.kafka import running_broker
+from tests.fix.client import FixClient
 from tests.harness import ROOT
 from tests.live import Process
-from tests.fix.client import FixClient
 
 
 def pytest_sessionstart():
@@ -38,7 +38,9 @@ def connect():
     clients = []
 
     def open_client(exchange, trader="ALPHA.1", log_on=True, **logon):
-        clients.append(client := FixClient(exchange.fix_port, trader, exchange.passwords.get(trader)))
+        clients.append(
+            client := FixClient(exchange.fix_port, trader, exchange.passwords.get(trader))
+        )
         if log_on:
             client.log_on(**logon)
         return client

@@ -1,6 +1,10 @@
 """The manual names only tests, pages and settings that exist, and leaves no setting out."""
 
+import os
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 from pydantic import BaseModel
 
@@ -42,3 +46,29 @@ def test_every_venue_key_action_and_reason_is_documented():
 def test_the_examples_on_the_venue_page_make_a_venue():
     text = "".join(re.findall(r"```toml\n(.*?)```", page("venue-files.md"), flags=re.S))
     assert list(rulebook_from(text).venue.hours) == ["standard"]
+
+
+def test_the_guides_commands_work(process, tmp_path):
+    text = (
+        page("guide.md")
+        .replace("8080", str(process.http_port))
+        .replace("practice", str(process.data))
+    )
+    start, *blocks = re.findall(r"```sh\n(.*?)```", text, flags=re.S)
+    assert start.split()[:6] == ["zaraba", "up", "--venue", "tfx-2014", "--data", str(process.data)]
+    process.start(clock=start.split()[6:])
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+        "no_proxy": "*",
+    }
+
+    def run(*command):
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
+        ).stdout
+
+    said = run("sh", "-ec", "".join(blocks))
+    assert '"bids":[{"price":"99.500","qty":3}]' in said
+    assert re.search("EY +evening +continuous +2026-12-22", said)
+    (tmp_path / "test_mine.py").write_text(re.search(r"```python\n(.*?)```", text, flags=re.S)[1])
+    assert "1 passed" in run("pytest", "--strict-markers", "test_mine.py")

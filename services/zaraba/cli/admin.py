@@ -125,9 +125,8 @@ def _load_venue(client: Client, arguments: Namespace) -> None:
 
 def _pull(client: Client, arguments: Namespace) -> None:
     owner = {"trader" if "." in arguments.owner else "member": arguments.owner}
-    print(
-        f"Pulled {client.pull(ids=arguments.id, **owner, **_given(arguments, 'instrument', 'month'))} orders."
-    )
+    pulled = client.pull(ids=arguments.id, **owner, **_given(arguments, "instrument", "month"))
+    print(f"Pulled {pulled} orders.")
 
 
 def _listing(path: str) -> Callable[[Client, Namespace], None]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import hmac
 import secrets
+from asyncio import sleep
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -70,7 +71,7 @@ class Authenticator:
                     self._note("logon_failed", name, f"{channel} from {address}")
                     doubled = max(FIRST_DELAY_SECONDS, 2 * attempts.delay_seconds)
                     attempts.delay_seconds = min(doubled, LONGEST_DELAY_SECONDS)
-                    await asyncio.sleep(attempts.delay_seconds)
+                    await sleep(attempts.delay_seconds)
                     raise _unauthorized()
                 if self._proven.get(proof) != login:
                     self._remember(proof, login)

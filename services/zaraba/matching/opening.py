@@ -27,7 +27,9 @@ def open_books(shard: Shard, market: Market, books: list[Book]) -> None:
             step_4_match_strategy_orders(shard, book)
             step_7_repeat_implied_in(shard, book)
     # A spread that reopens brings new implied orders to a leg that never stopped trading.
-    touched = {book.symbol for book in outrights} | {leg.book.symbol for b in books for leg in b.legs}
+    touched = {book.symbol for book in outrights} | {
+        leg.book.symbol for b in books for leg in b.legs
+    }
     months = [book for book in shard.books_of(market) if book.symbol in touched]
     step_9_repeat_implied_out(shard, sorted(months, key=lambda book: not _holds(book, lead)))
 

@@ -17,7 +17,14 @@ from zaraba.messages.snapshots import ChangedHours, Moment
 from zaraba.messages.values import Reason
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal, quoted, suggestion
-from zaraba.rulebook.times import EARLIEST_NS, LAST_YEAR, LATEST_NS, MINUTES_IN_TWO_DAYS, local_date, local_ns
+from zaraba.rulebook.times import (
+    EARLIEST_NS,
+    LAST_YEAR,
+    LATEST_NS,
+    MINUTES_IN_TWO_DAYS,
+    local_date,
+    local_ns,
+)
 from zaraba.rulebook.venue import check_change
 
 

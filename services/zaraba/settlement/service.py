@@ -41,7 +41,11 @@ class SettlementService(Service):
                 continue
             settled = self._settle(event, sequence)
             messages.append(settled)
-            prices = [InstrumentPrice(p.instrument, p.price) for p in settled.prices if _is_market_price(p)]
+            prices = [
+                InstrumentPrice(p.instrument, p.price)
+                for p in settled.prices
+                if _is_market_price(p)
+            ]
             if event.sets_reference and prices:
                 feedback.append(RollReferences(event.time_ns, "", sequence, prices))
         return Outcome(messages, feedback)

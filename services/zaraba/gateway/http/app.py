@@ -19,7 +19,8 @@ from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 
 _DESCRIPTION = """Log in with HTTP Basic: a trader and its password. A refusal is
-`{"reason": ..., "message": ...}`. Market data and reports also stream from the WebSocket at `/stream`."""
+`{"reason": ..., "message": ...}`. Market data and reports also stream from
+the WebSocket at `/stream`."""
 
 
 def make_app(gateway: Gateway, backoffice: Backoffice) -> FastAPI:

@@ -1,0 +1,120 @@
+"""`zaraba up` as an operator meets it."""
+
+import shutil
+import signal
+import socket
+import sqlite3
+import stat
+import subprocess
+from contextlib import closing
+from datetime import timedelta
+
+import pytest
+
+from tests.harness import PLAIN
+from tests.live import eventually
+from zaraba import Refused, Sandbox
+from zaraba.rulebook.loading import venue_text
+
+
+def refusal_of(command, code=2):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, "Traceback" in done.stderr) == (code, False), done.stderr
+    return done.stderr
+
+
+def test_the_first_start_writes_random_logins_once_and_keeps_only_hashes(process, tmp_path):
+    logins = process.start().data / "logins.csv"
+    first, passwords = logins.read_text(), process.passwords
+    assert stat.S_IMODE(logins.stat().st_mode) == 0o600
+    assert len({line.split(".")[0] for line in first.splitlines() if line.endswith(",trader")}) >= 2
+    process.kill()
+    assert process.start().passwords == passwords
+    stored = b"".join(
+        path.read_bytes() for path in process.data.rglob("*") if path.is_file() and path != logins
+    )
+    assert not any(password.encode() in stored for password in passwords.values())
+    with Sandbox() as another:
+        assert not set(another.passwords.values()) & set(passwords.values())
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
+def test_it_carries_on_after_any_stop(process, number):
+    with process.start().client() as own, process.client("BETA.1") as other:
+        own.buy("EY-2703", 5, 99, id="a")
+        other.sell("EY-2703", 2)
+        before = own.orders(), own.fills(), own.positions(), own.book("EY-2703").status
+    process.child.send_signal(number)
+    assert process.child.wait(30) == (0 if number == signal.SIGINT else -number)
+    process.kill()
+    with process.start().client() as own:
+        assert (own.orders(), own.fills(), own.positions(), own.book("EY-2703").status) == before
+        assert own.revise("a", qty=1).order.average_price == 99
+
+
+def test_what_stands_in_the_way_of_a_start_is_named(process, tmp_path):
+    process.start("--start", "2080-01-04T09:00")
+    assert "in use by another exchange" in refusal_of(process.command())
+    process.kill()
+    with socket.create_server(("127.0.0.1", process.fix_port)):
+        assert "Choose another --fix-port" in refusal_of(process.command())
+    assert "which is in the future" in refusal_of(process.command())
+    (tmp_path / "other.toml").write_text(PLAIN)
+    assert "holds another market" in refusal_of(
+        process.command("--speed", "0", venue=tmp_path / "other.toml")
+    )
+    shutil.rmtree(process.data / "snapshots")
+    with closing(sqlite3.connect(process.data / "log.sqlite")) as log, log:
+        log.execute("UPDATE records SET value = x'00' WHERE topic = 'events.EY'")
+    assert "of events.EY is damaged" in refusal_of(process.command("--speed", "0"), code=1)
+
+
+def test_rules_loaded_by_the_operator_outlast_a_restart_and_an_edited_file_replaces_them(tmp_path):
+    def size_limit_is(lots, exchange):
+        with pytest.raises(Refused, match=f"Use {lots} lots or fewer"):
+            exchange.client().buy("EY-2703", 10**6, 99)
+
+    text, venue = venue_text("tfx-2014"), tmp_path / "venue.toml"
+    venue.write_text(text)
+    with Sandbox(venue, data=tmp_path / "data") as exchange:
+        exchange.operator.request("PUT", "/admin/venue", {"text": text.replace("99_999", "7")})
+    with Sandbox(venue, data=tmp_path / "data") as exchange:
+        size_limit_is(7, exchange)
+    venue.write_text(text.replace("99_999", "8"))
+    with Sandbox(venue, data=tmp_path / "data") as exchange:
+        size_limit_is(8, exchange)
+
+
+def test_an_idle_market_opens_on_time(process):
+    with process.start(clock=("--start", "2026-12-21T08:44", "--speed", "30")).client() as own:
+        assert eventually(lambda: own.book("SW5-2703").status.phase == "continuous")
+
+
+def test_a_test_moves_the_clock_and_the_closing_price_is_back_before_the_opening(exchange):
+    own = exchange.client()
+    exchange.move_clock("19:50")
+    for price in ("99.1", "99.2"):
+        own.buy("EY-2703", 1, price)
+        own.sell("EY-2703", 1, price)
+    exchange.move_clock(timedelta(hours=12, minutes=45))
+    status = own.book("EY-2703").status
+    assert (status.phase, str(status.reference)) == ("pre_open", "99.150")
+    with pytest.raises(Refused, match="cannot go back"):
+        exchange.move_clock("08:00")
+
+
+def test_simulated_traders_open_the_market_and_trade_outrights_and_spreads_again_after_a_restart(
+    process,
+):
+    def traded(watch, since):
+        fills = [fill for fill in watch.fills() if fill.time > since]
+        return {bool(fill.legs) for fill in fills} == {True, False}
+
+    for _ in range(2):
+        with process.start("--simulate", "--speed", "20", clock=()).client(
+            "EXCHANGE.SURVEILLANCE"
+        ) as watch:
+            since = watch.market().time
+            eventually(lambda watch=watch, since=since: traded(watch, since), seconds=60)
+            assert "duplicate_id" not in str(watch.request("GET", "/audit", kind="rejected"))
+        process.kill()
