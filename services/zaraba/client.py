@@ -118,7 +118,9 @@ class Client:
         return _typed(api.OrderResult, answer).order
 
     def pull(self, *, ids: Sequence[str] | None = None, **selection: str) -> int:
-        """Cancel many orders, chosen by contract, month, instrument, option_class, side, trader or member."""
+        """Cancel many orders, chosen by contract, month, instrument, option_class, side, trader or
+        member.
+        """
         return int(
             self.request("POST", "/pulls", selection | ({} if ids is None else {"ids": list(ids)}))[
                 "pulled"

@@ -73,7 +73,10 @@ class Sandbox:
         return self.client(name)
 
     def move_clock(self, to: str | datetime | timedelta) -> None:
-        """To a time, such as "15:30" or "2026-12-22T08:45", or by a span. Returns once all that was due has happened."""
+        """To a time, such as "15:30" or "2026-12-22T08:45", or by a span.
+
+        Returns once all that was due has happened.
+        """
         now = self.operator.market().time
         if isinstance(to, timedelta):
             to = format_time(

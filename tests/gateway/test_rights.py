@@ -16,7 +16,10 @@ LOGINS = {
 }
 EVERYONE, TRADING, OPERATOR = set(LOGINS), {"trader", "market_maker", "master"}, {"operator"}
 BAD_ORDER = {"id": "x", "instrument": "EY-2703", "side": "buy", "qty": 0}
-READS = "/orders /orders/{order_id} /fills /positions /market /instruments /books/{instrument} /me /members /traders /audit /audit.csv"
+READS = (
+    "/orders /orders/{order_id} /fills /positions /market /instruments /books/{instrument} "
+    "/me /members /traders /audit /audit.csv"
+)
 # Each request is one that changes nothing even for a role that may make it.
 ROUTES = {
     **{f"GET {path}": (EVERYONE, None) for path in READS.split()},

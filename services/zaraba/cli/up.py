@@ -68,9 +68,15 @@ def _announce(options: Options, doors: Doors) -> None:
     lines = {
         "Market": f"{now} {market.venue.timezone}, {pace}; {period.contract} is {period.phase}",
         "Traders": f"simulated, with seed {options.seed}" if options.simulate else "",
-        "FIX 4.4": f"{doors.host}:{doors.fix_port}{' over TLS' if options.tls else ''}, TargetCompID {COMP_ID}",
+        "FIX 4.4": (
+            f"{doors.host}:{doors.fix_port}{' over TLS' if options.tls else ''}, "
+            f"TargetCompID {COMP_ID}"
+        ),
         "HTTP": f"{doors.http_url}/docs",
-        "Logins": f"{DataFolder(options.data).logins}: the trader is SenderCompID and Username(553), the password is Password(554); HTTP takes them as Basic",
+        "Logins": (
+            f"{DataFolder(options.data).logins}: the trader is SenderCompID and "
+            "Username(553), the password is Password(554); HTTP takes them as Basic"
+        ),
         "Operate": f"zaraba admin --data {options.data} --help",
         "Warning": "passwords cross the network unencrypted; give --tls-cert" if exposed else "",
     }

@@ -1,4 +1,7 @@
-"""The audit trail: every report, logon, refusal and action. Past orders and fills are read from it."""
+"""The audit trail: every report, logon, refusal and action.
+
+Past orders and fills are read from it.
+"""
 
 from __future__ import annotations
 
@@ -158,8 +161,14 @@ def _sentence(report: Report) -> str:
         why = report.rejection
         return f"{why.action} refused, {why.reason}: {why.message}" if why else ""
     if fill:
-        return f"{fill.side} {fill.qty} at {fill.price} in trade {fill.trade}, {order.open_qty} left; order {order.number}"
-    terms = f"{order.side} {order.qty} at {'market' if order.price is None else order.price}, {order.tif}, {order.account}"
+        return (
+            f"{fill.side} {fill.qty} at {fill.price} in trade {fill.trade}, "
+            f"{order.open_qty} left; order {order.number}"
+        )
+    terms = (
+        f"{order.side} {order.qty} at {'market' if order.price is None else order.price}, "
+        f"{order.tif}, {order.account}"
+    )
     notes = [
         order.cancel_cause,
         report.previous_id and f"was {report.previous_id}",

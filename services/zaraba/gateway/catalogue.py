@@ -1,4 +1,7 @@
-"""The operator's actions on a market, with the fields of each. HTTP and the CLI are made from it."""
+"""The operator's actions on a market, with the fields of each.
+
+HTTP and the CLI are made from it.
+"""
 
 from __future__ import annotations
 

@@ -86,7 +86,9 @@ class Desk:
     def admit_pull(
         self, login: Trader, fields: Fields, order_ids: Sequence[str], request: str
     ) -> tuple[list[str], PullOrders]:
-        """`member` pulls a whole member's orders, `trader` one trader's; by default the login's own."""
+        """`member` pulls a whole member's orders, `trader` one trader's; by default the login's
+        own.
+        """
         member, trader = fields.get("member", ""), fields.get("trader", "")
         if member and trader:
             raise Refusal(Reason.INVALID, "Give a member or a trader, not both.")

@@ -28,7 +28,10 @@ class Market:
         self.views: dict[str, ShardView] = {}
 
     def selection(self, fields: Fields) -> Selection:
-        """From `contract`, `month`, `instrument` and `option_class`. A code may stand as instrument."""
+        """From `contract`, `month`, `instrument` and `option_class`.
+
+        A code may stand as instrument.
+        """
         code, symbol, month = (fields.get(name, "") for name in ("contract", "instrument", "month"))
         code = code and self.venue.contract(code).code
         if symbol:

@@ -1,4 +1,4 @@
-"""One shard's public picture: depth, implied quotes, trades and the day's figures, with no names."""
+"""One shard's public picture: depth, implied quotes, trades and the day's figures; no names."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The directory of members and their traders. It is read from memory and changed in the database."""
+"""The directory of members and their traders.
+
+It is read from memory and changed in the database.
+"""
 
 from __future__ import annotations
 

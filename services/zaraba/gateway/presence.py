@@ -67,7 +67,8 @@ class Presence:
         venue = self._market.venue
         try:
             if venue.connections.on_disconnect == "pull":
-                # A lost gateway's traders went at a time unknown, so their orders go before any more passes.
+                # A lost gateway's traders went at a time unknown, so their orders go before any
+                # more passes.
                 time_ns = 0 if claim.abandoned else self._now_ns()
                 command = Disconnect(
                     time_ns, "", claim.trader, await self._replacement(claim.trader)

@@ -20,7 +20,9 @@ _AVERAGE_DECIMALS = 4  # Beyond those of the contract's prices.
 
 
 class Reporter:
-    """It applies each event to the mirror itself, since a report needs the order on both sides of that."""
+    """It applies each event to the mirror itself, since a report needs the order on both sides of
+    that.
+    """
 
     def __init__(self, shard: str, mirror: Mirror, zone: tzinfo) -> None:
         self._shard = shard

@@ -74,7 +74,8 @@ class Exchange:
         if self.clock.is_real and self.logged_time_ns > self.clock.now_ns() + _TOLERATED_NS:
             reached = format_time(self.logged_time_ns, given.venue.zone)
             raise InputError(
-                f"{self._folder.path} has reached {reached}, which is in the future. Start it with --simulate or --start."
+                f"{self._folder.path} has reached {reached}, which is in the future. "
+                "Start it with --simulate or --start."
             )
         # The orders of lost connections go before any time passes, or an opening could trade them.
         await gateway.claims.lapse_all()
@@ -92,7 +93,8 @@ class Exchange:
                 await gateway.operations.put_in_force(rulebook)
             except Refusal as refusal:
                 raise InputError(
-                    f"{self._folder.path} holds another market. {refusal.message} Use its venue, or another --data."
+                    f"{self._folder.path} holds another market. "
+                    f"{refusal.message} Use its venue, or another --data."
                 ) from None
         await database.set(given_venue=given.text)
         await self.timekeeper.announce()

@@ -69,7 +69,8 @@ class DataFolder:
             self._replace(marker, f"{FORMAT}\n")
         elif (found := marker.read_text(errors="replace").strip()) != str(FORMAT):
             raise InputError(
-                f"{self.path} has data format {found[:20]}, and this version reads {FORMAT}. Upgrade Zaraba."
+                f"{self.path} has data format {found[:20]}, "
+                f"and this version reads {FORMAT}. Upgrade Zaraba."
             )
 
     def _replace(self, path: Path, text: str) -> None:

@@ -111,7 +111,9 @@ class Simulator:
                 raise outcome
 
     async def _markets(self, code: str) -> list[Instrument]:
-        """A contract's nearest months that take orders, quarterly first, and the spreads between them."""
+        """A contract's nearest months that take orders, quarterly first, and the spreads between
+        them.
+        """
         books = {
             b.symbol: b
             for b in self._gateway.market.books(Selection(code))

@@ -132,7 +132,8 @@ class Connection:
             self.session.log_out("The gateway is stopping.")
         if self._mailbox.lost_news:
             self.session.log_out(
-                f"Market data fell {MAX_WAITING_MESSAGES} messages behind. Read faster, or ask for less."
+                f"Market data fell {MAX_WAITING_MESSAGES} messages behind. Read faster, "
+                "or ask for less."
             )
         return not self.session.ending
 

@@ -58,7 +58,7 @@ def revision_fields(message: Message, order: Order | None) -> dict[str, str]:
 
 
 def selection_fields(tags: dict[int, str]) -> dict[str, str]:
-    """Symbol names a contract or an instrument; MaturityMonthYear and the option class narrow it."""
+    """Symbol names a contract or an instrument; a month and an option class narrow it."""
     symbol = tags.get(55, "")
     return {
         "instrument": "" if symbol in ("*", "[N/A]") else symbol,

@@ -36,7 +36,10 @@ class Peer:
         return None
 
     def take_messages(self) -> Iterator[Message]:
-        """The messages that have come. FIX has a garbled one ignored, so that its gap is noticed."""
+        """The messages that have come.
+
+        FIX has a garbled one ignored, so that its gap is noticed.
+        """
         return filter(None, self._framer.feed(self._take_bytes()))
 
     async def wait(self, other: asyncio.Event, seconds: float) -> None:

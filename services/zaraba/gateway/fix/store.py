@@ -25,7 +25,9 @@ class SessionStore:
         return self._claim.resets << 32 | int(message.get(34))
 
     async def save(self, session: Session, outgoing: list[Outgoing], reset: bool = False) -> None:
-        """One commit, before any of `outgoing` is written: a crash can then neither lose nor repeat."""
+        """One commit, before any of `outgoing` is written: a crash can then neither lose nor
+        repeat.
+        """
         trader = self._claim.trader
         self._claim.resets += reset
         rows = [

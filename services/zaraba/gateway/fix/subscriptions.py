@@ -44,7 +44,10 @@ class Subscriptions:
         self._active: dict[str, Subscription] = {}
 
     def request(self, message: Message) -> None:
-        """MarketDataRequest, SecurityStatusRequest or TradingSessionStatusRequest. Raises Refusal."""
+        """MarketDataRequest, SecurityStatusRequest or TradingSessionStatusRequest.
+
+        Raises Refusal.
+        """
         request_id = message.get(_REQUEST_IDS[message.type])
         name = f"{message.type}:{request_id}"
         if message.get(263) == UNSUBSCRIBE:

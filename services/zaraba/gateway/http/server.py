@@ -20,7 +20,7 @@ MAX_CONNECTIONS = 2_000
 
 
 class _Protocol(H11Protocol):
-    """uvicorn's idle timer stops at a request's first byte, so a slow header could last for ever."""
+    """uvicorn's idle timer stops at a request's first byte, so a header could last for ever."""
 
     _header_timer: asyncio.TimerHandle | None = None
 
