@@ -30,7 +30,7 @@ MODELLED = (
 def comparable(events):
     """The model has no wording, and says nothing of listings and periods."""
     return [
-        e.Rejected(*event.values()[:-1], "") if isinstance(event, e.Rejected) else event
+        e.Rejected(*event.values()[:5], "") if isinstance(event, e.Rejected) else event
         for event in events
         if isinstance(event, MODELLED)
     ]
