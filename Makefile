@@ -3,10 +3,10 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint requirements/pins.txt
 SHARED ?= ../shared
 KAFKA_PORT ?= 19092
-CASES := $(addprefix $(SHARED)/cases/,matching.cases tfx-2014.cases) $(wildcard $(SHARED)/cases/real/*)
+CASES := $(addprefix $(SHARED)/cases/,matching.cases clearing.cases tfx-2014.cases) $(wildcard $(SHARED)/cases/real/*)
 CHECK_CASES := $(BIN)/python $(SHARED)/check-cases --command $(BIN)/zaraba
 
-.PHONY: run install test test-kafka test-fix test-install cases lint format messages bench kafka pins clean
+.PHONY: run install test test-kafka test-postgres test-fix test-install cases lint format messages bench kafka pins clean
 
 run: .venv/installed
 	$(BIN)/zaraba up --venue tfx-2014 --data data --simulate $(ARGS)
@@ -18,6 +18,9 @@ test: .venv/dev
 
 test-kafka: .venv/dev
 	$(BIN)/pytest -m kafka
+
+test-postgres: .venv/dev
+	$(BIN)/pytest -m postgres
 
 test-fix: .venv/quickfix
 	$(BIN)/pytest -m quickfix

@@ -1,6 +1,7 @@
 import pytest
 
 from deploy.local.kafka import running_broker
+from deploy.local.postgres import running_postgres
 from tests.fix.client import FixClient
 from tests.harness import ROOT
 from tests.live import Process
@@ -17,6 +18,12 @@ def pytest_sessionstart():
 def broker():
     with running_broker() as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with running_postgres() as server:
+        yield server
 
 
 @pytest.fixture

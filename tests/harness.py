@@ -5,8 +5,9 @@ from functools import cache
 from pathlib import Path
 
 from zaraba.bus.topics import Cursor
-from zaraba.gateway.actions import OPERATOR_ACTIONS, Request
+from zaraba.gateway.actions import ACTIONS
 from zaraba.gateway.admission import Admission
+from zaraba.gateway.requests import Request
 from zaraba.matching.engine import Engine
 from zaraba.messages.codec import SNAPSHOTS
 from zaraba.messages.commands import Clock, LoadRulebook
@@ -87,7 +88,7 @@ class Pit:
         request = Request(
             self.rulebook.venue, {"instrument": instrument, **fields}, self.time_ns, "r"
         )
-        return self._try(lambda: OPERATOR_ACTIONS[action](request)[1])
+        return self._try(lambda: ACTIONS[action](request)[1])
 
     def references(self, *pairs):
         for pair in pairs:

@@ -9,6 +9,15 @@ POSITIONAL = {
     "reference": ("instrument", "price"),
     "halt": ("instrument",),
     "resume": ("instrument",),
+    "final": ("instrument", "price"),
+    "override": ("instrument", "price"),
+    "register": ("trader", "counterparty"),
+    "collateral": ("member", "amount"),
+    "challenge": ("trader", "trade"),
+    "correct": ("member", "instrument", "side", "qty", "price"),
+    **dict.fromkeys(["invalidate", "uphold"], ("trade",)),
+    **dict.fromkeys(["offset", "exercise"], ("trader", "instrument", "qty")),
+    **dict.fromkeys(["give_up", "accept", "decline"], ("trader", "id", "counterparty")),
 }
 
 

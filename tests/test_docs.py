@@ -9,7 +9,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from tests.harness import ROOT
-from zaraba.gateway.actions import OPERATOR_ACTIONS
+from zaraba.gateway.actions import ACTIONS
 from zaraba.messages.values import Reason
 from zaraba.rulebook import settings
 from zaraba.rulebook.loading import rulebook_from
@@ -40,7 +40,7 @@ def test_every_venue_key_action_and_reason_is_documented():
     ]
     keys = {key for table in tables for key in table.model_fields}
     assert keys - set(re.findall(r"\w+", page("venue-files.md"))) == set()
-    assert {*OPERATOR_ACTIONS, *Reason} - set(re.findall(r"`(\w+)`", page("replay.md"))) == set()
+    assert {*ACTIONS, *Reason} - set(re.findall(r"`(\w+)`", page("replay.md"))) == set()
 
 
 def test_the_examples_on_the_venue_page_make_a_venue():

@@ -16,6 +16,8 @@ from zaraba.messages.values import (
     CancelCause,
     InstrumentKind,
     Liquidity,
+    NoticeKind,
+    NoticeState,
     Phase,
     PriceKind,
     Reason,
@@ -99,6 +101,23 @@ class Fill:
     liquidity: Liquidity
     account: Account
     legs: tuple[LegFill, ...] = ()
+    invalidated: bool = False  # If so, this undoes the earlier fill of the same trade.
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """A fill that `trader` has offered to `carrier`. `side` is the side that the carrier takes."""
+
+    kind: NoticeKind
+    state: NoticeState
+    trade: str
+    trader: str
+    id: str
+    carrier: str
+    instrument: str
+    side: Side
+    qty: int
+    price: Decimal
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,7 +131,15 @@ class Rejection:
 
 
 ReportKind = Literal[
-    "accepted", "revised", "filled", "cancelled", "rejected", "handed_over", "taken_over"
+    "accepted",
+    "revised",
+    "filled",
+    "cancelled",
+    "rejected",
+    "handed_over",
+    "taken_over",
+    "invalidated",
+    "notice",
 ]
 
 
@@ -130,6 +157,7 @@ class Report:
     previous_id: str = ""
     fill: Fill | None = None
     rejection: Rejection | None = None
+    notice: Notice | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -257,6 +285,14 @@ class Trade:
     kind: str
 
 
+@dataclass(frozen=True, slots=True)
+class Review:
+    """Public notice about an earlier trade."""
+
+    trade: str
+    state: Literal["under_review", "stands", "invalidated"]
+
+
 @dataclass(slots=True)
 class Update:
     """What has changed in one instrument. `status` is null if it has not."""
@@ -266,3 +302,4 @@ class Update:
     levels: list[LevelChange] = field(default_factory=list)
     trades: list[Trade] = field(default_factory=list)
     status: Status | None = None
+    reviews: list[Review] = field(default_factory=list)

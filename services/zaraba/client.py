@@ -75,6 +75,7 @@ class Client:
         tif: str | None = None,
         expire: date | str | None = None,
         account: str | None = None,
+        give_up: str | None = None,
     ) -> api.OrderResult:
         """With no price it is a market order. With no id it gets a random one."""
         terms = _texts(
@@ -86,7 +87,7 @@ class Client:
             expire=expire,
             account=account,
         )
-        body = terms | {"id": id or secrets.token_hex(8)}
+        body = terms | _texts(give_up=give_up) | {"id": id or secrets.token_hex(8)}
         return _typed(api.OrderResult, self.request("POST", "/orders", body))
 
     def buy(
@@ -151,6 +152,17 @@ class Client:
     def admin(self, action: str, **fields: object) -> str:
         """An operator's action, such as admin("halt", instrument="EY")."""
         return str(self.request("POST", f"/admin/{action}", _texts(**fields))["done"])
+
+    def clearing(self, action: str, **fields: object) -> str:
+        """A member's action, such as clearing("give_up", id="a1", counterparty="BETA")."""
+        return str(self.request("POST", f"/clearing/{action}", _texts(**fields))["done"])
+
+    def notices(self) -> list[api.Notice]:
+        return _typed(list[api.Notice], self.request("GET", "/notices"))
+
+    def report(self, name: str, period: date | str | None = None) -> list[dict[str, Any]]:
+        """For a trading day, or a month as YYYY-MM."""
+        return list(self.request("GET", f"/reports/{name}", period=period))
 
     @contextmanager
     def stream(self, *subscriptions: str) -> Iterator[Stream]:

@@ -1,4 +1,4 @@
-"""`make bench`: the engine beside its peers on one flow, and a large opening."""
+"""`make bench`: the engine beside its peers on one flow, a large opening, and clearing."""
 
 import argparse
 import gc
@@ -9,6 +9,7 @@ from functools import partial
 from operator import truediv
 from pathlib import Path
 
+from tests.benchmarks.clearing import clearing
 from tests.benchmarks.flows import generated_flow, pre_open_flow, read_flow
 from tests.benchmarks.peers import PEERS, operations
 from zaraba.cli.build import build_name, tune_collector
@@ -77,12 +78,14 @@ def main():
     parser.add_argument("--flow", type=Path, help="a replay file; by default a generated flow")
     parser.add_argument("--venue", help="its venue; by default the venue.toml beside it")
     parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--trades", type=int, default=1_000_000, help="for clearing")
     options = parser.parse_args()
     tune_collector()  # As the product does; the peers get the same.
     print(f"Python {platform.python_version()}, {platform.machine()}, {build_name()}")
     venue = options.flow and (options.venue or str(options.flow.with_name("venue.toml")))
     compare(read_flow(options.flow, venue) if options.flow else generated_flow(), options.repeats)
     opening(options.repeats)
+    clearing(options.trades)
 
 
 if __name__ == "__main__":

@@ -8,8 +8,9 @@ from itertools import combinations
 from pathlib import Path
 
 from tests.harness import PLAIN, opening_commands, rulebook_of
-from zaraba.gateway.actions import OPERATOR_ACTIONS, Request
+from zaraba.gateway.actions import ACTIONS
 from zaraba.gateway.admission import ORDER_ACTIONS, Admission
+from zaraba.gateway.requests import Request
 from zaraba.matching.engine import Engine
 from zaraba.messages.commands import CancelOrder, NewOrder, ReviseOrder, SetReference
 from zaraba.messages.values import Account, Side, TimeInForce
@@ -43,9 +44,9 @@ def read_flow(path, venue):
                     shard, command = admission.admit(action, fields, time_ns, str(line))
                     symbols[command.trader, command.order_id] = [command.instrument]
                     shards[shard].append(command)
-                elif action in OPERATOR_ACTIONS:
+                elif action in ACTIONS:
                     request = Request(rulebook.venue, fields, time_ns, str(line))
-                    concerned, command = OPERATOR_ACTIONS[action](request)
+                    concerned, command = ACTIONS[action](request)
                     for shard in concerned:
                         shards[shard].append(command)
     shard, commands = max(shards.items(), key=lambda item: len(item[1]))

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.fix.client import show, terms
+from zaraba.rulebook.loading import venue_text
 
 SPREAD_LEGS = "555=2|600=EY-2703|623=1|624=1|600=EY-2706|623=1|624=2"
 
@@ -176,3 +177,42 @@ def test_reference_data_and_trading_status(exchange, connect):
     assert {show(fix.receive(), 35, 326, 340) for _ in range(2)} == {"35=f|326=2", "35=h|340=1"}
     assert show(fix.ask("V", "262=m|263=1|264=0|146=1|55=EY-2612"), 35, 281) == "35=Y|281=0"
     assert show(fix.ask("R", "131=q"), 35, 380) == "35=j|380=3"
+
+
+def test_a_request_sent_before_the_last_is_answered_sees_its_order(exchange, connect):
+    fix = connect(exchange)
+    requests = [
+        ("D", f"11=a|{terms('EY-2703 buy 1 99.4')}"),
+        ("H", "11=a|55=EY-2703"),
+        ("D", f"11=b|{terms('EY-2703 buy 1 99.4')}"),
+        ("G", f"11=c|41=b|{terms('EY-2703 sell 1 99.6')}"),
+        ("AB", f"11=k|55=[N/A]|54=1|38=2|40=2|44=0.05|{SPREAD_LEGS}"),
+        ("F", "11=d|41=k|55=[N/A]"),
+    ]
+    fix.socket.sendall(b"".join(fix.bytes_of(*request) for request in requests))
+    assert [show(fix.receive(), 11, 150, 39) for _ in requests] == [
+        *("11=a|150=0|39=0", "11=a|150=I|39=0", "11=b|150=0|39=0"),
+        *("11=c|39=0", "11=k|150=0|39=0", "11=d|150=4|39=4"),
+    ]
+
+
+def test_fields_that_contradict_or_widen_a_request_are_refused(exchange, connect):
+    fix = connect(exchange)
+    fix.order("a", "EY-2703 buy 1 99.4")
+    assert fix.ask("G", f"11=b|41=a|{terms('EY-2703 buy 1 99.4')}|1=customer").type == "9"
+    assert (
+        fix.ask("AB", f"11=k|55=EY:calendar:2709/2712|54=1|38=2|40=1|{SPREAD_LEGS}").get(150) == "8"
+    )
+    assert fix.ask("q", "11=q|530=1|55=EY|201=C").get(531) == "0"
+    for selection in ("146=0", "146=1|55=EY|200=209903"):
+        assert fix.ask("V", f"262=m|263=1|264=0|{selection}").type == "Y"
+    assert show(fix.ask("V", "262=m|263=1|264=0|146=1|55=EYO"), 35, 268) == "35=W|268=0"
+
+
+def test_a_subscriber_to_every_book_hears_of_a_new_contract(exchange, connect):
+    fix = connect(exchange)
+    fix.send("V", "262=m|263=1|264=1|146=1|55=*")
+    fix.drain()
+    added = '[contracts.N]\nkind = "future"\ntick = 0.1\nmultiplier = 1\nmonths = ["2703"]'
+    exchange.operator.request("PUT", "/admin/venue", {"text": venue_text("tfx-2014") + added})
+    assert show(fix.receive(), 35, 55) == "35=W|55=N-2703"

@@ -135,3 +135,10 @@ def test_a_silent_peer_is_tested_and_then_dropped():
 
 def test_the_definitions_runner_can_fail():
     assert definitions.run(OUR_DEFINITION.replace("34=2", "34=7")).startswith("line 4: expected")
+
+
+def test_a_gap_whose_resend_was_lost_is_asked_for_again():
+    session = logged_on()
+    for number, now in ((3, NOW), (4, NOW + 1), (5, NOW + 6)):
+        assert list(session.receive(parse(message("0", number)), now)) == []
+    assert [parse(sent.data).get(7) for sent in session.outbox] == ["2", "2"]

@@ -152,8 +152,15 @@ def test_every_message_that_we_send_passes_quickfixs_dictionary(process, start_e
 
     read_to("first")
     with process.client("EXCHANGE.OPERATOR") as operator:
+        operator.admin("clock", time="2026-12-21T09:00")
+        block = "571=t|856=0|828=1|570=N|55=EY-2703|32=100|31=99.5|75=20261221"
+        block += f"|60={timestamp(time.time_ns())}"
+        engine.send("AE", f"{block}|552=1|54=1|37=t|453=1|448=BETA|447=D|452=17")
+        engine.send("AE", f"{block}|552=1|54=1|37=t")
+        read_to("blocked")
+        operator.admin("invalidate", trade="EY.1", reason="a drill")
         operator.admin("clock", time="2026-12-21T15:31")
     engine.send("x", "320=l|559=4")
     read_to("second")
     read_to("third")
-    assert seen >= {*"WXYfhjry9", "80", "88", "8F", "8I", "8D", "8C"}
+    assert seen >= {*"BWXYfhjry9", "AE", "ARF", "AR8", "8H", "80", "88", "8F", "8I", "8D", "8C"}

@@ -11,8 +11,7 @@ import pytest
 
 from zaraba import Client, Refused
 from zaraba.cli.main import main
-from zaraba.gateway import logins
-from zaraba.gateway.actions import OPERATOR_ACTIONS
+from zaraba.gateway import actions, logins
 from zaraba.gateway.catalogue import ACTIONS
 from zaraba.gateway.http import guards, server
 from zaraba.rulebook.loading import venue_text
@@ -136,7 +135,7 @@ def test_the_audit_trail_is_searched_and_exported_with_users_text_as_text(exchan
 
 
 def test_every_operator_action_has_a_route_and_a_command():
-    assert ACTIONS.keys() == OPERATOR_ACTIONS.keys()
+    assert ACTIONS.keys() == actions.ACTIONS.keys()
 
 
 def test_zaraba_admin(process, capsys, monkeypatch):
@@ -157,6 +156,8 @@ def test_zaraba_admin(process, capsys, monkeypatch):
     )
     assert admin("pull DELTA --instrument EY") == "Pulled 1 orders.\n"
     assert "halted" in admin("halt EY --reason drill")
+    assert "There is no member 'delta'" in admin("suspend delta", 2)
+    assert "There is no member 'delta'" in admin("pull delta", 2)
     assert "There is no contract" in admin("halt EX", 2)
     admin("clock 2026-12-21T11:45")
     assert re.search("ON +restricted", admin("status"))
@@ -189,6 +190,8 @@ def test_bad_requests_get_a_clear_answer(exchange):
         answers = [
             http.post("/orders", json=order | {"prise": "99"}),
             http.post("/orders", json=order | {"qty": True}),
+            http.post("/orders", json=order | {"price": ""}),
+            http.post("/pulls", json={"instrument": ""}),
             http.post("/orders", content=b"{" * 50_000, headers=json),
             http.post("/orders", content=b"[" * 50_000, headers=json),
             http.post("/orders", content=b" " * 200_000, headers=json),

@@ -4,7 +4,7 @@ import httpx
 import pytest
 
 from zaraba import Refused, Sandbox
-from zaraba.gateway.catalogue import ACTIONS
+from zaraba.gateway.catalogue import ACTIONS, REPORTS
 
 LOGINS = {
     "trader": "ALPHA.1",
@@ -15,18 +15,27 @@ LOGINS = {
     "surveillance": "EXCHANGE.SURVEILLANCE",
 }
 EVERYONE, TRADING, OPERATOR = set(LOGINS), {"trader", "market_maker", "master"}, {"operator"}
+ACTORS = {
+    **dict.fromkeys(["register", "offset", "exercise"], frozenset(["master", "clearing"])),
+    **dict.fromkeys(["give_up", "accept", "decline", "challenge"], TRADING | {"clearing"}),
+    "block": TRADING,
+}
 BAD_ORDER = {"id": "x", "instrument": "EY-2703", "side": "buy", "qty": 0}
 READS = (
     "/orders /orders/{order_id} /fills /positions /market /instruments /books/{instrument} "
-    "/me /members /traders /audit /audit.csv"
+    "/me /members /traders /audit /audit.csv /notices /reports/{name}"
 )
 # Each request is one that changes nothing even for a role that may make it.
 ROUTES = {
     **{f"GET {path}": (EVERYONE, None) for path in READS.split()},
     **{
-        f"POST /admin/{name}": (OPERATOR, dict.fromkeys(action.required, "."))
+        f"POST {action.path(name)}": (
+            ACTORS.get(name, OPERATOR),
+            dict.fromkeys(action.required, "."),
+        )
         for name, action in ACTIONS.items()
     },
+    "POST /admin/link": (OPERATOR, {"positions": []}),
     "POST /orders": (TRADING, BAD_ORDER),
     "PATCH /orders/{order_id}": (TRADING, {"qty": 1}),
     "DELETE /orders/{order_id}": (TRADING | OPERATOR, None),
@@ -53,6 +62,8 @@ def market():
         exchange.client("ALPHA.1").sell("EY-2703", 1)
         with pytest.raises(Refused):
             exchange.client("BETA.1").buy("EY-2703", 0, id="secret2")
+        exchange.operator.admin("collateral", member="BETA", amount=1)
+        exchange.operator.admin("intraday")
         yield exchange
 
 
@@ -84,7 +95,8 @@ def test_a_route_lets_in_its_roles_and_no_others(market, route):
 
 @pytest.mark.parametrize("role", LOGINS)
 def test_only_staff_see_another_members_orders_fills_or_name(market, role):
-    paths = READS.format(order_id="none", instrument="EY-2703").split()
+    paths = READS.format(order_id="none", instrument="EY-2703", name="cash").split()
+    paths += [f"/reports/{name}" for name in REPORTS]
     queries = [{}, {"trader": "BETA.1"}, {"member": "BETA"}, {"status": "ended"}, {"id": "secret"}]
     seen = "".join(
         call(market, LOGINS[role], "GET", path, **query).text for path in paths for query in queries
@@ -122,3 +134,11 @@ def test_a_master_sees_and_pulls_its_members_orders_and_a_colleague_does_not(exc
         "cancelled",
         1,
     )
+
+
+def test_an_open_stream_loses_sight_of_a_member_that_moves_to_another_clearer(exchange):
+    with exchange.client("ALPHA.CLEARING").stream() as stream:
+        exchange.operator.request("PATCH", "/members/GAMMA", {"clearing_member": "BETA"})
+        exchange.client("GAMMA.1").buy("EY-2703", 1, 99)
+        exchange.client("ALPHA.1").buy("EY-2703", 1, 99)
+        assert stream.receive(20).trader == "ALPHA.1"

@@ -1,10 +1,13 @@
 """What an operator can do to a running market: TFX Articles 5.5, 6.2, 7, 11.5 and 14."""
 
+from datetime import date
+
 import pytest
 
 from tests.harness import PLAIN, Pit, tfx
-from zaraba.messages.commands import InstrumentPrice, RollReferences
+from zaraba.messages.commands import SettlementPrice, SettlePrices
 from zaraba.messages.events import PeriodStarted, PricesDue
+from zaraba.messages.values import Method, PriceKind
 from zaraba.rulebook.loading import venue_text
 
 CROSSED = "A b EY-2703 buy 1 99.020", "B s EY-2703 sell 1 98.980"
@@ -181,8 +184,10 @@ def test_a_change_that_would_strand_an_order_or_revalue_a_position_is_refused(ol
 
 def test_repeated_feedback_is_dropped():
     pit = Pit()
-    feedback = RollReferences(0, "", 7, [InstrumentPrice("F-2703", 9_900_000)])
+    prices = [SettlementPrice("F-2703", 9_900_000, Method.AVERAGE, [], [])]
+    feedback = SettlePrices(0, "", 7, "F", PriceKind.DAILY, date(2026, 12, 21), True, prices, True)
     pit.send(feedback)
+    assert pit.books["F-2703"].reference_price == 9_900_000
     pit.references("F-2703 98.000")
     pit.restart()
     pit.send(feedback)

@@ -169,6 +169,7 @@ class Book:
         self.strategies: list[Book] = []  # Every strategy that holds this outright.
         self.implying: list[Book] = []  # Those of them that imply out and hold an order.
         self.halted = False
+        self.is_ended = False  # By a final price. It has expired by the time of any snapshot.
         self.awaits_opening = False
         self.reference_price: int | None = None
         self.traded_price: int | None = None

@@ -19,6 +19,7 @@ from zaraba.messages.events import (
     Traded,
 )
 from zaraba.messages.snapshots import SavedBooks
+from zaraba.messages.values import Liquidity
 
 
 class Mirror:
@@ -104,7 +105,7 @@ class Mirror:
         order.order_id = order_id
 
     def _fill(self, fill: Fill) -> None:
-        if not fill.is_leg:
+        if not fill.is_leg and fill.liquidity is not Liquidity.OFF_BOOK:
             order = self.orders[fill.trader, fill.order_id]
             order.filled_lots += fill.lots
             self._reduce(order, fill.lots)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from zaraba.messages.events import Traded
+from zaraba.messages.events import DayFigures, Fill
 from zaraba.messages.values import Liquidity, TradeKind
 from zaraba.rulebook.instruments import is_strategy
 
@@ -16,15 +16,31 @@ class Print(NamedTuple):
     kind: str
 
 
-def prints_of(trade: Traded) -> list[Print]:
+def prints_of(trade_kind: TradeKind, fills: list[Fill]) -> list[Print]:
+    if trade_kind is TradeKind.CORRECTION:  # It is not posted (TFX Article 13).
+        return []
     first_fills = {}
-    for fill in trade.fills:
+    for fill in fills:
         if fill.instrument not in first_fills:
             first_fills[fill.instrument] = fill
-    kind = "implied" if trade.kind is TradeKind.IMPLIED else "leg"
-    if trade.kind is TradeKind.OUTRIGHT:
-        kind = "auction" if trade.fills[0].liquidity is Liquidity.AUCTION else "outright"
+    kind = "leg" if trade_kind is TradeKind.STRATEGY else trade_kind.value
+    if trade_kind is TradeKind.OUTRIGHT:
+        kind = "auction" if fills[0].liquidity is Liquidity.AUCTION else "outright"
     return [
         Print(symbol, fill.lots, fill.price, "strategy" if is_strategy(symbol) else kind)
         for symbol, fill in first_fills.items()
     ]
+
+
+def no_figures(symbol: str) -> DayFigures:
+    return DayFigures(symbol, None, None, None, None, 0)
+
+
+def add_print(day: DayFigures, printed: Print) -> None:
+    day.lots += printed.lots
+    if printed.kind not in ("leg", "block"):  # Those prices were assigned or agreed, not bid.
+        price = printed.price
+        day.first = price if day.first is None else day.first
+        day.high = price if day.high is None else max(day.high, price)
+        day.low = price if day.low is None else min(day.low, price)
+        day.last = price

@@ -83,6 +83,9 @@ class Runner:
         await self.service.commit()
         if self._store is not None and self._unsaved >= self._store.every_messages:
             await self._snapshot()
+        if announcements := self.service.take_announcements():
+            for topic in (Topic("commands", followed.shard) for followed in self.service.inputs):
+                await self._log.append(topic.name, pack(topic, announcements))
         self.done = {name: cursor.read_to for name, cursor in self._cursors.items()}
         self.figures.repeats = sum(cursor.repeats for cursor in self._cursors.values())
         self.figures.observe_round(time.perf_counter() - started)

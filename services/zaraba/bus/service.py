@@ -30,6 +30,10 @@ class Service(ABC):
         """Finish what `handle` began outside the log. No snapshot is taken before it returns."""
         return
 
+    def take_announcements(self) -> Sequence[Command]:
+        """Commands for every shard that it follows, made once its state was saved."""
+        return ()
+
     def save(self) -> Any:
         """The state that a snapshot holds; None for a service that keeps it elsewhere."""
         return None

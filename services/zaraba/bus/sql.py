@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event
-from sqlalchemy.dialects.sqlite import insert
+from sqlalchemy.dialects import sqlite
+from sqlalchemy.exc import SQLAlchemyError
+
+from zaraba.bus.log import LogError
 
 
 def sqlite_engine(path: Path, flush_each_commit: bool) -> Engine:
@@ -28,7 +32,7 @@ def upsert(
     """Insert rows. Where the key exists, add to the columns in `add` and replace the others."""
     if not rows:
         return
-    statement = insert(table)
+    statement = _insert(db, table)
     keys = [column.name for column in table.primary_key]
     new = statement.excluded
     changes = {n: table.c[n] + new[n] if n in add else new[n] for n in rows[0] if n not in keys}
@@ -38,4 +42,21 @@ def upsert(
 def insert_new(db: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
     """Insert the rows that are not there yet."""
     if rows:
-        db.execute(insert(table).on_conflict_do_nothing(), rows)
+        db.execute(_insert(db, table).on_conflict_do_nothing(), rows)
+
+
+def _insert(db: Connection, table: Table) -> Any:
+    if db.dialect.name == "sqlite":
+        return sqlite.insert(table)
+    from sqlalchemy.dialects import postgresql  # Slow to import.
+
+    return postgresql.insert(table)
+
+
+@contextmanager
+def storage_errors() -> Iterator[None]:
+    """A database that fails stops a service just as a log that fails does."""
+    try:
+        yield
+    except SQLAlchemyError as error:
+        raise LogError(f"The database failed: {getattr(error, 'orig', error)}.") from error

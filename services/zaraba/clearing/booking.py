@@ -1,69 +1,88 @@
-"""Book trades: the record of fills, and each account's gross position."""
+"""Book changes to positions: the record of each, and every account's gross position."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
-from decimal import Decimal
+from datetime import date
 from typing import Any
 
 from sqlalchemy import Connection
 
 from zaraba.bus.sql import upsert
-from zaraba.clearing import tables
-from zaraba.messages.events import Instrument, Traded
+from zaraba.clearing.tables import movements, positions
+from zaraba.messages.events import PositionsMoved, Traded
 from zaraba.messages.values import Side
 from zaraba.rulebook.instruments import is_strategy
 from zaraba.rulebook.members import member_of
 
 Row = dict[str, Any]
+_COLUMNS = [column.name for column in movements.columns]
 
 
-def fill_rows(shard: str, sequence: int, trade: Traded) -> list[Row]:
+def fill_rows(shard: str, sequence: int, trade: Traded, day: date) -> list[Row]:
     """Positions are held in outrights, so a strategy fill is booked by its legs."""
-    return [
-        {
-            "shard": shard,
-            "sequence": sequence,
-            "number": number,
-            "trade_number": trade.trade_number,
-            "time_ns": trade.time_ns,
-            "member": member_of(fill.trader),
-            "account": fill.account.value,
-            "instrument": fill.instrument,
-            "lots": fill.lots if fill.side is Side.BUY else -fill.lots,
-            "price": fill.price,
-        }
-        for number, fill in enumerate(trade.fills)
-        if not is_strategy(fill.instrument)
-    ]
+    rows = []
+    for number, fill in enumerate(trade.fills):
+        if not is_strategy(fill.instrument):
+            bought = fill.lots if fill.side is Side.BUY else 0
+            source = (
+                shard,
+                sequence,
+                number,
+                day,
+                trade.time_ns,
+                trade.kind.value,
+                trade.trade_number,
+            )
+            change = (
+                member_of(fill.trader),
+                fill.account.value,
+                fill.instrument,
+                bought,
+                fill.lots - bought,
+            )
+            rows.append(dict(zip(_COLUMNS, (*source, *change, fill.price, fill.lots), strict=True)))
+    return rows
 
 
-def define_instruments(db: Connection, instruments: Iterable[Instrument]) -> None:
-    rows = [
-        {
-            "symbol": instrument.symbol,
-            "kind": instrument.kind.value,
-            "decimals": instrument.decimals,
-            "multiplier": Decimal(instrument.multiplier),
-            "currency": instrument.currency,
-        }
-        for instrument in instruments
-    ]
-    upsert(db, tables.instruments, rows)
+def line_rows(shard: str, sequence: int, moved: PositionsMoved) -> list[Row]:
+    rows = []
+    for number, line in enumerate(moved.lines):
+        source = (
+            shard,
+            sequence,
+            number,
+            moved.trading_day,
+            moved.time_ns,
+            moved.kind.value,
+            moved.trade_number,
+        )
+        change = (
+            line.member,
+            line.account.value,
+            line.instrument,
+            line.long,
+            line.short,
+            line.price,
+            line.fee_lots,
+        )
+        rows.append(dict(zip(_COLUMNS, (*source, *change), strict=True)))
+    return rows
 
 
-def book_fills(db: Connection, rows: list[Row]) -> None:
+def book(db: Connection, rows: list[Row]) -> None:
     if not rows:
         return
-    db.execute(tables.fills.insert(), rows)
-    traded: dict[tuple[str, str, str], list[int]] = defaultdict(lambda: [0, 0])
+    db.execute(movements.insert(), rows)
+    sums: dict[tuple[str, str, str], list[int]] = defaultdict(lambda: [0, 0])
     for row in rows:
-        traded[row["member"], row["account"], row["instrument"]][row["lots"] < 0] += abs(
-            row["lots"]
-        )
-    changes = [
-        {"member": m, "account": a, "instrument": i, "long": bought, "short": sold, "marked_net": 0}
-        for (m, a, i), (bought, sold) in traded.items()
-    ]
-    upsert(db, tables.positions, changes, add=("long", "short", "marked_net"))
+        change = sums[row["instrument"], row["member"], row["account"]]
+        change[0] += row["long"]
+        change[1] += row["short"]
+    names = [column.name for column in positions.columns]
+    upsert(
+        db,
+        positions,
+        [dict(zip(names, (*key, *change), strict=True)) for key, change in sums.items()],
+        add=("long", "short"),
+    )

@@ -1,55 +1,43 @@
-"""Open the clearing database, and read positions and cash from it."""
+"""Open the clearing database, on SQLite or PostgreSQL, at this version's schema."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from datetime import date
-from decimal import Decimal
-from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple
 
-from sqlalchemy import Engine, select
+from sqlalchemy import Engine, create_engine
 
-from zaraba.bus.sql import sqlite_engine
-from zaraba.clearing.tables import metadata, positions, variation
-from zaraba.rulebook.money import total
+from zaraba.bus.log import LogError
+from zaraba.bus.sql import sqlite_engine, storage_errors
+from zaraba.clearing.tables import metadata
 
-
-class Position(NamedTuple):
-    member: str
-    account: str
-    instrument: str
-    long: int
-    short: int
+MIGRATIONS = Path(__file__).with_name("migrations")
 
 
-class Cash(NamedTuple):
-    trading_day: date
-    member: str
-    account: str
-    currency: str
-    variation: Decimal
+def open_database(place: Path | str) -> Engine:
+    """A file, or a URL such as postgresql+psycopg://HOST/NAME."""
+    from alembic import command  # Slow to import, and a replay does without.
+    from alembic.config import Config
+    from alembic.util import CommandError
 
-
-def open_database(path: Path) -> Engine:
-    # A commit lost to a power cut takes its log position with it, and is booked again.
-    engine = sqlite_engine(path, flush_each_commit=False)
-    metadata.create_all(engine)
+    engine = _sqlite(place) if isinstance(place, Path) else create_engine(place)
+    with storage_errors(), engine.begin() as db:
+        config = Config(attributes={"connection": db})
+        config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+        try:
+            command.upgrade(config, "head")
+        except CommandError as error:
+            raise LogError(f"The clearing database is from a later version: {error}.") from None
     return engine
 
 
-def read_positions(engine: Engine) -> Iterator[Position]:
-    query = select(*(positions.c[name] for name in Position._fields)).order_by(
-        *positions.primary_key
-    )
-    with engine.connect() as db:
-        yield from map(Position._make, db.execute(query))
+def scratch_database(path: Path) -> Engine:
+    """One that will never be opened again, and so needs no migrations."""
+    engine = _sqlite(path)
+    with storage_errors():
+        metadata.create_all(engine)
+    return engine
 
 
-def read_cash(engine: Engine) -> Iterator[Cash]:
-    keys = [variation.c[name] for name in Cash._fields[:-1]]
-    with engine.connect() as db:
-        rows = db.execute(select(*keys, variation.c.amount).order_by(*keys))
-        for key, group in groupby(rows, key=lambda row: row[:-1]):
-            yield Cash._make([*key, total(row.amount for row in group)])
+def _sqlite(path: Path) -> Engine:
+    # A commit lost to a power cut takes its log position with it, and is booked again.
+    return sqlite_engine(path, flush_each_commit=False)

@@ -1,72 +1,120 @@
-"""Mark futures positions to their settlement prices, which gives each day's variation margin."""
+"""A day's money in one instrument: variation margin or option premium, and fees.
+
+Marking works out what the day should have paid, and posts the difference from what it has. So an
+intraday price, an override, a late give-up and an invalidation all need the same step: mark again.
+"""
 
 from __future__ import annotations
 
-from collections import Counter
-from typing import Any
+from collections import Counter, defaultdict
+from datetime import date
+from decimal import Decimal
 
-from sqlalchemy import Connection, Row, func, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
-from zaraba.bus.sql import upsert
-from zaraba.clearing.tables import fills, instruments, positions, variation, waiting_prices
-from zaraba.messages.values import InstrumentKind, PriceKind
-from zaraba.rulebook.money import worth
+from zaraba.clearing.ledger import CLEARING_HOUSE, Payment
+from zaraba.clearing.tables import entries, movements, positions, prices
+from zaraba.messages.values import PriceKind
+from zaraba.rulebook.money import total, worth
+from zaraba.rulebook.settings import Contract
 
-
-def mark_ready_prices(db: Connection, shard: str, booked_to: int) -> None:
-    """Use the waiting prices whose trades are all booked, however the two topics interleaved."""
-    ready = (waiting_prices.c.shard == shard) & (waiting_prices.c.cause < booked_to)
-    for price in db.execute(
-        select(waiting_prices).where(ready).order_by(waiting_prices.c.cause)
-    ).all():
-        instrument = db.execute(select(instruments).filter_by(symbol=price.instrument)).one()
-        if instrument.kind == InstrumentKind.FUTURE:
-            _mark(db, instrument, price)
-    db.execute(waiting_prices.delete().where(ready))
+Holder = tuple[str, str]
+_BY_AUTHORITY = (PriceKind.FINAL, PriceKind.DAILY, PriceKind.INTRADAY)
+_MARKED_KINDS = ("variation", "premium", "fee")
 
 
-def _mark(db: Connection, instrument: Row[Any], price: Row[Any]) -> None:
-    """Carried lots gain from the last settlement price, the day's lots from their own prices."""
-    symbol = instrument.symbol
-    gains: Counter[tuple[str, str]] = Counter()
-    traded: Counter[tuple[str, str]] = Counter()
-    carried = select(positions).where(positions.c.instrument == symbol, positions.c.marked_net != 0)
-    for held in db.execute(carried):
-        gains[held.member, held.account] = held.marked_net * (price.price - instrument.marked_price)
-    # The products are made here, because they can pass the 64 bits that SQL would give them.
-    groups = (fills.c.member, fills.c.account, fills.c.price)
-    in_day = fills.c.sequence.between(instrument.marked_sequence + 1, price.cause)
-    day = select(*groups, func.sum(fills.c.lots)).where(fills.c.instrument == symbol, in_day)
-    for member, account, trade_price, lots in db.execute(day.group_by(*groups)):
-        gains[member, account] += int(lots) * (price.price - trade_price)
-        traded[member, account] += int(lots)
-    assert gains.total() == 0, f"variation in {symbol} does not balance"
-    db.execute(variation.delete().filter_by(instrument=symbol, kind=PriceKind.INTRADAY.value))
-    amounts = [
-        {
-            "trading_day": price.trading_day,
-            "member": member,
-            "account": account,
-            "instrument": symbol,
-            "kind": price.kind,
-            "currency": instrument.currency,
-            "amount": worth(gain, instrument.decimals, instrument.multiplier),
-        }
-        for (member, account), gain in gains.items()
+def payments_due(db: Connection, contract: Contract, symbol: str, day: date) -> list[Payment]:
+    """Nothing, if the day has no price yet."""
+    known = dict(
+        db.execute(
+            select(prices.c.kind, prices.c.price).filter_by(instrument=symbol, day=day)
+        ).all()
+    )
+    price = next((known[kind] for kind in _BY_AUTHORITY if kind in known), None)
+    if price is None:
+        return []
+    daily = select(prices.c.day, prices.c.price).filter_by(
+        instrument=symbol, kind=PriceKind.DAILY.value
+    )
+    before = db.execute(
+        daily.where(prices.c.day < day).order_by(prices.c.day.desc()).limit(1)
+    ).first()
+    since, previous = before or (date.min, price)
+    due = _due(db, contract, symbol, (since, day), (previous, price))
+    paid: dict[tuple[str, str, str], list[Decimal]] = defaultdict(list)
+    posted = (
+        select(entries)
+        .filter_by(instrument=symbol)
+        .where(entries.c.trading_day > since, entries.c.trading_day <= day)
+    )
+    for entry in db.execute(
+        posted.where(entries.c.member != CLEARING_HOUSE, entries.c.kind.in_(_MARKED_KINDS))
+    ):
+        paid[entry.kind, entry.member, entry.account].append(Decimal(entry.amount).copy_negate())
+    owed = {
+        key: total([due.get(key, Decimal(0)), *paid.get(key, [])]) for key in sorted({*due, *paid})
+    }
+    return [
+        Payment(*key, symbol, contract.currency, amount)
+        for key, amount in owed.items()
+        if amount or key not in paid
     ]
-    upsert(db, variation, amounts)
-    if price.kind == PriceKind.DAILY:
-        carry = [
-            {
-                "member": m,
-                "account": a,
-                "instrument": symbol,
-                "long": 0,
-                "short": 0,
-                "marked_net": lots,
-            }
-            for (m, a), lots in traded.items()
-        ]
-        upsert(db, positions, carry, add=("long", "short", "marked_net"))
-        marked = {"marked_price": price.price, "marked_sequence": price.cause}
-        db.execute(instruments.update().filter_by(symbol=symbol).values(marked))
+
+
+def nets_at(db: Connection, symbol: str, day: date) -> Counter[Holder]:
+    """Long less short at the end of a trading day, whatever has been booked for later ones."""
+    held = db.execute(select(positions).filter_by(instrument=symbol))
+    nets = Counter({(row.member, row.account): row.long - row.short for row in held})
+    for member, account, _, lots, _ in _traded(db, symbol, movements.c.trading_day > day):
+        nets[member, account] -= lots
+    return nets
+
+
+def _due(
+    db: Connection, contract: Contract, symbol: str, days: tuple[date, date], marks: tuple[int, int]
+) -> dict[tuple[str, str, str], Decimal]:
+    """Carried lots gain from the last settlement price, the day's lots from their own prices."""
+    is_future = contract.kind == "future"
+    previous, price = marks if is_future else (0, 0)  # An option's buyer pays its price, once.
+    carried = nets_at(db, symbol, days[1])
+    gains: Counter[Holder] = Counter()
+    fee_lots: Counter[Holder] = Counter()
+    in_day = (movements.c.trading_day > days[0]) & (movements.c.trading_day <= days[1])
+    for member, account, trade_price, lots, charged in _traded(db, symbol, in_day):
+        carried[member, account] -= lots
+        gains[member, account] += lots * (price - trade_price)
+        fee_lots[member, account] += charged
+    gains.update(
+        {
+            holder: lots * (price - previous)
+            for holder, lots in carried.items()
+            if lots and is_future
+        }
+    )
+    assert gains.total() == 0, f"the money in {symbol} does not balance"
+    kind = "variation" if is_future else "premium"
+    due = {
+        (kind, *holder): worth(gain, contract.decimals, contract.multiplier)
+        for holder, gain in gains.items()
+    }
+    return due | {
+        ("fee", *holder): worth(-lots, 0, contract.fees.lot)
+        for holder, lots in fee_lots.items()
+        if contract.fees.lot
+    }
+
+
+def _traded(
+    db: Connection, symbol: str, when: ColumnElement[bool]
+) -> list[tuple[str, str, int, int, int]]:
+    """Net lots by account and price.
+
+    Products are left to Python, whose integers do not overflow.
+    """
+    groups = movements.c.member, movements.c.account, movements.c.price
+    sums = func.sum(movements.c.long - movements.c.short), func.sum(movements.c.fee_lots)
+    query = select(*groups, *sums).where(movements.c.instrument == symbol, when).group_by(*groups)
+    return [
+        (member, account, price, int(lots), int(charged))
+        for member, account, price, lots, charged in db.execute(query)
+    ]

@@ -1,57 +1,58 @@
-"""The clearing service: books every shard's trades and marks them to the settlement prices."""
+"""The clearing service: books every shard's events, and restricts members whose calls are unmet."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
-from sqlalchemy import Engine, select
+from sqlalchemy import Connection, Engine, select
 
 from zaraba.bus.service import Outcome, Service
 from zaraba.bus.snapshots import SnapshotStore
-from zaraba.bus.sql import upsert
+from zaraba.bus.sql import storage_errors, upsert
 from zaraba.bus.topics import Delivery, Topic
-from zaraba.clearing.booking import Row, book_fills, define_instruments, fill_rows
-from zaraba.clearing.marking import mark_ready_prices
-from zaraba.clearing.tables import log_positions, waiting_prices
-from zaraba.messages.events import Instrument, InstrumentListed, Traded
-from zaraba.messages.prices import SettlementPrices
+from zaraba.clearing.bookkeeper import FOLLOWED, Bookkeeper
+from zaraba.clearing.calls import members_with_unmet_calls
+from zaraba.clearing.tables import contracts, log_positions, settings
+from zaraba.messages.commands import Command, RestrictMembers
+from zaraba.messages.events import Event
 from zaraba.messages.snapshots import Position, Snapshot
-from zaraba.messages.values import PriceKind
 
 
 class ClearingService(Service):
     """Run it with its `ledger` as the snapshot store: the database is its state."""
 
     def __init__(self, shards: Sequence[str], database: Engine) -> None:
-        inputs = [topic for s in shards for topic in (Topic("events", s), Topic("prices", s))]
-        super().__init__("clearing", inputs)
+        super().__init__("clearing", [Topic("events", shard) for shard in shards])
         self.ledger = Ledger(database)
 
     def handle(self, delivery: Delivery) -> Outcome:
-        ledger, shard = self.ledger, delivery.topic.shard
-        for sequence, message in enumerate(delivery.messages, delivery.sequence):
-            if isinstance(message, Traded):
-                ledger.fills += fill_rows(shard, sequence, message)
-            elif isinstance(message, InstrumentListed) and not message.instrument.legs:
-                ledger.instruments[message.instrument.symbol] = message.instrument
-            elif isinstance(message, SettlementPrices) and message.kind is not PriceKind.CLOSING:
-                ledger.prices += _price_rows(shard, message)
+        events = enumerate(delivery.messages, delivery.sequence)
+        self.ledger.unbooked[delivery.topic.shard] += [
+            pair for pair in events if isinstance(pair[1], FOLLOWED)
+        ]
         return Outcome()
+
+    def take_announcements(self) -> Sequence[Command]:
+        unsent, self.ledger.unsent = self.ledger.unsent, []
+        return unsent
 
 
 class Ledger(SnapshotStore):
-    """Work in hand, written in one transaction with the log positions that it came from."""
+    """Events in hand, written in one transaction with the log positions that they came from."""
 
     every_messages = 1
 
     def __init__(self, database: Engine) -> None:
         self._database = database
-        self.instruments: dict[str, Instrument] = {}
-        self.fills: list[Row] = []
-        self.prices: list[Row] = []
+        self.unbooked: dict[str, list[tuple[int, Event]]] = defaultdict(list)
+        self.unsent: list[Command] = []
 
     def load(self) -> Snapshot:
-        with self._database.connect() as db:
+        with storage_errors(), self._database.connect() as db:
+            cause, members = _restriction(db)
+            # The last run may have died between deciding this and sending it.
+            self.unsent = [RestrictMembers(0, "", cause, members)] if cause else []
             return Snapshot(
                 [Position(*row) for row in db.execute(select(log_positions))], None, None
             )
@@ -61,26 +62,32 @@ class Ledger(SnapshotStore):
             {"topic": p.topic, "next_offset": p.offset, "next_sequence": p.sequence}
             for p in snapshot.inputs
         ]
-        booked_to = {position.topic: position.sequence for position in snapshot.inputs}
-        with self._database.begin() as db:
+        unbooked, self.unbooked = self.unbooked, defaultdict(list)
+        with storage_errors(), self._database.begin() as db:
             upsert(db, log_positions, reached)
-            define_instruments(db, self.instruments.values())
-            book_fills(db, self.fills)
-            upsert(db, waiting_prices, self.prices)
-            for shard in db.scalars(select(waiting_prices.c.shard).distinct()).all():
-                mark_ready_prices(db, shard, booked_to.get(Topic("events", shard).name, 0))
-        self.instruments, self.fills, self.prices = {}, [], []
+            keepers = [
+                (Bookkeeper(db, shard), events) for shard, events in unbooked.items() if events
+            ]
+            for keeper, events in keepers:
+                keeper.apply(events)
+            if any(keeper.moved_money for keeper, _ in keepers):
+                self._review_calls(db, sum(position.sequence for position in snapshot.inputs))
+
+    def _review_calls(self, db: Connection, cause: int) -> None:
+        """Only once every contract has settled the same day: a gain in one may meet a loss in
+        another.
+        """
+        days = set(
+            db.scalars(select(contracts.c.settled_day).where(contracts.c.settled_day.is_not(None)))
+        )
+        if len(days) > 1:
+            return
+        members = members_with_unmet_calls(db)
+        if members != _restriction(db)[1]:
+            upsert(db, settings, [{"name": "restriction", "value": [cause, members]}])
+            self.unsent = [RestrictMembers(0, "", cause, members)]
 
 
-def _price_rows(shard: str, settled: SettlementPrices) -> list[Row]:
-    return [
-        {
-            "shard": shard,
-            "cause": settled.cause,
-            "instrument": found.instrument,
-            "kind": settled.kind.value,
-            "trading_day": settled.day,
-            "price": found.price,
-        }
-        for found in settled.prices
-    ]
+def _restriction(db: Connection) -> tuple[int, list[str]]:
+    cause, members = db.scalar(select(settings.c.value).filter_by(name="restriction")) or (0, [])
+    return cause, members

@@ -1,43 +1,38 @@
-"""The clearing database's tables."""
+"""The clearing database's tables. A change here needs a migration in migrations/versions/."""
 
 from __future__ import annotations
 
-from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import (
+    JSON,
     BigInteger,
+    Boolean,
     Column,
     Date,
-    Dialect,
     Index,
     Integer,
     MetaData,
     String,
     Table,
-    TypeDecorator,
 )
-
-
-class Exact(TypeDecorator[Decimal]):
-    """A decimal kept as text, since SQLite would round a number to a float."""
-
-    impl = String
-    cache_ok = True
-
-    def process_bind_param(self, value: Decimal | None, dialect: Dialect) -> str | None:
-        return None if value is None else f"{value:f}"
-
-    def process_result_value(self, value: Any, dialect: Dialect) -> Decimal | None:
-        return None if value is None else Decimal(value)
 
 
 def _column(name: str, kind: Any = String, key: bool = False) -> Column[Any]:
     return Column(name, kind, primary_key=key, nullable=False, autoincrement=False)
 
 
-def _holding() -> list[Column[Any]]:
-    return [_column(name, key=True) for name in ("member", "account", "instrument")]
+def _keys(*names: str) -> list[Column[Any]]:
+    return [_column(name, key=True) for name in names]
+
+
+def _source() -> list[Column[Any]]:
+    """The event that a row came from, and the row's place among that event's."""
+    return [
+        *_keys("shard"),
+        _column("sequence", BigInteger, key=True),
+        _column("number", Integer, key=True),
+    ]
 
 
 metadata = MetaData()
@@ -45,67 +40,97 @@ metadata = MetaData()
 log_positions = Table(
     "log_positions",
     metadata,
-    _column("topic", key=True),
+    *_keys("topic"),
     _column("next_offset", BigInteger),
     _column("next_sequence", BigInteger),
+)
+
+# Each shard's venue file, and the members whose calls are unmet.
+settings = Table("settings", metadata, *_keys("name"), _column("value", JSON))
+
+contracts = Table(
+    "contracts", metadata, *_keys("code"), _column("trading_day", Date), Column("settled_day", Date)
 )
 
 instruments = Table(
     "instruments",
     metadata,
-    _column("symbol", key=True),
-    _column("kind"),
+    *_keys("symbol"),
+    _column("contract"),
+    _column("month", Integer),
     _column("decimals", Integer),
-    _column("multiplier", Exact),
-    _column("currency"),
-    # The last daily settlement price, and the sequence of the event that it was made at.
-    Column("marked_price", BigInteger),
-    Column("marked_sequence", BigInteger, nullable=False, default=-1),
+    _column("tick", BigInteger),
+    Column("has_expired", Boolean, nullable=False, default=False),
 )
 
-fills = Table(
-    "fills",
+# Every change to a position: a fill, or a line of a give-up, an exercise and so on.
+movements = Table(
+    "movements",
     metadata,
-    _column("shard", key=True),
-    _column("sequence", BigInteger, key=True),
-    _column("number", Integer, key=True),
-    _column("trade_number", BigInteger),
+    *_source(),
+    _column("trading_day", Date),
     _column("time_ns", BigInteger),
+    _column("kind"),
+    _column("trade_number", BigInteger),
     _column("member"),
     _column("account"),
     _column("instrument"),
-    _column("lots", BigInteger),  # Negative for a sale.
+    _column("long", BigInteger),
+    _column("short", BigInteger),
     _column("price", BigInteger),
-    Index("fills_by_instrument", "instrument", "sequence"),
+    _column("fee_lots", BigInteger),
+    Index("movements_by_day", "instrument", "trading_day"),
 )
 
 positions = Table(
     "positions",
     metadata,
-    *_holding(),
+    *_keys("instrument", "member", "account"),
     _column("long", BigInteger),
     _column("short", BigInteger),
-    _column("marked_net", BigInteger),  # Long less short at the last daily settlement.
 )
 
-# Prices wait here until every trade that they cover has been booked.
-waiting_prices = Table(
-    "waiting_prices",
+prices = Table(
+    "prices",
     metadata,
-    _column("shard", key=True),
-    _column("cause", BigInteger, key=True),
-    _column("instrument", key=True),
-    _column("kind"),
-    _column("trading_day", Date),
+    *_keys("instrument"),
+    _column("day", Date, key=True),
+    *_keys("kind"),
     _column("price", BigInteger),
+    _column("method"),
+    _column("detail", JSON),  # The trades that made it, an override's reason, an option's risk.
 )
 
-variation = Table(
-    "variation",
+# The ledger. An event's entries add up to zero in each currency: the clearing house, whose member
+# code is empty, takes the other side. Money is decimal text, since SQLite would round a number.
+entries = Table(
+    "entries",
     metadata,
-    _column("trading_day", Date, key=True),
-    *_holding(),
-    _column("kind"),  # An intraday amount stands until the daily one replaces it.
+    *_source(),
+    _column("trading_day", Date),
+    _column("kind"),
+    _column("member"),
+    _column("account"),
+    _column("instrument"),
     _column("currency"),
-    _column("amount", Exact),
+    _column("amount"),
+    Index("entries_by_day", "instrument", "trading_day"),
+)
+
+balances = Table(
+    "balances",
+    metadata,
+    *_keys("member", "account", "currency"),
+    _column("amount"),
+    _column("is_tracked", Boolean),  # Whether collateral has ever moved.
+)
+
+margins = Table(
+    "margins",
+    metadata,
+    *_keys("contract"),
+    _column("trading_day", Date, key=True),
+    *_keys("member", "account"),
+    _column("currency"),
+    _column("amount"),
 )

@@ -17,6 +17,7 @@ from zaraba.bus.log import LogError
 from zaraba.client import Client, Refused
 from zaraba.gateway.catalogue import ACTIONS
 from zaraba.live.folder import DataFolder
+from zaraba.replay.table import read_link_file
 from zaraba.rulebook.errors import InputError
 from zaraba.rulebook.loading import load_rulebook
 
@@ -64,11 +65,19 @@ def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
 
 def _act(client: Client, arguments: Namespace) -> None:
     action = ACTIONS[arguments.action]
+    fields = _given(arguments, *action.required, *action.optional, "reason")
+    print(client.request("POST", action.path(arguments.action), fields)["done"])
+
+
+def _load_link(client: Client, arguments: Namespace) -> None:
     print(
-        client.admin(
-            arguments.action, **_given(arguments, *action.required, *action.optional, "reason")
-        )
+        client.request("POST", "/admin/link", {"positions": read_link_file(arguments.file)})["done"]
     )
+
+
+def _report(client: Client, arguments: Namespace) -> None:
+    query = _given(arguments, "period", "member")
+    sys.stdout.writelines(client.download(f"/reports/{arguments.name}", format="csv", **query))
 
 
 def _table(rows: list[dict[str, Any]]) -> None:
@@ -158,6 +167,9 @@ _COMMANDS: dict[str, Callable[[Client, Namespace], None]] = {
     "add-trader": _change("POST", "/traders", lambda a: {"name": a.trader} | _trader_settings(a)),
     "change-trader": _change("PATCH", "/traders/{trader}", _trader_settings),
     "reset-password": _change("PUT", "/traders/{trader}/password", lambda _: {}),
+    "notices": _listing("/notices"),
+    "link": _load_link,
+    "report": _report,
     "pull": _pull,
     "venue": _load_venue,
     "clock": lambda client, arguments: print(client.admin("clock", time=arguments.time)),

@@ -8,7 +8,7 @@ from typing import Any
 
 from zaraba import __version__
 from zaraba.cli.build import build_name
-from zaraba.gateway.catalogue import ACTIONS, FIELDS
+from zaraba.gateway.catalogue import ACTIONS, FIELDS, REPORTS
 
 VENUE_HELP = "a shipped venue, such as tfx-2014, or a venue file"
 ROLES = ("trader", "market_maker", "master", "clearing", "operator", "surveillance")
@@ -167,7 +167,18 @@ def _admin(admin: Parser) -> None:
             command.add_argument(field, help=FIELDS[field])
         for field in action.optional:
             command.add_argument(f"--{field}", help=FIELDS[field])
-        command.add_argument("--reason", help="for the audit trail")
+        if "reason" not in action.required:
+            command.add_argument("--reason", help="for the audit trail")
+    commands.add("link", "load a linked exchange's positions", "positions.csv").add_argument(
+        "file", type=Path
+    )
+    commands.add("notices", "list give-ups and block trades that await an answer")
+    report = commands.add(
+        "report", "print a report as CSV", "statement --period 2026-12 --login ALPHA.CLEARING"
+    )
+    report.add_argument("name", choices=REPORTS)
+    report.add_argument("--period", metavar="YYYY-MM[-DD]", help="default: the present trading day")
+    report.add_argument("--member")
     commands.add("venue", "put a changed venue file in force", "mine.toml").add_argument(
         "venue", metavar="FILE"
     )

@@ -60,6 +60,7 @@ def _print_summary(summary: Summary, rulebook: Rulebook, seconds: float) -> None
         + (f": {_largest(summary.reasons)}" if summary.reasons else ""),
         "At the end": f"{written['book.csv']:,} resting orders, {written['implied.csv']:,} implied "
         f"quotes, {written['positions.csv']:,} positions",
+        "Held": summary.held_up and f"no final price was given for {', '.join(summary.held_up)}",
         "Ignored": ", ".join(f"column {quoted(name)}" for name in summary.ignored_columns),
         "Topics": summary.topic_prefix and f"{summary.topic_prefix}* (records are kept for a day)",
         "Speed": "" if is_compiled() else "reinstall with a C compiler for a faster engine",

@@ -1,53 +1,18 @@
-"""Turn an operator's request into a command, and choose the shards that it concerns."""
+"""Turn a request other than an order into a command, and choose the shards that it concerns."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from datetime import date
 
-from zaraba.gateway.fields import Fields, optional_price, read_date, read_price, required
+from zaraba.gateway.clearing_actions import CLEARING_ACTIONS
+from zaraba.gateway.fields import Fields, optional_price, read_price, required
+from zaraba.gateway.requests import Request, Routed
 from zaraba.messages import commands as c
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
-from zaraba.rulebook.instruments import read_symbol
 from zaraba.rulebook.members import check_name
-from zaraba.rulebook.settings import Contract
 from zaraba.rulebook.times import parse_minute
 from zaraba.rulebook.venue import EVERY_CONTRACT, Venue
-
-Routed = tuple[list[str], c.Command]
-
-
-@dataclass(frozen=True)
-class Request:
-    venue: Venue
-    fields: Fields
-    time_ns: int
-    name: str
-
-    @property
-    def header(self) -> tuple[int, str]:
-        return self.time_ns, self.name
-
-    def instrument(self) -> tuple[Contract, str]:
-        return read_symbol(self.venue, required(self.fields, "instrument"))
-
-    def scope(self) -> tuple[list[str], str]:
-        """The shards and the name of an instrument, a contract, or by default every contract."""
-        if self.fields.get("instrument", "") in ("", EVERY_CONTRACT):
-            return self.venue.shards, EVERY_CONTRACT
-        contract, target = self.instrument()
-        return [contract.shard], target
-
-    def member(self) -> str:
-        member = check_name(self.fields.get("member") or self.fields.get("trader", ""), "member")
-        if "." in member:
-            raise Refusal(Reason.INVALID, f"{quoted(member)} is a desk. Name the member alone.")
-        return member
-
-    def day(self) -> date:
-        return read_date(required(self.fields, "date"), "date")
 
 
 def _reference(request: Request) -> Routed:
@@ -112,7 +77,7 @@ def _intraday(request: Request) -> Routed:
     return request.venue.shards, c.RequestIntradayPrices(*request.header)
 
 
-OPERATOR_ACTIONS: dict[str, Callable[[Request], Routed]] = {
+ACTIONS: dict[str, Callable[[Request], Routed]] = {
     "reference": _reference,
     "halt": _halt,
     "resume": _resume,
@@ -123,16 +88,26 @@ OPERATOR_ACTIONS: dict[str, Callable[[Request], Routed]] = {
     "holiday": _holiday,
     "hours": _hours,
     "intraday": _intraday,
+    **CLEARING_ACTIONS,
 }
+_STANDING = (
+    "halt",
+    "resume",
+    "suspend",
+    "reinstate",
+    "holiday",
+    "hours",
+    "register",
+    "stop_blocks",
+    "allow_blocks",
+)
 
 
 def is_standing(action: str, fields: Fields) -> bool:
     """Whether an action binds the whole market, and so also a shard that is started later."""
-    return action != "intraday" and fields.get("instrument", "") in ("", EVERY_CONTRACT)
+    return action in _STANDING and fields.get("instrument", "") in ("", EVERY_CONTRACT)
 
 
 def restated(venue: Venue, standing: Iterable[tuple[str, Fields]], time_ns: int) -> list[c.Command]:
     """The commands that bring a new shard up to date. It refuses those that are past."""
-    return [
-        OPERATOR_ACTIONS[name](Request(venue, fields, time_ns, ""))[1] for name, fields in standing
-    ]
+    return [ACTIONS[name](Request(venue, fields, time_ns, ""))[1] for name, fields in standing]

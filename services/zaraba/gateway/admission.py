@@ -27,7 +27,7 @@ _SIDES: Final = {"buy": Side.BUY, "sell": Side.SELL, "b": Side.BUY, "s": Side.SE
 _TIMES_IN_FORCE: Final = {"": TimeInForce.DAY} | {tif.value: tif for tif in TimeInForce}
 _ACCOUNTS: Final = {"": Account.HOUSE} | {account.value: account for account in Account}
 # Ignoring one of these would enter an order other than the one that was asked for.
-UNSUPPORTED_FIELDS: Final = ("min_qty", "type", "trigger", "oco", "give_up")
+UNSUPPORTED_FIELDS: Final = ("min_qty", "type", "trigger", "oco")
 _SYMBOLS_KEPT: Final = 10_000
 
 
@@ -73,7 +73,8 @@ class Admission:
             optional_price(fields, "price", contract),
             choice(fields.get("tif", ""), "tif", _TIMES_IN_FORCE, Reason.UNSUPPORTED),
             read_date(expire, "expiry") if expire else None,
-            choice(fields.get("account", ""), "account", _ACCOUNTS, Reason.INVALID),
+            read_account(fields),
+            give_up=check_name(fields["give_up"], "give_up") if fields.get("give_up") else "",
         )
 
     def _find(self, trader: str, order_id: str) -> str:
@@ -94,6 +95,10 @@ class Admission:
             if len(self._symbols) < _SYMBOLS_KEPT:
                 self._symbols[text] = found
         return found
+
+
+def read_account(fields: Fields) -> Account:
+    return choice(fields.get("account", ""), "account", _ACCOUNTS, Reason.INVALID)
 
 
 def read_side(text: str) -> Side:

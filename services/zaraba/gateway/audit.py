@@ -24,6 +24,8 @@ from zaraba.rulebook.members import MAX_NAME_LENGTH, member_of
 from zaraba.rulebook.times import format_time
 
 PAGE = 1_000
+MAX_RECORD_ROWS = 200_000
+ORDER_RECORD_KINDS = ("accepted", "revised", "filled", "cancelled", "taken_over", "invalidated")
 _REPORT = TypeAdapter(Report)
 logger = logging.getLogger(__name__)
 
@@ -94,8 +96,14 @@ class Audit:
         return [report.order for report in reports if report.order]
 
     async def fills(self, scope: Scope, search: Search, limit: int) -> list[Fill]:
-        reports = await self._latest(_matching(scope, search).filter_by(kind="filled"), limit)
+        reports = await self._latest(
+            _matching(scope, search).where(audit.c.kind.in_(["filled", "invalidated"])), limit
+        )
         return [report.fill for report in reports if report.fill]
+
+    async def entered_orders(self, scope: Scope, search: Search) -> list[Report]:
+        query = _matching(scope, search).where(audit.c.kind.in_(ORDER_RECORD_KINDS))
+        return await self._reports(query.order_by(audit.c.number).limit(MAX_RECORD_ROWS + 1))
 
     async def search(self, scope: Scope, search: Search, limit: int) -> list[AuditEntry]:
         rows = await self._rows(_matching(scope, search).order_by(audit.c.number).limit(limit))
@@ -119,9 +127,10 @@ class Audit:
 
 
 def _report_row(report: Report) -> dict[str, Any]:
-    subject = report.rejection or report.order
+    subject = report.rejection or report.notice or report.order
     assert subject is not None, "a report is about an order or a rejection"
     order = report.order
+    is_last = order is not None and not order.open_qty and report.kind != "invalidated"
     return {
         "shard": report.shard,
         "serial": report.serial,
@@ -132,7 +141,7 @@ def _report_row(report: Report) -> dict[str, Any]:
         "instrument": subject.instrument,
         "order_id": subject.id,
         "request": report.request,
-        "ending": (order.cancel_cause or report.kind) if order and not order.open_qty else None,
+        "ending": (order.cancel_cause or report.kind) if order and is_last else None,
         "detail": _REPORT.dump_json(report, exclude_defaults=True).decode(),
     }
 
@@ -140,7 +149,7 @@ def _report_row(report: Report) -> dict[str, Any]:
 def _within(scope: Scope) -> Select[Any]:
     seen: ColumnElement[bool] = true()
     if scope.trader is not None:
-        seen = audit.c.trader == scope.trader
+        seen = audit.c.trader.in_(scope.names)
     elif scope.members is not None:
         seen = audit.c.member.in_(scope.members)
     return select(audit).where(seen)
@@ -157,6 +166,9 @@ def _matching(scope: Scope, search: Search) -> Select[Any]:
 
 def _sentence(report: Report) -> str:
     order, fill = report.order, report.fill
+    if notice := report.notice:
+        terms = f"{notice.side} {notice.qty} at {notice.price} in trade {notice.trade}"
+        return f"{notice.kind} {notice.state}, from {notice.trader} to {notice.carrier}: {terms}"
     if report.rejection or order is None:
         why = report.rejection
         return f"{why.action} refused, {why.reason}: {why.message}" if why else ""

@@ -7,10 +7,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection, Engine, select
-from sqlalchemy.exc import SQLAlchemyError
 
-from zaraba.bus.log import LogError
-from zaraba.bus.sql import upsert
+from zaraba.bus.sql import storage_errors, upsert
 from zaraba.gateway import tables
 
 T = TypeVar("T")
@@ -70,10 +68,5 @@ class Database:
                     done.set_result(result)
 
     def _transact(self, works: list[Work[Any]]) -> list[Any]:
-        try:
-            with self._engine.begin() as db:
-                return [work(db) for work in works]
-        except SQLAlchemyError as error:
-            raise LogError(
-                f"The gateway's database failed: {getattr(error, 'orig', error)}."
-            ) from error
+        with storage_errors(), self._engine.begin() as db:
+            return [work(db) for work in works]

@@ -11,8 +11,15 @@ from zaraba.gateway.audit import Audit
 from zaraba.gateway.dispatch import Dispatcher, ShardRefusal, new_request
 from zaraba.gateway.fields import Fields
 from zaraba.gateway.market import Market
+from zaraba.gateway.members import Directory
 from zaraba.gateway.rates import RateLimits
-from zaraba.gateway.rights import TRADING_ROLES, require_contract, require_may_pull, require_role
+from zaraba.gateway.rights import (
+    TRADING_ROLES,
+    require_contract,
+    require_may_pull,
+    require_role,
+    require_size,
+)
 from zaraba.messages.commands import CancelOrder, PullOrders
 from zaraba.messages.events import OrdersPulled
 from zaraba.messages.values import Reason
@@ -23,9 +30,15 @@ from zaraba.rulebook.members import check_name
 
 class Desk:
     def __init__(
-        self, market: Market, dispatcher: Dispatcher, audit: Audit, now_ns: Callable[[], int]
+        self,
+        market: Market,
+        directory: Directory,
+        dispatcher: Dispatcher,
+        audit: Audit,
+        now_ns: Callable[[], int],
     ) -> None:
         self._market = market
+        self._directory = directory
         self._dispatcher = dispatcher
         self._audit = audit
         self._now_ns = now_ns
@@ -70,9 +83,7 @@ class Desk:
         )
         if not isinstance(command, CancelOrder):
             require_contract(login, contract_code(command.instrument))
-            if login.max_qty is not None and (command.lots or 0) > login.max_qty:
-                cause = f"{login.name} may order at most {login.max_qty} lots at once."
-                raise Refusal(Reason.QUANTITY, cause)
+            require_size(login, command.lots or 0)
         elif owner != login.name:
             self._audit.note(
                 "action",
@@ -96,6 +107,7 @@ class Desk:
             require_role(login, (Role.MASTER, Role.OPERATOR) if member else TRADING_ROLES)
         owner = check_name(member or trader or login.name, "trader")
         require_may_pull(login, owner)
+        (self._directory.member if member else self._directory.trader)(owner)
         self._dispatcher.check_available()
         selection = self._market.selection(fields)
         side = read_side(fields["side"]) if fields.get("side") else None

@@ -11,7 +11,7 @@ from zaraba.bus.log import Log, LogError
 from zaraba.bus.topics import Topic, pack
 from zaraba.gateway.listeners import Answer, Listeners
 from zaraba.messages.commands import Command
-from zaraba.messages.events import Rejected
+from zaraba.messages.events import Event, Rejected
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 
@@ -45,6 +45,12 @@ class Dispatcher:
 
     async def ask(self, shards: Sequence[str], command: Command) -> list[Answer]:
         """Each shard's answer. Raises a shard's refusal."""
+        answers = await self.gather(shards, command)
+        for event, _ in answers:
+            check_answer(event)
+        return answers
+
+    async def gather(self, shards: Sequence[str], command: Command) -> list[Answer]:
         self.check_available()
         with self._listeners.expecting(command.request) as queue:
             await self.send({shard: [command] for shard in shards})
@@ -53,10 +59,12 @@ class Dispatcher:
                     answers = [await queue.get() for _ in shards]
             except TimeoutError:
                 raise _unknown("The request is in the log but has no answer yet") from None
-        for event, _ in answers:
-            if isinstance(event, Rejected):
-                raise ShardRefusal(event.reason, event.message)
         return answers
+
+
+def check_answer(event: Event) -> None:
+    if isinstance(event, Rejected):
+        raise ShardRefusal(event.reason, event.message)
 
 
 class ShardRefusal(Refusal):

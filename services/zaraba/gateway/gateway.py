@@ -46,9 +46,16 @@ class Gateway:
         self.audit = Audit(database, now_ns, venue.zone)
         self.authenticator = Authenticator(self.directory, self.audit.note)
         self.dispatcher = Dispatcher(log, self.listeners)
-        self.desk = Desk(self.market, self.dispatcher, self.audit, now_ns)
+        self.desk = Desk(self.market, self.directory, self.dispatcher, self.audit, now_ns)
         self.operations = Operations(
-            self.market, self.dispatcher, database, self.audit, now_ns, start_shards
+            self.market,
+            self.dispatcher,
+            database,
+            self.audit,
+            now_ns,
+            start_shards,
+            self.directory,
+            self.desk.rates,
         )
         self.presence = Presence(
             self.claims, self.directory, self.market, self.dispatcher, self.audit, now_ns

@@ -68,8 +68,17 @@ class Market:
         return book
 
     def snapshot(self, book: Book, depth: int | None = None) -> api.Book:
-        shard = self.venue.contracts[book.instrument.contract].shard
-        return self.views[shard].market_data.snapshot(book, depth)
+        # Not by the venue, which learns of a new contract after its shard has listed it.
+        view = next(v for v in self.views.values() if book.symbol in v.mirror.books.by_symbol)
+        return view.market_data.snapshot(book, depth)
+
+    def notices(self, scope: Scope) -> list[api.Notice]:
+        return [
+            view.reporter.describe_notice(notice)
+            for view in self.views.values()
+            for notice in view.notices
+            if scope.sees(notice.trader) or scope.sees_member(notice.carrier)
+        ]
 
     def periods(self) -> list[api.Period]:
         return [self.views[c.shard].period(code) for code, c in self.venue.contracts.items()]

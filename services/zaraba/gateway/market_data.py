@@ -7,12 +7,13 @@ from decimal import Decimal
 from zaraba import api
 from zaraba.books.book import BUY, SELL, Book, side_of, sign_of
 from zaraba.books.mirror import Mirror
-from zaraba.books.tape import prints_of
+from zaraba.books.tape import add_print, no_figures, prints_of
 from zaraba.messages import events as e
+from zaraba.messages.events import DayFigures
 from zaraba.messages.prices import SettlementPrices
 from zaraba.messages.quotes import ImpliedQuote
-from zaraba.messages.snapshots import CurrentPeriod, DayFigures, LatestPrice, StandingQuote
-from zaraba.messages.values import PriceKind, Side
+from zaraba.messages.snapshots import CurrentPeriod, LatestPrice, StandingQuote
+from zaraba.messages.values import Liquidity, PriceKind, Side
 from zaraba.rulebook.instruments import contract_code, price_decimal
 
 
@@ -45,6 +46,8 @@ class MarketData:
             self._new_status.add(event.instrument)
         elif isinstance(event, e.PhaseChanged):
             self._new_status.update(event.instruments)
+        elif isinstance(event, e.TradeReviewed | e.TradeInvalidated):
+            self._note_review(event)
         elif isinstance(event, e.PeriodStarted):
             self._note_period(event)
         elif isinstance(event, e.InstrumentDelisted):
@@ -106,7 +109,7 @@ class MarketData:
         return api.Book(book.symbol, self._sequences.get(book.symbol, 0), *sides, self.status(book))
 
     def status(self, book: Book) -> api.Status:
-        day = self.figures.get(book.symbol) or _no_figures(book.symbol)
+        day = self.figures.get(book.symbol) or no_figures(book.symbol)
         prices = book.indicative_price, book.reference_price, day.first, day.high, day.low, day.last
         indicative, reference, first, high, low, last = (
             None if p is None else _price(book, p) for p in prices
@@ -129,20 +132,35 @@ class MarketData:
 
     def _note_trade(self, trade: e.Traded) -> None:
         for fill in trade.fills:
-            if not fill.is_leg:
+            if not fill.is_leg and fill.liquidity is not Liquidity.OFF_BOOK:
                 self._touch_order(fill.trader, fill.order_id)
-        for symbol, lots, price, kind in prints_of(trade):
-            shown = _price(self._mirror.books.by_symbol[symbol], price)
-            number = f"{self._shard}.{trade.trade_number}"
-            self._update(symbol).trades.append(api.Trade(trade.time_ns, number, lots, shown, kind))
+        for printed in prints_of(trade.kind, trade.fills):
+            symbol = printed.instrument
+            shown = (
+                printed.lots,
+                _price(self._mirror.books.by_symbol[symbol], printed.price),
+                printed.kind,
+            )
+            self._update(symbol).trades.append(
+                api.Trade(trade.time_ns, f"{self._shard}.{trade.trade_number}", *shown)
+            )
             self._new_status.add(symbol)
-            day = self.figures.setdefault(symbol, _no_figures(symbol))
-            day.lots += lots
-            if kind != "leg":  # Such a price was assigned, not bid or offered.
-                day.first = price if day.first is None else day.first
-                day.high = price if day.high is None else max(day.high, price)
-                day.low = price if day.low is None else min(day.low, price)
-                day.last = price
+            add_print(self.figures.setdefault(symbol, no_figures(symbol)), printed)
+
+    def _note_review(self, event: e.TradeReviewed | e.TradeInvalidated) -> None:
+        trade = f"{self._shard}.{event.trade_number}"
+        if isinstance(event, e.TradeReviewed):
+            self._update(event.instrument).reviews.append(
+                api.Review(trade, "stands" if event.stands else "under_review")
+            )
+            return
+        for day in event.figures:
+            self._update(day.instrument).reviews.append(api.Review(trade, "invalidated"))
+            if event.trading_day == self.periods[contract_code(day.instrument)].trading_day:
+                self.figures[day.instrument] = DayFigures(
+                    day.instrument, day.first, day.high, day.low, day.last, day.lots
+                )
+                self._new_status.add(day.instrument)
 
     def _note_period(self, event: e.PeriodStarted) -> None:
         before = self.periods.get(event.contract)
@@ -172,7 +190,3 @@ class MarketData:
 
 def _price(book: Book, price: int) -> Decimal:
     return price_decimal(book.instrument, price)
-
-
-def _no_figures(symbol: str) -> DayFigures:
-    return DayFigures(symbol, None, None, None, None, 0)

@@ -1,24 +1,32 @@
-"""The operator's actions on a live market, each with a line in the audit trail."""
+"""Operators' and members' actions on a live market, each with a line in the audit trail."""
 
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 
 from zaraba.api import Role, Trader
-from zaraba.gateway.actions import OPERATOR_ACTIONS, Request, is_standing, restated
+from zaraba.gateway import catalogue
+from zaraba.gateway.actions import ACTIONS, is_standing, restated
 from zaraba.gateway.audit import Audit
+from zaraba.gateway.clearing_actions import deciding_answer, link_command
 from zaraba.gateway.database import Database
-from zaraba.gateway.dispatch import Dispatcher, new_request
+from zaraba.gateway.dispatch import Dispatcher, check_answer, new_request
 from zaraba.gateway.fields import Fields
 from zaraba.gateway.market import Market
-from zaraba.gateway.rights import require_role
+from zaraba.gateway.members import Directory
+from zaraba.gateway.rates import RateLimits
+from zaraba.gateway.requests import Request
+from zaraba.gateway.rights import require_contract, require_role, require_size
 from zaraba.messages.commands import LoadRulebook
 from zaraba.messages.events import ActionApplied
 from zaraba.messages.values import Reason
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal
+from zaraba.rulebook.instruments import read_symbol
 from zaraba.rulebook.loading import rulebook_from
+from zaraba.rulebook.members import member_of
+from zaraba.rulebook.numbers import parse_lots
 from zaraba.rulebook.venue import check_change
 
 # Starts the services of whichever of these shards are not running.
@@ -34,6 +42,8 @@ class Operations:
         audit: Audit,
         now_ns: Callable[[], int],
         start_shards: StartShards,
+        directory: Directory,
+        rates: RateLimits,
     ) -> None:
         self._market = market
         self._dispatcher = dispatcher
@@ -41,18 +51,20 @@ class Operations:
         self._audit = audit
         self._now_ns = now_ns
         self._start_shards = start_shards
+        self._directory = directory
+        self._rates = rates
         self._one_at_a_time = asyncio.Lock()
 
     async def act(self, login: Trader, action: str, fields: Fields, reason: str = "") -> str:
-        """Carry out one of OPERATOR_ACTIONS, and say what it did."""
-        own_kill_switch = action == "suspend" and fields.get("member") == login.member
-        require_role(login, (Role.OPERATOR, Role.MASTER) if own_kill_switch else (Role.OPERATOR,))
+        """Carry out one of ACTIONS, and say what it did."""
+        fields = self._as_permitted(login, action, fields)
         asked = " ".join([action, *(f"{name}={value}" for name, value in fields.items())])
         outcome = "failed"
         try:
             async with self._one_at_a_time:
                 request = Request(self._market.venue, fields, self._now_ns(), new_request())
-                event = (await self._dispatcher.ask(*OPERATOR_ACTIONS[action](request)))[0].event
+                answers = await self._dispatcher.gather(*ACTIONS[action](request))
+                check_answer(event := deciding_answer(action, [answer.event for answer in answers]))
                 assert isinstance(event, ActionApplied), f"{action} was answered with {event}"
                 outcome = event.description
                 if is_standing(action, fields):
@@ -65,6 +77,34 @@ class Operations:
         finally:
             text = f"{asked}: {outcome}" + (f" Reason: {reason}" if reason else "")
             self._audit.note("action", login.name, text, fields.get("instrument", ""))
+
+    def _as_permitted(self, login: Trader, action: str, fields: Fields) -> Fields:
+        """A member acts in its own name only, and a misspelt member must not pass as real."""
+        roles = [Role(name) for name in catalogue.ACTIONS[action].roles]
+        own_kill_switch = action == "suspend" and fields.get("member") == login.member
+        require_role(login, [*roles, Role.MASTER] if own_kill_switch else roles)
+        for name in fields.keys() & {"member", "counterparty"}:
+            self._directory.member(member_of(fields[name]))
+        if Role.OPERATOR in roles:
+            return fields
+        self._rates.spend(login)
+        if action == "block":
+            require_contract(
+                login, read_symbol(self._market.venue, fields.get("instrument", ""))[0].code
+            )
+            require_size(login, parse_lots(fields.get("qty", "")))
+        for_any_desk = action == "give_up" and login.role in (Role.MASTER, Role.CLEARING)
+        return {**fields, "trader": login.member if for_any_desk else login.name}
+
+    async def load_link(self, login: Trader, positions: Sequence[Fields]) -> str:
+        require_role(login, (Role.OPERATOR,))
+        routed = link_command(self._market.venue, positions, self._now_ns(), new_request())
+        for position in positions:
+            self._directory.member(position["member"])
+        event = (await self._dispatcher.ask(*routed))[0].event
+        assert isinstance(event, ActionApplied), f"a link file was answered with {event}"
+        self._audit.note("action", login.name, f"link: {event.description}")
+        return event.description
 
     async def change_venue(self, login: Trader, text: str) -> str:
         require_role(login, (Role.OPERATOR,))

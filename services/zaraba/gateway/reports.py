@@ -9,7 +9,9 @@ from decimal import Decimal
 from zaraba import api
 from zaraba.books.book import Order, side_of
 from zaraba.books.mirror import Mirror
+from zaraba.gateway.rights import WHOLE_MEMBER
 from zaraba.messages import events as e
+from zaraba.messages.values import Liquidity, TimeInForce
 from zaraba.rulebook.instruments import price_decimal
 from zaraba.rulebook.numbers import format_price, nearest_tick
 from zaraba.rulebook.times import format_time
@@ -33,6 +35,8 @@ class Reporter:
     def apply(self, event: e.Event, sequence: int) -> list[api.Report]:
         orders = self._mirror.orders
         head = self._shard, sequence * SERIALS_IN_EVENT, event.time_ns
+        if isinstance(event, e.NoticeChanged | e.TradeInvalidated) or _is_off_book(event):
+            return self._beyond_the_book(event, sequence * SERIALS_IN_EVENT)
         if isinstance(event, e.Traded):
             return self._apply_trade(event, sequence * SERIALS_IN_EVENT)
         if isinstance(event, e.OrderCancelled):
@@ -99,6 +103,59 @@ class Reporter:
             "open" if order.lots else "filled",
         )
 
+    def describe_notice(self, notice: e.Notice) -> api.Notice:
+        price = price_decimal(
+            self._mirror.books.by_symbol[notice.instrument].instrument, notice.price
+        )
+        names = (
+            f"{self._shard}.{notice.trade_number}",
+            notice.trader,
+            notice.order_id,
+            notice.carrier,
+        )
+        return api.Notice(
+            notice.kind, notice.state, *names, notice.instrument, notice.side, notice.lots, price
+        )
+
+    def _beyond_the_book(self, event: e.Event, serial: int) -> list[api.Report]:
+        if isinstance(event, e.NoticeChanged):
+            notice = self.describe_notice(event.notice)
+            return [
+                api.Report(
+                    "notice", self._shard, serial + place, event.time_ns, name, notice=notice
+                )
+                for place, name in enumerate([notice.trader, notice.carrier + WHOLE_MEMBER])
+            ]
+        assert isinstance(event, e.Traded | e.TradeInvalidated), f"{event} has no fills"
+        undone = isinstance(event, e.TradeInvalidated)
+        reports = []
+        for place, fill in enumerate(fill for fill in event.fills if not fill.is_leg):
+            head = self._shard, serial + place, event.time_ns, fill.trader, "", self._order_of(fill)
+            told = replace(self._fill(event, fill), invalidated=undone)
+            reports.append(api.Report("invalidated" if undone else "filled", *head, fill=told))
+        return reports
+
+    def _order_of(self, fill: e.Fill) -> api.Order:
+        """The order as it stands, or if it has ended or never rested, as much as the fill says."""
+        live = self._mirror.orders.get((fill.trader, fill.order_id))
+        if live is not None and live.number == fill.order_number:
+            return self.describe(live)
+        names = fill.order_id, fill.trader, f"{self._shard}.{fill.order_number}", fill.instrument
+        price = self._price(fill)
+        return api.Order(
+            *names,
+            fill.side,
+            price,
+            fill.lots,
+            0,
+            fill.lots,
+            price,
+            TimeInForce.DAY,
+            None,
+            fill.account,
+            "filled",
+        )
+
     def _apply_trade(self, trade: e.Traded, serial: int) -> list[api.Report]:
         fills = [
             (fill, self._mirror.orders[fill.trader, fill.order_id])
@@ -119,7 +176,7 @@ class Reporter:
                 del self.filled_values[order.number]
         return reports
 
-    def _fill(self, trade: e.Traded, fill: e.Fill) -> api.Fill:
+    def _fill(self, trade: e.Traded | e.TradeInvalidated, fill: e.Fill) -> api.Fill:
         legs = [leg for leg in trade.fills if leg.is_leg and leg.order_number == fill.order_number]
         return api.Fill(
             format_time(trade.time_ns, self._zone),
@@ -146,3 +203,7 @@ class Reporter:
         return Decimal(
             format_price(average, instrument.decimals + _AVERAGE_DECIMALS, instrument.tick * finer)
         )
+
+
+def _is_off_book(event: e.Event) -> bool:
+    return isinstance(event, e.Traded) and event.fills[0].liquidity is Liquidity.OFF_BOOK

@@ -10,6 +10,7 @@ from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.members import member_of
 
+WHOLE_MEMBER = ".*"  # After a member's code, as an address. No login can have such a name.
 TRADING_ROLES = (Role.TRADER, Role.MARKET_MAKER, Role.MASTER)
 STAFF_ROLES = (Role.OPERATOR, Role.SURVEILLANCE)
 
@@ -21,11 +22,16 @@ class Scope:
     members: frozenset[str] | None
     trader: str | None = None
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """A lone trader also sees what is addressed to its member, such as a give-up."""
+        return (self.trader, f"{member_of(self.trader)}{WHOLE_MEMBER}") if self.trader else ()
+
     def sees_member(self, member: str) -> bool:
         return self.members is None or member in self.members
 
     def sees(self, trader: str) -> bool:
-        return trader == self.trader if self.trader else self.sees_member(member_of(trader))
+        return trader in self.names if self.trader else self.sees_member(member_of(trader))
 
 
 def scope_of(login: Trader, members: Mapping[str, Member]) -> Scope:
@@ -60,3 +66,10 @@ def require_may_pull(login: Trader, owner: str) -> None:
     colleague = login.role is Role.MASTER and member_of(owner) == login.member
     if not (owner == login.name or colleague or login.role is Role.OPERATOR):
         raise Refusal(Reason.NOT_PERMITTED, f"{login.name} may not pull another's orders.")
+
+
+def require_size(login: Trader, lots: int) -> None:
+    if login.max_qty is not None and lots > login.max_qty:
+        raise Refusal(
+            Reason.QUANTITY, f"{login.name} may order at most {login.max_qty} lots at once."
+        )

@@ -15,12 +15,14 @@ from zaraba.gateway.market_data import MarketData
 from zaraba.gateway.reports import SERIALS_IN_EVENT, Reporter
 from zaraba.messages import events as e
 from zaraba.messages.snapshots import FilledValue, GatewayState, Suspension
+from zaraba.messages.values import NoticeState
 
 _ANSWERS = (
     e.OrderAccepted,
     e.OrderRevised,
     e.OrderCancelled,
     e.OrdersPulled,
+    e.Pinged,
     e.Rejected,
     e.ActionApplied,
 )
@@ -35,6 +37,7 @@ class ShardView(Service):
         self.reporter = Reporter(shard, self.mirror, zone)
         self.market_data = MarketData(shard, self.mirror)
         self.suspensions: set[tuple[str, str]] = set()
+        self.notices: list[e.Notice] = []  # Those that await an answer.
         self.last_serial = -1  # No report so far has a higher one.
         self._audit = audit
         self._listeners = listeners
@@ -69,12 +72,14 @@ class ShardView(Service):
             [latest for kinds in data.settlements.values() for latest in kinds.values()],
             list(data.periods.values()),
             [Suspension(*pair) for pair in sorted(self.suspensions)],
+            list(self.notices),
             self.last_serial,
         )
 
     def restore(self, state: GatewayState) -> None:
         data = self.market_data
         self.mirror.restore(state.books)
+        self.notices = list(state.notices)
         self.last_serial = state.last_serial
         self.reporter.filled_values = {v.order_number: int(v.value) for v in state.filled_values}
         data.implied = {(quote.instrument, quote.side): quote for quote in state.implied}
@@ -94,6 +99,8 @@ class ShardView(Service):
             reports += self.reporter.apply(event, sequence)
             if isinstance(event, e.PeriodStarted):
                 self._listeners.publish_period(self.period(event.contract))
+            elif isinstance(event, e.NoticeChanged):
+                self._note_notice(event.notice)
             elif isinstance(event, e.SuspensionChanged):
                 change = self.suspensions.add if event.suspended else self.suspensions.discard
                 change((event.member, event.contract))
@@ -105,3 +112,12 @@ class ShardView(Service):
             self._listeners.publish_reports(reports)
         for event, first in answers:
             self._listeners.answer(event.request, event, reports[first:])
+
+    def _note_notice(self, notice: e.Notice) -> None:
+        def key(of: e.Notice) -> tuple[object, ...]:
+            return of.trade_number, of.order_number, of.carrier, of.lots
+
+        if notice.state is NoticeState.PENDING:
+            self.notices.append(notice)
+        else:
+            self.notices.remove(next(old for old in self.notices if key(old) == key(notice)))

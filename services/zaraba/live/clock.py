@@ -103,4 +103,4 @@ class Timekeeper:
     async def _tell(self, shards: list[str], time_ns: int) -> None:
         # The gateway shares this clock, so the times on its commands need no horizon.
         await self._dispatcher.send({shard: [Clock(time_ns, "", NEVER_NS)] for shard in shards})
-        await self._group.catch_up(rounds=3)  # The shard; its followers; their feedback.
+        await self._group.catch_up(rounds=5)  # Shard, settlement, shard, clearing, shard.

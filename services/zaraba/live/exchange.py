@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Collection, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
+from datetime import date
+from typing import Any
 
 from prometheus_client import CollectorRegistry, generate_latest
 from sqlalchemy import Engine
 
-from zaraba.api import Position
 from zaraba.assembly import Services
 from zaraba.bus.embedded import SqliteLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import Log
 from zaraba.bus.metrics import LoopCollector
 from zaraba.bus.snapshots import SnapshotFolder
-from zaraba.bus.sql import sqlite_engine
-from zaraba.clearing.database import open_database, read_positions
+from zaraba.bus.sql import sqlite_engine, storage_errors
+from zaraba.clearing.database import open_database
+from zaraba.clearing.reports import HEADERS, Reports
 from zaraba.gateway.database import Database
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http.context import Backoffice
 from zaraba.live.clock import MarketClock, Timekeeper
 from zaraba.live.folder import DataFolder
 from zaraba.live.samples import add_samples
-from zaraba.messages.values import Account
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal
 from zaraba.rulebook.loading import rulebook_from
@@ -102,12 +103,25 @@ class Exchange:
     def backoffice(self) -> Backoffice:
         registry = CollectorRegistry()
         registry.register(LoopCollector(lambda: [runner.figures for runner in self.group.runners]))
-        return Backoffice(self._positions, self.timekeeper.move, lambda: generate_latest(registry))
+        return Backoffice(self._report, self.timekeeper.move, lambda: generate_latest(registry))
 
-    async def _positions(self) -> list[Position]:
-        await self.group.catch_up()
-        held = await asyncio.to_thread(lambda: list(read_positions(self._ledger)))
-        return [Position(p.member, Account(p.account), p.instrument, p.long, p.short) for p in held]
+    async def _report(
+        self, name: str, members: Collection[str] | None, first: date, last: date
+    ) -> list[Sequence[Any]]:
+        known, zone = self.gateway.directory.members, self.gateway.market.venue.zone
+
+        def clearing_member(code: str) -> str:
+            return known[code].clearing_member if code in known else code
+
+        def read() -> list[Sequence[Any]]:
+            with storage_errors(), self._ledger.connect() as db:
+                reports = Reports(db, zone, clearing_member, members, first, last)
+                return [HEADERS[name].split(","), *getattr(reports, name)()]
+
+        await self.group.catch_up(
+            rounds=4
+        )  # A price passes settlement and the shard to reach clearing.
+        return await asyncio.to_thread(read)
 
     async def _start_shards(self, shards: list[str]) -> None:
         added = [shard for shard in shards if shard not in self._services.shards]

@@ -11,9 +11,15 @@ from zaraba.matching.listing import find_book, find_market, keep_book
 from zaraba.matching.phases import update_phases
 from zaraba.matching.state import Market, Shard
 from zaraba.matching.uncrossing import publish_indicative
-from zaraba.messages.commands import RollReferences, SetPriceLimit, SetReference
-from zaraba.messages.events import PricesDue, ReferenceSet, SuspensionChanged
-from zaraba.messages.values import CancelCause, InstrumentKind, PriceKind, Reason
+from zaraba.messages.commands import OverridePrice, SetPriceLimit, SetReference, SettlePrices
+from zaraba.messages.events import (
+    PriceOverridden,
+    PricesDue,
+    PricesSettled,
+    ReferenceSet,
+    SuspensionChanged,
+)
+from zaraba.messages.values import CancelCause, InstrumentKind, Method, PriceKind, Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments import price_text
 from zaraba.rulebook.members import check_name, member_of
@@ -33,14 +39,56 @@ def set_reference(shard: Shard, command: SetReference) -> str:
     return f"The reference price of {book.symbol} is {price_text(book.instrument, command.price)}."
 
 
-def roll_references(shard: Shard, command: RollReferences) -> None:
-    if command.cause <= shard.rolled_cause:
+def settle_prices(shard: Shard, command: SettlePrices) -> None:
+    if command.cause <= shard.rolled_cause or command.contract not in shard.markets:
         return
     shard.rolled_cause = command.cause
-    for found in command.prices:
+    priced = shard.register.priced
+    if command.kind in (PriceKind.DAILY, PriceKind.CLOSING):
+        if command.complete:
+            priced -= {
+                f"{command.kind} {book.symbol}"
+                for book in shard.books_of(shard.markets[command.contract])
+            }
+        priced |= {
+            f"{command.kind} {p.instrument}" for p in command.prices if p.method is not Method.FINAL
+        }
+    shard.events.append(
+        PricesSettled(
+            shard.time_ns,
+            command.contract,
+            command.kind,
+            command.day,
+            command.prices,
+            command.complete,
+        )
+    )
+    for found in command.prices if command.sets_reference else ():
         book = shard.books.by_symbol.get(found.instrument)
-        if book is not None and not book.legs:
+        # A leg price will do to mark a position, but limits built on it could lock the month out.
+        if (
+            book is not None
+            and not book.legs
+            and found.method not in (Method.LEG_TRADE, Method.FINAL)
+        ):
             _set_reference(shard, book, found.price, by_operator=False)
+
+
+def override_price(shard: Shard, command: OverridePrice) -> str:
+    """TFX Article 82.2."""
+    book = _outright(shard, command.instrument)
+    _check_price(book, command.price)
+    if f"{command.kind} {book.symbol}" not in shard.register.priced:
+        raise Refusal(
+            Reason.INVALID, f"{book.symbol} has no {command.kind} price that can be replaced."
+        )
+    shard.events.append(
+        PriceOverridden(shard.time_ns, book.symbol, command.kind, command.price, command.reason)
+    )
+    return (
+        f"The {command.kind} price of {book.symbol} is "
+        f"{price_text(book.instrument, command.price)}."
+    )
 
 
 def request_intraday_prices(shard: Shard) -> str:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from datetime import date
 
 from zaraba.books.book import Order
+from zaraba.matching.blocks import lapse_blocks
+from zaraba.matching.give_ups import close_register
 from zaraba.matching.listing import relist
 from zaraba.matching.phases import update_phases
 from zaraba.matching.state import Market, Shard
@@ -86,6 +88,10 @@ def _start_period(shard: Shard, market: Market) -> None:
         _ask_prices(shard, market, PriceKind.DAILY, sets_reference=not closing_price)
     if Span.DAY in moment.ends and closing_price:
         _ask_prices(shard, market, PriceKind.CLOSING, sets_reference=True)
+    if Span.TRADING_DAY in moment.ends or Span.DAY in moment.ends:
+        lapse_blocks(shard, market)
+    if Span.DAY in moment.ends:
+        close_register(shard, market)
     market.begun += 1
     _announce(shard, market)
     update_phases(shard, market)
@@ -105,6 +111,7 @@ def _next_day(shard: Shard, market: Market) -> None:
 
 
 def _announce(shard: Shard, market: Market) -> None:
+    market.trading_day = trading_day(shard, market)
     period, phase = market.moments[market.begun - 1].period, market.scheduled_phase()
     shard.events.append(
         PeriodStarted(shard.time_ns, market.code, period, phase, trading_day(shard, market))
@@ -115,6 +122,7 @@ def _ask_prices(shard: Shard, market: Market, kind: PriceKind, sets_reference: b
     due = PricesDue(shard.time_ns, market.code, kind, market.business_day, sets_reference)
     shard.events.append(due)
     if sets_reference:
+        market.trades_before_reference = shard.trade_count
         # The last trade stands in until the settlement service answers.
         for book in shard.books_of(market):
             book.reference_price = book.last_price()

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from zaraba.matching import controls, rule_changes
+from zaraba.matching import controls, post_trade, rule_changes
 from zaraba.matching.day import advance, set_timer
+from zaraba.matching.exposure import restrict_members
 from zaraba.matching.orders import cancel_order, enter_order, revise_order
 from zaraba.matching.pulls import disconnect, pull_orders
 from zaraba.matching.snapshot import restore_shard, save_shard
 from zaraba.matching.state import Shard
 from zaraba.messages import commands as c
-from zaraba.messages.events import ActionApplied, Event, Rejected
+from zaraba.messages.events import ActionApplied, Event, Pinged, Rejected
 from zaraba.messages.snapshots import ShardState
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
@@ -62,14 +63,18 @@ def _apply_rare(shard: Shard, command: c.Command) -> None:
     if isinstance(command, c.PullOrders):
         if not shard.is_repeat(command.sender, command.ticket):
             pull_orders(shard, command)
+    elif isinstance(command, c.Ping):
+        shard.events.append(Pinged(shard.time_ns, command.request))
     elif isinstance(command, c.Disconnect):
         disconnect(shard, command)
-    elif isinstance(command, c.RollReferences):
-        controls.roll_references(shard, command)
+    elif isinstance(command, c.SettlePrices):
+        controls.settle_prices(shard, command)
+    elif isinstance(command, c.RestrictMembers):
+        restrict_members(shard, command)
     else:
         if not isinstance(command, c.LoadRulebook):
             _check_loaded(shard)
-        description = _operate(shard, command)
+        description = post_trade.apply(shard, command) or _operate(shard, command)
         shard.events.append(ActionApplied(shard.time_ns, command.request, description))
         set_timer(shard)
         advance(shard, shard.time_ns)
@@ -120,6 +125,9 @@ def _rejection(shard: Shard, command: c.Command, refusal: Refusal) -> Rejected:
         rejected.order_id = command.order_id[:MAX_NAME_LENGTH]
         rejected.instrument = command.instrument[:MAX_SYMBOL_LENGTH]
         rejected.action = "revise" if isinstance(command, c.ReviseOrder) else "cancel"
+    elif isinstance(command, c.ApplyForBlock):
+        rejected.trader = command.trader[:MAX_NAME_LENGTH]
+        rejected.order_id = command.order_id[:MAX_NAME_LENGTH]
     if isinstance(command, c.NewOrder):
         rejected.action = "new"
         rejected.side = command.side

@@ -54,6 +54,10 @@ def find_book(shard: Shard, symbol: str) -> Book:
         prefix = f"{market.code}-{instruments.month_code(month.number)}-"
         if contract.kind == "option" and symbol == spelling and symbol.startswith(prefix):
             book = Book(instruments.option_series(contract, month, symbol), [])
+            future = shard.books.by_symbol.get(
+                instruments.underlying_symbol(contract, book.instrument)
+            )
+            book.is_ended = future is not None and future.phase is Phase.EXPIRED
             book.halted = market.halted
             book.enter(due_phase(shard, market, book))
             return book

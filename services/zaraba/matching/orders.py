@@ -5,6 +5,8 @@ from __future__ import annotations
 from zaraba.books.book import Order, sign_of
 from zaraba.matching.checks import check_id, check_new, check_revision
 from zaraba.matching.continuous import match
+from zaraba.matching.exposure import check_exposure
+from zaraba.matching.give_ups import check_agreement
 from zaraba.matching.listing import find_book, keep_book
 from zaraba.matching.state import Shard, Trader
 from zaraba.matching.uncrossing import publish_indicative
@@ -12,7 +14,7 @@ from zaraba.messages.commands import CancelOrder, NewOrder, ReviseOrder
 from zaraba.messages.events import OrderAccepted, OrderRevised
 from zaraba.messages.values import CancelCause, Phase, Reason, TimeInForce
 from zaraba.rulebook.errors import Refusal, quoted, unknown_order
-from zaraba.rulebook.members import check_trader
+from zaraba.rulebook.members import check_trader, member_of
 
 
 def enter_order(shard: Shard, new: NewOrder) -> None:
@@ -20,7 +22,12 @@ def enter_order(shard: Shard, new: NewOrder) -> None:
     book = find_book(shard, new.instrument) if listed is None else listed
     known = shard.traders.get(new.trader)
     trader = Trader(check_trader(new.trader)) if known is None else known
-    check_new(shard.market_of(book), book, trader, new)
+    market = shard.market_of(book)
+    check_new(market, book, trader, new)
+    check_exposure(shard, market, trader.member, book, sign_of(new.side), new.lots, None)
+    if new.give_up:
+        check_agreement(shard, trader.member, member_of(new.give_up))
+        shard.register.carriers[shard.order_count + 1] = member_of(new.give_up)
     if listed is None:
         keep_book(shard, book)
     if known is None:
@@ -69,6 +76,10 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
             raise Refusal(Reason.QUANTITY, cause)
     price = order.price if revise.price is None else revise.price
     check_revision(shard.market_of(book), order, lots, price)
+    if lots > order.lots:
+        check_exposure(
+            shard, shard.market_of(book), member_of(order.trader), book, order.sign, lots, order
+        )
     if revise.new_id:
         check_id(shard.traders[order.trader], revise.new_id)
         shard.rename(order, order.trader, revise.new_id)

@@ -19,6 +19,9 @@ def update_phases(shard: Shard, market: Market) -> None:
             changed.append(book)
     expired = [book for book in changed if book.phase is Phase.EXPIRED]
     shard.pull_all([o for book in expired for o in book.orders()], CancelCause.INSTRUMENT_EXPIRED)
+    for book in expired:
+        if not book.legs:
+            shard.register.unsettled[book.symbol] = book.instrument
     opening = [book for book in changed if book.phase is Phase.CONTINUOUS and book.awaits_opening]
     if opening:
         open_books(shard, market, opening)
@@ -34,7 +37,12 @@ def update_phases(shard: Shard, market: Market) -> None:
 
 def due_phase(shard: Shard, market: Market, book: Book) -> Phase:
     ends_ns = book.instrument.trading_ends_ns
-    if book.phase is Phase.EXPIRED or (ends_ns is not None and ends_ns <= shard.time_ns):
+    is_ended = book.is_ended or any(leg.book.is_ended for leg in book.legs)
+    if (
+        book.phase is Phase.EXPIRED
+        or is_ended
+        or (ends_ns is not None and ends_ns <= shard.time_ns)
+    ):
         return Phase.EXPIRED
     phase = market.scheduled_phase()
     # A strategy trade is a trade in its legs, so it waits for as long as any of them does.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from zaraba.matching.day import set_timer
+from zaraba.matching.day import set_timer, trading_day
 from zaraba.matching.listing import plan_months
 from zaraba.matching.state import Market, Shard
 from zaraba.messages.snapshots import SavedContract, ShardState, SpentIds, Ticket
@@ -24,6 +24,7 @@ def save_shard(shard: Shard) -> ShardState:
         shard.books.save(),
         _spent_ids(shard),
         [Ticket(sender, ticket) for sender, ticket in shard.tickets.items()],
+        shard.register.save(),
     )
 
 
@@ -35,6 +36,7 @@ def restore_shard(name: str, state: ShardState) -> Shard:
     shard.trade_count = state.trade_count
     shard.rolled_cause = state.rolled_cause
     shard.tickets = {found.trader: found.ticket for found in state.tickets}
+    shard.register.restore(state.register)
     if state.venue:
         shard.loaded = Rulebook(state.venue, state.holidays, state.added_holidays)
     for order in shard.books.restore(state.books):
@@ -51,6 +53,8 @@ def restore_shard(name: str, state: ShardState) -> Shard:
         market.leading_month = saved.leading_month
         market.suspended_members = set(saved.suspended_members)
         shard.markets[market.code] = market
+        market.trades_before_reference = saved.trades_before_reference
+        market.trading_day = trading_day(shard, market)
         plan_months(shard, market)
     set_timer(shard)
     return shard
@@ -67,6 +71,7 @@ def _saved_contract(market: Market) -> SavedContract:
         market.limit_width,
         market.leading_month,
         sorted(market.suspended_members),
+        market.trades_before_reference,
     )
 
 

@@ -6,6 +6,7 @@ from datetime import date
 
 from zaraba.books.book import Book, Order
 from zaraba.books.books import Books
+from zaraba.matching.register import Register
 from zaraba.messages.events import Event, OrderCancelled
 from zaraba.messages.snapshots import ChangedHours, Moment
 from zaraba.messages.values import CancelCause, Phase
@@ -40,6 +41,7 @@ class OrderRules:
         self.decrease: bool = "decrease" in orders.revise
         self.increase: bool = "increase" in orders.revise
         self.max_lots: int = orders.max_lots
+        self.position_limit: int | None = contract.position_limit
         limit = contract.price_limit
         self.limit_width: int | None = None if limit is None else contract.units(limit)
 
@@ -59,6 +61,8 @@ class Market:
         self.halted = False
         self.limit_width: int | None = None
         self.leading_month: int | None = None
+        self.trading_day = business_day
+        self.trades_before_reference = 0
         self.suspended_members: set[str] = set()
 
     def scheduled_phase(self) -> Phase:
@@ -75,6 +79,7 @@ class Shard:
         self.markets: dict[str, Market] = {}
         self.books = Books()
         self.traders: dict[str, Trader] = {}
+        self.register = Register()
         self.tickets: dict[str, int] = {}
         self.order_count = 0
         self.trade_count = 0

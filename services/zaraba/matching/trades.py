@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from zaraba.books.book import Book, Order, side_of
 from zaraba.implied.routes import Route
+from zaraba.matching.give_ups import offer
 from zaraba.matching.legs import leg_prices
 from zaraba.matching.state import Shard
 from zaraba.messages.events import Fill, Traded
-from zaraba.messages.values import Liquidity, TradeKind
+from zaraba.messages.snapshots import Deal
+from zaraba.messages.values import Liquidity, NoticeKind, TradeKind
 
 
 def trade_directly(shard: Shard, first: Order, second: Order, price: int, auction: bool) -> None:
@@ -32,7 +34,7 @@ def trade_directly(shard: Shard, first: Order, second: Order, price: int, auctio
         legs,
         Liquidity.AUCTION if auction else Liquidity.INCOMING,
     )
-    _record(shard, TradeKind.STRATEGY if legs else TradeKind.OUTRIGHT, fills)
+    record_trade(shard, book, TradeKind.STRATEGY if legs else TradeKind.OUTRIGHT, fills)
 
 
 def trade_implied(shard: Shard, order: Order, route: Route, auction: bool) -> None:
@@ -42,7 +44,7 @@ def trade_implied(shard: Shard, order: Order, route: Route, auction: bool) -> No
     legs = _fill_parents(shard, fills, route, lots, route.price, auction)
     liquidity = Liquidity.AUCTION if auction else Liquidity.INCOMING
     _fill(shard, fills, order, lots, route.price, legs, liquidity)
-    _record(shard, TradeKind.IMPLIED, fills)
+    record_trade(shard, order.book, TradeKind.IMPLIED, fills)
 
 
 def trade_two_implied(shard: Shard, bid: Route, offer: Route, price: int) -> None:
@@ -51,7 +53,7 @@ def trade_two_implied(shard: Shard, bid: Route, offer: Route, price: int) -> Non
     fills: list[Fill] = []
     _fill_parents(shard, fills, bid, lots, price, auction=True)
     _fill_parents(shard, fills, offer, lots, price, auction=True)
-    _record(shard, TradeKind.IMPLIED, fills)
+    record_trade(shard, bid.book, TradeKind.IMPLIED, fills)
 
 
 def _fill_parents(
@@ -105,6 +107,14 @@ def _row(order: Order, book: Book, ratio: int, lots: int, price: int, liquidity:
     )
 
 
-def _record(shard: Shard, kind: TradeKind, fills: list[Fill]) -> None:
+def record_trade(shard: Shard, book: Book, kind: TradeKind, fills: list[Fill]) -> None:
     shard.trade_count += 1
     shard.events.append(Traded(shard.time_ns, shard.trade_count, kind, fills))
+    register = shard.register
+    register.add(
+        Deal(shard.trade_count, shard.time_ns, kind, fills, shard.market_of(book).trading_day)
+    )
+    for fill in fills if register.carriers else ():
+        carrier = register.carriers.get(fill.order_number)
+        if carrier is not None and not fill.is_leg:
+            offer(shard, NoticeKind.GIVE_UP, shard.trade_count, fill, fill.lots, carrier)

@@ -11,16 +11,22 @@ from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.values import (
     ACCOUNT_INDEXES,
     ACCOUNT_SYMBOLS,
+    METHOD_INDEXES,
+    METHOD_SYMBOLS,
+    PRICEKIND_INDEXES,
+    PRICEKIND_SYMBOLS,
     SIDE_INDEXES,
     SIDE_SYMBOLS,
     TIMEINFORCE_INDEXES,
     TIMEINFORCE_SYMBOLS,
     Account,
+    Method,
+    PriceKind,
     Side,
     TimeInForce,
 )
 
-FINGERPRINT: Final = bytes.fromhex("a80afb98e7c3d501")
+FINGERPRINT: Final = bytes.fromhex("385ff0b3fd280e24")
 
 
 @mypyc_attr(acyclic=True)
@@ -39,6 +45,7 @@ class NewOrder(Command):
     __slots__ = (
         "account",
         "expire",
+        "give_up",
         "instrument",
         "lots",
         "on_open",
@@ -65,6 +72,7 @@ class NewOrder(Command):
         account: Account,
         on_open: bool = False,
         ticket: int = 0,
+        give_up: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -79,6 +87,7 @@ class NewOrder(Command):
         self.account = account
         self.on_open = on_open
         self.ticket = ticket
+        self.give_up = give_up
 
     def values(self) -> list[object]:
         return [
@@ -95,6 +104,7 @@ class NewOrder(Command):
             self.account,
             self.on_open,
             self.ticket,
+            self.give_up,
         ]
 
     def write(self, out: Writer) -> None:
@@ -115,6 +125,7 @@ class NewOrder(Command):
         out.write_long(ACCOUNT_INDEXES[self.account])
         out.write_boolean(self.on_open)
         out.write_long(self.ticket)
+        out.write_string(self.give_up)
 
     @staticmethod
     def read(source: Reader) -> NewOrder:
@@ -131,6 +142,7 @@ class NewOrder(Command):
         account = ACCOUNT_SYMBOLS[source.read_index()]
         on_open = source.read_boolean()
         ticket = source.read_long()
+        give_up = source.read_string()
         return NewOrder(
             time_ns,
             request,
@@ -145,6 +157,7 @@ class NewOrder(Command):
             account,
             on_open,
             ticket,
+            give_up,
         )
 
 
@@ -433,6 +446,30 @@ class Disconnect(Command):
 
 
 @mypyc_attr(acyclic=True)
+class Ping(Command):
+    """Asks for an answer, which shows that every earlier command has had its own."""
+
+    __slots__ = ()
+
+    def __init__(self, time_ns: int, request: str) -> None:
+        self.time_ns = time_ns
+        self.request = request
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+
+    @staticmethod
+    def read(source: Reader) -> Ping:
+        time_ns = source.read_long()
+        request = source.read_string()
+        return Ping(time_ns, request)
+
+
+@mypyc_attr(acyclic=True)
 class Clock(Command):
     """Moves the market's time. Only the shard's leader, or a replay, sends it."""
 
@@ -556,65 +593,877 @@ class SetReference(Command):
 
 
 @mypyc_attr(acyclic=True)
-class InstrumentPrice(Record):
-    """One instrument's price."""
+class SettlementPrice(Record):
+    """One outright's settlement price."""
 
-    __slots__ = ("instrument", "price")
+    __slots__ = (
+        "delta",
+        "instrument",
+        "method",
+        "note",
+        "price",
+        "scenarios",
+        "trades",
+        "volatility",
+    )
 
-    def __init__(self, instrument: str, price: int) -> None:
+    def __init__(
+        self,
+        instrument: str,
+        price: int,
+        method: Method,
+        trades: list[int],
+        scenarios: list[int],
+        delta: int = 0,
+        volatility: int | None = None,
+        note: str = "",
+    ) -> None:
         self.instrument = instrument
         self.price = price
+        self.method = method
+        self.trades = trades
+        self.scenarios = scenarios
+        self.delta = delta
+        self.volatility = volatility
+        self.note = note
 
     def values(self) -> list[object]:
-        return [self.instrument, self.price]
+        return [
+            self.instrument,
+            self.price,
+            self.method,
+            self.trades,
+            self.scenarios,
+            self.delta,
+            self.volatility,
+            self.note,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.instrument)
         out.write_long(self.price)
+        out.write_long(METHOD_INDEXES[self.method])
+        out.write_count(len(self.trades))
+        for trades_item in self.trades:
+            out.write_long(trades_item)
+        out.write_long(0)
+        out.write_count(len(self.scenarios))
+        for scenarios_item in self.scenarios:
+            out.write_long(scenarios_item)
+        out.write_long(0)
+        out.write_long(self.delta)
+        out.write_presence(self.volatility is not None)
+        if self.volatility is not None:
+            out.write_long(self.volatility)
+        out.write_string(self.note)
 
     @staticmethod
-    def read(source: Reader) -> InstrumentPrice:
+    def read(source: Reader) -> SettlementPrice:
         instrument = source.read_name()
         price = source.read_long()
-        return InstrumentPrice(instrument, price)
+        method = METHOD_SYMBOLS[source.read_index()]
+        trades = []
+        while count := source.read_count():
+            for _ in range(count):
+                trades.append(source.read_long())
+        scenarios = []
+        while count := source.read_count():
+            for _ in range(count):
+                scenarios.append(source.read_long())
+        delta = source.read_long()
+        volatility = source.read_long() if source.read_presence() else None
+        note = source.read_string()
+        return SettlementPrice(
+            instrument, price, method, trades, scenarios, delta, volatility, note
+        )
 
 
 @mypyc_attr(acyclic=True)
-class RollReferences(Command):
-    """Returns the day's last settlement prices as the next reference prices."""
+class SettlePrices(Command):
+    """Returns settlement prices to the shard, so that they take their place among its trades."""
 
-    __slots__ = ("cause", "prices")
+    __slots__ = ("cause", "complete", "contract", "day", "kind", "prices", "sets_reference")
 
     def __init__(
-        self, time_ns: int, request: str, cause: int, prices: list[InstrumentPrice]
+        self,
+        time_ns: int,
+        request: str,
+        cause: int,
+        contract: str,
+        kind: PriceKind,
+        day: date,
+        sets_reference: bool,
+        prices: list[SettlementPrice],
+        complete: bool,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
         self.cause = cause
+        self.contract = contract
+        self.kind = kind
+        self.day = day
+        self.sets_reference = sets_reference
         self.prices = prices
+        self.complete = complete
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.cause, self.prices]
+        return [
+            self.time_ns,
+            self.request,
+            self.cause,
+            self.contract,
+            self.kind,
+            self.day,
+            self.sets_reference,
+            self.prices,
+            self.complete,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
         out.write_string(self.request)
         out.write_long(self.cause)
+        out.write_string(self.contract)
+        out.write_long(PRICEKIND_INDEXES[self.kind])
+        out.write_date(self.day)
+        out.write_boolean(self.sets_reference)
         out.write_count(len(self.prices))
         for prices_item in self.prices:
             prices_item.write(out)
         out.write_long(0)
+        out.write_boolean(self.complete)
 
     @staticmethod
-    def read(source: Reader) -> RollReferences:
+    def read(source: Reader) -> SettlePrices:
         time_ns = source.read_long()
         request = source.read_string()
         cause = source.read_long()
+        contract = source.read_string()
+        kind = PRICEKIND_SYMBOLS[source.read_index()]
+        day = source.read_date()
+        sets_reference = source.read_boolean()
         prices = []
         while count := source.read_count():
             for _ in range(count):
-                prices.append(InstrumentPrice.read(source))
-        return RollReferences(time_ns, request, cause, prices)
+                prices.append(SettlementPrice.read(source))
+        complete = source.read_boolean()
+        return SettlePrices(
+            time_ns, request, cause, contract, kind, day, sets_reference, prices, complete
+        )
+
+
+@mypyc_attr(acyclic=True)
+class SetFinalPrice(Command):
+    """Gives an expired month's final settlement price, which closes its positions."""
+
+    __slots__ = ("instrument", "price")
+
+    def __init__(self, time_ns: int, request: str, instrument: str, price: int) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.instrument = instrument
+        self.price = price
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.instrument, self.price]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.instrument)
+        out.write_long(self.price)
+
+    @staticmethod
+    def read(source: Reader) -> SetFinalPrice:
+        time_ns = source.read_long()
+        request = source.read_string()
+        instrument = source.read_name()
+        price = source.read_long()
+        return SetFinalPrice(time_ns, request, instrument, price)
+
+
+@mypyc_attr(acyclic=True)
+class OverridePrice(Command):
+    """Replaces an outright's latest daily or closing price."""
+
+    __slots__ = ("instrument", "kind", "price", "reason")
+
+    def __init__(
+        self, time_ns: int, request: str, instrument: str, kind: PriceKind, price: int, reason: str
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.instrument = instrument
+        self.kind = kind
+        self.price = price
+        self.reason = reason
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.instrument, self.kind, self.price, self.reason]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.instrument)
+        out.write_long(PRICEKIND_INDEXES[self.kind])
+        out.write_long(self.price)
+        out.write_string(self.reason)
+
+    @staticmethod
+    def read(source: Reader) -> OverridePrice:
+        time_ns = source.read_long()
+        request = source.read_string()
+        instrument = source.read_name()
+        kind = PRICEKIND_SYMBOLS[source.read_index()]
+        price = source.read_long()
+        reason = source.read_string()
+        return OverridePrice(time_ns, request, instrument, kind, price, reason)
+
+
+@mypyc_attr(acyclic=True)
+class RegisterGiveUp(Command):
+    """Records that one member may give trades up to another."""
+
+    __slots__ = ("carrier", "member")
+
+    def __init__(self, time_ns: int, request: str, member: str, carrier: str) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.member = member
+        self.carrier = carrier
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.member, self.carrier]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.member)
+        out.write_string(self.carrier)
+
+    @staticmethod
+    def read(source: Reader) -> RegisterGiveUp:
+        time_ns = source.read_long()
+        request = source.read_string()
+        member = source.read_string()
+        carrier = source.read_string()
+        return RegisterGiveUp(time_ns, request, member, carrier)
+
+
+@mypyc_attr(acyclic=True)
+class GiveUp(Command):
+    """Offers an order's fills to a carrying member."""
+
+    __slots__ = ("carrier", "lots", "order_id", "trader")
+
+    def __init__(
+        self, time_ns: int, request: str, trader: str, order_id: str, carrier: str, lots: int | None
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.order_id = order_id
+        self.carrier = carrier
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.trader, self.order_id, self.carrier, self.lots]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_string(self.carrier)
+        out.write_presence(self.lots is not None)
+        if self.lots is not None:
+            out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> GiveUp:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        order_id = source.read_string()
+        carrier = source.read_string()
+        lots = source.read_long() if source.read_presence() else None
+        return GiveUp(time_ns, request, trader, order_id, carrier, lots)
+
+
+@mypyc_attr(acyclic=True)
+class AnswerNotice(Command):
+    """Takes up or declines a give-up, or the other side of a block trade."""
+
+    __slots__ = ("accepts", "account", "order_id", "sender", "trader")
+
+    def __init__(
+        self,
+        time_ns: int,
+        request: str,
+        trader: str,
+        order_id: str,
+        sender: str,
+        accepts: bool,
+        account: Account,
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.order_id = order_id
+        self.sender = sender
+        self.accepts = accepts
+        self.account = account
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.request,
+            self.trader,
+            self.order_id,
+            self.sender,
+            self.accepts,
+            self.account,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_string(self.sender)
+        out.write_boolean(self.accepts)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+
+    @staticmethod
+    def read(source: Reader) -> AnswerNotice:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        order_id = source.read_string()
+        sender = source.read_string()
+        accepts = source.read_boolean()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        return AnswerNotice(time_ns, request, trader, order_id, sender, accepts, account)
+
+
+@mypyc_attr(acyclic=True)
+class ApplyForBlock(Command):
+    """Applies for a block trade. Until a counterparty accepts, the applicant holds both sides."""
+
+    __slots__ = (
+        "account",
+        "counterparty",
+        "instrument",
+        "lots",
+        "order_id",
+        "price",
+        "side",
+        "trader",
+    )
+
+    def __init__(
+        self,
+        time_ns: int,
+        request: str,
+        trader: str,
+        order_id: str,
+        instrument: str,
+        side: Side,
+        lots: int,
+        price: int,
+        account: Account,
+        counterparty: str,
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.order_id = order_id
+        self.instrument = instrument
+        self.side = side
+        self.lots = lots
+        self.price = price
+        self.account = account
+        self.counterparty = counterparty
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.request,
+            self.trader,
+            self.order_id,
+            self.instrument,
+            self.side,
+            self.lots,
+            self.price,
+            self.account,
+            self.counterparty,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_string(self.instrument)
+        out.write_long(SIDE_INDEXES[self.side])
+        out.write_long(self.lots)
+        out.write_long(self.price)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.counterparty)
+
+    @staticmethod
+    def read(source: Reader) -> ApplyForBlock:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        order_id = source.read_string()
+        instrument = source.read_name()
+        side = SIDE_SYMBOLS[source.read_index()]
+        lots = source.read_long()
+        price = source.read_long()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        counterparty = source.read_string()
+        return ApplyForBlock(
+            time_ns, request, trader, order_id, instrument, side, lots, price, account, counterparty
+        )
+
+
+@mypyc_attr(acyclic=True)
+class DecideBlock(Command):
+    """The operator's decision on a block trade that awaits approval."""
+
+    __slots__ = ("approves", "order_id", "trader")
+
+    def __init__(
+        self, time_ns: int, request: str, trader: str, order_id: str, approves: bool
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.order_id = order_id
+        self.approves = approves
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.trader, self.order_id, self.approves]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_boolean(self.approves)
+
+    @staticmethod
+    def read(source: Reader) -> DecideBlock:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        order_id = source.read_string()
+        approves = source.read_boolean()
+        return DecideBlock(time_ns, request, trader, order_id, approves)
+
+
+@mypyc_attr(acyclic=True)
+class SuspendBlocks(Command):
+    """Stops or restarts block trades."""
+
+    __slots__ = ("suspended", "target")
+
+    def __init__(self, time_ns: int, request: str, target: str, suspended: bool) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.target = target
+        self.suspended = suspended
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.target, self.suspended]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.target)
+        out.write_boolean(self.suspended)
+
+    @staticmethod
+    def read(source: Reader) -> SuspendBlocks:
+        time_ns = source.read_long()
+        request = source.read_string()
+        target = source.read_string()
+        suspended = source.read_boolean()
+        return SuspendBlocks(time_ns, request, target, suspended)
+
+
+@mypyc_attr(acyclic=True)
+class ChallengeTrade(Command):
+    """A member asks for one of its trades to be invalidated."""
+
+    __slots__ = ("reason", "trade_number", "trader")
+
+    def __init__(
+        self, time_ns: int, request: str, trader: str, trade_number: int, reason: str
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.trade_number = trade_number
+        self.reason = reason
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.trader, self.trade_number, self.reason]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_long(self.trade_number)
+        out.write_string(self.reason)
+
+    @staticmethod
+    def read(source: Reader) -> ChallengeTrade:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        trade_number = source.read_long()
+        reason = source.read_string()
+        return ChallengeTrade(time_ns, request, trader, trade_number, reason)
+
+
+@mypyc_attr(acyclic=True)
+class DecideTrade(Command):
+    """The operator invalidates a trade, or lets it stand."""
+
+    __slots__ = ("invalidates", "payer", "reason", "trade_number")
+
+    def __init__(
+        self,
+        time_ns: int,
+        request: str,
+        trade_number: int,
+        invalidates: bool,
+        payer: str,
+        reason: str,
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trade_number = trade_number
+        self.invalidates = invalidates
+        self.payer = payer
+        self.reason = reason
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.request,
+            self.trade_number,
+            self.invalidates,
+            self.payer,
+            self.reason,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_long(self.trade_number)
+        out.write_boolean(self.invalidates)
+        out.write_string(self.payer)
+        out.write_string(self.reason)
+
+    @staticmethod
+    def read(source: Reader) -> DecideTrade:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trade_number = source.read_long()
+        invalidates = source.read_boolean()
+        payer = source.read_string()
+        reason = source.read_string()
+        return DecideTrade(time_ns, request, trade_number, invalidates, payer, reason)
+
+
+@mypyc_attr(acyclic=True)
+class CorrectError(Command):
+    """A member trades with its own customer, to make good an order that it mishandled."""
+
+    __slots__ = ("instrument", "lots", "member", "price", "reason", "side")
+
+    def __init__(
+        self,
+        time_ns: int,
+        request: str,
+        member: str,
+        instrument: str,
+        side: Side,
+        lots: int,
+        price: int,
+        reason: str,
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.member = member
+        self.instrument = instrument
+        self.side = side
+        self.lots = lots
+        self.price = price
+        self.reason = reason
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.request,
+            self.member,
+            self.instrument,
+            self.side,
+            self.lots,
+            self.price,
+            self.reason,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.member)
+        out.write_string(self.instrument)
+        out.write_long(SIDE_INDEXES[self.side])
+        out.write_long(self.lots)
+        out.write_long(self.price)
+        out.write_string(self.reason)
+
+    @staticmethod
+    def read(source: Reader) -> CorrectError:
+        time_ns = source.read_long()
+        request = source.read_string()
+        member = source.read_string()
+        instrument = source.read_name()
+        side = SIDE_SYMBOLS[source.read_index()]
+        lots = source.read_long()
+        price = source.read_long()
+        reason = source.read_string()
+        return CorrectError(time_ns, request, member, instrument, side, lots, price, reason)
+
+
+@mypyc_attr(acyclic=True)
+class DeclareOffset(Command):
+    """Closes long positions against short ones."""
+
+    __slots__ = ("account", "instrument", "lots", "trader")
+
+    def __init__(
+        self, time_ns: int, request: str, trader: str, account: Account, instrument: str, lots: int
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.account = account
+        self.instrument = instrument
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.trader, self.account, self.instrument, self.lots]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.instrument)
+        out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> DeclareOffset:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        instrument = source.read_name()
+        lots = source.read_long()
+        return DeclareOffset(time_ns, request, trader, account, instrument, lots)
+
+
+@mypyc_attr(acyclic=True)
+class Exercise(Command):
+    """Exercises long options."""
+
+    __slots__ = ("account", "instrument", "lots", "trader")
+
+    def __init__(
+        self, time_ns: int, request: str, trader: str, account: Account, instrument: str, lots: int
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.account = account
+        self.instrument = instrument
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.trader, self.account, self.instrument, self.lots]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.instrument)
+        out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> Exercise:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        instrument = source.read_name()
+        lots = source.read_long()
+        return Exercise(time_ns, request, trader, account, instrument, lots)
+
+
+@mypyc_attr(acyclic=True)
+class LinkPosition(Record):
+    """One line of a linked exchange's statement."""
+
+    __slots__ = ("account", "instrument", "lots", "member", "price", "side")
+
+    def __init__(
+        self, member: str, account: Account, instrument: str, side: Side, lots: int, price: int
+    ) -> None:
+        self.member = member
+        self.account = account
+        self.instrument = instrument
+        self.side = side
+        self.lots = lots
+        self.price = price
+
+    def values(self) -> list[object]:
+        return [self.member, self.account, self.instrument, self.side, self.lots, self.price]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.member)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.instrument)
+        out.write_long(SIDE_INDEXES[self.side])
+        out.write_long(self.lots)
+        out.write_long(self.price)
+
+    @staticmethod
+    def read(source: Reader) -> LinkPosition:
+        member = source.read_string()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        instrument = source.read_name()
+        side = SIDE_SYMBOLS[source.read_index()]
+        lots = source.read_long()
+        price = source.read_long()
+        return LinkPosition(member, account, instrument, side, lots, price)
+
+
+@mypyc_attr(acyclic=True)
+class LoadLink(Command):
+    """Positions that arrive from a linked exchange."""
+
+    __slots__ = ("digest", "positions")
+
+    def __init__(
+        self, time_ns: int, request: str, digest: str, positions: list[LinkPosition]
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.digest = digest
+        self.positions = positions
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.digest, self.positions]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.digest)
+        out.write_count(len(self.positions))
+        for positions_item in self.positions:
+            positions_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> LoadLink:
+        time_ns = source.read_long()
+        request = source.read_string()
+        digest = source.read_string()
+        positions = []
+        while count := source.read_count():
+            for _ in range(count):
+                positions.append(LinkPosition.read(source))
+        return LoadLink(time_ns, request, digest, positions)
+
+
+@mypyc_attr(acyclic=True)
+class MoveCollateral(Command):
+    """Collateral is paid in or out."""
+
+    __slots__ = ("account", "amount", "currency", "member")
+
+    def __init__(
+        self, time_ns: int, request: str, member: str, account: Account, currency: str, amount: str
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.member = member
+        self.account = account
+        self.currency = currency
+        self.amount = amount
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.member, self.account, self.currency, self.amount]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.member)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.currency)
+        out.write_string(self.amount)
+
+    @staticmethod
+    def read(source: Reader) -> MoveCollateral:
+        time_ns = source.read_long()
+        request = source.read_string()
+        member = source.read_string()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        currency = source.read_string()
+        amount = source.read_string()
+        return MoveCollateral(time_ns, request, member, account, currency, amount)
+
+
+@mypyc_attr(acyclic=True)
+class RestrictMembers(Command):
+    """Names the members with an unmet margin call, who may only reduce positions."""
+
+    __slots__ = ("cause", "members")
+
+    def __init__(self, time_ns: int, request: str, cause: int, members: list[str]) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.cause = cause
+        self.members = members
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.cause, self.members]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_long(self.cause)
+        out.write_count(len(self.members))
+        for members_item in self.members:
+            out.write_string(members_item)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> RestrictMembers:
+        time_ns = source.read_long()
+        request = source.read_string()
+        cause = source.read_long()
+        members = []
+        while count := source.read_count():
+            for _ in range(count):
+                members.append(source.read_string())
+        return RestrictMembers(time_ns, request, cause, members)
 
 
 @mypyc_attr(acyclic=True)
@@ -958,19 +1807,36 @@ _BRANCHES: Final[dict[type, int]] = {
     CancelOrder: 2,
     PullOrders: 3,
     Disconnect: 4,
-    Clock: 5,
-    LoadRulebook: 6,
-    SetReference: 7,
-    RollReferences: 8,
-    RequestIntradayPrices: 9,
-    Halt: 10,
-    Resume: 11,
-    SuspendMember: 12,
-    ReinstateMember: 13,
-    SetPriceLimit: 14,
-    NameLeadingMonth: 15,
-    AddHoliday: 16,
-    ChangeHours: 17,
+    Ping: 5,
+    Clock: 6,
+    LoadRulebook: 7,
+    SetReference: 8,
+    SettlePrices: 9,
+    SetFinalPrice: 10,
+    OverridePrice: 11,
+    RegisterGiveUp: 12,
+    GiveUp: 13,
+    AnswerNotice: 14,
+    ApplyForBlock: 15,
+    DecideBlock: 16,
+    SuspendBlocks: 17,
+    ChallengeTrade: 18,
+    DecideTrade: 19,
+    CorrectError: 20,
+    DeclareOffset: 21,
+    Exercise: 22,
+    LoadLink: 23,
+    MoveCollateral: 24,
+    RestrictMembers: 25,
+    RequestIntradayPrices: 26,
+    Halt: 27,
+    Resume: 28,
+    SuspendMember: 29,
+    ReinstateMember: 30,
+    SetPriceLimit: 31,
+    NameLeadingMonth: 32,
+    AddHoliday: 33,
+    ChangeHours: 34,
 }
 
 
@@ -987,29 +1853,63 @@ def _read_branch(source: Reader) -> Command:
     if index == 4:
         return Disconnect.read(source)
     if index == 5:
-        return Clock.read(source)
+        return Ping.read(source)
     if index == 6:
-        return LoadRulebook.read(source)
+        return Clock.read(source)
     if index == 7:
-        return SetReference.read(source)
+        return LoadRulebook.read(source)
     if index == 8:
-        return RollReferences.read(source)
+        return SetReference.read(source)
     if index == 9:
-        return RequestIntradayPrices.read(source)
+        return SettlePrices.read(source)
     if index == 10:
-        return Halt.read(source)
+        return SetFinalPrice.read(source)
     if index == 11:
-        return Resume.read(source)
+        return OverridePrice.read(source)
     if index == 12:
-        return SuspendMember.read(source)
+        return RegisterGiveUp.read(source)
     if index == 13:
-        return ReinstateMember.read(source)
+        return GiveUp.read(source)
     if index == 14:
-        return SetPriceLimit.read(source)
+        return AnswerNotice.read(source)
     if index == 15:
-        return NameLeadingMonth.read(source)
+        return ApplyForBlock.read(source)
     if index == 16:
-        return AddHoliday.read(source)
+        return DecideBlock.read(source)
     if index == 17:
+        return SuspendBlocks.read(source)
+    if index == 18:
+        return ChallengeTrade.read(source)
+    if index == 19:
+        return DecideTrade.read(source)
+    if index == 20:
+        return CorrectError.read(source)
+    if index == 21:
+        return DeclareOffset.read(source)
+    if index == 22:
+        return Exercise.read(source)
+    if index == 23:
+        return LoadLink.read(source)
+    if index == 24:
+        return MoveCollateral.read(source)
+    if index == 25:
+        return RestrictMembers.read(source)
+    if index == 26:
+        return RequestIntradayPrices.read(source)
+    if index == 27:
+        return Halt.read(source)
+    if index == 28:
+        return Resume.read(source)
+    if index == 29:
+        return SuspendMember.read(source)
+    if index == 30:
+        return ReinstateMember.read(source)
+    if index == 31:
+        return SetPriceLimit.read(source)
+    if index == 32:
+        return NameLeadingMonth.read(source)
+    if index == 33:
+        return AddHoliday.read(source)
+    if index == 34:
         return ChangeHours.read(source)
     raise ValueError(f"no message has the index {index}")

@@ -8,6 +8,9 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from zaraba.messages.binary import Reader, Record, Writer
+from zaraba.messages.commands import (
+    SettlementPrice,
+)
 from zaraba.messages.values import (
     ACCOUNT_INDEXES,
     ACCOUNT_SYMBOLS,
@@ -19,6 +22,12 @@ from zaraba.messages.values import (
     INSTRUMENTKIND_SYMBOLS,
     LIQUIDITY_INDEXES,
     LIQUIDITY_SYMBOLS,
+    MOVEKIND_INDEXES,
+    MOVEKIND_SYMBOLS,
+    NOTICEKIND_INDEXES,
+    NOTICEKIND_SYMBOLS,
+    NOTICESTATE_INDEXES,
+    NOTICESTATE_SYMBOLS,
     PHASE_INDEXES,
     PHASE_SYMBOLS,
     PRICEKIND_INDEXES,
@@ -36,6 +45,9 @@ from zaraba.messages.values import (
     Implied,
     InstrumentKind,
     Liquidity,
+    MoveKind,
+    NoticeKind,
+    NoticeState,
     Phase,
     PriceKind,
     Reason,
@@ -44,7 +56,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("818479400aba8831")
+FINGERPRINT: Final = bytes.fromhex("02fa38cab996075b")
 
 
 @mypyc_attr(acyclic=True)
@@ -53,6 +65,670 @@ class Event(Record):
 
     __slots__ = ("time_ns",)
     time_ns: int
+
+
+@mypyc_attr(acyclic=True)
+class Notice(Record):
+    """One fill, or part of one, that a member has offered to another."""
+
+    __slots__ = (
+        "account",
+        "carrier",
+        "instrument",
+        "kind",
+        "lots",
+        "order_id",
+        "order_number",
+        "price",
+        "side",
+        "state",
+        "trade_number",
+        "trader",
+    )
+
+    def __init__(
+        self,
+        kind: NoticeKind,
+        state: NoticeState,
+        trade_number: int,
+        order_number: int,
+        trader: str,
+        order_id: str,
+        carrier: str,
+        instrument: str,
+        side: Side,
+        lots: int,
+        price: int,
+        account: Account,
+    ) -> None:
+        self.kind = kind
+        self.state = state
+        self.trade_number = trade_number
+        self.order_number = order_number
+        self.trader = trader
+        self.order_id = order_id
+        self.carrier = carrier
+        self.instrument = instrument
+        self.side = side
+        self.lots = lots
+        self.price = price
+        self.account = account
+
+    def values(self) -> list[object]:
+        return [
+            self.kind,
+            self.state,
+            self.trade_number,
+            self.order_number,
+            self.trader,
+            self.order_id,
+            self.carrier,
+            self.instrument,
+            self.side,
+            self.lots,
+            self.price,
+            self.account,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(NOTICEKIND_INDEXES[self.kind])
+        out.write_long(NOTICESTATE_INDEXES[self.state])
+        out.write_long(self.trade_number)
+        out.write_long(self.order_number)
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_string(self.carrier)
+        out.write_string(self.instrument)
+        out.write_long(SIDE_INDEXES[self.side])
+        out.write_long(self.lots)
+        out.write_long(self.price)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+
+    @staticmethod
+    def read(source: Reader) -> Notice:
+        kind = NOTICEKIND_SYMBOLS[source.read_index()]
+        state = NOTICESTATE_SYMBOLS[source.read_index()]
+        trade_number = source.read_long()
+        order_number = source.read_long()
+        trader = source.read_name()
+        order_id = source.read_string()
+        carrier = source.read_string()
+        instrument = source.read_name()
+        side = SIDE_SYMBOLS[source.read_index()]
+        lots = source.read_long()
+        price = source.read_long()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        return Notice(
+            kind,
+            state,
+            trade_number,
+            order_number,
+            trader,
+            order_id,
+            carrier,
+            instrument,
+            side,
+            lots,
+            price,
+            account,
+        )
+
+
+@mypyc_attr(acyclic=True)
+class NoticeChanged(Event):
+    """A give-up or a block trade has been offered, answered, or has lapsed."""
+
+    __slots__ = ("notice",)
+
+    def __init__(self, time_ns: int, notice: Notice) -> None:
+        self.time_ns = time_ns
+        self.notice = notice
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.notice]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        self.notice.write(out)
+
+    @staticmethod
+    def read(source: Reader) -> NoticeChanged:
+        time_ns = source.read_long()
+        notice = Notice.read(source)
+        return NoticeChanged(time_ns, notice)
+
+
+@mypyc_attr(acyclic=True)
+class Line(Record):
+    """A change to one account's gross position."""
+
+    __slots__ = ("account", "fee_lots", "instrument", "long", "member", "price", "short")
+
+    def __init__(
+        self,
+        member: str,
+        account: Account,
+        instrument: str,
+        long: int,
+        short: int,
+        price: int,
+        fee_lots: int,
+    ) -> None:
+        self.member = member
+        self.account = account
+        self.instrument = instrument
+        self.long = long
+        self.short = short
+        self.price = price
+        self.fee_lots = fee_lots
+
+    def values(self) -> list[object]:
+        return [
+            self.member,
+            self.account,
+            self.instrument,
+            self.long,
+            self.short,
+            self.price,
+            self.fee_lots,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.member)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.instrument)
+        out.write_long(self.long)
+        out.write_long(self.short)
+        out.write_long(self.price)
+        out.write_long(self.fee_lots)
+
+    @staticmethod
+    def read(source: Reader) -> Line:
+        member = source.read_string()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        instrument = source.read_name()
+        long = source.read_long()
+        short = source.read_long()
+        price = source.read_long()
+        fee_lots = source.read_long()
+        return Line(member, account, instrument, long, short, price, fee_lots)
+
+
+@mypyc_attr(acyclic=True)
+class PositionsMoved(Event):
+    """Positions have changed other than by a trade."""
+
+    __slots__ = ("kind", "lines", "trade_number", "trading_day")
+
+    def __init__(
+        self, time_ns: int, kind: MoveKind, trading_day: date, trade_number: int, lines: list[Line]
+    ) -> None:
+        self.time_ns = time_ns
+        self.kind = kind
+        self.trading_day = trading_day
+        self.trade_number = trade_number
+        self.lines = lines
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.kind, self.trading_day, self.trade_number, self.lines]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_long(MOVEKIND_INDEXES[self.kind])
+        out.write_date(self.trading_day)
+        out.write_long(self.trade_number)
+        out.write_count(len(self.lines))
+        for lines_item in self.lines:
+            lines_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> PositionsMoved:
+        time_ns = source.read_long()
+        kind = MOVEKIND_SYMBOLS[source.read_index()]
+        trading_day = source.read_date()
+        trade_number = source.read_long()
+        lines = []
+        while count := source.read_count():
+            for _ in range(count):
+                lines.append(Line.read(source))
+        return PositionsMoved(time_ns, kind, trading_day, trade_number, lines)
+
+
+@mypyc_attr(acyclic=True)
+class TradeReviewed(Event):
+    """Public notice that a trade is under review, or that it stands."""
+
+    __slots__ = ("instrument", "reason", "stands", "trade_number")
+
+    def __init__(
+        self, time_ns: int, trade_number: int, instrument: str, stands: bool, reason: str
+    ) -> None:
+        self.time_ns = time_ns
+        self.trade_number = trade_number
+        self.instrument = instrument
+        self.stands = stands
+        self.reason = reason
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.trade_number, self.instrument, self.stands, self.reason]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_long(self.trade_number)
+        out.write_string(self.instrument)
+        out.write_boolean(self.stands)
+        out.write_string(self.reason)
+
+    @staticmethod
+    def read(source: Reader) -> TradeReviewed:
+        time_ns = source.read_long()
+        trade_number = source.read_long()
+        instrument = source.read_name()
+        stands = source.read_boolean()
+        reason = source.read_string()
+        return TradeReviewed(time_ns, trade_number, instrument, stands, reason)
+
+
+@mypyc_attr(acyclic=True)
+class Fill(Record):
+    """What one order bought or sold in one instrument."""
+
+    __slots__ = (
+        "account",
+        "instrument",
+        "is_leg",
+        "liquidity",
+        "lots",
+        "open_lots",
+        "order_id",
+        "order_number",
+        "price",
+        "side",
+        "trader",
+    )
+
+    def __init__(
+        self,
+        order_number: int,
+        trader: str,
+        order_id: str,
+        account: Account,
+        instrument: str,
+        side: Side,
+        lots: int,
+        price: int,
+        liquidity: Liquidity,
+        is_leg: bool,
+        open_lots: int,
+    ) -> None:
+        self.order_number = order_number
+        self.trader = trader
+        self.order_id = order_id
+        self.account = account
+        self.instrument = instrument
+        self.side = side
+        self.lots = lots
+        self.price = price
+        self.liquidity = liquidity
+        self.is_leg = is_leg
+        self.open_lots = open_lots
+
+    def values(self) -> list[object]:
+        return [
+            self.order_number,
+            self.trader,
+            self.order_id,
+            self.account,
+            self.instrument,
+            self.side,
+            self.lots,
+            self.price,
+            self.liquidity,
+            self.is_leg,
+            self.open_lots,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.order_number)
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.instrument)
+        out.write_long(SIDE_INDEXES[self.side])
+        out.write_long(self.lots)
+        out.write_long(self.price)
+        out.write_long(LIQUIDITY_INDEXES[self.liquidity])
+        out.write_boolean(self.is_leg)
+        out.write_long(self.open_lots)
+
+    @staticmethod
+    def read(source: Reader) -> Fill:
+        order_number = source.read_long()
+        trader = source.read_name()
+        order_id = source.read_string()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        instrument = source.read_name()
+        side = SIDE_SYMBOLS[source.read_index()]
+        lots = source.read_long()
+        price = source.read_long()
+        liquidity = LIQUIDITY_SYMBOLS[source.read_index()]
+        is_leg = source.read_boolean()
+        open_lots = source.read_long()
+        return Fill(
+            order_number,
+            trader,
+            order_id,
+            account,
+            instrument,
+            side,
+            lots,
+            price,
+            liquidity,
+            is_leg,
+            open_lots,
+        )
+
+
+@mypyc_attr(acyclic=True)
+class DayFigures(Record):
+    """An instrument's figures for the trading day."""
+
+    __slots__ = ("first", "high", "instrument", "last", "lots", "low")
+
+    def __init__(
+        self,
+        instrument: str,
+        first: int | None,
+        high: int | None,
+        low: int | None,
+        last: int | None,
+        lots: int,
+    ) -> None:
+        self.instrument = instrument
+        self.first = first
+        self.high = high
+        self.low = low
+        self.last = last
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [self.instrument, self.first, self.high, self.low, self.last, self.lots]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.instrument)
+        out.write_presence(self.first is not None)
+        if self.first is not None:
+            out.write_long(self.first)
+        out.write_presence(self.high is not None)
+        if self.high is not None:
+            out.write_long(self.high)
+        out.write_presence(self.low is not None)
+        if self.low is not None:
+            out.write_long(self.low)
+        out.write_presence(self.last is not None)
+        if self.last is not None:
+            out.write_long(self.last)
+        out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> DayFigures:
+        instrument = source.read_name()
+        first = source.read_long() if source.read_presence() else None
+        high = source.read_long() if source.read_presence() else None
+        low = source.read_long() if source.read_presence() else None
+        last = source.read_long() if source.read_presence() else None
+        lots = source.read_long()
+        return DayFigures(instrument, first, high, low, last, lots)
+
+
+@mypyc_attr(acyclic=True)
+class InstrumentPrice(Record):
+    """One instrument's price."""
+
+    __slots__ = ("instrument", "price")
+
+    def __init__(self, instrument: str, price: int) -> None:
+        self.instrument = instrument
+        self.price = price
+
+    def values(self) -> list[object]:
+        return [self.instrument, self.price]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.instrument)
+        out.write_long(self.price)
+
+    @staticmethod
+    def read(source: Reader) -> InstrumentPrice:
+        instrument = source.read_name()
+        price = source.read_long()
+        return InstrumentPrice(instrument, price)
+
+
+@mypyc_attr(acyclic=True)
+class TradeInvalidated(Event):
+    """A trade is deemed never to have happened, with all its legs."""
+
+    __slots__ = (
+        "figures",
+        "fills",
+        "last_prices",
+        "payer",
+        "reason",
+        "trade_number",
+        "trading_day",
+    )
+
+    def __init__(
+        self,
+        time_ns: int,
+        trade_number: int,
+        trading_day: date,
+        fills: list[Fill],
+        figures: list[DayFigures],
+        last_prices: list[InstrumentPrice],
+        payer: str,
+        reason: str,
+    ) -> None:
+        self.time_ns = time_ns
+        self.trade_number = trade_number
+        self.trading_day = trading_day
+        self.fills = fills
+        self.figures = figures
+        self.last_prices = last_prices
+        self.payer = payer
+        self.reason = reason
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.trade_number,
+            self.trading_day,
+            self.fills,
+            self.figures,
+            self.last_prices,
+            self.payer,
+            self.reason,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_long(self.trade_number)
+        out.write_date(self.trading_day)
+        out.write_count(len(self.fills))
+        for fills_item in self.fills:
+            fills_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.figures))
+        for figures_item in self.figures:
+            figures_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.last_prices))
+        for last_prices_item in self.last_prices:
+            last_prices_item.write(out)
+        out.write_long(0)
+        out.write_string(self.payer)
+        out.write_string(self.reason)
+
+    @staticmethod
+    def read(source: Reader) -> TradeInvalidated:
+        time_ns = source.read_long()
+        trade_number = source.read_long()
+        trading_day = source.read_date()
+        fills = []
+        while count := source.read_count():
+            for _ in range(count):
+                fills.append(Fill.read(source))
+        figures = []
+        while count := source.read_count():
+            for _ in range(count):
+                figures.append(DayFigures.read(source))
+        last_prices = []
+        while count := source.read_count():
+            for _ in range(count):
+                last_prices.append(InstrumentPrice.read(source))
+        payer = source.read_string()
+        reason = source.read_string()
+        return TradeInvalidated(
+            time_ns, trade_number, trading_day, fills, figures, last_prices, payer, reason
+        )
+
+
+@mypyc_attr(acyclic=True)
+class PricesSettled(Event):
+    """Settlement prices are in force, and positions can be marked to them."""
+
+    __slots__ = ("complete", "contract", "day", "kind", "prices")
+
+    def __init__(
+        self,
+        time_ns: int,
+        contract: str,
+        kind: PriceKind,
+        day: date,
+        prices: list[SettlementPrice],
+        complete: bool,
+    ) -> None:
+        self.time_ns = time_ns
+        self.contract = contract
+        self.kind = kind
+        self.day = day
+        self.prices = prices
+        self.complete = complete
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.contract, self.kind, self.day, self.prices, self.complete]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.contract)
+        out.write_long(PRICEKIND_INDEXES[self.kind])
+        out.write_date(self.day)
+        out.write_count(len(self.prices))
+        for prices_item in self.prices:
+            prices_item.write(out)
+        out.write_long(0)
+        out.write_boolean(self.complete)
+
+    @staticmethod
+    def read(source: Reader) -> PricesSettled:
+        time_ns = source.read_long()
+        contract = source.read_string()
+        kind = PRICEKIND_SYMBOLS[source.read_index()]
+        day = source.read_date()
+        prices = []
+        while count := source.read_count():
+            for _ in range(count):
+                prices.append(SettlementPrice.read(source))
+        complete = source.read_boolean()
+        return PricesSettled(time_ns, contract, kind, day, prices, complete)
+
+
+@mypyc_attr(acyclic=True)
+class PriceOverridden(Event):
+    """The operator has replaced a settlement price."""
+
+    __slots__ = ("instrument", "kind", "price", "reason")
+
+    def __init__(
+        self, time_ns: int, instrument: str, kind: PriceKind, price: int, reason: str
+    ) -> None:
+        self.time_ns = time_ns
+        self.instrument = instrument
+        self.kind = kind
+        self.price = price
+        self.reason = reason
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.instrument, self.kind, self.price, self.reason]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.instrument)
+        out.write_long(PRICEKIND_INDEXES[self.kind])
+        out.write_long(self.price)
+        out.write_string(self.reason)
+
+    @staticmethod
+    def read(source: Reader) -> PriceOverridden:
+        time_ns = source.read_long()
+        instrument = source.read_name()
+        kind = PRICEKIND_SYMBOLS[source.read_index()]
+        price = source.read_long()
+        reason = source.read_string()
+        return PriceOverridden(time_ns, instrument, kind, price, reason)
+
+
+@mypyc_attr(acyclic=True)
+class CollateralMoved(Event):
+    """Collateral has been paid in or out."""
+
+    __slots__ = ("account", "amount", "currency", "member", "trading_day")
+
+    def __init__(
+        self,
+        time_ns: int,
+        trading_day: date,
+        member: str,
+        account: Account,
+        currency: str,
+        amount: str,
+    ) -> None:
+        self.time_ns = time_ns
+        self.trading_day = trading_day
+        self.member = member
+        self.account = account
+        self.currency = currency
+        self.amount = amount
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.trading_day,
+            self.member,
+            self.account,
+            self.currency,
+            self.amount,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_date(self.trading_day)
+        out.write_string(self.member)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.currency)
+        out.write_string(self.amount)
+
+    @staticmethod
+    def read(source: Reader) -> CollateralMoved:
+        time_ns = source.read_long()
+        trading_day = source.read_date()
+        member = source.read_string()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        currency = source.read_string()
+        amount = source.read_string()
+        return CollateralMoved(time_ns, trading_day, member, account, currency, amount)
 
 
 @mypyc_attr(acyclic=True)
@@ -325,6 +1001,30 @@ class OrderHandedOver(Event):
 
 
 @mypyc_attr(acyclic=True)
+class Pinged(Event):
+    """The answer to Ping."""
+
+    __slots__ = ("request",)
+
+    def __init__(self, time_ns: int, request: str) -> None:
+        self.time_ns = time_ns
+        self.request = request
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+
+    @staticmethod
+    def read(source: Reader) -> Pinged:
+        time_ns = source.read_long()
+        request = source.read_string()
+        return Pinged(time_ns, request)
+
+
+@mypyc_attr(acyclic=True)
 class OrdersPulled(Event):
     """The answer to PullOrders, after each order's own event."""
 
@@ -441,106 +1141,6 @@ class OrderCancelled(Event):
         cause = CANCELCAUSE_SYMBOLS[source.read_index()]
         return OrderCancelled(
             time_ns, request, order_number, trader, order_id, instrument, lots, cause
-        )
-
-
-@mypyc_attr(acyclic=True)
-class Fill(Record):
-    """What one order bought or sold in one instrument."""
-
-    __slots__ = (
-        "account",
-        "instrument",
-        "is_leg",
-        "liquidity",
-        "lots",
-        "open_lots",
-        "order_id",
-        "order_number",
-        "price",
-        "side",
-        "trader",
-    )
-
-    def __init__(
-        self,
-        order_number: int,
-        trader: str,
-        order_id: str,
-        account: Account,
-        instrument: str,
-        side: Side,
-        lots: int,
-        price: int,
-        liquidity: Liquidity,
-        is_leg: bool,
-        open_lots: int,
-    ) -> None:
-        self.order_number = order_number
-        self.trader = trader
-        self.order_id = order_id
-        self.account = account
-        self.instrument = instrument
-        self.side = side
-        self.lots = lots
-        self.price = price
-        self.liquidity = liquidity
-        self.is_leg = is_leg
-        self.open_lots = open_lots
-
-    def values(self) -> list[object]:
-        return [
-            self.order_number,
-            self.trader,
-            self.order_id,
-            self.account,
-            self.instrument,
-            self.side,
-            self.lots,
-            self.price,
-            self.liquidity,
-            self.is_leg,
-            self.open_lots,
-        ]
-
-    def write(self, out: Writer) -> None:
-        out.write_long(self.order_number)
-        out.write_string(self.trader)
-        out.write_string(self.order_id)
-        out.write_long(ACCOUNT_INDEXES[self.account])
-        out.write_string(self.instrument)
-        out.write_long(SIDE_INDEXES[self.side])
-        out.write_long(self.lots)
-        out.write_long(self.price)
-        out.write_long(LIQUIDITY_INDEXES[self.liquidity])
-        out.write_boolean(self.is_leg)
-        out.write_long(self.open_lots)
-
-    @staticmethod
-    def read(source: Reader) -> Fill:
-        order_number = source.read_long()
-        trader = source.read_name()
-        order_id = source.read_string()
-        account = ACCOUNT_SYMBOLS[source.read_index()]
-        instrument = source.read_name()
-        side = SIDE_SYMBOLS[source.read_index()]
-        lots = source.read_long()
-        price = source.read_long()
-        liquidity = LIQUIDITY_SYMBOLS[source.read_index()]
-        is_leg = source.read_boolean()
-        open_lots = source.read_long()
-        return Fill(
-            order_number,
-            trader,
-            order_id,
-            account,
-            instrument,
-            side,
-            lots,
-            price,
-            liquidity,
-            is_leg,
-            open_lots,
         )
 
 
@@ -1129,60 +1729,84 @@ class EventBatch(Record):
 
 
 _BRANCHES: Final[dict[type, int]] = {
-    OrderAccepted: 0,
-    OrderRevised: 1,
-    OrderHandedOver: 2,
-    OrdersPulled: 3,
-    SuspensionChanged: 4,
-    OrderCancelled: 5,
-    Traded: 6,
-    Rejected: 7,
-    ActionApplied: 8,
-    RulebookLoaded: 9,
-    InstrumentListed: 10,
-    InstrumentDelisted: 11,
-    PeriodStarted: 12,
-    PhaseChanged: 13,
-    IndicativePrice: 14,
-    ReferenceSet: 15,
-    PricesDue: 16,
+    NoticeChanged: 0,
+    PositionsMoved: 1,
+    TradeReviewed: 2,
+    TradeInvalidated: 3,
+    PricesSettled: 4,
+    PriceOverridden: 5,
+    CollateralMoved: 6,
+    OrderAccepted: 7,
+    OrderRevised: 8,
+    OrderHandedOver: 9,
+    Pinged: 10,
+    OrdersPulled: 11,
+    SuspensionChanged: 12,
+    OrderCancelled: 13,
+    Traded: 14,
+    Rejected: 15,
+    ActionApplied: 16,
+    RulebookLoaded: 17,
+    InstrumentListed: 18,
+    InstrumentDelisted: 19,
+    PeriodStarted: 20,
+    PhaseChanged: 21,
+    IndicativePrice: 22,
+    ReferenceSet: 23,
+    PricesDue: 24,
 }
 
 
 def _read_branch(source: Reader) -> Event:
     index = source.read_index()
     if index == 0:
-        return OrderAccepted.read(source)
+        return NoticeChanged.read(source)
     if index == 1:
-        return OrderRevised.read(source)
+        return PositionsMoved.read(source)
     if index == 2:
-        return OrderHandedOver.read(source)
+        return TradeReviewed.read(source)
     if index == 3:
-        return OrdersPulled.read(source)
+        return TradeInvalidated.read(source)
     if index == 4:
-        return SuspensionChanged.read(source)
+        return PricesSettled.read(source)
     if index == 5:
-        return OrderCancelled.read(source)
+        return PriceOverridden.read(source)
     if index == 6:
-        return Traded.read(source)
+        return CollateralMoved.read(source)
     if index == 7:
-        return Rejected.read(source)
+        return OrderAccepted.read(source)
     if index == 8:
-        return ActionApplied.read(source)
+        return OrderRevised.read(source)
     if index == 9:
-        return RulebookLoaded.read(source)
+        return OrderHandedOver.read(source)
     if index == 10:
-        return InstrumentListed.read(source)
+        return Pinged.read(source)
     if index == 11:
-        return InstrumentDelisted.read(source)
+        return OrdersPulled.read(source)
     if index == 12:
-        return PeriodStarted.read(source)
+        return SuspensionChanged.read(source)
     if index == 13:
-        return PhaseChanged.read(source)
+        return OrderCancelled.read(source)
     if index == 14:
-        return IndicativePrice.read(source)
+        return Traded.read(source)
     if index == 15:
-        return ReferenceSet.read(source)
+        return Rejected.read(source)
     if index == 16:
+        return ActionApplied.read(source)
+    if index == 17:
+        return RulebookLoaded.read(source)
+    if index == 18:
+        return InstrumentListed.read(source)
+    if index == 19:
+        return InstrumentDelisted.read(source)
+    if index == 20:
+        return PeriodStarted.read(source)
+    if index == 21:
+        return PhaseChanged.read(source)
+    if index == 22:
+        return IndicativePrice.read(source)
+    if index == 23:
+        return ReferenceSet.read(source)
+    if index == 24:
         return PricesDue.read(source)
     raise ValueError(f"no message has the index {index}")

@@ -8,16 +8,16 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from zaraba.messages.binary import Reader, Record, Writer
+from zaraba.messages.commands import (
+    SettlementPrice,
+)
 from zaraba.messages.values import (
-    METHOD_INDEXES,
-    METHOD_SYMBOLS,
     PRICEKIND_INDEXES,
     PRICEKIND_SYMBOLS,
-    Method,
     PriceKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("d91544b0622c4cdb")
+FINGERPRINT: Final = bytes.fromhex("04494724c3baaf71")
 
 
 @mypyc_attr(acyclic=True)
@@ -31,33 +31,6 @@ class Price(Record):
     day: date
     cause: int
     prices: list[SettlementPrice]
-
-
-@mypyc_attr(acyclic=True)
-class SettlementPrice(Record):
-    """One outright's settlement price."""
-
-    __slots__ = ("instrument", "method", "price")
-
-    def __init__(self, instrument: str, price: int, method: Method) -> None:
-        self.instrument = instrument
-        self.price = price
-        self.method = method
-
-    def values(self) -> list[object]:
-        return [self.instrument, self.price, self.method]
-
-    def write(self, out: Writer) -> None:
-        out.write_string(self.instrument)
-        out.write_long(self.price)
-        out.write_long(METHOD_INDEXES[self.method])
-
-    @staticmethod
-    def read(source: Reader) -> SettlementPrice:
-        instrument = source.read_name()
-        price = source.read_long()
-        method = METHOD_SYMBOLS[source.read_index()]
-        return SettlementPrice(instrument, price, method)
 
 
 @mypyc_attr(acyclic=True)

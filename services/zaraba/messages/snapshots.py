@@ -11,9 +11,13 @@ from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.commands import (
     Holidays,
     PeriodStart,
+    SettlementPrice,
 )
 from zaraba.messages.events import (
+    DayFigures,
+    Fill,
     Instrument,
+    Notice,
 )
 from zaraba.messages.values import (
     ACCOUNT_INDEXES,
@@ -28,15 +32,18 @@ from zaraba.messages.values import (
     SPAN_SYMBOLS,
     TIMEINFORCE_INDEXES,
     TIMEINFORCE_SYMBOLS,
+    TRADEKIND_INDEXES,
+    TRADEKIND_SYMBOLS,
     Account,
     Phase,
     PriceKind,
     Side,
     Span,
     TimeInForce,
+    TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("03887f04c4a4686c")
+FINGERPRINT: Final = bytes.fromhex("e54934e0e47e1f5d")
 
 
 @mypyc_attr(acyclic=True)
@@ -146,6 +153,7 @@ class SavedContract(Record):
         "limit_width",
         "moments",
         "suspended_members",
+        "trades_before_reference",
     )
 
     def __init__(
@@ -159,6 +167,7 @@ class SavedContract(Record):
         limit_width: int | None,
         leading_month: int | None,
         suspended_members: list[str],
+        trades_before_reference: int,
     ) -> None:
         self.contract = contract
         self.business_day = business_day
@@ -169,6 +178,7 @@ class SavedContract(Record):
         self.limit_width = limit_width
         self.leading_month = leading_month
         self.suspended_members = suspended_members
+        self.trades_before_reference = trades_before_reference
 
     def values(self) -> list[object]:
         return [
@@ -181,6 +191,7 @@ class SavedContract(Record):
             self.limit_width,
             self.leading_month,
             self.suspended_members,
+            self.trades_before_reference,
         ]
 
     def write(self, out: Writer) -> None:
@@ -206,6 +217,7 @@ class SavedContract(Record):
         for suspended_members_item in self.suspended_members:
             out.write_string(suspended_members_item)
         out.write_long(0)
+        out.write_long(self.trades_before_reference)
 
     @staticmethod
     def read(source: Reader) -> SavedContract:
@@ -227,6 +239,7 @@ class SavedContract(Record):
         while count := source.read_count():
             for _ in range(count):
                 suspended_members.append(source.read_string())
+        trades_before_reference = source.read_long()
         return SavedContract(
             contract,
             business_day,
@@ -237,6 +250,7 @@ class SavedContract(Record):
             limit_width,
             leading_month,
             suspended_members,
+            trades_before_reference,
         )
 
 
@@ -550,6 +564,391 @@ class Ticket(Record):
 
 
 @mypyc_attr(acyclic=True)
+class Deal(Record):
+    """A trade that can still be given up or invalidated."""
+
+    __slots__ = ("challenger", "fills", "kind", "time_ns", "trade_number", "trading_day")
+
+    def __init__(
+        self,
+        trade_number: int,
+        time_ns: int,
+        kind: TradeKind,
+        fills: list[Fill],
+        trading_day: date,
+        challenger: str = "",
+    ) -> None:
+        self.trade_number = trade_number
+        self.time_ns = time_ns
+        self.kind = kind
+        self.fills = fills
+        self.trading_day = trading_day
+        self.challenger = challenger
+
+    def values(self) -> list[object]:
+        return [
+            self.trade_number,
+            self.time_ns,
+            self.kind,
+            self.fills,
+            self.trading_day,
+            self.challenger,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.trade_number)
+        out.write_long(self.time_ns)
+        out.write_long(TRADEKIND_INDEXES[self.kind])
+        out.write_count(len(self.fills))
+        for fills_item in self.fills:
+            fills_item.write(out)
+        out.write_long(0)
+        out.write_date(self.trading_day)
+        out.write_string(self.challenger)
+
+    @staticmethod
+    def read(source: Reader) -> Deal:
+        trade_number = source.read_long()
+        time_ns = source.read_long()
+        kind = TRADEKIND_SYMBOLS[source.read_index()]
+        fills = []
+        while count := source.read_count():
+            for _ in range(count):
+                fills.append(Fill.read(source))
+        trading_day = source.read_date()
+        challenger = source.read_string()
+        return Deal(trade_number, time_ns, kind, fills, trading_day, challenger)
+
+
+@mypyc_attr(acyclic=True)
+class Holding(Record):
+    """One account's gross position."""
+
+    __slots__ = ("account", "instrument", "long", "member", "short")
+
+    def __init__(
+        self, member: str, account: Account, instrument: str, long: int, short: int
+    ) -> None:
+        self.member = member
+        self.account = account
+        self.instrument = instrument
+        self.long = long
+        self.short = short
+
+    def values(self) -> list[object]:
+        return [self.member, self.account, self.instrument, self.long, self.short]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.member)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.instrument)
+        out.write_long(self.long)
+        out.write_long(self.short)
+
+    @staticmethod
+    def read(source: Reader) -> Holding:
+        member = source.read_string()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        instrument = source.read_name()
+        long = source.read_long()
+        short = source.read_long()
+        return Holding(member, account, instrument, long, short)
+
+
+@mypyc_attr(acyclic=True)
+class Agreement(Record):
+    """A give-up agreement."""
+
+    __slots__ = ("carrier", "member")
+
+    def __init__(self, member: str, carrier: str) -> None:
+        self.member = member
+        self.carrier = carrier
+
+    def values(self) -> list[object]:
+        return [self.member, self.carrier]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.member)
+        out.write_string(self.carrier)
+
+    @staticmethod
+    def read(source: Reader) -> Agreement:
+        member = source.read_string()
+        carrier = source.read_string()
+        return Agreement(member, carrier)
+
+
+@mypyc_attr(acyclic=True)
+class OrderCarrier(Record):
+    """A give-up made with a live order."""
+
+    __slots__ = ("carrier", "order_number")
+
+    def __init__(self, order_number: int, carrier: str) -> None:
+        self.order_number = order_number
+        self.carrier = carrier
+
+    def values(self) -> list[object]:
+        return [self.order_number, self.carrier]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.order_number)
+        out.write_string(self.carrier)
+
+    @staticmethod
+    def read(source: Reader) -> OrderCarrier:
+        order_number = source.read_long()
+        carrier = source.read_string()
+        return OrderCarrier(order_number, carrier)
+
+
+@mypyc_attr(acyclic=True)
+class BlockApplication(Record):
+    """A block trade that awaits approval."""
+
+    __slots__ = (
+        "account",
+        "counterparty",
+        "instrument",
+        "lots",
+        "order_id",
+        "price",
+        "side",
+        "trader",
+    )
+
+    def __init__(
+        self,
+        trader: str,
+        order_id: str,
+        instrument: str,
+        side: Side,
+        lots: int,
+        price: int,
+        account: Account,
+        counterparty: str,
+    ) -> None:
+        self.trader = trader
+        self.order_id = order_id
+        self.instrument = instrument
+        self.side = side
+        self.lots = lots
+        self.price = price
+        self.account = account
+        self.counterparty = counterparty
+
+    def values(self) -> list[object]:
+        return [
+            self.trader,
+            self.order_id,
+            self.instrument,
+            self.side,
+            self.lots,
+            self.price,
+            self.account,
+            self.counterparty,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_string(self.instrument)
+        out.write_long(SIDE_INDEXES[self.side])
+        out.write_long(self.lots)
+        out.write_long(self.price)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.counterparty)
+
+    @staticmethod
+    def read(source: Reader) -> BlockApplication:
+        trader = source.read_name()
+        order_id = source.read_string()
+        instrument = source.read_name()
+        side = SIDE_SYMBOLS[source.read_index()]
+        lots = source.read_long()
+        price = source.read_long()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        counterparty = source.read_string()
+        return BlockApplication(
+            trader, order_id, instrument, side, lots, price, account, counterparty
+        )
+
+
+@mypyc_attr(acyclic=True)
+class SavedRegister(Record):
+    """Positions, and the trades that can still be given up or invalidated."""
+
+    __slots__ = (
+        "agreements",
+        "applications",
+        "block_suspensions",
+        "carriers",
+        "deals",
+        "holdings",
+        "link_digests",
+        "notices",
+        "priced",
+        "restricted",
+        "restricted_cause",
+        "unsettled",
+    )
+
+    def __init__(
+        self,
+        deals: list[Deal],
+        notices: list[Notice],
+        holdings: list[Holding],
+        agreements: list[Agreement],
+        carriers: list[OrderCarrier],
+        applications: list[BlockApplication],
+        block_suspensions: list[str],
+        unsettled: list[Instrument],
+        priced: list[str],
+        link_digests: list[str],
+        restricted: list[str],
+        restricted_cause: int,
+    ) -> None:
+        self.deals = deals
+        self.notices = notices
+        self.holdings = holdings
+        self.agreements = agreements
+        self.carriers = carriers
+        self.applications = applications
+        self.block_suspensions = block_suspensions
+        self.unsettled = unsettled
+        self.priced = priced
+        self.link_digests = link_digests
+        self.restricted = restricted
+        self.restricted_cause = restricted_cause
+
+    def values(self) -> list[object]:
+        return [
+            self.deals,
+            self.notices,
+            self.holdings,
+            self.agreements,
+            self.carriers,
+            self.applications,
+            self.block_suspensions,
+            self.unsettled,
+            self.priced,
+            self.link_digests,
+            self.restricted,
+            self.restricted_cause,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_count(len(self.deals))
+        for deals_item in self.deals:
+            deals_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.notices))
+        for notices_item in self.notices:
+            notices_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.holdings))
+        for holdings_item in self.holdings:
+            holdings_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.agreements))
+        for agreements_item in self.agreements:
+            agreements_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.carriers))
+        for carriers_item in self.carriers:
+            carriers_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.applications))
+        for applications_item in self.applications:
+            applications_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.block_suspensions))
+        for block_suspensions_item in self.block_suspensions:
+            out.write_string(block_suspensions_item)
+        out.write_long(0)
+        out.write_count(len(self.unsettled))
+        for unsettled_item in self.unsettled:
+            unsettled_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.priced))
+        for priced_item in self.priced:
+            out.write_string(priced_item)
+        out.write_long(0)
+        out.write_count(len(self.link_digests))
+        for link_digests_item in self.link_digests:
+            out.write_string(link_digests_item)
+        out.write_long(0)
+        out.write_count(len(self.restricted))
+        for restricted_item in self.restricted:
+            out.write_string(restricted_item)
+        out.write_long(0)
+        out.write_long(self.restricted_cause)
+
+    @staticmethod
+    def read(source: Reader) -> SavedRegister:
+        deals = []
+        while count := source.read_count():
+            for _ in range(count):
+                deals.append(Deal.read(source))
+        notices = []
+        while count := source.read_count():
+            for _ in range(count):
+                notices.append(Notice.read(source))
+        holdings = []
+        while count := source.read_count():
+            for _ in range(count):
+                holdings.append(Holding.read(source))
+        agreements = []
+        while count := source.read_count():
+            for _ in range(count):
+                agreements.append(Agreement.read(source))
+        carriers = []
+        while count := source.read_count():
+            for _ in range(count):
+                carriers.append(OrderCarrier.read(source))
+        applications = []
+        while count := source.read_count():
+            for _ in range(count):
+                applications.append(BlockApplication.read(source))
+        block_suspensions = []
+        while count := source.read_count():
+            for _ in range(count):
+                block_suspensions.append(source.read_string())
+        unsettled = []
+        while count := source.read_count():
+            for _ in range(count):
+                unsettled.append(Instrument.read(source))
+        priced = []
+        while count := source.read_count():
+            for _ in range(count):
+                priced.append(source.read_string())
+        link_digests = []
+        while count := source.read_count():
+            for _ in range(count):
+                link_digests.append(source.read_string())
+        restricted = []
+        while count := source.read_count():
+            for _ in range(count):
+                restricted.append(source.read_string())
+        restricted_cause = source.read_long()
+        return SavedRegister(
+            deals,
+            notices,
+            holdings,
+            agreements,
+            carriers,
+            applications,
+            block_suspensions,
+            unsettled,
+            priced,
+            link_digests,
+            restricted,
+            restricted_cause,
+        )
+
+
+@mypyc_attr(acyclic=True)
 class ShardState(Record):
     """All that a matching shard knows."""
 
@@ -560,6 +959,7 @@ class ShardState(Record):
         "holidays",
         "horizon_ns",
         "order_count",
+        "register",
         "rolled_cause",
         "spent_ids",
         "tickets",
@@ -582,6 +982,7 @@ class ShardState(Record):
         books: SavedBooks,
         spent_ids: list[SpentIds],
         tickets: list[Ticket],
+        register: SavedRegister,
     ) -> None:
         self.time_ns = time_ns
         self.horizon_ns = horizon_ns
@@ -595,6 +996,7 @@ class ShardState(Record):
         self.books = books
         self.spent_ids = spent_ids
         self.tickets = tickets
+        self.register = register
 
     def values(self) -> list[object]:
         return [
@@ -610,6 +1012,7 @@ class ShardState(Record):
             self.books,
             self.spent_ids,
             self.tickets,
+            self.register,
         ]
 
     def write(self, out: Writer) -> None:
@@ -640,6 +1043,7 @@ class ShardState(Record):
         for tickets_item in self.tickets:
             tickets_item.write(out)
         out.write_long(0)
+        self.register.write(out)
 
     @staticmethod
     def read(source: Reader) -> ShardState:
@@ -670,6 +1074,7 @@ class ShardState(Record):
         while count := source.read_count():
             for _ in range(count):
                 tickets.append(Ticket.read(source))
+        register = SavedRegister.read(source)
         return ShardState(
             time_ns,
             horizon_ns,
@@ -683,6 +1088,7 @@ class ShardState(Record):
             books,
             spent_ids,
             tickets,
+            register,
         )
 
 
@@ -711,27 +1117,30 @@ class ImpliedState(Record):
 class WindowTrade(Record):
     """A trade between two outright orders."""
 
-    __slots__ = ("lots", "price", "time_ns")
+    __slots__ = ("lots", "price", "time_ns", "trade_number")
 
-    def __init__(self, time_ns: int, price: int, lots: int) -> None:
+    def __init__(self, trade_number: int, time_ns: int, price: int, lots: int) -> None:
+        self.trade_number = trade_number
         self.time_ns = time_ns
         self.price = price
         self.lots = lots
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.price, self.lots]
+        return [self.trade_number, self.time_ns, self.price, self.lots]
 
     def write(self, out: Writer) -> None:
+        out.write_long(self.trade_number)
         out.write_long(self.time_ns)
         out.write_long(self.price)
         out.write_long(self.lots)
 
     @staticmethod
     def read(source: Reader) -> WindowTrade:
+        trade_number = source.read_long()
         time_ns = source.read_long()
         price = source.read_long()
         lots = source.read_long()
-        return WindowTrade(time_ns, price, lots)
+        return WindowTrade(trade_number, time_ns, price, lots)
 
 
 @mypyc_attr(acyclic=True)
@@ -739,11 +1148,14 @@ class PriceHistory(Record):
     """What an outright's next settlement price is made from."""
 
     __slots__ = (
+        "expired",
+        "final_price",
         "instrument",
         "leg_price",
         "reference_price",
         "settlement_price",
         "traded_price",
+        "volatility",
         "window",
     )
 
@@ -755,6 +1167,9 @@ class PriceHistory(Record):
         traded_price: int | None,
         leg_price: int | None,
         window: list[WindowTrade],
+        volatility: int | None,
+        final_price: int | None,
+        expired: bool,
     ) -> None:
         self.instrument = instrument
         self.reference_price = reference_price
@@ -762,6 +1177,9 @@ class PriceHistory(Record):
         self.traded_price = traded_price
         self.leg_price = leg_price
         self.window = window
+        self.volatility = volatility
+        self.final_price = final_price
+        self.expired = expired
 
     def values(self) -> list[object]:
         return [
@@ -771,6 +1189,9 @@ class PriceHistory(Record):
             self.traded_price,
             self.leg_price,
             self.window,
+            self.volatility,
+            self.final_price,
+            self.expired,
         ]
 
     def write(self, out: Writer) -> None:
@@ -791,6 +1212,13 @@ class PriceHistory(Record):
         for window_item in self.window:
             window_item.write(out)
         out.write_long(0)
+        out.write_presence(self.volatility is not None)
+        if self.volatility is not None:
+            out.write_long(self.volatility)
+        out.write_presence(self.final_price is not None)
+        if self.final_price is not None:
+            out.write_long(self.final_price)
+        out.write_boolean(self.expired)
 
     @staticmethod
     def read(source: Reader) -> PriceHistory:
@@ -803,29 +1231,105 @@ class PriceHistory(Record):
         while count := source.read_count():
             for _ in range(count):
                 window.append(WindowTrade.read(source))
+        volatility = source.read_long() if source.read_presence() else None
+        final_price = source.read_long() if source.read_presence() else None
+        expired = source.read_boolean()
         return PriceHistory(
-            instrument, reference_price, settlement_price, traded_price, leg_price, window
+            instrument,
+            reference_price,
+            settlement_price,
+            traded_price,
+            leg_price,
+            window,
+            volatility,
+            final_price,
+            expired,
         )
+
+
+@mypyc_attr(acyclic=True)
+class SettledDay(Record):
+    """The latest day that a contract has prices of one kind for."""
+
+    __slots__ = ("contract", "day", "inputs", "kind", "prices", "time_ns")
+
+    def __init__(
+        self,
+        contract: str,
+        kind: PriceKind,
+        day: date,
+        time_ns: int,
+        prices: list[SettlementPrice],
+        inputs: list[PriceHistory],
+    ) -> None:
+        self.contract = contract
+        self.kind = kind
+        self.day = day
+        self.time_ns = time_ns
+        self.prices = prices
+        self.inputs = inputs
+
+    def values(self) -> list[object]:
+        return [self.contract, self.kind, self.day, self.time_ns, self.prices, self.inputs]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.contract)
+        out.write_long(PRICEKIND_INDEXES[self.kind])
+        out.write_date(self.day)
+        out.write_long(self.time_ns)
+        out.write_count(len(self.prices))
+        for prices_item in self.prices:
+            prices_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.inputs))
+        for inputs_item in self.inputs:
+            inputs_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> SettledDay:
+        contract = source.read_string()
+        kind = PRICEKIND_SYMBOLS[source.read_index()]
+        day = source.read_date()
+        time_ns = source.read_long()
+        prices = []
+        while count := source.read_count():
+            for _ in range(count):
+                prices.append(SettlementPrice.read(source))
+        inputs = []
+        while count := source.read_count():
+            for _ in range(count):
+                inputs.append(PriceHistory.read(source))
+        return SettledDay(contract, kind, day, time_ns, prices, inputs)
 
 
 @mypyc_attr(acyclic=True)
 class SettlementState(Record):
     """All that the settlement service knows."""
 
-    __slots__ = ("outrights", "venue")
+    __slots__ = ("books", "days", "outrights", "venue")
 
-    def __init__(self, venue: str, outrights: list[PriceHistory]) -> None:
+    def __init__(
+        self, venue: str, outrights: list[PriceHistory], books: SavedBooks, days: list[SettledDay]
+    ) -> None:
         self.venue = venue
         self.outrights = outrights
+        self.books = books
+        self.days = days
 
     def values(self) -> list[object]:
-        return [self.venue, self.outrights]
+        return [self.venue, self.outrights, self.books, self.days]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.venue)
         out.write_count(len(self.outrights))
         for outrights_item in self.outrights:
             outrights_item.write(out)
+        out.write_long(0)
+        self.books.write(out)
+        out.write_count(len(self.days))
+        for days_item in self.days:
+            days_item.write(out)
         out.write_long(0)
 
     @staticmethod
@@ -835,7 +1339,12 @@ class SettlementState(Record):
         while count := source.read_count():
             for _ in range(count):
                 outrights.append(PriceHistory.read(source))
-        return SettlementState(venue, outrights)
+        books = SavedBooks.read(source)
+        days = []
+        while count := source.read_count():
+            for _ in range(count):
+                days.append(SettledDay.read(source))
+        return SettlementState(venue, outrights, books, days)
 
 
 @mypyc_attr(acyclic=True)
@@ -890,58 +1399,6 @@ class StandingQuote(Record):
         price = source.read_long()
         lots = source.read_long()
         return StandingQuote(instrument, side, price, lots)
-
-
-@mypyc_attr(acyclic=True)
-class DayFigures(Record):
-    """An instrument's figures for the trading day."""
-
-    __slots__ = ("first", "high", "instrument", "last", "lots", "low")
-
-    def __init__(
-        self,
-        instrument: str,
-        first: int | None,
-        high: int | None,
-        low: int | None,
-        last: int | None,
-        lots: int,
-    ) -> None:
-        self.instrument = instrument
-        self.first = first
-        self.high = high
-        self.low = low
-        self.last = last
-        self.lots = lots
-
-    def values(self) -> list[object]:
-        return [self.instrument, self.first, self.high, self.low, self.last, self.lots]
-
-    def write(self, out: Writer) -> None:
-        out.write_string(self.instrument)
-        out.write_presence(self.first is not None)
-        if self.first is not None:
-            out.write_long(self.first)
-        out.write_presence(self.high is not None)
-        if self.high is not None:
-            out.write_long(self.high)
-        out.write_presence(self.low is not None)
-        if self.low is not None:
-            out.write_long(self.low)
-        out.write_presence(self.last is not None)
-        if self.last is not None:
-            out.write_long(self.last)
-        out.write_long(self.lots)
-
-    @staticmethod
-    def read(source: Reader) -> DayFigures:
-        instrument = source.read_name()
-        first = source.read_long() if source.read_presence() else None
-        high = source.read_long() if source.read_presence() else None
-        low = source.read_long() if source.read_presence() else None
-        last = source.read_long() if source.read_presence() else None
-        lots = source.read_long()
-        return DayFigures(instrument, first, high, low, last, lots)
 
 
 @mypyc_attr(acyclic=True)
@@ -1038,6 +1495,7 @@ class GatewayState(Record):
         "filled_values",
         "implied",
         "last_serial",
+        "notices",
         "periods",
         "settlements",
         "suspensions",
@@ -1052,6 +1510,7 @@ class GatewayState(Record):
         settlements: list[LatestPrice],
         periods: list[CurrentPeriod],
         suspensions: list[Suspension],
+        notices: list[Notice],
         last_serial: int,
     ) -> None:
         self.books = books
@@ -1061,6 +1520,7 @@ class GatewayState(Record):
         self.settlements = settlements
         self.periods = periods
         self.suspensions = suspensions
+        self.notices = notices
         self.last_serial = last_serial
 
     def values(self) -> list[object]:
@@ -1072,6 +1532,7 @@ class GatewayState(Record):
             self.settlements,
             self.periods,
             self.suspensions,
+            self.notices,
             self.last_serial,
         ]
 
@@ -1100,6 +1561,10 @@ class GatewayState(Record):
         out.write_count(len(self.suspensions))
         for suspensions_item in self.suspensions:
             suspensions_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.notices))
+        for notices_item in self.notices:
+            notices_item.write(out)
         out.write_long(0)
         out.write_long(self.last_serial)
 
@@ -1130,9 +1595,21 @@ class GatewayState(Record):
         while count := source.read_count():
             for _ in range(count):
                 suspensions.append(Suspension.read(source))
+        notices = []
+        while count := source.read_count():
+            for _ in range(count):
+                notices.append(Notice.read(source))
         last_serial = source.read_long()
         return GatewayState(
-            books, filled_values, implied, figures, settlements, periods, suspensions, last_serial
+            books,
+            filled_values,
+            implied,
+            figures,
+            settlements,
+            periods,
+            suspensions,
+            notices,
+            last_serial,
         )
 
 

@@ -41,6 +41,90 @@ ACCOUNT_SYMBOLS: Final = list(Account)
 ACCOUNT_INDEXES: Final = {s: i for i, s in enumerate(ACCOUNT_SYMBOLS)}
 
 
+class PriceKind(StrEnum):
+    """What a settlement price is for."""
+
+    DAILY = "daily"
+    CLOSING = "closing"
+    INTRADAY = "intraday"
+    FINAL = "final"
+
+
+PRICEKIND_SYMBOLS: Final = list(PriceKind)
+PRICEKIND_INDEXES: Final = {s: i for i, s in enumerate(PRICEKIND_SYMBOLS)}
+
+
+class Method(StrEnum):
+    """How a settlement price was found."""
+
+    AVERAGE = "average"
+    NEAREST_MONTH = "nearest_month"
+    LAST_TRADE = "last_trade"
+    REFERENCE = "reference"
+    LEG_TRADE = "leg_trade"
+    MODEL = "model"
+    OVERRIDE = "override"
+    FINAL = "final"
+
+
+METHOD_SYMBOLS: Final = list(Method)
+METHOD_INDEXES: Final = {s: i for i, s in enumerate(METHOD_SYMBOLS)}
+
+
+class NoticeKind(StrEnum):
+    """Why a fill is on offer."""
+
+    GIVE_UP = "give_up"
+    BLOCK = "block"
+
+
+NOTICEKIND_SYMBOLS: Final = list(NoticeKind)
+NOTICEKIND_INDEXES: Final = {s: i for i, s in enumerate(NOTICEKIND_SYMBOLS)}
+
+
+class NoticeState(StrEnum):
+    """Where a notice stands."""
+
+    PENDING = "pending"
+    ACCEPTED = "accepted"
+    DECLINED = "declined"
+    LAPSED = "lapsed"
+
+
+NOTICESTATE_SYMBOLS: Final = list(NoticeState)
+NOTICESTATE_INDEXES: Final = {s: i for i, s in enumerate(NOTICESTATE_SYMBOLS)}
+
+
+class MoveKind(StrEnum):
+    """Why positions moved."""
+
+    GIVE_UP = "give_up"
+    BLOCK_TAKE_UP = "block_take_up"
+    INVALIDATION = "invalidation"
+    OFFSET = "offset"
+    EXERCISE = "exercise"
+    ASSIGNMENT = "assignment"
+    EXPIRY = "expiry"
+    LINK = "link"
+
+
+MOVEKIND_SYMBOLS: Final = list(MoveKind)
+MOVEKIND_INDEXES: Final = {s: i for i, s in enumerate(MOVEKIND_SYMBOLS)}
+
+
+class Liquidity(StrEnum):
+    """The part that an order played in a trade."""
+
+    RESTING = "resting"
+    INCOMING = "incoming"
+    AUCTION = "auction"
+    OFF_BOOK = "off_book"
+
+
+LIQUIDITY_SYMBOLS: Final = list(Liquidity)
+LIQUIDITY_INDEXES: Final = {s: i for i, s in enumerate(LIQUIDITY_SYMBOLS)}
+
+
 class CancelCause(StrEnum):
     """Why an order left the book unfilled."""
 
@@ -60,27 +144,19 @@ CANCELCAUSE_INDEXES: Final = {s: i for i, s in enumerate(CANCELCAUSE_SYMBOLS)}
 
 
 class TradeKind(StrEnum):
-    """What met: two outright orders, two strategy orders, or an implied order."""
+    """What met: two outright orders, two strategy orders or an implied order; or an off-book
+    trade.
+    """
 
     OUTRIGHT = "outright"
     STRATEGY = "strategy"
     IMPLIED = "implied"
+    BLOCK = "block"
+    CORRECTION = "correction"
 
 
 TRADEKIND_SYMBOLS: Final = list(TradeKind)
 TRADEKIND_INDEXES: Final = {s: i for i, s in enumerate(TRADEKIND_SYMBOLS)}
-
-
-class Liquidity(StrEnum):
-    """The part that an order played in a trade."""
-
-    RESTING = "resting"
-    INCOMING = "incoming"
-    AUCTION = "auction"
-
-
-LIQUIDITY_SYMBOLS: Final = list(Liquidity)
-LIQUIDITY_INDEXES: Final = {s: i for i, s in enumerate(LIQUIDITY_SYMBOLS)}
 
 
 class Reason(StrEnum):
@@ -143,32 +219,6 @@ class Phase(StrEnum):
 
 PHASE_SYMBOLS: Final = list(Phase)
 PHASE_INDEXES: Final = {s: i for i, s in enumerate(PHASE_SYMBOLS)}
-
-
-class PriceKind(StrEnum):
-    """What a settlement price is for."""
-
-    DAILY = "daily"
-    CLOSING = "closing"
-    INTRADAY = "intraday"
-
-
-PRICEKIND_SYMBOLS: Final = list(PriceKind)
-PRICEKIND_INDEXES: Final = {s: i for i, s in enumerate(PRICEKIND_SYMBOLS)}
-
-
-class Method(StrEnum):
-    """How a settlement price was found."""
-
-    AVERAGE = "average"
-    NEAREST_MONTH = "nearest_month"
-    LAST_TRADE = "last_trade"
-    REFERENCE = "reference"
-    LEG_TRADE = "leg_trade"
-
-
-METHOD_SYMBOLS: Final = list(Method)
-METHOD_INDEXES: Final = {s: i for i, s in enumerate(METHOD_SYMBOLS)}
 
 
 class Span(StrEnum):

@@ -13,6 +13,7 @@ from zaraba.bus.group import Group
 from zaraba.bus.log import Log
 from zaraba.bus.topics import Topic, pack
 from zaraba.messages.commands import Clock, Command, LoadRulebook, NewOrder
+from zaraba.messages.events import Event
 from zaraba.replay.recorder import Recorder
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.times import NEVER_NS
@@ -56,6 +57,9 @@ class ReplayExchange:
             if order := recorder.mirror.orders.get(key):
                 symbols = [*symbols, order.book.symbol]
         return symbols if len(symbols) < 2 else sorted(set(symbols))
+
+    def take_answers(self) -> list[Event]:
+        return [recorder.answers.pop() for recorder in self.recorders if recorder.answers]
 
     async def advance(self, time_ns: int) -> None:
         """Stop at each scheduled moment up to `time_ns`, so its feedback precedes later rows."""

@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from sqlalchemy import Engine
-
 from zaraba.books.book import side_of
-from zaraba.clearing.database import read_cash, read_positions
+from zaraba.clearing.reports import HEADERS as REPORT_HEADERS
+from zaraba.clearing.reports import Reports
 from zaraba.replay.recorder import Recorder
 from zaraba.replay.spool import Spool, merge, write_rows
 from zaraba.rulebook.instruments import price_text
-from zaraba.rulebook.money import money_text
-from zaraba.rulebook.spreadsheet import as_text
+from zaraba.rulebook.spreadsheet import as_cell, as_text
 
 HEADERS = {
     "fills.csv": "time,trade,trader,id,instrument,side,qty,price,liquidity",
@@ -22,18 +20,21 @@ HEADERS = {
     "book.csv": "instrument,side,price,qty,trader,id",
     "implied.csv": "instrument,side,price,qty",
     "settlement.csv": "trading_day,instrument,kind,price,method",
-    "positions.csv": "member,account,instrument,long,short",
-    "cash.csv": "trading_day,member,account,currency,variation",
+    "positions.csv": REPORT_HEADERS["positions"],
+    "cash.csv": REPORT_HEADERS["cash"],
+    "margin.csv": REPORT_HEADERS["margin"],
     "alerts.csv": "time,kind,member,instrument,detail",
 }
 
 
 def write_outputs(
-    folder: Path, recorders: Sequence[Recorder], refused: Spool, database: Engine
+    folder: Path, recorders: Sequence[Recorder], refused: Spool, reports: Reports
 ) -> dict[str, int]:
     """Returns the number of rows in each file. `refused` holds rows that reached no shard."""
+    for recorder in recorders:
+        recorder.finish()
     spooled = {
-        "fills.csv": [recorder.fills for recorder in recorders],
+        "fills.csv": [spool for r in recorders for spool in (r.fills, r.block_fills)],
         "trades.csv": [recorder.trades for recorder in recorders],
         "rejects.csv": [refused, *(recorder.rejects for recorder in recorders)],
         "settlement.csv": [recorder.prices for recorder in recorders],
@@ -41,11 +42,9 @@ def write_outputs(
     standing: dict[str, Iterator[Sequence[object]]] = {
         "book.csv": (row for recorder in recorders for row in _book_rows(recorder)),
         "implied.csv": (row for recorder in recorders for row in _implied_rows(recorder)),
-        "positions.csv": (p._replace(member=as_text(p.member)) for p in read_positions(database)),
-        "cash.csv": (
-            (c.trading_day, as_text(c.member), c.account, c.currency, money_text(c.variation))
-            for c in read_cash(database)
-        ),
+        "positions.csv": (list(map(as_cell, row)) for row in reports.positions()),
+        "cash.csv": (list(map(as_cell, row)) for row in reports.cash()),
+        "margin.csv": (list(map(as_cell, row)) for row in reports.margin()),
         "alerts.csv": iter(()),
     }
     counts = {}

@@ -5,23 +5,37 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from zaraba.gateway.actions import OPERATOR_ACTIONS, Request, is_standing, restated
+from zaraba.gateway.actions import ACTIONS, is_standing, restated
 from zaraba.gateway.admission import ORDER_ACTIONS, Admission
+from zaraba.gateway.clearing_actions import ASKED_OF_ANY_SHARD, deciding_answer, link_command
 from zaraba.gateway.fields import Fields, required
+from zaraba.gateway.requests import Request
 from zaraba.messages.commands import RequestIntradayPrices
 from zaraba.messages.events import Rejected
 from zaraba.messages.values import Reason
 from zaraba.replay.exchange import ReplayExchange
-from zaraba.replay.recorder import Rejects
+from zaraba.replay.recorder import WEIGHED, Rejects
 from zaraba.replay.rows import Row
+from zaraba.replay.table import read_link_file
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal, quoted, suggestion
 from zaraba.rulebook.loading import load_rulebook, shipped_venues
 from zaraba.rulebook.members import MAX_NAME_LENGTH
-from zaraba.rulebook.venue import check_change
+from zaraba.rulebook.venue import Venue, check_change
 
 BATCH_ROWS = 2_000
-_ACTIONS = (*ORDER_ACTIONS, "clock", "venue", *OPERATOR_ACTIONS)
+_ACTIONS = (*ORDER_ACTIONS, "clock", "venue", "link", *ACTIONS)
+# After any other action, timers may have moved or a service may answer the shard.
+_WITHOUT_FEEDBACK = (
+    "reference",
+    "halt",
+    "resume",
+    "limit",
+    "block",
+    "offset",
+    "exercise",
+    "register",
+)
 
 
 class Player:
@@ -36,6 +50,10 @@ class Player:
         self._standing: list[tuple[str, Fields]] = []
         self.rows = 0
         self.first_ns = self.last_ns = 0
+
+    @property
+    def venue(self) -> Venue:
+        return self._rulebook.venue
 
     async def play(self, rows: Iterable[Row], progress: Callable[[int], None]) -> None:
         exchange = self._exchange
@@ -83,17 +101,32 @@ class Player:
         if row.action == "venue":
             await self._change_venue(row)
             return
-        if row.action not in OPERATOR_ACTIONS:
+        venue = self._rulebook.venue
+        # The shards' answers to a row with this name are weighed here, not written as they come.
+        name = f"{WEIGHED}{row.line}" if row.action in ASKED_OF_ANY_SHARD else str(row.line)
+        if row.action == "link":
+            shards, command = link_command(venue, self._link_rows(row), row.time_ns, name)
+        elif row.action in ACTIONS:
+            shards, command = ACTIONS[row.action](Request(venue, row.fields, row.time_ns, name))
+        else:
             cause = f"The action {quoted(row.action)} is not offered."
             raise Refusal(Reason.UNSUPPORTED, f"{cause} {suggestion(row.action, _ACTIONS)}")
-        request = Request(self._rulebook.venue, row.fields, row.time_ns, str(row.line))
-        shards, command = OPERATOR_ACTIONS[row.action](request)
         if is_standing(row.action, row.fields):
             self._standing.append((row.action, row.fields))
         for shard in shards:
             self._exchange.send(shard, command)
-        if row.action in ("holiday", "hours"):
-            await self._exchange.settle()  # They move the timers.
+        if row.action not in _WITHOUT_FEEDBACK:
+            await self._exchange.settle()
+        if name.startswith(WEIGHED):
+            answer = deciding_answer(row.action, self._exchange.take_answers())
+            if isinstance(answer, Rejected):
+                raise Refusal(answer.reason, answer.message)
+
+    def _link_rows(self, row: Row) -> list[dict[str, str]]:
+        try:
+            return read_link_file(self._home / required(row.fields, "value"))
+        except InputError as error:
+            raise Refusal(Reason.INVALID, str(error)) from None
 
     async def _change_venue(self, row: Row) -> None:
         name = required(row.fields, "value")

@@ -6,18 +6,34 @@ from collections import Counter
 from datetime import tzinfo
 from pathlib import Path
 
+from zaraba.books.book import side_of, sign_of
 from zaraba.books.mirror import Mirror
-from zaraba.books.tape import prints_of
+from zaraba.books.tape import Print, prints_of
 from zaraba.bus.service import Outcome, Service
 from zaraba.bus.topics import Delivery, Topic
-from zaraba.messages.events import Instrument, InstrumentListed, Rejected, Traded
+from zaraba.messages.events import (
+    ActionApplied,
+    Event,
+    Fill,
+    Instrument,
+    InstrumentListed,
+    NoticeChanged,
+    OrderAccepted,
+    OrderCancelled,
+    OrderRevised,
+    Rejected,
+    Traded,
+    TradeInvalidated,
+)
 from zaraba.messages.prices import SettlementPrices
 from zaraba.messages.quotes import ImpliedQuote
-from zaraba.messages.values import Side
+from zaraba.messages.values import Liquidity, NoticeKind, NoticeState, Side, TradeKind
 from zaraba.replay.spool import Spool
 from zaraba.rulebook.instruments import price_text
 from zaraba.rulebook.spreadsheet import as_text
 from zaraba.rulebook.times import format_time
+
+WEIGHED = "?"
 
 
 class Rejects(Spool):
@@ -48,6 +64,10 @@ class Recorder(Service):
         self.volumes: Counter[str] = Counter()
         folder.mkdir()
         self.fills = Spool(folder / "fills")
+        self.block_fills = Spool(folder / "block-fills")
+        self.answers: list[Event] = []
+        self._blocks: list[Traded] = []
+        self._counterparties: dict[int, str] = {}
         self.trades = Spool(folder / "trades")
         self.prices = Spool(folder / "prices")
         self.rejects = Rejects(folder / "rejects", zone)
@@ -75,21 +95,66 @@ class Recorder(Service):
             self.mirror.apply(event)
             if isinstance(event, Traded):
                 self._note_trade(event)
-            elif isinstance(event, Rejected) and event.request.isdigit():
-                self.rejects.note(event)
-            elif isinstance(event, InstrumentListed):
-                self.instruments[event.instrument.symbol] = event.instrument
+            elif not isinstance(event, OrderAccepted | OrderRevised | OrderCancelled):
+                self._note_news(event)
+
+    def _note_news(self, event: Event) -> None:
+        if isinstance(event, Rejected | ActionApplied) and event.request.startswith(WEIGHED):
+            self.answers.append(event)
+        elif isinstance(event, Rejected) and event.request.isdigit():
+            self.rejects.note(event)
+        elif isinstance(event, InstrumentListed):
+            self.instruments[event.instrument.symbol] = event.instrument
+        elif isinstance(event, TradeInvalidated):
+            self._note_invalidation(event)
+        elif isinstance(event, NoticeChanged) and event.notice.kind is NoticeKind.BLOCK:
+            notice = event.notice
+            holder = notice.carrier if notice.state is NoticeState.ACCEPTED else notice.trader
+            self._counterparties[notice.order_number] = holder
+
+    def finish(self) -> None:
+        """Block trades wait until now, since a counterparty takes its side from the start."""
+        for trade in self._blocks:
+            for fill in trade.fills:
+                self._add_fill(self.block_fills, trade, fill, fill.side, fill.liquidity)
 
     def _note_trade(self, trade: Traded) -> None:
-        head = format_time(trade.time_ns, self._zone), f"{self.shard}.{trade.trade_number}"
-        for fill in trade.fills:
-            price = price_text(self.instruments[fill.instrument], fill.price)
-            order = as_text(fill.trader), as_text(fill.order_id), fill.instrument, fill.side
-            self.fills.add(trade.time_ns, *head, *order, fill.lots, price, fill.liquidity)
-        for symbol, lots, units, kind in prints_of(trade):
-            price = price_text(self.instruments[symbol], units)
-            self.trades.add(trade.time_ns, *head, symbol, lots, price, kind)
-            self.volumes[symbol] += lots
+        if trade.kind is TradeKind.BLOCK:
+            self._blocks.append(trade)
+        else:
+            for fill in trade.fills:
+                self._add_fill(self.fills, trade, fill, fill.side, fill.liquidity)
+        for printed in prints_of(trade.kind, trade.fills):
+            self._add_print(trade, printed, printed.lots)
+
+    def _note_invalidation(self, gone: TradeInvalidated) -> None:
+        for fill in gone.fills:
+            self._add_fill(self.fills, gone, fill, side_of(-sign_of(fill.side)), Liquidity.OFF_BOOK)
+        for printed in prints_of(TradeKind.STRATEGY, gone.fills):
+            self._add_print(gone, printed._replace(kind="invalidated"), -printed.lots)
+
+    def _add_fill(
+        self,
+        spool: Spool,
+        trade: Traded | TradeInvalidated,
+        fill: Fill,
+        side: Side,
+        liquidity: Liquidity,
+    ) -> None:
+        trader = self._counterparties.get(fill.order_number, fill.trader)
+        price = price_text(self.instruments[fill.instrument], fill.price)
+        order = as_text(trader), as_text(fill.order_id), fill.instrument, side
+        spool.add(trade.time_ns, *self._head(trade), *order, fill.lots, price, liquidity)
+
+    def _add_print(self, trade: Traded | TradeInvalidated, printed: Print, lots: int) -> None:
+        price = price_text(self.instruments[printed.instrument], printed.price)
+        self.trades.add(
+            trade.time_ns, *self._head(trade), printed.instrument, lots, price, printed.kind
+        )
+        self.volumes[printed.instrument] += lots
+
+    def _head(self, trade: Traded | TradeInvalidated) -> tuple[str, str]:
+        return format_time(trade.time_ns, self._zone), f"{self.shard}.{trade.trade_number}"
 
     def _note_prices(self, settled: SettlementPrices) -> None:
         for found in settled.prices:

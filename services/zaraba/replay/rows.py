@@ -13,7 +13,24 @@ from zaraba.rulebook.times import format_time, parse_time
 
 COLUMNS = (
     *("time", "action", "trader", "id", "instrument", "side", "qty", "price", "tif", "expire"),
-    *("account", "counterparty", "width", "low", "high", "date", "value", *UNSUPPORTED_FIELDS),
+    *(
+        "account",
+        "counterparty",
+        "width",
+        "low",
+        "high",
+        "date",
+        "value",
+        "give_up",
+        "trade",
+        "reason",
+        "rate",
+        "kind",
+        "currency",
+        "amount",
+        "member",
+        *UNSUPPORTED_FIELDS,
+    ),
 )
 _NEEDED = {
     "new": ("trader", "id", "instrument", "side", "qty"),

@@ -14,7 +14,8 @@ from pathlib import Path
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import Log
-from zaraba.clearing.database import open_database
+from zaraba.clearing.database import scratch_database
+from zaraba.clearing.reports import Reports
 from zaraba.replay.exchange import ReplayExchange
 from zaraba.replay.outputs import HEADERS, write_outputs
 from zaraba.replay.player import Player
@@ -40,6 +41,7 @@ class Summary:
     reasons: Counter[str]
     ignored_columns: list[str]
     topic_prefix: str
+    held_up: list[str]
 
 
 async def replay(
@@ -52,7 +54,7 @@ async def replay(
     log, prefix = _open_log(bus)
     zone = rulebook.venue.zone
     with Table(orders, COLUMNS) as table, _staging(out, orders) as folder:
-        database = open_database(folder / "clearing.sqlite")
+        database = scratch_database(folder / "clearing.sqlite")
         refused = Rejects(folder / "refused", zone)
         try:
             async with log, Group(log) as group:
@@ -61,7 +63,10 @@ async def replay(
                 await player.play(
                     read_rows(table, zone), lambda n: progress(n, table.fraction_read())
                 )
-            written = write_outputs(folder, exchange.recorders, refused, database)
+            with database.connect() as db:
+                reports = Reports(db, zone, player.venue.clearing_member)
+                written = write_outputs(folder, exchange.recorders, refused, reports)
+                held_up = reports.held_up()
         finally:
             database.dispose()
         with (folder / "rejects.csv").open(encoding="utf-8", newline="") as file:
@@ -76,6 +81,7 @@ async def replay(
         reasons,
         table.ignored,
         prefix,
+        held_up,
     )
 
 

@@ -15,6 +15,7 @@ from zaraba.rulebook.errors import InputError, quoted
 from zaraba.rulebook.text import encoding_of
 
 MAX_LINE_CHARACTERS = 65_536
+LINK_COLUMNS = ("date", "member", "account", "instrument", "side", "qty", "price")
 _DELIMITERS = ",\t;"
 _UNDECODED = re.compile("[\udc80-\udcff\0]")
 
@@ -118,3 +119,10 @@ class Table:
             raise self.fault(self._line + 1, "is not text. Save the file as CSV UTF-8.") from None
         except OSError as error:
             raise self.fault(self._line + 1, f"cannot be read: {error.strerror}.") from None
+
+
+def read_link_file(path: Path) -> list[dict[str, str]]:
+    with Table(path, LINK_COLUMNS) as table:
+        return [
+            {n: v for n, v in fields.items() if n in LINK_COLUMNS} for _, fields in table.rows()
+        ]

@@ -63,6 +63,15 @@ def option_class(instrument: Instrument) -> str:
     return instrument.symbol.split("-")[2] if instrument.kind is InstrumentKind.OPTION else ""
 
 
+def strike_of(option: Instrument) -> Decimal:
+    return Decimal(option.symbol.split("-")[3])
+
+
+def underlying_symbol(contract: Contract, option: Instrument) -> str:
+    """The future that an option is on; empty for anything else."""
+    return f"{contract.underlying}-{month_code(option.month)}" if contract.underlying else ""
+
+
 def month_code(number: int) -> str:
     return f"{number % 10000:04d}"
 

@@ -50,6 +50,8 @@ Minute = Annotated[int, BeforeValidator(lambda value: parse_minute(str(value)))]
 Zone = Annotated[str, AfterValidator(_zone)]
 Number = Annotated[Decimal, Field(max_digits=18, decimal_places=9)]
 Positive = Annotated[Number, Field(gt=0)]
+Money = Annotated[Number, Field(ge=0)]
+Lots = Annotated[int, Field(strict=True, ge=1, le=MAX_LOTS)]
 Count = Annotated[int, Field(strict=True, ge=0, le=40)]
 Day = Annotated[date, Field(ge=date(FIRST_YEAR, 1, 1))]
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
@@ -145,7 +147,7 @@ class Orders(Table):
     market_time_in_force: tuple[TimeInForce, ...] = tuple(TimeInForce)
     on_open: bool = True
     revise: tuple[Literal["price", "decrease", "increase"], ...] = ("price", "decrease", "increase")
-    max_lots: Annotated[int, Field(strict=True, ge=1, le=MAX_LOTS)] = MAX_LOTS
+    max_lots: Lots = MAX_LOTS
 
 
 class Strategy(Table):
@@ -157,6 +159,39 @@ class Settlement(Table):
     window_minutes: Annotated[int, Field(strict=True, ge=1, le=1440)] = 15
     idle_months: Literal["last_price", "follow_nearest"] = "last_price"
     closing_price: bool = False
+    rate_decimals: Annotated[int, Field(strict=True, ge=0, le=9)] | None = None
+    daily_on_last_day: bool = False
+
+
+class Model(Table):
+    exercise: Literal["european", "american"] = "european"
+    interest_rate: Annotated[Number, Field(ge=0, le=1)] = Decimal(0)
+    volatility: Annotated[Positive, Field(le=5)] = Decimal("0.2")
+    mirrored_at: Positive | None = None
+
+
+class Margin(Table):
+    price_range: Money = Decimal(0)
+    volatility_range: Annotated[Number, Field(ge=0, le=1)] = Decimal(0)
+    spread_charge: Money = Decimal(0)
+    short_option_minimum: Money = Decimal(0)
+
+
+class Fees(Table):
+    lot: Money = Decimal(0)
+    invalidation: Money = Decimal(0)
+
+
+class Blocks(Table):
+    allowed: bool = True
+    min_lots: Lots = 1
+    cutoff_minutes: Annotated[int, Field(strict=True, ge=0, le=1440)] = 0
+    price_range: Positive | None = None
+    approval: Literal["automatic", "operator"] = "automatic"
+
+
+class Member(Table):
+    clearing_member: str
 
 
 class Connections(Table):
@@ -185,6 +220,12 @@ class Contract(Table):
     orders: Orders = Field(default_factory=Orders)
     strategies: dict[Literal["calendar"], Strategy] = Field(default_factory=dict)
     settlement: Settlement = Field(default_factory=Settlement)
+    model: Model = Field(default_factory=Model)
+    margin: Margin = Field(default_factory=Margin)
+    fees: Fees = Field(default_factory=Fees)
+    blocks: Blocks = Field(default_factory=Blocks)
+    position_limit: Lots | None = None
+    linked: bool = False
 
     @cached_property
     def decimals(self) -> int:
@@ -206,6 +247,8 @@ class Contract(Table):
         for key in ("minimum_price", "price_limit"):
             if (getattr(self, key) or 0) % self.tick:
                 raise SettingError(f"must be a multiple of the tick {self.tick}", key)
+        if (self.settlement.rate_decimals or 0) > self.decimals:
+            raise SettingError("is more than price_decimals", "settlement", "rate_decimals")
         for kind, strategy in self.strategies.items():
             tick = strategy.tick or self.tick
             if self.tick % tick or places(tick) > self.decimals:

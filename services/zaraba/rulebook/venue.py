@@ -15,6 +15,7 @@ from zaraba.rulebook.settings import (
     Connections,
     Contract,
     Hours,
+    Member,
     SettingError,
     Table,
     Zone,
@@ -36,6 +37,7 @@ class Venue(Table):
     calendars: dict[str, Calendar] = Field(default_factory=dict)
     hours: dict[str, Hours] = Field(default_factory=dict)
     connections: Connections = Field(default_factory=Connections)
+    members: dict[str, Member] = Field(default_factory=dict)
     defaults: dict[str, Any] = Field(default_factory=dict)
     contracts: Annotated[dict[str, Contract], Field(min_length=1)]
 
@@ -53,6 +55,13 @@ class Venue(Table):
             cure = suggestion(code.upper(), self.contracts)
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"There is no contract {quoted(code)}. {cure}")
         return found
+
+    def clearing_member(self, member: str) -> str:
+        return self.members[member].clearing_member if member in self.members else member
+
+    def margined_with(self, contract: Contract) -> Contract:
+        """An option is margined with its future, by the future's settings."""
+        return self.contracts[contract.underlying] if contract.underlying else contract
 
     def hours_of(self, contract: Contract) -> Hours:
         return ALWAYS_OPEN if contract.hours is None else self.hours[contract.hours]
@@ -102,6 +111,8 @@ class Venue(Table):
                 future = self.contracts[contract.underlying]
                 if future.kind != "future":
                     raise SettingError("must name a future", *at, "underlying")
+                if future.currency != contract.currency:
+                    raise SettingError("must be its future's", *at, "currency")
                 if future.shard != contract.shard:
                     cause = f'must be "{future.shard}": an option shares its future\'s shard'
                     raise SettingError(cause, *at, "shard")

@@ -4,23 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from zaraba.messages.prices import SettlementPrice
-from zaraba.messages.snapshots import PriceHistory
+from zaraba.messages.commands import SettlementPrice
+from zaraba.messages.snapshots import PriceHistory, WindowTrade
 from zaraba.messages.values import Method
 from zaraba.rulebook.months import months_between
 from zaraba.rulebook.numbers import nearest_tick
 from zaraba.rulebook.settings import Settlement
 from zaraba.rulebook.times import MINUTE_NS
 
+_TRADES_NAMED = 1_000  # So that a busy contract's prices still fit one record.
+
 
 def settlement_prices(
     outrights: Sequence[PriceHistory], rules: Settlement, time_ns: int
 ) -> list[SettlementPrice]:
     """Price one contract's outrights. One with nothing at all to go by gets no price."""
-    start_ns = time_ns - rules.window_minutes * MINUTE_NS
-    averages = [(outright, _average(outright, start_ns)) for outright in outrights]
+    averages = [(o, average_of(o, in_window(o, rules, time_ns))) for o in outrights]
     moves = {
-        outright.instrument.month: average - outright.settlement_price
+        outright.instrument.month: average.price - outright.settlement_price
         for outright, average in averages
         if average is not None and outright.settlement_price is not None
     }
@@ -28,24 +29,33 @@ def settlement_prices(
     for outright, average in averages:
         followed = _following(outright, moves) if rules.idle_months == "follow_nearest" else None
         by_preference = {
-            Method.AVERAGE: average,
             Method.NEAREST_MONTH: followed,
             Method.LAST_TRADE: outright.traded_price,
             Method.REFERENCE: outright.reference_price,
             Method.LEG_TRADE: outright.leg_price,
         }
-        for method, price in by_preference.items():
-            if price is not None:
-                prices.append(SettlementPrice(outright.instrument.symbol, price, method))
-                break
+        symbol = outright.instrument.symbol
+        others = (
+            SettlementPrice(symbol, p, how, [], [])
+            for how, p in by_preference.items()
+            if p is not None
+        )
+        if found := average or next(others, None):
+            prices.append(found)
     return prices
 
 
-def _average(outright: PriceHistory, start_ns: int) -> int | None:
-    trades = [trade for trade in outright.window if trade.time_ns >= start_ns]
-    lots = sum(trade.lots for trade in trades)
-    value = sum(trade.lots * trade.price for trade in trades)
-    return nearest_tick(value, lots, outright.instrument.tick) if lots else None
+def in_window(outright: PriceHistory, rules: Settlement, time_ns: int) -> list[WindowTrade]:
+    return [t for t in outright.window if t.time_ns >= time_ns - rules.window_minutes * MINUTE_NS]
+
+
+def average_of(outright: PriceHistory, trades: list[WindowTrade]) -> SettlementPrice | None:
+    if not trades:
+        return None
+    value, lots = sum(t.lots * t.price for t in trades), sum(t.lots for t in trades)
+    price = nearest_tick(value, lots, outright.instrument.tick)
+    numbers = [trade.trade_number for trade in trades[-_TRADES_NAMED:]]
+    return SettlementPrice(outright.instrument.symbol, price, Method.AVERAGE, numbers, [])
 
 
 def _following(idle: PriceHistory, moves: dict[int, int]) -> int | None:

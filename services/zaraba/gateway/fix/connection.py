@@ -42,7 +42,9 @@ class Connection:
         self._mailbox = mailbox
         self.session = Session(COMP_ID, login.name, time.time(), claim.next_in, claim.next_out)
         self._store = SessionStore(gateway.database, gateway.claims, claim)
-        self._trading = Trading(gateway, self.session, self._store.ticket_for)
+        self._trading = Trading(
+            gateway, self.session, self._store.ticket_for, self._send_every_report
+        )
         self._subscriptions = Subscriptions(gateway.market, mailbox, self.session)
         mailbox.scope = gateway.scope(login.trader())
         mailbox.lost_reports = True  # Whatever came while the trader was away.
@@ -100,7 +102,12 @@ class Connection:
 
     async def _serve(self, message: Message) -> None:
         login, trading = self._login.trader(), self._trading
-        handlers = {"q": trading.mass_cancel, "H": trading.status, "AF": trading.mass_status}
+        handlers = {
+            "q": trading.mass_cancel,
+            "H": trading.status,
+            "AF": trading.mass_status,
+            "AE": trading.trade_report,
+        }
         if message.type in ORDER_ACTIONS:
             await trading.order(login, message)
         elif message.type in handlers:
@@ -137,6 +144,10 @@ class Connection:
             )
         return not self.session.ending
 
+    async def _send_every_report(self) -> None:
+        while self._mailbox.reports or self._mailbox.lost_reports:
+            await self._send_reports()
+
     async def _send_reports(self) -> None:
         mailbox = self._mailbox
         while mailbox.lost_reports and mailbox.scope:
@@ -154,11 +165,12 @@ class Connection:
         )
 
     def _report(self, reports: list[Report]) -> None:
-        reported = self._store.reported
+        reported, scope = self._store.reported, self._mailbox.scope
         for report in reports:
             if report.serial > reported.get(report.shard, -1):
                 reported[report.shard] = report.serial
-                if message := report_message(report, self._login.name):
+                still_seen = scope is not None and scope.sees(report.trader)
+                if still_seen and (message := report_message(report, self._login.name)):
                     self.session.send(*message)
 
     def _send_news(self) -> None:

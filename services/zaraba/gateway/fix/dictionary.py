@@ -48,6 +48,7 @@ REQUIRED = {
     "x": (320, 559),
     "AB": (11, 40, 54, 60),
     "AC": (11, 40, 41, 54, 60),
+    "AE": (571, 828, 856),
     "AF": (584, 585),
 }
 
@@ -63,6 +64,7 @@ GROUPS: dict[int, tuple[int, set[int]]] = {
     386: (336, {625}),
     453: (448, {447, 452, 523, 802, 803}),
     454: (455, {456}),
+    552: (54, {1, 11, 37, 581}),
     555: (600, _LEG),
     627: (628, {629, 630}),
     711: (311, {*range(305, 319), 462, 463, 542}),
@@ -74,7 +76,7 @@ _COUNT = re.compile(r"0{0,9}[0-9]{1,9}").fullmatch
 _DECIMAL = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)").fullmatch
 FORMATS: dict[int, Callable[[str], object]] = {
     **dict.fromkeys([7, 16, 34, 36, 45, 108, 264, *GROUPS], _COUNT),
-    **dict.fromkeys([38, 44, 99, 110, 111, 623], _DECIMAL),
+    **dict.fromkeys([31, 32, 38, 44, 99, 110, 111, 623], _DECIMAL),
     **dict.fromkeys([52, 60, 122, 126], lambda text: read_timestamp(text) is not None),
     **dict.fromkeys([43, 97, 123, 141], re.compile("[YN]").fullmatch),
     432: re.compile("[0-9]{8}").fullmatch,

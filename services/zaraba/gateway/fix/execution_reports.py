@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
-from zaraba.api import Fill, Order, Rejection, Report
+from zaraba.api import Fill, Notice, Order, Rejection, Report
 from zaraba.gateway.fix.wire import timestamp
-from zaraba.messages.values import CancelCause, Liquidity, Reason, Side, TimeInForce
+from zaraba.messages.values import (
+    CancelCause,
+    Liquidity,
+    NoticeKind,
+    NoticeState,
+    Reason,
+    Side,
+    TimeInForce,
+)
 from zaraba.rulebook.members import member_of
 
 Tags = list[tuple[int, object]]
@@ -13,6 +21,12 @@ SIDE_CODES = {Side.BUY: "1", Side.SELL: "2"}
 _TIMES_IN_FORCE = {TimeInForce.DAY: 0, TimeInForce.GIS: 0, TimeInForce.GTC: 1, TimeInForce.IC: 3}
 _LAPSES = (CancelCause.SESSION_END, CancelCause.DAY_END, CancelCause.INSTRUMENT_EXPIRED)
 _LIQUIDITIES = {Liquidity.RESTING: 1, Liquidity.INCOMING: 2}
+_NOTICE_STATES = {
+    NoticeState.PENDING: 1,
+    NoticeState.ACCEPTED: 2,
+    NoticeState.DECLINED: 3,
+    NoticeState.LAPSED: 6,
+}
 _OTHER = 99
 _ORDER_REJECT_REASONS = {
     Reason.UNKNOWN_INSTRUMENT: 1,
@@ -35,6 +49,8 @@ def report_message(report: Report, viewer: str) -> tuple[str, Tags] | None:
         else ""
     )
     exec_id = f"{report.shard}.{report.serial}"
+    if report.notice is not None:
+        return "AE", notice_tags(report.notice, exec_id, report.time_ns)
     if report.rejection is not None:
         return (
             rejection_message(report.rejection, asked, report.order, exec_id, report.time_ns)
@@ -97,6 +113,39 @@ def rejection_message(
     ]
 
 
+def notice_tags(notice: Notice, report_id: str, time_ns: int) -> Tags:
+    """A TradeCaptureReport."""
+    when, is_block = timestamp(time_ns), notice.kind is NoticeKind.BLOCK
+    parties = [
+        (453, 2),
+        *_party(notice.trader, role=12),
+        *_party(notice.carrier, role=17 if is_block else 14),
+    ]
+    return [
+        *(
+            (571, report_id),
+            (572, notice.id),
+            (856, _NOTICE_STATES[notice.state]),
+            (828, 1 if is_block else 3),
+        ),
+        *(
+            (527, notice.trade),
+            (570, "N"),
+            (55, notice.instrument),
+            (32, notice.qty),
+            (31, notice.price),
+        ),
+        *(
+            (75, when[:8]),
+            (60, when),
+            (552, 1),
+            (54, SIDE_CODES[notice.side]),
+            (37, notice.trade),
+            *parties,
+        ),
+    ]
+
+
 def status_tags(order: Order) -> Tags:
     return [(11, order.id), (17, 0), (150, "I"), *order_tags(order)]
 
@@ -126,6 +175,8 @@ def order_tags(order: Order) -> Tags:
 def _execution(report: Report, order: Order) -> Tags:
     if report.kind == "filled":
         return [(150, "F")]
+    if report.kind == "invalidated":
+        return [(150, "H")]
     if report.kind == "revised":
         # With no request, it is an On-Open order that has become a limit order.
         return [(150, 5)] if report.request else [(150, "D"), (378, 3)]

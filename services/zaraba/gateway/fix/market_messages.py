@@ -90,6 +90,16 @@ def _status_entries(status: api.Status) -> dict[str, Entry]:
     }
 
 
+def review_news(symbol: str, review: api.Review) -> Tags:
+    return [
+        (148, f"{review.trade} {review.state}"),
+        (146, 1),
+        (55, symbol),
+        (33, 1),
+        (58, review.state),
+    ]
+
+
 def security_status(symbol: str, phase: Phase) -> Tags:
     return [(55, symbol), (326, _SECURITY_STATUSES.get(phase, 18)), (58, phase)]
 

@@ -10,6 +10,7 @@ from zaraba.messages.values import Account, Reason, Side
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments import contract_code, is_strategy
 
+GIVE_UP_FIRM, CONTRA_FIRM = "14", "17"
 SIDES = {"1": Side.BUY, "2": Side.SELL}
 _TIMES_IN_FORCE = {"": "day", "0": "day", "1": "gtc", "2": "day", "3": "ic", "4": "cv", "6": "gtc"}
 # Tags that change what an order means, and that we therefore must not ignore.
@@ -36,7 +37,8 @@ def new_order_fields(message: Message) -> dict[str, str]:
         "side": _side(message),
         "tif": _time_in_force(message),
         "expire": expire and f"{expire[:4]}-{expire[4:6]}-{expire[6:]}",
-        "account": _account(message),
+        "account": account_of(message),
+        "give_up": party(message, GIVE_UP_FIRM),
     }
 
 
@@ -47,6 +49,8 @@ def revision_fields(message: Message, order: Order | None) -> dict[str, str]:
             "Side(54)": _side(message) == order.side,
             "OrdType(40)": (message.get(40) == "1") == (order.price is None),
             "TimeInForce(59)": 59 not in message or _time_in_force(message) == order.tif,
+            "The account": not any(t in message for t in (1, 528, 581))
+            or account_of(message) == order.account,
             "ExpireDate(432)": message.get(432) in ("", order.expire and f"{order.expire:%Y%m%d}"),
         }
         for name in (name for name, same in unchanged.items() if not same):
@@ -63,7 +67,9 @@ def selection_fields(tags: dict[int, str]) -> dict[str, str]:
     return {
         "instrument": "" if symbol in ("*", "[N/A]") else symbol,
         "month": tags.get(200, "")[:6],
-        "option_class": _OPTION_CLASSES.get(tags.get(201) or tags.get(461, "")[:2], ""),
+        "option_class": _OPTION_CLASSES.get(
+            tags.get(201) or tags.get(461, "")[:2], "unknown" if 201 in tags else ""
+        ),
         "side": SIDES.get(tags.get(54, ""), tags.get(54, "")),
     }
 
@@ -71,7 +77,7 @@ def selection_fields(tags: dict[int, str]) -> dict[str, str]:
 def symbol_of(message: Message) -> str:
     """Symbol(55), or the strategy that the legs of a multileg message spell out."""
     legs = message.entries(600)
-    if not legs or is_strategy(message.get(55)):
+    if not legs:
         return message.get(55)
     shape = [(leg.get(624), Decimal(leg.get(623, 1))) for leg in legs]
     codes = {contract_code(leg[600]) for leg in legs}
@@ -81,7 +87,10 @@ def symbol_of(message: Message) -> str:
             "These legs are no strategy. A calendar spread buys one lot of the near month and "
             "then sells one of the far month; Side(54) says which way it is traded.",
         )
-    return f"{codes.pop()}:calendar:{'/'.join(leg[600].partition('-')[2] for leg in legs)}"
+    symbol = f"{codes.pop()}:calendar:{'/'.join(leg[600].partition('-')[2] for leg in legs)}"
+    if is_strategy(message.get(55)) and message.get(55) != symbol:
+        raise Refusal(Reason.INVALID, f"Symbol(55) is not what the legs make, which is {symbol}.")
+    return symbol
 
 
 def _terms(message: Message) -> dict[str, str]:
@@ -110,7 +119,11 @@ def _time_in_force(message: Message) -> str:
     return "gis" if found == "day" and message.get(336) == "GIS" else found
 
 
-def _account(message: Message) -> str:
+def party(message: Message, *roles: str) -> str:
+    return next((entry[448] for entry in message.entries(448) if entry.get(452) in roles), "")
+
+
+def account_of(message: Message) -> str:
     is_customer = (
         message.get(1).lower() == "customer" or message.get(581) == "1" or message.get(528) == "A"
     )

@@ -24,6 +24,7 @@ MAX_CLOCK_SKEW_SECONDS = 120
 MAX_HEARTBEAT_SECONDS = 300
 MAX_EARLY_MESSAGES = 100
 LOGOUT_SECONDS = 2
+ASK_AGAIN_SECONDS = 5
 # In heartbeat intervals of silence.
 TEST_AFTER = 1.2
 DROP_AFTER = 2.4
@@ -70,6 +71,7 @@ class Session:
         self._heartbeat_seconds = 0
         self._testing = False
         self._early: dict[int, Message | None] = {}  # None holds the place of one already answered.
+        self._asked_at = now
         self._awaited_to = 0  # The end of the gap that we have asked to be filled.
 
     def receive(self, message: Message, now: float) -> Iterator[Message]:
@@ -218,7 +220,9 @@ class Session:
         # What does not fit is dropped: the resend that we ask for runs to the end, and repeats it.
         if len(self._early) < MAX_EARLY_MESSAGES:
             self._early[number] = message
-        if self.next_in > self._awaited_to:
+        # A resend can be garbled too, and then the gap must be asked for again.
+        if self.next_in > self._awaited_to or self._now - self._asked_at >= ASK_AGAIN_SECONDS:
+            self._asked_at = self._now
             self._awaited_to = number - 1
             self.send("2", [(7, self.next_in), (16, 0)], keep=False)
 

@@ -14,6 +14,7 @@ from zaraba.gateway.market import Market, describe_instrument
 from zaraba.messages.commands import Selection
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.members import check_name
 
 SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE = "012"
 _REQUEST_IDS = {"V": 262, "e": 324, "g": 335}
@@ -48,7 +49,7 @@ class Subscriptions:
 
         Raises Refusal.
         """
-        request_id = message.get(_REQUEST_IDS[message.type])
+        request_id = check_name(message.get(_REQUEST_IDS[message.type]), "request id")
         name = f"{message.type}:{request_id}"
         if message.get(263) == UNSUBSCRIBE:
             self._mailbox.unsubscribe(name)
@@ -66,15 +67,19 @@ class Subscriptions:
         )
         asked = [{55: message.get(336)}] if message.type == "g" else message.entries(55)
         selections = [self._market.selection(selection_fields(entry)) for entry in asked]
-        if (
-            message.type != "g"
-            and message.get(263) == SNAPSHOT
-            and not any(self._market.books(*selections))
-        ):
+        is_empty = message.type != "g" and not any(self._market.books(*selections))
+        # Option series are listed by their first order, so a subscription may wait for one.
+        contracts = self._market.venue.contracts
+        may_wait = any(s.contract and contracts[s.contract].kind == "option" for s in selections)
+        if is_empty and not (may_wait and message.type == "V" and message.get(263) == SUBSCRIBE):
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, "No such instrument is listed.")
         if message.get(263) == SUBSCRIBE:
             self._mailbox.subscribe(name, selections)
             self._active[name] = subscription
+        if is_empty:
+            self._session.send(
+                "W", [(262, request_id), (55, message.get(55)), (268, 0)], keep=False
+            )
         self._send_present(subscription, selections)
 
     def refuse(self, message: Message, refusal: Refusal) -> None:
@@ -124,6 +129,8 @@ class Subscriptions:
         before = subscription.statuses.get(item.instrument)
         if subscription.kind == "V":
             self._send_update(subscription, item, before)
+            for review in item.reviews:
+                self._session.send("B", tags.review_news(item.instrument, review), keep=False)
         if item.status is not None:
             self._note_status(subscription, item.instrument, item.status)
 

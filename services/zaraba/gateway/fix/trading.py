@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import secrets
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
 
 from zaraba.api import Order, Rejection, Role, Trader
-from zaraba.gateway.fix import order_fields
+from zaraba.gateway.dispatch import new_request
+from zaraba.gateway.fix import order_fields, trade_reports
 from zaraba.gateway.fix.execution_reports import (
     REQUEST_PREFIX,
     Tags,
@@ -17,7 +19,7 @@ from zaraba.gateway.fix.execution_reports import (
 from zaraba.gateway.fix.session import Session
 from zaraba.gateway.fix.wire import Message, timestamp
 from zaraba.gateway.gateway import Gateway
-from zaraba.messages.commands import Command, NewOrder, ReviseOrder
+from zaraba.messages.commands import Command, NewOrder, Ping, ReviseOrder
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, unknown_order
 from zaraba.rulebook.members import check_name
@@ -29,18 +31,29 @@ _ALL_ORDERS = "7"
 
 class Trading:
     def __init__(
-        self, gateway: Gateway, session: Session, ticket_for: Callable[[Message], int]
+        self,
+        gateway: Gateway,
+        session: Session,
+        ticket_for: Callable[[Message], int],
+        send_reports: Callable[[], Awaitable[None]],
     ) -> None:
         self._gateway = gateway
         self._session = session
         self._ticket_for = ticket_for
         self._commands: dict[str, list[Command]] = defaultdict(list)
         self._unsent: list[Message] = []
+        self._send_reports = send_reports
+        self._unanswered: set[str] = set()  # Shards that may still owe an answer.
 
     async def order(self, login: Trader, message: Message) -> None:
         action, request_id = ORDER_ACTIONS[message.type], message.get(11)
         order_id = request_id if action == "new" else message.get(41)
         known = None if action == "new" else self._live_order(login, order_id, message.get(55))
+        if known is None and (
+            action == "revise" or (action == "cancel" and message.get(55) == "[N/A]")
+        ):
+            await self._catch_up()
+            known = self._live_order(login, order_id, message.get(55))
         try:
             with self._gateway.desk.noting_refusal(
                 login, action, {"id": order_id, "instrument": message.get(55)}
@@ -74,6 +87,7 @@ class Trading:
         self._queue(message, shards, command)
 
     async def status(self, login: Trader, message: Message) -> None:
+        await self._catch_up()
         order_id = message.get(11)
         order = self._live_order(login, order_id, message.get(55))
         order = order or await self._gateway.audit.ended_order(login.name, order_id)
@@ -85,6 +99,7 @@ class Trading:
         self._session.send("8", [*tags, (790, message.get(790))])
 
     async def mass_status(self, login: Trader, message: Message) -> None:
+        await self._catch_up()
         market = self._gateway.market
         try:
             self._gateway.desk.rates.spend(login)
@@ -119,6 +134,27 @@ class Trading:
             if message.type == "q":
                 self._report_mass_cancel(message, [(531, message.get(530))])
 
+    async def trade_report(self, login: Trader, message: Message) -> None:
+        """A block trade or a give-up, or the answer to one."""
+        await self._catch_up()
+        try:
+            outcome = (
+                True,
+                await self._gateway.operations.act(login, *trade_reports.read_request(message)),
+            )
+        except Refusal as refusal:
+            outcome = False, f"{refusal.reason}: {refusal.message}"
+        self._session.send("AR", trade_reports.acknowledgement(message, *outcome))
+
+    async def _catch_up(self) -> None:
+        """Let this connection's earlier requests be answered, for one that depends on them."""
+        await self.send_commands()
+        shards, self._unanswered = sorted(self._unanswered), set()
+        if shards:
+            with suppress(Refusal):
+                await self._gateway.dispatcher.ask(shards, Ping(0, new_request()))
+            await self._send_reports()
+
     def _admit(self, login: Trader, action: str, message: Message, known: Order | None) -> None:
         request_id = check_name(message.get(11), "ClOrdID")
         if action == "new":
@@ -141,6 +177,7 @@ class Trading:
 
     def _queue(self, message: Message, shards: list[str], command: Command) -> None:
         self._unsent.append(message)
+        self._unanswered.update(shards)
         for shard in shards:
             self._commands[shard].append(command)
 

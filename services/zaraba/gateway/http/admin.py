@@ -1,4 +1,4 @@
-"""Routes for the operator's actions on the market."""
+"""Routes for the operator's actions, and for members' actions in clearing."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.times import format_time, parse_time
 
-router = APIRouter(prefix="/admin", tags=["operator"])
+router = APIRouter(tags=["actions"])
 
 
 def _add_route(name: str, action: Action) -> None:
@@ -23,24 +23,33 @@ def _add_route(name: str, action: Action) -> None:
     fields |= {
         n: (bodies.Number | None, Field(None, description=FIELDS[n])) for n in action.optional
     }
+    if "rate" in fields:  # A month of daily rates is longer than other fields.
+        fields["rate"] = (bodies.LongText | float | None, Field(None, description=FIELDS["rate"]))
     model = create_model(name.title(), __base__=bodies.Action, **fields)
 
     async def act(body: bodies.Action, caller: Caller, gateway: TheGateway) -> dict[str, str]:
-        return {
-            "done": await gateway.operations.act(
-                caller, name, body.texts("reason"), body.reason or ""
-            )
-        }
+        reason = "" if "reason" in action.required else body.reason or ""
+        fields = body.texts("reason") if reason else body.texts()
+        return {"done": await gateway.operations.act(caller, name, fields, str(reason))}
 
     act.__annotations__["body"] = model
-    router.post(f"/{name}", name=name, summary=action.purpose.capitalize())(act)
+    router.post(action.path(name), name=name, summary=action.purpose.capitalize())(act)
 
 
 for _name, _action in ACTIONS.items():
     _add_route(_name, _action)
 
 
-@router.put("/venue")
+@router.post("/admin/link")
+async def load_link(body: bodies.LinkFile, caller: Operator, gateway: TheGateway) -> dict[str, str]:
+    """Load a linked exchange's positions.
+
+    The same ones are loaded once, however often they come.
+    """
+    return {"done": await gateway.operations.load_link(caller, body.positions)}
+
+
+@router.put("/admin/venue")
 async def change_venue(
     body: bodies.VenueFile, caller: Operator, gateway: TheGateway
 ) -> dict[str, str]:
@@ -48,7 +57,7 @@ async def change_venue(
     return {"done": await gateway.operations.change_venue(caller, body.text)}
 
 
-@router.post("/clock")
+@router.post("/admin/clock")
 async def move_clock(
     body: bodies.ClockMove, caller: Operator, gateway: TheGateway, backoffice: TheBackoffice
 ) -> dict[str, str]:

@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from zaraba import __version__
 from zaraba.bus.log import LogError
 from zaraba.gateway.gateway import Gateway
-from zaraba.gateway.http import admin, audit, market, members, stream, trading
+from zaraba.gateway.http import admin, audit, market, members, reports, stream, trading
 from zaraba.gateway.http.bodies import explain
 from zaraba.gateway.http.context import Backoffice
 from zaraba.gateway.http.guards import Guard, refusal_response
@@ -33,7 +33,7 @@ def make_app(gateway: Gateway, backoffice: Backoffice) -> FastAPI:
     )
     app.state.gateway, app.state.backoffice = gateway, backoffice
     app.add_middleware(Guard)
-    for routes in (trading, market, members, admin, audit, stream):
+    for routes in (trading, market, members, admin, reports, audit, stream):
         app.include_router(routes.router)
     for error in (Refusal, LogError, RequestValidationError, HTTPException):
         app.add_exception_handler(error, _refuse)

@@ -10,8 +10,11 @@ from zaraba.api import Role
 from zaraba.gateway.passwords import MAX_LENGTH
 from zaraba.rulebook.numbers import MAX_LOTS
 
-Text = Annotated[str, Field(max_length=MAX_LENGTH)]
+Text = Annotated[
+    str, Field(min_length=1, max_length=MAX_LENGTH)
+]  # An empty price is no market order.
 # The gateway reads numbers from their text, so that every protocol refuses the same ones.
+LongText = Annotated[str, Field(min_length=1, max_length=1000)]
 Number = Text | StrictInt | StrictFloat
 
 
@@ -41,6 +44,7 @@ class NewOrder(Body):
     tif: Text | None = Field(None, description="day (the default), gtc, gis or ic")
     expire: Text | None = Field(None, description="the last date of a gtc order")
     account: Text | None = Field(None, description="house (the default) or customer")
+    give_up: Text | None = Field(None, description="the member that its fills are given up to")
 
 
 class Revision(Body):
@@ -107,7 +111,13 @@ class Action(Body):
 
 
 class VenueFile(Body):
-    text: str
+    text: Annotated[str, Field(min_length=1)]
+
+
+class LinkFile(Body):
+    positions: list[dict[Text, Text]] = Field(
+        description="date, member, account, instrument, side, qty, price"
+    )
 
 
 class ClockMove(Body):

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Collection, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
 from fastapi.security import HTTPBasic
 from starlette.requests import HTTPConnection
 
-from zaraba.api import Position, Role, Trader
+from zaraba.api import Role, Trader
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.logins import Login
 from zaraba.gateway.rights import require_role
@@ -23,7 +24,8 @@ from zaraba.rulebook.errors import Refusal
 class Backoffice:
     """What the routes need from outside the gateway."""
 
-    positions: Callable[[], Awaitable[list[Position]]]
+    # By its name, the members that it may show, and its first and last day: a header, then rows.
+    report: Callable[[str, Collection[str] | None, date, date], Awaitable[list[Sequence[Any]]]]
     move_clock: Callable[[int], Awaitable[None]]
     metrics: Callable[[], bytes]
 

@@ -48,7 +48,11 @@ class Guard:
             await self._app(scope, receive, send)
 
     async def _with_whole_body(self, scope: Scope, receive: Receive, send: Send) -> None:
-        limit = MAX_VENUE_BODY_BYTES if scope["path"] == "/admin/venue" else MAX_BODY_BYTES
+        limit = (
+            MAX_VENUE_BODY_BYTES
+            if scope["path"] in ("/admin/venue", "/admin/link")
+            else MAX_BODY_BYTES
+        )
         body, more = bytearray(), True
         try:
             async with asyncio.timeout(BODY_SECONDS):

@@ -130,7 +130,9 @@ class Stream:
                 raise Refusal(Reason.RATE_LIMIT, cause)
             mailbox.wake.clear()
             if mailbox.reports:
-                await _send(self._socket, {"type": "report", "data": mailbox.reports.popleft()})
+                report = mailbox.reports.popleft()
+                if mailbox.scope.sees(report.trader):  # It was queued under the rights of the time.
+                    await _send(self._socket, {"type": "report", "data": report})
             elif mailbox.news:
                 name, item = mailbox.news.popleft()
                 await _send(

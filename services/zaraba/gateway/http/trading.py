@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from datetime import date
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
 
-from zaraba.api import Fill, Order, OrderResult, Position
+from zaraba.api import Fill, Notice, Order, OrderResult, Position
 from zaraba.gateway.audit import Search
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
-from zaraba.messages.values import CancelCause, Reason
+from zaraba.messages.values import Account, CancelCause, Reason
 from zaraba.rulebook.errors import Refusal, unknown_order
 
 router = APIRouter(tags=["trading"])
@@ -92,5 +93,13 @@ async def list_positions(
     caller: Caller, gateway: TheGateway, backoffice: TheBackoffice
 ) -> list[Position]:
     """Gross positions, which are held by members rather than traders."""
-    scope = gateway.scope(caller)
-    return [held for held in await backoffice.positions() if scope.sees_member(held.member)]
+    _, *rows = await backoffice.report(
+        "positions", gateway.scope(caller).members, date.min, date.max
+    )
+    return [Position(member, Account(account), *held) for member, account, *held, _ in rows]
+
+
+@router.get("/notices")
+async def list_notices(caller: Caller, gateway: TheGateway) -> list[Notice]:
+    """Give-ups and block trades that await an answer, from or to the caller."""
+    return gateway.market.notices(gateway.scope(caller))

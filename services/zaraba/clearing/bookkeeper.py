@@ -1,0 +1,172 @@
+"""Apply one shard's events to the database, in their order.
+
+Shards never affect one another here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from sqlalchemy import Connection, select
+
+from zaraba.bus.sql import upsert
+from zaraba.clearing import tables
+from zaraba.clearing.booking import Row, book, fill_rows, line_rows
+from zaraba.clearing.calls import set_margins
+from zaraba.clearing.ledger import Payment, Posting
+from zaraba.clearing.marking import payments_due
+from zaraba.messages import events as e
+from zaraba.messages.values import Account, Phase, PriceKind
+from zaraba.rulebook.instruments import contract_code
+from zaraba.rulebook.parsing import parse_venue
+from zaraba.rulebook.venue import Venue
+
+FOLLOWED = (
+    e.Traded, e.PositionsMoved, e.PricesSettled, e.CollateralMoved, e.TradeInvalidated,
+    e.PeriodStarted, e.InstrumentListed, e.PhaseChanged, e.RulebookLoaded,
+)  # fmt: skip
+
+
+class Bookkeeper:
+    def __init__(self, db: Connection, shard: str) -> None:
+        self._db = db
+        self._shard = shard
+        self._unbooked: list[Row] = []
+        self._listed: dict[str, Row] = {}
+        contracts = db.execute(select(tables.contracts)).all()
+        self._trading_days: dict[str, date] = {row.code: row.trading_day for row in contracts}
+        self._settled_days: dict[str, date | None] = {
+            row.code: row.settled_day for row in contracts
+        }
+        self.moved_money = False
+
+    @property
+    def _venue(self) -> Venue:
+        return parse_venue(
+            self._db.scalar(select(tables.settings.c.value).filter_by(name=f"venue.{self._shard}"))
+        )
+
+    def apply(self, events: Iterable[tuple[int, e.Event]]) -> None:
+        for sequence, event in events:
+            if isinstance(event, e.Traded):
+                day = self._trading_days[contract_code(event.fills[0].instrument)]
+                self._unbooked += fill_rows(self._shard, sequence, event, day)
+            elif isinstance(event, e.InstrumentListed):
+                self._note_listing(event.instrument)
+            else:
+                self._write_held()
+                self._apply_rare(sequence, event)
+        self._write_held()
+
+    def _apply_rare(self, sequence: int, event: e.Event) -> None:
+        db = self._db
+        if isinstance(event, e.PositionsMoved):
+            book(db, line_rows(self._shard, sequence, event))
+            # A give-up or an invalidation can reach back to a day that has been settled.
+            late = {
+                line.instrument
+                for line in event.lines
+                if self._is_settled(line.instrument, event.trading_day)
+            }
+            if late and event.trade_number:
+                self._mark(sequence, sorted(late), event.trading_day)
+        elif isinstance(event, e.PricesSettled):
+            self._settle(sequence, event)
+        elif isinstance(event, e.CollateralMoved):
+            paid = Payment(
+                "collateral",
+                event.member,
+                event.account.value,
+                "",
+                event.currency,
+                Decimal(event.amount),
+            )
+            self._posting(sequence, event.trading_day).post([paid])
+        elif isinstance(event, e.TradeInvalidated) and event.payer:
+            contract = self._venue.contracts[contract_code(event.fills[0].instrument)]
+            fee = Payment(
+                "invalidation_fee",
+                event.payer,
+                Account.HOUSE.value,
+                "",
+                contract.currency,
+                -contract.fees.invalidation,
+            )
+            self._posting(sequence, event.trading_day).post([fee] if fee.amount else [])
+        elif isinstance(event, e.PeriodStarted):
+            self._trading_days[event.contract] = event.trading_day
+            upsert(
+                db, tables.contracts, [{"code": event.contract, "trading_day": event.trading_day}]
+            )
+        elif isinstance(event, e.PhaseChanged) and event.phase is Phase.EXPIRED:
+            db.execute(
+                tables.instruments.update()
+                .where(tables.instruments.c.symbol.in_(event.instruments))
+                .values(has_expired=True)
+            )
+        elif isinstance(event, e.RulebookLoaded):
+            upsert(db, tables.settings, [{"name": f"venue.{self._shard}", "value": event.venue}])
+
+    def _settle(self, sequence: int, settled: e.PricesSettled) -> None:
+        rows = [
+            {
+                "instrument": found.instrument,
+                "day": settled.day,
+                "kind": settled.kind.value,
+                "price": found.price,
+                "method": found.method.value,
+                "detail": {
+                    name: getattr(found, name)
+                    for name in ("trades", "note", "scenarios", "delta", "volatility")
+                },
+            }
+            for found in settled.prices
+        ]
+        upsert(self._db, tables.prices, rows)
+        if settled.kind is PriceKind.CLOSING:
+            return
+        if settled.kind is PriceKind.DAILY and settled.complete:
+            self._settled_days[settled.contract] = settled.day
+            self._db.execute(
+                tables.contracts.update()
+                .filter_by(code=settled.contract)
+                .values(settled_day=settled.day)
+            )
+        self._mark(
+            sequence, [found.instrument for found in settled.prices], settled.day, settled.contract
+        )
+
+    def _mark(self, sequence: int, symbols: list[str], day: date, code: str = "") -> None:
+        venue, posting = self._venue, self._posting(sequence, day)
+        held = set(self._db.scalars(select(tables.positions.c.instrument).distinct()))
+        due = (
+            payments_due(self._db, venue.contracts[contract_code(s)], s, day)
+            for s in symbols
+            if s in held
+        )
+        posting.post(payment for payments in due for payment in payments)
+        future = venue.margined_with(venue.contracts[code or contract_code(symbols[0])])
+        settled_day = self._settled_days.get(future.code)
+        if settled_day is not None and day <= settled_day:
+            set_margins(self._db, venue, future, settled_day)
+
+    def _posting(self, sequence: int, day: date) -> Posting:
+        self.moved_money = True
+        return Posting(self._db, self._shard, sequence, day)
+
+    def _is_settled(self, symbol: str, day: date) -> bool:
+        return day <= (self._settled_days.get(contract_code(symbol)) or date.min)
+
+    def _note_listing(self, instrument: e.Instrument) -> None:
+        if not instrument.legs:
+            self._listed[instrument.symbol] = {
+                n: getattr(instrument, n)
+                for n in ("symbol", "contract", "month", "decimals", "tick")
+            }
+
+    def _write_held(self) -> None:
+        upsert(self._db, tables.instruments, list(self._listed.values()))
+        book(self._db, self._unbooked)
+        self._listed, self._unbooked = {}, []

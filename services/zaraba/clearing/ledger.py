@@ -1,0 +1,78 @@
+"""Post money in double entry, and keep each account's balance."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from itertools import count
+from typing import NamedTuple
+
+from sqlalchemy import Connection, select
+
+from zaraba.bus.sql import upsert
+from zaraba.clearing.tables import balances, entries
+from zaraba.rulebook.money import money_text, total
+
+CLEARING_HOUSE = ""
+
+
+class Payment(NamedTuple):
+    """Positive is paid to the member."""
+
+    kind: str
+    member: str
+    account: str
+    instrument: str
+    currency: str
+    amount: Decimal
+
+
+class Posting:
+    """The entries of one event."""
+
+    def __init__(self, db: Connection, shard: str, sequence: int, day: date) -> None:
+        self._db = db
+        self._source = {"shard": shard, "sequence": sequence, "trading_day": day}
+        self._numbers = count()
+
+    def post(self, payments: Iterable[Payment]) -> None:
+        payments = list(payments)
+        opposite: dict[tuple[str, str, str], list[Decimal]] = defaultdict(list)
+        for payment in payments:
+            opposite[payment.kind, payment.instrument, payment.currency].append(
+                payment.amount.copy_negate()
+            )
+        payments += [
+            Payment(kind, CLEARING_HOUSE, kind, instrument, currency, total(amounts))
+            for (kind, instrument, currency), amounts in opposite.items()
+            if total(amounts)
+        ]
+        rows = [
+            self._source
+            | p._asdict()
+            | {"number": next(self._numbers), "amount": money_text(p.amount)}
+            for p in payments
+        ]
+        if rows:
+            self._db.execute(entries.insert(), rows)
+            self._add_to_balances(payments)
+
+    def _add_to_balances(self, payments: list[Payment]) -> None:
+        found = {
+            (b.member, b.account, b.currency): b._asdict()
+            for b in self._db.execute(select(balances))
+        }
+        changed = {}
+        for payment in payments:
+            key = payment.member, payment.account, payment.currency
+            blank = dict(
+                zip(("member", "account", "currency"), key, strict=True),
+                amount="0",
+                is_tracked=False,
+            )
+            row = changed[key] = found.setdefault(key, blank)
+            row["amount"] = money_text(total([Decimal(row["amount"]), payment.amount]))
+            row["is_tracked"] |= payment.kind == "collateral" and payment.member != CLEARING_HOUSE
+        upsert(self._db, balances, list(changed.values()))

@@ -1,0 +1,116 @@
+"""Routes for reports, as JSON or CSV. A member sees only its own rows."""
+
+from __future__ import annotations
+
+import csv
+import io
+from calendar import monthrange
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Response
+from pydantic_core import to_json
+
+from zaraba.gateway.audit import MAX_RECORD_ROWS, Search
+from zaraba.gateway.catalogue import REPORTS
+from zaraba.gateway.fields import read_date
+from zaraba.gateway.gateway import Gateway
+from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
+from zaraba.gateway.rights import Scope
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal, suggestion
+from zaraba.rulebook.spreadsheet import as_cell
+from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR, format_time, local_ns
+
+router = APIRouter(tags=["reports"])
+_ORDER_COLUMNS = (
+    "trader",
+    "id",
+    "number",
+    "instrument",
+    "side",
+    "account",
+    "tif",
+    "price",
+    "qty",
+    "open_qty",
+)
+
+
+@router.get("/reports/{name}", description=f"`name` is one of: {', '.join(REPORTS)}.")
+async def get_report(
+    name: str,
+    caller: Caller,
+    gateway: TheGateway,
+    backoffice: TheBackoffice,
+    period: Annotated[
+        str | None, Query(description="YYYY-MM-DD or YYYY-MM; by default the present trading day")
+    ] = None,
+    member: str | None = None,
+    form: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
+) -> Response:
+    if name not in REPORTS:
+        raise Refusal(Reason.INVALID, f"There is no such report. {suggestion(name, REPORTS)}")
+    scope, (first, last) = gateway.scope(caller), _days(gateway, period)
+    if name == "orders":
+        header, *rows = await _order_record(gateway, scope, member, first, last)
+    else:
+        members = scope.members if member is None else [member] * scope.sees_member(member)
+        header, *rows = await backoffice.report(name, members, first, last)
+    if form == "json":
+        return Response(
+            to_json([dict(zip(header, row, strict=True)) for row in rows]),
+            media_type="application/json",
+        )
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows([header, *(map(as_cell, row) for row in rows)])
+    return Response(out.getvalue(), media_type="text/csv")
+
+
+def _days(gateway: Gateway, period: str | None) -> tuple[date, date]:
+    if period is None:
+        today = min(found.trading_day for found in gateway.market.periods())
+        return today, today
+    is_month = period.count("-") == 1
+    first = read_date(f"{period}-01" if is_month else period, "period")
+    if not FIRST_YEAR <= first.year <= LAST_YEAR:
+        raise Refusal(
+            Reason.INVALID, f"The period is outside the years {FIRST_YEAR} to {LAST_YEAR}."
+        )
+    return first, first.replace(day=monthrange(first.year, first.month)[1]) if is_month else first
+
+
+async def _order_record(
+    gateway: Gateway, scope: Scope, member: str | None, first: date, last: date
+) -> list[Sequence[Any]]:
+    """Each order with all that became of it (TFX Article 79-2), by calendar day."""
+    zone = gateway.market.venue.zone
+    search = Search(
+        member=member,
+        since_ns=local_ns(first, 0, zone),
+        until_ns=local_ns(last + timedelta(1), 0, zone),
+    )
+    reports = await gateway.audit.entered_orders(scope, search)
+    if len(reports) > MAX_RECORD_ROWS:
+        cause = (
+            f"That is over {MAX_RECORD_ROWS:,} rows. Ask for one day or member, "
+            "or export /audit.csv."
+        )
+        raise Refusal(Reason.INVALID, cause)
+    rows: list[Sequence[Any]] = [
+        ("time", "event", *_ORDER_COLUMNS, "trade", "fill_qty", "fill_price")
+    ]
+    for report in reports:
+        fill = (
+            (report.fill.trade, report.fill.qty, report.fill.price) if report.fill else (None,) * 3
+        )
+        rows.append(
+            (
+                format_time(report.time_ns, zone),
+                report.kind,
+                *(getattr(report.order, n) for n in _ORDER_COLUMNS),
+                *fill,
+            )
+        )
+    return rows

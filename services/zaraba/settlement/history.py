@@ -1,0 +1,99 @@
+"""What the settlement service remembers of each outright: what its prices are made from."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+
+from zaraba.books.mirror import Mirror
+from zaraba.messages import events as e
+from zaraba.messages.snapshots import PriceHistory, WindowTrade
+from zaraba.messages.values import Phase, PriceKind, Side, TradeKind
+from zaraba.rulebook.parsing import parse_venue
+from zaraba.rulebook.times import MINUTE_NS
+from zaraba.rulebook.venue import Venue
+
+_SPARE_TRADES = (
+    100  # Kept from before the window, to be the last price if later ones are invalidated.
+)
+
+
+class History:
+    def __init__(self) -> None:
+        self.venue_text = ""
+        self.outrights: dict[str, PriceHistory] = {}
+        self.mirror = Mirror()
+
+    @property
+    def venue(self) -> Venue:
+        return parse_venue(self.venue_text)
+
+    def follow(self, event: e.Event) -> None:
+        self.mirror.apply(event)
+        if isinstance(event, e.Traded):
+            self._note_trade(event)
+        elif not isinstance(event, e.OrderAccepted | e.OrderRevised | e.OrderCancelled):
+            self._note_news(event)
+
+    def mid_quote(self, symbol: str) -> float | None:
+        book = self.mirror.books.by_symbol[symbol]
+        bid, offer = book.bids.best(), book.offers.best()
+        return (bid.price + offer.price) / 2 if bid and offer else None
+
+    def _note_news(self, event: e.Event) -> None:
+        if isinstance(event, e.ReferenceSet) and event.by_operator:
+            outright = self.outrights[event.instrument]
+            outright.reference_price = outright.settlement_price = event.price
+        elif isinstance(event, e.InstrumentListed) and not event.instrument.legs:
+            blank = PriceHistory(event.instrument, None, None, None, None, [], None, None, False)
+            self.outrights.setdefault(event.instrument.symbol, blank).instrument = event.instrument
+        elif isinstance(event, e.InstrumentDelisted):
+            self.outrights.pop(event.instrument, None)
+        elif isinstance(event, e.PhaseChanged) and event.phase is Phase.EXPIRED:
+            for symbol in self.outrights.keys() & event.instruments:
+                self.outrights[symbol].expired = True
+        elif isinstance(event, e.PricesSettled) and event.kind is PriceKind.FINAL:
+            for final in (p for p in event.prices if p.instrument in self.outrights):
+                self.outrights[final.instrument].final_price = final.price
+        elif isinstance(event, e.TradeInvalidated):
+            for symbol in self.outrights.keys() & {fill.instrument for fill in event.fills}:
+                forget(self.outrights[symbol], event)
+        elif isinstance(event, e.RulebookLoaded):
+            self.venue_text = event.venue
+
+    def _note_trade(self, trade: e.Traded) -> None:
+        if trade.kind in (TradeKind.BLOCK, TradeKind.CORRECTION):
+            return
+        for fill in trade.fills:
+            outright = self.outrights.get(fill.instrument)
+            if outright is None or fill.side is Side.SELL:
+                continue
+            if trade.kind is not TradeKind.OUTRIGHT:
+                outright.leg_price = fill.price
+                continue
+            outright.traded_price = fill.price
+            window = outright.window
+            window.append(WindowTrade(trade.trade_number, trade.time_ns, fill.price, fill.lots))
+            minutes = self.venue.contracts[outright.instrument.contract].settlement.window_minutes
+            start_ns = trade.time_ns - minutes * MINUTE_NS
+            # Trim in halves, not trade by trade.
+            if len(window) > 2 * _SPARE_TRADES and window[len(window) // 2].time_ns < start_ns:
+                stale = bisect_left(window, start_ns, key=lambda old: old.time_ns)
+                del window[: max(0, stale - _SPARE_TRADES)]
+
+
+def forget(outright: PriceHistory, gone: e.TradeInvalidated) -> bool:
+    """Whether the trade had left a mark."""
+    marks = outright.window, outright.leg_price
+    remaining = [trade for trade in outright.window if trade.trade_number != gone.trade_number]
+    if len(remaining) < len(outright.window):
+        outright.window, outright.traded_price = (
+            remaining,
+            remaining[-1].price if remaining else None,
+        )
+    elif any(
+        (fill.instrument, fill.price) == (outright.instrument.symbol, outright.leg_price)
+        for fill in gone.fills
+        if fill.is_leg
+    ):
+        outright.leg_price = None
+    return marks != (outright.window, outright.leg_price)

@@ -1,0 +1,191 @@
+"""Make a contract's settlement prices, and correct them after an override or an invalidation."""
+
+from __future__ import annotations
+
+from datetime import date
+from itertools import chain, groupby
+from typing import NamedTuple
+
+from zaraba.messages.commands import SettlementPrice
+from zaraba.messages.events import PriceOverridden, PricesDue, PricesSettled, TradeInvalidated
+from zaraba.messages.snapshots import PriceHistory, SettledDay
+from zaraba.messages.values import Method, PriceKind
+from zaraba.rulebook.instruments import contract_code, underlying_symbol
+from zaraba.rulebook.settings import Contract
+from zaraba.settlement.history import History, forget
+from zaraba.settlement.methods import settlement_prices
+from zaraba.settlement.volatility import Evidence, OptionMonth
+
+_STANDING = (PriceKind.DAILY, PriceKind.CLOSING)
+
+
+class Settled(NamedTuple):
+    contract: str
+    kind: PriceKind
+    day: date
+    sets_reference: bool
+    prices: list[SettlementPrice]
+    complete: bool
+
+
+class Pricer:
+    def __init__(self, history: History) -> None:
+        self._history = history
+        self.days: dict[tuple[str, PriceKind], SettledDay] = {}
+
+    def settle(self, due: PricesDue) -> Settled:
+        contract = self._history.venue.contracts[due.contract]
+        outrights = self._outrights(contract)
+        inputs = [_copy(outright) for outright in outrights]
+        day = SettledDay(due.contract, due.kind, due.day, due.time_ns, [], inputs)
+        day.prices = self._prices(day)
+        self.days[due.contract, due.kind] = day
+        for found in day.prices:
+            outright = self._history.outrights[found.instrument]
+            self._remember(outright, due.kind, due.sets_reference, found)
+            if due.sets_reference:
+                outright.traded_price, outright.window = None, []
+        return Settled(due.contract, due.kind, due.day, due.sets_reference, day.prices, True)
+
+    def override(self, order: PriceOverridden) -> list[Settled]:
+        day = self.days.get((contract_code(order.instrument), order.kind))
+        for old in day.prices if day else ():
+            if day and old.instrument == order.instrument:
+                risk = old.scenarios, old.delta, old.volatility
+                new = SettlementPrice(
+                    old.instrument, order.price, Method.OVERRIDE, [], *risk, order.reason
+                )
+                return [self._correct(day, [new])]
+        return []
+
+    def leave_out(self, gone: TradeInvalidated) -> list[Settled]:
+        """Make the daily and closing prices again, oldest first, as if the trade had never been."""
+        code = contract_code(gone.fills[0].instrument)
+        made = [self.days[code, kind] for kind in _STANDING if (code, kind) in self.days]
+        corrections: list[Settled] = []
+        for day in sorted(made, key=lambda day: day.time_ns):
+            marked = [outright for outright in day.inputs if forget(outright, gone)]
+            if not marked and not corrections:
+                continue
+            old = {found.instrument: found for found in day.prices}
+            changed = [
+                new
+                for new in self._prices(day)
+                if new.instrument in old
+                and new != old[new.instrument]
+                and old[new.instrument].method is not Method.OVERRIDE
+                and new.method is not Method.FINAL
+            ]
+            if changed:
+                corrections.append(self._correct(day, changed))
+        return corrections
+
+    def close_late(self, final: PricesSettled) -> list[Settled]:
+        """A month closes at its final price (Article 82.4), even one given after the close."""
+        closing = self.days.get((final.contract, PriceKind.CLOSING))
+        rules = self._history.venue.contracts[final.contract].settlement
+        if closing is None or closing.day < final.day or rules.daily_on_last_day:
+            return []
+        return [Settled(final.contract, PriceKind.CLOSING, final.day, False, final.prices, False)]
+
+    def _correct(self, day: SettledDay, prices: list[SettlementPrice]) -> Settled:
+        new = {found.instrument: found for found in prices}
+        day.prices = [new.get(found.instrument, found) for found in day.prices]
+        rules = self._history.venue.contracts[day.contract].settlement
+        sets_reference = (day.kind is PriceKind.CLOSING) == rules.closing_price
+        later = [
+            d for d in self.days.values() if d.contract == day.contract and d.time_ns > day.time_ns
+        ]
+        for outright in chain(self._history.outrights.values(), *(d.inputs for d in later)):
+            if outright.instrument.symbol in new:
+                self._remember(outright, day.kind, sets_reference, new[outright.instrument.symbol])
+        return Settled(day.contract, day.kind, day.day, sets_reference, prices, False)
+
+    def _remember(
+        self, outright: PriceHistory, kind: PriceKind, sets_reference: bool, found: SettlementPrice
+    ) -> None:
+        if found.method is Method.LEG_TRADE:  # It marks positions, and nothing may be built on it.
+            return
+        if kind is PriceKind.DAILY:
+            outright.settlement_price, outright.volatility = found.price, found.volatility
+        if sets_reference:
+            outright.reference_price = found.price
+
+    def _prices(self, due: SettledDay) -> list[SettlementPrice]:
+        contract, listed = self._history.venue.contracts[due.contract], self._history.outrights
+        # A month that has had its final price since is past correcting.
+        outrights = [
+            o
+            for o in due.inputs
+            if o.instrument.symbol in listed
+            and listed[o.instrument.symbol].final_price == o.final_price
+        ]
+        on_last_day = contract.settlement.daily_on_last_day and due.kind is not PriceKind.INTRADAY
+        trading = [o for o in outrights if not o.expired or (on_last_day and o.final_price is None)]
+        prices = settlement_prices(trading, contract.settlement, due.time_ns)
+        if contract.underlying:
+            prices = self._option_prices(contract, trading, prices, due)
+        # On its last day, a month closes at its final price (Article 82.4).
+        if due.kind is PriceKind.CLOSING:
+            ended = [o for o in outrights if o.instrument.last_trading_day == due.day]
+            prices += [
+                SettlementPrice(o.instrument.symbol, o.final_price, Method.FINAL, [], [])
+                for o in ended
+                if o.final_price is not None
+            ]
+        return prices
+
+    def _option_prices(
+        self,
+        contract: Contract,
+        series: list[PriceHistory],
+        plain: list[SettlementPrice],
+        due: SettledDay,
+    ) -> list[SettlementPrice]:
+        """Where its future has no price, a series is settled as a future would be."""
+        future = self._history.venue.margined_with(contract)
+        made = self.days.get((future.code, due.kind))
+        if made is not None and made.time_ns == due.time_ns:
+            futures = made.prices
+        else:
+            futures = settlement_prices(
+                [o for o in self._outrights(future) if not o.expired],
+                future.settlement,
+                due.time_ns,
+            )
+        future_prices = {found.instrument: found.price for found in futures}
+        by_symbol = {found.instrument: found for found in plain}
+        prices = []
+        for symbol, month in groupby(
+            series, key=lambda o: underlying_symbol(contract, o.instrument)
+        ):
+            evidence = [
+                Evidence(
+                    o,
+                    by_symbol.get(o.instrument.symbol),
+                    self._history.mid_quote(o.instrument.symbol),
+                )
+                for o in month
+            ]
+            if symbol in future_prices:
+                prices += OptionMonth(contract, future, future_prices[symbol], due.time_ns).settle(
+                    evidence
+                )
+            else:
+                prices += [found for _, found, _ in evidence if found is not None]
+        return prices
+
+    def _outrights(self, contract: Contract) -> list[PriceHistory]:
+        found = [
+            o for o in self._history.outrights.values() if o.instrument.contract == contract.code
+        ]
+        return sorted(
+            found, key=lambda outright: (outright.instrument.month, outright.instrument.symbol)
+        )
+
+
+def _copy(o: PriceHistory) -> PriceHistory:
+    prices = o.reference_price, o.settlement_price, o.traded_price, o.leg_price
+    return PriceHistory(
+        o.instrument, *prices, list(o.window), o.volatility, o.final_price, o.expired
+    )

@@ -1,0 +1,135 @@
+"""Settle a month's option series from one curve of implied volatility (TFX overview, 5.15.2)."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from zaraba.messages.commands import SettlementPrice
+from zaraba.messages.snapshots import PriceHistory
+from zaraba.messages.values import Method
+from zaraba.rulebook.instruments import option_class, strike_of
+from zaraba.rulebook.scenarios import DELTA_PARTS, SCENARIO_PARTS, SCENARIOS, VOLATILITY_PARTS
+from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.times import SECOND_NS
+from zaraba.settlement.option_models import Option, implied_volatility, value
+
+_YEAR_NS = 365 * 24 * 3600 * SECOND_NS
+_YEARS_IF_UNDATED = 0.25
+
+
+class Evidence(NamedTuple):
+    """What the market has said of one series today."""
+
+    series: PriceHistory
+    found: SettlementPrice | None  # By the rule for futures.
+    mid_quote: float | None  # In the option's price unit.
+
+
+class OptionMonth:
+    def __init__(
+        self, contract: Contract, future: Contract, future_price: int, time_ns: int
+    ) -> None:
+        self._contract = contract
+        self._margin = future.margin
+        self._range = float(future.margin.price_range / future.multiplier)
+        self._future = future_price / 10**future.decimals
+        self._unit = 10.0**-contract.decimals
+        self._time_ns = time_ns
+
+    def settle(self, evidence: Sequence[Evidence]) -> list[SettlementPrice]:
+        """A series that traded in the window keeps its average. The model prices the rest."""
+        curve = self._curve(evidence)
+        prices = []
+        for series, found, _ in evidence:
+            instrument = series.instrument
+            volatility = self._volatility(series, curve)
+            if found is None or found.method not in (Method.AVERAGE, Method.OVERRIDE):
+                ticks = int(self._value(series, 0, volatility) / self._unit / instrument.tick + 0.5)
+                found = SettlementPrice(
+                    instrument.symbol, ticks * instrument.tick, Method.MODEL, [], []
+                )
+            prices.append(self.with_risk(series, found, volatility))
+        return prices
+
+    def with_risk(
+        self, series: PriceHistory, found: SettlementPrice, volatility: float
+    ) -> SettlementPrice:
+        now = self._value(series, 0, volatility)
+        shift = float(self._margin.volatility_range)
+        changes = [
+            self._value(series, float(s.price) * self._range, volatility + s.volatility * shift)
+            - now
+            for s in SCENARIOS
+        ]
+        step = self._unit
+        delta = (self._value(series, step, volatility) - self._value(series, -step, volatility)) / (
+            2 * step
+        )
+        scenarios = [round(change / self._unit * SCENARIO_PARTS) for change in changes]
+        risk = scenarios, round(delta * DELTA_PARTS), round(volatility * VOLATILITY_PARTS)
+        return SettlementPrice(
+            found.instrument, found.price, found.method, found.trades, *risk, found.note
+        )
+
+    def _curve(self, evidence: Sequence[Evidence]) -> list[tuple[float, float]]:
+        """By strike.
+
+        A window's average is the best evidence, then a two-sided quote, then a trade.
+        """
+        points: dict[float, list[float]] = {}
+        for series, found, mid_quote in evidence:
+            averaged = found.price if found and found.method is Method.AVERAGE else None
+            price = next(
+                (p for p in (averaged, mid_quote, series.traded_price) if p is not None), None
+            )
+            option, future = self._terms(series, 0)
+            implied = (
+                None if price is None else implied_volatility(option, future, price * self._unit)
+            )
+            if implied is not None:
+                points.setdefault(float(strike_of(series.instrument)), []).append(implied)
+        if not points:  # Nothing new today, so the last curve stands.
+            for series, _, _ in evidence:
+                if series.volatility is not None:
+                    points.setdefault(float(strike_of(series.instrument)), []).append(
+                        series.volatility / VOLATILITY_PARTS
+                    )
+        return sorted((strike, fmean(found)) for strike, found in points.items())
+
+    def _volatility(self, series: PriceHistory, curve: list[tuple[float, float]]) -> float:
+        """Straight lines between the known strikes, and flat beyond them."""
+        strike = float(strike_of(series.instrument))
+        above = bisect_left(curve, (strike, 0.0))
+        if above in (0, len(curve)):
+            return (
+                curve[min(above, len(curve) - 1)][1]
+                if curve
+                else float(self._contract.model.volatility)
+            )
+        (low, at_low), (high, at_high) = curve[above - 1], curve[above]
+        return at_low + (at_high - at_low) * (strike - low) / (high - low)
+
+    def _value(self, series: PriceHistory, move: float, volatility: float) -> float:
+        return value(*self._terms(series, move), volatility)
+
+    def _terms(self, series: PriceHistory, move: float) -> tuple[Option, float]:
+        model, instrument = self._contract.model, series.instrument
+        sign, strike, future = (
+            1 if option_class(instrument) == "C" else -1,
+            float(strike_of(instrument)),
+            self._future + move,
+        )
+        if model.mirrored_at is not None:  # A call on the price is a put on the rate.
+            sign, strike, future = (
+                -sign,
+                float(model.mirrored_at) - strike,
+                float(model.mirrored_at) - future,
+            )
+        ends_ns = instrument.trading_ends_ns
+        years = _YEARS_IF_UNDATED if ends_ns is None else (ends_ns - self._time_ns) / _YEAR_NS
+        return Option(
+            sign, strike, years, float(model.interest_rate), model.exercise == "american"
+        ), future
