@@ -65,8 +65,8 @@ def test_a_block_trade_and_a_give_up_by_fix(exchange, connect):
     alpha, beta = connect(exchange), connect(exchange, "BETA.1")
     exchange.client("ALPHA.MASTER").clearing("register", counterparty="BETA")
 
-    def report(sender, text, party):
-        sender.send("AE", f"{text}|55=EY-2703|552=1|54=1|37=x|453=1|448={party}")
+    def report(sender, text, party, again=False):
+        sender.send("AE", f"{text}|55=EY-2703|552=1|54=1|37=x|453=1|448={party}", again=again)
         return next(m for m in iter(sender.receive, None) if m.type == "AR")
 
     assert (
@@ -76,6 +76,8 @@ def test_a_block_trade_and_a_give_up_by_fix(exchange, connect):
     assert show(beta.receive(), 35, 572, 856, 828, 54, 32) == "35=AE|572=t|856=1|828=1|54=2|32=100"
     assert report(beta, "571=r1|572=t|828=1|856=2", "ALPHA|452=1").get(939) == "0"
     assert report(alpha, "571=r2|572=t|828=3|856=0|32=30", "BETA|452=14").get(939) == "0"
+    resent = report(alpha, "571=r2|572=t|828=3|856=0|32=30", "BETA|452=14", again=True)
+    assert resent.get(58).startswith("outcome_unknown")
     assert report(beta, "571=r3|572=t|828=3|856=2", "ALPHA|452=1").get(939) == "0"
     assert [(p.member, p.long, p.short) for p in exchange.operator.positions()] == [
         ("ALPHA", 70, 0),

@@ -77,6 +77,7 @@ def new_request() -> str:
 
 def _unknown(cause: str) -> Refusal:
     cure = (
-        "It may still take effect: ask for the order's status, or send it again with the same id."
+        "It may still take effect, so check first. Only an order is safe to resend, "
+        "with the same id."
     )
     return Refusal(Reason.OUTCOME_UNKNOWN, f"{cause}, so its outcome is unknown. {cure}")

@@ -30,6 +30,13 @@ def read_request(message: Message) -> tuple[str, dict[str, str]]:
         "price": message.get(31),
         "account": account_of(message),
     }
+    if action == "give_up" and fields["qty"] and message.get(43) == "Y":
+        # Any other report is refused the second time; a part would be offered twice.
+        cause = (
+            "This resent give-up may have been made already. Check its notices, "
+            "and send it anew if not."
+        )
+        raise Refusal(Reason.OUTCOME_UNKNOWN, cause)
     return action, {name: str(value) for name, value in fields.items() if value}
 
 
