@@ -89,7 +89,10 @@ def test_quickfix_trades_and_recovers_every_report_across_kill_9(process, start_
     with process.start().client("BETA.1") as other:
         other.sell("EY-2703", 3)
     engine = start_engine()
-    assert [show(engine.receive(), 11, 32, 14) for _ in range(2)] == [
+    first = engine.receive()
+    if show(first, 43, 150) == "43=Y|150=5":  # QuickFIX died before it had counted that one.
+        first = engine.receive()
+    assert [show(report, 11, 32, 14) for report in (first, engine.receive())] == [
         "11=b|32=2|14=2",
         "11=b|32=3|14=5",
     ]
