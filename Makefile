@@ -6,12 +6,16 @@ KAFKA_PORT ?= 19092
 CASES := $(addprefix $(SHARED)/cases/,matching.cases clearing.cases tfx-2014.cases) $(wildcard $(SHARED)/cases/real/*)
 CHECK_CASES := $(BIN)/python $(SHARED)/check-cases --command $(BIN)/zaraba
 
-.PHONY: run install test test-kafka test-postgres test-fix test-install cases lint format messages bench kafka pins clean
+.PHONY: run install cluster test test-kafka test-postgres test-fix test-cluster test-install cases lint format
+.PHONY: messages dashboards bench bench-failover kafka pins clean
 
 run: .venv/installed
 	$(BIN)/zaraba up --venue tfx-2014 --data data --simulate $(ARGS)
 
 install: .venv/installed
+
+cluster: .venv/dev
+	$(BIN)/python -m deploy.local.cluster $(ARGS)
 
 test: .venv/dev
 	$(BIN)/pytest -n 2
@@ -24,6 +28,10 @@ test-postgres: .venv/dev
 
 test-fix: .venv/quickfix
 	$(BIN)/pytest -m quickfix
+
+test-cluster: .venv/dev
+	$(BIN)/python -m deploy.local.go_tools
+	$(BIN)/pytest -m cluster $(ARGS)
 
 test-install: .venv/dev
 	$(BIN)/pytest -n 2 -m install
@@ -39,6 +47,7 @@ lint: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python tools/generate_messages.py --check
+	$(BIN)/python tools/generate_dashboards.py --check
 
 format: .venv/dev
 	$(BIN)/ruff check --fix-only .
@@ -46,6 +55,12 @@ format: .venv/dev
 
 messages: .venv/tools
 	$(BIN)/python tools/generate_messages.py
+
+dashboards: .venv/tools
+	$(BIN)/python tools/generate_dashboards.py
+
+bench-failover: .venv/dev
+	$(BIN)/python -m tests.benchmarks.failover
 
 bench: .venv/peers
 	$(BIN)/python -m tests.benchmarks $(if $(FLOW),--flow $(FLOW)) $(if $(VENUE),--venue $(VENUE))

@@ -1,10 +1,13 @@
 import pytest
+from sqlalchemy import create_engine
 
 from deploy.local.kafka import running_broker
 from deploy.local.postgres import running_postgres
 from tests.fix.client import FixClient
 from tests.harness import ROOT
 from tests.live import Process
+from zaraba.bus.sql import sqlite_engine
+from zaraba.cluster.site import database_url
 
 
 def pytest_sessionstart():
@@ -24,6 +27,17 @@ def broker():
 def postgres():
     with running_postgres() as server:
         yield server
+
+
+@pytest.fixture(params=["sqlite", pytest.param("postgres", marks=pytest.mark.postgres)])
+def database(request, tmp_path):
+    """An engine on an empty database."""
+    if request.param == "sqlite":
+        engine = sqlite_engine(tmp_path / "empty.sqlite", flush_each_commit=False)
+    else:
+        engine = create_engine(database_url(request.getfixturevalue("postgres").new_database()))
+    yield engine
+    engine.dispose()
 
 
 @pytest.fixture

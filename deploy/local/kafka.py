@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import base64
 import hashlib
+import random
 import shutil
 import signal
 import socket
@@ -17,68 +18,108 @@ import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 POM = Path(__file__).resolve().parent / "pom.xml"
 CACHE = POM.parents[2] / ".cache"
-START_SECONDS = 90
+START_SECONDS = 120
+_given_out: set[int] = set()
 SETTINGS = """
 process.roles=broker,controller
-node.id=1
-controller.quorum.voters=1@127.0.0.1:{controller_port}
+node.id={node}
+controller.quorum.voters={voters}
 listeners=PLAINTEXT://127.0.0.1:{port},CONTROLLER://127.0.0.1:{controller_port}
 advertised.listeners=PLAINTEXT://127.0.0.1:{port}
 controller.listener.names=CONTROLLER
 listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT
 log.dirs={folder}/data
 auto.create.topics.enable=false
-offsets.topic.replication.factor=1
-transaction.state.log.replication.factor=1
-transaction.state.log.min.isr=1
+log.cleaner.enable=false
+broker.heartbeat.interval.ms=500
+broker.session.timeout.ms=3000
+replica.lag.time.max.ms=5000
 """
+# These start sooner and leave more of a small machine to the exchange.
+JAVA = ["java", "-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1"]
 
 
 class Broker:
-    def __init__(self, folder: Path, port: int) -> None:
-        self.url = f"kafka://127.0.0.1:{port}"
+    def __init__(self, folder: Path, port: int, settings: str) -> None:
+        self.address = f"127.0.0.1:{port}"
+        self.url = f"kafka://{self.address}"
+        self.process: subprocess.Popen[bytes] | None = None
         self._settings = folder / "server.properties"
         self._output = folder / "broker.log"
-        self._java = ["java", "-Xmx512m", "-cp", f"{fetch_jars()}/*"]
-        self._settings.write_text(
-            SETTINGS.format(port=port, controller_port=free_port(), folder=folder)
-        )
-        cluster = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
-        format_ = ["kafka.tools.StorageTool", "format", f"--cluster-id={cluster}", "-c"]
-        subprocess.run([*self._java, *format_, self._settings], check=True, capture_output=True)
+        self._java = [*JAVA, "-cp", f"{fetch_jars()}/*"]
+        folder.mkdir(parents=True, exist_ok=True)
+        self._settings.write_text(settings)
+
+    def format(self, cluster: str, *more: str) -> None:
+        tool = ["kafka.tools.StorageTool", "format", f"--cluster-id={cluster}", *more, "-c"]
+        subprocess.run([*self._java, *tool, self._settings], check=True, capture_output=True)
 
     def start(self) -> None:
+        self.launch()
+        self.wait_until_up()
+
+    def launch(self) -> None:
         with self._output.open("w") as output:
-            command = [*self._java, "kafka.Kafka", str(self._settings)]
-            self.process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT)
+            self.process = subprocess.Popen(
+                [*self._java, "kafka.Kafka", str(self._settings)],
+                stdout=output,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+            )
+
+    def wait_until_up(self) -> None:
         deadline = time.monotonic() + START_SECONDS
         while "Kafka Server started" not in (said := self._output.read_text()):
-            if self.process.poll() is not None or time.monotonic() > deadline:
-                self.kill()
+            if not self.process or self.process.poll() is not None or time.monotonic() > deadline:
                 sys.exit(f"Kafka did not start. Its log ends:\n{said[-2000:]}")
             time.sleep(0.1)
 
     def kill(self) -> None:
-        self.process.kill()
-        self.process.wait()
+        if self.process:
+            self.process.kill()
+            self.process.wait()
+
+
+@contextmanager
+def running_brokers(
+    ports: Sequence[int], settings: str = "", formatting: Sequence[str] = ()
+) -> Iterator[list[Broker]]:
+    """A quorum with empty storage, which is gone afterwards. `settings` override the usual."""
+    controllers = [free_port() for _ in ports]
+    voters = ",".join(f"{node}@127.0.0.1:{port}" for node, port in enumerate(controllers))
+    cluster = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
+    with tempfile.TemporaryDirectory(prefix="zaraba-kafka-") as top, ExitStack() as stack:
+        brokers = []
+        for node, (port, controller) in enumerate(zip(ports, controllers, strict=True)):
+            folder = Path(top, str(node))
+            text = (SETTINGS + settings).format(
+                node=node, voters=voters, port=port, controller_port=controller, folder=folder
+            )
+            brokers.append(broker := Broker(folder, port, text))
+            stack.callback(broker.kill)
+            broker.format(cluster, *formatting)
+        start_together(brokers)
+        yield brokers
 
 
 @contextmanager
 def running_broker(port: int = 0) -> Iterator[Broker]:
-    """A broker with empty storage, which is gone afterwards."""
-    with tempfile.TemporaryDirectory(prefix="zaraba-kafka-") as folder:
-        broker = Broker(Path(folder), free_port(port))
-        try:
-            broker.start()
-            yield broker
-        finally:
-            broker.kill()
+    with running_brokers([free_port(port)]) as (broker,):
+        yield broker
+
+
+def start_together(brokers: Sequence[Broker]) -> None:
+    """None is up before most of them are."""
+    for broker in brokers:
+        broker.launch()
+    for broker in brokers:
+        broker.wait_until_up()
 
 
 def fetch_jars() -> Path:
@@ -95,13 +136,15 @@ def fetch_jars() -> Path:
 
 
 def free_port(wanted: int = 0) -> int:
-    with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind(("127.0.0.1", wanted))
-        except OSError as error:
-            sys.exit(f"Port {wanted} cannot be used: {error.strerror}. Choose another.")
-        return int(probe.getsockname()[1])
+    """From below the range of outgoing connections, one of which could take it while it is shut."""
+    for port in [wanted] if wanted else random.sample(range(20_000, 32_000), 100):
+        with socket.socket() as probe, suppress(OSError):
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind(("127.0.0.1", port))
+            if wanted or port not in _given_out:
+                _given_out.add(port)
+                return port
+    sys.exit(f"Port {port} cannot be used. Choose another.")
 
 
 def main() -> int:
@@ -118,7 +161,7 @@ def main() -> int:
         print(
             f"Kafka is ready: --bus {broker.url}  (Ctrl-C stops it and drops its data)", flush=True
         )
-        return broker.process.wait()
+        return broker.process.wait() if broker.process else 1
     return 130 if options.command else 0
 
 

@@ -5,14 +5,18 @@ from __future__ import annotations
 import os
 import secrets
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from deploy.local.kafka import free_port
+
+START_SECONDS = 60
 
 
 class Postgres:
@@ -27,6 +31,7 @@ class Postgres:
         self._user = "postgres" if os.geteuid() == 0 else None  # The server refuses to run as root.
         self._password = secrets.token_hex(12)
         self._port = free_port()
+        self._process: subprocess.Popen[bytes] | None = None
         (folder / "password").write_text(self._password)
         if self._user:
             shutil.chown(folder, self._user)
@@ -41,19 +46,47 @@ class Postgres:
             "scram-sha-256",
             "--pwfile=password",
             "--no-sync",
+            "--encoding=UTF8",
+            "--locale=C",
         )
 
     def start(self) -> None:
-        options = f"-h 127.0.0.1 -p {self._port} -k {self._folder}"
-        self._run("pg_ctl", "start", "--wait", "-D", "data", "-l", "log", "-o", options)
+        options = ["-D", "data", "-h", "127.0.0.1", "-p", str(self._port), "-k", "", "-N", "300"]
+        with (log := self._folder / "log").open("w") as output:
+            self._process = subprocess.Popen(
+                [self._programs / "postgres", *options],
+                cwd=self._folder,
+                user=self._user,
+                stderr=output,
+                env=os.environ | {"LC_ALL": "C"},
+                start_new_session=True,
+            )
+        deadline = time.monotonic() + START_SECONDS
+        while "ready to accept connections" not in log.read_text():
+            if self._process.poll() is not None or time.monotonic() > deadline:
+                sys.exit(f"PostgreSQL did not start. Its log ends:\n{log.read_text()[-2000:]}")
+            time.sleep(0.05)
 
     def kill(self) -> None:
-        self._run("pg_ctl", "stop", "-D", "data", "--mode=immediate")
+        """SIGKILL, to the server and each of its children."""
+        if self._process and self._process.poll() is None:
+            pid = self._process.pid
+            os.kill(pid, signal.SIGSTOP)  # Or it would replace them.
+            children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+            for victim in [*map(int, children), pid]:
+                with suppress(ProcessLookupError):
+                    os.kill(victim, signal.SIGKILL)
+            self._process.wait()
+
+    def stop(self) -> None:
+        if self._process:
+            self._process.send_signal(signal.SIGQUIT)
+            self._process.wait()
 
     def new_database(self) -> str:
         name = f"zaraba_{secrets.token_hex(4)}"
         self._run("createdb", "-h", "127.0.0.1", "-p", str(self._port), "-U", "zaraba", name)
-        return f"postgresql+psycopg://zaraba:{self._password}@127.0.0.1:{self._port}/{name}"
+        return f"postgresql://zaraba:{self._password}@127.0.0.1:{self._port}/{name}"
 
     def _run(self, program: str, *arguments: str) -> None:
         environment = os.environ | {"PGPASSWORD": self._password}
@@ -72,8 +105,8 @@ class Postgres:
 def running_postgres() -> Iterator[Postgres]:
     with tempfile.TemporaryDirectory(prefix="zaraba-postgres-") as folder:
         server = Postgres(Path(folder))
-        server.start()
         try:
+            server.start()
             yield server
         finally:
-            server.kill()
+            server.stop()

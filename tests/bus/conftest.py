@@ -3,15 +3,16 @@ import uuid
 import pytest
 
 from zaraba.bus.embedded import MemoryLog, SqliteLog
-from zaraba.bus.kafka import KafkaLog, kafka_servers
+from zaraba.bus.kafka import KafkaLog
+from zaraba.bus.kafka_access import KafkaAccess
 
 
 @pytest.fixture(params=["memory", "sqlite", pytest.param("kafka", marks=pytest.mark.kafka)])
 def open_log(request, tmp_path):
     """Opens the same log each time that it is called; in memory, only the first time."""
     if request.param == "kafka":
-        servers, prefix = kafka_servers(request.getfixturevalue("broker").url), f"{uuid.uuid4()}."
-        return lambda: KafkaLog(servers, prefix)
+        access, prefix = KafkaAccess(request.getfixturevalue("broker").url), f"{uuid.uuid4()}."
+        return lambda: KafkaLog(access, prefix)
     return MemoryLog if request.param == "memory" else lambda: SqliteLog(tmp_path / "log.sqlite")
 
 

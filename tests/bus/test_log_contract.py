@@ -6,7 +6,8 @@ import pytest
 
 from tests.harness import read_all
 from zaraba.bus.embedded import MemoryLog
-from zaraba.bus.kafka import KafkaLog, kafka_servers
+from zaraba.bus.kafka import KafkaLog
+from zaraba.bus.kafka_access import KafkaAccess
 from zaraba.bus.log import MAX_RECORD_BYTES, Entry, LogError
 
 
@@ -78,7 +79,7 @@ async def test_memory_drops_only_what_every_reader_has_passed():
 
 @pytest.mark.kafka
 async def test_an_append_fails_in_time_while_the_broker_is_away_and_works_once_it_is_back(broker):
-    async with KafkaLog(kafka_servers(broker.url), "outage.", deadline_seconds=5) as log:
+    async with KafkaLog(KafkaAccess(broker.url), "outage.", deadline_seconds=5) as log:
         await log.create(["a"])
         await log.append("a", [b"before"])
         broker.kill()

@@ -11,7 +11,7 @@ from tests.reference.flows import SCENES, Flow
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import MAX_RECORD_BYTES, Entry
-from zaraba.bus.metrics import LoopCollector
+from zaraba.bus.metrics import Collector, loop_metrics
 from zaraba.bus.publisher import DivergenceError
 from zaraba.bus.runner import Runner
 from zaraba.bus.snapshots import SnapshotFolder
@@ -128,7 +128,7 @@ async def test_the_loop_is_measured():
     log = await shard_log(MemoryLog())
     await log.append(COMMANDS.name, pack(COMMANDS, FLOW))
     runner, registry = await run_shard(log), CollectorRegistry()
-    registry.register(LoopCollector(lambda: [runner.figures]))
+    registry.register(Collector(lambda: loop_metrics([runner.figures])))
     labels = {"service": "matching.F"}
     assert registry.get_sample_value("zaraba_messages_consumed_total", labels) == len(FLOW)
     assert registry.get_sample_value("zaraba_round_seconds_count", labels) == 1

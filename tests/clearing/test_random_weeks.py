@@ -7,8 +7,6 @@ from decimal import Decimal
 from functools import partial
 
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
 from sqlalchemy import select
 
 from tests.harness import messages_in, opening_commands, read_all, rulebook_of
@@ -18,7 +16,7 @@ from zaraba.bus.log import LogError
 from zaraba.bus.snapshots import SnapshotFolder
 from zaraba.bus.topics import pack, topics_of
 from zaraba.clearing import bookkeeper, tables
-from zaraba.clearing.database import open_database
+from zaraba.clearing.database import SCHEMA, open_database
 from zaraba.clearing.service import ClearingService
 from zaraba.gateway.actions import ACTIONS
 from zaraba.gateway.admission import Admission
@@ -241,24 +239,13 @@ async def test_the_ledger_balances_and_pays_each_member_its_sales_less_its_purch
     assert kinds >= {"give_up", "invalidation", "exercise", "assignment", "expiry", "offset"}
 
 
-@pytest.fixture(params=["sqlite", pytest.param("postgres", marks=pytest.mark.postgres)])
-def database(request, tmp_path):
-    place = (
-        tmp_path / "other"
-        if request.param == "sqlite"
-        else request.getfixturevalue("postgres").new_database()
-    )
-    engine = open_database(place)
-    yield engine
-    engine.dispose()
-
-
 @pytest.mark.parametrize("seed", range(2))
 async def test_crashes_and_repeats_give_the_same_ledger_on_either_database(
     seed, database, tmp_path, monkeypatch
 ):
     (log, _), copy, rng = await traded_week(seed, tmp_path), MemoryLog(), random.Random(seed)
     expected = await cleared(log, open_database(tmp_path / "straight"))
+    SCHEMA.migrate(database)
     await copy.create([topic.name for topic in TOPICS])
     entries, book, crashes = await read_all(log, EVENTS.name), bookkeeper.book, 0
 
@@ -282,11 +269,3 @@ async def test_crashes_and_repeats_give_the_same_ledger_on_either_database(
                     raise
     assert crashes
     assert ledger == expected
-
-
-def test_the_migrations_make_the_tables_and_a_later_versions_database_is_refused(database):
-    with database.begin() as db:
-        assert compare_metadata(MigrationContext.configure(db), tables.metadata) == []
-        db.exec_driver_sql("UPDATE alembic_version SET version_num = 'later'")
-    with pytest.raises(LogError, match="later version"):
-        open_database(database.url.render_as_string(hide_password=False))

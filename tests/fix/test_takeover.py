@@ -15,7 +15,7 @@ from zaraba.bus.group import Group
 from zaraba.bus.log import LogError
 from zaraba.bus.sql import sqlite_engine
 from zaraba.bus.topics import topics_of
-from zaraba.gateway.database import Database
+from zaraba.gateway.database import SCHEMA, Database
 from zaraba.gateway.fix.acceptor import Acceptor
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.passwords import new_password
@@ -34,7 +34,9 @@ async def pair(tmp_path):
         group = await stack.enter_async_context(Group(log))
         group.start(MatchingService("F"))
         for _ in range(2):
-            database = Database(sqlite_engine(tmp_path / "shared.sqlite", flush_each_commit=False))
+            engine = sqlite_engine(tmp_path / "shared.sqlite", flush_each_commit=False)
+            SCHEMA.migrate(engine)
+            database = Database(engine)
             stack.push_async_callback(database.close)
             gateway = Gateway(RULEBOOK.venue, log, database, lambda: NOW_NS, None)
             group.start(gateway.follow("F"))

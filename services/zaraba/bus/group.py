@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+from collections.abc import Callable
 from typing import Self
 
 from zaraba.bus.log import Log
@@ -21,8 +22,13 @@ class Group:
     def runners(self) -> list[Runner]:
         return list(self._tasks)
 
-    def start(self, service: Service, store: SnapshotStore | None = None) -> Runner:
-        runner = Runner(service, self._log, store)
+    def start(
+        self,
+        service: Service,
+        store: SnapshotStore | None = None,
+        leads: Callable[[], bool] = lambda: True,
+    ) -> Runner:
+        runner = Runner(service, self._log, store, leads)
         runner.on_progress = self._progress.set
         task = self._tasks[runner] = asyncio.create_task(runner.run(), name=service.name)
         task.add_done_callback(lambda _: self._progress.set())
@@ -41,8 +47,8 @@ class Group:
     async def quiet(self) -> None:
         """Wait until every service has applied all that is in the log, feedback included."""
         reached = None
-        while (ends := await self._ends()) != reached:
-            await self._reach(ends)
+        while (ends := await self.ends()) != reached:
+            await self.reach(ends)
             reached = ends
 
     async def catch_up(self, rounds: int = 1) -> None:
@@ -51,7 +57,7 @@ class Group:
         Each further round also waits for what the last one wrote.
         """
         for _ in range(rounds):
-            await self._reach(await self._ends())
+            await self.reach(await self.ends())
 
     async def failure(self) -> None:
         """Wait for a service to die, and raise what it died of."""
@@ -59,10 +65,10 @@ class Group:
             self.check()
             await self._next_progress()
 
-    async def _ends(self) -> dict[str, int]:
+    async def ends(self) -> dict[str, int]:
         return await self._log.ends(sorted({t.name for r in self._tasks for t in r.service.inputs}))
 
-    async def _reach(self, ends: dict[str, int]) -> None:
+    async def reach(self, ends: dict[str, int]) -> None:
         self.check()
         while not all(_has_reached(runner, ends) for runner in self._tasks):
             await self._next_progress()

@@ -6,30 +6,20 @@ import asyncio
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import Any, Self
-from urllib.parse import urlsplit
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
-from aiokafka.admin import AIOKafkaAdminClient, NewTopic
-from aiokafka.errors import KafkaError, OffsetOutOfRangeError, TopicAlreadyExistsError, for_code
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.errors import KafkaError, OffsetOutOfRangeError
 
-from zaraba.bus.log import Entry, Log, LogError, LogReader, check_sizes, no_such_offset
-from zaraba.rulebook.errors import InputError, quoted
+from zaraba.bus.kafka_access import KafkaAccess
+from zaraba.bus.kafka_topics import TopicPolicy, make_topics
+from zaraba.bus.log import Entry, Log, LogReader, UnavailableError, check_sizes, no_such_offset
 
-KEEP_FOR_EVER = -1
 _STOP_SECONDS = 2.0
+# A broker that has lost power closes no connection, so only this tells a client to look elsewhere.
+_REQUEST_MS = 4_000
 # aiokafka's record count wraps to a negative number at 2^31, which the broker refuses.
 _RECORDS_FOR_ONE_PRODUCER = 2**30
-
-
-def kafka_servers(url: str) -> list[str]:
-    """The brokers in kafka://HOST:PORT[,HOST:PORT...]."""
-    scheme, _, hosts = url.partition("://")
-    servers = hosts.removesuffix("/").split(",")
-    with suppress(ValueError):
-        addresses = [urlsplit(f"//{server}") for server in servers]
-        if scheme == "kafka" and all(a.hostname and a.port and not a.path for a in addresses):
-            return servers
-    raise InputError(f"{quoted(url)} is not a bus. Write kafka://HOST:PORT.")
 
 
 class KafkaLog(Log):
@@ -37,14 +27,18 @@ class KafkaLog(Log):
 
     def __init__(
         self,
-        servers: list[str],
+        access: KafkaAccess,
         prefix: str,
-        retention_ms: int = KEEP_FOR_EVER,
+        policy: TopicPolicy | None = None,
         deadline_seconds: float = 30.0,
     ) -> None:
-        self._servers = servers
+        self._access = access
+        self._settings = access.client_settings() | {
+            "request_timeout_ms": _REQUEST_MS,
+            "retry_backoff_ms": 50,
+        }
         self._prefix = prefix
-        self._retention_ms = retention_ms
+        self._policy = policy or TopicPolicy()
         self._deadline_seconds = deadline_seconds
         self._producer: Any = None
         self._produced = 0
@@ -56,26 +50,19 @@ class KafkaLog(Log):
         return self
 
     async def create(self, topics: Sequence[str]) -> None:
-        settings = {
-            "retention.ms": str(self._retention_ms),
-            "cleanup.policy": "delete",
-            "unclean.leader.election.enable": "false",
-        }
-        admin = AIOKafkaAdminClient(bootstrap_servers=self._servers)
+        admin = AIOKafkaAdminClient(**self._access.client_settings())
         try:
             async with self._deadline("create topics"):
                 await admin.start()
-                replicas = min(3, len((await admin.describe_cluster())["brokers"]))
-                settings["min.insync.replicas"] = str(min(2, replicas))
-                wanted = [
-                    NewTopic(self._prefix + t, 1, replicas, topic_configs=settings) for t in topics
-                ]
-                for name, code, *_ in (await admin.create_topics(wanted)).topic_errors:
-                    if code not in (0, TopicAlreadyExistsError.errno):
-                        raise LogError(f"Kafka refused the topic {name}: {for_code(code).message}.")
+                await make_topics(admin, [self._prefix + topic for topic in topics], self._policy)
         finally:
             await _stop(admin.close())
         await self.ends(topics)  # Returns once each topic has a leader.
+
+    async def prepare_to_append(self) -> None:
+        """Connect now, so that a standby need not when it takes over."""
+        async with self._producing:
+            await self._ready_producer()
 
     async def append(self, topic: str, records: Sequence[bytes]) -> None:
         check_sizes(records)
@@ -89,7 +76,7 @@ class KafkaLog(Log):
                         await producer.send(self._prefix + topic, r, partition=0) for r in records
                     ]
                 await asyncio.gather(*sent)
-        except LogError:
+        except UnavailableError:
             # After an outage a producer can stay stuck on a sequence number, so start afresh.
             if producer is not None and producer is self._producer:
                 self._producer = None
@@ -105,11 +92,14 @@ class KafkaLog(Log):
         for topic, end in (await self.ends(list(offsets))).items():
             if offsets[topic] > end:
                 raise no_such_offset(topic, offsets[topic])
-        consumer = await self._consumer()
-        consumer.assign([self._partition(topic) for topic in offsets])
-        for topic, offset in offsets.items():
-            consumer.seek(self._partition(topic), offset)
-        return _Reader(consumer, self._prefix)
+        reader = _Reader(self._prefix)
+        try:
+            for topic, offset in offsets.items():
+                reader.add(await self._consumer(), self._partition(topic), offset)
+        except BaseException:
+            await reader.close()
+            raise
+        return reader
 
     async def close(self) -> None:
         if self._producer is not None:
@@ -128,12 +118,11 @@ class KafkaLog(Log):
             self._produced = 0
             self._producer = await self._start(
                 AIOKafkaProducer(
-                    bootstrap_servers=self._servers,
+                    **self._settings,
                     enable_idempotence=True,
                     acks="all",
                     linger_ms=0,
                     max_batch_size=512 * 1024,
-                    retry_backoff_ms=20,
                 )
             )
         return self._producer
@@ -141,13 +130,11 @@ class KafkaLog(Log):
     async def _consumer(self) -> Any:
         return await self._start(
             AIOKafkaConsumer(
-                bootstrap_servers=self._servers,
+                **self._settings,
                 group_id=None,
                 enable_auto_commit=False,
                 auto_offset_reset="none",  # The default would skip commands without a word.
-                # A topic with records in hand sits out the next fetch, and waits for it to end.
-                fetch_max_wait_ms=50,
-                retry_backoff_ms=20,
+                fetch_max_wait_ms=1_000,
             )
         )
 
@@ -163,40 +150,60 @@ class KafkaLog(Log):
     @asynccontextmanager
     async def _deadline(self, doing: str) -> AsyncIterator[None]:
         """aiokafka retries without end while a broker is away, so each call gets a deadline."""
-        where = f"Kafka at {','.join(self._servers)}"
+        where = f"Kafka at {','.join(self._access.servers)}"
         try:
             async with asyncio.timeout(self._deadline_seconds):
                 yield
         except TimeoutError:
-            raise LogError(
+            raise UnavailableError(
                 f"{where}: cannot {doing} within {self._deadline_seconds:g} s."
             ) from None
         except KafkaError as error:
-            raise LogError(f"{where}: cannot {doing}: {error}. Is the broker up?") from error
+            cure = "Is the broker up, and are the TLS and SASL settings its own?"
+            raise UnavailableError(f"{where}: cannot {doing}: {error}. {cure}") from error
 
 
 class _Reader(LogReader):
-    def __init__(self, consumer: Any, prefix: str) -> None:
-        self._consumer = consumer
+    """A consumer for each topic. In one, a busy topic would wait for an idle one's fetch to end."""
+
+    def __init__(self, prefix: str) -> None:
         self._prefix = prefix
+        self._fetches: dict[Any, asyncio.Task[list[Entry]]] = {}
+
+    def add(self, consumer: Any, partition: TopicPartition, offset: int) -> None:
+        consumer.assign([partition])
+        consumer.seek(partition, offset)
+        self._fetches[consumer] = asyncio.create_task(self._fetch(consumer))
 
     async def read(self) -> list[Entry]:
+        await asyncio.wait(self._fetches.values(), return_when=asyncio.FIRST_COMPLETED)
+        entries = []
+        for consumer, fetch in self._fetches.items():
+            if fetch.done():
+                entries += fetch.result()
+                self._fetches[consumer] = asyncio.create_task(self._fetch(consumer))
+        return entries
+
+    async def close(self) -> None:
+        for fetch in self._fetches.values():
+            fetch.cancel()
+        await asyncio.gather(*self._fetches.values(), return_exceptions=True)
+        await asyncio.gather(*(_stop(consumer.stop()) for consumer in self._fetches))
+
+    async def _fetch(self, consumer: Any) -> list[Entry]:
         try:
-            while not (fetched := await self._consumer.getmany(timeout_ms=1000)):
+            while not (fetched := await consumer.getmany(timeout_ms=10_000)):
                 pass
         except OffsetOutOfRangeError as error:
             partition, offset = next(iter(error.args[0].items()))
             raise no_such_offset(partition.topic, offset) from error
         except KafkaError as error:
-            raise LogError(f"Cannot read from Kafka: {error}.") from error
+            raise UnavailableError(f"Cannot read from Kafka: {error}.") from error
         return [
             Entry(partition.topic.removeprefix(self._prefix), record.offset, record.value or b"")
             for partition, records in fetched.items()
             for record in records
         ]
-
-    async def close(self) -> None:
-        await _stop(self._consumer.stop())
 
 
 async def _abandon(producer: Any) -> None:

@@ -13,6 +13,10 @@ class LogError(Exception):
     """The log cannot be reached, written or trusted. An append that raises it may have landed."""
 
 
+class UnavailableError(LogError):
+    """A server is away. The same thing may work later."""
+
+
 class Entry(NamedTuple):
     topic: str
     offset: int

@@ -16,13 +16,21 @@ from zaraba.messages.snapshots import Snapshot
 
 
 class Runner:
-    def __init__(self, service: Service, log: Log, store: SnapshotStore | None = None) -> None:
+    def __init__(
+        self,
+        service: Service,
+        log: Log,
+        store: SnapshotStore | None = None,
+        leads: Callable[[], bool] = lambda: True,
+    ) -> None:
+        """While `leads` says no, it is a standby: it computes everything and publishes nothing."""
         self.service = service
         self.figures = LoopFigures(service.name)
-        self.done: dict[str, int] = {}  # The offsets before which all effects are durable.
+        self.done: dict[str, int] = {}  # The offsets before which a leader's effects are durable.
         self.on_progress: Callable[[], None] = lambda: None
         self._log = log
         self._store = store
+        self._leads = leads
         self._cursors: dict[str, Cursor] = {}
         self._publisher: Publisher | None = None
         self._unsaved = 0
@@ -44,6 +52,8 @@ class Runner:
         finally:
             self.stop()
             await reader.close()
+            if self._publisher is not None:
+                await self._publisher.close()
 
     def stop(self) -> None:
         """Finish the records in hand, take a snapshot, and make `run` return."""
@@ -60,7 +70,6 @@ class Runner:
         if self.service.output is not None:
             position = snapshot.output if snapshot else None
             self._publisher = Publisher(self._log, self.service.output, position)
-            await self._publisher.catch_up()
         self.done = {name: cursor.read_to for name, cursor in self._cursors.items()}
 
     async def _apply(self, entries: list[Entry]) -> None:
@@ -73,29 +82,29 @@ class Runner:
             self._unsaved += len(delivery.messages)
             self.figures.consumed += len(delivery.messages)
             self.figures.produced += len(outcome.messages)
-            fresh = self._publisher is None or self._publisher.add(outcome.messages)
-            # Feedback lands before the messages that it goes with, so a crash cannot lose it.
-            if outcome.feedback and fresh:
-                commands = Topic("commands", delivery.topic.shard)
-                await self._log.append(commands.name, pack(commands, outcome.feedback))
+            if self._publisher is not None:
+                self._publisher.add(outcome)
+        leads = self._leads()
         if self._publisher is not None:
-            await self._publisher.flush()
+            await (self._publisher.flush() if leads else self._publisher.follow())
         await self.service.commit()
-        if self._store is not None and self._unsaved >= self._store.every_messages:
+        is_due = self._store is not None and self._unsaved >= self._store.every_messages
+        if leads and (is_due or self.service.wants_snapshot):
             await self._snapshot()
         if announcements := self.service.take_announcements():
             for topic in (Topic("commands", followed.shard) for followed in self.service.inputs):
                 await self._log.append(topic.name, pack(topic, announcements))
         self.done = {name: cursor.read_to for name, cursor in self._cursors.items()}
         self.figures.repeats = sum(cursor.repeats for cursor in self._cursors.values())
-        self.figures.observe_round(time.perf_counter() - started)
+        self.figures.rounds.observe(time.perf_counter() - started)
         self.on_progress()
 
     async def _snapshot(self) -> None:
-        if self._store is None:
+        # A standby that is ahead of its leader must not save: a later life would skip that output.
+        if self._store is None or (self._publisher is not None and not self._publisher.is_settled):
             return
         output = await self._publisher.position() if self._publisher else None
         inputs = [cursor.position() for cursor in self._cursors.values()]
         await asyncio.to_thread(self._store.save, Snapshot(inputs, output, self.service.save()))
-        self._unsaved = 0
+        self._unsaved, self.service.wants_snapshot = 0, False
         self.figures.snapshots += 1

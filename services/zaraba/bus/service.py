@@ -13,7 +13,7 @@ from zaraba.messages.commands import Command
 
 class Outcome(NamedTuple):
     messages: Sequence[Record] = ()
-    # For the shard that the delivery came from. They may arrive twice, so each names its cause.
+    # For the shard, with the messages. They may arrive twice, so each names its cause.
     feedback: Sequence[Command] = ()
 
 
@@ -22,6 +22,7 @@ class Service(ABC):
         self.name = name
         self.inputs = inputs
         self.output = output
+        self.wants_snapshot = False  # Set it to have one taken before it is due.
 
     @abstractmethod
     def handle(self, delivery: Delivery) -> Outcome: ...

@@ -12,7 +12,7 @@ from pathlib import Path
 from zaraba.messages.codec import SNAPSHOTS, DamagedRecordError
 from zaraba.messages.snapshots import Snapshot
 
-_KEPT = 3
+KEPT = 3
 _CHECKSUM_BYTES = 4
 logger = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ class SnapshotStore(ABC):
 
 
 class SnapshotFolder(SnapshotStore):
-    """Numbered files, each a CRC-32 and then the Avro record. A damaged one is passed over."""
+    """Numbered files. A damaged one is passed over."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -39,14 +39,8 @@ class SnapshotFolder(SnapshotStore):
 
     def load(self) -> Snapshot | None:
         for path in reversed(self._paths()):
-            data = path.read_bytes()
-            record = data[_CHECKSUM_BYTES:]
-            try:
-                if data[:_CHECKSUM_BYTES] != _checksum(record):
-                    raise DamagedRecordError("its checksum is wrong")
-                return SNAPSHOTS.decode(record)
-            except DamagedRecordError as error:
-                logger.warning("Snapshot %s is damaged: %s. Using the one before.", path, error)
+            if snapshot := unsealed(path.read_bytes(), str(path)):
+                return snapshot
         return None
 
     def save(self, snapshot: Snapshot) -> None:
@@ -55,19 +49,36 @@ class SnapshotFolder(SnapshotStore):
 
     def _write(self, snapshot: Snapshot) -> None:
         paths = self._paths()
-        record = SNAPSHOTS.encode(snapshot)
         partial = self._folder / "partial"
         with partial.open("wb") as file:
-            file.write(_checksum(record) + record)
+            file.write(sealed(snapshot))
             file.flush()
             os.fsync(file.fileno())
         number = int(paths[-1].stem) + 1 if paths else 0
         partial.replace(self._folder / f"{number:012d}.snapshot")
-        for path in paths[: 1 - _KEPT]:
+        for path in paths[: 1 - KEPT]:
             path.unlink()
 
     def _paths(self) -> list[Path]:
         return sorted(path for path in self._folder.glob("*.snapshot") if path.stem.isdigit())
+
+
+def sealed(snapshot: Snapshot) -> bytes:
+    """A CRC-32, and then the Avro record."""
+    record = SNAPSHOTS.encode(snapshot)
+    return _checksum(record) + record
+
+
+def unsealed(data: bytes, name: str) -> Snapshot | None:
+    """None if it is damaged."""
+    record = data[_CHECKSUM_BYTES:]
+    try:
+        if data[:_CHECKSUM_BYTES] != _checksum(record):
+            raise DamagedRecordError("its checksum is wrong")
+        return SNAPSHOTS.decode(record)
+    except DamagedRecordError as error:
+        logger.warning("Snapshot %s is damaged: %s. Using the one before.", name, error)
+        return None
 
 
 def _checksum(record: bytes) -> bytes:

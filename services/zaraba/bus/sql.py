@@ -3,16 +3,44 @@
 from __future__ import annotations
 
 import sqlite3
+import time
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    String,
+    Table,
+    TypeDecorator,
+    create_engine,
+    event,
+    func,
+    select,
+)
 from sqlalchemy.dialects import sqlite
-from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.exc import InterfaceError, OperationalError, SQLAlchemyError
 
-from zaraba.bus.log import LogError
+from zaraba.bus.log import LogError, UnavailableError
+
+# PostgreSQL's codes for a session that it ended for idling, and for a server now a replica.
+_PASSING_STATES = ("25P03", "25006")
+
+
+class AnyText(TypeDecorator[str]):
+    """Text from outside. PostgreSQL can hold no NUL, and no database half a surrogate pair."""
+
+    impl = String
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: object) -> str | None:
+        if value is None or (value.isascii() and "\0" not in value):
+            return value
+        return value.replace("\0", "\ufffd").encode(errors="replace").decode()
 
 
 def sqlite_engine(path: Path, flush_each_commit: bool) -> Engine:
@@ -24,6 +52,19 @@ def sqlite_engine(path: Path, flush_each_commit: bool) -> Engine:
         connection.executescript(f"PRAGMA journal_mode = WAL; PRAGMA synchronous = {level};")
 
     return engine
+
+
+def take_turn(db: Connection, name: str) -> None:
+    """Wait until no other transaction has this turn. SQLite's writers take turns anyway."""
+    if db.dialect.name == "postgresql":
+        db.execute(select(func.pg_advisory_xact_lock(zlib.crc32(f"zaraba.{name}".encode()))))
+
+
+def now_ms(db: Connection) -> int:
+    """By the server's clock, the only one that every client has in common."""
+    if db.dialect.name == "postgresql":
+        return int(db.execute(select(func.clock_timestamp())).scalar_one().timestamp() * 1000)
+    return time.time_ns() // 1_000_000
 
 
 def upsert(
@@ -59,4 +100,20 @@ def storage_errors() -> Iterator[None]:
     try:
         yield
     except SQLAlchemyError as error:
-        raise LogError(f"The database failed: {getattr(error, 'orig', error)}.") from error
+        cause = getattr(error, "orig", error)
+        is_lost = isinstance(error, OperationalError | InterfaceError)
+        may_pass = is_lost or getattr(cause, "sqlstate", None) in _PASSING_STATES
+        kind = UnavailableError if may_pass and not isinstance(cause, sqlite3.Error) else LogError
+        raise kind(f"The database failed: {' '.join(str(cause).split())}.") from error
+
+
+@contextmanager
+def one_moment(engine: Engine) -> Iterator[Connection]:
+    """A connection whose queries agree with one another, whatever is written meanwhile."""
+    with storage_errors(), engine.connect() as db:
+        if db.dialect.name == "postgresql":
+            db.execution_options(isolation_level="REPEATABLE READ")
+            db.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+        else:
+            db.exec_driver_sql("BEGIN")
+        yield db

@@ -87,7 +87,7 @@ class Cursor:
         self.read_to = entry.offset + 1
         if self.topic.kind == "commands":
             return self._take_commands(entry)
-        batch = _decode(self.topic.kind, entry)
+        batch = batch_in(self.topic.kind, entry)
         expected = self._sequence + len(self._held)
         if batch.sequence > expected:
             raise SequenceGapError(
@@ -102,15 +102,10 @@ class Cursor:
         messages, self._held = self._held, []
         return self._deliver(messages) if messages else None
 
-    def take_held(self) -> list[Any]:
-        """The start of a batch whose end has not been read."""
-        held, self._held = self._held, []
-        return held
-
     def _take_commands(self, entry: Entry) -> Delivery:
         # Anyone may have written to this topic, and no record may wedge the shard.
         try:
-            return self._deliver(_decode("commands", entry).messages)
+            return self._deliver(batch_in("commands", entry).messages)
         except DamagedRecordError as error:
             return self._deliver([])._replace(damage=str(error))
 
@@ -121,7 +116,7 @@ class Cursor:
         return delivery
 
 
-def _decode(kind: Kind, entry: Entry) -> Any:
+def batch_in(kind: Kind, entry: Entry) -> Any:
     try:
         return _decode_once(kind, entry.value)
     except DamagedRecordError as error:

@@ -1,32 +1,21 @@
-"""Open the clearing database, on SQLite or PostgreSQL, at this version's schema."""
+"""The clearing database as a file, at this version's schema."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
-from sqlalchemy import Engine, create_engine
+from sqlalchemy import Engine
 
-from zaraba.bus.log import LogError
+from zaraba.bus.schema import Schema
 from zaraba.bus.sql import sqlite_engine, storage_errors
 from zaraba.clearing.tables import metadata
 
-MIGRATIONS = Path(__file__).with_name("migrations")
+SCHEMA = Schema("clearing", Path(__file__).with_name("migrations"))
 
 
-def open_database(place: Path | str) -> Engine:
-    """A file, or a URL such as postgresql+psycopg://HOST/NAME."""
-    from alembic import command  # Slow to import, and a replay does without.
-    from alembic.config import Config
-    from alembic.util import CommandError
-
-    engine = _sqlite(place) if isinstance(place, Path) else create_engine(place)
-    with storage_errors(), engine.begin() as db:
-        config = Config(attributes={"connection": db})
-        config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
-        try:
-            command.upgrade(config, "head")
-        except CommandError as error:
-            raise LogError(f"The clearing database is from a later version: {error}.") from None
+def open_database(path: Path) -> Engine:
+    engine = _sqlite(path)
+    SCHEMA.migrate(engine)
     return engine
 
 

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection, Engine, select
 
+from zaraba.bus.log import UnavailableError
 from zaraba.bus.service import Outcome, Service
 from zaraba.bus.snapshots import SnapshotStore
-from zaraba.bus.sql import storage_errors, upsert
+from zaraba.bus.sql import storage_errors, take_turn, upsert
 from zaraba.bus.topics import Delivery, Topic
 from zaraba.clearing.bookkeeper import FOLLOWED, Bookkeeper
 from zaraba.clearing.calls import members_with_unmet_calls
@@ -47,15 +48,15 @@ class Ledger(SnapshotStore):
         self._database = database
         self.unbooked: dict[str, list[tuple[int, Event]]] = defaultdict(list)
         self.unsent: list[Command] = []
+        self._booked: dict[str, Position] = {}
 
     def load(self) -> Snapshot:
         with storage_errors(), self._database.connect() as db:
             cause, members = _restriction(db)
             # The last run may have died between deciding this and sending it.
             self.unsent = [RestrictMembers(0, "", cause, members)] if cause else []
-            return Snapshot(
-                [Position(*row) for row in db.execute(select(log_positions))], None, None
-            )
+            self._booked = booked_positions(db)
+        return Snapshot(list(self._booked.values()), None, None)
 
     def save(self, snapshot: Snapshot) -> None:
         reached = [
@@ -64,6 +65,9 @@ class Ledger(SnapshotStore):
         ]
         unbooked, self.unbooked = self.unbooked, defaultdict(list)
         with storage_errors(), self._database.begin() as db:
+            take_turn(db, "clearing")
+            if booked_positions(db) != self._booked:
+                raise UnavailableError("Another clearing process has written to the ledger.")
             upsert(db, log_positions, reached)
             keepers = [
                 (Bookkeeper(db, shard), events) for shard, events in unbooked.items() if events
@@ -72,6 +76,7 @@ class Ledger(SnapshotStore):
                 keeper.apply(events)
             if any(keeper.moved_money for keeper, _ in keepers):
                 self._review_calls(db, sum(position.sequence for position in snapshot.inputs))
+        self._booked |= {position.topic: position for position in snapshot.inputs}
 
     def _review_calls(self, db: Connection, cause: int) -> None:
         """Only once every contract has settled the same day: a gain in one may meet a loss in
@@ -86,6 +91,10 @@ class Ledger(SnapshotStore):
         if members != _restriction(db)[1]:
             upsert(db, settings, [{"name": "restriction", "value": [cause, members]}])
             self.unsent = [RestrictMembers(0, "", cause, members)]
+
+
+def booked_positions(db: Connection) -> dict[str, Position]:
+    return {row.topic: Position(*row) for row in db.execute(select(log_positions))}
 
 
 def _restriction(db: Connection) -> tuple[int, list[str]]:

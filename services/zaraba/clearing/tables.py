@@ -1,4 +1,4 @@
-"""The clearing database's tables. A change here needs a migration in migrations/versions/."""
+"""The clearing database's tables. A change here needs a revision in migrations/."""
 
 from __future__ import annotations
 

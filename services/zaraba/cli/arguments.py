@@ -8,6 +8,12 @@ from typing import Any
 
 from zaraba import __version__
 from zaraba.cli.build import build_name
+from zaraba.cli.cluster_arguments import (
+    SERVICES,
+    SITE_EXAMPLE,
+    add_migrate_flags,
+    add_service_flags,
+)
 from zaraba.gateway.catalogue import ACTIONS, FIELDS, REPORTS
 
 VENUE_HELP = "a shipped venue, such as tfx-2014, or a venue file"
@@ -48,6 +54,14 @@ def build_parser() -> Parser:
     _up(
         commands.add(
             "up", "run a live exchange in one process", "--venue tfx-2014 --data data --simulate"
+        )
+    )
+    _serve(commands.add("serve", "run one service of a cluster", "matching --shard EY"))
+    add_migrate_flags(
+        commands.add(
+            "migrate",
+            "ready a cluster's tables and topics, and put a venue in force",
+            f"--venue tfx-2014 {SITE_EXAMPLE}",
         )
     )
     _admin(commands.add("admin", "operate a running exchange", "--data data halt EY"))
@@ -114,6 +128,12 @@ def _up(up: Parser) -> None:
         metavar="N",
         help="run a test clock N times as fast; at 0 only `admin clock` moves it",
     )
+
+
+def _serve(serve: Parser) -> None:
+    commands = Commands(serve, "serve")
+    for name, (purpose, example) in SERVICES.items():
+        add_service_flags(commands.add(name, purpose, f"{example} {SITE_EXAMPLE}".lstrip()), name)
 
 
 def _replay(replay: Parser) -> None:

@@ -11,7 +11,8 @@ from functools import partial
 from zaraba.cli.build import build_name, tune_collector
 from zaraba.gateway.fix.connection import COMP_ID
 from zaraba.live.folder import DataFolder
-from zaraba.live.serve import Doors, Options, serve, tls_context
+from zaraba.live.ports import tls_context
+from zaraba.live.serve import Doors, Options, serve
 from zaraba.rulebook.errors import InputError, quoted
 from zaraba.rulebook.loading import load_rulebook
 from zaraba.rulebook.times import format_time, parse_time

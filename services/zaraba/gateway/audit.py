@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import asyncio
 import logging
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -24,6 +25,7 @@ from zaraba.rulebook.members import MAX_NAME_LENGTH, member_of
 from zaraba.rulebook.times import format_time
 
 PAGE = 1_000
+MAX_UNSAVED_NOTES = 100_000  # Held in memory while the database is away.
 MAX_RECORD_ROWS = 200_000
 ORDER_RECORD_KINDS = ("accepted", "revised", "filled", "cancelled", "taken_over", "invalidated")
 _REPORT = TypeAdapter(Report)
@@ -49,11 +51,14 @@ class Audit:
         self._database = database
         self._now_ns = now_ns
         self._zone = zone
+        self._unsaved_notes = 0
+        self.rejects: Counter[str] = Counter()  # By reason.
 
     def record(self, reports: Sequence[Report]) -> asyncio.Future[None]:
         """Any gateway may record a report, and again after a restart. It is kept once."""
+        self.rejects.update(report.rejection.reason for report in reports if report.rejection)
         rows = [_report_row(report) for report in reports]
-        return self._database.write(lambda db: insert_new(db, audit, rows))
+        return self._database.write(lambda db: insert_new(db, audit, rows), insist=True)
 
     def note(
         self, kind: str, trader: str, text: str, instrument: str = "", order_id: str = ""
@@ -69,7 +74,10 @@ class Audit:
         rows: list[dict[str, Any]] = [
             row | {"time_ns": self._now_ns(), "kind": kind, "request": "", "detail": text}
         ]
-        self._database.write(lambda db: insert_new(db, audit, rows)).add_done_callback(_log_failure)
+        self._unsaved_notes += 1
+        insist = self._unsaved_notes <= MAX_UNSAVED_NOTES
+        written = self._database.write(lambda db: insert_new(db, audit, rows), insist)
+        written.add_done_callback(self._note_written)
 
     async def reports_after(self, scope: Scope, shard: str, serial: int) -> list[Report]:
         query = _within(scope).where(audit.c.shard == shard, audit.c.serial > serial)
@@ -108,6 +116,11 @@ class Audit:
     async def search(self, scope: Scope, search: Search, limit: int) -> list[AuditEntry]:
         rows = await self._rows(_matching(scope, search).order_by(audit.c.number).limit(limit))
         return [self._entry(row) for row in rows]
+
+    def _note_written(self, written: asyncio.Future[None]) -> None:
+        self._unsaved_notes -= 1
+        if not written.cancelled() and written.exception():
+            logger.error("An audit entry was not saved: %s", written.exception())
 
     async def _latest(self, query: Select[Any], limit: int) -> list[Report]:
         return (await self._reports(query.order_by(audit.c.number.desc()).limit(limit)))[::-1]
@@ -187,8 +200,3 @@ def _sentence(report: Report) -> str:
         f"order {order.number}",
     ]
     return "; ".join([terms, *filter(None, notes)])
-
-
-def _log_failure(written: asyncio.Future[None]) -> None:
-    if not written.cancelled() and written.exception():
-        logger.error("An audit entry was not saved: %s", written.exception())

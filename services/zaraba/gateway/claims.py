@@ -6,18 +6,17 @@ A claim that lapses is a disconnect, whichever gateway notices it.
 from __future__ import annotations
 
 import secrets
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import Connection, select
 
-from zaraba.bus.sql import insert_new
+from zaraba.bus.sql import insert_new, now_ms
 from zaraba.gateway.database import Database
 from zaraba.gateway.tables import connections
 
-LAPSE_SECONDS = 5.0
+LAPSE_MS = 5_000
 
 
 class FencedError(Exception):
@@ -55,9 +54,9 @@ class Claims:
             }
             insert_new(db, connections, [blank])
             row = db.execute(select(connections).filter_by(trader=trader)).one()
-            if row.expires_ms > _now_ms():
+            if row.expires_ms > (now := now_ms(db)):
                 return None
-            mine = {"gateway": self._gateway, "fence": row.fence + 1, "expires_ms": _expiry_ms()}
+            mine = {"gateway": self._gateway, "fence": row.fence + 1, "expires_ms": now + LAPSE_MS}
             if not db.execute(
                 connections.update().filter_by(trader=trader, fence=row.fence).values(mine)
             ).rowcount:
@@ -102,6 +101,9 @@ class Claims:
         if self._held.get(claim.trader) is claim:
             del self._held[claim.trader]
 
+    def __len__(self) -> int:
+        return len(self._held)
+
     def holds(self, claim: Claim) -> bool:
         return self._held.get(claim.trader) is claim
 
@@ -112,7 +114,7 @@ class Claims:
             ours = (
                 connections.update()
                 .filter_by(gateway=self._gateway)
-                .values(expires_ms=_expiry_ms())
+                .values(expires_ms=now_ms(db) + LAPSE_MS)
             )
             return [
                 c
@@ -124,17 +126,13 @@ class Claims:
             self.forget(lost)
 
     async def is_connected(self, trader: str) -> bool:
-        query = (
-            select(connections.c.trader)
-            .filter_by(trader=trader)
-            .where(connections.c.expires_ms > _now_ms())
-        )
-        return await self._database.read(lambda db: db.scalar(query)) is not None
+        expiry = select(connections.c.expires_ms).filter_by(trader=trader)
+        return await self._database.read(lambda db: (db.scalar(expiry) or 0) > now_ms(db))
 
     async def lapsed(self) -> list[str]:
-        stale = connections.c.gateway.is_not(None) & (connections.c.expires_ms <= _now_ms())
+        held = select(connections.c.trader).where(connections.c.gateway.is_not(None))
         return await self._database.read(
-            lambda db: list(db.scalars(select(connections.c.trader).where(stale)))
+            lambda db: list(db.scalars(held.where(connections.c.expires_ms <= now_ms(db))))
         )
 
     async def lapse_all(self) -> None:
@@ -142,11 +140,3 @@ class Claims:
         await self._database.write(
             lambda db: db.execute(connections.update().values(expires_ms=0)).close()
         )
-
-
-def _now_ms() -> int:
-    return time.time_ns() // 1_000_000
-
-
-def _expiry_ms() -> int:
-    return _now_ms() + int(LAPSE_SECONDS * 1000)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -44,6 +45,7 @@ class Desk:
         self._now_ns = now_ns
         self._admission = Admission(market.venue, market.locate)
         self.rates = RateLimits()
+        self.refusals: Counter[Reason] = Counter()
 
     async def order(self, login: Trader, action: str, fields: Fields) -> OrderResult:
         """Enter, revise or cancel an order, and return it as it then stands."""
@@ -84,6 +86,7 @@ class Desk:
         if not isinstance(command, CancelOrder):
             require_contract(login, contract_code(command.instrument))
             require_size(login, command.lots or 0)
+            self._dispatcher.check_answering(shard)
         elif owner != login.name:
             self._audit.note(
                 "action",
@@ -131,6 +134,7 @@ class Desk:
         except ShardRefusal:
             raise
         except Refusal as refusal:
+            self.refusals[refusal.reason] += 1
             text = f"{action} refused, {refusal.reason}: {refusal.message}"
             self._audit.note(
                 "rejected", login.name, text, fields.get("instrument", ""), fields.get("id", "")

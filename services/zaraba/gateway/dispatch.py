@@ -25,14 +25,22 @@ class Dispatcher:
         self._log = log
         self._listeners = listeners
         self._resting_until = 0.0
+        self.addressed: set[str] = set()  # Shards sent something since the Pulse last heard them.
+        self.silent: set[str] = set()
 
     def check_available(self) -> None:
         if time.monotonic() < self._resting_until:
             cause = "The exchange's log cannot be reached, so nothing was sent. Try again shortly."
             raise Refusal(Reason.UNAVAILABLE, cause)
 
+    def check_answering(self, shard: str) -> None:
+        if shard in self.silent:
+            cause = f"Shard {shard} is not answering, so nothing was sent. Try again shortly."
+            raise Refusal(Reason.UNAVAILABLE, cause)
+
     async def send(self, commands: Mapping[str, Sequence[Command]]) -> None:
         """Return once each shard's commands are durable."""
+        self.addressed.update(commands)
         topics = {Topic("commands", shard): batch for shard, batch in commands.items()}
         try:
             async with asyncio.timeout(ANSWER_SECONDS):
@@ -41,7 +49,7 @@ class Dispatcher:
                 )
         except (LogError, TimeoutError) as error:
             self._resting_until = time.monotonic() + REST_SECONDS
-            raise _unknown("The exchange's log did not confirm the request") from error
+            raise unknown_outcome("The exchange's log did not confirm the request") from error
 
     async def ask(self, shards: Sequence[str], command: Command) -> list[Answer]:
         """Each shard's answer. Raises a shard's refusal."""
@@ -50,15 +58,18 @@ class Dispatcher:
             check_answer(event)
         return answers
 
-    async def gather(self, shards: Sequence[str], command: Command) -> list[Answer]:
-        self.check_available()
+    async def gather(
+        self, shards: Sequence[str], command: Command, even_if_resting: bool = False
+    ) -> list[Answer]:
+        if not even_if_resting:
+            self.check_available()
         with self._listeners.expecting(command.request) as queue:
             await self.send({shard: [command] for shard in shards})
             try:
                 async with asyncio.timeout(ANSWER_SECONDS):
                     answers = [await queue.get() for _ in shards]
             except TimeoutError:
-                raise _unknown("The request is in the log but has no answer yet") from None
+                raise unknown_outcome("The request is in the log but has no answer yet") from None
         return answers
 
 
@@ -75,7 +86,7 @@ def new_request() -> str:
     return f"api:{secrets.token_urlsafe(9)}"
 
 
-def _unknown(cause: str) -> Refusal:
+def unknown_outcome(cause: str) -> Refusal:
     cure = (
         "It may still take effect, so check first. Only an order is safe to resend, "
         "with the same id."

@@ -19,6 +19,7 @@ from zaraba.gateway.market import Market
 from zaraba.gateway.members import Directory
 from zaraba.gateway.operations import Operations, StartShards
 from zaraba.gateway.presence import Presence
+from zaraba.gateway.pulse import Pulse
 from zaraba.gateway.rights import Scope, scope_of
 from zaraba.gateway.view import ShardView
 from zaraba.rulebook.errors import Refusal
@@ -46,6 +47,7 @@ class Gateway:
         self.audit = Audit(database, now_ns, venue.zone)
         self.authenticator = Authenticator(self.directory, self.audit.note)
         self.dispatcher = Dispatcher(log, self.listeners)
+        self.pulse = Pulse(self.dispatcher)
         self.desk = Desk(self.market, self.directory, self.dispatcher, self.audit, now_ns)
         self.operations = Operations(
             self.market,

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import asyncio
 import re
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -52,19 +54,19 @@ class Directory:
     async def add_member(
         self, code: str, name: str = "", clearing_member: str | None = None
     ) -> Member:
-        async with self._changing:
+        async with self._change():
             _check_new(code, _PART, "up to 24 letters, digits, - and _", self.members)
             return await self._save_member(Member(code, name or code, clearing_member or code))
 
     async def change_member(self, code: str, **changes: Any) -> Member:
-        async with self._changing:
+        async with self._change():
             return await self._save_member(replace(self.member(code), **changes))
 
     async def add_trader(
         self, name: str, role: Role, password_hash: str | None = None, **settings: Any
     ) -> Trader:
         """With no hash, nobody can log in as the trader until it is given a password."""
-        async with self._changing:
+        async with self._change():
             _check_new(name, rf"{_PART}(\.{_PART})?", "MEMBER or MEMBER.DESK", self.traders)
             blank = Trader(
                 name, self.member(member_of(name)).code, role, None, None, DEFAULT_RATE, None, True
@@ -76,7 +78,7 @@ class Directory:
     async def change_trader(
         self, name: str, password_hash: str | None = None, **changes: Any
     ) -> Trader:
-        async with self._changing:
+        async with self._change():
             changed = replace(self.trader(name), **changes)
             after = (self.traders | {name: changed}).values()
             if not any(trader.role is Role.OPERATOR and trader.enabled for trader in after):
@@ -86,6 +88,13 @@ class Directory:
             if changes.get("replacement") is not None:
                 self._check_replacement(changed, changes["replacement"])
             return await self._save_trader(changed, password_hash or self.password_hashes[name])
+
+    @asynccontextmanager
+    async def _change(self) -> AsyncIterator[None]:
+        """From a fresh copy, or this change would undo another gateway's."""
+        async with self._changing:
+            await self._load()
+            yield
 
     def _check_replacement(self, trader: Trader, name: str) -> None:
         found = self.traders.get(name)

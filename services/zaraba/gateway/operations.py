@@ -68,8 +68,8 @@ class Operations:
                 assert isinstance(event, ActionApplied), f"{action} was answered with {event}"
                 outcome = event.description
                 if is_standing(action, fields):
-                    standing = await self._database.setting("standing") or []
-                    await self._database.set(standing=[*standing, [action, dict(fields)]])
+                    entry = [action, dict(fields)]
+                    await self._database.change("standing", lambda old: [*(old or []), entry])
                 return outcome
         except Refusal as refusal:
             outcome = f"refused, {refusal.reason}: {refusal.message}"
@@ -120,9 +120,9 @@ class Operations:
         """Safe to repeat, which is how a change that a crash cut short is finished."""
         async with self._one_at_a_time:
             check_change(self._market.venue, rulebook.venue)
-            await self._database.set(venue=rulebook.text)
             shards = rulebook.venue.shards
             await self._start_shards(shards)
+            await self._database.set(venue=rulebook.text)
             new = [shard for shard in shards if not self._market.views[shard].market_data.periods]
             load = LoadRulebook(self._now_ns(), new_request(), rulebook.text, rulebook.holidays)
             standing = await self._database.setting("standing") or []

@@ -49,12 +49,14 @@ class Presence:
         return None
 
     async def leave(self, claim: Claim, cause: str) -> None:
-        with suppress(FencedError):
-            await self._claims.write(
-                claim, {"fence": claim.fence}
-            )  # Are the orders still ours to pull?
-            await self._clear_away(claim, cause)
-            await self._claims.release(claim)
+        try:
+            with suppress(FencedError):
+                # Are the orders still ours to pull?
+                await self._claims.write(claim, {"fence": claim.fence})
+                await self._clear_away(claim, cause)
+                await self._claims.release(claim)
+        finally:
+            self._claims.forget(claim)  # After a failure it lapses, and a sweep tries again.
 
     async def sweep(self) -> None:
         """Disconnect the traders of gateways that have died."""

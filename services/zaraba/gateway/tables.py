@@ -1,4 +1,4 @@
-"""The tables that a market's gateways share."""
+"""The tables that a market's gateways share. A change here needs a revision in migrations/."""
 
 from __future__ import annotations
 
@@ -11,41 +11,42 @@ from sqlalchemy import (
     Integer,
     LargeBinary,
     MetaData,
-    String,
     Table,
     UniqueConstraint,
 )
+
+from zaraba.bus.sql import AnyText
 
 metadata = MetaData()
 
 members = Table(
     "members",
     metadata,
-    Column("code", String, primary_key=True),
-    Column("name", String, nullable=False),
-    Column("clearing_member", String, nullable=False),
+    Column("code", AnyText, primary_key=True),
+    Column("name", AnyText, nullable=False),
+    Column("clearing_member", AnyText, nullable=False),
 )
 
 traders = Table(
     "traders",
     metadata,
-    Column("name", String, primary_key=True),
-    Column("member", String, nullable=False),
-    Column("role", String, nullable=False),
+    Column("name", AnyText, primary_key=True),
+    Column("member", AnyText, nullable=False),
+    Column("role", AnyText, nullable=False),
     Column("contracts", JSON),
     Column("max_qty", BigInteger),
     Column("max_rate", Integer, nullable=False),
-    Column("replacement", String),
+    Column("replacement", AnyText),
     Column("enabled", Boolean, nullable=False),
-    Column("password_hash", String, nullable=False),
+    Column("password_hash", AnyText, nullable=False),
 )
 
 # A trader's FIX session, and which gateway holds its connection. Each write checks the fence.
 connections = Table(
     "connections",
     metadata,
-    Column("trader", String, primary_key=True),
-    Column("gateway", String),
+    Column("trader", AnyText, primary_key=True),
+    Column("gateway", AnyText),
     Column("fence", BigInteger, nullable=False),
     Column("expires_ms", BigInteger, nullable=False),
     Column("next_in", BigInteger, nullable=False),
@@ -57,7 +58,7 @@ connections = Table(
 sent_messages = Table(
     "sent_messages",
     metadata,
-    Column("trader", String, primary_key=True),
+    Column("trader", AnyText, primary_key=True),
     Column("number", BigInteger, primary_key=True),
     Column("message", LargeBinary, nullable=False),
 )
@@ -67,24 +68,24 @@ audit = Table(
     "audit",
     metadata,
     Column("number", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
-    Column("shard", String),
+    Column("shard", AnyText),
     Column("serial", BigInteger),
     Column("time_ns", BigInteger, nullable=False),
-    Column("kind", String, nullable=False),
-    Column("member", String, nullable=False),
-    Column("trader", String, nullable=False),
-    Column("instrument", String, nullable=False),
-    Column("order_id", String, nullable=False),
-    Column("request", String, nullable=False),
-    Column("ending", String),  # Why the order ended, on its last report.
-    Column("detail", String, nullable=False),
+    Column("kind", AnyText, nullable=False),
+    Column("member", AnyText, nullable=False),
+    Column("trader", AnyText, nullable=False),
+    Column("instrument", AnyText, nullable=False),
+    Column("order_id", AnyText, nullable=False),
+    Column("request", AnyText, nullable=False),
+    Column("ending", AnyText),  # Why the order ended, on its last report.
+    Column("detail", AnyText, nullable=False),
     UniqueConstraint("shard", "serial"),
     Index("audit_by_order", "trader", "order_id"),
 )
 
 settings = Table(
-    "settings",
+    "market_settings",
     metadata,
-    Column("name", String, primary_key=True),
+    Column("name", AnyText, primary_key=True),
     Column("value", JSON, nullable=False),
 )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
 from collections.abc import AsyncIterator, Collection, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import date
@@ -15,16 +14,16 @@ from zaraba.assembly import Services
 from zaraba.bus.embedded import SqliteLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import Log
-from zaraba.bus.metrics import LoopCollector
+from zaraba.bus.metrics import Collector, loop_metrics
 from zaraba.bus.snapshots import SnapshotFolder
-from zaraba.bus.sql import sqlite_engine, storage_errors
+from zaraba.bus.sql import sqlite_engine
 from zaraba.clearing.database import open_database
-from zaraba.clearing.reports import HEADERS, Reports
-from zaraba.gateway.database import Database
+from zaraba.gateway.database import SCHEMA, Database
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http.context import Backoffice
 from zaraba.live.clock import MarketClock, Timekeeper
 from zaraba.live.folder import DataFolder
+from zaraba.live.reports import read_report
 from zaraba.live.samples import add_samples
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal
@@ -102,26 +101,15 @@ class Exchange:
 
     def backoffice(self) -> Backoffice:
         registry = CollectorRegistry()
-        registry.register(LoopCollector(lambda: [runner.figures for runner in self.group.runners]))
+        registry.register(Collector(lambda: loop_metrics([r.figures for r in self.group.runners])))
         return Backoffice(self._report, self.timekeeper.move, lambda: generate_latest(registry))
 
     async def _report(
         self, name: str, members: Collection[str] | None, first: date, last: date
     ) -> list[Sequence[Any]]:
-        known, zone = self.gateway.directory.members, self.gateway.market.venue.zone
-
-        def clearing_member(code: str) -> str:
-            return known[code].clearing_member if code in known else code
-
-        def read() -> list[Sequence[Any]]:
-            with storage_errors(), self._ledger.connect() as db:
-                reports = Reports(db, zone, clearing_member, members, first, last)
-                return [HEADERS[name].split(","), *getattr(reports, name)()]
-
-        await self.group.catch_up(
-            rounds=4
-        )  # A price passes settlement and the shard to reach clearing.
-        return await asyncio.to_thread(read)
+        # A price passes settlement and the shard to reach clearing.
+        await self.group.catch_up(rounds=4)
+        return await read_report(self.gateway, self._ledger, name, members, first, last)
 
     async def _start_shards(self, shards: list[str]) -> None:
         added = [shard for shard in shards if shard not in self._services.shards]
@@ -140,7 +128,9 @@ async def recovered_exchange(folder: DataFolder, given: Rulebook) -> AsyncIterat
     async with AsyncExitStack() as stack:
         stack.enter_context(folder.locked())
         log = await stack.enter_async_context(SqliteLog(folder.log))
-        database = Database(sqlite_engine(folder.gateway_database, flush_each_commit=True))
+        engine = sqlite_engine(folder.gateway_database, flush_each_commit=True)
+        SCHEMA.migrate(engine)
+        database = Database(engine)
         stack.push_async_callback(database.close)
         ledger = open_database(folder.clearing_database)
         stack.callback(ledger.dispose)

@@ -32,6 +32,8 @@ async def add_samples(gateway: Gateway, folder: DataFolder) -> None:
         if code not in directory.members:
             await directory.add_member(code, clearing_member=clearing_member)
     for name, role in _TRADERS.items():
-        directory.traders.pop(name, None)
-        await directory.add_trader(name, role, passwords[name][1])
+        if name in directory.traders:
+            await directory.change_trader(name, passwords[name][1])
+        else:
+            await directory.add_trader(name, role, passwords[name][1])
     await gateway.database.set(has_samples=True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import socket
 import ssl
 from collections.abc import Callable
 from contextlib import AsyncExitStack
@@ -14,10 +13,12 @@ from zaraba.bus.log import LogError
 from zaraba.gateway.fix.acceptor import Acceptor
 from zaraba.gateway.http.app import make_app
 from zaraba.gateway.http.server import serving
+from zaraba.live.chores import until_one_ends
 from zaraba.live.exchange import Exchange, recovered_exchange
 from zaraba.live.folder import DataFolder
+from zaraba.live.ports import bind
 from zaraba.rulebook.calendars import Rulebook
-from zaraba.rulebook.errors import InputError, Refusal
+from zaraba.rulebook.errors import Refusal
 from zaraba.simulation.simulator import Simulator, shortly_before_an_opening
 
 
@@ -48,8 +49,8 @@ async def serve(options: Options, stop: asyncio.Event, on_ready: Callable[[Doors
     folder = DataFolder(options.data)
     async with AsyncExitStack() as stack:
         exchange = await stack.enter_async_context(recovered_exchange(folder, options.rulebook))
-        fix = stack.enter_context(_bind(options.host, options.fix_port, "--fix-port"))
-        http = stack.enter_context(_bind(options.host, options.http_port, "--http-port"))
+        fix = stack.enter_context(bind(options.host, options.fix_port, "--fix-port"))
+        http = stack.enter_context(bind(options.host, options.http_port, "--http-port"))
         _set_clock(exchange, options)
         await exchange.open(options.rulebook)
         gateway = exchange.gateway
@@ -67,19 +68,10 @@ async def serve(options: Options, stop: asyncio.Event, on_ready: Callable[[Doors
         )
         await stack.enter_async_context(Acceptor(gateway).serving(fix, options.tls))
         on_ready(doors)
-        await _until_one_ends([asyncio.ensure_future(chore()) for chore in chores])
-
-
-async def _until_one_ends(tasks: list[asyncio.Task[object]]) -> None:
-    try:
-        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-        done.pop().result()
-    except Refusal as refusal:  # The timekeeper's, when the log has failed it.
-        raise LogError(str(refusal.__cause__ or refusal)) from refusal
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        try:
+            await until_one_ends(*(chore() for chore in chores))
+        except Refusal as refusal:  # The timekeeper's, when the log has failed it.
+            raise LogError(str(refusal.__cause__ or refusal)) from refusal
 
 
 def _set_clock(exchange: Exchange, options: Options) -> None:
@@ -90,31 +82,3 @@ def _set_clock(exchange: Exchange, options: Options) -> None:
         if options.simulate and not (options.start_ns or exchange.logged_time_ns):
             start_ns = shortly_before_an_opening(options.rulebook, start_ns, speed)
         exchange.clock.set(max(start_ns, exchange.logged_time_ns), speed)
-
-
-def _bind(host: str, port: int, flag: str) -> socket.socket:
-    listener = socket.socket(
-        socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP
-    )
-    try:
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        listener.bind((host, port))
-        listener.listen(socket.SOMAXCONN)
-    except (OSError, OverflowError) as error:
-        listener.close()
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(
-            f"Cannot listen on {host}:{port}: {cause}. Choose another {flag}."
-        ) from None
-    return listener
-
-
-def tls_context(certificate: Path, key: Path | None) -> ssl.SSLContext:
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    try:
-        context.load_cert_chain(certificate, key)
-    except OSError as error:
-        raise InputError(
-            f"{certificate} and its key cannot be used for TLS: {error.strerror}."
-        ) from None
-    return context

@@ -9,6 +9,7 @@ from zaraba.matching.orders import cancel_order, enter_order, revise_order
 from zaraba.matching.pulls import disconnect, pull_orders
 from zaraba.matching.snapshot import restore_shard, save_shard
 from zaraba.matching.state import Shard
+from zaraba.matching.versions import known_version
 from zaraba.messages import commands as c
 from zaraba.messages.events import ActionApplied, Event, Pinged, Rejected
 from zaraba.messages.snapshots import ShardState
@@ -71,6 +72,8 @@ def _apply_rare(shard: Shard, command: c.Command) -> None:
         controls.settle_prices(shard, command)
     elif isinstance(command, c.RestrictMembers):
         restrict_members(shard, command)
+    elif isinstance(command, c.SwitchVersion):
+        shard.version = max(shard.version, known_version(shard.name, command.version))
     else:
         if not isinstance(command, c.LoadRulebook):
             _check_loaded(shard)

@@ -5,9 +5,10 @@ from __future__ import annotations
 from zaraba.bus.service import Outcome, Service
 from zaraba.bus.topics import Delivery, Topic
 from zaraba.matching.engine import Engine
-from zaraba.messages.events import Rejected
+from zaraba.messages.commands import Clock, SettlePrices
+from zaraba.messages.events import Event, PricesDue, PricesSettled, Rejected
 from zaraba.messages.snapshots import ShardState
-from zaraba.messages.values import Reason
+from zaraba.messages.values import PriceKind, Reason
 from zaraba.rulebook.calendars import Rulebook
 
 
@@ -16,6 +17,7 @@ class MatchingService(Service):
         super().__init__(f"matching.{shard}", [Topic("commands", shard)], Topic("events", shard))
         self.shard = shard
         self.engine = Engine(shard)
+        self.prices_due: set[tuple[str, PriceKind]] = set()  # Asked for, and not yet back.
 
     @property
     def next_timer_ns(self) -> int:
@@ -38,10 +40,22 @@ class MatchingService(Service):
         if delivery.damage:
             now_ns = self.engine.shard.time_ns
             return Outcome([Rejected(now_ns, "", "", "", Reason.INVALID, delivery.damage)])
-        return Outcome(self.engine.handle(delivery.messages))
+        version = self.engine.shard.version
+        events = self.engine.handle(delivery.messages)
+        self.wants_snapshot |= self.engine.shard.version != version
+        if isinstance(next(iter(delivery.messages), None), Clock | SettlePrices):
+            self._note_prices(events)
+        return Outcome(events)
 
     def save(self) -> ShardState:
         return self.engine.save()
 
     def restore(self, state: ShardState) -> None:
         self.engine = Engine(self.shard, state)
+
+    def _note_prices(self, events: list[Event]) -> None:
+        for event in events:
+            if isinstance(event, PricesDue):
+                self.prices_due.add((event.contract, event.kind))
+            elif isinstance(event, PricesSettled):
+                self.prices_due.discard((event.contract, event.kind))

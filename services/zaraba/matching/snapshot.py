@@ -5,6 +5,7 @@ from __future__ import annotations
 from zaraba.matching.day import set_timer, trading_day
 from zaraba.matching.listing import plan_months
 from zaraba.matching.state import Market, Shard
+from zaraba.matching.versions import known_version
 from zaraba.messages.snapshots import SavedContract, ShardState, SpentIds, Ticket
 from zaraba.rulebook.calendars import Rulebook
 
@@ -12,6 +13,7 @@ from zaraba.rulebook.calendars import Rulebook
 def save_shard(shard: Shard) -> ShardState:
     rulebook = shard.loaded
     return ShardState(
+        shard.version,
         shard.time_ns,
         shard.horizon_ns,
         "" if rulebook is None else rulebook.text,
@@ -30,6 +32,7 @@ def save_shard(shard: Shard) -> ShardState:
 
 def restore_shard(name: str, state: ShardState) -> Shard:
     shard = Shard(name)
+    shard.version = known_version(name, state.version)
     shard.time_ns = state.time_ns
     shard.horizon_ns = state.horizon_ns
     shard.order_count = state.order_count

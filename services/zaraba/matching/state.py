@@ -72,6 +72,7 @@ class Market:
 class Shard:
     def __init__(self, name: str) -> None:
         self.name = name
+        self.version = 1
         self.loaded: Rulebook | None = None
         self.time_ns = 0
         self.horizon_ns = 0

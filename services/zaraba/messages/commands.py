@@ -26,7 +26,7 @@ from zaraba.messages.values import (
     TimeInForce,
 )
 
-FINGERPRINT: Final = bytes.fromhex("385ff0b3fd280e24")
+FINGERPRINT: Final = bytes.fromhex("44505dd38dcfe6b7")
 
 
 @mypyc_attr(acyclic=True)
@@ -1774,6 +1774,35 @@ class ChangeHours(Command):
 
 
 @mypyc_attr(acyclic=True)
+class SwitchVersion(Command):
+    """From here on the log follows this version of the engine's behaviour. A release that lacks
+    it stops.
+    """
+
+    __slots__ = ("version",)
+
+    def __init__(self, time_ns: int, request: str, version: int) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.version = version
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.version]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_long(self.version)
+
+    @staticmethod
+    def read(source: Reader) -> SwitchVersion:
+        time_ns = source.read_long()
+        request = source.read_string()
+        version = source.read_long()
+        return SwitchVersion(time_ns, request, version)
+
+
+@mypyc_attr(acyclic=True)
 class CommandBatch(Record):
     """One record of commands.SHARD: what traders and operators ask of a shard."""
 
@@ -1837,6 +1866,7 @@ _BRANCHES: Final[dict[type, int]] = {
     NameLeadingMonth: 32,
     AddHoliday: 33,
     ChangeHours: 34,
+    SwitchVersion: 35,
 }
 
 
@@ -1912,4 +1942,6 @@ def _read_branch(source: Reader) -> Command:
         return AddHoliday.read(source)
     if index == 34:
         return ChangeHours.read(source)
+    if index == 35:
+        return SwitchVersion.read(source)
     raise ValueError(f"no message has the index {index}")

@@ -43,7 +43,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("e54934e0e47e1f5d")
+FINGERPRINT: Final = bytes.fromhex("bd47e9df6eda0fd2")
 
 
 @mypyc_attr(acyclic=True)
@@ -966,10 +966,12 @@ class ShardState(Record):
         "time_ns",
         "trade_count",
         "venue",
+        "version",
     )
 
     def __init__(
         self,
+        version: int,
         time_ns: int,
         horizon_ns: int,
         venue: str,
@@ -984,6 +986,7 @@ class ShardState(Record):
         tickets: list[Ticket],
         register: SavedRegister,
     ) -> None:
+        self.version = version
         self.time_ns = time_ns
         self.horizon_ns = horizon_ns
         self.venue = venue
@@ -1000,6 +1003,7 @@ class ShardState(Record):
 
     def values(self) -> list[object]:
         return [
+            self.version,
             self.time_ns,
             self.horizon_ns,
             self.venue,
@@ -1016,6 +1020,7 @@ class ShardState(Record):
         ]
 
     def write(self, out: Writer) -> None:
+        out.write_long(self.version)
         out.write_long(self.time_ns)
         out.write_long(self.horizon_ns)
         out.write_string(self.venue)
@@ -1047,6 +1052,7 @@ class ShardState(Record):
 
     @staticmethod
     def read(source: Reader) -> ShardState:
+        version = source.read_long()
         time_ns = source.read_long()
         horizon_ns = source.read_long()
         venue = source.read_string()
@@ -1076,6 +1082,7 @@ class ShardState(Record):
                 tickets.append(Ticket.read(source))
         register = SavedRegister.read(source)
         return ShardState(
+            version,
             time_ns,
             horizon_ns,
             venue,

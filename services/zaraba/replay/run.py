@@ -88,10 +88,12 @@ async def replay(
 def _open_log(bus: str | None) -> tuple[Log, str]:
     if bus is None:
         return MemoryLog(), ""
-    from zaraba.bus.kafka import KafkaLog, kafka_servers  # Slow to import.
+    from zaraba.bus.kafka import KafkaLog  # Slow to import.
+    from zaraba.bus.kafka_access import KafkaAccess
+    from zaraba.bus.kafka_topics import TopicPolicy
 
     prefix = f"replay-{uuid.uuid4().hex[:12]}."
-    return KafkaLog(kafka_servers(bus), prefix, _TOPIC_RETENTION_MS), prefix
+    return KafkaLog(KafkaAccess(bus), prefix, TopicPolicy(_TOPIC_RETENTION_MS)), prefix
 
 
 @contextmanager

@@ -47,6 +47,16 @@ def shortly_before_an_opening(rulebook: Rulebook, now_ns: int, speed: float) -> 
     )
 
 
+def next_moment_ns(rulebook: Rulebook, now_ns: int) -> int:
+    """When a period of any contract next starts."""
+    today, found = local_date(now_ns, rulebook.venue.zone), []
+    for contract in rulebook.venue.contracts.values():
+        days = rulebook.business_days(contract)
+        for day in (days.shift(days.on_or_after(today), n) for n in (-1, 0, 1)):
+            found += [moment.time_ns for moment in moments_of(rulebook, contract, day)]
+    return min(time_ns for time_ns in found if time_ns > now_ns)
+
+
 class Simulator:
     def __init__(
         self, gateway: Gateway, seed: int, skip_ahead: Callable[[], Awaitable[None]]

@@ -1,1 +1,1 @@
-"""Alembic migrations of the clearing database."""
+"""Alembic revisions, numbered from 1."""

@@ -8,7 +8,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from zaraba.api import Order, Rejection, Role, Trader
-from zaraba.gateway.dispatch import new_request
+from zaraba.gateway.dispatch import new_request, unknown_outcome
 from zaraba.gateway.fix import order_fields, trade_reports
 from zaraba.gateway.fix.execution_reports import (
     REQUEST_PREFIX,
@@ -43,7 +43,8 @@ class Trading:
         self._commands: dict[str, list[Command]] = defaultdict(list)
         self._unsent: list[Message] = []
         self._send_reports = send_reports
-        self._unanswered: set[str] = set()  # Shards that may still owe an answer.
+        # Shards that may still owe an answer, at first to the trader's last connection.
+        self._unanswered = set(gateway.market.views)
 
     async def order(self, login: Trader, message: Message) -> None:
         action, request_id = ORDER_ACTIONS[message.type], message.get(11)
@@ -60,7 +61,11 @@ class Trading:
             ):
                 self._admit(login, action, message, known)
         except Refusal as refusal:
-            if not await self._was_answered(login, message):
+            # A resent request may have reached its shard before the last gateway died.
+            is_resent = message.get(43) == "Y"
+            if is_resent and not await self._catch_up():
+                self._refuse_as_unknown([message], unknown_outcome("It may have been sent before"))
+            elif not (is_resent and await self._was_answered(login, message)):
                 side = order_fields.SIDES.get(message.get(54))
                 why = Rejection(
                     action, order_id, message.get(55), side, refusal.reason, refusal.message
@@ -126,9 +131,7 @@ class Trading:
         try:
             await self._gateway.dispatcher.send(commands)
         except Refusal as refusal:
-            for message in messages:
-                text = f"{refusal.reason}: {refusal.message}"
-                self._session.refuse(message, _APPLICATION_NOT_AVAILABLE, text, message.get(11))
+            self._refuse_as_unknown(messages, refusal)
             return
         for message in messages:
             if message.type == "q":
@@ -146,14 +149,21 @@ class Trading:
             outcome = False, f"{refusal.reason}: {refusal.message}"
         self._session.send("AR", trade_reports.acknowledgement(message, *outcome))
 
-    async def _catch_up(self) -> None:
-        """Let this connection's earlier requests be answered, for one that depends on them."""
+    async def _catch_up(self) -> bool:
+        """Let the trader's earlier requests be answered, and say whether they all have been."""
         await self.send_commands()
-        shards, self._unanswered = sorted(self._unanswered), set()
-        if shards:
+        dispatcher = self._gateway.dispatcher
+        if shards := sorted(self._unanswered - dispatcher.silent):
             with suppress(Refusal):
-                await self._gateway.dispatcher.ask(shards, Ping(0, new_request()))
+                await dispatcher.ask(shards, Ping(0, new_request()))
+                self._unanswered.difference_update(shards)
             await self._send_reports()
+        return not self._unanswered
+
+    def _refuse_as_unknown(self, messages: list[Message], refusal: Refusal) -> None:
+        for message in messages:
+            text = f"{refusal.reason}: {refusal.message}"
+            self._session.refuse(message, _APPLICATION_NOT_AVAILABLE, text, message.get(11))
 
     def _admit(self, login: Trader, action: str, message: Message, known: Order | None) -> None:
         request_id = check_name(message.get(11), "ClOrdID")
@@ -182,11 +192,8 @@ class Trading:
             self._commands[shard].append(command)
 
     async def _was_answered(self, login: Trader, message: Message) -> bool:
-        """A resent request may have reached its shard before the last gateway died."""
         ids, request = [message.get(11), message.get(41)], REQUEST_PREFIX + message.get(11)
-        return message.get(43) == "Y" and await self._gateway.audit.has_answer(
-            login.name, ids, request
-        )
+        return await self._gateway.audit.has_answer(login.name, ids, request)
 
     def _live_order(self, login: Trader, order_id: str, symbol: str) -> Order | None:
         orders = self._gateway.market.find_orders(login.name, order_id)

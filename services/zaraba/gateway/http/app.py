@@ -47,9 +47,11 @@ def make_app(gateway: Gateway, backoffice: Backoffice) -> FastAPI:
         gateway.dispatcher.check_available()
         return {"status": "ok"}
 
-    @app.get("/metrics", tags=["monitoring"], response_class=Response)
-    async def metrics() -> Response:
-        return Response(backoffice.metrics(), media_type="text/plain; version=0.0.4")
+    if scrape := backoffice.metrics:
+
+        @app.get("/metrics", tags=["monitoring"], response_class=Response)
+        async def metrics() -> Response:
+            return Response(scrape(), media_type="text/plain; version=0.0.4")
 
     return app
 

@@ -27,7 +27,7 @@ class Backoffice:
     # By its name, the members that it may show, and its first and last day: a header, then rows.
     report: Callable[[str, Collection[str] | None, date, date], Awaitable[list[Sequence[Any]]]]
     move_clock: Callable[[int], Awaitable[None]]
-    metrics: Callable[[], bytes]
+    metrics: Callable[[], bytes] | None  # None where they have a port of their own.
 
 
 class _Basic(HTTPBasic):

@@ -1,0 +1,43 @@
+{{- $it := dict "root" . "component" "migrate" }}
+{{- $name := include "zaraba.workloadName" $it }}
+{{- $venue := .Values.venue.name }}
+{{- with .Values.venue.text }}
+{{- $venue = "/etc/zaraba/venue/venue.toml" }}
+{{- $_ := set $it "volumes" (dict "venue" (dict "configMap" (dict "name" $name))) }}
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  {{- include "zaraba.metadata" $it | nindent 2 }}
+data:
+  venue.toml: {{ toJson . }}
+---
+{{- end }}
+{{- $args := list "migrate" "--venue" $venue "--shards" (join "," .Values.shards)
+      "--topic-replicas" (toString .Values.kafka.topicReplicas) "--wait" "900" }}
+{{- with .Values.testClock }}{{ $args = concat $args (list "--start" .) }}{{ end }}
+{{- if .Values.finishUpgrade }}{{ $args = append $args "--finish-upgrade" }}{{ end }}
+# Not a hook: on a first install it needs the Kafka and PostgreSQL that this same release makes.
+# A Job cannot be changed, so its name changes with the values.
+apiVersion: batch/v1
+kind: Job
+metadata:
+  {{- $digest := list .Values .Chart.Version | toJson | sha256sum | trunc 8 }}
+  {{- include "zaraba.metadata" (merge (dict "name" (printf "%s-%s" $name $digest)) $it) | nindent 2 }}
+spec:
+  backoffLimit: 3
+  template:
+    metadata:
+      labels:
+        {{- include "zaraba.labels" $it | nindent 8 }}
+    spec:
+      restartPolicy: Never
+      {{- include "zaraba.podStart" $it | nindent 6 }}
+          args: {{ toJson $args }}
+          env:
+            - name: ZARABA_OPERATOR_PASSWORD
+              valueFrom:
+                secretKeyRef: {{ merge (dict "optional" true) .Values.operatorSecret | toJson }}
+            {{- include "zaraba.siteEnv" . | nindent 12 }}
+          resources:
+            {{- toYaml .Values.migration.resources | nindent 12 }}
+      {{- include "zaraba.mountsAndVolumes" $it | indent 6 }}

@@ -1,0 +1,77 @@
+{{- with .Values.kafka.strimzi }}
+{{- if .enabled }}
+{{- $name := include "zaraba.name" $ }}
+{{- if lt (int .brokers) (int $.Values.kafka.topicReplicas) }}{{ fail "kafka.strimzi.brokers is less than kafka.topicReplicas." }}{{ end }}
+# The migration job makes the topics. These resources lack our labels, which the operator would
+# copy to the brokers, bringing them under our network policy.
+apiVersion: kafka.strimzi.io/v1
+kind: Kafka
+metadata:
+  name: {{ $name }}
+  namespace: {{ $.Release.Namespace | quote }}
+  annotations: {helm.sh/resource-policy: keep}
+spec:
+  kafka:
+    version: {{ .version | quote }}
+    listeners:
+      - name: tls
+        port: 9093
+        type: internal
+        tls: true
+        authentication: {type: scram-sha-512}
+    authorization: {type: simple}
+    config:
+      auto.create.topics.enable: false
+      default.replication.factor: {{ $.Values.kafka.topicReplicas }}
+      min.insync.replicas: {{ min 2 $.Values.kafka.topicReplicas }}
+      offsets.topic.replication.factor: {{ $.Values.kafka.topicReplicas }}
+      broker.heartbeat.interval.ms: 500
+      broker.session.timeout.ms: 3000
+  entityOperator:
+    userOperator: {}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaNodePool
+metadata:
+  name: {{ $name }}
+  namespace: {{ $.Release.Namespace | quote }}
+  labels: {strimzi.io/cluster: {{ $name }}}
+  annotations: {helm.sh/resource-policy: keep}
+spec:
+  replicas: {{ .brokers }}
+  roles: [controller, broker]
+  resources: {{ toJson .resources }}
+  storage:
+    type: jbod
+    volumes:
+      - id: 0
+        type: persistent-claim
+        size: {{ .storage.size }}
+        {{- with .storage.class }}
+        class: {{ . | quote }}
+        {{- end }}
+        kraftMetadata: shared
+        deleteClaim: false
+  template:
+    pod:
+      affinity:
+        podAntiAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector: {matchLabels: {strimzi.io/pool-name: {{ $name }}}}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaUser
+metadata:
+  name: {{ $name }}-kafka-user
+  namespace: {{ $.Release.Namespace | quote }}
+  labels: {strimzi.io/cluster: {{ $name }}}
+spec:
+  authentication: {type: scram-sha-512}
+  authorization:
+    type: simple
+    acls:
+      - resource: {type: topic, name: {{ $.Values.kafka.topicPrefix | quote }}, patternType: prefix}
+        operations: [Create, Describe, DescribeConfigs, Read, Write]
+{{- end }}
+{{- end }}

@@ -1,0 +1,109 @@
+# No image is published. Build deploy/Dockerfile and push it where your cluster can pull it.
+image:
+  repository: zaraba
+  tag: ""  # By default, the chart's appVersion.
+  pullPolicy: IfNotPresent
+  pullSecrets: []
+
+venue:
+  name: tfx-2014  # A shipped venue.
+  text: ""        # Or your own: --set-file venue.text=mine.toml
+# The venue's shards, as `zaraba venue check` lists them. Add a new one at the end.
+shards: [EY, EL, "ON", SW2, SW5, SW7, SW10]
+
+# The first password of EXCHANGE.OPERATOR. It is read only when the market is new.
+operatorSecret: {name: zaraba-operator, key: password}
+# For a test market: the time that a new one starts at, or `opening`. Empty is real time.
+testClock: ""
+# Switch the log to this release's behaviour. After that, an older release refuses it.
+finishUpgrade: false
+logLevel: info
+snapshotEvery: 100000
+listenAddress: 0.0.0.0  # "$(POD_IP)" keeps a host network's other addresses shut.
+monitorPort: 9180
+
+kafka:
+  topicPrefix: zaraba.
+  topicReplicas: 3
+  # Your own Kafka.
+  servers: ["kafka:9092"]
+  tls:
+    enabled: false
+    caSecret: ""    # With the key ca.crt. Empty trusts the system's certificates.
+    certSecret: ""  # A kubernetes.io/tls Secret, for mutual TLS.
+  sasl:
+    mechanism: ""   # PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512.
+    user: ""
+    secret: {name: "", key: password}
+  # Or one made by the Strimzi operator, with TLS and SCRAM. `helm uninstall` leaves it.
+  strimzi:
+    enabled: false
+    version: 4.3.1
+    brokers: 3
+    storage: {size: 100Gi, class: ""}
+    resources: {requests: {cpu: "1", memory: 4Gi}, limits: {memory: 4Gi}}
+
+postgres:
+  # Your own: a Secret that holds postgresql://USER:PASSWORD@HOST/NAME.
+  secret: {name: zaraba-database, key: uri}
+  port: 5432  # For the network policy.
+  # Or one made by the CloudNativePG operator. `helm uninstall` leaves it.
+  cloudNativePG:
+    enabled: false
+    instances: 3
+    storage: {size: 50Gi, class: ""}
+    resources: {requests: {cpu: "1", memory: 2Gi}, limits: {memory: 2Gi}}
+
+gateway:
+  replicas: 2
+  autoscaling: {enabled: false, maxReplicas: 6, cpuPercent: 70}  # `replicas` is then the least.
+  fixPort: 9878
+  httpPort: 8080
+  tlsSecret: ""  # A kubernetes.io/tls Secret. Without one, passwords cross the network in clear.
+  service: {type: ClusterIP, annotations: {}}
+  resources: {requests: {cpu: 500m, memory: 512Mi}, limits: {memory: 2Gi}}
+
+matching:
+  standbys: 1
+  leaseSeconds: 2
+  haltAfterOutage: 0  # Seconds without a leader after which a shard reopens halted; 0 is never.
+  resources: {requests: {cpu: 250m, memory: 256Mi}, limits: {memory: 2Gi}}
+  shardResources: {}  # By shard, in place of `resources`.
+
+implied:
+  resources: {requests: {cpu: 100m, memory: 192Mi}, limits: {memory: 1Gi}}
+settlement:
+  resources: {requests: {cpu: 100m, memory: 192Mi}, limits: {memory: 1Gi}}
+clearing:
+  resources: {requests: {cpu: 250m, memory: 256Mi}, limits: {memory: 1Gi}}
+migration:
+  resources: {requests: {cpu: 100m, memory: 192Mi}, limits: {memory: 512Mi}}
+# Simulated traders, on a gateway of their own.
+simulator:
+  enabled: false
+  seed: 1
+  resources: {requests: {cpu: 250m, memory: 256Mi}, limits: {memory: 1Gi}}
+
+# For the pods on an order's way: gateways and matching.
+colocation:
+  nodeSelector: {}
+  tolerations: []
+  priorityClassName: ""
+  # CPUs that each pod has to itself, where the kubelet's CPU manager policy is `static`.
+  wholeCpus: 0
+  gatewaysBesideShards: false  # Prefer a server that runs a shard.
+  separateServers: preferred   # Or `required`: a leader and its standby never share a server.
+  hostNetwork: false           # Network policies do not bind such pods.
+
+networkPolicy:
+  enabled: true
+  tradersFrom: []  # NetworkPolicy peers that may reach FIX and HTTP. Empty is anyone.
+  monitoringFrom:
+    - namespaceSelector: {matchLabels: {kubernetes.io/metadata.name: monitoring}}
+  egressTo: []     # Peers that hold Kafka and PostgreSQL. Empty is anywhere, on their ports.
+  apiServerPorts: [443, 6443]
+
+monitoring:
+  prometheusOperator: false  # A PodMonitor and a PrometheusRule.
+  labels: {}                 # kube-prometheus-stack wants {release: ITS-RELEASE-NAME}.
+  dashboards: false          # A ConfigMap for Grafana's sidecar.

@@ -1,0 +1,3 @@
+apiVersion: 1
+providers:
+  - {name: zaraba, type: file, options: {path: /etc/zaraba/dashboards}}

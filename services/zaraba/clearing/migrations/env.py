@@ -1,6 +1,0 @@
-"""What Alembic runs: the migrations, on the connection that open_database hands it."""
-
-from alembic import context
-
-context.configure(connection=context.config.attributes["connection"], render_as_batch=True)
-context.run_migrations()

@@ -1,1 +1,0 @@
-"""One file for each change to the tables, oldest first."""

@@ -1,0 +1,73 @@
+"""`zaraba serve`: one service on Kafka and PostgreSQL, until it is told to stop."""
+
+from __future__ import annotations
+
+import asyncio
+import signal
+from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
+
+from zaraba.bus.snapshots import SnapshotStore
+from zaraba.cli.build import tune_collector
+from zaraba.cli.site import logged, site_of
+from zaraba.cluster.clearing import clear
+from zaraba.cluster.election import REQUEST_DEADLINE, Elector
+from zaraba.cluster.process import Body, Process, run_process
+from zaraba.cluster.shard import MatchingOptions, follow, match
+from zaraba.implied.service import ImpliedService
+from zaraba.live.ports import tls_context
+from zaraba.rulebook.errors import InputError
+from zaraba.settlement.service import SettlementService
+
+
+def run(arguments: Namespace) -> None:
+    name = ".".join(filter(None, [arguments.action, getattr(arguments, "shard", "")]))
+    with logged(name, arguments):
+        every = getattr(arguments, "snapshot_every", SnapshotStore.every_messages)
+        process = Process(name, site_of(arguments), arguments.host, arguments.monitor_port, every)
+        body = _BODIES[arguments.action](arguments)
+        tune_collector()
+        asyncio.run(_run_until_signalled(process, body))
+
+
+async def _run_until_signalled(process: Process, body: Body) -> None:
+    stop = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    await run_process(process, body, stop)
+
+
+def _gateway(arguments: Namespace) -> Body:
+    from zaraba.cluster.gateway import GatewayOptions, GatewayProcess  # Slow to import.
+
+    if arguments.tls_key and not arguments.tls_cert:
+        raise InputError("--tls-key needs --tls-cert.")
+    options = GatewayOptions(
+        arguments.host,
+        arguments.fix_port,
+        arguments.http_port,
+        tls_context(arguments.tls_cert, arguments.tls_key) if arguments.tls_cert else None,
+        arguments.seed if arguments.simulate else None,
+    )
+    return lambda life: GatewayProcess(options, life).run()
+
+
+def _matching(arguments: Namespace) -> Body:
+    elector = None
+    if arguments.lease:
+        from zaraba.cluster.leases import LeaseApi  # Slow to import.
+
+        namespace, name = arguments.lease.split("/")
+        api = LeaseApi(namespace, name, arguments.lease_seconds * REQUEST_DEADLINE)
+        elector = partial(Elector, api, arguments.lease_seconds)
+    return partial(match, MatchingOptions(arguments.shard, elector, arguments.halt_after_outage))
+
+
+_BODIES: dict[str, Callable[[Namespace], Body]] = {
+    "gateway": _gateway,
+    "matching": _matching,
+    "implied": lambda arguments: partial(follow, ImpliedService, arguments.shard),
+    "settlement": lambda arguments: partial(follow, SettlementService, arguments.shard),
+    "clearing": lambda arguments: clear,
+}

@@ -1,0 +1,44 @@
+"""The clearing process. There is one for all shards, since an account's margin spans them."""
+
+from __future__ import annotations
+
+import asyncio
+from contextlib import suppress
+
+from prometheus_client import Metric
+
+from zaraba.bus.log import UnavailableError
+from zaraba.bus.sql import one_moment
+from zaraba.clearing.metrics import ledger_metrics
+from zaraba.clearing.service import ClearingService
+from zaraba.cluster.process import Life
+from zaraba.live.chores import until_one_ends
+
+MEASURE_SECONDS = 5.0
+
+
+async def clear(life: Life) -> None:
+    """It returns when a shard is added, to be started afresh with them all."""
+    shards = life.rules.venue.shards
+    service = ClearingService(shards, life.engine)
+    life.group.start(service, service.ledger)
+
+    async def new_shard() -> None:
+        while (await life.rules.next_change()).shards == shards:
+            pass
+
+    await until_one_ends(new_shard(), _measure(life))
+
+
+async def _measure(life: Life) -> None:
+    latest: list[Metric] = []
+    life.monitor.sources.append(lambda: latest)
+
+    def read() -> list[Metric]:
+        with one_moment(life.engine) as db:
+            return ledger_metrics(db)
+
+    while True:
+        with suppress(UnavailableError):
+            latest = await asyncio.to_thread(read)
+        await asyncio.sleep(MEASURE_SECONDS)

@@ -1,0 +1,87 @@
+"""Choose a shard's leader by a Lease. It only saves work: two leaders at once do no harm.
+
+Every interval is on this process's monotonic clock, so no two servers need agree on the time.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import secrets
+import socket
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, TypeVar
+
+from zaraba.bus.log import UnavailableError
+
+if TYPE_CHECKING:
+    from zaraba.cluster.leases import Lease, LeaseApi
+
+LOOK_SECONDS = 0.15  # How often a standby reads the Lease, which bounds a planned handover.
+# Shares of the Lease's duration.
+RENEW_AFTER, REQUEST_DEADLINE, STEP_DOWN_AFTER = 0.2, 0.5, 0.8
+T = TypeVar("T")
+logger = logging.getLogger(__name__)
+
+
+class Elector:
+    def __init__(self, api: LeaseApi, seconds: int, is_fit: Callable[[], bool]) -> None:
+        # A restarted container has its old name, and must not pass for its last life.
+        self.identity = f"{socket.gethostname()}-{secrets.token_hex(3)}"
+        self._api = api
+        self._seconds = seconds
+        self._is_fit = is_fit
+        self._held: Lease | None = None
+        self._leads_until = 0.0
+        self._seen_version, self._seen_at = "", 0.0
+
+    def leads(self) -> bool:
+        return time.monotonic() < self._leads_until
+
+    async def run(self) -> None:
+        is_failing = False
+        while True:
+            try:
+                await self._contend()
+                is_failing = False
+            except UnavailableError as error:
+                self._held = None  # A write that timed out may have landed.
+                if not is_failing:
+                    logger.warning("%s", error)
+                is_failing = True
+            await asyncio.sleep(self._seconds * RENEW_AFTER if self._held else LOOK_SECONDS)
+
+    async def release(self) -> None:
+        """Once `run` has been cancelled. Its last write may still land, hence the second try."""
+        self._leads_until = 0.0
+        with suppress(UnavailableError):
+            for _ in range(2):
+                lease = await self._call(self._api.read)
+                if lease.holder != self.identity or await self._write(lease, ""):
+                    return
+
+    async def _contend(self) -> None:
+        lease = self._held or await self._call(self._api.read)
+        if lease.version != self._seen_version:
+            self._seen_version, self._seen_at = lease.version, time.monotonic()
+        if lease.holder != self.identity:
+            self._leads_until = 0.0
+            is_free = not lease.holder or time.monotonic() - self._seen_at >= lease.seconds
+            if not (is_free and self._is_fit()):
+                return
+        asked_at = time.monotonic()
+        self._held = await self._write(lease, self.identity)
+        if self._held:
+            self._leads_until = asked_at + self._seconds * STEP_DOWN_AFTER
+
+    async def _write(self, seen: Lease, holder: str) -> Lease | None:
+        return await self._call(lambda: self._api.write(seen, holder, self._seconds))
+
+    async def _call(self, request: Callable[[], T]) -> T:
+        try:  # The client's own deadline is for each read, and a server may trickle.
+            async with asyncio.timeout(self._seconds * REQUEST_DEADLINE):
+                return await asyncio.to_thread(request)
+        except TimeoutError:
+            raise UnavailableError("Kubernetes did not answer about the Lease in time.") from None

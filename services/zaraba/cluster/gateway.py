@@ -1,0 +1,150 @@
+"""A gateway's process: one of any number, each following every shard."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import ssl
+from collections.abc import Collection, Sequence
+from contextlib import AsyncExitStack, suppress
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from zaraba.bus.topics import Topic
+from zaraba.clearing.service import booked_positions
+from zaraba.cluster.process import Life
+from zaraba.gateway.dispatch import new_request
+from zaraba.gateway.fix.acceptor import Acceptor
+from zaraba.gateway.gateway import Gateway
+from zaraba.gateway.http.app import make_app
+from zaraba.gateway.http.context import Backoffice
+from zaraba.gateway.http.server import serving
+from zaraba.gateway.metrics import gateway_metrics, market_metrics
+from zaraba.live.chores import until_one_ends
+from zaraba.live.ports import bind
+from zaraba.live.reports import read_report
+from zaraba.messages.commands import Ping
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.loading import rulebook_from
+from zaraba.rulebook.venue import Venue
+from zaraba.simulation.simulator import Simulator, next_moment_ns
+
+REPORT_SECONDS = 10.0
+CLOCK_SECONDS = 45.0
+_LOOK_SECONDS = 0.05
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class GatewayOptions:
+    host: str
+    fix_port: int
+    http_port: int
+    tls: ssl.SSLContext | None
+    simulation_seed: int | None
+
+
+class GatewayProcess:
+    def __init__(self, options: GatewayOptions, life: Life) -> None:
+        self._options = options
+        self._life = life
+        self._gateway = Gateway(
+            life.rules.venue, life.log, life.database, life.clock.now_ns, self._refuse_new_shards
+        )
+
+    async def run(self) -> None:
+        life, gateway, options = self._life, self._gateway, self._options
+        life.monitor.waiting_for = "It is catching up, or a shard has yet to load the venue."
+        await gateway.directory.refresh()
+        await life.log.prepare_to_append()
+        await self._adopt(life.rules.venue)
+        await life.progress.has_caught_up.wait()
+        life.monitor.sources += [
+            lambda: gateway_metrics(gateway),
+            lambda: market_metrics(gateway.market),
+        ]
+        app = make_app(gateway, Backoffice(self._report, self._move_clock, None))
+        async with AsyncExitStack() as stack:
+            fix = stack.enter_context(bind(options.host, options.fix_port, "--fix-port"))
+            http = stack.enter_context(bind(options.host, options.http_port, "--http-port"))
+            await stack.enter_async_context(serving(app, http, options.tls))
+            await stack.enter_async_context(Acceptor(gateway).serving(fix, options.tls))
+            life.monitor.waiting_for = ""
+            logger.info("Serving FIX on %d and HTTP on %d.", options.fix_port, options.http_port)
+            chores = [gateway.keep_alive(), self._follow_rules()]
+            if options.simulation_seed is not None:
+                chores.append(self._simulate(options.simulation_seed))
+            await until_one_ends(*chores)
+
+    async def _follow_rules(self) -> None:
+        """Take up what another gateway, or `zaraba migrate`, has put in force."""
+
+        async def adopt_next() -> None:
+            await self._adopt(await self._life.rules.next_change())
+
+        while True:
+            pulses = map(self._gateway.pulse.watch, self._gateway.market.venue.shards)
+            await until_one_ends(adopt_next(), *pulses)
+
+    async def _adopt(self, venue: Venue) -> None:
+        life, views = self._life, self._gateway.market.views
+        for shard in venue.shards:
+            if shard not in views:
+                view = self._gateway.follow(shard)
+                life.group.start(view, life.snapshots.store(view.name))
+        for code, contract in venue.contracts.items():
+            while code not in views[contract.shard].market_data.periods:  # noqa: ASYNC110
+                await asyncio.sleep(_LOOK_SECONDS)
+        self._gateway.market.venue = venue
+
+    async def _refuse_new_shards(self, shards: list[str]) -> None:
+        if new := [shard for shard in shards if shard not in self._gateway.market.views]:
+            cure = "Deploy its processes, and load the venue with `zaraba migrate`."
+            raise Refusal(Reason.NOT_PERMITTED, f"The shard {new[0]} is new. {cure}")
+
+    async def _report(
+        self, name: str, members: Collection[str] | None, first: date, last: date
+    ) -> list[Sequence[Any]]:
+        life = self._life
+        ends = await life.log.ends([Topic("events", s).name for s in self._gateway.market.views])
+        try:
+            async with asyncio.timeout(REPORT_SECONDS):
+                while not await self._has_booked(ends):  # noqa: ASYNC110
+                    await asyncio.sleep(_LOOK_SECONDS)
+        except TimeoutError:
+            cause = "Clearing is behind, so the report would be out of date. Try again shortly."
+            raise Refusal(Reason.UNAVAILABLE, cause) from None
+        return await read_report(self._gateway, life.engine, name, members, first, last)
+
+    async def _has_booked(self, ends: dict[str, int]) -> bool:
+        booked = await self._life.database.read(booked_positions)
+        return all(name in booked and booked[name].offset >= end for name, end in ends.items())
+
+    async def _move_clock(self, time_ns: int) -> None:
+        await self._life.clock.move(time_ns)
+        shards, dispatcher = self._gateway.market.venue.shards, self._gateway.dispatcher
+        try:
+            async with asyncio.timeout(CLOCK_SECONDS):
+                while True:
+                    answers = await dispatcher.ask(shards, Ping(0, new_request()))
+                    if all(answer.event.time_ns >= time_ns for answer in answers):
+                        return
+                    await asyncio.sleep(_LOOK_SECONDS)
+        except TimeoutError:
+            cause = "The clock is set, and the shards are still on their way to that time."
+            raise Refusal(Reason.OUTCOME_UNKNOWN, cause) from None
+
+    async def _simulate(self, seed: int) -> None:
+        life = self._life
+
+        async def skip_ahead() -> None:
+            if not life.clock.is_real:
+                due_ns = next_moment_ns(rulebook_from(life.rules.text), life.clock.now_ns())
+                with suppress(Refusal):
+                    await self._move_clock(due_ns)
+
+        simulator = Simulator(self._gateway, seed, skip_ahead)
+        await simulator.prepare()
+        await simulator.run()

@@ -1,0 +1,99 @@
+"""Ready a site for this release and a venue: tables, topics, the operator, and the rules.
+
+Every step is safe to repeat, and to run beside a live market.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from contextlib import AsyncExitStack
+from dataclasses import dataclass
+
+from zaraba.api import Role
+from zaraba.bus.log import Log
+from zaraba.bus.topics import Topic, pack, topics_of
+from zaraba.cluster.market_settings import SharedClock
+from zaraba.cluster.site import SCHEMAS, Site
+from zaraba.gateway.actions import restated
+from zaraba.gateway.database import Database
+from zaraba.gateway.members import Directory
+from zaraba.gateway.passwords import new_password
+from zaraba.matching.versions import LATEST_VERSION
+from zaraba.messages.commands import Command, LoadRulebook, SwitchVersion
+from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.errors import InputError
+from zaraba.rulebook.loading import rulebook_from
+from zaraba.rulebook.parsing import parse_venue
+from zaraba.rulebook.venue import check_change
+
+OPERATOR = "EXCHANGE.OPERATOR"
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Migration:
+    rulebook: Rulebook
+    replicas: int
+    operator_password: str | None
+    start_ns: int | None
+    finish_upgrade: bool
+
+
+async def migrate(site: Site, migration: Migration) -> None:
+    async with AsyncExitStack() as stack:
+        database = Database(engine := site.engine())
+        stack.push_async_callback(database.close)
+        for schema in SCHEMAS:
+            await asyncio.to_thread(schema.migrate, engine)
+        await _admit_operator(Directory(database), migration.operator_password)
+        log = await stack.enter_async_context(site.log(migration.replicas))
+        await _put_in_force(database, log, migration)
+
+
+async def _admit_operator(directory: Directory, password: str | None) -> None:
+    await directory.refresh()
+    if directory.traders:
+        return
+    if not password:
+        raise InputError(f"A new market needs ZARABA_OPERATOR_PASSWORD, for the login {OPERATOR}.")
+    _, password_hash = new_password(password)
+    if (member := OPERATOR.partition(".")[0]) not in directory.members:
+        await directory.add_member(member)
+    await directory.add_trader(OPERATOR, Role.OPERATOR, password_hash)
+
+
+async def _put_in_force(database: Database, log: Log, migration: Migration) -> None:
+    given, text = migration.rulebook, await database.setting("venue")
+    # Rules that the operator loaded stand until the file given here is itself changed.
+    is_changed = given.text != await database.setting("given_venue")
+    rulebook = given if is_changed else rulebook_from(text)
+    old = parse_venue(text) if text else None
+    if old is not None:
+        check_change(old, rulebook.venue)
+    shards = rulebook.venue.shards
+    await log.create([topic.name for shard in shards for topic in topics_of(shard)])
+    ends = await log.ends([Topic("commands", shard).name for shard in shards])
+    clock = SharedClock(database)
+    if old is None and migration.start_ns is not None:
+        await clock.start_at(migration.start_ns)
+    await clock.refresh()
+    load = LoadRulebook(clock.now_ns(), "migrate", rulebook.text, rulebook.holidays)
+    missed = restated(rulebook.venue, await database.setting("standing") or [], load.time_ns)
+    switch = SwitchVersion(0, "", LATEST_VERSION)
+    batches: dict[Topic, list[Command]] = {}
+    for shard in shards:
+        topic, is_new = Topic("commands", shard), old is None or shard not in old.shards
+        if not is_new and not ends[topic.name]:
+            cure = "Give the Kafka and --topic-prefix that go with this database, or restore them."
+            raise InputError(f"The database knows the shard {shard}, but its log is empty. {cure}")
+        if is_new:
+            batches[topic] = [switch, load, *missed]
+        else:  # A running shard takes its time from its leader alone.
+            again = LoadRulebook(0, load.request, load.venue, load.holidays)
+            batches[topic] = [switch, again] if migration.finish_upgrade else [again]
+    for topic, batch in batches.items():
+        await log.append(topic.name, pack(topic, batch))
+    # Last, so that no process turns to a new shard before its log has begun.
+    await database.set(venue=rulebook.text, given_venue=given.text)
+    logger.info("%s is in force, on the shards %s.", rulebook.venue.name, ", ".join(shards))

@@ -1,0 +1,1 @@
+"""Alembic revisions, numbered from 1."""

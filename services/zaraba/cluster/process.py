@@ -1,0 +1,115 @@
+"""The life of a service's process: wait for its servers, run, and start afresh after an outage."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable
+from contextlib import AsyncExitStack
+from dataclasses import dataclass
+
+from prometheus_client import Metric
+from sqlalchemy import Engine
+
+from zaraba.bus.group import Group
+from zaraba.bus.kafka import KafkaLog
+from zaraba.bus.log import UnavailableError
+from zaraba.bus.metrics import counter
+from zaraba.cluster.market_settings import SharedClock, VenueInForce
+from zaraba.cluster.monitor import Monitor, Progress
+from zaraba.cluster.site import SCHEMAS, Site
+from zaraba.cluster.snapshots import SnapshotTable
+from zaraba.gateway.database import Database
+from zaraba.gateway.http.server import serving
+from zaraba.live.chores import until_one_ends
+from zaraba.live.ports import bind
+
+RETRY_SECONDS = 1.0
+_GATEWAY_IDLE_SECONDS = 3  # Every other gateway waits while one holds the turn to write.
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Process:
+    name: str
+    site: Site
+    host: str
+    monitor_port: int
+    snapshot_every: int
+
+
+@dataclass(frozen=True)
+class Life:
+    """What a service runs on, from one start to the next stop or outage."""
+
+    log: KafkaLog
+    engine: Engine
+    database: Database
+    rules: VenueInForce
+    clock: SharedClock
+    snapshots: SnapshotTable
+    group: Group
+    progress: Progress
+    monitor: Monitor
+
+
+# It runs until it is cancelled or fails. If it returns, it is started afresh.
+Body = Callable[[Life], Awaitable[None]]
+
+
+async def run_process(process: Process, body: Body, stop: asyncio.Event) -> None:
+    monitor = Monitor(process.name)
+    with bind(process.host, process.monitor_port, "--monitor-port") as listener:
+        async with serving(monitor.app(), listener, None):
+            while not stop.is_set():
+                try:
+                    await _live(process, body, monitor, stop)
+                except UnavailableError as error:
+                    if str(error) != monitor.waiting_for:
+                        logger.warning("%s Trying again.", error)
+                    monitor.restarts += monitor.progress is not None
+                    monitor.waiting_for, monitor.progress, monitor.sources = str(error), None, []
+                    await until_one_ends(stop.wait(), asyncio.sleep(RETRY_SECONDS))
+    logger.info("Stopped.")
+
+
+async def _live(process: Process, body: Body, monitor: Monitor, stop: asyncio.Event) -> None:
+    async with AsyncExitStack() as stack:
+
+        async def run() -> None:
+            life = await _begin(process, monitor, stack)
+            monitor.progress, monitor.sources = life.progress, [lambda: [_failures(life)]]
+            monitor.waiting_for = ""
+            logger.info("Started.")
+            await until_one_ends(
+                body(life), life.progress.run(), life.clock.follow(), life.group.failure()
+            )
+
+        async def stopping() -> None:
+            await stop.wait()
+            monitor.waiting_for = "It is stopping."
+
+        await until_one_ends(run(), stopping())
+
+
+async def _begin(process: Process, monitor: Monitor, stack: AsyncExitStack) -> Life:
+    engine = process.site.engine()
+    stack.callback(engine.dispose)
+    for schema in SCHEMAS:
+        await asyncio.to_thread(schema.check, engine)
+    database = Database(process.site.engine(_GATEWAY_IDLE_SECONDS))
+    stack.push_async_callback(database.close)
+    rules, clock = await VenueInForce.read(database), SharedClock(database)
+    await clock.refresh()
+    snapshots = SnapshotTable(engine, process.snapshot_every)
+    stack.push_async_callback(asyncio.to_thread, snapshots.close)
+    log = await stack.enter_async_context(process.site.log())
+    group = await stack.enter_async_context(Group(log))
+    stack.callback(database.give_up)
+    return Life(log, engine, database, rules, clock, snapshots, group, Progress(group), monitor)
+
+
+def _failures(life: Life) -> Metric:
+    meaning = "Snapshots that could not be written to the database."
+    counts = {life.monitor.name: life.snapshots.failures}
+    return counter("zaraba_snapshot_failures", meaning, "service", counts)

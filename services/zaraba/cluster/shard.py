@@ -1,0 +1,79 @@
+"""The processes that serve one shard: matching, with its standby, and those that follow it."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from prometheus_client import Metric
+
+from zaraba.bus.log import UnavailableError
+from zaraba.bus.metrics import counter, gauge
+from zaraba.bus.service import Service
+from zaraba.cluster.election import Elector
+from zaraba.cluster.process import Life
+from zaraba.cluster.timekeeper import Timekeeper
+from zaraba.live.chores import until_one_ends
+from zaraba.matching.service import MatchingService
+from zaraba.rulebook.times import SECOND_NS
+
+
+@dataclass(frozen=True)
+class MatchingOptions:
+    shard: str
+    # Given whether it is fit to lead. Without one, the process leads as soon as it is.
+    elector: Callable[[Callable[[], bool]], Elector] | None
+    outage_seconds: float
+
+
+async def follow(make: Callable[[str], Service], shard: str, life: Life) -> None:
+    """It needs no Lease: a twin publishes the same messages, and consumers drop the repeats."""
+    _check_shard(life, shard)
+    service = make(shard)
+    life.group.start(service, life.snapshots.store(service.name))
+    await asyncio.Future()
+
+
+async def match(options: MatchingOptions, life: Life) -> None:
+    _check_shard(life, options.shard)
+    await life.log.prepare_to_append()
+    service = MatchingService(options.shard)
+    elector = options.elector(life.progress.is_caught_up) if options.elector else None
+    leads = elector.leads if elector else life.progress.has_caught_up.is_set
+    life.group.start(service, life.snapshots.store(service.name), leads)
+    timekeeper = Timekeeper(service, life.log, life.clock, leads, options.outage_seconds)
+    life.monitor.sources.append(lambda: _metrics(service, timekeeper, life.clock.now_ns()))
+    if elector is None:
+        await timekeeper.run()
+        return
+    try:
+        await until_one_ends(timekeeper.run(), elector.run())
+    finally:
+        await elector.release()
+
+
+def _check_shard(life: Life, shard: str) -> None:
+    # Not a fatal error: a new shard's processes may start before the venue that names it is loaded.
+    if shard not in (shards := life.rules.venue.shards):
+        raise UnavailableError(f"The venue has no shard {shard}. It has {', '.join(shards)}.")
+
+
+def _metrics(service: MatchingService, timekeeper: Timekeeper, now_ns: int) -> Iterator[Metric]:
+    state = service.engine.shard
+    gauges = {
+        "zaraba_leader": ("1 for a leader, 0 for a standby.", timekeeper.is_leading),
+        "zaraba_clock_lag_seconds": (
+            "How far the shard's time is behind this process's clock.",
+            (now_ns - state.time_ns) / SECOND_NS,
+        ),
+        "zaraba_prices_due": ("Prices that the shard has asked for.", len(service.prices_due)),
+    }
+    counters = {
+        "zaraba_takeovers": ("Times that this process became the leader.", timekeeper.takeovers),
+        "zaraba_orders": ("Orders accepted in the shard's whole life.", state.order_count),
+        "zaraba_trades": ("Trades made in the shard's whole life.", state.trade_count),
+    }
+    for make, figures in ((gauge, gauges), (counter, counters)):
+        for name, (meaning, value) in figures.items():
+            yield make(name, meaning, "shard", {service.shard: value})
