@@ -9,6 +9,8 @@ from tests.live import Process
 from zaraba.bus.sql import sqlite_engine
 from zaraba.cluster.site import database_url
 
+pytest.register_assert_rewrite("tests.cluster.market")
+
 
 def pytest_sessionstart():
     built = [path.stat().st_mtime for path in (ROOT / "services").rglob("*.so")]

@@ -51,9 +51,9 @@ class Process:
             self.child = None
 
 
-def eventually(condition, seconds=20):
+def eventually(condition, seconds=20, pause=0.02):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
+        time.sleep(pause)
     return found

@@ -7,12 +7,11 @@ name: zaraba
 x-site: &site
   ZARABA_BUS: kafka://kafka:9092
   ZARABA_DATABASE: postgresql://zaraba:${ZARABA_PASSWORD:?Set ZARABA_PASSWORD}@postgres/zaraba
-  ZARABA_HOST: 0.0.0.0
 
 x-service: &service
   image: zaraba:local
   pull_policy: never
-  environment: *site
+  environment: {<<: *site, ZARABA_HOST: 0.0.0.0}
   read_only: true
   restart: unless-stopped
   stop_grace_period: 45s

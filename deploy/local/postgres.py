@@ -36,7 +36,7 @@ class Postgres:
         if self._user:
             shutil.chown(folder, self._user)
             shutil.chown(folder / "password", self._user)
-        self._run(
+        self.run(
             "initdb",
             "-D",
             "data",
@@ -85,10 +85,10 @@ class Postgres:
 
     def new_database(self) -> str:
         name = f"zaraba_{secrets.token_hex(4)}"
-        self._run("createdb", "-h", "127.0.0.1", "-p", str(self._port), "-U", "zaraba", name)
+        self.run("createdb", "-h", "127.0.0.1", "-p", str(self._port), "-U", "zaraba", name)
         return f"postgresql://zaraba:{self._password}@127.0.0.1:{self._port}/{name}"
 
-    def _run(self, program: str, *arguments: str) -> None:
+    def run(self, program: str, *arguments: str) -> None:
         environment = os.environ | {"PGPASSWORD": self._password}
         command = [str(self._programs / program), *arguments]
         subprocess.run(

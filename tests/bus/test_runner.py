@@ -18,6 +18,8 @@ from zaraba.bus.snapshots import SnapshotFolder
 from zaraba.bus.topics import Cursor, SequenceGapError, Topic, pack, topics_of
 from zaraba.matching.engine import Engine
 from zaraba.matching.service import MatchingService
+from zaraba.messages.codec import UnknownSchemaError
+from zaraba.messages.commands import SwitchVersion
 from zaraba.messages.events import ActionApplied
 
 COMMANDS, EVENTS = Topic("commands", "F"), Topic("events", "F")
@@ -132,3 +134,36 @@ async def test_the_loop_is_measured():
     labels = {"service": "matching.F"}
     assert registry.get_sample_value("zaraba_messages_consumed_total", labels) == len(FLOW)
     assert registry.get_sample_value("zaraba_round_seconds_count", labels) == 1
+
+
+async def test_a_standby_publishes_nothing_until_it_leads_and_then_only_what_is_missing(tmp_path):
+    log, store, leads = await shard_log(MemoryLog()), SnapshotFolder(tmp_path), False
+    store.every_messages = 1
+    await log.append(COMMANDS.name, pack(COMMANDS, FLOW[:100]))
+    await run_shard(log)
+    async with Group(log) as group:
+        group.start(MatchingService("F"), store, lambda: leads)
+        await log.append(COMMANDS.name, pack(COMMANDS, FLOW[100:-1]))
+        await group.quiet()
+        assert (log.end(EVENTS.name), store.load()) == (1, None)
+        leads = True
+        await log.append(COMMANDS.name, pack(COMMANDS, FLOW[-1:]))
+        await group.quiet()
+    assert log.end(EVENTS.name) == 3
+    assert await messages_in(log, EVENTS) == Engine("F").handle(FLOW)
+
+
+async def test_a_switch_of_version_is_snapshotted_and_an_older_release_refuses_it(
+    tmp_path, monkeypatch
+):
+    log, store = await shard_log(MemoryLog()), SnapshotFolder(tmp_path)
+    await log.append(COMMANDS.name, pack(COMMANDS, [*FLOW[:9], SwitchVersion(0, "", 2)]))
+    with monkeypatch.context() as later:
+        later.setattr("zaraba.matching.versions.LATEST_VERSION", 2)
+        async with Group(log) as group:
+            group.start(MatchingService("F"), store)
+            await group.quiet()
+            assert store.load().state.version == 2
+    for snapshots in (store, None):
+        with pytest.raises(UnknownSchemaError, match="switched to version 2"):
+            await run_shard(log, snapshots)

@@ -18,15 +18,15 @@ def show(message, *tags):
 
 
 class FixClient:
-    def __init__(self, port, trader, password):
-        self.port, self.trader, self.password = port, trader, password
+    def __init__(self, port, trader, password, host="127.0.0.1"):
+        self.address, self.trader, self.password = (host, port), trader, password
         self.next_out = self.next_in = 1
         self.socket = None
         self.connect()
 
     def connect(self):
         self.close()
-        self.socket = socket.create_connection(("127.0.0.1", self.port), timeout=20)
+        self.socket = socket.create_connection(self.address, timeout=20)
         self._framer, self._waiting = Framer(), []
         return self
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.fix.client import show
+from tests.fix.client import show, terms
 from tests.harness import PLAIN, opening_commands, rulebook_of
 from zaraba.api import Role
 from zaraba.bus.embedded import MemoryLog
@@ -105,4 +105,19 @@ async def test_with_the_log_unreachable_an_order_gets_an_unknown_outcome_and_the
     fields = {"id": "c", "instrument": "F-2703", "side": "buy", "qty": "1"}
     with pytest.raises(Refusal, match="outcome is unknown"):
         await other.desk.order(other.directory.traders["A"], "new", fields)
+    fix.close()
+
+
+async def test_a_resent_order_is_not_called_refused_while_its_first_copy_may_yet_trade(
+    pair, connect
+):
+    fix = await asyncio.to_thread(connect, pair[0], "A")
+    pair[0].gateway.dispatcher.silent.add("F")
+    order = f"11=a|{terms('F-2703 buy 1 99')}"
+    resent = await asyncio.to_thread(fix.ask, "D", order, again=True)
+    fresh = await asyncio.to_thread(fix.ask, "D", order)
+    assert [m.get(58).partition(":")[0] for m in (resent, fresh)] == [
+        "outcome_unknown",
+        "unavailable",
+    ]
     fix.close()

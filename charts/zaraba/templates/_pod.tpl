@@ -69,8 +69,10 @@ spec:
               value: {{ $values.listenAddress | quote }}
             - name: ZARABA_MONITOR_PORT
               value: {{ $monitorPort | quote }}
+            {{- if ne .component "clearing" }}
             - name: ZARABA_SNAPSHOT_EVERY
               value: {{ int $values.snapshotEvery | quote }}
+            {{- end }}
             {{- include "zaraba.siteEnv" .root | nindent 12 }}
           ports:
             - {name: monitor, containerPort: {{ $monitorPort }}}

@@ -6,6 +6,7 @@ A claim that lapses is a disconnect, whichever gateway notices it.
 from __future__ import annotations
 
 import secrets
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,8 @@ from zaraba.gateway.database import Database
 from zaraba.gateway.tables import connections
 
 LAPSE_MS = 5_000
+_FIRST_ERA_SECONDS = 1_767_225_600  # 2026.
+_LAST_ERA_BY_CLOCK = 2**31 - 2**24
 
 
 class FencedError(Exception):
@@ -29,7 +32,7 @@ class Claim:
     fence: int
     next_in: int
     next_out: int
-    resets: int
+    era: int  # It rises whenever the numbers are reset.
     reported: dict[str, int] | None
     abandoned: bool  # Whether its last holder died without disconnecting the trader.
 
@@ -50,7 +53,7 @@ class Claims:
                 "expires_ms": 0,
                 "next_in": 1,
                 "next_out": 1,
-                "resets": 0,
+                "era": next_era(0),
             }
             insert_new(db, connections, [blank])
             row = db.execute(select(connections).filter_by(trader=trader)).one()
@@ -66,7 +69,7 @@ class Claims:
                 row.fence + 1,
                 row.next_in,
                 row.next_out,
-                row.resets,
+                row.era,
                 row.reported,
                 bool(row.gateway),
             )
@@ -140,3 +143,8 @@ class Claims:
         await self._database.write(
             lambda db: db.execute(connections.update().values(expires_ms=0)).close()
         )
+
+
+def next_era(era: int) -> int:
+    """By the clock, so that even a database restored from a backup repeats none."""
+    return max(era + 1, min(int(time.time()) - _FIRST_ERA_SECONDS, _LAST_ERA_BY_CLOCK))

@@ -51,7 +51,7 @@ connections = Table(
     Column("expires_ms", BigInteger, nullable=False),
     Column("next_in", BigInteger, nullable=False),
     Column("next_out", BigInteger, nullable=False),
-    Column("resets", Integer, nullable=False),
+    Column("era", Integer, nullable=False),
     Column("reported", JSON),  # For each shard, the serial of the last report sent.
 )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sqlalchemy import Connection, select
 
-from zaraba.gateway.claims import Claim, Claims
+from zaraba.gateway.claims import Claim, Claims, next_era
 from zaraba.gateway.database import Database
 from zaraba.gateway.fix.session import Outgoing, Session
 from zaraba.gateway.fix.wire import Message
@@ -22,14 +22,15 @@ class SessionStore:
 
     def ticket_for(self, message: Message) -> int:
         """Rises with each message of the session's life, so that a shard knows a resent one."""
-        return self._claim.resets << 32 | int(message.get(34))
+        return self._claim.era << 32 | int(message.get(34))
 
     async def save(self, session: Session, outgoing: list[Outgoing], reset: bool = False) -> None:
         """One commit, before any of `outgoing` is written: a crash can then neither lose nor
         repeat.
         """
         trader = self._claim.trader
-        self._claim.resets += reset
+        if reset:
+            self._claim.era = next_era(self._claim.era)
         rows = [
             {"trader": trader, "number": m.number, "message": m.data} for m in outgoing if m.keep
         ]
@@ -43,7 +44,7 @@ class SessionStore:
         numbers = {
             "next_in": session.next_in,
             "next_out": session.next_out,
-            "resets": self._claim.resets,
+            "era": self._claim.era,
         }
         await self._claims.write(self._claim, numbers | {"reported": dict(self.reported)}, keep)
 

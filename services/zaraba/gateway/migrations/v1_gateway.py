@@ -34,7 +34,7 @@ def upgrade() -> None:
         sa.Column("expires_ms", sa.BigInteger(), nullable=False),
         sa.Column("next_in", sa.BigInteger(), nullable=False),
         sa.Column("next_out", sa.BigInteger(), nullable=False),
-        sa.Column("resets", sa.Integer(), nullable=False),
+        sa.Column("era", sa.Integer(), nullable=False),
         sa.Column("reported", sa.JSON()),
     )
     op.create_table(

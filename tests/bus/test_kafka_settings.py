@@ -1,0 +1,74 @@
+"""TLS, SASL and the settings of topics, on a real broker."""
+
+import ssl
+
+import pytest
+import trustme
+from cryptography.hazmat.primitives.serialization import (
+    Encoding,
+    NoEncryption,
+    PrivateFormat,
+    load_pem_private_key,
+)
+
+from deploy.local.kafka import free_port, running_brokers
+from tests.harness import read_all
+from zaraba.bus.kafka import KafkaLog
+from zaraba.bus.kafka_access import KafkaAccess
+from zaraba.bus.kafka_topics import TopicPolicy
+from zaraba.bus.log import LogError
+from zaraba.cli.arguments import build_parser
+from zaraba.cli.site import site_of
+
+pytestmark = pytest.mark.kafka
+SECURE = """
+listeners=PLAINTEXT://127.0.0.1:{{port}},CONTROLLER://127.0.0.1:{{controller_port}},SAFE://127.0.0.1:{safe}
+advertised.listeners=PLAINTEXT://127.0.0.1:{{port}},SAFE://127.0.0.1:{safe}
+listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SAFE:SASL_SSL
+listener.name.safe.sasl.enabled.mechanisms=SCRAM-SHA-512
+listener.name.safe.scram-sha-512.sasl.jaas.config=org.apache.kafka.common.security.scram.ScramLoginModule required;
+listener.name.safe.ssl.client.auth=required
+ssl.keystore.type=PEM
+ssl.keystore.location={folder}/server.pem
+ssl.truststore.type=PEM
+ssl.truststore.location={folder}/ca.pem
+"""  # noqa: E501
+
+
+async def test_a_broker_that_asks_for_tls_a_certificate_and_a_password(tmp_path, monkeypatch):
+    authority, port = trustme.CA(), free_port()
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    issued = authority.issue_cert("127.0.0.1")
+    key = load_pem_private_key(issued.private_key_pem.bytes(), None)
+    pem = key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
+    (tmp_path / "server.pem").write_bytes(pem + issued.cert_chain_pems[0].bytes())
+    flags = f"""serve clearing --bus kafka://127.0.0.1:{port} --database postgresql:///unused
+        --kafka-ca {tmp_path}/ca.pem --kafka-cert {tmp_path}/server.pem
+        --kafka-sasl SCRAM-SHA-512 --kafka-user zaraba"""
+
+    def log_with(password):
+        monkeypatch.setenv("ZARABA_KAFKA_PASSWORD", password)
+        return site_of(build_parser().parse_args(flags.split())).log()
+
+    user = "--add-scram=SCRAM-SHA-512=[name=zaraba,password=right]"
+    with running_brokers([free_port()], SECURE.format(safe=port, folder=tmp_path), [user]):
+        async with log_with("right") as log:
+            await log.create(["a"])
+            await log.append("a", [b"secure"])
+            assert [entry.value for entry in await read_all(log, "a")] == [b"secure"]
+        untrusting = KafkaAccess(f"kafka://127.0.0.1:{port}", ssl.create_default_context())
+        for refused in (log_with("wrong"), KafkaLog(untrusting, "")):
+            with pytest.raises(LogError, match="TLS and SASL settings"):
+                await refused.__aenter__()
+
+
+async def test_a_topic_that_could_lose_orders_is_refused(broker):
+    async def create(topic, **policy):
+        async with KafkaLog(KafkaAccess(broker.url), "policy.", TopicPolicy(**policy)) as log:
+            await log.create([topic])
+
+    await create("brief", retention_ms=60_000)
+    with pytest.raises(LogError, match=r"It needs retention\.ms=-1, 3 replicas"):
+        await create("brief", replicas=3)
+    with pytest.raises(LogError, match="need 3 brokers, and Kafka has 1"):
+        await create("new", replicas=3)

@@ -1,0 +1,165 @@
+"""The chart under the real helm, and the other deployment files, as far as they can be checked."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from deploy.local.chart import CHART, KUBERNETES, HelmError, helm, render
+from tests.harness import ROOT, rulebook_of
+from zaraba import __version__
+from zaraba.cli.arguments import build_parser
+from zaraba.cli.cluster_arguments import variable_for
+
+pytestmark = pytest.mark.cluster
+BIN = Path(sys.executable).parent
+VALUES = [CHART / "values.yaml", *sorted(ROOT.glob("deploy/values/*.yaml"))]
+COMPOSE = ROOT / "deploy" / "compose"
+SHARDS = rulebook_of("tfx-2014").venue.shards
+OPERATORS = ("kafka.strimzi.io/v1", "postgresql.cnpg.io/v1", "monitoring.coreos.com/v1")
+each_values_file = pytest.mark.parametrize("values", VALUES, ids=lambda path: path.stem)
+
+
+def run(*command, **more):
+    done = subprocess.run(command, capture_output=True, text=True, **more)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def pod_specs(manifests):
+    kinds = ("Deployment", "Job")
+    return [m["spec"]["template"]["spec"] for m in manifests if m["kind"] in kinds]
+
+
+def parsed(arguments, environment, monkeypatch):
+    """As the program reads them. Every variable must be one that it knows."""
+    with monkeypatch.context() as patch:
+        for name, value in environment.items():
+            patch.setenv(name, str(value))
+        found = build_parser().parse_args(arguments)
+    known = {variable_for(name) for name in vars(found)}
+    known |= {"POD_IP", "ZARABA_KAFKA_PASSWORD", "ZARABA_OPERATOR_PASSWORD"}
+    assert set(environment) <= known
+    return found
+
+
+@each_values_file
+def test_helm_lints_it_and_kubernetes_accepts_what_it_renders(values, tmp_path):
+    assert "0 chart(s) failed" in helm("lint", "--strict", CHART, f"--values={values}")
+    manifests = render({}, [values], release="a-release-whose-name-is-as-long-as-helm-allows-it-to")
+    built_in = [m for m in manifests if m["apiVersion"] not in OPERATORS]
+    (path := tmp_path / "all.yaml").write_text(yaml.safe_dump_all(built_in))
+    version = KUBERNETES.removesuffix(".0")
+    said = run(BIN / "kubernetes-validate", "--strict", f"--kubernetes-version={version}", path)
+    assert said.count("INFO") == len(built_in)
+    names = [(m["kind"], m["metadata"]["name"]) for m in manifests]
+    assert len(set(names)) == len(names)
+    assert max(len(name) for _, name in names) <= 63
+
+
+@each_values_file
+def test_each_pod_has_least_privilege_and_settings_that_the_program_takes(values, monkeypatch):
+    served = []
+    for spec in pod_specs(render({}, [values])):
+        (container,) = spec["containers"]
+        environment = {v["name"]: v.get("value", "secret") for v in container["env"]}
+        arguments = parsed(container["args"], environment, monkeypatch)
+        served.append((arguments.action, getattr(arguments, "shard", None)))
+        mounted = {Path(mount["mountPath"]) for mount in container.get("volumeMounts", [])}
+        assert {p.parent for p in vars(arguments).values() if isinstance(p, Path)} == mounted
+        assert arguments.database == "secret"
+        assert spec["automountServiceAccountToken"] is (arguments.action == "matching")
+        assert spec["securityContext"]["runAsNonRoot"]
+        assert container["securityContext"]["readOnlyRootFilesystem"]
+        assert container["image"] == f"zaraba:{__version__}"
+    assert {shard for action, shard in served if action == "matching"} == set(SHARDS)
+
+
+def test_a_colocated_shard_has_whole_cpus_and_its_standby_another_server():
+    manifests = render(
+        {"colocation": {"hostNetwork": True}}, [ROOT / "deploy/values/colocated.yaml"]
+    )
+    placed = [spec for spec in pod_specs(manifests) if spec.get("hostNetwork")]
+    ports = [port["containerPort"] for spec in placed for port in spec["containers"][0]["ports"]]
+    assert len(set(ports)) == len(ports) == len(SHARDS) + 3
+    for spec in placed:
+        (container,) = spec["containers"]
+        assert container["resources"]["requests"] == container["resources"]["limits"]
+        assert container["resources"]["limits"]["cpu"] == "1"
+        assert spec["nodeSelector"] == {"zaraba/pool": "exchange"}
+        apart = spec["affinity"]["podAntiAffinity"]
+        is_required = "requiredDuringSchedulingIgnoredDuringExecution" in apart
+        assert is_required is (container["name"] == "matching")
+    kinds = {m["kind"]: m for m in manifests}
+    assert {"Kafka", "KafkaNodePool", "KafkaUser", "Cluster", "PodMonitor"} <= kinds.keys()
+    assert kinds["PrometheusRule"]["metadata"]["labels"]["release"] == "kube-prometheus-stack"
+    assert kinds["PrometheusRule"]["spec"] == yaml.safe_load(
+        (CHART / "alerts/rules.yaml").read_text()
+    )
+    assert kinds["ConfigMap"]["data"] == {p.name: p.read_text() for p in CHART.glob("dashboards/*")}
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ({"gateway": {"replica": 2}}, "replica"),
+        ({"shards": ["EY", True]}, "/shards/1"),
+        ({"shards": ["EY", "ey"]}, "one name in Kubernetes"),
+        ({"matching": {"shardResources": {"XX": {}}}}, "XX, which is not in shards"),
+        ({"kafka": {"sasl": {"mechanism": "PLAIN"}}}, "kafka.sasl.user"),
+        ({"kafka": {"strimzi": {"enabled": True, "brokers": 1}}}, "less than kafka.topicReplicas"),
+    ],
+)
+def test_wrong_values_are_refused(values, cause):
+    with pytest.raises(HelmError, match=cause):
+        render(values)
+
+
+def test_promtool_passes_the_alerts_tests_and_each_alert_has_one():
+    tests = Path(__file__).with_name("alerts.yaml")
+    assert "SUCCESS" in run("promtool", "test", "rules", tests)
+    alerts = re.findall(r"alert: (\w+)", (CHART / "alerts" / "rules.yaml").read_text())
+    assert set(alerts) == set(re.findall(r'alertname="(\w+)"', tests.read_text()))
+
+
+def test_the_compose_file_is_valid_and_runs_every_shard(monkeypatch, tmp_path):
+    run(BIN / "check-jsonschema", "--builtin-schema=vendor.compose-spec", COMPOSE / "compose.yaml")
+    services = yaml.safe_load((COMPOSE / "compose.yaml").read_text())["services"].values()
+    ours = [service for service in services if service["image"] == "zaraba:local"]
+    found = [parsed(shlex.split(s["command"]), s["environment"], monkeypatch) for s in ours]
+    assert {(one.action, one.shard) for one in found if hasattr(one, "shard")} == {
+        (action, shard) for action in ("matching", "implied", "settlement") for shard in SHARDS
+    }
+    mounts = [mount for service in services for mount in service.get("volumes", [])]
+    assert all((COMPOSE / m.partition(":")[0]).exists() for m in mounts if m.startswith("."))
+    shutil.copy(CHART / "alerts" / "rules.yaml", tmp_path)
+    run("promtool", "check", "config", shutil.copy(COMPOSE / "prometheus.yml", tmp_path))
+
+
+def test_the_dockerfiles_steps_make_a_program_that_can_serve(tmp_path):
+    """Without an engine: its COPY and RUN lines, in a folder, and not compiled."""
+    stage = (ROOT / "deploy" / "Dockerfile").read_text().split("\nFROM ")[1]
+    for line in re.findall(r"^COPY (.*)", stage, flags=re.M):
+        *sources, target = line.split()
+        for source in (ROOT / name for name in sources):
+            if source.is_dir():
+                built = shutil.ignore_patterns("*.so", "*.egg-info", "__pycache__")
+                shutil.copytree(source, tmp_path / target, ignore=built)
+            else:
+                (tmp_path / target).mkdir(exist_ok=True)
+                shutil.copy(source, tmp_path / target)
+    (command,) = re.findall(r"^RUN (.*)", stage, flags=re.M)
+    command = command.replace("/opt/zaraba", "image").replace("COMPILE=1", "COMPILE=0")
+    run(
+        "sh", "-ec", command, cwd=tmp_path, env=os.environ | {"PATH": f"{BIN}:{os.environ['PATH']}"}
+    )
+    uses = "import psycopg, zaraba.cluster.leases, zaraba.cluster.gateway, zaraba.cli.migrate"
+    run(tmp_path / "image/bin/python", "-c", uses, cwd="/")
+    check = tmp_path / "image/bin/zaraba", "venue", "check", "tfx-2014"
+    assert "valid" in run(*check, cwd="/", env={"PYTHONTZPATH": ""})

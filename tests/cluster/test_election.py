@@ -1,0 +1,103 @@
+"""The elector on a real API server, which each candidate reaches by a wire that can fail."""
+
+import asyncio
+import time
+import uuid
+from contextlib import AsyncExitStack, suppress
+from urllib.parse import urlsplit
+
+import pytest
+import yaml
+
+from deploy.local.apiserver import running_apiserver
+from zaraba.cluster.election import REQUEST_DEADLINE, Elector
+from zaraba.cluster.leases import LeaseApi
+
+pytestmark = pytest.mark.cluster
+SECONDS = 2
+
+
+class Candidate:
+    def __init__(self, server):
+        self.fault, self.is_fit, self._server, self._pipes = None, True, server, set()
+
+    async def relay(self, reader, writer):
+        theirs, ours = await asyncio.open_connection(self._server.hostname, self._server.port)
+        for pair in ((reader, ours), (theirs, writer)):
+            self._pipes.add(asyncio.create_task(self._pipe(*pair)))
+
+    async def _pipe(self, reader, writer):
+        with suppress(OSError):
+            while (data := await reader.read(65536)) and self.fault != "drop":
+                if self.fault != "stall":
+                    writer.write(data)
+        writer.close()
+
+
+@pytest.fixture(scope="module")
+def apiserver():
+    with running_apiserver() as server:
+        yield server
+
+
+@pytest.fixture
+async def candidates(apiserver, tmp_path, monkeypatch):
+    name, settings = uuid.uuid4().hex, yaml.safe_load(apiserver.kubeconfig.read_text())
+    cluster = settings["clusters"][0]["cluster"]
+    found = [Candidate(urlsplit(cluster["server"])) for _ in range(3)]
+    async with AsyncExitStack() as stack:
+        for one in found:
+            wire = await asyncio.start_server(one.relay, "127.0.0.1")
+            stack.callback(wire.close)
+            cluster["server"] = f"https://127.0.0.1:{wire.sockets[0].getsockname()[1]}"
+            (path := tmp_path / "kubeconfig").write_text(yaml.safe_dump(settings))
+            monkeypatch.setenv("KUBECONFIG", str(path))
+            one.api = LeaseApi("exchange", name, SECONDS * REQUEST_DEADLINE)
+            one.elector = Elector(one.api, SECONDS, lambda one=one: one.is_fit)
+        for one in found:  # At once, so that they conflict.
+            one.task = asyncio.create_task(one.elector.run())
+            stack.callback(one.task.cancel)
+        yield found
+
+
+async def watch(candidates, seconds, until=lambda leaders: False):
+    """The leaders at the end. There must never be two."""
+    deadline = time.monotonic() + seconds
+    while True:
+        leaders = [one for one in candidates if one.elector.leads()]
+        assert len(leaders) <= 1
+        if until(leaders) or time.monotonic() > deadline:
+            return leaders
+        await asyncio.sleep(0.005)
+
+
+async def next_leader(candidates, after=None):
+    (leader,) = await watch(candidates, 30, lambda leaders: leaders not in ([], [after]))
+    return leader
+
+
+async def test_one_of_three_leads_and_hands_over_when_it_stops(candidates):
+    first = await next_leader(candidates)
+    assert await watch(candidates, 2 * SECONDS) == [first]
+    for one in candidates:
+        one.is_fit = False
+    first.task.cancel()
+    await first.elector.release()
+    assert (await asyncio.to_thread(first.api.read)).holder == ""
+    assert await watch(candidates, 1) == []
+    (second := candidates[candidates.index(first) - 1]).is_fit = True
+    assert await next_leader(candidates) is second
+    lease = await asyncio.to_thread(first.api.read)
+    assert (lease.holder, lease.transitions) == (second.elector.identity, 2)
+
+
+@pytest.mark.parametrize("fault", ["stall", "drop"])
+async def test_a_leader_that_is_cut_off_steps_down_before_another_leads(candidates, fault):
+    (first := await next_leader(candidates)).fault = fault
+    second = await next_leader(candidates, after=first)
+    assert second is not first
+    first.fault = None
+    assert await watch(candidates, SECONDS) == [second]
+    for one in candidates:
+        one.fault = None if one is first else fault
+    assert await next_leader(candidates, after=second) is first

@@ -1,0 +1,56 @@
+"""Replay a log's commands in one undisturbed process, to learn what everything should say."""
+
+from dataclasses import dataclass, field
+
+from sqlalchemy import select
+
+from tests.harness import messages_in, read_all
+from zaraba.assembly import Services
+from zaraba.bus.embedded import MemoryLog
+from zaraba.bus.group import Group
+from zaraba.bus.sql import one_moment
+from zaraba.bus.topics import Topic, topics_of
+from zaraba.clearing import tables
+from zaraba.clearing.database import scratch_database
+
+
+@dataclass
+class Truth:
+    messages: dict = field(default_factory=dict)  # By topic.
+    books: dict = field(default_factory=dict)
+    ledger: dict = field(default_factory=dict)
+
+    def events(self, kind):
+        return [
+            (topic.shard, event)
+            for topic, events in self.messages.items()
+            for event in events
+            if isinstance(event, kind)
+        ]
+
+
+async def replayed(log, shards, path):
+    copy, truth, database = MemoryLog(), Truth(), scratch_database(path)
+    async with Group(copy) as group:
+        await copy.create([topic.name for shard in shards for topic in topics_of(shard)])
+        for name in (Topic("commands", shard).name for shard in shards):
+            await copy.append(name, [entry.value for entry in await read_all(log, name)])
+        services = Services(copy, group, database)
+        await services.start(shards)
+        await group.quiet()
+    for shard, service in services.shards.items():
+        truth.books |= service.engine.shard.books.by_symbol
+        for topic in topics_of(shard)[1:]:
+            truth.messages[topic] = await messages_in(copy, topic)
+    truth.ledger = ledger_of(database)
+    database.dispose()
+    return truth
+
+
+def ledger_of(database):
+    """Without what depends on how the records were batched."""
+    with one_moment(database) as db:
+        kept = set(tables.metadata.sorted_tables) - {tables.log_positions, tables.settings}
+        return {
+            table.name: sorted(map(tuple, db.execute(select(table))), key=repr) for table in kept
+        }
