@@ -72,3 +72,13 @@ def test_the_guides_commands_work(process, tmp_path):
     assert re.search("EY +evening +continuous +2026-12-22", said)
     (tmp_path / "test_mine.py").write_text(re.search(r"```python\n(.*?)```", text, flags=re.S)[1])
     assert "1 passed" in run("pytest", "--strict-markers", "test_mine.py")
+
+
+def test_the_runbook_has_every_alert_and_metric():
+    rules = (ROOT / "charts/zaraba/alerts/rules.yaml").read_text()
+    alerts = re.findall(r"alert: (\w+)", rules)
+    assert alerts == re.findall(r"### (\w+)", page("runbook.md"))
+    assert [name.lower() for name in alerts] == re.findall(r"docs/runbook.md#(\w+)", rules)
+    source = "".join(path.read_text() for path in ROOT.glob("services/zaraba/[bcg]*/*.py"))
+    documented = re.findall(r"`(zaraba_\w+?)(?:_total)?`", page("runbook.md"))
+    assert set(re.findall(r'"(zaraba_\w+)"', source)) == set(documented)

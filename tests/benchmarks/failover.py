@@ -30,7 +30,7 @@ def main():
         market = Market(servers, Path(folder))
         try:
             market.change(**VALUES | {"snapshotEvery": 100_000})
-            market.start_load("A", pause=0.02)
+            market.start_load("A", pause=0.05)
             time.sleep(30)
             trader = market.traders[0]
             waits = [at - trader.asked_at[name] for name, at in trader.answered_at.copy().items()]

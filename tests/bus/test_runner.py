@@ -149,7 +149,9 @@ async def test_a_standby_publishes_nothing_until_it_leads_and_then_only_what_is_
         leads = True
         await log.append(COMMANDS.name, pack(COMMANDS, FLOW[-1:]))
         await group.quiet()
-    assert log.end(EVENTS.name) == 3
+    cursor = Cursor(EVENTS)
+    assert all(cursor.take(entry) for entry in await read_all(log, EVENTS.name))
+    assert cursor.repeats == 0
     assert await messages_in(log, EVENTS) == Engine("F").handle(FLOW)
 
 

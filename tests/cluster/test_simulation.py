@@ -168,7 +168,7 @@ def no_threads(monkeypatch):
     monkeypatch.setattr(asyncio, "to_thread", at_once)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("ZARABA_SEEDS", 12))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("ZARABA_SEEDS", 25))))
 async def test_no_fault_loses_or_repeats_anything(seed, tmp_path):
     print(f"The seed is {seed}.")
     log, ledger, trail, flow = await simulate(seed, tmp_path)

@@ -18,7 +18,7 @@ _READ_RECORDS = 256
 class EmbeddedLog(Log):
     def __init__(self) -> None:
         self._ends: dict[str, int] = {}
-        self.readers: set[_Reader] = set()
+        self.readers: dict[_Reader, None] = {}  # Not a set, so that they wake in one order.
 
     async def create(self, topics: Sequence[str]) -> None:
         for topic in topics:
@@ -32,7 +32,7 @@ class EmbeddedLog(Log):
             if offset > self.end(topic):
                 raise no_such_offset(topic, offset)
         reader = _Reader(self, dict(offsets))
-        self.readers.add(reader)
+        self.readers[reader] = None
         return reader
 
     def end(self, topic: str) -> int:
@@ -72,7 +72,7 @@ class _Reader(LogReader):
             await self.wake.wait()
 
     async def close(self) -> None:
-        self._log.readers.discard(self)
+        self._log.readers.pop(self, None)
 
 
 class MemoryLog(EmbeddedLog):

@@ -28,6 +28,7 @@ class Runner:
         self.figures = LoopFigures(service.name)
         self.done: dict[str, int] = {}  # The offsets before which a leader's effects are durable.
         self.on_progress: Callable[[], None] = lambda: None
+        self.rest_seconds = 0.0  # Between rounds, for one whose rounds cost much and can wait.
         self._log = log
         self._store = store
         self._leads = leads
@@ -47,6 +48,8 @@ class Runner:
                 await asyncio.wait([self._reading])
                 if not self._reading.cancelled():
                     await self._apply(self._reading.result())
+                if self.rest_seconds:
+                    await asyncio.sleep(self.rest_seconds)
             if self._unsaved:
                 await self._snapshot()
         finally:

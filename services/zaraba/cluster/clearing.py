@@ -15,13 +15,14 @@ from zaraba.cluster.process import Life
 from zaraba.live.chores import until_one_ends
 
 MEASURE_SECONDS = 5.0
+REST_SECONDS = 0.2  # Each round is a transaction, on the database that the gateways wait for.
 
 
 async def clear(life: Life) -> None:
     """It returns when a shard is added, to be started afresh with them all."""
     shards = life.rules.venue.shards
     service = ClearingService(shards, life.engine)
-    life.group.start(service, service.ledger)
+    life.group.start(service, service.ledger).rest_seconds = REST_SECONDS
 
     async def new_shard() -> None:
         while (await life.rules.next_change()).shards == shards:
