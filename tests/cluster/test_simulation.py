@@ -102,8 +102,7 @@ class Process:
 
 
 def disturb(rng, processes):
-    victim = rng.choice(processes)
-    if rng.random() < 0.3:
+    for victim in rng.sample(processes, rng.choices([0, 1, len(processes)], [6, 3, 1])[0]):
         rng.choice([victim.task.cancel, victim.runner.stop])()
     for process in processes:
         if process.is_matching and rng.random() < 0.15:  # So there are none, one or two leaders.
