@@ -146,12 +146,17 @@ class Generator:
             f"{table}_INDEXES: Final = {{s: i for i, s in enumerate({table}_SYMBOLS)}}",
         ])  # fmt: skip
 
+    def default(self, field: Schema) -> str:
+        name = name_of(field["type"]) if not isinstance(field["type"], list) else ""
+        is_enum = "symbols" in self.types.get(name, {})
+        return f"{name}.{field['default'].upper()}" if is_enum else repr(field["default"])
+
     def record(self, schema: Schema, base: str, inherited: int, aliases: dict[str, str]) -> str:
         name, fields = schema["name"], schema["fields"]
         names = [field["name"] for field in fields]
         typed = [
             f"{f['name']}: {aliases.get(f['name']) or self.annotation(f['type'])}"
-            + (f" = {f['default']!r}" if "default" in f else "")
+            + (f" = {self.default(f)}" if "default" in f else "")
             for f in fields
         ]
         reads = [line for field in fields for line in self.read_field(field)]

@@ -18,9 +18,11 @@ from zaraba.messages.values import (
     Liquidity,
     NoticeKind,
     NoticeState,
+    OrderType,
     Phase,
     PriceKind,
     Reason,
+    SelfMatch,
     Side,
     TimeInForce,
 )
@@ -78,6 +80,13 @@ class Order:
     account: Account
     status: Literal["open", "filled", "cancelled"]
     cancel_cause: CancelCause | None = None
+    min_qty: int | None = None
+    trigger: Decimal | None = None
+    is_dormant: bool = False  # A stop order that its trigger has not woken.
+    display_qty: int | None = None
+    post_only: bool = False
+    self_match: SelfMatch = SelfMatch.ALLOW
+    type: OrderType = OrderType.ORDINARY
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,6 +142,7 @@ class Rejection:
 ReportKind = Literal[
     "accepted",
     "revised",
+    "triggered",
     "filled",
     "cancelled",
     "rejected",
@@ -166,6 +176,16 @@ class OrderResult:
 
     order: Order
     fills: list[Fill]
+
+
+@dataclass(frozen=True, slots=True)
+class BatchResult:
+    """One request of a batch. It has neither order nor rejection if it only withdrew a quote."""
+
+    id: str
+    order: Order | None
+    fills: list[Fill]
+    rejection: Rejection | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -206,6 +226,7 @@ class Instrument:
     currency: str
     last_trading_day: date | None
     phase: Phase
+    reference: str  # Its market reference, which an order can give in place of the symbol.
 
 
 @dataclass(frozen=True, slots=True)
@@ -303,3 +324,4 @@ class Update:
     trades: list[Trade] = field(default_factory=list)
     status: Status | None = None
     reviews: list[Review] = field(default_factory=list)
+    quote_requests: list[int] = field(default_factory=list)  # The size of each.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import secrets
 import ssl
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
@@ -76,6 +76,12 @@ class Client:
         expire: date | str | None = None,
         account: str | None = None,
         give_up: str | None = None,
+        min_qty: int | None = None,
+        trigger: Price | None = None,
+        display_qty: int | None = None,
+        post_only: bool | None = None,
+        self_match: str | None = None,
+        type: str | None = None,
     ) -> api.OrderResult:
         """With no price it is a market order. With no id it gets a random one."""
         terms = _texts(
@@ -86,8 +92,15 @@ class Client:
             tif=tif,
             expire=expire,
             account=account,
+            give_up=give_up,
+            min_qty=min_qty,
+            trigger=trigger,
+            display_qty=display_qty,
+            post_only=post_only,
+            self_match=self_match,
+            type=type,
         )
-        body = terms | _texts(give_up=give_up) | {"id": id or secrets.token_hex(8)}
+        body = terms | {"id": id or secrets.token_hex(8)}
         return _typed(api.OrderResult, self.request("POST", "/orders", body))
 
     def buy(
@@ -106,10 +119,11 @@ class Client:
         *,
         qty: int | None = None,
         price: Price | None = None,
+        expire: date | str | None = None,
         instrument: str | None = None,
     ) -> api.OrderResult:
         """`qty` is the new open quantity."""
-        body = _texts(qty=qty, price=price, instrument=instrument)
+        body = _texts(qty=qty, price=price, expire=expire, instrument=instrument)
         return _typed(api.OrderResult, self.request("PATCH", _order_path(id), body))
 
     def cancel(
@@ -117,6 +131,19 @@ class Client:
     ) -> api.Order:
         answer = self.request("DELETE", _order_path(id), instrument=instrument, trader=trader)
         return _typed(api.OrderResult, answer).order
+
+    def batch(self, kind: str, items: Sequence[Mapping[str, object]]) -> list[api.BatchResult]:
+        """`kind` is new, revise, cancel, contingent or quote. Items have its route's fields."""
+        answer = self.request("POST", f"/batches/{kind}", [_texts(**item) for item in items])
+        return _typed(list[api.BatchResult], answer)
+
+    def create_strategy(self, symbol: str) -> api.Instrument:
+        self.request("POST", "/trading/create_strategy", {"instrument": symbol})
+        found = self.request("GET", "/instruments", instrument=symbol)
+        return _typed(list[api.Instrument], found)[0]
+
+    def request_quote(self, instrument: str, qty: int | None = None) -> None:
+        self.request("POST", "/trading/request_quote", _texts(instrument=instrument, qty=qty))
 
     def pull(self, *, ids: Sequence[str] | None = None, **selection: str) -> int:
         """Cancel many orders, chosen by contract, month, instrument, option_class, side, trader or

@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import date
 from typing import Final
 
+from zaraba.messages.commands import Conditions
 from zaraba.messages.events import Instrument
 from zaraba.messages.values import Account, Implied, Phase, Side, TimeInForce
 
@@ -34,6 +35,7 @@ class Order:
         time_in_force: TimeInForce,
         expire: date | None,
         account: Account,
+        conditions: Conditions | None = None,
     ) -> None:
         self.number = number
         self.trader = trader
@@ -45,11 +47,20 @@ class Order:
         self.time_in_force = time_in_force
         self.expire = expire
         self.account = account
+        self.conditions = conditions
+        self.is_dormant = conditions is not None and conditions.trigger is not None
+        self.hidden = 0  # Of its lots, while an iceberg is in a queue.
         self.filled_lots = 0
         self.arrival = 0  # Orders its time priority against any order of the shard.
         self.level: Level | None = None
         self.ahead: Order | None = None
         self.behind: Order | None = None
+
+    def shown(self) -> int:
+        return self.lots - self.hidden
+
+    def peak(self) -> int:
+        return 0 if self.conditions is None else self.conditions.peak
 
 
 class Level:
@@ -57,9 +68,13 @@ class Level:
 
     def __init__(self, price: int) -> None:
         self.price = price
-        self.lots = 0
+        self.lots = 0  # Those that are shown.
+        self.hidden = 0
         self.first: Order | None = None
         self.last: Order | None = None
+
+    def all_lots(self) -> int:
+        return self.lots + self.hidden
 
     def front(self) -> Order:
         assert self.first is not None, "an empty level was left in a book"
@@ -114,8 +129,7 @@ class BookSide:
         level = self._by_price.get(price)
         return 0 if level is None else level.lots
 
-    def add(self, order: Order) -> None:
-        price = order.price
+    def add(self, order: Order, price: int | None) -> None:
         if price is None:
             self.on_open.append(order)
             return
@@ -155,6 +169,8 @@ class BookLeg:
     def __init__(self, book: Book, ratio: int) -> None:
         self.book = book
         self.ratio = ratio
+        self.sign = BUY if ratio > 0 else SELL
+        self.lots = abs(ratio)
 
 
 class Book:
@@ -165,14 +181,26 @@ class Book:
         self.bids = BookSide(BUY)
         self.offers = BookSide(SELL)
         self.resting = 0
+        # Stop orders, by trigger. A buy stop wakes as prices rise, so the lowest is first.
+        self.buy_stops = BookSide(SELL)
+        self.sell_stops = BookSide(BUY)
         self.phase = Phase.CLOSED
         self.strategies: list[Book] = []  # Every strategy that holds this outright.
         self.implying: list[Book] = []  # Those of them that imply out and hold an order.
+        self.watching: list[Book] = []  # Those that imply only in, and hold an order.
+        self.watching_in_ratio: list[Book] = []  # Of those, the ones that take several lots.
+        self.underlying: Book | None = None
+        self.is_listed = False
+        self.creator = ""
         self.halted = False
         self.is_ended = False  # By a final price. It has expired by the time of any snapshot.
         self.awaits_opening = False
         self.reference_price: int | None = None
         self.traded_price: int | None = None
+        self.settlement_price: int | None = None
+        self.volatility: int | None = None
+        self.requested_ns = 0
+        self.requested_lots = 0
         self.limit_width: int | None = None
         self.limit_low: int | None = None
         self.limit_high: int | None = None
@@ -193,31 +221,90 @@ class Book:
         """Today's last trade between two outright orders, else the reference price."""
         return self.reference_price if self.traded_price is None else self.traded_price
 
+    def base_price(self) -> int | None:
+        """What a strategy's price is counted from; None while a settlement price is lacking."""
+        base = 0
+        if self.instrument.against_settlement:
+            for leg in self.legs:
+                if leg.book.settlement_price is None:
+                    return None
+                base += leg.ratio * leg.book.settlement_price
+        return base
+
+    def leg_sign(self, outright: Book) -> int:
+        for leg in self.legs:
+            if leg.book is outright:
+                return leg.sign
+        raise AssertionError(f"{outright.symbol} is no leg of {self.symbol}")
+
+    def is_cabinet(self, price: int) -> bool:
+        lowest = self.instrument.minimum_price
+        return price == 0 and lowest is not None and lowest > 0
+
     def orders(self) -> list[Order]:
+        """Those that rest."""
         return self.bids.orders() + self.offers.orders()
 
+    def all_orders(self) -> list[Order]:
+        return self.orders() + self.buy_stops.orders() + self.sell_stops.orders()
+
     def add(self, order: Order) -> None:
-        self.side(order.sign).add(order)
+        conditions = order.conditions
+        if conditions is not None and order.is_dormant:
+            self._stops(order).add(order, conditions.trigger)
+            return
+        self.side(order.sign).add(order, order.price)
+        if conditions is not None and conditions.peak:
+            self.hide(order, max(0, order.lots - conditions.peak))
         self.resting += 1
-        if self.resting == 1 and self.instrument.implied is Implied.BOTH:
-            for leg in self.legs:
-                leg.book.implying.append(self)
+        if self.resting == 1 and self.legs:
+            for followers in self._followers():
+                followers.append(self)
 
     def remove(self, order: Order) -> None:
         """Take an order out of its queue, if it is in one."""
         level = order.level
         if level is None:
             return
+        if order.is_dormant:
+            self._stops(order).remove(order, level)
+            return
+        if order.hidden:
+            self.hide(order, 0)
         self.side(order.sign).remove(order, level)
         self.resting -= 1
-        if self.resting == 0 and self.instrument.implied is Implied.BOTH:
-            for leg in self.legs:
-                leg.book.implying.remove(self)
+        if self.resting == 0 and self.legs:
+            for followers in self._followers():
+                followers.remove(self)
 
     def reduce(self, order: Order, lots: int) -> None:
-        """Take `lots` off an order, which keeps its place while any are left."""
+        """Take `lots` off an order, those shown first. It keeps its place while any are left."""
         order.lots -= lots
         if order.level is not None:
             order.level.lots -= lots
+            if order.hidden > order.lots:
+                self.hide(order, order.lots)
             if order.lots == 0:
                 self.remove(order)
+
+    def decrease(self, order: Order, lots: int) -> None:
+        """At its trader's wish, which takes hidden lots first."""
+        self.hide(order, max(0, order.hidden - lots))
+        self.reduce(order, lots)
+
+    def hide(self, order: Order, lots: int) -> None:
+        if order.level is not None:
+            order.level.hidden += lots - order.hidden
+            order.level.lots -= lots - order.hidden
+            order.hidden = lots
+
+    def _stops(self, order: Order) -> BookSide:
+        return self.buy_stops if order.sign == BUY else self.sell_stops
+
+    def _followers(self) -> list[list[Book]]:
+        """Its legs' lists of the strategies that their orders concern."""
+        implied = self.instrument.implied
+        if implied is not Implied.IN:
+            return [leg.book.implying for leg in self.legs if implied is Implied.BOTH]
+        in_ratio = [leg.book.watching_in_ratio for leg in self.legs if leg.lots > 1]
+        return [leg.book.watching for leg in self.legs] + in_ratio

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from zaraba.books.book import Book, BookLeg, Order, side_of, sign_of
+from zaraba.messages.commands import SettlementPrice
 from zaraba.messages.events import Instrument
 from zaraba.messages.snapshots import SavedBook, SavedBooks, SavedOrder
+from zaraba.messages.values import Method, PriceKind
 
 
 class Books:
@@ -19,14 +21,20 @@ class Books:
             book.instrument = instrument
             return book
         legs = [BookLeg(self.by_symbol[leg.instrument], leg.ratio) for leg in instrument.legs]
-        book = self.by_symbol[instrument.symbol] = Book(instrument, legs)
-        for leg in legs:
-            leg.book.strategies.append(book)
+        book = Book(instrument, legs)
+        book.underlying = self.by_symbol.get(instrument.underlying)
+        self.adopt(book)
         return book
+
+    def adopt(self, book: Book) -> None:
+        self.by_symbol[book.symbol] = book
+        book.is_listed = True
+        for leg in book.legs:
+            leg.book.strategies.append(book)
 
     def delist(self, symbol: str) -> None:
         book = self.by_symbol.pop(symbol)
-        assert book.resting == 0, f"{symbol} was delisted with orders in it"
+        assert not book.all_orders(), f"{symbol} was delisted with orders in it"
         for leg in book.legs:
             leg.book.strategies.remove(book)
 
@@ -36,8 +44,19 @@ class Books:
         order.arrival = self._arrivals
         order.book.add(order)
 
+    def note_settlement(self, kind: PriceKind, prices: list[SettlementPrice]) -> list[Book]:
+        """Returns the books that have a new previous settlement price."""
+        noted = []
+        for found in prices if kind is PriceKind.DAILY else []:
+            book = self.by_symbol.get(found.instrument)
+            # A leg price will do to mark a position, but nothing may be built on it.
+            if book is not None and found.method is not Method.LEG_TRADE:
+                book.settlement_price, book.volatility = found.price, found.volatility
+                noted.append(book)
+        return noted
+
     def save(self) -> SavedBooks:
-        orders = [order for book in self.by_symbol.values() for order in book.orders()]
+        orders = [order for book in self.by_symbol.values() for order in book.all_orders()]
         orders.sort(key=lambda order: order.arrival)
         return SavedBooks(
             [_saved_book(book) for book in self.by_symbol.values()],
@@ -57,6 +76,11 @@ class Books:
             book.limit_high = state.limit_high
             book.indicative_price = state.indicative_price
             book.indicative_lots = state.indicative_lots
+            book.settlement_price = state.settlement_price
+            book.volatility = state.volatility
+            book.creator = state.creator
+            book.requested_ns = state.requested_ns
+            book.requested_lots = state.requested_lots
         return [self._restore_order(order) for order in saved.orders]
 
     def _restore_order(self, saved: SavedOrder) -> Order:
@@ -71,9 +95,12 @@ class Books:
             saved.time_in_force,
             saved.expire,
             saved.account,
+            saved.conditions,
         )
         order.filled_lots = saved.filled_lots
+        order.is_dormant = saved.is_dormant
         self.queue(order)
+        order.book.hide(order, saved.hidden)
         return order
 
 
@@ -90,6 +117,11 @@ def _saved_book(book: Book) -> SavedBook:
         book.limit_high,
         book.indicative_price,
         book.indicative_lots,
+        book.settlement_price,
+        book.volatility,
+        book.creator,
+        book.requested_ns,
+        book.requested_lots,
     )
 
 
@@ -106,4 +138,7 @@ def _saved_order(order: Order) -> SavedOrder:
         order.time_in_force,
         order.expire,
         order.account,
+        order.conditions,
+        order.hidden,
+        order.is_dormant,
     )

@@ -13,8 +13,11 @@ from zaraba.messages.events import (
     OrderAccepted,
     OrderCancelled,
     OrderHandedOver,
+    OrderRefilled,
     OrderRevised,
+    OrderTriggered,
     PhaseChanged,
+    PricesSettled,
     ReferenceSet,
     Traded,
 )
@@ -33,7 +36,7 @@ class Mirror:
             self.orders[order.trader, order.order_id] = order
 
     def take_changed(self) -> list[Book]:
-        """The books whose orders or phase have changed since the last call."""
+        """The books whose orders, phase or prices have changed since the last call."""
         changed = list(self._changed.values())
         self._changed.clear()
         return changed
@@ -50,6 +53,12 @@ class Mirror:
                 self._fill(fill)
         elif isinstance(event, OrderHandedOver):
             self._rename((event.previous_trader, event.previous_id), event.trader, event.order_id)
+        elif isinstance(event, (OrderRefilled, OrderTriggered)):
+            order = self.orders[event.trader, event.order_id]
+            self._changed[event.instrument] = order.book
+            order.book.remove(order)
+            order.is_dormant = False
+            self.books.queue(order)
         else:
             self._apply_to_books(event)
 
@@ -59,7 +68,13 @@ class Mirror:
             book.indicative_price = event.price
             book.indicative_lots = event.lots
         elif isinstance(event, ReferenceSet):
-            self.books.by_symbol[event.instrument].reference_price = event.price
+            book = self._changed[event.instrument] = self.books.by_symbol[event.instrument]
+            book.reference_price = event.price
+            if event.by_operator:
+                book.settlement_price = event.price
+        elif isinstance(event, PricesSettled):
+            for book in self.books.note_settlement(event.kind, event.prices):
+                self._changed[book.symbol] = book
         elif isinstance(event, PhaseChanged):
             for symbol in event.instruments:
                 book = self._changed[symbol] = self.books.by_symbol[symbol]
@@ -82,6 +97,7 @@ class Mirror:
             event.time_in_force,
             event.expire,
             event.account,
+            event.conditions,
         )
         self.orders[event.trader, event.order_id] = order
         self.books.queue(order)
@@ -90,10 +106,11 @@ class Mirror:
         if event.previous_id:
             self._rename((event.trader, event.previous_id), event.trader, event.order_id)
         order = self.orders[event.trader, event.order_id]
-        if event.keeps_priority:
-            self._reduce(order, order.lots - event.lots)
-            return
         self._changed[event.instrument] = order.book
+        order.expire = event.expire or order.expire
+        if event.keeps_priority:
+            order.book.decrease(order, order.lots - event.lots)
+            return
         order.book.remove(order)
         order.lots = event.lots
         order.price = event.price

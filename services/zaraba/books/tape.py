@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from zaraba.messages.events import DayFigures, Fill
-from zaraba.messages.values import Liquidity, TradeKind
+from zaraba.messages.values import Liquidity, Side, TradeKind
 from zaraba.rulebook.instruments import is_strategy
 
 
@@ -19,16 +19,22 @@ class Print(NamedTuple):
 def prints_of(trade_kind: TradeKind, fills: list[Fill]) -> list[Print]:
     if trade_kind is TradeKind.CORRECTION:  # It is not posted (TFX Article 13).
         return []
-    first_fills = {}
+    prices: dict[str, int] = {}
+    lots: dict[tuple[str, Side], int] = {}
     for fill in fills:
-        if fill.instrument not in first_fills:
-            first_fills[fill.instrument] = fill
+        prices.setdefault(fill.instrument, fill.price)
+        lots[fill.instrument, fill.side] = lots.get((fill.instrument, fill.side), 0) + fill.lots
     kind = "leg" if trade_kind is TradeKind.STRATEGY else trade_kind.value
     if trade_kind is TradeKind.OUTRIGHT:
         kind = "auction" if fills[0].liquidity is Liquidity.AUCTION else "outright"
     return [
-        Print(symbol, fill.lots, fill.price, "strategy" if is_strategy(symbol) else kind)
-        for symbol, fill in first_fills.items()
+        Print(
+            symbol,
+            max(lots.get((symbol, Side.BUY), 0), lots.get((symbol, Side.SELL), 0)),
+            price,
+            "strategy" if is_strategy(symbol) and kind != "block" else kind,
+        )
+        for symbol, price in prices.items()
     ]
 
 
@@ -38,7 +44,11 @@ def no_figures(symbol: str) -> DayFigures:
 
 def add_print(day: DayFigures, printed: Print) -> None:
     day.lots += printed.lots
-    if printed.kind not in ("leg", "block"):  # Those prices were assigned or agreed, not bid.
+    if printed.kind not in (
+        "leg",
+        "block",
+        "cabinet",
+    ):  # Those prices were assigned or agreed, not bid.
         price = printed.price
         day.first = price if day.first is None else day.first
         day.high = price if day.high is None else max(day.high, price)

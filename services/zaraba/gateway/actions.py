@@ -11,6 +11,7 @@ from zaraba.messages import commands as c
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.members import check_name
+from zaraba.rulebook.numbers import parse_lots
 from zaraba.rulebook.times import parse_minute
 from zaraba.rulebook.venue import EVERY_CONTRACT, Venue
 
@@ -77,6 +78,17 @@ def _intraday(request: Request) -> Routed:
     return request.venue.shards, c.RequestIntradayPrices(*request.header)
 
 
+def _create_strategy(request: Request) -> Routed:
+    contract, symbol = request.instrument()
+    return [contract.shard], c.CreateStrategy(*request.header, request.trader(), symbol)
+
+
+def _request_quote(request: Request) -> Routed:
+    (contract, symbol), qty = request.instrument(), request.fields.get("qty")
+    lots = parse_lots(qty) if qty else None
+    return [contract.shard], c.RequestQuote(*request.header, request.trader(), symbol, lots)
+
+
 ACTIONS: dict[str, Callable[[Request], Routed]] = {
     "reference": _reference,
     "halt": _halt,
@@ -88,6 +100,8 @@ ACTIONS: dict[str, Callable[[Request], Routed]] = {
     "holiday": _holiday,
     "hours": _hours,
     "intraday": _intraday,
+    "create_strategy": _create_strategy,
+    "request_quote": _request_quote,
     **CLEARING_ACTIONS,
 }
 _STANDING = (

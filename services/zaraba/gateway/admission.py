@@ -8,14 +8,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from zaraba.gateway.fields import Fields, choice, optional_price, read_date, required
-from zaraba.messages.commands import CancelOrder, NewOrder, ReviseOrder
-from zaraba.messages.values import Account, Reason, Side, TimeInForce
+from zaraba.gateway.fields import Fields, choice, optional_price, read_date, read_flag, required
+from zaraba.messages.commands import CancelOrder, Conditions, NewOrder, ReviseOrder
+from zaraba.messages.values import Account, OrderType, Reason, SelfMatch, Side, TimeInForce
 from zaraba.rulebook.errors import Refusal, quoted, unknown_order
-from zaraba.rulebook.instruments import read_symbol
 from zaraba.rulebook.members import check_name, check_trader
 from zaraba.rulebook.numbers import parse_lots
 from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.symbols import read_symbol
 from zaraba.rulebook.venue import Venue
 
 OrderCommand = NewOrder | ReviseOrder | CancelOrder
@@ -26,8 +26,9 @@ ORDER_ACTIONS: Final = ("new", "revise", "cancel")
 _SIDES: Final = {"buy": Side.BUY, "sell": Side.SELL, "b": Side.BUY, "s": Side.SELL}
 _TIMES_IN_FORCE: Final = {"": TimeInForce.DAY} | {tif.value: tif for tif in TimeInForce}
 _ACCOUNTS: Final = {"": Account.HOUSE} | {account.value: account for account in Account}
-# Ignoring one of these would enter an order other than the one that was asked for.
-UNSUPPORTED_FIELDS: Final = ("min_qty", "type", "trigger", "oco")
+_TYPES: Final = {"": OrderType.ORDINARY, "mm": OrderType.MM}
+_SELF_MATCHES: Final = {"": SelfMatch.ALLOW} | {wish.value: wish for wish in SelfMatch}
+CONDITIONS: Final = ("min_qty", "trigger", "display_qty", "post_only", "self_match", "type", "oco")
 _SYMBOLS_KEPT: Final = 10_000
 
 
@@ -40,28 +41,30 @@ class Admission:
     def admit(
         self, action: str, fields: Fields, time_ns: int, request: str
     ) -> tuple[str, OrderCommand]:
-        """The shard and the command for one of ORDER_ACTIONS. Raises Refusal."""
+        """The shard and the command for one of ORDER_ACTIONS or a BatchKind. Raises Refusal."""
         trader = check_trader(fields.get("trader", ""))
         order_id = check_name(fields.get("id", ""), "id")
-        if action == "new":
-            return self._new(fields, time_ns, request, trader, order_id)
+        if action == "new" or action == "quote" or action == "contingent":
+            return self._new(fields, time_ns, request, trader, order_id, action == "quote")
         contract, symbol = self._symbol(fields.get("instrument") or self._find(trader, order_id))
         if action == "cancel":
             return contract.shard, CancelOrder(time_ns, request, trader, order_id, symbol)
-        _check_supported(fields)
-        if fields.get("expire"):
-            raise Refusal(Reason.UNSUPPORTED, "An expiry date cannot be revised. Leave it empty.")
-        quantity = fields.get("qty")
+        if not fields.keys().isdisjoint(CONDITIONS) and (given := _given(fields)):
+            cure = "Leave it empty, or cancel the order and enter a new one."
+            raise Refusal(Reason.UNSUPPORTED, f"An order's {given[0]} cannot be revised. {cure}")
+        quantity, expire = fields.get("qty"), fields.get("expire")
         lots = parse_lots(quantity) if quantity else None
         price = optional_price(fields, "price", contract)
-        return contract.shard, ReviseOrder(time_ns, request, trader, order_id, symbol, lots, price)
+        revision = ReviseOrder(time_ns, request, trader, order_id, symbol, lots, price)
+        revision.expire = read_date(expire, "expiry") if expire else None
+        return contract.shard, revision
 
     def _new(
-        self, fields: Fields, time_ns: int, request: str, trader: str, order_id: str
+        self, fields: Fields, time_ns: int, request: str, trader: str, order_id: str, is_quote: bool
     ) -> tuple[str, OrderCommand]:
         contract, symbol = self._symbol(fields.get("instrument", ""))
-        _check_supported(fields)
-        expire = fields.get("expire")
+        expire, quantity = fields.get("expire"), fields.get("qty", "")
+        is_plain = not is_quote and (fields.keys().isdisjoint(CONDITIONS) or not _given(fields))
         return contract.shard, NewOrder(
             time_ns,
             request,
@@ -69,12 +72,13 @@ class Admission:
             order_id,
             symbol,
             read_side(required(fields, "side")),
-            parse_lots(fields.get("qty", "")),
+            0 if is_quote and quantity == "0" else parse_lots(quantity),
             optional_price(fields, "price", contract),
             choice(fields.get("tif", ""), "tif", _TIMES_IN_FORCE, Reason.UNSUPPORTED),
             read_date(expire, "expiry") if expire else None,
             read_account(fields),
             give_up=check_name(fields["give_up"], "give_up") if fields.get("give_up") else "",
+            conditions=None if is_plain else _conditions(fields, contract, is_quote),
         )
 
     def _find(self, trader: str, order_id: str) -> str:
@@ -105,9 +109,20 @@ def read_side(text: str) -> Side:
     return choice(text, "side", _SIDES, Reason.INVALID)
 
 
-def _check_supported(fields: Fields) -> None:
-    for name in UNSUPPORTED_FIELDS:
-        if fields.get(name):
-            raise Refusal(
-                Reason.UNSUPPORTED, f"Orders with {name} are not offered. Leave it empty."
-            )
+def _given(fields: Fields) -> list[str]:
+    return [name for name in CONDITIONS if fields.get(name)]
+
+
+def _conditions(fields: Fields, contract: Contract, is_quote: bool) -> Conditions:
+    if fields.get("oco"):
+        raise Refusal(Reason.UNSUPPORTED, "Orders with oco are not offered. Leave it empty.")
+    least, peak = fields.get("min_qty"), fields.get("display_qty")
+    kind = choice(fields.get("type", ""), "type", _TYPES, Reason.UNSUPPORTED)
+    return Conditions(
+        parse_lots(least) if least else 0,
+        optional_price(fields, "trigger", contract),
+        parse_lots(peak) if peak else 0,
+        read_flag(fields, "post_only"),
+        choice(fields.get("self_match", ""), "self_match", _SELF_MATCHES, Reason.INVALID),
+        OrderType.QUOTE if is_quote else kind,
+    )

@@ -27,7 +27,15 @@ from zaraba.rulebook.times import format_time
 PAGE = 1_000
 MAX_UNSAVED_NOTES = 100_000  # Held in memory while the database is away.
 MAX_RECORD_ROWS = 200_000
-ORDER_RECORD_KINDS = ("accepted", "revised", "filled", "cancelled", "taken_over", "invalidated")
+ORDER_RECORD_KINDS = (
+    "accepted",
+    "revised",
+    "triggered",
+    "filled",
+    "cancelled",
+    "taken_over",
+    "invalidated",
+)
 _REPORT = TypeAdapter(Report)
 logger = logging.getLogger(__name__)
 
@@ -195,8 +203,9 @@ def _sentence(report: Report) -> str:
         f"{order.tif}, {order.account}"
     )
     notes = [
+        order.trigger is not None and f"trigger {order.trigger}",
         order.cancel_cause,
         report.previous_id and f"was {report.previous_id}",
         f"order {order.number}",
     ]
-    return "; ".join([terms, *filter(None, notes)])
+    return "; ".join([terms, *(note for note in notes if isinstance(note, str) and note)])

@@ -19,9 +19,10 @@ class Action(NamedTuple):
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     roles: tuple[str, ...] = OPERATOR
+    folder: str = "clearing"  # Of its route, if it is a member's.
 
     def path(self, name: str) -> str:
-        return f"/admin/{name}" if self.roles == OPERATOR else f"/clearing/{name}"
+        return f"/admin/{name}" if self.roles == OPERATOR else f"/{self.folder}/{name}"
 
 
 REPORTS = ("market", "prices", "statement", "cash", "margin", "positions", "orders")
@@ -106,6 +107,22 @@ ACTIONS = {
         ("member", "instrument"),
     ),
     "allow_blocks": Action("undo a stop_blocks", "--member BETA", (), ("member", "instrument")),
+    "create_strategy": Action(
+        "open a strategy market",
+        "EY:butterfly:2703/2706/2709 --login ALPHA.1",
+        ("instrument",),
+        (),
+        _TRADING,
+        "trading",
+    ),
+    "request_quote": Action(
+        "ask the market for prices",
+        "EYO-2703-C-99.250 --qty 500 --login ALPHA.1",
+        ("instrument",),
+        ("qty",),
+        _TRADING,
+        "trading",
+    ),
     "register": Action(
         "agree to give up to a member",
         "BETA --login ALPHA.MASTER",

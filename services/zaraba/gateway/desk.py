@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from zaraba.api import OrderResult, Role, Trader
+from zaraba.api import BatchResult, OrderResult, Role, Trader
 from zaraba.gateway.admission import Admission, OrderCommand, read_side
 from zaraba.gateway.audit import Audit
+from zaraba.gateway.batches import batch_of, batch_result, order_result
 from zaraba.gateway.dispatch import Dispatcher, ShardRefusal, new_request
 from zaraba.gateway.fields import Fields
 from zaraba.gateway.market import Market
@@ -21,9 +22,9 @@ from zaraba.gateway.rights import (
     require_role,
     require_size,
 )
-from zaraba.messages.commands import CancelOrder, PullOrders
+from zaraba.messages.commands import CancelOrder, NewOrder, PullOrders
 from zaraba.messages.events import OrdersPulled
-from zaraba.messages.values import Reason
+from zaraba.messages.values import BatchKind, OrderType, Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments import contract_code
 from zaraba.rulebook.members import check_name
@@ -52,10 +53,17 @@ class Desk:
         with self.noting_refusal(login, action, fields):
             shard, command = self.admit(login, action, fields, new_request())
             (answer,) = await self._dispatcher.ask([shard], command)
-        first = answer.reports[0].order
-        assert first is not None, "an order was answered with no report"
-        own = [r for r in answer.reports if r.order and r.order.number == first.number]
-        return OrderResult(own[-1].order or first, [report.fill for report in own if report.fill])
+        return order_result(answer.reports)
+
+    async def batch(
+        self, login: Trader, kind: BatchKind, rows: Sequence[Fields]
+    ) -> list[BatchResult]:
+        name = new_request()
+        with self.noting_refusal(login, f"{kind} batch", {}):
+            admitted = [self.admit(login, kind, row, f"{name}/{n}") for n, row in enumerate(rows)]
+            shard, batch = batch_of(kind, admitted, name)
+            (answer,) = await self._dispatcher.ask([shard], batch)
+        return [batch_result(item, answer.reports) for _, item in admitted]
 
     async def pull(self, login: Trader, fields: Fields, order_ids: Sequence[str] = ()) -> int:
         with self.noting_refusal(login, "pull", fields):
@@ -80,9 +88,14 @@ class Desk:
         self._dispatcher.check_available()
         if self._admission.venue is not self._market.venue:
             self._admission = Admission(self._market.venue, self._market.locate)
-        shard, command = self._admission.admit(
-            action, {**fields, "trader": owner}, self._now_ns(), request
-        )
+        names = {
+            "trader": owner,
+            "instrument": self._market.symbol_for(fields.get("instrument", "")),
+        }
+        shard, command = self._admission.admit(action, {**fields, **names}, self._now_ns(), request)
+        terms = command.conditions if isinstance(command, NewOrder) else None
+        if terms is not None and terms.order_type is not OrderType.ORDINARY:
+            require_role(login, (Role.MARKET_MAKER,))
         if not isinstance(command, CancelOrder):
             require_contract(login, contract_code(command.instrument))
             require_size(login, command.lots or 0)

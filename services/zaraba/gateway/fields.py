@@ -33,6 +33,13 @@ def choice(text: str, name: str, options: Mapping[str, Choice], reason: Reason) 
     return found
 
 
+def read_flag(fields: Fields, name: str) -> bool:
+    text = fields.get(name, "")
+    if text.lower() not in ("", "true", "false"):
+        raise Refusal(Reason.INVALID, f"The {name} {quoted(text)} is neither true nor false.")
+    return text.lower() == "true"
+
+
 def read_price(text: str, contract: Contract) -> int:
     return parse_price(text, contract.decimals, contract.finest_tick)
 

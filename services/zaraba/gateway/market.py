@@ -15,8 +15,9 @@ from zaraba.gateway.view import ShardView
 from zaraba.messages.commands import Selection
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
-from zaraba.rulebook.instruments import month_code, price_decimal, read_symbol
+from zaraba.rulebook.instruments import month_code, price_decimal
 from zaraba.rulebook.months import month_number
+from zaraba.rulebook.symbols import REFERENCE_LENGTH, market_reference, read_symbol
 from zaraba.rulebook.venue import Venue
 
 _OPTION_CLASSES = {"": "", "c": "C", "call": "C", "p": "P", "put": "P"}
@@ -60,8 +61,16 @@ class Market:
                 if any(selects(selection, book) for selection in selections):
                     yield book
 
+    def symbol_for(self, text: str) -> str:
+        """The symbol of a listed market reference; any other text as it is."""
+        if len(text) != REFERENCE_LENGTH or not text.isalnum():
+            return text
+        return next(
+            (b.symbol for b in self.books(Selection()) if market_reference(b.symbol) == text), text
+        )
+
     def book(self, text: str) -> Book:
-        contract, symbol = read_symbol(self.venue, text)
+        contract, symbol = read_symbol(self.venue, self.symbol_for(text))
         book = self.views[contract.shard].mirror.books.by_symbol.get(symbol)
         if book is None:
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"{quoted(symbol)} is not listed.")
@@ -117,4 +126,5 @@ def describe_instrument(book: Book) -> api.Instrument:
         instrument.currency,
         instrument.last_trading_day,
         book.phase,
+        market_reference(book.symbol),
     )

@@ -35,13 +35,19 @@ class MarketData:
     def before(self, event: e.Event) -> None:
         if isinstance(event, e.OrderAccepted):
             self._touch(event.instrument, sign_of(event.side), event.price)
-        elif isinstance(event, e.OrderCancelled):
+        elif isinstance(event, e.OrderCancelled | e.OrderRefilled | e.OrderTriggered):
             self._touch_order(event.trader, event.order_id)
         elif isinstance(event, e.OrderRevised):
             sign = self._touch_order(event.trader, event.previous_id or event.order_id)
             self._touch(event.instrument, sign, event.price)
         elif isinstance(event, e.Traded):
             self._note_trade(event)
+        else:
+            self._note_news(event)
+
+    def _note_news(self, event: e.Event) -> None:
+        if isinstance(event, e.QuoteRequested):
+            self._update(event.instrument).quote_requests.append(event.lots)
         elif isinstance(event, e.IndicativePrice | e.ReferenceSet):
             self._new_status.add(event.instrument)
         elif isinstance(event, e.PhaseChanged):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
+from contextlib import nullcontext
 
 from zaraba.api import Role, Trader
 from zaraba.gateway import catalogue
@@ -23,10 +24,10 @@ from zaraba.messages.events import ActionApplied
 from zaraba.messages.values import Reason
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal
-from zaraba.rulebook.instruments import read_symbol
 from zaraba.rulebook.loading import rulebook_from
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.numbers import parse_lots
+from zaraba.rulebook.symbols import read_symbol
 from zaraba.rulebook.venue import check_change
 
 # Starts the services of whichever of these shards are not running.
@@ -61,7 +62,8 @@ class Operations:
         asked = " ".join([action, *(f"{name}={value}" for name, value in fields.items())])
         outcome = "failed"
         try:
-            async with self._one_at_a_time:
+            # A standing action must not slip between a new shard's start and its catching up.
+            async with self._one_at_a_time if is_standing(action, fields) else nullcontext():
                 request = Request(self._market.venue, fields, self._now_ns(), new_request())
                 answers = await self._dispatcher.gather(*ACTIONS[action](request))
                 check_answer(event := deciding_answer(action, [answer.event for answer in answers]))
@@ -88,10 +90,11 @@ class Operations:
         if Role.OPERATOR in roles:
             return fields
         self._rates.spend(login)
+        if action in ("block", "create_strategy", "request_quote"):
+            symbol = self._market.symbol_for(fields.get("instrument", ""))
+            require_contract(login, read_symbol(self._market.venue, symbol)[0].code)
+            fields = {**fields, "instrument": symbol}
         if action == "block":
-            require_contract(
-                login, read_symbol(self._market.venue, fields.get("instrument", ""))[0].code
-            )
             require_size(login, parse_lots(fields.get("qty", "")))
         for_any_desk = action == "give_up" and login.role in (Role.MASTER, Role.CLEARING)
         return {**fields, "trader": login.member if for_any_desk else login.name}

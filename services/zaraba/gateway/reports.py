@@ -12,7 +12,7 @@ from zaraba.books.mirror import Mirror
 from zaraba.gateway.rights import WHOLE_MEMBER
 from zaraba.messages import events as e
 from zaraba.messages.values import Liquidity, TimeInForce
-from zaraba.rulebook.instruments import price_decimal
+from zaraba.rulebook.instruments import contract_code, price_decimal
 from zaraba.rulebook.numbers import format_price, nearest_tick
 from zaraba.rulebook.times import format_time
 
@@ -49,6 +49,9 @@ class Reporter:
         if isinstance(event, e.OrderAccepted):
             order = self.describe(orders[event.trader, event.order_id])
             return [api.Report("accepted", *head, event.trader, event.request, order)]
+        if isinstance(event, e.OrderTriggered):
+            order = self.describe(orders[event.trader, event.order_id])
+            return [api.Report("triggered", *head, event.trader, "", order)]
         if isinstance(event, e.OrderRevised):
             order = self.describe(orders[event.trader, event.order_id])
             return [
@@ -86,7 +89,7 @@ class Reporter:
 
     def describe(self, order: Order) -> api.Order:
         instrument = order.book.instrument
-        return api.Order(
+        plain = api.Order(
             order.order_id,
             order.trader,
             f"{self._shard}.{order.number}",
@@ -102,11 +105,21 @@ class Reporter:
             order.account,
             "open" if order.lots else "filled",
         )
+        if (terms := order.conditions) is None:
+            return plain
+        return replace(
+            plain,
+            min_qty=terms.min_lots or None,
+            trigger=None if terms.trigger is None else price_decimal(instrument, terms.trigger),
+            is_dormant=order.is_dormant,
+            display_qty=terms.peak or None,
+            post_only=terms.post_only,
+            self_match=terms.self_match,
+            type=terms.order_type,
+        )
 
     def describe_notice(self, notice: e.Notice) -> api.Notice:
-        price = price_decimal(
-            self._mirror.books.by_symbol[notice.instrument].instrument, notice.price
-        )
+        price = self._price(notice)
         names = (
             f"{self._shard}.{notice.trade_number}",
             notice.trader,
@@ -194,8 +207,13 @@ class Reporter:
             ),
         )
 
-    def _price(self, fill: e.Fill) -> Decimal:
-        return price_decimal(self._mirror.books.by_symbol[fill.instrument].instrument, fill.price)
+    def _price(self, of: e.Fill | e.Notice) -> Decimal:
+        """An evening's trade can outlast its strategy market. Its contract has the same unit."""
+        books, code = self._mirror.books.by_symbol, contract_code(of.instrument)
+        book = books.get(of.instrument) or next(
+            b for b in books.values() if b.instrument.contract == code
+        )
+        return price_decimal(book.instrument, of.price)
 
     def _average_price(self, order: Order) -> Decimal:
         instrument, finer = order.book.instrument, 10**_AVERAGE_DECIMALS

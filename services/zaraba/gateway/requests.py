@@ -9,9 +9,9 @@ from zaraba.gateway.fields import Fields, read_date, required
 from zaraba.messages.commands import Command
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
-from zaraba.rulebook.instruments import read_symbol
 from zaraba.rulebook.members import check_name, check_trader
 from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.symbols import read_symbol
 from zaraba.rulebook.venue import EVERY_CONTRACT, Venue
 
 Routed = tuple[list[str], Command]  # The shards that it concerns, and the command.

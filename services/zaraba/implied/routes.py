@@ -5,113 +5,131 @@ The shard trades on these and the implied-price service publishes them, so both 
 
 from __future__ import annotations
 
-from zaraba.books.book import BUY, Book, BookLeg, Level
+from typing import Final
+
+from zaraba.books.book import BUY, Book, Level
 from zaraba.messages.values import Implied, Phase
+
+NO_PRICE: Final = 1 << 61
 
 
 class Route:
     """An implied order in `book`, made through `strategy` from the best level of each parent."""
 
     def __init__(
-        self, book: Book, sign: int, price: int, strategy: Book, parents: list[Level]
+        self,
+        book: Book,
+        sign: int,
+        price: int,
+        strategy: Book,
+        parents: list[Level],
+        ratios: list[int],
     ) -> None:
         self.book = book
         self.sign = sign
         self.price = price
         self.strategy = strategy
         self.parents = parents
+        self.ratios = ratios  # The lots of each parent that go into one of its own.
 
     def lots(self) -> int:
-        return min([level.lots for level in self.parents])
+        return min([level.lots // self.ratios[n] for n, level in enumerate(self.parents)])
 
     def front_lots(self) -> int:
-        """As much as one execution can take: the parents' first orders only."""
-        return min([level.front().lots for level in self.parents])
+        """As much as one execution takes: the parents' first orders, or else a single lot."""
+        fronts = [level.front().shown() // self.ratios[n] for n, level in enumerate(self.parents)]
+        return max(1, min(fronts))
 
     def newest_arrival(self) -> int:
         return max([level.front().arrival for level in self.parents])
 
-    def goes_before(self, other: Route) -> bool:
-        if self.price != other.price:
-            return self.price > other.price if self.sign == BUY else self.price < other.price
-        return self.newest_arrival() < other.newest_arrival()
 
-
-def best_route(book: Book, sign: int) -> Route | None:
-    """The implied bid or offer of `book` that has priority."""
+def best_route(book: Book, sign: int, worst: int = NO_PRICE) -> Route | None:
+    """The implied bid or offer of `book` that has priority, unless it is worse than `worst`."""
     if book.legs:
-        return implied_in(book, sign)
+        price = implied_in_price(book, sign)
+        is_wanted = price != NO_PRICE and not _is_worse(sign, price, worst)
+        return _implied_in(book, sign, price) if is_wanted else None
     best: Route | None = None
     for strategy in book.implying:
-        route = implied_out(book, sign, strategy)
-        if route is not None and (best is None or route.goes_before(best)):
-            best = route
+        price = _implied_out_price(book, sign, strategy)
+        if price != NO_PRICE and not _is_worse(sign, price, worst):
+            route = _implied_out(book, sign, price, strategy)
+            if best is None or price != worst or route.newest_arrival() < best.newest_arrival():
+                best, worst = route, price
     return best
 
 
 def published_quote(book: Book, sign: int) -> tuple[int, int] | None:
     """The best implied price and its lots over all routes, if no explicit price betters it."""
-    best = best_route(book, sign)
     explicit = book.side(sign).best()
-    if best is None or (explicit is not None and sign * explicit.price > sign * best.price):
+    best = best_route(book, sign, NO_PRICE if explicit is None else explicit.price)
+    if best is None:
         return None
     if book.legs:
-        return best.price, best.lots()
-    routes = [implied_out(book, sign, strategy) for strategy in book.implying]
-    return best.price, sum([r.lots() for r in routes if r is not None and r.price == best.price])
+        return (best.price, best.lots()) if book.instrument.shows_implied_in else None
+    strategies = [s for s in book.implying if _implied_out_price(book, sign, s) == best.price]
+    return best.price, sum([_implied_out(book, sign, best.price, s).lots() for s in strategies])
 
 
-def implied_in(strategy: Book, sign: int) -> Route | None:
+def implied_in_price(strategy: Book, sign: int) -> int:
     """A strategy bid is bids in the legs that it buys and offers in those that it sells."""
     if strategy.instrument.implied is Implied.NONE or strategy.phase is not Phase.CONTINUOUS:
-        return None
+        return NO_PRICE
     price = 0
-    parents = []
     for leg in strategy.legs:
-        level = _best(leg.book, sign * leg.ratio)
-        if level is None:
-            return None
+        level = _best(leg.book, sign if leg.sign == BUY else -sign)
+        if level is None or level.lots < leg.lots:
+            return NO_PRICE
         price += leg.ratio * level.price
-        parents.append(level)
-    return Route(strategy, sign, price, strategy, parents)
+    base = strategy.base_price()
+    return NO_PRICE if base is None else price - base
 
 
-def implied_out(outright: Book, sign: int, strategy: Book) -> Route | None:
-    """A strategy order whose other legs can all trade is an order in the leg that is left."""
-    ratio = _leg_of(strategy, outright).ratio
-    strategy_sign = sign * ratio
+def _implied_in(strategy: Book, sign: int, price: int) -> Route:
+    parents = [leg.book.side(sign * leg.sign).levels[-1] for leg in strategy.legs]
+    return Route(strategy, sign, price, strategy, parents, [leg.lots for leg in strategy.legs])
+
+
+def _implied_out_price(outright: Book, sign: int, strategy: Book) -> int:
+    """An order in two legs, one of which can trade, is an order in the other."""
+    own, other = strategy.legs[0], strategy.legs[1]
+    if own.book is not outright:
+        own, other = other, own
+    strategy_sign = sign if own.sign == BUY else -sign
     level = _best(strategy, strategy_sign)
     if level is None or outright.phase is not Phase.CONTINUOUS:
-        return None
-    rest = level.price
-    parents = [level]
-    for leg in strategy.legs:
-        if leg.book is not outright:
-            level = _best(leg.book, -strategy_sign * leg.ratio)
-            if level is None:
-                return None
-            rest -= leg.ratio * level.price
-            parents.append(level)
-    price = _tradable(outright, sign, rest * ratio)
-    return None if price is None else Route(outright, sign, price, strategy, parents)
-
-
-def _tradable(outright: Book, sign: int, price: int) -> int | None:
-    """Move a price that the outright cannot trade at in the strategy order's favour."""
-    tick = outright.instrument.tick
-    price = price - price % tick if sign == BUY else price + -price % tick
-    lowest = outright.instrument.minimum_price
+        return NO_PRICE
+    beside = _best(other.book, -strategy_sign if other.sign == BUY else strategy_sign)
+    if beside is None:
+        return NO_PRICE
+    rest = level.price - beside.price if other.sign == BUY else level.price + beside.price
+    price = rest if own.sign == BUY else -rest
+    # A price that the outright cannot trade at moves in the strategy order's favour.
+    tick, lowest = outright.instrument.tick, outright.instrument.minimum_price
+    if tick != strategy.instrument.tick:
+        price = price - price % tick if sign == BUY else price + -price % tick
     if lowest is not None and price < lowest:
-        return None if sign == BUY else lowest
+        return NO_PRICE if sign == BUY else lowest
     return price
 
 
+def _implied_out(outright: Book, sign: int, price: int, strategy: Book) -> Route:
+    own, other = strategy.legs[0], strategy.legs[1]
+    if own.book is not outright:
+        own, other = other, own
+    sides = strategy.side(sign * own.sign), other.book.side(-sign * own.sign * other.sign)
+    return Route(
+        outright, sign, price, strategy, [sides[0].levels[-1], sides[1].levels[-1]], [1, 1]
+    )
+
+
+def _is_worse(sign: int, price: int, than: int) -> bool:
+    return than != NO_PRICE and (price < than if sign == BUY else price > than)
+
+
 def _best(book: Book, sign: int) -> Level | None:
-    return book.side(sign).best() if book.phase is Phase.CONTINUOUS else None
-
-
-def _leg_of(strategy: Book, outright: Book) -> BookLeg:
-    for leg in strategy.legs:
-        if leg.book is outright:
-            return leg
-    raise AssertionError(f"{outright.symbol} is no leg of {strategy.symbol}")
+    level = book.side(sign).best() if book.phase is Phase.CONTINUOUS else None
+    if level is not None and level.price == 0 and book.is_cabinet(0):
+        return None
+    return level

@@ -34,7 +34,7 @@ class ImpliedService(Service):
         affected: dict[str, Book] = {}
         for book in self._mirror.take_changed():
             affected[book.symbol] = book
-            affected.update((strategy.symbol, strategy) for strategy in book.strategies)
+            affected.update((s.symbol, s) for s in book.strategies if s.instrument.shows_implied_in)
             for strategy in (book, *book.implying):
                 affected.update((leg.book.symbol, leg.book) for leg in strategy.legs)
         return [

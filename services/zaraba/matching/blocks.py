@@ -6,8 +6,16 @@ from zaraba.books.book import Book, side_of, sign_of
 from zaraba.matching.checks import check_id
 from zaraba.matching.exposure import check_exposure
 from zaraba.matching.give_ups import conclude, offer, pending
-from zaraba.matching.limits import check_price
-from zaraba.matching.listing import find_book, keep_book
+from zaraba.matching.legs import leg_prices
+from zaraba.matching.limits import (
+    NO_LIMIT,
+    check_price,
+    check_within,
+    combined,
+    floored,
+    outright_limits,
+)
+from zaraba.matching.listing import check_creation, find_book, keep_book
 from zaraba.matching.state import Market, Shard, Trader
 from zaraba.matching.trades import record_trade
 from zaraba.messages.commands import ApplyForBlock, CorrectError, DecideBlock, SuspendBlocks
@@ -24,7 +32,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 from zaraba.rulebook.errors import Refusal, quoted
-from zaraba.rulebook.instruments import contract_code, price_text
+from zaraba.rulebook.instruments import contract_code, strategy_kind
 from zaraba.rulebook.members import check_trader, member_of
 from zaraba.rulebook.numbers import MAX_LOTS, check_lots, check_tick
 from zaraba.rulebook.times import MINUTE_NS
@@ -41,7 +49,8 @@ def apply_for_block(shard: Shard, command: ApplyForBlock) -> str:
     check_id(shard.traders.get(block.trader) or Trader(block.trader), block.order_id)
     _check_block(shard, market, book, block)
     _check_hours(shard, market, book)
-    keep_book(shard, book)
+    check_creation(shard, book, block.trader)
+    keep_book(shard, book, block.trader)
     shard.trader(block.trader).ids[block.order_id] = market.code
     if market.contract.blocks.approval == "operator":
         shard.register.applications.append(block)
@@ -100,19 +109,26 @@ def correct_error(shard: Shard, command: CorrectError) -> str:
 def _execute(
     shard: Shard, book: Book, terms: BlockApplication, kind: TradeKind, other_account: Account
 ) -> str:
-    fills = []
-    for account, sign in (
-        (terms.account, sign_of(terms.side)),
-        (other_account, -sign_of(terms.side)),
-    ):
+    legs = leg_prices(shard.market_of(book), book, terms.price) if book.legs else []
+    parts = [(book, 1, terms.price)]
+    parts += [(leg.book, leg.ratio, price) for leg, price in zip(book.legs, legs, strict=True)]
+    fills, sign = [], sign_of(terms.side)
+    for account, own_sign in ((terms.account, sign), (other_account, -sign)):
         shard.order_count += 1
-        names = shard.order_count, terms.trader, terms.order_id, account, book.symbol
-        fills.append(
-            Fill(*names, side_of(sign), terms.lots, terms.price, Liquidity.OFF_BOOK, False, 0)
-        )
+        names = shard.order_count, terms.trader, terms.order_id, account
+        for part, ratio, price in parts:
+            what = (
+                part.symbol,
+                side_of(own_sign if ratio > 0 else -own_sign),
+                terms.lots * abs(ratio),
+            )
+            fills.append(Fill(*names, *what, price, Liquidity.OFF_BOOK, part is not book, 0))
     record_trade(shard, book, kind, fills)
     if terms.counterparty:
-        offer(shard, NoticeKind.BLOCK, shard.trade_count, fills[1], terms.lots, terms.counterparty)
+        other_side = fills[len(parts)]
+        offer(
+            shard, NoticeKind.BLOCK, shard.trade_count, other_side, terms.lots, terms.counterparty
+        )
     return f"Trade {shard.name}.{shard.trade_count} is made."
 
 
@@ -120,9 +136,17 @@ def _check_block(shard: Shard, market: Market, book: Book, block: BlockApplicati
     rules, member = market.contract.blocks, member_of(block.trader)
     if not rules.allowed:
         raise Refusal(Reason.UNSUPPORTED, f"{market.code} has no block trades.")
-    _check_outright(book)
+    if (
+        book.legs
+        and rules.strategies is not None
+        and strategy_kind(book.symbol) not in rules.strategies
+    ):
+        raise Refusal(
+            Reason.UNSUPPORTED, f"A {strategy_kind(book.symbol)} cannot be a block trade."
+        )
     parties = {member, block.counterparty}
     barred = {*parties, book.symbol, market.code, EVERY_CONTRACT} & shard.register.block_suspensions
+    barred |= {leg.book.symbol for leg in book.legs} & shard.register.block_suspensions
     barred |= parties & market.suspended_members
     if barred:
         raise Refusal(
@@ -130,20 +154,25 @@ def _check_block(shard: Shard, market: Market, book: Book, block: BlockApplicati
             "Block trades are suspended for this month or one of these members.",
         )
     check_lots(block.lots, MAX_LOTS)
-    if block.lots < rules.min_lots:
-        raise Refusal(
-            Reason.QUANTITY, f"A block trade in {market.code} needs {rules.min_lots} lots or more."
-        )
+    if block.lots * min([leg.lots for leg in book.legs] or [1]) < rules.min_lots:
+        each = " in each leg" if book.legs else ""
+        cause = f"A block trade in {market.code} needs {rules.min_lots} lots or more{each}."
+        raise Refusal(Reason.QUANTITY, cause)
     check_exposure(shard, market, member, book, sign_of(block.side), block.lots, None)
-    last = book.last_price()
-    if rules.price_range is None or last is None:
+    if rules.price_range is None and rules.price_limits:
         check_price(market, book, block.price)
         return
-    check_tick(block.price, book.instrument.decimals, book.instrument.tick)
-    width = market.contract.units(rules.price_range)
-    if abs(block.price - last) > width:
-        low, high = (price_text(book.instrument, price) for price in (last - width, last + width))
-        raise Refusal(Reason.PRICE_LIMIT, f"A block trade's price must be from {low} to {high}.")
+    width = None if rules.price_range is None else market.contract.units(rules.price_range)
+
+    def outright_range(outright: Book) -> tuple[int, int]:
+        last = outright.last_price()
+        if width is not None and last is not None:
+            return floored(outright, last - width, last + width)
+        unlimited = floored(outright, -NO_LIMIT, NO_LIMIT)
+        return outright_limits(market, outright) if rules.price_limits else unlimited
+
+    ranges = [outright_range(leg.book) for leg in book.legs]
+    check_within(book, block.price, *(combined(book, ranges) if ranges else outright_range(book)))
 
 
 def _check_hours(shard: Shard, market: Market, book: Book) -> None:
@@ -166,7 +195,7 @@ def _check_hours(shard: Shard, market: Market, book: Book) -> None:
 
 def _check_outright(book: Book) -> None:
     if book.legs:
-        raise Refusal(Reason.UNSUPPORTED, "A trade off the book must be in an outright.")
+        raise Refusal(Reason.UNSUPPORTED, "A correction must be in an outright.")
 
 
 def _check_trades(book: Book) -> None:

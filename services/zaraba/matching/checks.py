@@ -2,32 +2,58 @@
 
 from __future__ import annotations
 
+from datetime import date
+from typing import Final
+
 from zaraba.books.book import Book, Order
-from zaraba.matching.limits import check_price
+from zaraba.matching.limits import check_order_price
 from zaraba.matching.state import Market, Trader
-from zaraba.messages.commands import NewOrder
-from zaraba.messages.values import Phase, Reason, TimeInForce
+from zaraba.messages.commands import Conditions, NewOrder
+from zaraba.messages.values import OrderType, Phase, Reason, SelfMatch, TimeInForce
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.members import MAX_NAME_LENGTH, check_name
-from zaraba.rulebook.numbers import check_lots
+from zaraba.rulebook.numbers import check_lots, check_tick
+
+MOST_PEAKS: Final = 100  # An iceberg's refills are events, so one order may not make many.
+_IMMEDIATE: Final = (TimeInForce.IC, TimeInForce.CV)
 
 
 def check_new(market: Market, book: Book, trader: Trader, new: NewOrder) -> None:
     check_id(trader, new.order_id)
-    if market.suspended_members and trader.member in market.suspended_members:
-        cause = f"Member {trader.member} is suspended from {market.code}. Ask the operator."
-        raise Refusal(Reason.NOT_PERMITTED, cause)
+    if market.suspended_members:
+        check_member(market, trader.member)
+    conditions = new.conditions
+    waits_for_opening = False
     if book.phase is not Phase.CONTINUOUS:
-        _check_open(book)
-        if book.phase is Phase.RESTRICTED:
-            raise _restricted(book)
+        check_takes_orders(book)
+        waits_for_opening = conditions is None or conditions.trigger is None
+    if waits_for_opening:
         _check_pre_open(market, book, new)
     elif new.on_open:
         raise Refusal(Reason.UNSUPPORTED, f"{book.symbol} has opened. Send an ordinary order.")
-    _check_time_in_force(market, new)
+    _check_time_in_force(market, new, waits_for_opening)
     check_lots(new.lots, market.rules.max_lots)
+    if conditions is not None:
+        _check_conditions(market, book, new, conditions)
     if new.price is not None:
-        check_price(market, book, new.price)
+        check_order_price(market, book, new.price)
+
+
+def check_member(market: Market, member: str) -> None:
+    if member in market.suspended_members:
+        cause = f"Member {member} is suspended from {market.code}. Ask the operator."
+        raise Refusal(Reason.NOT_PERMITTED, cause)
+
+
+def check_takes_orders(book: Book) -> None:
+    _check_open(book)
+    if book.phase is Phase.RESTRICTED:
+        raise _restricted(book)
+
+
+def require_feature(market: Market, feature: str) -> None:
+    if feature not in market.contract.orders.features:
+        raise Refusal(Reason.UNSUPPORTED, f"{market.code} does not offer {feature}.")
 
 
 def check_id(trader: Trader, order_id: str) -> None:
@@ -38,12 +64,14 @@ def check_id(trader: Trader, order_id: str) -> None:
         raise Refusal(Reason.DUPLICATE_ID, cause)
 
 
-def check_revision(market: Market, order: Order, lots: int, price: int | None) -> None:
+def check_revision(
+    market: Market, order: Order, lots: int, price: int | None, expire: date | None
+) -> None:
     book, rules = order.book, market.rules
     repriced = price != order.price
     if book.phase is not Phase.CONTINUOUS:
         _check_open(book)
-        if book.phase is Phase.RESTRICTED and (repriced or lots > order.lots):
+        if book.phase is Phase.RESTRICTED and (repriced or lots > order.lots or expire is not None):
             raise _restricted(book)
     if repriced and (not rules.new_price or order.price is None):
         raise _cannot_revise("This order's price cannot be changed.")
@@ -51,10 +79,16 @@ def check_revision(market: Market, order: Order, lots: int, price: int | None) -
         raise _cannot_revise(f"An order in {market.code} cannot be increased.")
     if lots < order.lots and not rules.decrease:
         raise _cannot_revise(f"An order in {market.code} cannot be decreased.")
+    if expire is not None:
+        if "date" not in market.contract.orders.revise:
+            raise _cannot_revise(f"An order's date in {market.code} cannot be changed.")
+        _check_date(market, order.time_in_force, expire)
+    if lots > order.lots and order.peak():
+        _check_peak(lots, order.peak())
     # A size or price limit that has moved since does not bar making an order smaller.
     check_lots(lots, max(rules.max_lots, order.lots))
     if repriced and price is not None:
-        check_price(market, book, price)
+        check_order_price(market, book, price)
 
 
 def _check_open(book: Book) -> None:
@@ -67,26 +101,74 @@ def _check_open(book: Book) -> None:
 
 
 def _check_pre_open(market: Market, book: Book, new: NewOrder) -> None:
-    if new.time_in_force is TimeInForce.IC:
-        raise Refusal(Reason.UNSUPPORTED, f"{book.symbol} is in pre-open, where ic cannot trade.")
-    if new.price is None and (book.legs or not market.rules.on_open):
-        raise Refusal(Reason.UNSUPPORTED, f"{book.symbol} takes no On-Open order. Give a price.")
+    has_minimum = new.conditions is not None and new.conditions.min_lots != 0
+    if new.time_in_force in _IMMEDIATE or has_minimum:
+        cause = f"{book.symbol} is in pre-open, where nothing can trade on arrival."
+        raise Refusal(Reason.UNSUPPORTED, cause)
+    if new.price is None:
+        allowed = not book.legs or market.contract.orders.on_open_strategies
+        if not (allowed and market.rules.on_open):
+            cause = f"{book.symbol} takes no On-Open order. Give a price."
+            raise Refusal(Reason.UNSUPPORTED, cause)
 
 
-def _check_time_in_force(market: Market, new: NewOrder) -> None:
+def _check_time_in_force(market: Market, new: NewOrder, in_pre_open: bool) -> None:
     rules = market.rules
-    allowed = rules.market_times_in_force if new.price is None else rules.limit_times_in_force
+    allowed, kind = rules.limit_times_in_force, "limit"
+    if new.price is None and in_pre_open:
+        allowed, kind = rules.on_open_times_in_force, "On-Open"
+    elif new.price is None:
+        allowed, kind = rules.market_times_in_force, "market"
     if new.time_in_force not in allowed:
-        kind = "market" if new.price is None else "limit"
         cure = f"Use {', '.join(sorted(allowed))}." if allowed else "Use another order type."
         cause = f"{market.code} takes no {kind} order with tif {new.time_in_force}. {cure}"
         raise Refusal(Reason.UNSUPPORTED, cause)
     if new.expire is not None:
-        if new.time_in_force is not TimeInForce.GTC:
-            raise Refusal(Reason.UNSUPPORTED, "Only a gtc order has an expiry date. Leave it out.")
-        if new.expire < market.business_day:
-            cause = f"The expiry date {new.expire} is past. Use {market.business_day} or later."
-            raise Refusal(Reason.INVALID, cause)
+        _check_date(market, new.time_in_force, new.expire)
+
+
+def _check_date(market: Market, time_in_force: TimeInForce, expire: date) -> None:
+    if time_in_force is not TimeInForce.GTC:
+        raise Refusal(Reason.UNSUPPORTED, "Only a gtc order has an expiry date. Leave it out.")
+    if expire < market.business_day:
+        cause = f"The expiry date {expire} is past. Use {market.business_day} or later."
+        raise Refusal(Reason.INVALID, cause)
+
+
+def _check_conditions(market: Market, book: Book, new: NewOrder, terms: Conditions) -> None:
+    tif, is_stop = new.time_in_force, terms.trigger is not None
+    rests = new.price is not None and tif not in _IMMEDIATE
+    lasts = tif is TimeInForce.GTC or tif is TimeInForce.GIS
+    features = [
+        ("min_qty", terms.min_lots != 0, lasts or is_stop, "gtc, gis or a trigger"),
+        ("trigger", is_stop, len(book.legs) > 0, "a strategy"),
+        ("display_qty", terms.peak != 0, not rests, "an order that cannot rest"),
+        (
+            "post_only",
+            terms.post_only,
+            not rests or terms.min_lots != 0,
+            "an order that must trade",
+        ),
+        ("self_match", terms.self_match is not SelfMatch.ALLOW, False, ""),
+        ("mm", terms.order_type is not OrderType.ORDINARY, False, ""),
+    ]
+    for feature, is_used, clashes, other in features:
+        if is_used:
+            require_feature(market, feature)
+            if clashes:
+                raise Refusal(Reason.UNSUPPORTED, f"{feature} cannot go with {other}.")
+    if not 0 <= terms.min_lots <= new.lots:
+        raise Refusal(Reason.QUANTITY, f"min_qty must be from 1 to the order's {new.lots} lots.")
+    if terms.peak:
+        _check_peak(new.lots, terms.peak)
+    if terms.trigger is not None:
+        check_tick(terms.trigger, book.instrument.decimals, book.instrument.tick)
+
+
+def _check_peak(lots: int, peak: int) -> None:
+    if peak * MOST_PEAKS < lots:
+        cause = f"An iceberg of {lots} lots must show at least {-(-lots // MOST_PEAKS)}."
+        raise Refusal(Reason.QUANTITY, cause)
 
 
 def _restricted(book: Book) -> Refusal:

@@ -2,29 +2,99 @@
 
 from __future__ import annotations
 
-from zaraba.books.book import BUY, Order
-from zaraba.implied.routes import best_route
+from zaraba.books.book import BUY, Level, Order
+from zaraba.implied.routes import NO_PRICE, Route, best_route
+from zaraba.matching.allocation import Share, shares_of, take_from
+from zaraba.matching.self_match import prevent_self_match
 from zaraba.matching.state import Shard
 from zaraba.matching.trades import trade_directly, trade_implied
 
 
 def match(shard: Shard, order: Order) -> None:
-    book = order.book
-    opposite = book.side(-order.sign)
+    opposite = order.book.side(-order.sign)
     while order.lots:
         level = opposite.best()
-        route = best_route(book, opposite.sign)
-        # At one price, explicit orders go first.
-        if route is not None and (level is None or opposite.sign * (route.price - level.price) > 0):
-            if not reaches(order, route.price):
-                return
-            trade_implied(shard, order, route, auction=False)
-        elif level is not None and reaches(order, level.price):
-            trade_directly(shard, level.front(), order, level.price, auction=False)
+        if level is not None and not reaches(order, level.price):
+            level = None
+        route = _better_route(order, level)
+        if route is not None:
+            meet_route(shard, order, route)
+        elif level is not None:
+            _meet_level(shard, order, level)
         else:
             return
+
+
+def would_trade(order: Order) -> bool:
+    level = order.book.side(-order.sign).best()
+    meets_level = level is not None and reaches(order, level.price)
+    return meets_level or _better_route(order, None) is not None
 
 
 def reaches(order: Order, price: int) -> bool:
     limit = order.price
     return limit is None or (limit >= price if order.sign == BUY else limit <= price)
+
+
+def meet_route(shard: Shard, order: Order, route: Route) -> None:
+    """`order` is incoming, or a resting strategy order that its legs have come to reach."""
+    pro_rata = shard.market_of(order.book).rules.pro_rata
+    lots = min(order.shown(), route.lots() if pro_rata else route.front_lots())
+    queues = [
+        shares_of(level, lots * route.ratios[n], pro_rata) for n, level in enumerate(route.parents)
+    ]
+    if _prevents_self_match(shard, order, queues):
+        return
+    while lots:  # A trade for each run of orders, so that none grows with the depth of a level.
+        step = max(1, min([queue[0].lots // route.ratios[n] for n, queue in enumerate(queues)]))
+        parents = [
+            share
+            for n, queue in enumerate(queues)
+            for share in take_from(queue, step * route.ratios[n])
+        ]
+        trade_implied(shard, Share(order, step), parents, route, _taker(order, parents))
+        lots -= step
+
+
+def _better_route(order: Order, level: Level | None) -> Route | None:
+    """One that the order reaches. At one price, explicit orders go first."""
+    book = order.book
+    if not book.implying and not book.legs:
+        return None
+    if level is not None:
+        return best_route(book, -order.sign, level.price - order.sign)
+    return best_route(book, -order.sign, NO_PRICE if order.price is None else order.price)
+
+
+def _meet_level(shard: Shard, order: Order, level: Level) -> None:
+    if not shard.market_of(order.book).rules.pro_rata:
+        front = level.front()
+        if not prevent_self_match(shard, order, front):
+            trade_directly(shard, front, order, min(front.shown(), order.lots), level.price, False)
+        return
+    shares = shares_of(level, min(order.lots, level.lots), True)
+    if not any(prevent_self_match(shard, order, share.order) for share in shares):
+        for share in shares:
+            trade_directly(shard, share.order, order, share.lots, level.price, False)
+
+
+def _prevents_self_match(shard: Shard, order: Order, queues: list[list[Share]]) -> bool:
+    """Each outright order trades with the strategy order, and not with the other outrights."""
+    orders = [order] + [share.order for queue in queues for share in queue]
+    if all(one.conditions is None for one in orders):
+        return False
+    for strategy in [one for one in orders if one.book.legs]:
+        for outright in [one for one in orders if not one.book.legs]:
+            if prevent_self_match(shard, strategy, outright):
+                return True
+    return False
+
+
+def _taker(order: Order, parents: list[Share]) -> Order | None:
+    """The incoming order; among resting ones, the latest, unless that is post-only."""
+    if order.level is None:
+        return order
+    for share in parents:
+        if share.order.arrival > order.arrival:
+            order = share.order
+    return None if order.conditions is not None and order.conditions.post_only else order

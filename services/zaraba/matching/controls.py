@@ -35,6 +35,8 @@ def set_reference(shard: Shard, command: SetReference) -> str:
     book = _outright(shard, command.instrument)
     _check_price(book, command.price)
     keep_book(shard, book)
+    book.settlement_price = command.price
+    shard.stir_both_sides(book)
     _set_reference(shard, book, command.price, by_operator=True)
     return f"The reference price of {book.symbol} is {price_text(book.instrument, command.price)}."
 
@@ -63,6 +65,8 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
             command.complete,
         )
     )
+    for settled in shard.books.note_settlement(command.kind, command.prices):
+        shard.stir_both_sides(settled)
     for found in command.prices if command.sets_reference else ():
         book = shard.books.by_symbol.get(found.instrument)
         # A leg price will do to mark a position, but limits built on it could lock the month out.
@@ -120,7 +124,7 @@ def suspend_member(shard: Shard, member: str, scope: str) -> str:
         market.suspended_members.add(member)
         shard.events.append(SuspensionChanged(shard.time_ns, member, market.code, True))
         books = shard.books_of(market)
-        orders = [o for book in books for o in book.orders() if member_of(o.trader) == member]
+        orders = [o for book in books for o in book.all_orders() if member_of(o.trader) == member]
         shard.pull_all(orders, CancelCause.MEMBER_SUSPENDED)
         for book in books:
             publish_indicative(shard, book)

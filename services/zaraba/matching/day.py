@@ -7,8 +7,9 @@ from datetime import date
 from zaraba.books.book import Order
 from zaraba.matching.blocks import lapse_blocks
 from zaraba.matching.give_ups import close_register
-from zaraba.matching.listing import relist
+from zaraba.matching.listing import close_strategy_markets, relist
 from zaraba.matching.phases import update_phases
+from zaraba.matching.reactions import react
 from zaraba.matching.state import Market, Shard
 from zaraba.matching.uncrossing import publish_indicative
 from zaraba.messages.events import PeriodStarted, PricesDue
@@ -28,6 +29,7 @@ def advance(shard: Shard, time_ns: int) -> None:
                 update_phases(shard, market)
             if market.moments[market.begun].time_ns <= shard.time_ns:
                 _start_period(shard, market)
+        react(shard)
         set_timer(shard)
     shard.time_ns = time_ns
 
@@ -107,6 +109,7 @@ def _next_day(shard: Shard, market: Market) -> None:
     market.changed_hours = [change for change in market.changed_hours if change.day >= day]
     market.moments = planned_moments(shard, market, day)
     market.begun = 0
+    close_strategy_markets(shard, market)
     relist(shard, market)
 
 
@@ -143,7 +146,7 @@ def _free_ids(shard: Shard, market: Market) -> None:
 
 
 def _orders(shard: Shard, market: Market) -> list[Order]:
-    return [order for book in shard.books_of(market) for order in book.orders()]
+    return [order for book in shard.books_of(market) for order in book.all_orders()]
 
 
 def _next_expiry_ns(shard: Shard, market: Market) -> int:

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from zaraba.matching import controls, post_trade, rule_changes
+from zaraba.matching.batches import apply_batch
 from zaraba.matching.day import advance, set_timer
 from zaraba.matching.exposure import restrict_members
 from zaraba.matching.orders import cancel_order, enter_order, revise_order
 from zaraba.matching.pulls import disconnect, pull_orders
+from zaraba.matching.reactions import react
+from zaraba.matching.rejects import rejection
 from zaraba.matching.snapshot import restore_shard, save_shard
 from zaraba.matching.state import Shard
 from zaraba.matching.versions import known_version
 from zaraba.messages import commands as c
-from zaraba.messages.events import ActionApplied, Event, Pinged, Rejected
+from zaraba.messages.events import ActionApplied, Event, Pinged
 from zaraba.messages.snapshots import ShardState
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.instruments import MAX_SYMBOL_LENGTH
-from zaraba.rulebook.members import MAX_NAME_LENGTH
 from zaraba.rulebook.times import LATEST_NS
 
 
@@ -33,7 +34,9 @@ class Engine:
             try:
                 _apply(shard, command)
             except Refusal as refusal:
-                shard.events.append(_rejection(shard, command, refusal))
+                shard.events.append(rejection(shard, command, refusal))
+            if shard.stirred or shard.woken:
+                react(shard)
         events = shard.events
         shard.events = []
         return events
@@ -64,6 +67,9 @@ def _apply_rare(shard: Shard, command: c.Command) -> None:
     if isinstance(command, c.PullOrders):
         if not shard.is_repeat(command.sender, command.ticket):
             pull_orders(shard, command)
+    elif isinstance(command, c.Batch):
+        if not shard.is_repeat(command.trader, command.ticket):
+            apply_batch(shard, command)
     elif isinstance(command, c.Ping):
         shard.events.append(Pinged(shard.time_ns, command.request))
     elif isinstance(command, c.Disconnect):
@@ -119,19 +125,3 @@ def _operate(shard: Shard, command: c.Command) -> str:
         return controls.name_leading_month(shard, command.instrument)
     assert isinstance(command, c.RequestIntradayPrices), f"no rule takes {command!r}"
     return controls.request_intraday_prices(shard)
-
-
-def _rejection(shard: Shard, command: c.Command, refusal: Refusal) -> Rejected:
-    rejected = Rejected(shard.time_ns, command.request, "", "", refusal.reason, refusal.message)
-    if isinstance(command, (c.NewOrder, c.ReviseOrder, c.CancelOrder)):
-        rejected.trader = command.trader[:MAX_NAME_LENGTH]
-        rejected.order_id = command.order_id[:MAX_NAME_LENGTH]
-        rejected.instrument = command.instrument[:MAX_SYMBOL_LENGTH]
-        rejected.action = "revise" if isinstance(command, c.ReviseOrder) else "cancel"
-    elif isinstance(command, c.ApplyForBlock):
-        rejected.trader = command.trader[:MAX_NAME_LENGTH]
-        rejected.order_id = command.order_id[:MAX_NAME_LENGTH]
-    if isinstance(command, c.NewOrder):
-        rejected.action = "new"
-        rejected.side = command.side
-    return rejected

@@ -27,7 +27,8 @@ def check_exposure(
     register, limit = shard.register, market.rules.position_limit
     if limit is None and not register.restricted:
         return
-    for outright, leg_sign in _legs(book, sign):
+    for outright, ratio in _legs(book):
+        leg_sign = sign if ratio > 0 else -sign
         net = register.net(member, outright.symbol)
         if member in register.restricted:
             cause = "has an unmet margin call"
@@ -36,13 +37,16 @@ def check_exposure(
         else:
             continue
         # Its resting orders count too, or many reducing orders could turn the position round.
-        if lots + _resting_lots(shard, member, outright, leg_sign, replaced) > -leg_sign * net:
+        if (
+            lots * abs(ratio) + _resting_lots(shard, member, outright, leg_sign, replaced)
+            > -leg_sign * net
+        ):
             cure = f"It may only reduce its net position in {outright.symbol}, which is {net}."
             raise Refusal(Reason.NOT_PERMITTED, f"Member {member} {cause}. {cure}")
 
 
-def _legs(book: Book, sign: int) -> list[tuple[Book, int]]:
-    return [(leg.book, sign * leg.ratio) for leg in book.legs] or [(book, sign)]
+def _legs(book: Book) -> list[tuple[Book, int]]:
+    return [(leg.book, leg.ratio) for leg in book.legs] or [(book, 1)]
 
 
 def _resting_lots(
@@ -51,5 +55,10 @@ def _resting_lots(
     traders = [trader for trader in shard.traders.values() if trader.member == member]
     orders = [use for trader in traders for use in trader.ids.values() if isinstance(use, Order)]
     return sum(
-        [o.lots for o in orders if o is not replaced and (outright, sign) in _legs(o.book, o.sign)]
+        [
+            order.lots * abs(ratio)
+            for order in orders
+            for book, ratio in _legs(order.book)
+            if order is not replaced and book is outright and order.sign * ratio * sign > 0
+        ]
     )

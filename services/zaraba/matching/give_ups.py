@@ -53,7 +53,7 @@ def give_up(shard: Shard, command: GiveUp) -> str:
         and _is_named(fill.trader, command.trader)
         and not fill.is_leg
         # A block's second fill is the side that its applicant holds for the counterparty.
-        if not (deal.kind is TradeKind.BLOCK and fill is deal.fills[1])
+        if not (deal.kind is TradeKind.BLOCK and fill.order_number != deal.fills[0].order_number)
     ]
     # An id can be used again on a later trading day, and then names the later order.
     newest = max([fill.order_number for _, fill, _ in own], default=0)
@@ -162,6 +162,12 @@ def outright_fills(deal: Deal, order_number: int) -> list[Fill]:
     ]
 
 
+def leg_lots(deal: Deal, fill: Fill, notice: Notice) -> int:
+    """A notice counts a strategy's lots, and a leg may have several for each."""
+    whole = next(f for f in deal.fills if f.order_number == fill.order_number and not f.is_leg)
+    return notice.lots * fill.lots // whole.lots
+
+
 def move(shard: Shard, fill: Fill, member: str, account: Account, lots: int) -> Line:
     """Give `lots` of a fill to an account at its own price; or if negative, take them away."""
     bought = lots if fill.side is Side.BUY else 0
@@ -190,7 +196,9 @@ def close_register(shard: Shard, market: Market) -> None:
         shard, {d.trade_number for d in over if contract_code(d.fills[0].instrument) == market.code}
     )
     if register.carriers:
-        live = {order.number for book in shard.books.by_symbol.values() for order in book.orders()}
+        live = {
+            order.number for book in shard.books.by_symbol.values() for order in book.all_orders()
+        }
         register.carriers = {
             number: to for number, to in register.carriers.items() if number in live
         }
@@ -200,8 +208,9 @@ def _take_up(shard: Shard, notice: Notice, account: Account) -> None:
     deal = shard.register.deals[notice.trade_number]
     lines = []
     for fill in outright_fills(deal, notice.order_number):
-        lines.append(move(shard, fill, member_of(fill.trader), fill.account, -notice.lots))
-        lines.append(move(shard, fill, notice.carrier, account, notice.lots))
+        lots = leg_lots(deal, fill, notice)
+        lines.append(move(shard, fill, member_of(fill.trader), fill.account, -lots))
+        lines.append(move(shard, fill, notice.carrier, account, lots))
     conclude(shard, notice, NoticeState.ACCEPTED, account)
     kind = MoveKind.BLOCK_TAKE_UP if notice.kind is NoticeKind.BLOCK else MoveKind.GIVE_UP
     shard.events.append(
@@ -220,8 +229,10 @@ def _check_room(shard: Shard, carrier: str, notices: list[Notice]) -> None:
     """A member that may only reduce cannot grow its position by taking trades up either."""
     totals: dict[tuple[str, int], int] = {}
     for notice in notices:
-        key = notice.instrument, sign_of(notice.side)
-        totals[key] = totals.get(key, 0) + notice.lots
+        deal = shard.register.deals[notice.trade_number]
+        for fill in outright_fills(deal, notice.order_number):
+            key = fill.instrument, sign_of(fill.side)
+            totals[key] = totals.get(key, 0) + leg_lots(deal, fill, notice)
     for (symbol, sign), lots in totals.items():
         book = shard.books.by_symbol.get(symbol)
         if book is not None:

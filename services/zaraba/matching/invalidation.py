@@ -5,12 +5,11 @@ from __future__ import annotations
 from typing import Final
 
 from zaraba.books.tape import add_print, no_figures, prints_of
-from zaraba.matching.give_ups import forget_deals, move, outright_fills
+from zaraba.matching.give_ups import forget_deals, leg_lots, move, outright_fills
 from zaraba.matching.state import Shard
 from zaraba.messages.commands import ChallengeTrade, DecideTrade
 from zaraba.messages.events import (
     DayFigures,
-    InstrumentPrice,
     Line,
     PositionsMoved,
     TradeInvalidated,
@@ -68,11 +67,12 @@ def decide_trade(shard: Shard, command: DecideTrade) -> str:
         PositionsMoved(shard.time_ns, MoveKind.INVALIDATION, deal.trading_day, number, lines)
     )
     symbols = sorted({fill.instrument for fill in deal.fills})
-    remaining = _figures(shard, deal, symbols), _restore_last_prices(shard, symbols)
+    _restore_last_prices(shard, symbols)
+    figures = _figures(shard, deal, symbols)
     payer = command.payer or deal.challenger
     shard.events.append(
         TradeInvalidated(
-            shard.time_ns, number, deal.trading_day, deal.fills, *remaining, payer, command.reason
+            shard.time_ns, number, deal.trading_day, deal.fills, figures, payer, command.reason
         )
     )
     return f"Trade {shard.name}.{number} is invalidated."
@@ -89,10 +89,10 @@ def _reverse(shard: Shard, deal: Deal) -> list[Line]:
     for number in sorted({fill.order_number for fill in deal.fills}):
         moved = [notice for notice in taken if notice.order_number == number]
         for fill in outright_fills(deal, number):
-            lines += [
-                move(shard, fill, notice.carrier, notice.account, -notice.lots) for notice in moved
-            ]
-            kept = fill.lots - sum([notice.lots for notice in moved])
+            kept = fill.lots
+            for notice in moved:
+                kept -= (lots := leg_lots(deal, fill, notice))
+                lines.append(move(shard, fill, notice.carrier, notice.account, -lots))
             if kept:
                 lines.append(move(shard, fill, member_of(fill.trader), fill.account, -kept))
     return lines
@@ -109,8 +109,7 @@ def _figures(shard: Shard, gone: Deal, symbols: list[str]) -> list[DayFigures]:
     return list(figures.values())
 
 
-def _restore_last_prices(shard: Shard, symbols: list[str]) -> list[InstrumentPrice]:
-    prices = []
+def _restore_last_prices(shard: Shard, symbols: list[str]) -> None:
     for book in [shard.books.by_symbol[s] for s in symbols if s in shard.books.by_symbol]:
         since = shard.market_of(book).trades_before_reference
         book.traded_price = None
@@ -121,9 +120,6 @@ def _restore_last_prices(shard: Shard, symbols: list[str]) -> list[InstrumentPri
                 and deal.fills[0].instrument == book.symbol
             ):
                 book.traded_price = deal.fills[0].price
-        if book.traded_price is not None:
-            prices.append(InstrumentPrice(book.symbol, book.traded_price))
-    return prices
 
 
 def _unknown(shard: Shard, number: int) -> Refusal:

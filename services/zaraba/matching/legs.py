@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from zaraba.books.book import Book
-from zaraba.matching.limits import NO_LIMIT, outright_limits
+from zaraba.matching.limits import NO_LIMIT, model_price, outright_limits
 from zaraba.matching.state import Market
+
+Bounds = list[tuple[int, int]]
 
 
 def leg_prices(market: Market, strategy: Book, price: int) -> list[int]:
@@ -13,41 +15,74 @@ def leg_prices(market: Market, strategy: Book, price: int) -> list[int]:
     Where that would put a leg outside its limits, the legs before it move instead.
     """
     legs = strategy.legs
-    prices = [_starting_price(leg.book) for leg in legs]
+    starts = [_start(market, leg.book) for leg in legs]
+    prices = [start for _, start in starts]
     # A leg with nothing to go by has the least claim to stay where it is.
-    order = sorted(range(len(legs)), key=lambda i: (_doubt(legs[i].book), i), reverse=True)
-    priced = any(_doubt(leg.book) < 2 for leg in legs)
-
-    def shortfall(index: int) -> int:
-        return legs[index].ratio * (
-            price - sum([leg.ratio * p for leg, p in zip(legs, prices, strict=True)])
-        )
-
-    for index in order:
-        book = legs[index].book
+    order = [n for _, n in sorted([(starts[n][0], n) for n in range(len(legs))], reverse=True)]
+    is_priced = min([doubt for doubt, _ in starts]) < 2
+    total = price
+    limits: Bounds = []
+    floors: Bounds = []
+    for n, leg in enumerate(legs):
+        book = leg.book
+        if strategy.instrument.against_settlement:
+            total += leg.ratio * (
+                prices[n] if book.settlement_price is None else book.settlement_price
+            )
         low, high = outright_limits(market, book)
-        if not priced:
-            low = max(low, book.instrument.tick)
-        prices[index] = max(low, min(high, prices[index] + shortfall(index)))
+        limits.append((low if is_priced else max(low, book.instrument.tick), high))
+        lowest = book.instrument.minimum_price
+        floors.append((-NO_LIMIT if lowest is None else lowest, 2 * NO_LIMIT))
     # A resting order can outlive the limits that it was entered under. Legs add up all the same.
-    for index in order:
-        lowest = legs[index].book.instrument.minimum_price
-        prices[index] = max(
-            -NO_LIMIT if lowest is None else lowest, prices[index] + shortfall(index)
-        )
+    for bounds in (limits, floors):
+        for n in order:
+            tick, leg = strategy.instrument.tick, legs[n]
+            shortfall = _shortfall(strategy, prices, total)
+            move = abs(shortfall) // (leg.lots * tick) * tick
+            wanted = prices[n] + (move if shortfall * leg.sign > 0 else -move)
+            prices[n] = max(bounds[n][0], min(bounds[n][1], wanted))
+        prices = _with_odd_ticks(strategy, prices, total, order, bounds)
     return prices
 
 
-def _starting_price(book: Book) -> int:
+def _with_odd_ticks(
+    strategy: Book, prices: list[int], total: int, order: list[int], bounds: Bounds
+) -> list[int]:
+    """A leg of several lots moves in steps too large for what is left. Find the fewest moves."""
+    tick = strategy.instrument.tick
+    reach = 2 * tick * max([leg.lots for leg in strategy.legs])
+    tried = [prices]
+    seen = {_shortfall(strategy, prices, total)}
+    index = 0
+    while index < len(tried):
+        found = tried[index]
+        index += 1
+        if _shortfall(strategy, found, total) == 0:
+            return found
+        for n in order:
+            for move in (tick, -tick):
+                moved = list(found)
+                moved[n] += move
+                left = _shortfall(strategy, moved, total)
+                if (
+                    bounds[n][0] <= moved[n] <= bounds[n][1]
+                    and abs(left) <= reach
+                    and left not in seen
+                ):
+                    seen.add(left)
+                    tried.append(moved)
+    return prices
+
+
+def _shortfall(strategy: Book, prices: list[int], total: int) -> int:
+    return total - sum([leg.ratio * prices[n] for n, leg in enumerate(strategy.legs)])
+
+
+def _start(market: Market, book: Book) -> tuple[int, int]:
+    """How doubtful a leg's price is, and that price: 0 a last price, 1 a quote or the model's."""
     last = book.last_price()
     if last is not None:
-        return last
+        return 0, last
     best = book.bids.best() or book.offers.best()
-    return book.instrument.tick if best is None else best.price
-
-
-def _doubt(book: Book) -> int:
-    """0 for a leg with a last price, 1 with only a quote, 2 with neither."""
-    if book.last_price() is not None:
-        return 0
-    return 1 if book.bids.levels or book.offers.levels else 2
+    guess = model_price(market, book) if best is None else best.price
+    return (2, book.instrument.tick) if guess is None else (1, guess)

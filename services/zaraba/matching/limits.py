@@ -2,25 +2,45 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from typing import Final
 
 from zaraba.books.book import Book
 from zaraba.matching.state import Market
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.instruments import price_text
-from zaraba.rulebook.numbers import MAX_PRICE, check_tick
+from zaraba.rulebook.fair_value import fair_value
+from zaraba.rulebook.instruments import option_class, price_text, strike_of
+from zaraba.rulebook.numbers import MAX_PRICE, check_tick, nearest_tick
+from zaraba.rulebook.scenarios import VOLATILITY_PARTS
 
 NO_LIMIT: Final = MAX_PRICE
+DAYS_IF_UNDATED: Final = 91
+
+
+def check_order_price(market: Market, book: Book, price: int) -> None:
+    """A cabinet order, at zero, needs a series whose limits reach down to its lowest price."""
+    lowest = book.instrument.minimum_price
+    is_cabinet = market.rules.cabinet_price is not None and book.is_cabinet(price)
+    check_price(market, book, lowest if is_cabinet and lowest is not None else price)
 
 
 def check_price(market: Market, book: Book, price: int) -> None:
+    if book.legs:
+        low, high = combined(book, [outright_limits(market, leg.book) for leg in book.legs])
+    else:
+        low, high = outright_limits(market, book)
+    check_within(book, price, low, high)
+
+
+def check_within(book: Book, price: int, low: int, high: int) -> None:
     instrument = book.instrument
     check_tick(price, instrument.decimals, instrument.tick)
-    low, high = strategy_limits(market, book) if book.legs else outright_limits(market, book)
     if price < low or price > high:
         cure = f"Use {price_text(instrument, low)} or more."
-        if high != NO_LIMIT:
+        if low == -NO_LIMIT:
+            cure = f"Use {price_text(instrument, high)} or less."
+        elif high != NO_LIMIT:
             cure = f"Use {price_text(instrument, low)} to {price_text(instrument, high)}."
         cause = f"Price {price_text(instrument, price)} is outside the limits of {book.symbol}."
         raise Refusal(Reason.PRICE_LIMIT, f"{cause} {cure}")
@@ -33,21 +53,55 @@ def outright_limits(market: Market, book: Book) -> tuple[int, int]:
         low, high = book.limit_low, book.limit_high
     else:
         last, width = book.last_price(), _width(market, book)
+        if market.rules.limits_by_model:
+            value = model_price(market, book)
+            last = last if value is None else value
         if last is not None and width is not None:
             low, high = last - width, last + width
+    return floored(book, low, high)
+
+
+def floored(book: Book, low: int, high: int) -> tuple[int, int]:
     lowest = book.instrument.minimum_price
     return (low if lowest is None or lowest < low else lowest), high
 
 
-def strategy_limits(market: Market, book: Book) -> tuple[int, int]:
-    low = high = 0
-    for leg in book.legs:
-        leg_low, leg_high = outright_limits(market, leg.book)
-        if leg_high == NO_LIMIT:
-            return -NO_LIMIT, NO_LIMIT
-        low += leg.ratio * (leg_low if leg.ratio > 0 else leg_high)
-        high += leg.ratio * (leg_high if leg.ratio > 0 else leg_low)
-    return low, high
+def combined(book: Book, leg_limits: list[tuple[int, int]]) -> tuple[int, int]:
+    """A strategy's limits. Any price within them can be shared among its legs."""
+    base = book.base_price()
+    if base is None:
+        return -NO_LIMIT, NO_LIMIT
+    low = high = -base
+    has_low = has_high = True
+    for n, leg in enumerate(book.legs):
+        least, most = leg_limits[n]
+        if leg.sign < 0:
+            least, most = most, least
+        low += leg.ratio * least
+        high += leg.ratio * most
+        has_low = has_low and abs(least) != NO_LIMIT
+        has_high = has_high and abs(most) != NO_LIMIT
+    return (low if has_low else -NO_LIMIT), (high if has_high else NO_LIMIT)
+
+
+def model_price(market: Market, book: Book) -> int | None:
+    """An option's fair value at its future's last price, to the nearest tick (Overview 5.12.2)."""
+    future, series, model = book.underlying, book.instrument, market.contract.model
+    last = None if future is None else future.last_price()
+    if future is None or last is None:
+        return None
+    ends = series.last_trading_day
+    value = fair_value(
+        model,
+        1 if option_class(series) == "C" else -1,
+        strike_of(series),
+        Decimal(last).scaleb(-future.instrument.decimals),
+        DAYS_IF_UNDATED if ends is None else (ends - market.business_day).days + 1,
+        model.volatility
+        if book.volatility is None
+        else Decimal(book.volatility) / VOLATILITY_PARTS,
+    )
+    return nearest_tick(int(value.scaleb(series.decimals + 1)), 10, series.tick)
 
 
 def _width(market: Market, book: Book) -> int | None:

@@ -1,17 +1,27 @@
-"""Which instruments a shard has: months come and go by the calendar, series come with use."""
+"""Which instruments a shard has: months come and go by the calendar, the rest with use."""
 
 from __future__ import annotations
 
 from itertools import combinations
+from typing import Final
 
-from zaraba.books.book import Book
+from zaraba.books.book import Book, BookLeg
 from zaraba.matching.phases import due_phase
 from zaraba.matching.state import Market, Shard
-from zaraba.messages.events import Instrument, InstrumentDelisted, InstrumentListed, PhaseChanged
+from zaraba.messages.events import (
+    Instrument,
+    InstrumentDelisted,
+    InstrumentListed,
+    Leg,
+    PhaseChanged,
+)
 from zaraba.messages.values import Phase, Reason
 from zaraba.rulebook import instruments
 from zaraba.rulebook.errors import Refusal, quoted
-from zaraba.rulebook.months import listed_months, month_dates
+from zaraba.rulebook.months import Month, listed_months, month_dates, month_number
+from zaraba.rulebook.symbols import check_start, read_strategy, read_symbol
+
+THE_OPERATOR: Final = "."  # No trader can have this name.
 
 
 def relist(shard: Shard, market: Market) -> None:
@@ -20,21 +30,28 @@ def relist(shard: Shard, market: Market) -> None:
     for book in reversed(books):
         last_day = book.instrument.last_trading_day
         if book.phase is Phase.EXPIRED and last_day is not None and last_day < market.business_day:
-            shard.books.delist(book.symbol)
-            shard.events.append(InstrumentDelisted(shard.time_ns, book.symbol))
+            _delist(shard, book)
     plan_months(shard, market)
     contract = market.contract
     months = list(market.months.values())
-    if contract.kind == "option":
-        for book in shard.books_of(market):
-            month = market.months[book.instrument.month]
-            _define(shard, market, instruments.option_series(contract, month, book.symbol))
-        return
-    for month in months:
-        _define(shard, market, instruments.future(contract, month))
-    if "calendar" in contract.strategies:
-        for near, far in combinations(months, 2):
-            _define(shard, market, instruments.calendar_spread(contract, near, far))
+    if contract.kind == "future":
+        for month in months:
+            _define(shard, market, instruments.future(contract, month))
+    for book in shard.books_of(market):
+        _define(shard, market, _definition(market, book.symbol, book.instrument.legs))
+    if contract.kind == "future" and "calendar" in contract.strategies:
+        for near, far in combinations([instruments.month_code(m.number) for m in months], 2):
+            symbol = f"{market.code}:calendar:{near}/{far}"
+            if symbol not in shard.books.by_symbol:
+                legs = [Leg(f"{market.code}-{near}", 1), Leg(f"{market.code}-{far}", -1)]
+                _define(shard, market, _definition(market, symbol, legs))
+
+
+def close_strategy_markets(shard: Shard, market: Market) -> None:
+    """Overnight, a trader's strategy is kept only by its GTC orders (Overview of 2012, 5.8)."""
+    for book in shard.books_of(market):
+        if book.creator and not book.resting and not book.halted:
+            _delist(shard, book)
 
 
 def plan_months(shard: Shard, market: Market) -> None:
@@ -44,39 +61,55 @@ def plan_months(shard: Shard, market: Market) -> None:
 
 
 def find_book(shard: Shard, symbol: str) -> Book:
-    """A listed book, or the book that an option series would have. `keep_book` lists that."""
+    """A listed book, or the one that a series or strategy would have. `keep_book` lists that."""
     book = shard.books.by_symbol.get(symbol)
     if book is not None:
         return book
     market = find_market(shard, instruments.contract_code(symbol))
-    contract, spelling = instruments.read_symbol(shard.rulebook.venue, symbol)
-    for month in market.months.values():
-        prefix = f"{market.code}-{instruments.month_code(month.number)}-"
-        if contract.kind == "option" and symbol == spelling and symbol.startswith(prefix):
-            book = Book(instruments.option_series(contract, month, symbol), [])
-            future = shard.books.by_symbol.get(
-                instruments.underlying_symbol(contract, book.instrument)
+    contract, spelling = read_symbol(shard.rulebook.venue, symbol)
+    if symbol == spelling and instruments.is_strategy(symbol):
+        strategy = read_strategy(contract, symbol)
+        legs = [BookLeg(find_book(shard, leg.instrument), leg.ratio) for leg in strategy.legs]
+        check_start(strategy, list(market.months))
+        book = Book(_definition(market, symbol, strategy.legs), legs)
+    elif symbol == spelling and contract.kind == "option" and _month_of(market, symbol):
+        book = Book(_definition(market, symbol, []), [])
+        future = book.underlying = shard.books.by_symbol.get(book.instrument.underlying)
+        book.is_ended = future is not None and future.phase is Phase.EXPIRED
+        book.halted = market.halted
+    else:
+        listed = " ".join([instruments.month_code(number) for number in market.months]) or "none"
+        cause = f"{quoted(symbol)} is not listed. The months of {market.code} are: {listed}."
+        raise Refusal(Reason.UNKNOWN_INSTRUMENT, cause)
+    book.enter(due_phase(shard, market, book))
+    return book
+
+
+def check_creation(shard: Shard, book: Book, trader: str) -> None:
+    if book.legs and not book.is_listed:
+        market = shard.market_of(book)
+        most = market.contract.strategies_per_trader
+        own = [b for b in shard.books.by_symbol.values() if b.creator == trader]
+        if len([b for b in own if b.instrument.contract == market.code]) >= most:
+            cause = (
+                f"{trader} has opened {most} strategy markets in {market.code}, the most allowed."
             )
-            book.is_ended = future is not None and future.phase is Phase.EXPIRED
-            book.halted = market.halted
-            book.enter(due_phase(shard, market, book))
-            return book
-    listed = " ".join([instruments.month_code(number) for number in market.months]) or "none"
-    form = (
-        " A calendar spread has two of them, the nearer first."
-        if instruments.is_strategy(symbol)
-        else ""
-    )
-    cause = f"{quoted(symbol)} is not listed. The months of {market.code} are: {listed}.{form}"
-    raise Refusal(Reason.UNKNOWN_INSTRUMENT, cause)
+            raise Refusal(Reason.NOT_PERMITTED, f"{cause} Those with no order close overnight.")
 
 
-def keep_book(shard: Shard, book: Book) -> None:
-    if book.symbol not in shard.books.by_symbol:
-        shard.books.by_symbol[book.symbol] = book
-        shard.events.append(InstrumentListed(shard.time_ns, book.instrument))
-        if book.phase is not Phase.CLOSED:
-            shard.events.append(PhaseChanged(shard.time_ns, book.phase, [book.symbol]))
+def keep_book(shard: Shard, book: Book, creator: str = THE_OPERATOR) -> None:
+    if book.is_listed:
+        return
+    for leg in book.legs:
+        keep_book(shard, leg.book)
+    book.creator = creator if book.legs else ""
+    shard.books.adopt(book)
+    shard.events.append(InstrumentListed(shard.time_ns, book.instrument))
+    if book.phase is not Phase.CLOSED:
+        shard.events.append(PhaseChanged(shard.time_ns, book.phase, [book.symbol]))
+    ends_ns = book.instrument.trading_ends_ns
+    if ends_ns is not None and book.phase is not Phase.EXPIRED:
+        shard.next_timer_ns = min(shard.next_timer_ns, ends_ns)
 
 
 def find_market(shard: Shard, code: str) -> Market:
@@ -95,3 +128,24 @@ def _define(shard: Shard, market: Market, instrument: Instrument) -> None:
     if known is None and not book.legs:
         book.halted = market.halted
     shard.events.append(InstrumentListed(shard.time_ns, instrument))
+
+
+def _delist(shard: Shard, book: Book) -> None:
+    shard.books.delist(book.symbol)
+    shard.events.append(InstrumentDelisted(shard.time_ns, book.symbol))
+
+
+def _definition(market: Market, symbol: str, legs: list[Leg]) -> Instrument:
+    """Of an instrument whose months are listed."""
+    found = [_month_of(market, name) for name in [leg.instrument for leg in legs] or [symbol]]
+    contract, months = market.contract, [month for month in found if month is not None]
+    if legs:
+        return instruments.strategy(contract, symbol, legs, months)
+    if contract.kind == "option":
+        return instruments.option_series(contract, months[0], symbol)
+    return instruments.future(contract, months[0])
+
+
+def _month_of(market: Market, outright: str) -> Month | None:
+    code = outright.partition("-")[2][:4]
+    return market.months.get(month_number(code)) if code.isdigit() else None

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from zaraba.books.book import BUY, SELL, Book
-from zaraba.implied.routes import Route, best_route, implied_in
+from zaraba.books.book import BUY, SELL, Book, Order
+from zaraba.implied.routes import Route, best_route
 from zaraba.matching.continuous import reaches
 from zaraba.matching.state import Market, Shard
-from zaraba.matching.trades import trade_directly, trade_implied, trade_two_implied
-from zaraba.matching.uncrossing import uncross
+from zaraba.matching.trades import auction_implied, trade_directly
+from zaraba.matching.uncrossing import mid_price, uncross
 from zaraba.messages.events import OrderRevised
 from zaraba.messages.values import CancelCause, Phase
 
@@ -18,13 +18,10 @@ def open_books(shard: Shard, market: Market, books: list[Book]) -> None:
     books = sorted(books, key=lambda book: not _holds(book, lead))
     outrights = [book for book in books if not book.legs]
     for book in outrights:
-        price = step_1_match_limit_orders(shard, book)
-        step_2_match_on_open_orders(shard, book, price)
-        if price is not None:
-            step_3_rematch_limit_orders(shard, book, price)
+        _open_book(shard, market, book)
     for book in books:
         if book.legs:
-            step_4_match_strategy_orders(shard, book)
+            step_4_match_strategy_orders(shard, market, book)
             step_7_repeat_implied_in(shard, book)
     # A spread that reopens brings new implied orders to a leg that never stopped trading.
     touched = {book.symbol for book in outrights} | {
@@ -57,7 +54,7 @@ def step_2_match_on_open_orders(shard: Shard, book: Book, price: int | None) -> 
         shard.pull_all(bids.orders() + offers.orders(), CancelCause.NO_UNCROSSING_PRICE)
         return
     while bids.lots and offers.lots:
-        trade_directly(shard, bids.front(), offers.front(), price, auction=True)
+        _trade(shard, bids.front(), offers.front(), price)
     for order in bids.orders() + offers.orders():
         book.remove(order)
         order.price = price
@@ -81,14 +78,12 @@ def step_3_rematch_limit_orders(shard: Shard, book: Book, price: int) -> None:
     _match_at(shard, book, price)
 
 
-def step_4_match_strategy_orders(shard: Shard, strategy: Book) -> None:
-    found = uncross(strategy)
-    if found is not None:
-        _match_at(shard, strategy, found[0])
+def step_4_match_strategy_orders(shard: Shard, market: Market, strategy: Book) -> None:
+    _open_book(shard, market, strategy)
 
 
 def step_5_generate_implied_in(strategy: Book) -> list[Route]:
-    routes = [implied_in(strategy, BUY), implied_in(strategy, SELL)]
+    routes = [best_route(strategy, BUY), best_route(strategy, SELL)]
     return [route for route in routes if route is not None]
 
 
@@ -97,7 +92,7 @@ def step_6_match_implied_in(shard: Shard, strategy: Book, routes: list[Route]) -
     for route in routes:
         level = strategy.side(-route.sign).best()
         if level is not None and reaches(level.front(), route.price):
-            trade_implied(shard, level.front(), route, auction=True)
+            auction_implied(shard, [route], level.front(), route.price)
             return True
     return False
 
@@ -112,11 +107,13 @@ def step_8_match_implied_out(shard: Shard, outright: Book) -> bool:
     bid, offer = best_route(outright, BUY), best_route(outright, SELL)
     if bid is None or offer is None or bid.price < offer.price:
         return False
+    if bid.parents[1] is offer.parents[1]:  # Two strategies of one pair want the same order.
+        return False
     tick = outright.instrument.tick
     ticks = (bid.price + offer.price) // tick
     # The odd tick goes to the side whose spread reaches the later month.
     favour_offer = _other_month(offer) > _other_month(bid)
-    trade_two_implied(shard, bid, offer, (ticks + 1 if favour_offer else ticks) // 2 * tick)
+    auction_implied(shard, [bid, offer], None, (ticks + 1 if favour_offer else ticks) // 2 * tick)
     return True
 
 
@@ -127,12 +124,25 @@ def step_9_repeat_implied_out(shard: Shard, outrights: list[Book]) -> None:
             pass
 
 
+def _open_book(shard: Shard, market: Market, book: Book) -> None:
+    price = step_1_match_limit_orders(shard, book)
+    if price is None and market.contract.orders.on_open_mid_price:
+        price = mid_price(book)
+    step_2_match_on_open_orders(shard, book, price)
+    if price is not None:
+        step_3_rematch_limit_orders(shard, book, price)
+
+
 def _match_at(shard: Shard, book: Book, price: int) -> None:
     while True:
         bid, offer = book.bids.best(), book.offers.best()
         if bid is None or offer is None or bid.price < price or offer.price > price:
             return
-        trade_directly(shard, bid.front(), offer.front(), price, auction=True)
+        _trade(shard, bid.front(), offer.front(), price)
+
+
+def _trade(shard: Shard, bid: Order, offer: Order, price: int) -> None:
+    trade_directly(shard, bid, offer, min(bid.shown(), offer.shown()), price, auction=True)
 
 
 def _holds(book: Book, month: int) -> bool:

@@ -2,24 +2,40 @@
 
 from __future__ import annotations
 
-from zaraba.books.book import Order, sign_of
+from zaraba.books.book import Book, Order, sign_of
 from zaraba.matching.checks import check_id, check_new, check_revision
-from zaraba.matching.continuous import match
 from zaraba.matching.exposure import check_exposure
 from zaraba.matching.give_ups import check_agreement
-from zaraba.matching.listing import find_book, keep_book
+from zaraba.matching.listing import check_creation, find_book, keep_book
+from zaraba.matching.placing import place
 from zaraba.matching.state import Shard, Trader
+from zaraba.matching.stops import put_to_sleep
 from zaraba.matching.uncrossing import publish_indicative
 from zaraba.messages.commands import CancelOrder, NewOrder, ReviseOrder
 from zaraba.messages.events import OrderAccepted, OrderRevised
-from zaraba.messages.values import CancelCause, Phase, Reason, TimeInForce
+from zaraba.messages.values import CancelCause, Reason
 from zaraba.rulebook.errors import Refusal, quoted, unknown_order
 from zaraba.rulebook.members import check_trader, member_of
 
 
-def enter_order(shard: Shard, new: NewOrder) -> None:
-    listed = shard.books.by_symbol.get(new.instrument)
-    book = find_book(shard, new.instrument) if listed is None else listed
+def enter_order(shard: Shard, new: NewOrder) -> Order:
+    order = accept_order(shard, new, check_order(shard, new))
+    conditions = new.conditions
+    if conditions is None:
+        place(shard, order, 0)
+    elif order.is_dormant:
+        put_to_sleep(shard, order)
+    else:
+        place(shard, order, conditions.min_lots)
+    return order
+
+
+def check_order(shard: Shard, new: NewOrder) -> Book:
+    """Changes nothing, so the book that it returns may not be listed yet."""
+    book = shard.books.by_symbol.get(new.instrument)
+    if book is None:
+        book = find_book(shard, new.instrument)
+        check_creation(shard, book, new.trader)
     known = shard.traders.get(new.trader)
     trader = Trader(check_trader(new.trader)) if known is None else known
     market = shard.market_of(book)
@@ -27,12 +43,16 @@ def enter_order(shard: Shard, new: NewOrder) -> None:
     check_exposure(shard, market, trader.member, book, sign_of(new.side), new.lots, None)
     if new.give_up:
         check_agreement(shard, trader.member, member_of(new.give_up))
-        shard.register.carriers[shard.order_count + 1] = member_of(new.give_up)
-    if listed is None:
-        keep_book(shard, book)
-    if known is None:
-        shard.traders[new.trader] = trader
+    return book
+
+
+def accept_order(shard: Shard, new: NewOrder, checked: Book | None) -> Order:
+    book = find_book(shard, new.instrument) if checked is None else checked
+    if not book.is_listed:
+        keep_book(shard, book, new.trader)
     shard.order_count += 1
+    if new.give_up:
+        shard.register.carriers[shard.order_count] = member_of(new.give_up)
     order = Order(
         shard.order_count,
         new.trader,
@@ -44,8 +64,11 @@ def enter_order(shard: Shard, new: NewOrder) -> None:
         new.time_in_force,
         new.expire,
         new.account,
+        new.conditions,
     )
-    trader.ids[new.order_id] = order
+    shard.trader(new.trader).ids[new.order_id] = order
+    if new.conditions is not None:
+        shard.note_conditions(order, new.conditions)
     shard.events.append(
         OrderAccepted(
             shard.time_ns,
@@ -60,9 +83,10 @@ def enter_order(shard: Shard, new: NewOrder) -> None:
             new.time_in_force,
             new.expire,
             new.account,
+            new.conditions,
         )
     )
-    _place(shard, order)
+    return order
 
 
 def revise_order(shard: Shard, revise: ReviseOrder) -> None:
@@ -75,7 +99,8 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
             cause = f"{order.filled_lots} lots have been filled. Give a larger total, or cancel."
             raise Refusal(Reason.QUANTITY, cause)
     price = order.price if revise.price is None else revise.price
-    check_revision(shard.market_of(book), order, lots, price)
+    expire = None if revise.expire is None or revise.expire == order.expire else revise.expire
+    check_revision(shard.market_of(book), order, lots, price, expire)
     if lots > order.lots:
         check_exposure(
             shard, shard.market_of(book), member_of(order.trader), book, order.sign, lots, order
@@ -96,37 +121,34 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
             price,
             keeps_priority,
             revise.order_id if revise.new_id else "",
+            expire,
         )
     )
+    if expire is not None:
+        order.expire = expire
     if keeps_priority:
-        book.reduce(order, order.lots - lots)
+        book.decrease(order, order.lots - lots)
         publish_indicative(shard, book)
         return
+    has_woken = order.level is None  # Earlier in this batch; it is placed when that is done.
+    shard.note_leaving(order)
     book.remove(order)
     order.lots = lots
     order.price = price
-    _place(shard, order)
+    if not order.is_dormant:
+        place(shard, order, 0)
+    elif not has_woken:
+        shard.books.queue(order)
 
 
 def cancel_order(shard: Shard, cancel: CancelOrder) -> None:
     order = _own_order(shard, cancel.trader, cancel.order_id, cancel.instrument)
-    shard.pull(order, CancelCause.REQUESTED, cancel.request)
+    withdraw(shard, order, CancelCause.REQUESTED, cancel.request)
+
+
+def withdraw(shard: Shard, order: Order, cause: CancelCause, request: str) -> None:
+    shard.pull(order, cause, request)
     publish_indicative(shard, order.book)
-
-
-def _place(shard: Shard, order: Order) -> None:
-    """Trade what can be traded, then rest or cancel the remainder."""
-    if order.book.phase is Phase.PRE_OPEN:
-        shard.books.queue(order)
-        publish_indicative(shard, order.book)
-        return
-    match(shard, order)
-    if order.lots == 0:
-        return
-    if order.price is None or order.time_in_force is TimeInForce.IC:
-        shard.pull(order, CancelCause.UNFILLED)
-    else:
-        shard.books.queue(order)
 
 
 def _own_order(shard: Shard, name: str, order_id: str, symbol: str) -> Order:

@@ -18,7 +18,9 @@ def update_phases(shard: Shard, market: Market) -> None:
             book.enter(phase)
             changed.append(book)
     expired = [book for book in changed if book.phase is Phase.EXPIRED]
-    shard.pull_all([o for book in expired for o in book.orders()], CancelCause.INSTRUMENT_EXPIRED)
+    shard.pull_all(
+        [o for book in expired for o in book.all_orders()], CancelCause.INSTRUMENT_EXPIRED
+    )
     for book in expired:
         if not book.legs:
             shard.register.unsettled[book.symbol] = book.instrument
@@ -33,6 +35,7 @@ def update_phases(shard: Shard, market: Market) -> None:
             shard.events.append(PhaseChanged(shard.time_ns, phase, symbols))
     for book in changed:
         publish_indicative(shard, book)
+        shard.stir_both_sides(book.legs[0].book if book.legs else book)
 
 
 def due_phase(shard: Shard, market: Market, book: Book) -> Phase:

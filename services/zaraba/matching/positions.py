@@ -28,7 +28,7 @@ from zaraba.rulebook.instruments import (
     underlying_symbol,
 )
 from zaraba.rulebook.members import check_name, member_of
-from zaraba.rulebook.numbers import MAX_LOTS, check_lots, check_magnitude, check_tick
+from zaraba.rulebook.numbers import MAX_LOTS, apportion, check_lots, check_magnitude, check_tick
 
 
 def declare_offset(shard: Shard, command: DeclareOffset) -> str:
@@ -210,11 +210,7 @@ def _exercise(
 
 def _assign(holdings: list[Holding], lots: int) -> list[tuple[Holding, int]]:
     """In proportion to short positions. Odd lots go by largest remainder, then by member's code."""
-    total = sum([held.short for held in holdings])
-    shares = [held.short * lots // total for held in holdings]
-    by_remainder = sorted(range(len(holdings)), key=lambda i: -(holdings[i].short * lots % total))
-    for index in by_remainder[: lots - sum(shares)]:
-        shares[index] += 1
+    shares = apportion(lots, [held.short for held in holdings])
     return [(held, share) for held, share in zip(holdings, shares, strict=True) if share]
 
 

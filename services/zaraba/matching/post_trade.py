@@ -1,4 +1,4 @@
-"""The commands that concern trades and positions, and where each is carried out."""
+"""The commands that concern markets, trades and positions, and where each is carried out."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from zaraba.matching import blocks, controls, give_ups, invalidation, positions
+from zaraba.matching import blocks, controls, give_ups, invalidation, positions, quote_requests
 from zaraba.matching.state import Shard
 from zaraba.messages import commands as c
 from zaraba.messages.events import CollateralMoved
@@ -47,6 +47,8 @@ def _move_collateral(shard: Shard, command: c.MoveCollateral) -> str:
 
 
 _HANDLERS: dict[type, Callable[[Shard, Any], str]] = {
+    c.CreateStrategy: quote_requests.create_strategy,
+    c.RequestQuote: quote_requests.request_quote,
     c.RegisterGiveUp: give_ups.register_agreement,
     c.GiveUp: give_ups.give_up,
     c.AnswerNotice: give_ups.answer,

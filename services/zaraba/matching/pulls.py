@@ -34,10 +34,13 @@ def disconnect(shard: Shard, command: Disconnect) -> None:
         return
     orders = [o for o in _live_orders(trader) if o.time_in_force is not TimeInForce.GTC]
     replacement = command.replacement
-    if replacement == command.trader or member_of(replacement) != trader.member:
-        _pull(shard, orders, CancelCause.DISCONNECTED)
-        return
-    for order in orders:
+    has_heir = replacement != command.trader and member_of(replacement) == trader.member
+    # A quote goes in any case: nobody else's next quote would replace it.
+    quotes = {order.number for order in trader.quotes.values()}
+    _pull(
+        shard, [o for o in orders if o.number in quotes or not has_heir], CancelCause.DISCONNECTED
+    )
+    for order in [order for order in orders if order.lots]:
         previous_id = order.order_id
         shard.rename(order, replacement, _free_id(shard.trader(replacement), order))
         shard.events.append(

@@ -44,6 +44,8 @@ def restore_shard(name: str, state: ShardState) -> Shard:
         shard.loaded = Rulebook(state.venue, state.holidays, state.added_holidays)
     for order in shard.books.restore(state.books):
         shard.trader(order.trader).ids[order.order_id] = order
+        if order.conditions is not None:
+            shard.note_conditions(order, order.conditions)
     for spent in state.spent_ids:
         shard.trader(spent.trader).ids.update(dict.fromkeys(spent.order_ids, spent.contract))
     for saved in state.contracts:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from datetime import date
 
-from zaraba.books.book import Book, Order
+from zaraba.books.book import BUY, SELL, Book, Order
 from zaraba.books.books import Books
 from zaraba.matching.register import Register
-from zaraba.messages.events import Event, OrderCancelled
+from zaraba.messages.commands import Conditions
+from zaraba.messages.events import Event, OrderCancelled, OrderRefilled
 from zaraba.messages.snapshots import ChangedHours, Moment
-from zaraba.messages.values import CancelCause, Phase
+from zaraba.messages.values import CancelCause, OrderType, Phase, SelfMatch
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.months import Month
@@ -23,6 +24,7 @@ class Trader:
         # Each id in use: its order, or once that has ended, its contract's code until the
         # trading day is over. One table, because each look-up is likely to miss the cache.
         self.ids: dict[str, Order | str] = {}
+        self.quotes: dict[tuple[str, int], Order] = {}  # The latest, by symbol and side.
 
     def live(self, order_id: str) -> Order | None:
         found = self.ids.get(order_id)
@@ -36,7 +38,15 @@ class OrderRules:
         orders = contract.orders
         self.limit_times_in_force = frozenset(orders.time_in_force)
         self.market_times_in_force = frozenset(orders.market_time_in_force)
+        on_open = orders.on_open_time_in_force
+        self.on_open_times_in_force = frozenset(
+            orders.market_time_in_force if on_open is None else on_open
+        )
         self.on_open: bool = orders.on_open
+        self.pro_rata: bool = contract.allocation == "pro_rata"
+        cabinet = contract.cabinet_price
+        self.cabinet_price: int | None = None if cabinet is None else contract.units(cabinet)
+        self.limits_by_model: bool = contract.price_limit_round == "model"
         self.new_price: bool = "price" in orders.revise
         self.decrease: bool = "decrease" in orders.revise
         self.increase: bool = "increase" in orders.revise
@@ -69,6 +79,15 @@ class Market:
         return self.moments[self.begun - 1].phase if self.begun else Phase.CLOSED
 
 
+class Stir:
+    """A change at the front of an outright, which may have made a strategy order tradable."""
+
+    def __init__(self, book: Book, sign: int, has_grown: bool) -> None:
+        self.book = book
+        self.sign = sign
+        self.has_grown = has_grown
+
+
 class Shard:
     def __init__(self, name: str) -> None:
         self.name = name
@@ -86,6 +105,12 @@ class Shard:
         self.trade_count = 0
         self.rolled_cause = -1
         self.events: list[Event] = []
+        # These two are emptied before the next command.
+        self.stirred: list[Stir] = []
+        self.woken: list[Order] = []
+        # Whether any order may have these, so that a market without them pays nothing.
+        self.has_stops = False
+        self.prevents_self_match = False
 
     @property
     def rulebook(self) -> Rulebook:
@@ -122,11 +147,40 @@ class Shard:
         order.order_id = order_id
         self.trader(trader).ids[order_id] = order
 
+    def note_conditions(self, order: Order, conditions: Conditions) -> None:
+        self.has_stops |= order.is_dormant
+        self.prevents_self_match |= conditions.self_match is not SelfMatch.ALLOW
+        if conditions.order_type is OrderType.QUOTE:
+            self.traders[order.trader].quotes[order.book.symbol, order.sign] = order
+
+    def rest(self, order: Order) -> None:
+        book = order.book
+        self.books.queue(order)
+        if book.watching and order.level is book.side(order.sign).best():
+            self.stirred.append(Stir(book, order.sign, True))
+
+    def refill(self, order: Order) -> None:
+        order.book.remove(order)
+        self.rest(order)
+        names = order.number, order.trader, order.order_id, order.book.symbol
+        self.events.append(OrderRefilled(self.time_ns, *names))
+
+    def note_leaving(self, order: Order) -> None:
+        """A level too small for a leg's ratio may hide a larger one behind it."""
+        book = order.book
+        if book.watching_in_ratio and order.level is book.side(order.sign).best():
+            self.stirred.append(Stir(book, order.sign, False))
+
+    def stir_both_sides(self, book: Book) -> None:
+        if book.watching:
+            self.stirred += [Stir(book, BUY, True), Stir(book, SELL, True)]
+
     def retire(self, order: Order) -> None:
         """Forget an order that has ended, but not yet its id."""
         self.traders[order.trader].ids[order.order_id] = order.book.instrument.contract
 
     def pull(self, order: Order, cause: CancelCause, request: str = "") -> None:
+        self.note_leaving(order)
         order.book.remove(order)
         self.retire(order)
         self.events.append(
@@ -141,6 +195,7 @@ class Shard:
                 cause,
             )
         )
+        order.lots = 0
 
     def pull_all(self, orders: list[Order], cause: CancelCause) -> None:
         for order in sorted(orders, key=lambda order: order.number):

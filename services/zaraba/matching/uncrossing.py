@@ -24,9 +24,15 @@ def uncross(book: Book) -> tuple[int, int] | None:
         _first_to_cover(offers, bids, book.offers.sign),
         _first_to_cover(bids, offers, book.bids.sign),
     )
-    bid_lots = book.bids.on_open.lots + sum([b.lots for b in bids if b.price >= price])
-    offer_lots = book.offers.on_open.lots + sum([o.lots for o in offers if o.price <= price])
+    bid_lots = book.bids.on_open.lots + sum([b.all_lots() for b in bids if b.price >= price])
+    offer_lots = book.offers.on_open.lots + sum([o.all_lots() for o in offers if o.price <= price])
     return price, min(bid_lots, offer_lots)
+
+
+def mid_price(book: Book) -> int | None:
+    """Between the best bid and offer, rounded down (TFX overview of 2012, 5.4.2)."""
+    bid, offer, tick = book.bids.best(), book.offers.best(), book.instrument.tick
+    return None if bid is None or offer is None else (bid.price + offer.price) // (2 * tick) * tick
 
 
 def publish_indicative(shard: Shard, book: Book) -> None:
@@ -61,7 +67,7 @@ def _first_to_cover(own: list[Level], other: list[Level], sign: int) -> int:
     needs no code: a price that it rules out also fails here.
     """
     covered = 0
-    beyond = sum([level.lots for level in other])
+    beyond = sum([level.all_lots() for level in other])
     count = len(other)
     own_index = 0
     while True:
@@ -69,11 +75,11 @@ def _first_to_cover(own: list[Level], other: list[Level], sign: int) -> int:
         if count and sign * (other[count - 1].price - price) > 0:
             price = other[count - 1].price
         if own_index < len(own) and own[own_index].price == price:
-            covered += own[own_index].lots
+            covered += own[own_index].all_lots()
             own_index += 1
         if count and other[count - 1].price == price:
             count -= 1
-            beyond -= other[count].lots
+            beyond -= other[count].all_lots()
         if covered >= beyond:
             return price
 
@@ -90,7 +96,10 @@ def _nearest_reference(book: Book, low: int, high: int) -> int:
 def _reference_price(book: Book) -> int | None:
     if not book.legs:
         return book.reference_price
-    total = 0
+    base = book.base_price()
+    if base is None:
+        return None
+    total = -base
     for leg in book.legs:
         if leg.book.reference_price is None:
             return None

@@ -11,22 +11,31 @@ from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.values import (
     ACCOUNT_INDEXES,
     ACCOUNT_SYMBOLS,
+    BATCHKIND_INDEXES,
+    BATCHKIND_SYMBOLS,
     METHOD_INDEXES,
     METHOD_SYMBOLS,
+    ORDERTYPE_INDEXES,
+    ORDERTYPE_SYMBOLS,
     PRICEKIND_INDEXES,
     PRICEKIND_SYMBOLS,
+    SELFMATCH_INDEXES,
+    SELFMATCH_SYMBOLS,
     SIDE_INDEXES,
     SIDE_SYMBOLS,
     TIMEINFORCE_INDEXES,
     TIMEINFORCE_SYMBOLS,
     Account,
+    BatchKind,
     Method,
+    OrderType,
     PriceKind,
+    SelfMatch,
     Side,
     TimeInForce,
 )
 
-FINGERPRINT: Final = bytes.fromhex("44505dd38dcfe6b7")
+FINGERPRINT: Final = bytes.fromhex("43b56a0546d01c74")
 
 
 @mypyc_attr(acyclic=True)
@@ -39,11 +48,65 @@ class Command(Record):
 
 
 @mypyc_attr(acyclic=True)
+class Conditions(Record):
+    """What few orders have."""
+
+    __slots__ = ("min_lots", "order_type", "peak", "post_only", "self_match", "trigger")
+
+    def __init__(
+        self,
+        min_lots: int = 0,
+        trigger: int | None = None,
+        peak: int = 0,
+        post_only: bool = False,
+        self_match: SelfMatch = SelfMatch.ALLOW,
+        order_type: OrderType = OrderType.ORDINARY,
+    ) -> None:
+        self.min_lots = min_lots
+        self.trigger = trigger
+        self.peak = peak
+        self.post_only = post_only
+        self.self_match = self_match
+        self.order_type = order_type
+
+    def values(self) -> list[object]:
+        return [
+            self.min_lots,
+            self.trigger,
+            self.peak,
+            self.post_only,
+            self.self_match,
+            self.order_type,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.min_lots)
+        out.write_presence(self.trigger is not None)
+        if self.trigger is not None:
+            out.write_long(self.trigger)
+        out.write_long(self.peak)
+        out.write_boolean(self.post_only)
+        out.write_long(SELFMATCH_INDEXES[self.self_match])
+        out.write_long(ORDERTYPE_INDEXES[self.order_type])
+
+    @staticmethod
+    def read(source: Reader) -> Conditions:
+        min_lots = source.read_long()
+        trigger = source.read_long() if source.read_presence() else None
+        peak = source.read_long()
+        post_only = source.read_boolean()
+        self_match = SELFMATCH_SYMBOLS[source.read_index()]
+        order_type = ORDERTYPE_SYMBOLS[source.read_index()]
+        return Conditions(min_lots, trigger, peak, post_only, self_match, order_type)
+
+
+@mypyc_attr(acyclic=True)
 class NewOrder(Command):
     """Enters an order."""
 
     __slots__ = (
         "account",
+        "conditions",
         "expire",
         "give_up",
         "instrument",
@@ -73,6 +136,7 @@ class NewOrder(Command):
         on_open: bool = False,
         ticket: int = 0,
         give_up: str = "",
+        conditions: Conditions | None = None,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -88,6 +152,7 @@ class NewOrder(Command):
         self.on_open = on_open
         self.ticket = ticket
         self.give_up = give_up
+        self.conditions = conditions
 
     def values(self) -> list[object]:
         return [
@@ -105,6 +170,7 @@ class NewOrder(Command):
             self.on_open,
             self.ticket,
             self.give_up,
+            self.conditions,
         ]
 
     def write(self, out: Writer) -> None:
@@ -126,6 +192,9 @@ class NewOrder(Command):
         out.write_boolean(self.on_open)
         out.write_long(self.ticket)
         out.write_string(self.give_up)
+        out.write_presence(self.conditions is not None)
+        if self.conditions is not None:
+            self.conditions.write(out)
 
     @staticmethod
     def read(source: Reader) -> NewOrder:
@@ -143,6 +212,7 @@ class NewOrder(Command):
         on_open = source.read_boolean()
         ticket = source.read_long()
         give_up = source.read_string()
+        conditions = Conditions.read(source) if source.read_presence() else None
         return NewOrder(
             time_ns,
             request,
@@ -158,6 +228,7 @@ class NewOrder(Command):
             on_open,
             ticket,
             give_up,
+            conditions,
         )
 
 
@@ -166,6 +237,7 @@ class ReviseOrder(Command):
     """Changes a resting order's quantity or price."""
 
     __slots__ = (
+        "expire",
         "instrument",
         "lots",
         "lots_are_total",
@@ -188,6 +260,7 @@ class ReviseOrder(Command):
         lots_are_total: bool = False,
         new_id: str = "",
         ticket: int = 0,
+        expire: date | None = None,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -199,6 +272,7 @@ class ReviseOrder(Command):
         self.lots_are_total = lots_are_total
         self.new_id = new_id
         self.ticket = ticket
+        self.expire = expire
 
     def values(self) -> list[object]:
         return [
@@ -212,6 +286,7 @@ class ReviseOrder(Command):
             self.lots_are_total,
             self.new_id,
             self.ticket,
+            self.expire,
         ]
 
     def write(self, out: Writer) -> None:
@@ -229,6 +304,9 @@ class ReviseOrder(Command):
         out.write_boolean(self.lots_are_total)
         out.write_string(self.new_id)
         out.write_long(self.ticket)
+        out.write_presence(self.expire is not None)
+        if self.expire is not None:
+            out.write_date(self.expire)
 
     @staticmethod
     def read(source: Reader) -> ReviseOrder:
@@ -242,6 +320,7 @@ class ReviseOrder(Command):
         lots_are_total = source.read_boolean()
         new_id = source.read_string()
         ticket = source.read_long()
+        expire = source.read_date() if source.read_presence() else None
         return ReviseOrder(
             time_ns,
             request,
@@ -253,6 +332,7 @@ class ReviseOrder(Command):
             lots_are_total,
             new_id,
             ticket,
+            expire,
         )
 
 
@@ -1803,6 +1883,152 @@ class SwitchVersion(Command):
 
 
 @mypyc_attr(acyclic=True)
+class Batch(Command):
+    """Several of one trader's requests in one transaction. Each is answered under its own name."""
+
+    __slots__ = ("cancels", "kind", "orders", "revisions", "ticket", "trader")
+
+    def __init__(
+        self,
+        time_ns: int,
+        request: str,
+        trader: str,
+        kind: BatchKind,
+        orders: list[NewOrder],
+        revisions: list[ReviseOrder],
+        cancels: list[CancelOrder],
+        ticket: int = 0,
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.kind = kind
+        self.orders = orders
+        self.revisions = revisions
+        self.cancels = cancels
+        self.ticket = ticket
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.request,
+            self.trader,
+            self.kind,
+            self.orders,
+            self.revisions,
+            self.cancels,
+            self.ticket,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_long(BATCHKIND_INDEXES[self.kind])
+        out.write_count(len(self.orders))
+        for orders_item in self.orders:
+            orders_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.revisions))
+        for revisions_item in self.revisions:
+            revisions_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.cancels))
+        for cancels_item in self.cancels:
+            cancels_item.write(out)
+        out.write_long(0)
+        out.write_long(self.ticket)
+
+    @staticmethod
+    def read(source: Reader) -> Batch:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        kind = BATCHKIND_SYMBOLS[source.read_index()]
+        orders = []
+        while count := source.read_count():
+            for _ in range(count):
+                orders.append(NewOrder.read(source))
+        revisions = []
+        while count := source.read_count():
+            for _ in range(count):
+                revisions.append(ReviseOrder.read(source))
+        cancels = []
+        while count := source.read_count():
+            for _ in range(count):
+                cancels.append(CancelOrder.read(source))
+        ticket = source.read_long()
+        return Batch(time_ns, request, trader, kind, orders, revisions, cancels, ticket)
+
+
+@mypyc_attr(acyclic=True)
+class CreateStrategy(Command):
+    """Opens a strategy market with no order in it."""
+
+    __slots__ = ("instrument", "trader")
+
+    def __init__(self, time_ns: int, request: str, trader: str, instrument: str) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.instrument = instrument
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.trader, self.instrument]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_string(self.instrument)
+
+    @staticmethod
+    def read(source: Reader) -> CreateStrategy:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        instrument = source.read_name()
+        return CreateStrategy(time_ns, request, trader, instrument)
+
+
+@mypyc_attr(acyclic=True)
+class RequestQuote(Command):
+    """Asks the market for prices."""
+
+    __slots__ = ("instrument", "lots", "trader")
+
+    def __init__(
+        self, time_ns: int, request: str, trader: str, instrument: str, lots: int | None
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.instrument = instrument
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.trader, self.instrument, self.lots]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_string(self.instrument)
+        out.write_presence(self.lots is not None)
+        if self.lots is not None:
+            out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> RequestQuote:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        instrument = source.read_name()
+        lots = source.read_long() if source.read_presence() else None
+        return RequestQuote(time_ns, request, trader, instrument, lots)
+
+
+@mypyc_attr(acyclic=True)
 class CommandBatch(Record):
     """One record of commands.SHARD: what traders and operators ask of a shard."""
 
@@ -1867,6 +2093,9 @@ _BRANCHES: Final[dict[type, int]] = {
     AddHoliday: 33,
     ChangeHours: 34,
     SwitchVersion: 35,
+    Batch: 36,
+    CreateStrategy: 37,
+    RequestQuote: 38,
 }
 
 
@@ -1944,4 +2173,10 @@ def _read_branch(source: Reader) -> Command:
         return ChangeHours.read(source)
     if index == 35:
         return SwitchVersion.read(source)
+    if index == 36:
+        return Batch.read(source)
+    if index == 37:
+        return CreateStrategy.read(source)
+    if index == 38:
+        return RequestQuote.read(source)
     raise ValueError(f"no message has the index {index}")

@@ -9,6 +9,7 @@ from mypy_extensions import mypyc_attr
 
 from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.commands import (
+    Conditions,
     SettlementPrice,
 )
 from zaraba.messages.values import (
@@ -56,7 +57,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("02fa38cab996075b")
+FINGERPRINT: Final = bytes.fromhex("faaa144c54ac861f")
 
 
 @mypyc_attr(acyclic=True)
@@ -483,42 +484,10 @@ class DayFigures(Record):
 
 
 @mypyc_attr(acyclic=True)
-class InstrumentPrice(Record):
-    """One instrument's price."""
-
-    __slots__ = ("instrument", "price")
-
-    def __init__(self, instrument: str, price: int) -> None:
-        self.instrument = instrument
-        self.price = price
-
-    def values(self) -> list[object]:
-        return [self.instrument, self.price]
-
-    def write(self, out: Writer) -> None:
-        out.write_string(self.instrument)
-        out.write_long(self.price)
-
-    @staticmethod
-    def read(source: Reader) -> InstrumentPrice:
-        instrument = source.read_name()
-        price = source.read_long()
-        return InstrumentPrice(instrument, price)
-
-
-@mypyc_attr(acyclic=True)
 class TradeInvalidated(Event):
     """A trade is deemed never to have happened, with all its legs."""
 
-    __slots__ = (
-        "figures",
-        "fills",
-        "last_prices",
-        "payer",
-        "reason",
-        "trade_number",
-        "trading_day",
-    )
+    __slots__ = ("figures", "fills", "payer", "reason", "trade_number", "trading_day")
 
     def __init__(
         self,
@@ -527,7 +496,6 @@ class TradeInvalidated(Event):
         trading_day: date,
         fills: list[Fill],
         figures: list[DayFigures],
-        last_prices: list[InstrumentPrice],
         payer: str,
         reason: str,
     ) -> None:
@@ -536,7 +504,6 @@ class TradeInvalidated(Event):
         self.trading_day = trading_day
         self.fills = fills
         self.figures = figures
-        self.last_prices = last_prices
         self.payer = payer
         self.reason = reason
 
@@ -547,7 +514,6 @@ class TradeInvalidated(Event):
             self.trading_day,
             self.fills,
             self.figures,
-            self.last_prices,
             self.payer,
             self.reason,
         ]
@@ -563,10 +529,6 @@ class TradeInvalidated(Event):
         out.write_count(len(self.figures))
         for figures_item in self.figures:
             figures_item.write(out)
-        out.write_long(0)
-        out.write_count(len(self.last_prices))
-        for last_prices_item in self.last_prices:
-            last_prices_item.write(out)
         out.write_long(0)
         out.write_string(self.payer)
         out.write_string(self.reason)
@@ -584,15 +546,9 @@ class TradeInvalidated(Event):
         while count := source.read_count():
             for _ in range(count):
                 figures.append(DayFigures.read(source))
-        last_prices = []
-        while count := source.read_count():
-            for _ in range(count):
-                last_prices.append(InstrumentPrice.read(source))
         payer = source.read_string()
         reason = source.read_string()
-        return TradeInvalidated(
-            time_ns, trade_number, trading_day, fills, figures, last_prices, payer, reason
-        )
+        return TradeInvalidated(time_ns, trade_number, trading_day, fills, figures, payer, reason)
 
 
 @mypyc_attr(acyclic=True)
@@ -737,6 +693,7 @@ class OrderAccepted(Event):
 
     __slots__ = (
         "account",
+        "conditions",
         "expire",
         "instrument",
         "lots",
@@ -763,6 +720,7 @@ class OrderAccepted(Event):
         time_in_force: TimeInForce,
         expire: date | None,
         account: Account,
+        conditions: Conditions | None = None,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -776,6 +734,7 @@ class OrderAccepted(Event):
         self.time_in_force = time_in_force
         self.expire = expire
         self.account = account
+        self.conditions = conditions
 
     def values(self) -> list[object]:
         return [
@@ -791,6 +750,7 @@ class OrderAccepted(Event):
             self.time_in_force,
             self.expire,
             self.account,
+            self.conditions,
         ]
 
     def write(self, out: Writer) -> None:
@@ -810,6 +770,9 @@ class OrderAccepted(Event):
         if self.expire is not None:
             out.write_date(self.expire)
         out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_presence(self.conditions is not None)
+        if self.conditions is not None:
+            self.conditions.write(out)
 
     @staticmethod
     def read(source: Reader) -> OrderAccepted:
@@ -825,6 +788,7 @@ class OrderAccepted(Event):
         time_in_force = TIMEINFORCE_SYMBOLS[source.read_index()]
         expire = source.read_date() if source.read_presence() else None
         account = ACCOUNT_SYMBOLS[source.read_index()]
+        conditions = Conditions.read(source) if source.read_presence() else None
         return OrderAccepted(
             time_ns,
             request,
@@ -838,6 +802,7 @@ class OrderAccepted(Event):
             time_in_force,
             expire,
             account,
+            conditions,
         )
 
 
@@ -846,6 +811,7 @@ class OrderRevised(Event):
     """An order has a new quantity or price, or an On-Open order has become a limit order."""
 
     __slots__ = (
+        "expire",
         "instrument",
         "keeps_priority",
         "lots",
@@ -869,6 +835,7 @@ class OrderRevised(Event):
         price: int | None,
         keeps_priority: bool,
         previous_id: str = "",
+        expire: date | None = None,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -880,6 +847,7 @@ class OrderRevised(Event):
         self.price = price
         self.keeps_priority = keeps_priority
         self.previous_id = previous_id
+        self.expire = expire
 
     def values(self) -> list[object]:
         return [
@@ -893,6 +861,7 @@ class OrderRevised(Event):
             self.price,
             self.keeps_priority,
             self.previous_id,
+            self.expire,
         ]
 
     def write(self, out: Writer) -> None:
@@ -908,6 +877,9 @@ class OrderRevised(Event):
             out.write_long(self.price)
         out.write_boolean(self.keeps_priority)
         out.write_string(self.previous_id)
+        out.write_presence(self.expire is not None)
+        if self.expire is not None:
+            out.write_date(self.expire)
 
     @staticmethod
     def read(source: Reader) -> OrderRevised:
@@ -921,6 +893,7 @@ class OrderRevised(Event):
         price = source.read_long() if source.read_presence() else None
         keeps_priority = source.read_boolean()
         previous_id = source.read_string()
+        expire = source.read_date() if source.read_presence() else None
         return OrderRevised(
             time_ns,
             request,
@@ -932,6 +905,7 @@ class OrderRevised(Event):
             price,
             keeps_priority,
             previous_id,
+            expire,
         )
 
 
@@ -1339,6 +1313,7 @@ class Instrument(Record):
     """Something that can be traded: a future, an option series or a strategy."""
 
     __slots__ = (
+        "against_settlement",
         "contract",
         "currency",
         "decimals",
@@ -1351,9 +1326,11 @@ class Instrument(Record):
         "minimum_price",
         "month",
         "multiplier",
+        "shows_implied_in",
         "symbol",
         "tick",
         "trading_ends_ns",
+        "underlying",
     )
 
     def __init__(
@@ -1373,6 +1350,9 @@ class Instrument(Record):
         last_trading_day: date | None,
         trading_ends_ns: int | None,
         final_settlement_date: date | None,
+        shows_implied_in: bool = True,
+        against_settlement: bool = False,
+        underlying: str = "",
     ) -> None:
         self.symbol = symbol
         self.contract = contract
@@ -1389,6 +1369,9 @@ class Instrument(Record):
         self.last_trading_day = last_trading_day
         self.trading_ends_ns = trading_ends_ns
         self.final_settlement_date = final_settlement_date
+        self.shows_implied_in = shows_implied_in
+        self.against_settlement = against_settlement
+        self.underlying = underlying
 
     def values(self) -> list[object]:
         return [
@@ -1407,6 +1390,9 @@ class Instrument(Record):
             self.last_trading_day,
             self.trading_ends_ns,
             self.final_settlement_date,
+            self.shows_implied_in,
+            self.against_settlement,
+            self.underlying,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1438,6 +1424,9 @@ class Instrument(Record):
         out.write_presence(self.final_settlement_date is not None)
         if self.final_settlement_date is not None:
             out.write_date(self.final_settlement_date)
+        out.write_boolean(self.shows_implied_in)
+        out.write_boolean(self.against_settlement)
+        out.write_string(self.underlying)
 
     @staticmethod
     def read(source: Reader) -> Instrument:
@@ -1459,6 +1448,9 @@ class Instrument(Record):
         last_trading_day = source.read_date() if source.read_presence() else None
         trading_ends_ns = source.read_long() if source.read_presence() else None
         final_settlement_date = source.read_date() if source.read_presence() else None
+        shows_implied_in = source.read_boolean()
+        against_settlement = source.read_boolean()
+        underlying = source.read_string()
         return Instrument(
             symbol,
             contract,
@@ -1475,6 +1467,9 @@ class Instrument(Record):
             last_trading_day,
             trading_ends_ns,
             final_settlement_date,
+            shows_implied_in,
+            against_settlement,
+            underlying,
         )
 
 
@@ -1692,6 +1687,103 @@ class PricesDue(Event):
 
 
 @mypyc_attr(acyclic=True)
+class OrderTriggered(Event):
+    """A stop order has woken, and now acts as if it had just arrived."""
+
+    __slots__ = ("instrument", "order_id", "order_number", "trader")
+
+    def __init__(
+        self, time_ns: int, order_number: int, trader: str, order_id: str, instrument: str
+    ) -> None:
+        self.time_ns = time_ns
+        self.order_number = order_number
+        self.trader = trader
+        self.order_id = order_id
+        self.instrument = instrument
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.order_number, self.trader, self.order_id, self.instrument]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_long(self.order_number)
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_string(self.instrument)
+
+    @staticmethod
+    def read(source: Reader) -> OrderTriggered:
+        time_ns = source.read_long()
+        order_number = source.read_long()
+        trader = source.read_name()
+        order_id = source.read_string()
+        instrument = source.read_name()
+        return OrderTriggered(time_ns, order_number, trader, order_id, instrument)
+
+
+@mypyc_attr(acyclic=True)
+class OrderRefilled(Event):
+    """An iceberg shows a fresh peak, at the back of its queue."""
+
+    __slots__ = ("instrument", "order_id", "order_number", "trader")
+
+    def __init__(
+        self, time_ns: int, order_number: int, trader: str, order_id: str, instrument: str
+    ) -> None:
+        self.time_ns = time_ns
+        self.order_number = order_number
+        self.trader = trader
+        self.order_id = order_id
+        self.instrument = instrument
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.order_number, self.trader, self.order_id, self.instrument]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_long(self.order_number)
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_string(self.instrument)
+
+    @staticmethod
+    def read(source: Reader) -> OrderRefilled:
+        time_ns = source.read_long()
+        order_number = source.read_long()
+        trader = source.read_name()
+        order_id = source.read_string()
+        instrument = source.read_name()
+        return OrderRefilled(time_ns, order_number, trader, order_id, instrument)
+
+
+@mypyc_attr(acyclic=True)
+class QuoteRequested(Event):
+    """Someone has asked for prices."""
+
+    __slots__ = ("instrument", "lots")
+
+    def __init__(self, time_ns: int, instrument: str, lots: int) -> None:
+        self.time_ns = time_ns
+        self.instrument = instrument
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.instrument, self.lots]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.instrument)
+        out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> QuoteRequested:
+        time_ns = source.read_long()
+        instrument = source.read_name()
+        lots = source.read_long()
+        return QuoteRequested(time_ns, instrument, lots)
+
+
+@mypyc_attr(acyclic=True)
 class EventBatch(Record):
     """One record of events.SHARD: what a shard did."""
 
@@ -1754,6 +1846,9 @@ _BRANCHES: Final[dict[type, int]] = {
     IndicativePrice: 22,
     ReferenceSet: 23,
     PricesDue: 24,
+    OrderTriggered: 25,
+    OrderRefilled: 26,
+    QuoteRequested: 27,
 }
 
 
@@ -1809,4 +1904,10 @@ def _read_branch(source: Reader) -> Event:
         return ReferenceSet.read(source)
     if index == 24:
         return PricesDue.read(source)
+    if index == 25:
+        return OrderTriggered.read(source)
+    if index == 26:
+        return OrderRefilled.read(source)
+    if index == 27:
+        return QuoteRequested.read(source)
     raise ValueError(f"no message has the index {index}")

@@ -9,6 +9,7 @@ from mypy_extensions import mypyc_attr
 
 from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.commands import (
+    Conditions,
     Holidays,
     PeriodStart,
     SettlementPrice,
@@ -43,7 +44,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("bd47e9df6eda0fd2")
+FINGERPRINT: Final = bytes.fromhex("f3bdbc2fc6f6ae7a")
 
 
 @mypyc_attr(acyclic=True)
@@ -260,6 +261,7 @@ class SavedBook(Record):
 
     __slots__ = (
         "awaits_opening",
+        "creator",
         "halted",
         "indicative_lots",
         "indicative_price",
@@ -269,7 +271,11 @@ class SavedBook(Record):
         "limit_width",
         "phase",
         "reference_price",
+        "requested_lots",
+        "requested_ns",
+        "settlement_price",
         "traded_price",
+        "volatility",
     )
 
     def __init__(
@@ -285,6 +291,11 @@ class SavedBook(Record):
         limit_high: int | None,
         indicative_price: int | None,
         indicative_lots: int,
+        settlement_price: int | None,
+        volatility: int | None,
+        creator: str,
+        requested_ns: int,
+        requested_lots: int,
     ) -> None:
         self.instrument = instrument
         self.phase = phase
@@ -297,6 +308,11 @@ class SavedBook(Record):
         self.limit_high = limit_high
         self.indicative_price = indicative_price
         self.indicative_lots = indicative_lots
+        self.settlement_price = settlement_price
+        self.volatility = volatility
+        self.creator = creator
+        self.requested_ns = requested_ns
+        self.requested_lots = requested_lots
 
     def values(self) -> list[object]:
         return [
@@ -311,6 +327,11 @@ class SavedBook(Record):
             self.limit_high,
             self.indicative_price,
             self.indicative_lots,
+            self.settlement_price,
+            self.volatility,
+            self.creator,
+            self.requested_ns,
+            self.requested_lots,
         ]
 
     def write(self, out: Writer) -> None:
@@ -337,6 +358,15 @@ class SavedBook(Record):
         if self.indicative_price is not None:
             out.write_long(self.indicative_price)
         out.write_long(self.indicative_lots)
+        out.write_presence(self.settlement_price is not None)
+        if self.settlement_price is not None:
+            out.write_long(self.settlement_price)
+        out.write_presence(self.volatility is not None)
+        if self.volatility is not None:
+            out.write_long(self.volatility)
+        out.write_string(self.creator)
+        out.write_long(self.requested_ns)
+        out.write_long(self.requested_lots)
 
     @staticmethod
     def read(source: Reader) -> SavedBook:
@@ -351,6 +381,11 @@ class SavedBook(Record):
         limit_high = source.read_long() if source.read_presence() else None
         indicative_price = source.read_long() if source.read_presence() else None
         indicative_lots = source.read_long()
+        settlement_price = source.read_long() if source.read_presence() else None
+        volatility = source.read_long() if source.read_presence() else None
+        creator = source.read_string()
+        requested_ns = source.read_long()
+        requested_lots = source.read_long()
         return SavedBook(
             instrument,
             phase,
@@ -363,6 +398,11 @@ class SavedBook(Record):
             limit_high,
             indicative_price,
             indicative_lots,
+            settlement_price,
+            volatility,
+            creator,
+            requested_ns,
+            requested_lots,
         )
 
 
@@ -372,9 +412,12 @@ class SavedOrder(Record):
 
     __slots__ = (
         "account",
+        "conditions",
         "expire",
         "filled_lots",
+        "hidden",
         "instrument",
+        "is_dormant",
         "lots",
         "order_id",
         "order_number",
@@ -397,6 +440,9 @@ class SavedOrder(Record):
         time_in_force: TimeInForce,
         expire: date | None,
         account: Account,
+        conditions: Conditions | None = None,
+        hidden: int = 0,
+        is_dormant: bool = False,
     ) -> None:
         self.order_number = order_number
         self.trader = trader
@@ -409,6 +455,9 @@ class SavedOrder(Record):
         self.time_in_force = time_in_force
         self.expire = expire
         self.account = account
+        self.conditions = conditions
+        self.hidden = hidden
+        self.is_dormant = is_dormant
 
     def values(self) -> list[object]:
         return [
@@ -423,6 +472,9 @@ class SavedOrder(Record):
             self.time_in_force,
             self.expire,
             self.account,
+            self.conditions,
+            self.hidden,
+            self.is_dormant,
         ]
 
     def write(self, out: Writer) -> None:
@@ -441,6 +493,11 @@ class SavedOrder(Record):
         if self.expire is not None:
             out.write_date(self.expire)
         out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_presence(self.conditions is not None)
+        if self.conditions is not None:
+            self.conditions.write(out)
+        out.write_long(self.hidden)
+        out.write_boolean(self.is_dormant)
 
     @staticmethod
     def read(source: Reader) -> SavedOrder:
@@ -455,6 +512,9 @@ class SavedOrder(Record):
         time_in_force = TIMEINFORCE_SYMBOLS[source.read_index()]
         expire = source.read_date() if source.read_presence() else None
         account = ACCOUNT_SYMBOLS[source.read_index()]
+        conditions = Conditions.read(source) if source.read_presence() else None
+        hidden = source.read_long()
+        is_dormant = source.read_boolean()
         return SavedOrder(
             order_number,
             trader,
@@ -467,6 +527,9 @@ class SavedOrder(Record):
             time_in_force,
             expire,
             account,
+            conditions,
+            hidden,
+            is_dormant,
         )
 
 

@@ -18,12 +18,15 @@ SIDE_INDEXES: Final = {s: i for i, s in enumerate(SIDE_SYMBOLS)}
 
 
 class TimeInForce(StrEnum):
-    """How long an order lasts: the day, till cancelled, the session, or only on arrival."""
+    """How long an order lasts: the day, till cancelled, the session, or only on arrival, for any
+    volume or for its complete volume.
+    """
 
     DAY = "day"
     GTC = "gtc"
     GIS = "gis"
     IC = "ic"
+    CV = "cv"
 
 
 TIMEINFORCE_SYMBOLS: Final = list(TimeInForce)
@@ -39,6 +42,31 @@ class Account(StrEnum):
 
 ACCOUNT_SYMBOLS: Final = list(Account)
 ACCOUNT_INDEXES: Final = {s: i for i, s in enumerate(ACCOUNT_SYMBOLS)}
+
+
+class SelfMatch(StrEnum):
+    """What is cancelled when an order would trade with another of its member's."""
+
+    ALLOW = "allow"
+    CANCEL_INCOMING = "cancel_incoming"
+    CANCEL_RESTING = "cancel_resting"
+    CANCEL_BOTH = "cancel_both"
+
+
+SELFMATCH_SYMBOLS: Final = list(SelfMatch)
+SELFMATCH_INDEXES: Final = {s: i for i, s in enumerate(SELFMATCH_SYMBOLS)}
+
+
+class OrderType(StrEnum):
+    """A market maker's order is mm, or quote if the next quote in its instrument replaces it."""
+
+    ORDINARY = "ordinary"
+    MM = "mm"
+    QUOTE = "quote"
+
+
+ORDERTYPE_SYMBOLS: Final = list(OrderType)
+ORDERTYPE_INDEXES: Final = {s: i for i, s in enumerate(ORDERTYPE_SYMBOLS)}
 
 
 class PriceKind(StrEnum):
@@ -69,6 +97,20 @@ class Method(StrEnum):
 
 METHOD_SYMBOLS: Final = list(Method)
 METHOD_INDEXES: Final = {s: i for i, s in enumerate(METHOD_SYMBOLS)}
+
+
+class BatchKind(StrEnum):
+    """What a batch does. In a quote, an order of 0 lots only withdraws the last."""
+
+    NEW = "new"
+    REVISE = "revise"
+    CANCEL = "cancel"
+    QUOTE = "quote"
+    CONTINGENT = "contingent"
+
+
+BATCHKIND_SYMBOLS: Final = list(BatchKind)
+BATCHKIND_INDEXES: Final = {s: i for i, s in enumerate(BATCHKIND_SYMBOLS)}
 
 
 class NoticeKind(StrEnum):
@@ -137,6 +179,9 @@ class CancelCause(StrEnum):
     MEMBER_SUSPENDED = "member_suspended"
     MASS_CANCEL = "mass_cancel"
     DISCONNECTED = "disconnected"
+    SELF_MATCH = "self_match"
+    WOULD_TRADE = "would_trade"
+    REPLACED = "replaced"
 
 
 CANCELCAUSE_SYMBOLS: Final = list(CancelCause)
@@ -153,6 +198,7 @@ class TradeKind(StrEnum):
     IMPLIED = "implied"
     BLOCK = "block"
     CORRECTION = "correction"
+    CABINET = "cabinet"
 
 
 TRADEKIND_SYMBOLS: Final = list(TradeKind)
@@ -200,6 +246,7 @@ class Implied(StrEnum):
     """Which implied orders a strategy takes part in."""
 
     NONE = "none"
+    IN = "in"
     BOTH = "both"
 
 

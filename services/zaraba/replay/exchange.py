@@ -12,7 +12,7 @@ from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import Log
 from zaraba.bus.topics import Topic, pack
-from zaraba.messages.commands import Clock, Command, LoadRulebook, NewOrder
+from zaraba.messages.commands import Batch, Clock, Command, LoadRulebook, NewOrder
 from zaraba.messages.events import Event
 from zaraba.replay.recorder import Recorder
 from zaraba.rulebook.calendars import Rulebook
@@ -46,8 +46,9 @@ class ReplayExchange:
     def send(self, shard: str, command: Command) -> None:
         """Hold a command for the next `settle`."""
         self._unsent[shard].append(command)
-        if isinstance(command, NewOrder):
-            self._unsent_orders[command.trader, command.order_id].append(command.instrument)
+        for order in command.orders if isinstance(command, Batch) else (command,):
+            if isinstance(order, NewOrder):
+                self._unsent_orders[order.trader, order.order_id].append(order.instrument)
 
     def locate(self, trader: str, order_id: str) -> list[str]:
         """Where an order may be live. After a `settle`, exactly where it is."""

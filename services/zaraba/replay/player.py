@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from zaraba.gateway.actions import ACTIONS, is_standing, restated
 from zaraba.gateway.admission import ORDER_ACTIONS, Admission
+from zaraba.gateway.batches import batch_of
 from zaraba.gateway.clearing_actions import ASKED_OF_ANY_SHARD, deciding_answer, link_command
 from zaraba.gateway.fields import Fields, required
 from zaraba.gateway.requests import Request
 from zaraba.messages.commands import RequestIntradayPrices
 from zaraba.messages.events import Rejected
-from zaraba.messages.values import Reason
+from zaraba.messages.values import BatchKind, Reason
 from zaraba.replay.exchange import ReplayExchange
 from zaraba.replay.recorder import WEIGHED, Rejects
 from zaraba.replay.rows import Row
@@ -24,7 +25,8 @@ from zaraba.rulebook.members import MAX_NAME_LENGTH
 from zaraba.rulebook.venue import Venue, check_change
 
 BATCH_ROWS = 2_000
-_ACTIONS = (*ORDER_ACTIONS, "clock", "venue", "link", *ACTIONS)
+_BATCH_ACTIONS = [kind.value for kind in BatchKind]
+_ACTIONS = (*_BATCH_ACTIONS, "clock", "venue", "link", *ACTIONS)
 # After any other action, timers may have moved or a service may answer the shard.
 _WITHOUT_FEEDBACK = (
     "reference",
@@ -35,6 +37,8 @@ _WITHOUT_FEEDBACK = (
     "offset",
     "exercise",
     "register",
+    "create_strategy",
+    "request_quote",
 )
 
 
@@ -56,24 +60,26 @@ class Player:
         return self._rulebook.venue
 
     async def play(self, rows: Iterable[Row], progress: Callable[[int], None]) -> None:
-        exchange = self._exchange
-        for row in rows:
+        exchange, settle_at = self._exchange, BATCH_ROWS
+        for row, rest in _transactions(rows):
             if not self.rows:
                 self.first_ns = row.time_ns
                 await exchange.load(self._rulebook, row.time_ns)
             if row.time_ns >= exchange.next_timer_ns:
                 await exchange.advance(row.time_ns)
-            self.rows += 1
+            self.rows += 1 if rest is None else 1 + len(rest)
             self.last_ns = row.time_ns
             try:
-                if row.action not in ORDER_ACTIONS:
+                if rest is None and row.action not in ORDER_ACTIONS:
                     await self._operate(row)
-                elif not self._enter(row, may_wait=True):
+                elif not self._enter(row, rest, may_wait=True):
                     await exchange.settle()
-                    self._enter(row, may_wait=False)
+                    self._enter(row, rest, may_wait=False)
             except Refusal as refusal:
-                self._refuse(row, refusal)
-            if self.rows % BATCH_ROWS == 0:
+                for refused in (row, *(rest or ())):
+                    self._refuse(refused, refusal)
+            if self.rows >= settle_at:
+                settle_at = self.rows + BATCH_ROWS
                 await exchange.settle()
                 self._refused.flush()
                 progress(self.rows)
@@ -82,17 +88,21 @@ class Player:
                 exchange.send(shard, RequestIntradayPrices(self.last_ns, ""))
             await exchange.settle()
 
-    def _enter(self, row: Row, may_wait: bool) -> bool:
+    def _enter(self, row: Row, rest: list[Row] | None, may_wait: bool) -> bool:
         """False if the id seems live in two places, which only the shards' answers can settle."""
         try:
-            shard, command = self._admission.admit(
-                row.action, row.fields, row.time_ns, str(row.line)
-            )
+            admitted = [
+                self._admission.admit(one.action, one.fields, one.time_ns, str(one.line))
+                for one in ([row, *rest] if rest else [row])
+            ]
         except Refusal as refusal:
             if may_wait and refusal.reason is Reason.AMBIGUOUS_ORDER:
                 return False
             raise
-        self._exchange.send(shard, command)
+        if rest is None:
+            self._exchange.send(*admitted[0])
+        else:
+            self._exchange.send(*batch_of(BatchKind(row.action), admitted, ""))
         return True
 
     async def _operate(self, row: Row) -> None:
@@ -148,3 +158,23 @@ class Player:
         self._refused.note(
             Rejected(row.time_ns, str(row.line), trader, order_id, refusal.reason, refusal.message)
         )
+
+
+def _transactions(rows: Iterable[Row]) -> Iterator[tuple[Row, list[Row] | None]]:
+    """Each row; or a batch's first, with those after it that share its time, action and names."""
+
+    def batch_name(row: Row) -> object:
+        return row.time_ns, row.action, row.fields.get("trader"), row.fields.get("batch")
+
+    held: list[Row] = []
+    for row in rows:
+        if held and (batch_name(row) != batch_name(held[0]) or not row.fields.get("batch")):
+            yield held[0], held[1:]
+            held = []
+        is_batched = row.action not in ORDER_ACTIONS or row.fields.get("batch")
+        if is_batched and row.action in _BATCH_ACTIONS:
+            held.append(row)
+        else:
+            yield row, None
+    if held:
+        yield held[0], held[1:]

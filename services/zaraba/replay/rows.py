@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import tzinfo
 from typing import NamedTuple
 
-from zaraba.gateway.admission import UNSUPPORTED_FIELDS
+from zaraba.gateway.admission import CONDITIONS
 from zaraba.replay.table import Table
 from zaraba.rulebook.errors import quoted
 from zaraba.rulebook.times import format_time, parse_time
@@ -29,11 +29,14 @@ COLUMNS = (
         "currency",
         "amount",
         "member",
-        *UNSUPPORTED_FIELDS,
+        "batch",
+        *CONDITIONS,
     ),
 )
 _NEEDED = {
     "new": ("trader", "id", "instrument", "side", "qty"),
+    "quote": ("trader", "id", "instrument", "side", "qty"),
+    "contingent": ("trader", "id", "instrument", "side", "qty", "batch"),
     "revise": ("trader", "id"),
     "cancel": ("trader", "id"),
     "reference": ("instrument", "price"),

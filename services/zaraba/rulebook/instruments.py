@@ -1,20 +1,17 @@
-"""Instruments' symbols and definitions: futures, option series and calendar spreads."""
+"""Instruments' definitions: futures, option series and strategies."""
 
 from __future__ import annotations
 
-import re
 from decimal import Decimal
 
 from zaraba.messages.events import Instrument, Leg
-from zaraba.messages.values import Implied, InstrumentKind, Reason
-from zaraba.rulebook.errors import Refusal, quoted
+from zaraba.messages.values import Implied, InstrumentKind
 from zaraba.rulebook.months import Month
-from zaraba.rulebook.numbers import format_price, places
-from zaraba.rulebook.settings import Contract, Strikes
-from zaraba.rulebook.venue import Venue
+from zaraba.rulebook.numbers import format_price
+from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.strategies import DEFINITIONS
 
 MAX_SYMBOL_LENGTH = 200
-_SERIES = re.compile(r"([0-9]{4}-[CP])-([0-9]{1,12}(?:\.[0-9]{1,12})?)")
 
 
 def contract_code(symbol: str) -> str:
@@ -23,39 +20,6 @@ def contract_code(symbol: str) -> str:
 
 def is_strategy(symbol: str) -> bool:
     return ":" in symbol
-
-
-def read_symbol(venue: Venue, text: str) -> tuple[Contract, str]:
-    """The contract that `text` names, and its one spelling. Only the shard knows what is listed."""
-    if len(text) > MAX_SYMBOL_LENGTH:
-        raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"{quoted(text)} is too long for a symbol.")
-    code = contract_code(text)
-    contract = venue.contracts.get(code.upper()) if code not in venue.contracts else None
-    contract = contract or venue.contract(code)
-    rest = text[len(code) :]
-    if rest.startswith(":"):
-        kind, _, legs = rest[1:].partition(":")
-        if kind.lower() not in contract.strategies:
-            offered = ", ".join(contract.strategies) or "no strategies"
-            cause = f"{contract.code} has no {quoted(kind)} strategy. It offers {offered}."
-            raise Refusal(Reason.UNSUPPORTED, cause)
-        return contract, f"{contract.code}:{kind.lower()}:{legs.upper()}"
-    if contract.strikes and rest:
-        return contract, f"{contract.code}-{_series(contract, contract.strikes, rest[1:].upper())}"
-    return contract, contract.code + rest
-
-
-def _series(contract: Contract, strikes: Strikes, text: str) -> str:
-    found = _SERIES.fullmatch(text)
-    strike = Decimal(found[2] if found else 0)
-    if not found or strike % strikes.step or not strikes.lowest <= strike <= strikes.highest:
-        raise Refusal(
-            Reason.UNKNOWN_INSTRUMENT,
-            f"{quoted(text)} is no series of {contract.code}. Write {contract.code}-YYMM-C-STRIKE "
-            f"or -P-, with a strike from {strikes.lowest} to {strikes.highest} in steps of "
-            f"{strikes.step}.",
-        )
-    return f"{found[1]}-{strike:.{places(strikes.step)}f}"
 
 
 def option_class(instrument: Instrument) -> str:
@@ -85,26 +49,31 @@ def future(contract: Contract, month: Month) -> Instrument:
 
 def option_series(contract: Contract, month: Month, symbol: str) -> Instrument:
     lowest = contract.tick if contract.minimum_price is None else contract.minimum_price
-    return _define(contract, symbol, InstrumentKind.OPTION, month, contract.tick, lowest)
+    series = _define(contract, symbol, InstrumentKind.OPTION, month, contract.tick, lowest)
+    series.underlying = underlying_symbol(contract, series)
+    return series
 
 
-def calendar_spread(contract: Contract, near: Month, far: Month) -> Instrument:
-    """Buying it buys the near month and sells the far one. It ends with the near month."""
-    rules = contract.strategies["calendar"]
-    codes = month_code(near.number), month_code(far.number)
-    starts = [month.first_trading_day for month in (near, far) if month.first_trading_day]
-    spread = _define(
-        contract,
-        f"{contract.code}:calendar:{codes[0]}/{codes[1]}",
-        InstrumentKind.STRATEGY,
-        near,
-        rules.tick or contract.tick,
-        None,
+def strategy(contract: Contract, symbol: str, legs: list[Leg], months: list[Month]) -> Instrument:
+    """`months` are its legs'. It ends with the first of them."""
+    kind = strategy_kind(symbol)
+    rules, near = contract.strategies[kind], min(months, key=lambda month: month.number)
+    made = _define(
+        contract, symbol, InstrumentKind.STRATEGY, near, rules.tick or contract.tick, None
     )
-    spread.legs = [Leg(f"{contract.code}-{codes[0]}", 1), Leg(f"{contract.code}-{codes[1]}", -1)]
-    spread.implied = rules.implied
-    spread.first_trading_day = max(starts, default=None)
-    return spread
+    made.legs = legs
+    implies_out = len(legs) == 2 and abs(legs[0].ratio * legs[1].ratio) == 1
+    is_barred = rules.implied is Implied.BOTH and not implies_out
+    made.implied = Implied.IN if is_barred else rules.implied
+    made.shows_implied_in = contract.shows_implied_in
+    made.against_settlement = bool(DEFINITIONS[contract.kind][kind].run)
+    starts = [month.first_trading_day for month in months if month.first_trading_day]
+    made.first_trading_day = max(starts, default=None)
+    return made
+
+
+def strategy_kind(symbol: str) -> str:
+    return symbol.split(":")[1]
 
 
 def price_text(instrument: Instrument, price: int) -> str:

@@ -89,3 +89,13 @@ def nearest_tick(total: int, count: int, tick: int) -> int:
 def places(value: Decimal) -> int:
     """How many decimal places `value` needs."""
     return len(f"{value:f}".partition(".")[2].rstrip("0"))
+
+
+def apportion(lots: int, weights: list[int]) -> list[int]:
+    """Whole lots in proportion. Odd ones go by largest remainder, and on a tie to the first."""
+    total = sum(weights)
+    shares = [weight * lots // total for weight in weights]
+    by_remainder = sorted([(-(weight * lots % total), n) for n, weight in enumerate(weights)])
+    for _, index in by_remainder[: lots - sum(shares)]:
+        shares[index] += 1
+    return shares

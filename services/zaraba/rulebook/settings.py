@@ -13,8 +13,12 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from zaraba.messages.values import Implied, Phase, Span, TimeInForce
+from zaraba.rulebook.errors import quoted, suggestion
 from zaraba.rulebook.numbers import MAX_LOTS, places
+from zaraba.rulebook.strategies import DEFINITIONS
 from zaraba.rulebook.times import FIRST_YEAR, parse_minute
+
+MAX_BATCH = 100
 
 
 class SettingError(ValueError):
@@ -53,6 +57,11 @@ Positive = Annotated[Number, Field(gt=0)]
 Money = Annotated[Number, Field(ge=0)]
 Lots = Annotated[int, Field(strict=True, ge=1, le=MAX_LOTS)]
 Count = Annotated[int, Field(strict=True, ge=0, le=40)]
+BatchSize = Annotated[int, Field(strict=True, ge=0, le=MAX_BATCH)]
+Revision = Literal["price", "decrease", "increase", "date"]
+Feature = Literal[
+    "min_qty", "trigger", "display_qty", "post_only", "self_match", "mm", "batch", "request_quote"
+]
 Day = Annotated[date, Field(ge=date(FIRST_YEAR, 1, 1))]
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 WEEKDAYS: tuple[str, ...] = get_args(Weekday)
@@ -146,8 +155,25 @@ class Orders(Table):
     time_in_force: tuple[TimeInForce, ...] = tuple(TimeInForce)
     market_time_in_force: tuple[TimeInForce, ...] = tuple(TimeInForce)
     on_open: bool = True
-    revise: tuple[Literal["price", "decrease", "increase"], ...] = ("price", "decrease", "increase")
+    on_open_time_in_force: tuple[TimeInForce, ...] | None = None
+    on_open_strategies: bool = True
+    on_open_mid_price: bool = False
+    revise: tuple[Revision, ...] = get_args(Revision)
     max_lots: Lots = MAX_LOTS
+    features: tuple[Feature, ...] = get_args(Feature)
+
+
+class Batches(Table):
+    new: BatchSize = 100
+    revise: BatchSize = 100
+    cancel: BatchSize = 100
+    quote: BatchSize = 100
+    contingent: BatchSize = 8
+
+
+class QuoteRequests(Table):
+    min_lots: Lots = 1
+    seconds: Annotated[int, Field(strict=True, ge=0, le=86_400)] = 0
 
 
 class Strategy(Table):
@@ -187,6 +213,8 @@ class Blocks(Table):
     min_lots: Lots = 1
     cutoff_minutes: Annotated[int, Field(strict=True, ge=0, le=1440)] = 0
     price_range: Positive | None = None
+    price_limits: bool = True
+    strategies: tuple[str, ...] | None = None
     approval: Literal["automatic", "operator"] = "automatic"
 
 
@@ -210,6 +238,9 @@ class Contract(Table):
     price_decimals: Annotated[int, Field(strict=True, ge=0, le=11)] | None = None
     minimum_price: Number | None = None
     price_limit: Positive | None = None
+    price_limit_round: Literal["last_price", "model"] = "last_price"
+    cabinet_price: Positive | None = None
+    allocation: Literal["time", "pro_rata"] = "time"
     typical_price: Positive | None = None
     hours: str | None = None
     months: Annotated[tuple[YearMonth, ...], Field(max_length=120)] = ()
@@ -218,7 +249,11 @@ class Contract(Table):
     underlying: str | None = None
     strikes: Strikes | None = None
     orders: Orders = Field(default_factory=Orders)
-    strategies: dict[Literal["calendar"], Strategy] = Field(default_factory=dict)
+    batches: Batches = Field(default_factory=Batches)
+    quote_requests: QuoteRequests = Field(default_factory=QuoteRequests)
+    strategies: dict[str, Strategy] = Field(default_factory=dict)
+    shows_implied_in: bool = True
+    strategies_per_trader: Annotated[int, Field(strict=True, ge=1, le=10_000)] = 100
     settlement: Settlement = Field(default_factory=Settlement)
     model: Model = Field(default_factory=Model)
     margin: Margin = Field(default_factory=Margin)
@@ -249,11 +284,27 @@ class Contract(Table):
                 raise SettingError(f"must be a multiple of the tick {self.tick}", key)
         if (self.settlement.rate_decimals or 0) > self.decimals:
             raise SettingError("is more than price_decimals", "settlement", "rate_decimals")
+        cabinet = self.cabinet_price
+        if cabinet and (places(cabinet) > self.decimals or cabinet >= self.tick):
+            raise SettingError("must be under the tick, and fit price_decimals", "cabinet_price")
         for kind, strategy in self.strategies.items():
             tick = strategy.tick or self.tick
             if self.tick % tick or places(tick) > self.decimals:
                 cause = f"must divide the tick {self.tick}, in at most {self.decimals} decimals"
                 raise SettingError(cause, "strategies", kind, "tick")
+        return self
+
+    @model_validator(mode="after")
+    def _check_strategies(self) -> Self:
+        known = DEFINITIONS[self.kind]
+        for kind in self.strategies:
+            if kind not in known:
+                cause = f"is no strategy for a {self.kind}. {suggestion(kind, known)}"
+                raise SettingError(cause, "strategies", kind)
+        for kind in self.blocks.strategies or ():
+            if kind not in self.strategies:
+                cause = f"has {quoted(kind)}, which is not among the contract's strategies"
+                raise SettingError(cause, "blocks", "strategies")
         return self
 
     @model_validator(mode="after")
@@ -266,7 +317,11 @@ class Contract(Table):
             "expiry": (self.cycles and not self.expiry, "is missing; months in cycles need it"),
             "strikes": (is_option != bool(self.strikes), "must be on options, and only on them"),
             "underlying": (self.underlying and not is_option, "is for options only"),
-            "strategies": (self.strategies and is_option, "are for futures only"),
+            "cabinet_price": (self.cabinet_price and not is_option, "is for options only"),
+            "price_limit_round": (
+                self.price_limit_round == "model" and not self.underlying,
+                "can be the model only for an option with an underlying",
+            ),
         }
         for key, (broken, cause) in faults.items():
             if broken:

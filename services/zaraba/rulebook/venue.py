@@ -127,7 +127,15 @@ def check_change(old: Venue, new: Venue) -> None:
         if after is None:
             faults.append(f"contracts.{code} (removed)")
             continue
-        fixed = ("kind", "shard", "multiplier", "currency", "underlying", "minimum_price")
+        fixed: tuple[str, ...] = (
+            "kind",
+            "shard",
+            "multiplier",
+            "currency",
+            "underlying",
+            "minimum_price",
+        )
+        fixed += ("shows_implied_in", "cabinet_price")
         keys = [key for key in fixed if getattr(before, key) != getattr(after, key)]
         if before.decimals != after.decimals:
             keys.append(f"price_decimals (set it to {before.decimals})")

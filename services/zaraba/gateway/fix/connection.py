@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import asyncio
 import time
-from collections.abc import Iterable
+from collections.abc import Awaitable, Callable, Iterable
+from functools import partial
 
-from zaraba.api import Report
+from zaraba.api import Report, Trader
 from zaraba.gateway.audit import PAGE
 from zaraba.gateway.claims import Claim, FencedError
+from zaraba.gateway.fix import requests
 from zaraba.gateway.fix.execution_reports import report_message
 from zaraba.gateway.fix.peer import Peer
 from zaraba.gateway.fix.session import Session
@@ -102,17 +104,21 @@ class Connection:
 
     async def _serve(self, message: Message) -> None:
         login, trading = self._login.trader(), self._trading
-        handlers = {
+        handlers: dict[str, Callable[[Trader, Message], Awaitable[None]]] = {
             "q": trading.mass_cancel,
             "H": trading.status,
             "AF": trading.mass_status,
             "AE": trading.trade_report,
+            "E": trading.order_list,
+            "i": trading.mass_quote,
+            "c": partial(requests.define_security, self._gateway, self.session),
+            "R": partial(requests.request_quote, self._gateway, self.session),
         }
         if message.type in ORDER_ACTIONS:
             await trading.order(login, message)
         elif message.type in handlers:
             await handlers[message.type](login, message)
-        elif message.type in ("V", "e", "g", "x"):
+        elif message.type in ("V", "e", "g", "x", "AH"):
             try:
                 self._gateway.desk.rates.spend(login)
                 answer = (

@@ -9,6 +9,7 @@ from string import ascii_letters, ascii_uppercase, digits
 from zaraba.gateway.fix.wire import read_timestamp
 
 HIGHEST_TAG = 956
+SELF_MATCH = 2964  # SelfMatchPreventionInstruction, from a later FIX.
 HEADER = frozenset([
     8, 9, 34, 35, 43, 49, 50, 52, 56, 57, 90, 91, 97, 115, 116, 122, 128, 129, 142, 143, 144, 145,
     212, 213, 347, 369, 627, 628, 629, 630,
@@ -38,28 +39,57 @@ REQUIRED = {
     "4": (36,),
     "A": (98, 108),
     "D": (11, 40, 54, 55, 60),
+    "E": (66, 73),
     "F": (11, 41, 55),
     "G": (11, 40, 41, 54, 55, 60),
     "H": (11,),
+    "R": (131, 146),
     "V": (262, 263, 264, 146),
+    "c": (320, 321),
     "e": (324, 55, 263),
     "g": (335, 263),
+    "i": (117, 295),
     "q": (11, 530),
     "x": (320, 559),
     "AB": (11, 40, 54, 60),
     "AC": (11, 40, 41, 54, 60),
     "AE": (571, 828, 856),
     "AF": (584, 585),
+    "AH": (644, 146),
 }
 
 _INSTRUMENT = {22, 48, 55, 65, 107, 167, 200, 201, 202, 207, 231, 460, 461, 541, 762}
 _LEG = {*range(600, 625), 556, 564, 565, 566, 587, 588, 654, 687, 690, 764, 955, 956}
+_LISTED_ORDER = {
+    1,
+    18,
+    21,
+    38,
+    40,
+    41,
+    44,
+    54,
+    59,
+    60,
+    67,
+    99,
+    110,
+    111,
+    336,
+    432,
+    528,
+    529,
+    581,
+    SELF_MATCH,
+}
 # A count's tag: the tag that starts each entry, and the others that an entry may have.
 GROUPS: dict[int, tuple[int, set[int]]] = {
+    73: (11, {*_INSTRUMENT, *_LISTED_ORDER}),
     78: (79, {80, 467, 661, 736}),
     146: (55, _INSTRUMENT),
     232: (233, {234}),
     267: (269, set()),
+    295: (299, {*_INSTRUMENT, 132, 133, 134, 135}),
     384: (372, {385}),
     386: (336, {625}),
     453: (448, {447, 452, 523, 802, 803}),
@@ -76,7 +106,7 @@ _COUNT = re.compile(r"0{0,9}[0-9]{1,9}").fullmatch
 _DECIMAL = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)").fullmatch
 FORMATS: dict[int, Callable[[str], object]] = {
     **dict.fromkeys([7, 16, 34, 36, 45, 108, 264, *GROUPS], _COUNT),
-    **dict.fromkeys([31, 32, 38, 44, 99, 110, 111, 623], _DECIMAL),
+    **dict.fromkeys([31, 32, 38, 44, 99, 110, 111, 132, 133, 134, 135, 623], _DECIMAL),
     **dict.fromkeys([52, 60, 122, 126], lambda text: read_timestamp(text) is not None),
     **dict.fromkeys([43, 97, 123, 141], re.compile("[YN]").fullmatch),
     432: re.compile("[0-9]{8}").fullmatch,
@@ -89,4 +119,5 @@ VALUES = {
     98: frozenset("0"),
     263: frozenset("012"),
     530: frozenset("1234567"),
+    SELF_MATCH: frozenset("123"),
 }

@@ -18,7 +18,13 @@ from zaraba.rulebook.members import member_of
 Tags = list[tuple[int, object]]
 REQUEST_PREFIX = "fix:"
 SIDE_CODES = {Side.BUY: "1", Side.SELL: "2"}
-_TIMES_IN_FORCE = {TimeInForce.DAY: 0, TimeInForce.GIS: 0, TimeInForce.GTC: 1, TimeInForce.IC: 3}
+_TIMES_IN_FORCE = {
+    TimeInForce.DAY: 0,
+    TimeInForce.GIS: 0,
+    TimeInForce.GTC: 1,
+    TimeInForce.IC: 3,
+    TimeInForce.CV: 4,
+}
 _LAPSES = (CancelCause.SESSION_END, CancelCause.DAY_END, CancelCause.INSTRUMENT_EXPIRED)
 _LIQUIDITIES = {Liquidity.RESTING: 1, Liquidity.INCOMING: 2}
 _NOTICE_STATES = {
@@ -28,6 +34,7 @@ _NOTICE_STATES = {
     NoticeState.LAPSED: 6,
 }
 _OTHER = 99
+_MARKET_OPTION = 8  # An ExecRestatementReason(378).
 _ORDER_REJECT_REASONS = {
     Reason.UNKNOWN_INSTRUMENT: 1,
     Reason.CLOSED: 2,
@@ -151,6 +158,7 @@ def status_tags(order: Order) -> Tags:
 
 
 def order_tags(order: Order) -> Tags:
+    kind = (1 if order.price is None else 2) + 2 * (order.trigger is not None)
     return [
         *(
             (37, order.number),
@@ -158,7 +166,8 @@ def order_tags(order: Order) -> Tags:
             (55, order.instrument),
             (54, SIDE_CODES[order.side]),
         ),
-        *((38, order.qty), (40, 1 if order.price is None else 2), (44, order.price)),
+        *((38, order.qty), (40, kind), (44, order.price), (99, order.trigger)),
+        *((110, order.min_qty), (111, order.display_qty), (18, 6 if order.post_only else None)),
         (59, 6 if order.expire else _TIMES_IN_FORCE[order.tif]),
         (432, order.expire and f"{order.expire:%Y%m%d}"),
         (336, "GIS" if order.tif is TimeInForce.GIS else None),
@@ -177,6 +186,8 @@ def _execution(report: Report, order: Order) -> Tags:
         return [(150, "F")]
     if report.kind == "invalidated":
         return [(150, "H")]
+    if report.kind == "triggered":
+        return [(150, "D"), (378, _MARKET_OPTION), (58, "triggered")]
     if report.kind == "revised":
         # With no request, it is an On-Open order that has become a limit order.
         return [(150, 5)] if report.request else [(150, "D"), (378, 3)]

@@ -100,6 +100,10 @@ def review_news(symbol: str, review: api.Review) -> Tags:
     ]
 
 
+def quote_request(request_id: object, symbol: str, qty: object) -> Tags:
+    return [(131, request_id), (146, 1), (55, symbol), (38, qty)]
+
+
 def security_status(symbol: str, phase: Phase) -> Tags:
     return [(55, symbol), (326, _SECURITY_STATUSES.get(phase, 18)), (58, phase)]
 
@@ -119,6 +123,8 @@ def security(instrument: api.Instrument, month: int) -> Tags:
     tags: Tags = [
         *(
             (55, instrument.symbol),
+            (48, instrument.reference),
+            (22, 8),
             (461, series and f"O{series[2]}XXXX"),
             (167, _SECURITY_TYPES[instrument.kind]),
         ),

@@ -17,7 +17,7 @@ from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.members import check_name
 
 SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE = "012"
-_REQUEST_IDS = {"V": 262, "e": 324, "g": 335}
+_REQUEST_IDS = {"V": 262, "e": 324, "g": 335, "AH": 644}
 _SECURITIES_IN_MESSAGE = 50
 _MARKET_DATA_REJECT_REASONS = {
     Reason.UNKNOWN_INSTRUMENT: "0",
@@ -45,12 +45,17 @@ class Subscriptions:
         self._active: dict[str, Subscription] = {}
 
     def request(self, message: Message) -> None:
-        """MarketDataRequest, SecurityStatusRequest or TradingSessionStatusRequest.
+        """MarketDataRequest, SecurityStatusRequest, TradingSessionStatusRequest or RFQRequest.
 
         Raises Refusal.
         """
         request_id = check_name(message.get(_REQUEST_IDS[message.type]), "request id")
         name = f"{message.type}:{request_id}"
+        if message.type == "AH" and message.get(263) != UNSUBSCRIBE:
+            asked_for = [self._market.selection(selection_fields(e)) for e in message.entries(55)]
+            self._mailbox.subscribe(name, asked_for)
+            self._active[name] = Subscription("AH", request_id, frozenset(), 0, False)
+            return
         if message.get(263) == UNSUBSCRIBE:
             self._mailbox.unsubscribe(name)
             del self._active[name]
@@ -125,6 +130,11 @@ class Subscriptions:
         if isinstance(item, api.Period) and subscription.kind == "g":
             self._send_period(subscription, item)
         if not isinstance(item, api.Update) or subscription.kind == "g":
+            return
+        if subscription.kind == "AH":
+            for qty in item.quote_requests:
+                asked = tags.quote_request(self._session.next_out, item.instrument, qty)
+                self._session.send("R", [(644, subscription.request_id), *asked], keep=False)
             return
         before = subscription.statuses.get(item.instrument)
         if subscription.kind == "V":

@@ -8,6 +8,8 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from zaraba.api import Order, Rejection, Role, Trader
+from zaraba.gateway.admission import OrderCommand
+from zaraba.gateway.batches import batch_of
 from zaraba.gateway.dispatch import new_request, unknown_outcome
 from zaraba.gateway.fix import order_fields, trade_reports
 from zaraba.gateway.fix.execution_reports import (
@@ -16,17 +18,19 @@ from zaraba.gateway.fix.execution_reports import (
     rejection_message,
     status_tags,
 )
+from zaraba.gateway.fix.lists import list_entries, list_kind, quote_sides
 from zaraba.gateway.fix.session import Session
 from zaraba.gateway.fix.wire import Message, timestamp
 from zaraba.gateway.gateway import Gateway
 from zaraba.messages.commands import Command, NewOrder, Ping, ReviseOrder
-from zaraba.messages.values import Reason
+from zaraba.messages.values import BatchKind, Reason
 from zaraba.rulebook.errors import Refusal, unknown_order
 from zaraba.rulebook.members import check_name
 
 ORDER_ACTIONS = {"D": "new", "AB": "new", "G": "revise", "AC": "revise", "F": "cancel"}
 _APPLICATION_NOT_AVAILABLE = 4
 _ALL_ORDERS = "7"
+_QUOTE_ACCEPTED, _QUOTE_REJECTED = 0, 5
 
 
 class Trading:
@@ -47,33 +51,48 @@ class Trading:
         self._unanswered = set(gateway.market.views)
 
     async def order(self, login: Trader, message: Message) -> None:
-        action, request_id = ORDER_ACTIONS[message.type], message.get(11)
-        order_id = request_id if action == "new" else message.get(41)
-        known = None if action == "new" else self._live_order(login, order_id, message.get(55))
-        if known is None and (
-            action == "revise" or (action == "cancel" and message.get(55) == "[N/A]")
-        ):
-            await self._catch_up()
-            known = self._live_order(login, order_id, message.get(55))
+        action = ORDER_ACTIONS[message.type]
+        known = await self._order_named(login, action, message)
+        subject = {"id": message.get(11 if action == "new" else 41), "instrument": message.get(55)}
         try:
-            with self._gateway.desk.noting_refusal(
-                login, action, {"id": order_id, "instrument": message.get(55)}
-            ):
-                self._admit(login, action, message, known)
+            with self._gateway.desk.noting_refusal(login, action, subject):
+                shard, command = self._admit(login, action, message, known)
         except Refusal as refusal:
-            # A resent request may have reached its shard before the last gateway died.
-            is_resent = message.get(43) == "Y"
-            if is_resent and not await self._catch_up():
-                self._refuse_as_unknown([message], unknown_outcome("It may have been sent before"))
-            elif not (is_resent and await self._was_answered(login, message)):
-                side = order_fields.SIDES.get(message.get(54))
-                why = Rejection(
-                    action, order_id, message.get(55), side, refusal.reason, refusal.message
-                )
-                exec_id = f"refused.{secrets.token_hex(8)}"
-                self._session.send(
-                    *rejection_message(why, request_id, known, exec_id, self._gateway.now_ns())
-                )
+            await self._refuse(login, action, message, known, refusal)
+            return
+        command.ticket = self._ticket_for(message)
+        self._queue(message, [shard], command)
+
+    async def order_list(self, login: Trader, message: Message) -> None:
+        """Each entry is answered as it would be alone."""
+        asked = message.get(69).lower()
+        action = asked if asked in ("revise", "cancel") else "new"
+        entries = [(e, await self._order_named(login, action, e)) for e in list_entries(message)]
+        try:
+            with self._gateway.desk.noting_refusal(login, "batch", {"id": message.get(66)}):
+                kind = list_kind(message)
+                admitted = [self._admit(login, action, *entry) for entry in entries]
+                shard, batch = batch_of(kind, admitted, "")
+        except Refusal as refusal:
+            for entry, known in entries or [(message, None)]:
+                await self._refuse(login, action, entry, known, refusal)
+            return
+        batch.ticket = self._ticket_for(message)
+        self._queue(message, [shard], batch)
+
+    async def mass_quote(self, login: Trader, message: Message) -> None:
+        desk, kind = self._gateway.desk, BatchKind.QUOTE
+        try:
+            with desk.noting_refusal(login, "quote batch", {"id": message.get(117)}):
+                sides = quote_sides(message)
+                admitted = [desk.admit(login, kind, s, REQUEST_PREFIX + s["id"]) for s in sides]
+                shard, batch = batch_of(kind, admitted, "")
+        except Refusal as refusal:
+            why = (300, 99), (58, f"{refusal.reason}: {refusal.message}")
+            self._session.send("b", [(117, message.get(117)), (297, _QUOTE_REJECTED), *why])
+            return
+        batch.ticket = self._ticket_for(message)
+        self._queue(message, [shard], batch)
 
     async def mass_cancel(self, login: Trader, message: Message) -> None:
         desk = self._gateway.desk
@@ -136,6 +155,8 @@ class Trading:
         for message in messages:
             if message.type == "q":
                 self._report_mass_cancel(message, [(531, message.get(530))])
+            elif message.type == "i":
+                self._session.send("b", [(117, message.get(117)), (297, _QUOTE_ACCEPTED)])
 
     async def trade_report(self, login: Trader, message: Message) -> None:
         """A block trade or a give-up, or the answer to one."""
@@ -163,14 +184,27 @@ class Trading:
     def _refuse_as_unknown(self, messages: list[Message], refusal: Refusal) -> None:
         for message in messages:
             text = f"{refusal.reason}: {refusal.message}"
-            self._session.refuse(message, _APPLICATION_NOT_AVAILABLE, text, message.get(11))
+            name = message.get(66) or message.get(117) or message.get(11)
+            self._session.refuse(message, _APPLICATION_NOT_AVAILABLE, text, name)
 
-    def _admit(self, login: Trader, action: str, message: Message, known: Order | None) -> None:
-        request_id = check_name(message.get(11), "ClOrdID")
+    async def _order_named(self, login: Trader, action: str, message: Message) -> Order | None:
         if action == "new":
-            fields = order_fields.new_order_fields(message)
+            return None
+        names = message.get(41), message.get(55)
+        known = self._live_order(login, *names)
+        if known is None and (action == "revise" or message.get(55) in ("", "[N/A]")):
+            await self._catch_up()
+            known = self._live_order(login, *names)
+        return known
+
+    def _admit(
+        self, login: Trader, action: str, message: Message, known: Order | None
+    ) -> tuple[str, OrderCommand]:
+        request_id, venue = check_name(message.get(11), "ClOrdID"), self._gateway.market.venue
+        if action == "new":
+            fields = order_fields.new_order_fields(message, venue)
         elif action == "revise":
-            fields = order_fields.revision_fields(message, known)
+            fields = order_fields.revision_fields(message, known, venue)
         else:
             fields = {"id": message.get(41), "instrument": message.get(55)}
         if action != "new" and fields["instrument"] == "[N/A]":
@@ -178,12 +212,25 @@ class Trading:
         shard, command = self._gateway.desk.admit(
             login, action, fields, REQUEST_PREFIX + request_id
         )
-        command.ticket = self._ticket_for(message)
         if isinstance(command, NewOrder):
             command.on_open = message.get(59) == "2"
         elif isinstance(command, ReviseOrder):
             command.lots_are_total, command.new_id = True, request_id
-        self._queue(message, [shard], command)
+        return shard, command
+
+    async def _refuse(
+        self, login: Trader, action: str, message: Message, known: Order | None, refusal: Refusal
+    ) -> None:
+        # A resent request may have reached its shard before the last gateway died.
+        is_resent = message.get(43) == "Y"
+        if is_resent and not await self._catch_up():
+            self._refuse_as_unknown([message], unknown_outcome("It may have been sent before"))
+        elif not (is_resent and await self._was_answered(login, message)):
+            names = action, message.get(11 if action == "new" else 41), message.get(55)
+            side = order_fields.SIDES.get(message.get(54))
+            why = Rejection(*names, side, refusal.reason, refusal.message)
+            exec_id, now_ns = f"refused.{secrets.token_hex(8)}", self._gateway.now_ns()
+            self._session.send(*rejection_message(why, message.get(11), known, exec_id, now_ns))
 
     def _queue(self, message: Message, shards: list[str], command: Command) -> None:
         self._unsent.append(message)

@@ -16,6 +16,7 @@ Text = Annotated[
 # The gateway reads numbers from their text, so that every protocol refuses the same ones.
 LongText = Annotated[str, Field(min_length=1, max_length=1000)]
 Number = Text | StrictInt | StrictFloat
+_SELF_MATCH = "cancel_incoming, cancel_resting or cancel_both"
 
 
 class Body(BaseModel):
@@ -41,16 +42,46 @@ class NewOrder(Body):
     side: Text = Field(description="buy or sell")
     qty: Number
     price: Number | None = None
-    tif: Text | None = Field(None, description="day (the default), gtc, gis or ic")
+    tif: Text | None = Field(None, description="day (the default), gtc, gis, ic or cv")
     expire: Text | None = Field(None, description="the last date of a gtc order")
     account: Text | None = Field(None, description="house (the default) or customer")
     give_up: Text | None = Field(None, description="the member that its fills are given up to")
+    min_qty: Number | None = Field(None, description="the least that must trade on arrival")
+    trigger: Number | None = Field(None, description="makes it a stop order")
+    display_qty: Number | None = Field(None, description="makes it an iceberg that shows this much")
+    post_only: bool | None = Field(None, description="cancel it rather than trade on arrival")
+    self_match: Text | None = Field(None, description=_SELF_MATCH)
+    type: Text | None = Field(None, description="mm, for a market maker's order")
 
 
 class Revision(Body):
     qty: Number | None = Field(None, description="the new open quantity")
     price: Number | None = None
+    expire: Text | None = Field(None, description="the new last date of a gtc order")
     instrument: Text | None = Field(None, description="needed only if the id is live in two shards")
+
+
+class NamedRevision(Revision):
+    id: Text
+
+
+class Cancel(Body):
+    id: Text
+    instrument: Text | None = None
+    trader: Text | None = None
+
+
+class Quote(Body):
+    """It replaces the last in its instrument. Its orders are ID.bid and ID.offer."""
+
+    id: Text
+    instrument: Text
+    bid: Number | None = Field(None, description="leave it out to withdraw that side")
+    bid_qty: Number | None = None
+    offer: Number | None = None
+    offer_qty: Number | None = None
+    account: Text | None = None
+    self_match: Text | None = Field(None, description=_SELF_MATCH)
 
 
 class Selection(Body):

@@ -31,20 +31,10 @@ class _Login(bodies.Body):
     password: bodies.Text
 
 
-class _Revision(bodies.Revision):
-    id: bodies.Text
-
-
-class _Cancel(bodies.Body):
-    id: bodies.Text
-    instrument: bodies.Text | None = None
-    trader: bodies.Text | None = None
-
-
 _ORDER_BODIES: dict[str, type[bodies.Body]] = {
     "new": bodies.NewOrder,
-    "revise": _Revision,
-    "cancel": _Cancel,
+    "revise": bodies.NamedRevision,
+    "cancel": bodies.Cancel,
 }
 
 

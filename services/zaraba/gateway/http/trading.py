@@ -7,11 +7,12 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
 
-from zaraba.api import Fill, Notice, Order, OrderResult, Position
+from zaraba.api import BatchResult, Fill, Notice, Order, OrderResult, Position
 from zaraba.gateway.audit import Search
+from zaraba.gateway.batches import sides_of
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
-from zaraba.messages.values import Account, CancelCause, Reason
+from zaraba.messages.values import Account, BatchKind, CancelCause, Reason
 from zaraba.rulebook.errors import Refusal, unknown_order
 
 router = APIRouter(tags=["trading"])
@@ -74,6 +75,46 @@ async def cancel_order(
     return await gateway.desk.order(
         caller, "cancel", {"id": order_id, "instrument": instrument, "trader": trader}
     )
+
+
+@router.post("/batches/new")
+async def enter_batch(
+    orders: list[bodies.NewOrder], caller: Caller, gateway: TheGateway
+) -> list[BatchResult]:
+    """Outright limit orders in one contract, in one transaction."""
+    return await gateway.desk.batch(caller, BatchKind.NEW, [order.texts() for order in orders])
+
+
+@router.post("/batches/revise")
+async def revise_batch(
+    revisions: list[bodies.NamedRevision], caller: Caller, gateway: TheGateway
+) -> list[BatchResult]:
+    """Prices that worsen are revised first."""
+    return await gateway.desk.batch(caller, BatchKind.REVISE, [one.texts() for one in revisions])
+
+
+@router.post("/batches/cancel")
+async def cancel_batch(
+    cancels: list[bodies.Cancel], caller: Caller, gateway: TheGateway
+) -> list[BatchResult]:
+    return await gateway.desk.batch(caller, BatchKind.CANCEL, [one.texts() for one in cancels])
+
+
+@router.post("/batches/contingent")
+async def enter_contingent_order(
+    orders: list[bodies.NewOrder], caller: Caller, gateway: TheGateway
+) -> list[BatchResult]:
+    """Every component trades in full at once, or none does."""
+    return await gateway.desk.batch(caller, BatchKind.CONTINGENT, [one.texts() for one in orders])
+
+
+@router.post("/batches/quote")
+async def enter_quotes(
+    quotes: list[bodies.Quote], caller: Caller, gateway: TheGateway
+) -> list[BatchResult]:
+    """A market maker's two-sided quotes in one contract. Each has two results: bid, then offer."""
+    sides = [side for quote in quotes for side in sides_of(quote.texts())]
+    return await gateway.desk.batch(caller, BatchKind.QUOTE, sides)
 
 
 @router.post("/pulls")
