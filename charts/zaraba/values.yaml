@@ -25,6 +25,7 @@ monitorPort: 9180
 kafka:
   topicPrefix: zaraba.
   topicReplicas: 3
+  flush: true  # Write each record to disk before it counts. Without it, a power cut can lose orders.
   # Your own Kafka.
   servers: ["kafka:9092"]
   tls:
@@ -50,7 +51,8 @@ postgres:
   # Or one made by the CloudNativePG operator. `helm uninstall` leaves it.
   cloudNativePG:
     enabled: false
-    instances: 3
+    instances: 3  # Not 2: commits would stop whenever the one replica was away.
+    spec: {}      # More of the Cluster's spec, such as `plugins` for continuous backup.
     storage: {size: 50Gi, class: ""}
     resources: {requests: {cpu: "1", memory: 2Gi}, limits: {memory: 2Gi}}
 
@@ -87,7 +89,7 @@ simulator:
 # For the pods on an order's way: gateways and matching.
 colocation:
   nodeSelector: {}
-  tolerations: []
+  tolerations: []  # Every other pod gets these too, Kafka's and PostgreSQL's included.
   priorityClassName: ""
   # CPUs that each pod has to itself, where the kubelet's CPU manager policy is `static`.
   wholeCpus: 0

@@ -67,15 +67,19 @@ class Postgres:
                 sys.exit(f"PostgreSQL did not start. Its log ends:\n{log.read_text()[-2000:]}")
             time.sleep(0.05)
 
-    def kill(self) -> None:
-        """SIGKILL, to the server and each of its children."""
+    def signal(self, number: int) -> None:
+        """To the server and each of its children."""
         if self._process and self._process.poll() is None:
             pid = self._process.pid
-            os.kill(pid, signal.SIGSTOP)  # Or it would replace them.
+            os.kill(pid, signal.SIGSTOP)  # Or it would start more.
             children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
             for victim in [*map(int, children), pid]:
                 with suppress(ProcessLookupError):
-                    os.kill(victim, signal.SIGKILL)
+                    os.kill(victim, number)
+
+    def kill(self) -> None:
+        self.signal(signal.SIGKILL)
+        if self._process:
             self._process.wait()
 
     def stop(self) -> None:

@@ -69,10 +69,10 @@ async def test_a_durable_log_carries_on_where_it_stopped(open_log):
 async def test_memory_drops_only_what_every_reader_has_passed():
     log = MemoryLog()
     await log.create(["a"])
-    await log.append("a", [b"0", b"1"])
-    slow = await log.reader({"a": 1})
+    await log.append("a", [b"0", b"1", b"2"])
+    slow = await log.reader({"a": 2})
     log.trim()
-    assert await slow.read() == [Entry("a", 1, b"1")]
+    assert await slow.read() == [Entry("a", 2, b"2")]
     with pytest.raises(LogError, match="no offset 0"):
         await read_all(log, "a")
 

@@ -10,12 +10,13 @@ from tests.harness import messages_in, read_all
 from tests.reference.flows import SCENES, Flow
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
-from zaraba.bus.log import MAX_RECORD_BYTES, Entry
+from zaraba.bus.log import MAX_RECORD_BYTES, Entry, LogError
 from zaraba.bus.metrics import Collector, loop_metrics
 from zaraba.bus.publisher import DivergenceError
 from zaraba.bus.runner import Runner
 from zaraba.bus.snapshots import SnapshotFolder
 from zaraba.bus.topics import Cursor, SequenceGapError, Topic, pack, topics_of
+from zaraba.cluster.monitor import Progress
 from zaraba.matching.engine import Engine
 from zaraba.matching.service import MatchingService
 from zaraba.messages.codec import UnknownSchemaError
@@ -169,3 +170,27 @@ async def test_a_switch_of_version_is_snapshotted_and_an_older_release_refuses_i
     for snapshots in (store, None):
         with pytest.raises(UnknownSchemaError, match="switched to version 2"):
             await run_shard(log, snapshots)
+
+
+async def test_a_log_that_was_replaced_is_refused_even_once_it_has_grown_as_long(tmp_path):
+    store = SnapshotFolder(tmp_path)
+    log, other = await shard_log(MemoryLog()), await shard_log(MemoryLog())
+    await log.append(COMMANDS.name, pack(COMMANDS, FLOW[:20]))
+    await run_shard(log, store)
+    for _ in range(2):
+        with pytest.raises(LogError, match="dropped or replaced"):
+            await run_shard(other, store)
+        await other.append(COMMANDS.name, pack(COMMANDS, FLOW[:19]))
+
+
+async def test_a_process_is_not_caught_up_before_its_services_have_started():
+    log = await shard_log(MemoryLog())
+    await log.append(COMMANDS.name, pack(COMMANDS, FLOW))
+    async with Group(log) as group:
+        watching = asyncio.create_task((progress := Progress(group)).run())
+        await asyncio.sleep(0.1)
+        assert not progress.is_caught_up()
+        runner = group.start(MatchingService("F"))
+        await progress.has_caught_up.wait()
+        assert runner.figures.consumed == len(FLOW)
+        watching.cancel()

@@ -87,6 +87,7 @@ def test_a_colocated_shard_has_whole_cpus_and_its_standby_another_server():
     )
     placed = [spec for spec in pod_specs(manifests) if spec.get("hostNetwork")]
     ports = [port["containerPort"] for spec in placed for port in spec["containers"][0]["ports"]]
+    assert all(spec["tolerations"] for spec in pod_specs(manifests))
     assert len(set(ports)) == len(ports) == len(SHARDS) + 3
     for spec in placed:
         (container,) = spec["containers"]

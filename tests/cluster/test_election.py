@@ -91,6 +91,11 @@ async def test_one_of_three_leads_and_hands_over_when_it_stops(candidates):
     assert (lease.holder, lease.transitions) == (second.elector.identity, 2)
 
 
+async def test_a_leader_that_is_no_longer_fit_makes_way(candidates):
+    (first := await next_leader(candidates)).is_fit = False
+    assert await next_leader(candidates, after=first) is not first
+
+
 @pytest.mark.parametrize("fault", ["stall", "drop"])
 async def test_a_leader_that_is_cut_off_steps_down_before_another_leads(candidates, fault):
     (first := await next_leader(candidates)).fault = fault

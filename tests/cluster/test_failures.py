@@ -101,6 +101,15 @@ def test_postgresql_is_killed(market):
     market.check()
 
 
+def test_postgresql_is_frozen(market):
+    market.servers.postgres.signal(SIGSTOP)
+    try:
+        soon(lambda: all(metric(pod, "zaraba_database_away") for pod in market.of("gateway")))
+    finally:
+        market.servers.postgres.signal(SIGCONT)
+    market.check()
+
+
 def test_everything_is_killed_at_once_and_restarted(market):
     servers = market.servers
     for part in (*market.pods.values(), *servers.brokers):

@@ -70,6 +70,7 @@ def test_an_upgrade_rolls_through_every_process_and_adds_a_contract(market):
     assert not before & {pod.process.pid for pod in market.pods.values()}
     market.change(finishUpgrade=True)
     trader = market.traders[0]
+    soon(lambda: metric(market.of("gateway")[0], "zaraba_shard_silent") == 0)
     with market.client("A", trader.password) as client:
         client.sell("H-2703", 2, "99")
         assert client.buy("H-2703", 1, "99").fills
@@ -119,6 +120,7 @@ def test_a_silent_shard_takes_no_orders_and_reopens_halted_after_an_outage(marke
 
 def test_an_older_backup_of_the_database_catches_up_with_the_log(market):
     def session(order_id):
+        gateway = market.of("gateway")[0]
         fix = FixClient(gateway.ports["fix"], "D", password, gateway.ip)
         fix.log_on(reset=True)
         fix.send("D", f"11={order_id}|{terms('F-2712 buy 1 90')}")
@@ -131,13 +133,14 @@ def test_an_older_backup_of_the_database_catches_up_with_the_log(market):
     with market.client() as operator:
         operator.request("POST", "/members", {"code": "D"})
         password = operator.request("POST", "/traders", {"name": "D"})["password"]
-    gateway, postgres = market.of("gateway")[0], market.servers.postgres
+    postgres = market.servers.postgres
     postgres.run("pg_dump", "--format=custom", "--file=backup", market.database_url)
     time.sleep(2)
     assert [session("lost-1"), session("lost-2")] == ["0", "0"]
     market.stop()
     postgres.run("pg_restore", "--clean", f"--dbname={market.database_url}", "backup")
-    market.revive()
+    market.pods.clear()
+    market.change()
     assert session("new") == "0"
     with market.client("D", password) as client:
         assert [entry["id"] for entry in client.request("GET", "/audit", kind="accepted")] == [

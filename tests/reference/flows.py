@@ -141,7 +141,7 @@ class Flow:
         trader = rng.choice(["A", "A.2", "B", "C"])
         order_id = self.rarely(f"o{header[1]}", "again", "once-more")
         self.entered.append((trader, order_id, symbol))
-        tif = rng.choices(list(TimeInForce), [10, 4, 2, 1])[0]
+        tif = rng.choices(list(TimeInForce), [10, 4, 2, 1, 0])[0]
         dated = rng.random() < (0.6 if tif == "gtc" else 0.01)
         expire = FRIDAY + timedelta(rng.randint(0, 6)) if dated else None
         price = None if rng.random() < 0.08 else self.price(symbol)

@@ -5,6 +5,9 @@
 serviceAccountName: {{ ternary (include "zaraba.workloadName" .) (include "zaraba.name" .root) $leads }}
 automountServiceAccountToken: {{ $leads }}
 enableServiceLinks: false  # They would add ZARABA_ variables.
+{{- with $values.colocation.tolerations }}
+tolerations: {{ toJson . }}
+{{- end }}
 {{- with $values.image.pullSecrets }}
 imagePullSecrets:
   {{- range . }}
@@ -127,7 +130,7 @@ affinity:
         podAffinityTerm:
           {{- include "zaraba.sameServerAs" (dict "root" .root "component" "matching") | nindent 10 }}
   {{- end }}
-{{- range $key := list "nodeSelector" "tolerations" "priorityClassName" }}
+{{- range $key := list "nodeSelector" "priorityClassName" }}
 {{- with get $colocation $key }}
 {{ $key }}: {{ toJson . }}
 {{- end }}

@@ -7,7 +7,11 @@ metadata:
   namespace: {{ $.Release.Namespace | quote }}
   annotations: {helm.sh/resource-policy: keep}
 spec:
+  {{- with .spec }}
+  {{- toYaml . | nindent 2 }}
+  {{- end }}
   instances: {{ .instances }}
+  affinity: {tolerations: {{ toJson $.Values.colocation.tolerations }}}
   resources: {{ toJson .resources }}
   storage:
     size: {{ .storage.size }}

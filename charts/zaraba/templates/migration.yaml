@@ -15,13 +15,14 @@ data:
 {{- $args := list "migrate" "--venue" $venue "--shards" (join "," .Values.shards)
       "--topic-replicas" (toString .Values.kafka.topicReplicas) "--wait" "900" }}
 {{- with .Values.testClock }}{{ $args = concat $args (list "--start" .) }}{{ end }}
+{{- if not .Values.kafka.flush }}{{ $args = append $args "--no-flush" }}{{ end }}
 {{- if .Values.finishUpgrade }}{{ $args = append $args "--finish-upgrade" }}{{ end }}
 # Not a hook: on a first install it needs the Kafka and PostgreSQL that this same release makes.
-# A Job cannot be changed, so its name changes with the values.
+# A Job cannot be changed, so its name changes with each upgrade.
 apiVersion: batch/v1
 kind: Job
 metadata:
-  {{- $digest := list .Values .Chart.Version | toJson | sha256sum | trunc 8 }}
+  {{- $digest := list .Values .Chart.Version .Release.Revision | toJson | sha256sum | trunc 8 }}
   {{- include "zaraba.metadata" (merge (dict "name" (printf "%s-%s" $name $digest)) $it) | nindent 2 }}
 spec:
   backoffLimit: 3

@@ -29,6 +29,7 @@ spec:
       broker.session.timeout.ms: 3000
   entityOperator:
     userOperator: {}
+    template: {pod: {tolerations: {{ toJson $.Values.colocation.tolerations }}}}
 ---
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaNodePool
@@ -54,6 +55,7 @@ spec:
         deleteClaim: false
   template:
     pod:
+      tolerations: {{ toJson $.Values.colocation.tolerations }}
       affinity:
         podAntiAffinity:
           requiredDuringSchedulingIgnoredDuringExecution:

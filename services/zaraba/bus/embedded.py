@@ -94,10 +94,13 @@ class MemoryLog(EmbeddedLog):
         return list(islice(records, start, start + _READ_RECORDS))
 
     def trim(self) -> None:
-        """Drop what every open reader has passed, so that a long replay stays small."""
+        """Drop what every open reader has passed, so that a long replay stays small.
+
+        One more record stays, for a service that starts again to check its position by.
+        """
         for topic, records in self._records.items():
             end = self._ends[topic]
-            needed = min((r.offsets.get(topic, end) for r in self.readers), default=end)
+            needed = min((r.offsets.get(topic, end) for r in self.readers), default=end) - 1
             while len(records) > end - needed:
                 records.popleft()
 

@@ -84,7 +84,7 @@ class KafkaLog(Log):
             raise
 
     async def ends(self, topics: Sequence[str]) -> dict[str, int]:
-        async with self._deadline("find the end of its topics"):
+        async with self._deadline(f"find its topics, {self._prefix}*"):
             found = await self._offsets.end_offsets([self._partition(topic) for topic in topics])
         return {topic: found[self._partition(topic)] for topic in topics}
 

@@ -19,6 +19,7 @@ FOR_EVER = -1
 class TopicPolicy:
     retention_ms: int = FOR_EVER
     replicas: int | None = None  # By default three, or as many as there are brokers.
+    flushes: bool = False  # Replicas alone do not survive a whole site's loss of power.
 
 
 async def make_topics(admin: Any, names: Sequence[str], policy: TopicPolicy) -> None:
@@ -44,7 +45,7 @@ def _settings(policy: TopicPolicy, replicas: int) -> dict[str, str]:
         "cleanup.policy": "delete",
         "unclean.leader.election.enable": "false",
         "min.insync.replicas": str(min(2, replicas)),
-    }
+    } | ({"flush.messages": "1"} if policy.flushes else {})
 
 
 async def _check(admin: Any, names: list[str], policy: TopicPolicy) -> None:

@@ -11,7 +11,7 @@ from zaraba.bus.metrics import LoopFigures
 from zaraba.bus.publisher import Publisher
 from zaraba.bus.service import Service
 from zaraba.bus.snapshots import SnapshotStore
-from zaraba.bus.topics import Cursor, Topic, pack
+from zaraba.bus.topics import Cursor, Topic, check_position, pack
 from zaraba.messages.snapshots import Snapshot
 
 
@@ -67,6 +67,8 @@ class Runner:
     async def _recover(self) -> None:
         snapshot = await asyncio.to_thread(self._store.load) if self._store else None
         if snapshot is not None:
+            for saved in snapshot.inputs:
+                await check_position(self._log, saved)
             self.service.restore(snapshot.state)
         positions = {position.topic: position for position in snapshot.inputs} if snapshot else {}
         self._cursors = {t.name: Cursor(t, positions.get(t.name)) for t in self.service.inputs}

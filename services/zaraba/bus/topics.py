@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
-from zaraba.bus.log import MAX_RECORD_BYTES, Entry, LogError
+from zaraba.bus.log import MAX_RECORD_BYTES, Entry, Log, LogError, no_such_offset
 from zaraba.messages import codec
 from zaraba.messages.binary import Record
 from zaraba.messages.codec import Codec, DamagedRecordError
@@ -76,12 +77,15 @@ class Cursor:
         self.topic = topic
         self.read_to = self._offset = position.offset if position else 0
         self._sequence = position.sequence if position else 0
+        self._checksum = position.checksum if position else 0
+        self._last_record: bytes | None = None
         self._held: list[Any] = []
         self.repeats = 0
 
     def position(self) -> Position:
         """Where to start again so that nothing undelivered is lost."""
-        return Position(self.topic.name, self._offset, self._sequence)
+        checksum = self._checksum if self._last_record is None else zlib.crc32(self._last_record)
+        return Position(self.topic.name, self._offset, self._sequence, checksum)
 
     def take(self, entry: Entry) -> Delivery | None:
         self.read_to = entry.offset + 1
@@ -100,20 +104,35 @@ class Cursor:
         if self._held and (batch.continues or not fresh):
             return None
         messages, self._held = self._held, []
-        return self._deliver(messages) if messages else None
+        return self._deliver(messages, entry) if messages else None
 
     def _take_commands(self, entry: Entry) -> Delivery:
         # Anyone may have written to this topic, and no record may wedge the shard.
         try:
-            return self._deliver(batch_in("commands", entry).messages)
+            return self._deliver(batch_in("commands", entry).messages, entry)
         except DamagedRecordError as error:
-            return self._deliver([])._replace(damage=str(error))
+            return self._deliver([], entry)._replace(damage=str(error))
 
-    def _deliver(self, messages: list[Any]) -> Delivery:
+    def _deliver(self, messages: list[Any], entry: Entry) -> Delivery:
         delivery = Delivery(self.topic, self._sequence, messages)
         self._sequence += len(messages)
-        self._offset = self.read_to
+        self._offset, self._last_record = self.read_to, entry.value
         return delivery
+
+
+async def check_position(log: Log, position: Position) -> None:
+    """A log that was restored from an older copy can grow past a position that it never had."""
+    if not position.offset:
+        return
+    name, offset = position.topic, position.offset - 1
+    if (await log.ends([name]))[name] <= offset:
+        raise no_such_offset(name, offset)
+    reader = await log.reader({name: offset})
+    try:
+        if zlib.crc32((await reader.read())[0].value) != position.checksum:
+            raise no_such_offset(name, offset)
+    finally:
+        await reader.close()
 
 
 def batch_in(kind: Kind, entry: Entry) -> Any:

@@ -59,10 +59,8 @@ class Ledger(SnapshotStore):
         return Snapshot(list(self._booked.values()), None, None)
 
     def save(self, snapshot: Snapshot) -> None:
-        reached = [
-            {"topic": p.topic, "next_offset": p.offset, "next_sequence": p.sequence}
-            for p in snapshot.inputs
-        ]
+        names = log_positions.columns.keys()
+        reached = [dict(zip(names, p.values(), strict=True)) for p in snapshot.inputs]
         unbooked, self.unbooked = self.unbooked, defaultdict(list)
         with storage_errors(), self._database.begin() as db:
             take_turn(db, "clearing")

@@ -43,6 +43,7 @@ log_positions = Table(
     *_keys("topic"),
     _column("next_offset", BigInteger),
     _column("next_sequence", BigInteger),
+    _column("checksum", BigInteger),
 )
 
 # Each shard's venue file, and the members whose calls are unmet.

@@ -48,6 +48,7 @@ def add_migrate_flags(parser: Parser) -> None:
     _flag(parser, "--venue", "a shipped venue, such as tfx-2014, or a venue file", required=True)
     _flag(parser, "--shards", "refuse a venue whose shards are not just these, such as EY,ON")
     _flag(parser, "--topic-replicas", "brokers that hold each topic", 3, _number(1, 9))
+    _switch(parser, "--no-flush", "let new topics count a record before it is on disk")
     _flag(parser, "--start", "give a new market a test clock from this time, or from `opening`")
     _switch(parser, "--finish-upgrade", "switch the log to this release, once no older one runs")
     _flag(parser, "--wait", "seconds to wait for Kafka and PostgreSQL", 0, _number(0, 86_400))

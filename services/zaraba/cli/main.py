@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -12,6 +13,10 @@ from zaraba.cli.arguments import build_parser
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
+    if arguments.module in ("serve", "migrate"):
+        # A container's first process ignores a signal that it has no handler for.
+        code = 0 if arguments.module == "serve" else 128 + signal.SIGTERM
+        signal.signal(signal.SIGTERM, lambda *_: os._exit(code))
     # Imported only now, so that --help is quick.
     from zaraba.bus.log import LogError
     from zaraba.messages.codec import DamagedRecordError, UnknownSchemaError

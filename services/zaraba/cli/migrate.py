@@ -8,6 +8,7 @@ import os
 import time
 from argparse import Namespace
 
+from zaraba.bus.kafka_topics import TopicPolicy
 from zaraba.bus.log import UnavailableError
 from zaraba.cli.site import logged, site_of
 from zaraba.cluster.migration import Migration, migrate
@@ -44,7 +45,7 @@ def _migration(arguments: Namespace) -> Migration:
         )
     return Migration(
         rulebook,
-        arguments.topic_replicas,
+        TopicPolicy(replicas=arguments.topic_replicas, flushes=not arguments.no_flush),
         os.environ.get("ZARABA_OPERATOR_PASSWORD"),
         _start_ns(rulebook, arguments.start) if arguments.start else None,
         arguments.finish_upgrade,

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import asyncio
+import os
 import signal
+import threading
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
@@ -20,12 +22,17 @@ from zaraba.live.ports import tls_context
 from zaraba.rulebook.errors import InputError
 from zaraba.settlement.service import SettlementService
 
+STOP_SECONDS = 30
+
 
 def run(arguments: Namespace) -> None:
-    name = ".".join(filter(None, [arguments.action, getattr(arguments, "shard", "")]))
+    shard = getattr(arguments, "shard", None)
+    name = f"{arguments.action}.{shard}" if shard else arguments.action
     with logged(name, arguments):
         every = getattr(arguments, "snapshot_every", SnapshotStore.every_messages)
-        process = Process(name, site_of(arguments), arguments.host, arguments.monitor_port, every)
+        process = Process(
+            name, shard, site_of(arguments), arguments.host, arguments.monitor_port, every
+        )
         body = _BODIES[arguments.action](arguments)
         tune_collector()
         asyncio.run(_run_until_signalled(process, body))
@@ -33,8 +40,17 @@ def run(arguments: Namespace) -> None:
 
 async def _run_until_signalled(process: Process, body: Body) -> None:
     stop = asyncio.Event()
+    # A frozen server can hold a clean stop up for good, and an unclean one loses nothing.
+    deadline = threading.Timer(STOP_SECONDS, os._exit, [1])
+    deadline.daemon = True
+
+    def begin_to_stop() -> None:
+        if not stop.is_set():
+            stop.set()
+            deadline.start()
+
     for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        asyncio.get_running_loop().add_signal_handler(number, begin_to_stop)
     await run_process(process, body, stop)
 
 

@@ -54,8 +54,8 @@ class Elector:
             await asyncio.sleep(self._seconds * RENEW_AFTER if self._held else LOOK_SECONDS)
 
     async def release(self) -> None:
-        """Once `run` has been cancelled. Its last write may still land, hence the second try."""
-        self._leads_until = 0.0
+        """The last write of a cancelled `run` may still land, hence the second try."""
+        self._leads_until, self._held = 0.0, None
         with suppress(UnavailableError):
             for _ in range(2):
                 lease = await self._call(self._api.read)
@@ -66,6 +66,9 @@ class Elector:
         lease = self._held or await self._call(self._api.read)
         if lease.version != self._seen_version:
             self._seen_version, self._seen_at = lease.version, time.monotonic()
+        if lease.holder == self.identity and not self._is_fit():
+            await self.release()  # It is cut off from the log, or far behind. A standby may not be.
+            return
         if lease.holder != self.identity:
             self._leads_until = 0.0
             is_free = not lease.holder or time.monotonic() - self._seen_at >= lease.seconds

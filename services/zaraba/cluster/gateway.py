@@ -56,11 +56,12 @@ class GatewayProcess:
 
     async def run(self) -> None:
         life, gateway, options = self._life, self._gateway, self._options
-        life.monitor.waiting_for = "It is catching up, or a shard has yet to load the venue."
+        life.monitor.waiting_for = "It is catching up with the log."
         await gateway.directory.refresh()
         await life.log.prepare_to_append()
-        await self._adopt(life.rules.venue)
+        self._adopt(life.rules.venue)
         await life.progress.has_caught_up.wait()
+        await asyncio.gather(*map(gateway.pulse.take, life.rules.venue.shards))
         life.monitor.sources += [
             lambda: gateway_metrics(gateway),
             lambda: market_metrics(gateway.market),
@@ -82,22 +83,20 @@ class GatewayProcess:
         """Take up what another gateway, or `zaraba migrate`, has put in force."""
 
         async def adopt_next() -> None:
-            await self._adopt(await self._life.rules.next_change())
+            self._adopt(await self._life.rules.next_change())
 
         while True:
             pulses = map(self._gateway.pulse.watch, self._gateway.market.venue.shards)
             await until_one_ends(adopt_next(), *pulses)
 
-    async def _adopt(self, venue: Venue) -> None:
-        life, views = self._life, self._gateway.market.views
+    def _adopt(self, venue: Venue) -> None:
+        life, gateway = self._life, self._gateway
         for shard in venue.shards:
-            if shard not in views:
-                view = self._gateway.follow(shard)
+            if shard not in gateway.market.views:
+                gateway.dispatcher.silent.add(shard)  # Until it has answered once.
+                view = gateway.follow(shard)
                 life.group.start(view, life.snapshots.store(view.name))
-        for code, contract in venue.contracts.items():
-            while code not in views[contract.shard].market_data.periods:  # noqa: ASYNC110
-                await asyncio.sleep(_LOOK_SECONDS)
-        self._gateway.market.venue = venue
+        gateway.market.venue = venue
 
     async def _refuse_new_shards(self, shards: list[str]) -> None:
         if new := [shard for shard in shards if shard not in self._gateway.market.views]:

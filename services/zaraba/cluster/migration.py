@@ -11,8 +11,9 @@ from contextlib import AsyncExitStack
 from dataclasses import dataclass
 
 from zaraba.api import Role
+from zaraba.bus.kafka_topics import TopicPolicy
 from zaraba.bus.log import Log
-from zaraba.bus.topics import Topic, pack, topics_of
+from zaraba.bus.topics import Topic, batch_in, pack, topics_of
 from zaraba.cluster.market_settings import SharedClock
 from zaraba.cluster.site import SCHEMAS, Site
 from zaraba.gateway.actions import restated
@@ -25,7 +26,7 @@ from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError
 from zaraba.rulebook.loading import rulebook_from
 from zaraba.rulebook.parsing import parse_venue
-from zaraba.rulebook.venue import check_change
+from zaraba.rulebook.venue import Venue, check_change
 
 OPERATOR = "EXCHANGE.OPERATOR"
 logger = logging.getLogger(__name__)
@@ -34,7 +35,7 @@ logger = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class Migration:
     rulebook: Rulebook
-    replicas: int
+    topics: TopicPolicy
     operator_password: str | None
     start_ns: int | None
     finish_upgrade: bool
@@ -47,7 +48,7 @@ async def migrate(site: Site, migration: Migration) -> None:
         for schema in SCHEMAS:
             await asyncio.to_thread(schema.migrate, engine)
         await _admit_operator(Directory(database), migration.operator_password)
-        log = await stack.enter_async_context(site.log(migration.replicas))
+        log = await stack.enter_async_context(site.log(migration.topics))
         await _put_in_force(database, log, migration)
 
 
@@ -75,7 +76,7 @@ async def _put_in_force(database: Database, log: Log, migration: Migration) -> N
     await log.create([topic.name for shard in shards for topic in topics_of(shard)])
     ends = await log.ends([Topic("commands", shard).name for shard in shards])
     clock = SharedClock(database)
-    if old is None and migration.start_ns is not None:
+    if old is None and not any(ends.values()) and migration.start_ns is not None:
         await clock.start_at(migration.start_ns)
     await clock.refresh()
     load = LoadRulebook(clock.now_ns(), "migrate", rulebook.text, rulebook.holidays)
@@ -83,8 +84,11 @@ async def _put_in_force(database: Database, log: Log, migration: Migration) -> N
     switch = SwitchVersion(0, "", LATEST_VERSION)
     batches: dict[Topic, list[Command]] = {}
     for shard in shards:
-        topic, is_new = Topic("commands", shard), old is None or shard not in old.shards
-        if not is_new and not ends[topic.name]:
+        topic, is_known = Topic("commands", shard), old is not None and shard in old.shards
+        is_new = not ends[topic.name]
+        if not is_known and not is_new:  # The database is new, or older than the shard.
+            check_change(await _first_venue(log, topic), rulebook.venue)
+        if is_known and is_new:
             cure = "Give the Kafka and --topic-prefix that go with this database, or restore them."
             raise InputError(f"The database knows the shard {shard}, but its log is empty. {cure}")
         if is_new:
@@ -97,3 +101,16 @@ async def _put_in_force(database: Database, log: Log, migration: Migration) -> N
     # Last, so that no process turns to a new shard before its log has begun.
     await database.set(venue=rulebook.text, given_venue=given.text)
     logger.info("%s is in force, on the shards %s.", rulebook.venue.name, ", ".join(shards))
+
+
+async def _first_venue(log: Log, topic: Topic) -> Venue:
+    """What no change may alter is still as this has it."""
+    reader = await log.reader({topic.name: 0})
+    try:
+        commands = batch_in("commands", (await reader.read())[0]).messages
+    finally:
+        await reader.close()
+    for command in commands:
+        if isinstance(command, LoadRulebook):
+            return parse_venue(command.venue)
+    raise InputError(f"The topic {topic.name} is not a market's. Choose another --topic-prefix.")

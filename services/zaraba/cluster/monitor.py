@@ -35,6 +35,8 @@ class Progress:
         return time.monotonic() - self._level_with < MOST_SECONDS_BEHIND
 
     async def run(self) -> None:
+        while not self.group.runners:  # noqa: ASYNC110
+            await asyncio.sleep(LOOK_SECONDS / 10)
         while True:
             started = time.monotonic()
             with suppress(UnavailableError):

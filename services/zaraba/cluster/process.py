@@ -15,6 +15,8 @@ from zaraba.bus.group import Group
 from zaraba.bus.kafka import KafkaLog
 from zaraba.bus.log import UnavailableError
 from zaraba.bus.metrics import counter
+from zaraba.bus.topics import Topic, check_position
+from zaraba.clearing.service import booked_positions
 from zaraba.cluster.market_settings import SharedClock, VenueInForce
 from zaraba.cluster.monitor import Monitor, Progress
 from zaraba.cluster.site import SCHEMAS, Site
@@ -26,12 +28,15 @@ from zaraba.live.ports import bind
 
 RETRY_SECONDS = 1.0
 _GATEWAY_IDLE_SECONDS = 3  # Every other gateway waits while one holds the turn to write.
+_GATEWAY_DEADLINE_SECONDS = 8
+_LEDGER_DEADLINE_SECONDS = 120
 logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Process:
     name: str
+    shard: str | None
     site: Site
     host: str
     monitor_port: int
@@ -93,17 +98,21 @@ async def _live(process: Process, body: Body, monitor: Monitor, stop: asyncio.Ev
 
 
 async def _begin(process: Process, monitor: Monitor, stack: AsyncExitStack) -> Life:
-    engine = process.site.engine()
+    engine = process.site.engine(deadline_seconds=_LEDGER_DEADLINE_SECONDS)
     stack.callback(engine.dispose)
     for schema in SCHEMAS:
         await asyncio.to_thread(schema.check, engine)
-    database = Database(process.site.engine(_GATEWAY_IDLE_SECONDS))
+    database = Database(process.site.engine(_GATEWAY_IDLE_SECONDS, _GATEWAY_DEADLINE_SECONDS))
     stack.push_async_callback(database.close)
     rules, clock = await VenueInForce.read(database), SharedClock(database)
     await clock.refresh()
     snapshots = SnapshotTable(engine, process.snapshot_every)
     stack.push_async_callback(asyncio.to_thread, snapshots.close)
     log = await stack.enter_async_context(process.site.log())
+    # If the ledger has booked what the log lacks, nothing may trade on as if it had not.
+    for position in (await database.read(booked_positions)).values():
+        if process.shard is None or position.topic == Topic("events", process.shard).name:
+            await check_position(log, position)
     group = await stack.enter_async_context(Group(log))
     stack.callback(database.give_up)
     return Life(log, engine, database, rules, clock, snapshots, group, Progress(group), monitor)

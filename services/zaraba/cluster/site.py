@@ -33,18 +33,22 @@ class Site:
     topic_prefix: str
     database: URL = field(repr=False)
 
-    def log(self, replicas: int | None = None) -> KafkaLog:
-        policy = TopicPolicy(replicas=replicas)
+    def log(self, policy: TopicPolicy | None = None) -> KafkaLog:
         return KafkaLog(self.kafka, self.topic_prefix, policy, _KAFKA_DEADLINE_SECONDS)
 
-    def engine(self, idle_seconds: int = 60) -> Engine:
-        """The server ends a transaction that idles this long, so a frozen process holds no lock."""
+    def engine(self, idle_seconds: int = 60, deadline_seconds: float | None = None) -> Engine:
+        """The server ends a transaction that idles, so that a frozen process holds no lock."""
+        from zaraba.cluster.postgres import ImpatientConnection  # Its package is an extra.
+
         engine = create_engine(self.database, pool_pre_ping=True, hide_parameters=True)
 
-        @event.listens_for(engine, "connect")
-        def configure(connection: Any, _: object) -> None:
+        @event.listens_for(engine, "do_connect")
+        def connect(_: object, __: object, arguments: Any, settings: Any) -> Any:
+            connection = ImpatientConnection.connect(*arguments, **settings)
+            connection.deadline_seconds = deadline_seconds
             connection.execute(f"SET idle_in_transaction_session_timeout = '{idle_seconds}s'")
             connection.commit()
+            return connection
 
         return engine
 

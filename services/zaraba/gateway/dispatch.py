@@ -25,8 +25,7 @@ class Dispatcher:
         self._log = log
         self._listeners = listeners
         self._resting_until = 0.0
-        self.addressed: set[str] = set()  # Shards sent something since the Pulse last heard them.
-        self.silent: set[str] = set()
+        self.silent: set[str] = set()  # Shards that did not answer the Pulse.
 
     def check_available(self) -> None:
         if time.monotonic() < self._resting_until:
@@ -40,7 +39,6 @@ class Dispatcher:
 
     async def send(self, commands: Mapping[str, Sequence[Command]]) -> None:
         """Return once each shard's commands are durable."""
-        self.addressed.update(commands)
         topics = {Topic("commands", shard): batch for shard, batch in commands.items()}
         try:
             async with asyncio.timeout(ANSWER_SECONDS):

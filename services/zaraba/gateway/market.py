@@ -90,7 +90,11 @@ class Market:
         ]
 
     def periods(self) -> list[api.Period]:
-        return [self.views[c.shard].period(code) for code, c in self.venue.contracts.items()]
+        """Of the contracts that their shards have loaded."""
+        views = {code: self.views[c.shard] for code, c in self.venue.contracts.items()}
+        return [
+            view.period(code) for code, view in views.items() if code in view.market_data.periods
+        ]
 
     def suspended_from(self, member: str) -> tuple[str, ...]:
         pairs = (pair for view in self.views.values() for pair in view.suspensions)

@@ -44,34 +44,37 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("f3bdbc2fc6f6ae7a")
+FINGERPRINT: Final = bytes.fromhex("0520804c9307bdbc")
 
 
 @mypyc_attr(acyclic=True)
 class Position(Record):
     """A place in a topic."""
 
-    __slots__ = ("offset", "sequence", "topic")
+    __slots__ = ("checksum", "offset", "sequence", "topic")
 
-    def __init__(self, topic: str, offset: int, sequence: int) -> None:
+    def __init__(self, topic: str, offset: int, sequence: int, checksum: int = 0) -> None:
         self.topic = topic
         self.offset = offset
         self.sequence = sequence
+        self.checksum = checksum
 
     def values(self) -> list[object]:
-        return [self.topic, self.offset, self.sequence]
+        return [self.topic, self.offset, self.sequence, self.checksum]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.topic)
         out.write_long(self.offset)
         out.write_long(self.sequence)
+        out.write_long(self.checksum)
 
     @staticmethod
     def read(source: Reader) -> Position:
         topic = source.read_string()
         offset = source.read_long()
         sequence = source.read_long()
-        return Position(topic, offset, sequence)
+        checksum = source.read_long()
+        return Position(topic, offset, sequence, checksum)
 
 
 @mypyc_attr(acyclic=True)

@@ -54,6 +54,7 @@ def upgrade() -> None:
         sa.Column("topic", sa.String(), autoincrement=False, nullable=False),
         sa.Column("next_offset", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("next_sequence", sa.BigInteger(), autoincrement=False, nullable=False),
+        sa.Column("checksum", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.PrimaryKeyConstraint("topic"),
     )
     op.create_table(

@@ -21,7 +21,7 @@ from zaraba.gateway.rights import Scope
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, suggestion
 from zaraba.rulebook.spreadsheet import as_cell
-from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR, format_time, local_ns
+from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR, format_time, local_date, local_ns
 
 router = APIRouter(tags=["reports"])
 _ORDER_COLUMNS = (
@@ -70,7 +70,8 @@ async def get_report(
 
 def _days(gateway: Gateway, period: str | None) -> tuple[date, date]:
     if period is None:
-        today = min(found.trading_day for found in gateway.market.periods())
+        days = [found.trading_day for found in gateway.market.periods()]
+        today = min(days, default=local_date(gateway.now_ns(), gateway.market.venue.zone))
         return today, today
     is_month = period.count("-") == 1
     first = read_date(f"{period}-01" if is_month else period, "period")
