@@ -14,7 +14,8 @@ from zaraba.cli.build import build_name, is_compiled
 EXAMPLE = ROOT / "examples/euroyen-day.csv"
 EVENTS_DIGEST = """
 import hashlib
-from tests.reference.flows import SCENES, Flow
+from tests.reference.flows import Flow
+from tests.reference.scenes import SCENES
 from zaraba.bus.topics import Topic, pack
 from zaraba.cli.build import build_name
 from zaraba.matching.engine import Engine

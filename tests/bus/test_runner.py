@@ -7,7 +7,8 @@ import pytest
 from prometheus_client import CollectorRegistry
 
 from tests.harness import messages_in, read_all
-from tests.reference.flows import SCENES, Flow
+from tests.reference.flows import Flow
+from tests.reference.scenes import SCENES
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import MAX_RECORD_BYTES, Entry, LogError

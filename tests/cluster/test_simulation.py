@@ -15,7 +15,8 @@ from sqlalchemy import select
 
 from tests.cluster.truth import ledger_of, replayed
 from tests.harness import messages_in, read_all
-from tests.reference.flows import SCENES, Flow
+from tests.reference.flows import Flow
+from tests.reference.scenes import SCENES
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.log import UnavailableError
 from zaraba.bus.runner import Runner

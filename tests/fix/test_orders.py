@@ -176,7 +176,7 @@ def test_reference_data_and_trading_status(exchange, connect):
     exchange.move_clock("11:30")
     assert {show(fix.receive(), 35, 326, 340) for _ in range(2)} == {"35=f|326=2", "35=h|340=1"}
     assert show(fix.ask("V", "262=m|263=1|264=0|146=1|55=EY-2612"), 35, 281) == "35=Y|281=0"
-    assert show(fix.ask("R", "131=q"), 35, 380) == "35=j|380=3"
+    assert show(fix.ask("6", "23=q"), 35, 380) == "35=j|380=3"
 
 
 def test_a_request_sent_before_the_last_is_answered_sees_its_order(exchange, connect):

@@ -18,7 +18,7 @@ EVERYONE, TRADING, OPERATOR = set(LOGINS), {"trader", "market_maker", "master"},
 ACTORS = {
     **dict.fromkeys(["register", "offset", "exercise"], frozenset(["master", "clearing"])),
     **dict.fromkeys(["give_up", "accept", "decline", "challenge"], TRADING | {"clearing"}),
-    "block": TRADING,
+    **dict.fromkeys(["block", "create_strategy", "request_quote"], TRADING),
 }
 BAD_ORDER = {"id": "x", "instrument": "EY-2703", "side": "buy", "qty": 0}
 READS = (
@@ -39,6 +39,11 @@ ROUTES = {
     "POST /orders": (TRADING, BAD_ORDER),
     "PATCH /orders/{order_id}": (TRADING, {"qty": 1}),
     "DELETE /orders/{order_id}": (TRADING | OPERATOR, None),
+    "POST /batches/new": (TRADING, [BAD_ORDER]),
+    "POST /batches/contingent": (TRADING, [BAD_ORDER]),
+    "POST /batches/revise": (TRADING, [{"id": "none"}]),
+    "POST /batches/cancel": (TRADING | OPERATOR, [{"id": "none"}]),
+    "POST /batches/quote": ({"market_maker"}, [{"id": "q", "instrument": "EY-2703"}]),
     "POST /pulls": (TRADING, {"contract": "EL"}),
     "PUT /me/replacement": (TRADING, {"trader": None}),
     "PUT /me/password": (EVERYONE, {"password": "short"}),

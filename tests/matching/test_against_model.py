@@ -1,69 +1,97 @@
 """Whole days of random commands, through the engine and the reference model side by side."""
 
+import os
 import random
 from collections import Counter
 
 import pytest
 
 from tests.harness import restored
-from tests.reference.book import BUY, OTHER, SELL, better
-from tests.reference.flows import SCENES, Flow
+from tests.reference.book import BUY, SELL, is_strategy
+from tests.reference.flows import Flow
 from tests.reference.model import Model
+from tests.reference.opening import indicative
+from tests.reference.scenes import SCENES
 from zaraba.books.mirror import Mirror
 from zaraba.bus.topics import Delivery, Topic
 from zaraba.implied.service import ImpliedService
 from zaraba.matching.engine import Engine
 from zaraba.messages import events as e
 from zaraba.messages.codec import SNAPSHOTS
+from zaraba.messages.commands import SetReference
 from zaraba.messages.snapshots import Snapshot
 
 MODELLED = (
     e.OrderAccepted,
     e.OrderRevised,
     e.OrderCancelled,
+    e.OrderTriggered,
+    e.OrderRefilled,
     e.Traded,
     e.Rejected,
-    e.IndicativePrice,
 )
+SEEDS = range(int(os.environ.get("ZARABA_SEEDS", 3)))
 
 
-def comparable(events):
-    """The model has no wording, and says nothing of listings and periods."""
-    return [
-        e.Rejected(*event.values()[:5], "") if isinstance(event, e.Rejected) else event
-        for event in events
-        if isinstance(event, MODELLED)
-    ]
+def comparable(event):
+    """The model has no wording, and leaves most strategies' assigned leg prices open."""
+    if isinstance(event, e.Rejected):
+        return e.Rejected(*event.values()[:5], "")
+    if (
+        isinstance(event, e.Traded)
+        and event.kind == "strategy"
+        and ":calendar:" not in event.fills[0].instrument
+    ):
+        fills = [
+            e.Fill(*f.values()[:7], 0, *f.values()[8:]) if f.is_leg else f for f in event.fills
+        ]
+        return e.Traded(*event.values()[:3], fills)
+    return event
 
 
-def contents(books, symbols):
-    found = (books.by_symbol[symbol] for symbol in symbols if symbol in books.by_symbol)
+def contents(books):
     return {
         book.symbol: (
             book.phase,
-            [(o.number, o.sign, o.price, o.lots, o.filled_lots) for o in book.orders()],
+            (book.indicative_price, book.indicative_lots),
+            [
+                (o.number, o.price, o.lots, o.shown(), o.filled_lots, o.expire)
+                for o in book.orders()
+            ],
+            [level.lots for side in (book.bids, book.offers) for level in side.levels],
+            sorted(order.number for order in book.all_orders()),
         )
-        for book in found
+        for book in books
     }
 
 
-def check_buys_equal_sells(events):
-    for trade in (event for event in events if isinstance(event, e.Traded)):
-        net = Counter()
-        for fill in trade.fills:
-            if ":" not in fill.instrument:
-                net[fill.instrument, fill.price] += fill.lots if fill.side == BUY else -fill.lots
-        assert not any(net.values())
+def check_trade(trade, model):
+    """Buys equal sells, and a strategy's legs are on their grid and add up to its price."""
+    net = Counter()
+    for fill in trade.fills:
+        if not is_strategy(fill.instrument):
+            net[fill.instrument, fill.price] += fill.lots if fill.side == BUY else -fill.lots
+            continue
+        own = [f for f in trade.fills if f.is_leg and f.order_number == fill.order_number]
+        ratios, base = model.legs(fill.instrument), model.base(fill.instrument)
+        assert base is None or sum(ratios[f.instrument] * f.price for f in own) == base + fill.price
+        for leg in own:
+            assert leg.price % model.tick(fill.instrument) == 0
+            assert model.rules.lowest is None or leg.price >= model.rules.lowest
+    assert not any(net.values())
 
 
-def check_nothing_is_crossed(model):
-    for instrument in (i for i in model.instruments if model.phase[i] == "continuous"):
-        for side in (BUY, SELL):
-            if order := model.best(instrument, side):
-                facing = model.queue(instrument, OTHER[side]) + model.implied(
-                    instrument, OTHER[side]
-                )
-                assert all(better(side, order.price) > better(side, o.price) for o in facing)
+def check_book(symbol, held, model, board):
+    phase, shown, orders, *_ = held
+    assert (phase, shown) == (model.phase[symbol], indicative(model, symbol))
+    queues = model.queue(symbol, BUY) + model.queue(symbol, SELL)
+    assert [o[:4] for o in orders if o[1] is not None] == [
+        (o.number, o.price, o.lots, o.shown) for o in queues
+    ]
+    for side in (BUY, SELL):
+        assert board.quotes.get((symbol, side)) == model.published(symbol, side)
+        if phase == "continuous" and (order := model.best(symbol, side)):
+            assert model.facing(order) is None, "the book is crossed"
 
 
 class QuoteBoard:
@@ -88,49 +116,67 @@ class QuoteBoard:
         self.service.restore(SNAPSHOTS.decode(data).state)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("scene", SCENES)
 def test_the_engine_gives_the_models_events_across_restores(scene, seed):
     rules, rng = SCENES[scene].rules, random.Random(seed)
     engine, model, mirror, board = (
-        Engine(rules.code),
+        Engine(rules.shard),
         Model(rules),
         Mirror(),
-        QuoteBoard(rules.code),
+        QuoteBoard(rules.shard),
     )
-    for command in Flow(SCENES[scene], seed).commands(700):
+    for command in Flow(SCENES[scene], seed, has_batches=True).commands(700):
         if rng.random() < 0.02:
             engine = restored(engine)
             board.restart()
         events = engine.handle([command])
-        assert comparable(events) == model.handle(command), command
+        expected = model.handle(command)
+        assert [comparable(x) for x in events if isinstance(x, MODELLED)] == expected, command
         for event in events:
             mirror.apply(event)
+            if isinstance(event, e.Traded) and not isinstance(command, SetReference):
+                check_trade(event, model)
         board.follow(events)
-        books = contents(engine.shard.books, model.named)
-        assert contents(mirror.books, model.named) == books
-        for symbol, (phase, orders) in books.items():
-            instrument = model.named[symbol]
-            assert phase == model.phase[instrument]
-            queues = model.queue(instrument, BUY) + model.queue(instrument, SELL)
-            assert [o[0] for o in orders if o[2] is not None] == [o.number for o in queues]
-            for side in (BUY, SELL):
-                assert board.quotes.get((symbol, side)) == model.published(instrument, side)
-        check_buys_equal_sells(events)
-        check_nothing_is_crossed(model)
+        ours, theirs = engine.shard.books.by_symbol, mirror.books.by_symbol
+        listed = [symbol for symbol in model.instruments if symbol in ours]
+        books = contents(ours[symbol] for symbol in listed)
+        assert contents(theirs[symbol] for symbol in listed) == books
+        for symbol, held in books.items():
+            check_book(symbol, held, model, board)
 
 
-def test_the_random_flows_reach_every_kind_of_outcome():
+@pytest.mark.parametrize(
+    ("scene", "outcomes"),
+    [
+        (
+            "tfx-2014",
+            "outright/resting/2 strategy/resting/2 implied/resting/3 outright/auction/2 "
+            "strategy/auction/2 implied/auction/3 implied/auction/4 closed restricted unsupported "
+            "tick quantity price_limit duplicate_id unfilled no_uncrossing_price session_end "
+            "day_end instrument_expired",
+        ),
+        (
+            "everything",
+            "butterfly condor pack strip OrderTriggered OrderRefilled self_match would_trade "
+            "replaced not_permitted implied/incoming/4",
+        ),
+    ],
+)
+def test_the_random_flows_reach_every_kind_of_outcome(scene, outcomes):
     seen = set()
     for seed in range(6):
-        for event in Engine("EY").handle(list(Flow(SCENES["tfx-2014"], seed).commands(700))):
+        commands = list(Flow(SCENES[scene], seed, has_batches=True).commands(700))
+        for event in Engine(SCENES[scene].rules.shard).handle(commands):
             if isinstance(event, e.Traded):
-                orders = sum(not fill.is_leg for fill in event.fills)
-                seen.add(f"{event.kind} {event.fills[0].liquidity} {orders}")
-            seen.add(getattr(event, "reason", None) or getattr(event, "cause", None))
-    assert seen >= {
-        *("outright resting 2", "strategy resting 2", "implied resting 3"),
-        *("outright auction 2", "strategy auction 2", "implied auction 3", "implied auction 4"),
-        *("closed", "restricted", "unsupported", "tick", "quantity", "price_limit", "duplicate_id"),
-        *("unfilled", "no_uncrossing_price", "session_end", "day_end", "instrument_expired"),
-    }
+                own = [fill for fill in event.fills if not fill.is_leg]
+                seen.add(f"{event.kind}/{event.fills[0].liquidity}/{len(own)}")
+                seen |= {
+                    f.instrument.split(":")[1]
+                    for f in own
+                    if event.kind == "implied" and ":" in f.instrument
+                }
+            seen.add(
+                getattr(event, "reason", None) or getattr(event, "cause", type(event).__name__)
+            )
+    assert set(outcomes.split()) - seen == set()

@@ -1,13 +1,13 @@
-"""The reference model's trading rules: one flat list of orders, searched afresh for everything.
+"""The reference model's books: one flat list of orders, searched afresh for everything.
 
-It shares no logic with the engine. An instrument is a month, or a (near, far) pair of months.
+It shares no logic with the engine. An instrument is its symbol.
 """
 
 from dataclasses import dataclass
 from datetime import date
-from itertools import combinations
 
-from zaraba.messages.events import Fill, OrderCancelled, Traded
+from zaraba.messages.commands import Conditions
+from zaraba.messages.events import Fill, OrderCancelled, OrderRefilled, Traded
 from zaraba.messages.values import CancelCause, Liquidity, Side, TradeKind
 
 BUY, SELL = Side.BUY, Side.SELL
@@ -19,25 +19,39 @@ class Order:
     number: int
     trader: str
     id: str
-    instrument: object
+    instrument: str
     side: Side
     lots: int
     price: int | None
     tif: str
     expire: date | None
     account: str
+    terms: Conditions
+    asleep: bool = False
+    shown: int = 0
     arrival: int = 0
+
+    @property
+    def names(self):
+        return self.number, self.trader, self.id, self.instrument
 
 
 @dataclass
 class Implied:
     price: int
-    spread: tuple
-    parents: list
+    strategy: str
+    parents: list  # (the orders at its best price, the lots of them that one lot takes)
+
+    def lots(self):
+        return min(sum(o.shown for o in level) // each for level, each in self.parents)
 
 
-def is_spread(instrument):
-    return isinstance(instrument, tuple)
+def is_strategy(symbol):
+    return ":" in symbol
+
+
+def month_of(outright):
+    return outright.split("-")[1]
 
 
 def better(side, price):
@@ -45,115 +59,141 @@ def better(side, price):
     return -price if side == BUY else price
 
 
+def leg_side(side, ratio):
+    return side if ratio > 0 else OTHER[side]
+
+
 class Books:
     def __init__(self, rules):
         self.rules = rules
-        self.instruments = [*rules.months, *combinations(rules.months, 2)]
+        self.instruments = [*rules.outrights, *rules.strategies]
         self.orders = []
         self.events = []
         self.now = 0
         self.phase = {}
         self.reference = {}
+        self.settlement = {}
         self.traded = {}
         self.spent = set()
+        self.woken = []
         self.trades = 0
         self.arrivals = 0
 
-    def symbol(self, instrument):
-        if is_spread(instrument):
-            return f"{self.rules.code}:calendar:{instrument[0]}/{instrument[1]}"
-        return f"{self.rules.code}-{instrument}"
+    def legs(self, symbol):
+        return self.rules.strategies[symbol].legs if is_strategy(symbol) else {symbol: 1}
 
-    def tick(self, instrument):
-        return self.rules.spread_tick if is_spread(instrument) else self.rules.tick
+    def tick(self, symbol):
+        return self.rules.spread_tick if ":calendar:" in symbol else self.rules.tick
+
+    def base(self, strategy):
+        """None while it cannot be known."""
+        legs = self.legs(strategy) if self.rules.strategies[strategy].from_settlement else {}
+        if legs.keys() <= self.settlement.keys():
+            return sum(ratio * self.settlement[leg] for leg, ratio in legs.items())
+        return None
 
     def queue(self, instrument, side):
         found = [o for o in self.orders if (o.instrument, o.side) == (instrument, side)]
-        limits = [order for order in found if order.price is not None]
+        limits = [order for order in found if order.price is not None and not order.asleep]
         return sorted(limits, key=lambda order: (better(side, order.price), order.arrival))
 
     def best(self, instrument, side):
         return next(iter(self.queue(instrument, side)), None)
 
+    def level(self, instrument, side):
+        queue = self.queue(instrument, side)
+        return [order for order in queue if order.price == queue[0].price]
+
     def rest(self, order):
         self.arrivals += 1
-        order.arrival = self.arrivals
+        order.arrival, order.shown = self.arrivals, min(order.lots, order.terms.peak or order.lots)
         if order not in self.orders:
             self.orders.append(order)
 
+    def refill(self, order):
+        self.rest(order)
+        self.events.append(OrderRefilled(self.now, *order.names))
+
     def end(self, order):
+        order.lots = 0
         self.spent.add((order.trader, order.id))
         if order in self.orders:
             self.orders.remove(order)
 
     def pull(self, order, cause, request=""):
+        told = OrderCancelled(self.now, request, *order.names, order.lots, CancelCause(cause))
+        self.events.append(told)
         self.end(order)
-        names = order.number, order.trader, order.id, self.symbol(order.instrument)
-        self.events.append(
-            OrderCancelled(self.now, request, *names, order.lots, CancelCause(cause))
-        )
 
-    def last_price(self, month):
-        return self.traded.get(month, self.reference.get(month))
+    def last_price(self, outright):
+        return self.traded.get(outright, self.reference.get(outright))
 
-    def limits(self, instrument):
+    def limits(self, symbol):
         """None where nothing limits the price."""
-        if is_spread(instrument):
-            (near_low, near_high), (far_low, far_high) = map(self.limits, instrument)
-            if near_high is None or far_high is None:
-                return None, None
-            return near_low - far_high, near_high - far_low
-        last, width, lowest = self.last_price(instrument), self.rules.limit, self.rules.lowest
+        if is_strategy(symbol):
+            return tuple(self.strategy_limit(symbol, end) for end in (0, 1))
+        last, width, lowest = self.last_price(symbol), self.rules.limit, self.rules.lowest
         if last is None or width is None:
             return lowest, None
         return (last - width if lowest is None else max(last - width, lowest)), last + width
 
+    def strategy_limit(self, strategy, end):
+        parts = [
+            (r, self.limits(leg)[end if r > 0 else 1 - end])
+            for leg, r in self.legs(strategy).items()
+        ]
+        if self.base(strategy) is None or any(limit is None for _, limit in parts):
+            return None
+        return sum(ratio * limit for ratio, limit in parts) - self.base(strategy)
+
     def implied(self, instrument, side):
         """Every implied order on one side, the one with priority first."""
         found = []
-        for spread in filter(is_spread, self.instruments):
-            near, far = spread
-            if any(self.phase[each] != "continuous" for each in (spread, near, far)):
+        for strategy, kind in self.rules.strategies.items():
+            is_out = instrument in kind.legs and kind.implied == "both"
+            if not is_out and (instrument != strategy or kind.implied == "none"):
                 continue
-            if instrument == spread:
-                parents, sign = [self.best(near, side), self.best(far, OTHER[side])], (1, -1)
-            elif instrument == near:
-                parents, sign = [self.best(spread, side), self.best(far, side)], (1, 1)
-            elif instrument == far:
-                parents, sign = [self.best(spread, OTHER[side]), self.best(near, side)], (-1, 1)
-            else:
-                continue
-            if all(parents):
-                price = sign[0] * parents[0].price + sign[1] * parents[1].price
-                price = price if instrument == spread else self.tradable(side, price)
-                if price is not None:
-                    found.append(Implied(price, spread, parents))
+            if all(self.phase[each] == "continuous" for each in (strategy, *kind.legs)):
+                make = self.implied_out if is_out else self.implied_in
+                found.append(make(instrument, side, strategy))
         return sorted(
-            found, key=lambda i: (better(side, i.price), max(p.arrival for p in i.parents))
+            filter(None, found),
+            key=lambda i: (better(side, i.price), max(level[0].arrival for level, _ in i.parents)),
         )
 
-    def tradable(self, side, price):
+    def implied_in(self, _, side, strategy):
+        legs, base = self.legs(strategy), self.base(strategy)
+        parents = [(self.level(leg, leg_side(side, r)), abs(r)) for leg, r in legs.items()]
+        if base is None or not Implied(0, strategy, parents).lots():
+            return None
+        total = sum(legs[level[0].instrument] * level[0].price for level, _ in parents)
+        return Implied(total - base, strategy, parents)
+
+    def implied_out(self, outright, side, strategy):
+        legs = self.legs(strategy)
+        (other,) = set(legs) - {outright}
+        own = self.level(strategy, strategy_side := leg_side(side, legs[outright]))
+        beside = self.level(other, OTHER[leg_side(strategy_side, legs[other])])
+        if not own or not beside:
+            return None
+        price = (own[0].price - legs[other] * beside[0].price) * legs[outright]
         while price % self.rules.tick:
             price += -1 if side == BUY else 1
         if self.rules.lowest is not None and price < self.rules.lowest:
-            return None if side == BUY else self.rules.lowest
-        return price
+            price = None if side == BUY else self.rules.lowest
+        return None if price is None else Implied(price, strategy, [(own, 1), (beside, 1)])
 
     def published(self, instrument, side):
+        if is_strategy(instrument) and not self.rules.shows_implied_in:
+            return None
         routes, explicit = self.implied(instrument, side), self.best(instrument, side)
         if not routes or (
             explicit and better(side, explicit.price) < better(side, routes[0].price)
         ):
             return None
+        return routes[0].price, sum(r.lots() for r in routes if r.price == routes[0].price)
 
-        def depth(parent):
-            queue = self.queue(parent.instrument, parent.side)
-            return sum(order.lots for order in queue if order.price == parent.price)
-
-        price = routes[0].price
-        return price, sum(min(map(depth, r.parents)) for r in routes if r.price == price)
-
-    def leg_prices(self, spread, price):
+    def calendar_legs(self, spread, price):
         """One leg stays at its price and the other moves, as far as its limits let it."""
 
         def start(month):
@@ -171,10 +211,10 @@ class Books:
         def floor(month, value):
             return value if self.rules.lowest is None else max(value, self.rules.lowest)
 
-        near, far = spread
-        doubts = {month: start(month)[0] for month in spread}
+        near, far = months = list(self.legs(spread))
+        doubts = {month: start(month)[0] for month in months}
         unpriced = set(doubts.values()) == {2}
-        prices = {month: start(month)[1] for month in spread}
+        prices = {month: start(month)[1] for month in months}
         for bound in (clamp, floor):
             for month in (near, far) if doubts[near] > doubts[far] else (far, near):
                 wanted = prices[far] + price if month == near else prices[near] - price
@@ -182,57 +222,51 @@ class Books:
         return prices
 
     def trade(self, kind, parts, prices):
-        """`parts` are (order, liquidity); `prices` has each month's price."""
-        lots = min(order.lots for order, _ in parts)
+        """`parts` are (order, lots, liquidity); `prices` has each instrument's."""
         fills = []
-        for order, liquidity in parts:
+        for order, lots, liquidity in parts:
             order.lots -= lots
-            if is_spread(order.instrument):
-                near, far = order.instrument
-                rows = [
-                    (order.instrument, order.side, prices[near] - prices[far], False),
-                    (near, order.side, prices[near], True),
-                    (far, OTHER[order.side], prices[far], True),
-                ]
-            else:
-                rows = [(order.instrument, order.side, prices[order.instrument], False)]
-            for instrument, side, price, is_leg in rows:
+            order.shown -= lots
+            legs = self.legs(order.instrument) if is_strategy(order.instrument) else {}
+            for symbol, ratio in {order.instrument: 1, **legs}.items():
                 who = order.number, order.trader, order.id, order.account
-                what = self.symbol(instrument), side, lots, price
-                fills.append(Fill(*who, *what, Liquidity(liquidity), is_leg, order.lots))
+                what = symbol, leg_side(order.side, ratio), lots * abs(ratio), prices[symbol]
+                fills.append(Fill(*who, *what, Liquidity(liquidity), symbol in legs, order.lots))
             if order.lots == 0:
                 self.end(order)
         self.trades += 1
         self.events.append(Traded(self.now, self.trades, TradeKind(kind), fills))
+        if kind != "strategy":
+            asleep = [o for o in self.orders if o.asleep and o not in self.woken]
+            reached = [o for o in asleep if self.wakes(o, prices.get(o.instrument))]
+            self.woken += sorted(reached, key=lambda order: order.number)
+        for order, _, _ in parts:
+            if order in self.orders and order.shown == 0:
+                self.refill(order)
 
-    def trade_pair(self, first, second, price, liquidities):
-        parts = list(zip((first, second), liquidities, strict=True))
-        if is_spread(first.instrument):
-            self.trade("strategy", parts, self.leg_prices(first.instrument, price))
-        else:
-            self.traded[first.instrument] = price
-            self.trade("outright", parts, {first.instrument: price})
+    def wakes(self, stop, price):
+        return price is not None and better(stop.side, price) <= better(
+            stop.side, stop.terms.trigger
+        )
 
-    def trade_implied(self, order, implied, liquidities):
-        prices = {parent.instrument: parent.price for parent in implied.parents}
-        prices[order.instrument] = implied.price
-        parts = [(parent, liquidities[0]) for parent in implied.parents]
-        self.trade("implied", [*parts, (order, liquidities[1])], prices)
+    def trade_pair(self, first, second, lots, price, liquidities):
+        parts = [(first, lots, liquidities[0]), (second, lots, liquidities[1])]
+        symbol = first.instrument
+        if not is_strategy(symbol):
+            self.traded[symbol] = price
+            self.trade("outright", parts, {symbol: price})
+        elif ":calendar:" in symbol:
+            self.trade("strategy", parts, {symbol: price, **self.calendar_legs(symbol, price)})
+        else:  # The test checks these legs by what must hold of them.
+            self.trade("strategy", parts, {symbol: price, **dict.fromkeys(self.legs(symbol), 0)})
+
+    def trade_implied(self, routes, instrument, price, parts):
+        prices = {level[0].instrument: level[0].price for r in routes for level, _ in r.parents}
+        prices[instrument] = price
+        for strategy in (route.strategy for route in routes):
+            total = sum(ratio * prices[leg] for leg, ratio in self.legs(strategy).items())
+            prices[strategy] = total - self.base(strategy)
+        self.trade("implied", parts, prices)
 
     def reaches(self, order, price):
         return order.price is None or better(order.side, order.price) <= better(order.side, price)
-
-    def match(self, order):
-        side = OTHER[order.side]
-        while order.lots:
-            explicit_first = [
-                *self.queue(order.instrument, side),
-                *self.implied(order.instrument, side),
-            ]
-            best = min(explicit_first, key=lambda o: better(side, o.price), default=None)
-            if best is None or not self.reaches(order, best.price):
-                return
-            if isinstance(best, Implied):
-                self.trade_implied(order, best, ("resting", "incoming"))
-            else:
-                self.trade_pair(best, order, best.price, ("resting", "incoming"))

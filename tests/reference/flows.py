@@ -1,99 +1,25 @@
-"""Markets for the property tests, and seeded random commands for them, odd ones included."""
+"""Seeded random commands for a scene, odd ones included."""
 
 import random
-from dataclasses import dataclass
-from datetime import date, timedelta
-from itertools import combinations, pairwise
-from zoneinfo import ZoneInfo
+from datetime import timedelta
+from itertools import pairwise
 
-from tests.harness import PLAIN, opening_commands, rulebook_of
-from tests.reference.model import Change, Rules
+from tests.harness import opening_commands, rulebook_of
+from tests.reference.scenes import FRIDAY
 from zaraba.messages import commands as c
-from zaraba.messages.values import Account, Side, TimeInForce
-from zaraba.rulebook.times import NEVER_NS, SECOND_NS, parse_time
-
-FRIDAY, MONDAY, TUESDAY, WEDNESDAY = (date(2027, 3, day) for day in (12, 15, 16, 17))
-
-
-def at(day, time):
-    return parse_time(f"{day}T{time}", ZoneInfo("Asia/Tokyo"))
-
-
-def tfx_timetable():
-    """A weekend and the March expiry, written out by hand from TFX Articles 4 and 5."""
-    changes = [Change(at(FRIDAY, "08:00"), "closed", FRIDAY)]
-    for day, next_day in pairwise([FRIDAY, MONDAY, TUESDAY, WEDNESDAY]):
-        changes += [
-            Change(at(day, "08:30"), "pre_open", day),
-            Change(at(day, "08:45"), "continuous", day),
-            Change(at(day, "11:00"), "continuous", day, expires="2703" if day == MONDAY else ""),
-            Change(at(day, "11:30"), "restricted", day),
-            Change(at(day, "12:30"), "continuous", day),
-            Change(at(day, "15:30"), "continuous", day, "session ids"),
-            Change(at(day, "20:00"), "closed", day, "day last_price", next_day),
-            Change(at(day, "22:00"), "closed", next_day, "listing"),
-        ]
-    return [
-        *changes,
-        Change(at(WEDNESDAY, "08:30"), "pre_open", WEDNESDAY),
-        Change(at(WEDNESDAY, "08:45"), "continuous", WEDNESDAY),
-    ]
-
-
-def plain_timetable():
-    changes = [Change(at(FRIDAY, "08:00"), "continuous", FRIDAY)]
-    for day in (FRIDAY + timedelta(days) for days in (1, 2)):
-        changes += [
-            Change(at(day, "00:00"), "closed", day, "day ids last_price", day),
-            Change(at(day, "00:00"), "continuous", day),
-        ]
-    return [*changes, Change(at(day, "12:00"), "continuous", day)]
-
-
-@dataclass(frozen=True)
-class Scene:
-    venue: str
-    rules: Rules
-    centre: int
-
-
-QUARTERS = ["2703", "2706", "2709", "2712"]
-# Prices near the floor, tight limits and a spread tick finer than its legs'.
-AWKWARD = (
-    PLAIN + 'minimum_price = "0.005"\nprice_limit = "0.020"\nstrategies.calendar.tick = "0.001"'
-)
-SCENES = {
-    "plain": Scene(PLAIN, Rules("F", QUARTERS, 500, 500, plain_timetable()), 9_900_000),
-    "awkward": Scene(AWKWARD, Rules("F", QUARTERS, 500, 100, plain_timetable(), 500, 2000), 2000),
-    "tfx-2014": Scene(
-        "tfx-2014",
-        Rules(
-            "EY",
-            ["2703", "2704", "2706", "2709"],
-            tick=5,
-            spread_tick=5,
-            timetable=tfx_timetable(),
-            lowest=5,
-            limit=500,
-            max_lots=99_999,
-            tifs="day gtc gis",
-            market_tifs="day",
-            increase=False,
-        ),
-        99_500,
-    ),
-}
+from zaraba.messages.values import Account, BatchKind, OrderType, SelfMatch, Side, TimeInForce
+from zaraba.rulebook.times import NEVER_NS, SECOND_NS
 
 
 class Flow:
-    def __init__(self, scene, seed):
+    def __init__(self, scene, seed, has_batches=False):
+        self.has_batches = has_batches
         self.rng = random.Random(seed)
         self.scene = scene
         self.code = scene.rules.code
-        self.outrights = [f"{self.code}-{month}" for month in scene.rules.months]
-        self.spreads = [
-            f"{self.code}:calendar:{a}/{b}" for a, b in combinations(scene.rules.months, 2)
-        ]
+        self.outrights = scene.rules.outrights
+        self.strategies = list(scene.rules.strategies)
+        self.strategies += [symbol for symbol in self.strategies if ":calendar:" not in symbol]
         self.entered = []
         self.halted = []
 
@@ -110,12 +36,16 @@ class Flow:
         )
         yield from opening_commands(rulebook_of(self.scene.venue), timetable[0].time_ns)
         for number, time_ns in enumerate(times):
-            makers = [self.new, self.revise, self.cancel, self.reference, self.halt, self.resume]
-            make = (
-                self.rng.choices(makers, [70, 15, 8, 1.5, 0.7, 1.5])[0]
-                if self.entered
-                else self.new
-            )
+            makers = {
+                self.new: 64,
+                self.revise: 13,
+                self.cancel: 7,
+                self.reference: 2,
+                self.halt: 0.7,
+                self.resume: 1.5,
+                self.batch: 8 * self.has_batches,
+            }
+            make = self.rng.choices([*makers], makers.values())[0] if self.entered else self.new
             yield make(time_ns, str(number))
         yield c.Clock(timetable[-1].time_ns, "", NEVER_NS)
 
@@ -124,8 +54,12 @@ class Flow:
 
     def price(self, symbol):
         rules, rng = self.scene.rules, self.rng
-        if symbol in self.spreads:
-            price = rng.randint(-2, 2) * rules.tick + rng.randint(-2, 2) * rules.spread_tick
+        if strategy := rules.strategies.get(symbol):
+            level = (
+                0 if strategy.from_settlement else sum(strategy.legs.values()) * self.scene.centre
+            )
+            fine = rules.spread_tick if ":calendar:" in symbol else 3 * rules.tick
+            price = level + rng.randint(-2, 2) * rules.tick + rng.randint(-2, 2) * fine
         else:
             price = self.scene.centre + rng.randint(-4, 4) * rules.tick
         return self.rarely(price, price + 1, price + 101 * rules.tick, price - 101 * rules.tick)
@@ -136,17 +70,71 @@ class Flow:
     def new(self, *header):
         rng = self.rng
         symbol = self.rarely(
-            rng.choice(self.outrights * 2 + self.spreads), f"{self.code}-9901", *self.outrights
+            rng.choice(self.outrights * 3 + self.strategies), f"{self.code}-9901", *self.outrights
         )
         trader = rng.choice(["A", "A.2", "B", "C"])
         order_id = self.rarely(f"o{header[1]}", "again", "once-more")
         self.entered.append((trader, order_id, symbol))
-        tif = rng.choices(list(TimeInForce), [10, 4, 2, 1, 0])[0]
+        tif = rng.choices(list(TimeInForce), [10, 4, 2, 1, 1])[0]
         dated = rng.random() < (0.6 if tif == "gtc" else 0.01)
         expire = FRIDAY + timedelta(rng.randint(0, 6)) if dated else None
         price = None if rng.random() < 0.08 else self.price(symbol)
         terms = rng.choice(list(Side)), self.lots(), price, tif, expire, rng.choice(list(Account))
-        return c.NewOrder(*header, trader, order_id, symbol, *terms)
+        return c.NewOrder(
+            *header, trader, order_id, symbol, *terms, conditions=self.conditions(symbol)
+        )
+
+    def conditions(self, symbol):
+        rng, features = self.rng, self.scene.rules.features
+
+        def sometimes(feature, chance):
+            return rng.random() < (chance if feature in features else 0.005)
+
+        found = c.Conditions(
+            rng.randint(1, 6) if sometimes("min_qty", 0.1) else 0,
+            self.price(symbol) if sometimes("trigger", 0.12) else None,
+            rng.randint(1, 3) if sometimes("display_qty", 0.2) else 0,
+            sometimes("post_only", 0.05),
+            rng.choice(list(SelfMatch)) if sometimes("self_match", 0.3) else SelfMatch.ALLOW,
+        )
+        return None if found == c.Conditions() else found
+
+    def batch(self, time_ns, name):
+        rng, trader = self.rng, self.rng.choice("AB")
+        kind = rng.choice([BatchKind.NEW, BatchKind.REVISE, BatchKind.QUOTE, BatchKind.CONTINGENT])
+        batch = c.Batch(time_ns, name, trader, kind, [], [], [])
+        if kind == "revise":
+            own = [
+                found for found in self.entered if found[0] == trader and found[2] in self.outrights
+            ]
+            for n, found in enumerate(own[-4:] or [(trader, "none", self.outrights[0])]):
+                batch.revisions.append(
+                    c.ReviseOrder(time_ns, f"{name}.{n}", *found, None, self.price(found[2]))
+                )
+            return batch
+        symbols = rng.sample(
+            self.outrights if kind == "new" else sorted({*self.outrights, *self.strategies[-3:]}), 2
+        )
+        sides = [
+            (s, side)
+            for s in symbols
+            for side in ([rng.choice(list(Side))] if kind == "contingent" else Side)
+        ]
+        for n, (symbol, side) in enumerate(sides):
+            price = None if kind == "contingent" and rng.random() < 0.6 else self.price(symbol)
+            terms = (
+                side,
+                rng.randint(kind != "quote", 5),
+                price,
+                TimeInForce.DAY,
+                None,
+                Account.HOUSE,
+            )
+            order = c.NewOrder(time_ns, f"{name}.{n}", trader, f"o{name}.{n}", symbol, *terms)
+            order.conditions = c.Conditions(order_type=OrderType.QUOTE) if kind == "quote" else None
+            batch.orders.append(order)
+            self.entered.append((trader, order.order_id, symbol))
+        return batch
 
     def earlier(self):
         trader, order_id, symbol = self.rng.choice(self.entered[-25:])
@@ -158,7 +146,8 @@ class Flow:
             self.rng.choice([None, self.lots()]),
             self.rng.choice([None, self.price(order[2])]),
         )
-        return c.ReviseOrder(*header, *order, lots, price)
+        expire = FRIDAY + timedelta(self.rng.randint(0, 6)) if self.rng.random() < 0.1 else None
+        return c.ReviseOrder(*header, *order, lots, price, expire=expire)
 
     def cancel(self, *header):
         return c.CancelOrder(*header, *self.earlier())
@@ -168,7 +157,7 @@ class Flow:
         return c.SetReference(*header, self.rng.choice(self.outrights), price)
 
     def halt(self, *header):
-        self.halted.append(self.rng.choice([*[self.code] * 4, *self.outrights, *self.spreads]))
+        self.halted.append(self.rng.choice([*[self.code] * 4, *self.outrights, *self.strategies]))
         return c.Halt(*header, self.halted[-1])
 
     def resume(self, *header):

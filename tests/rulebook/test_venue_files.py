@@ -83,4 +83,4 @@ def test_broken_toml_and_a_missing_file_are_named(tmp_path, capsys):
     first, second = capsys.readouterr().err.splitlines()
     assert "is not TOML" in first
     assert "line 9" in first
-    assert "neither a file nor a shipped venue (tfx-2014" in second
+    assert "neither a file nor a shipped venue (" in second

@@ -18,7 +18,7 @@ from zaraba.messages.events import (
 from zaraba.messages.values import Phase, Reason
 from zaraba.rulebook import instruments
 from zaraba.rulebook.errors import Refusal, quoted
-from zaraba.rulebook.months import Month, listed_months, month_dates, month_number
+from zaraba.rulebook.months import Month, listed_months, month_dates
 from zaraba.rulebook.symbols import check_start, read_strategy, read_symbol
 
 THE_OPERATOR: Final = "."  # No trader can have this name.
@@ -148,4 +148,7 @@ def _definition(market: Market, symbol: str, legs: list[Leg]) -> Instrument:
 
 def _month_of(market: Market, outright: str) -> Month | None:
     code = outright.partition("-")[2][:4]
-    return market.months.get(month_number(code)) if code.isdigit() else None
+    for month in market.months.values():
+        if instruments.month_code(month.number) == code:
+            return month
+    return None

@@ -70,6 +70,10 @@ def read_strategy(contract: Contract, text: str) -> Strategy:
     kind = _kind(contract, name.lower(), rest.upper())
     definition = DEFINITIONS[contract.kind][kind]
     legs = [_outright(contract, part) for part in rest.upper().split("/")]
+    # YYMM names a century only beside another month: 8003 follows 7912.
+    legs = [
+        x._replace(month=x.month + 10_000) if legs[0].month - x.month > 5_000 else x for x in legs
+    ]
     rules = _rules_for(kind, definition, len(legs))
     for number, (leg, rule) in enumerate(zip(legs, rules, strict=True), 1):
         if fault := _fault(definition, rule, leg, legs[: number - 1]):
