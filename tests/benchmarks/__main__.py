@@ -1,4 +1,4 @@
-"""`make bench`: the engine beside its peers on one flow, a large opening, and clearing."""
+"""`make bench`: the engine beside its peers, strategies, a large opening, and clearing."""
 
 import argparse
 import gc
@@ -10,7 +10,7 @@ from operator import truediv
 from pathlib import Path
 
 from tests.benchmarks.clearing import clearing
-from tests.benchmarks.flows import generated_flow, pre_open_flow, read_flow
+from tests.benchmarks.flows import generated_flow, month_flow, pre_open_flow, read_flow
 from tests.benchmarks.peers import PEERS, operations
 from zaraba.cli.build import build_name, tune_collector
 from zaraba.messages.codec import COMMANDS
@@ -60,6 +60,17 @@ def compare(flow, repeats):
         print(f"{name:32}{rate:12,.0f}{spread:>26}{ratio:11.1f}x")
 
 
+def strategies(repeats):
+    flows, rates = [month_flow(count) for count in (0, 500)], [[], []]
+    for _ in range(repeats):
+        for flow, found in zip(flows, rates, strict=True):
+            found.append(len(flow.commands) / without_old_garbage(partial(zaraba_seconds, flow)))
+    print(f"\n{len(flows[0].commands):,} commands over 22 months, median of {repeats}")
+    for flow, found in zip(flows, rates, strict=True):
+        share = statistics.median(map(truediv, found, rates[0]))
+        print(f"beside {flow.name:25}{statistics.median(found):12,.0f} a second{share:8.0%}")
+
+
 def opening(repeats):
     flow, entering, opening = pre_open_flow(), [], []
     bell = [Clock(flow.commands[-1].time_ns + 14 * MINUTE_NS, "", NEVER_NS)]
@@ -84,6 +95,7 @@ def main():
     print(f"Python {platform.python_version()}, {platform.machine()}, {build_name()}")
     venue = options.flow and (options.venue or str(options.flow.with_name("venue.toml")))
     compare(read_flow(options.flow, venue) if options.flow else generated_flow(), options.repeats)
+    strategies(options.repeats)
     opening(options.repeats)
     clearing(options.trades)
 

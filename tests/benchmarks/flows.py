@@ -4,7 +4,7 @@ import random
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 
 from tests.harness import PLAIN, opening_commands, rulebook_of
@@ -99,6 +99,43 @@ def generated_flow(count=200_000, seed=1):
             )
         engine.handle([command])
         flow.commands.append(command)
+    return flow
+
+
+def month_flow(strategies, count=200_000, seed=1):
+    """Orders, cancels and trades near the front of 22 Euroyen months, beside resting strategies."""
+    rng, rulebook = random.Random(seed), rulebook_of("tfx-2012")
+    time_ns = parse_time("2026-12-21T09:00", rulebook.venue.zone)
+    flow = Flow(f"{strategies} strategies", "TFX", opening_commands(rulebook, time_ns), [])
+    months = [s for s in flow.engine().shard.books.by_symbol if s.startswith("EY-")]
+    flow.setup += [SetReference(time_ns, "", month, 99_500) for month in months]
+    codes, markets = [month[3:] for month in months], random.Random(seed)
+    kinds = {2: "calendar", 3: "butterfly", 4: "condor"}
+    symbols = [
+        f"EY:{kind}:{'/'.join(legs)}"
+        for (size, kind), share in zip(kinds.items(), (0.3, 0.4, 0.3), strict=True)
+        for legs in markets.sample(list(combinations(codes, size)), int(share * strategies))
+    ]
+    for number, (symbol, side) in enumerate(product(symbols, Side), count):
+        away = 5 * markets.randint(1, 4) * (-1 if side is Side.BUY else 1)
+        flow.setup.append(new_order(time_ns, number, symbol, side, 10**4, away))
+    live = []
+    for number in range(count):
+        month, side = rng.choice(months), rng.choice(list(Side))
+        sign = 1 if side is Side.BUY else -1
+        if len(live) > 5_000 and (draw := rng.random()) < 0.55:
+            if draw < 0.1:
+                terms = side, rng.randint(1, 9), 99_500 + 5 * sign, TimeInForce.IC
+                flow.commands.append(new_order(time_ns, number, month, *terms))
+            else:
+                old = live.pop(rng.randrange(len(live)))
+                flow.commands.append(
+                    CancelOrder(time_ns, "", old.trader, old.order_id, old.instrument)
+                )
+            continue
+        price = 99_500 - sign * 5 * (1 + int(rng.expovariate(1 / 3)))
+        live.append(new_order(time_ns, number, month, side, rng.randint(1, 9), price))
+        flow.commands.append(live[-1])
     return flow
 
 

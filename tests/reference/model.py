@@ -234,6 +234,7 @@ class Model(Trading):
         items, own = batch.orders, [*filter(None, map(self.live, batch.revisions))]
         if batch.kind == "quote":
             items = [left for new in batch.orders if (left := self.withdraw_quote(new))]
+            own = [self.live(item) for item in items if isinstance(item, c.ReviseOrder)]
         elif batch.kind == "revise":
             require(all(order.price is not None for order in own), "unsupported")
             items = sorted(batch.revisions, key=self.improves)

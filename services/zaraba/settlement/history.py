@@ -61,7 +61,7 @@ class History:
             self.venue_text = event.venue
 
     def _note_trade(self, trade: e.Traded) -> None:
-        if trade.kind in (TradeKind.BLOCK, TradeKind.CORRECTION, TradeKind.CABINET):
+        if trade.kind in (TradeKind.BLOCK, TradeKind.CORRECTION):
             return
         for fill in trade.fills:
             outright = self.outrights.get(fill.instrument)
