@@ -12,7 +12,7 @@ from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect as open_socket
 
 from tests.harness import PLAIN, messages_in
-from tests.reference.flows import QUARTERS
+from tests.reference.scenes import QUARTERS
 from zaraba import Refused, api
 from zaraba.bus.embedded import SqliteLog
 from zaraba.bus.topics import Topic
