@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint requirements/pins.txt
 SHARED ?= ../shared
 KAFKA_PORT ?= 19092
-CASES := $(addprefix $(SHARED)/cases/,matching.cases clearing.cases tfx-2014.cases tfx-2012.cases) $(wildcard $(SHARED)/cases/real/*)
+CASES := $(addprefix $(SHARED)/cases/,matching.cases clearing.cases tfx-2014.cases tfx-2012.cases ose-2014.cases tfx-fx.cases) $(wildcard $(SHARED)/cases/real/*)
 CHECK_CASES := $(BIN)/python $(SHARED)/check-cases --command $(BIN)/zaraba
 
 .PHONY: run install cluster test test-kafka test-postgres test-fix test-cluster test-install cases lint format

@@ -6,13 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-from pydantic import BaseModel
-
 from tests.harness import ROOT
 from zaraba.gateway.actions import ACTIONS
 from zaraba.messages.values import Reason
-from zaraba.rulebook import settings
 from zaraba.rulebook.loading import rulebook_from
+from zaraba.rulebook.setting_types import Table
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 
@@ -35,10 +33,7 @@ def test_links_lead_somewhere():
 
 
 def test_every_venue_key_action_and_reason_is_documented():
-    tables = [
-        t for t in vars(settings).values() if isinstance(t, type) and issubclass(t, BaseModel)
-    ]
-    keys = {key for table in tables for key in table.model_fields}
+    keys = {key for table in Table.__subclasses__() for key in table.model_fields}
     assert keys - set(re.findall(r"\w+", page("venue-files.md"))) == set()
     assert {*ACTIONS, *Reason} - set(re.findall(r"`(\w+)`", page("replay.md"))) == set()
 

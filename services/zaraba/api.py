@@ -87,6 +87,7 @@ class Order:
     post_only: bool = False
     self_match: SelfMatch = SelfMatch.ALLOW
     type: OrderType = OrderType.ORDINARY
+    oco: str | None = None  # The id that it was paired with, on the second of a pair.
 
 
 @dataclass(frozen=True, slots=True)
@@ -215,6 +216,14 @@ class Leg:
 
 
 @dataclass(frozen=True, slots=True)
+class Tick:
+    """The tick of prices above `above`."""
+
+    above: Decimal
+    tick: Decimal
+
+
+@dataclass(frozen=True, slots=True)
 class Instrument:
     symbol: str
     contract: str
@@ -227,6 +236,8 @@ class Instrument:
     last_trading_day: date | None
     phase: Phase
     reference: str  # Its market reference, which an order can give in place of the symbol.
+    code: str = ""  # Its identification code, which can stand likewise.
+    ticks: list[Tick] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,15 @@ from typing import Final
 
 from zaraba.messages.commands import Conditions
 from zaraba.messages.events import Instrument
-from zaraba.messages.values import Account, Implied, Phase, Side, TimeInForce
+from zaraba.messages.values import (
+    Account,
+    Implied,
+    OrderType,
+    Phase,
+    Side,
+    TimeInForce,
+    TradingMethod,
+)
 
 # Sides are signs here, so that one formula serves bids and offers, bought legs and sold ones.
 BUY: Final = 1
@@ -55,12 +63,28 @@ class Order:
         self.level: Level | None = None
         self.ahead: Order | None = None
         self.behind: Order | None = None
+        self.partner: Order | None = None  # In a one-cancels-the-other pair.
 
     def shown(self) -> int:
         return self.lots - self.hidden
 
     def peak(self) -> int:
         return 0 if self.conditions is None else self.conditions.peak
+
+    def reaches(self, price: int) -> bool:
+        limit = self.price
+        return limit is None or (limit >= price if self.sign == BUY else limit <= price)
+
+    def leave_partner(self) -> None:
+        if self.partner is not None:
+            self.partner.partner = None
+            self.partner = None
+
+    def order_type(self) -> OrderType:
+        return OrderType.ORDINARY if self.conditions is None else self.conditions.order_type
+
+    def is_makers(self) -> bool:
+        return self.order_type() is OrderType.MM or self.order_type() is OrderType.QUOTE
 
 
 class Level:
@@ -115,8 +139,9 @@ class Level:
 
 
 class BookSide:
-    def __init__(self, sign: int) -> None:
+    def __init__(self, sign: int, market_orders_lead: bool = False) -> None:
         self.sign = sign
+        self._market_orders_lead = market_orders_lead
         # The best price is last, where a list changes most cheaply.
         self.levels: list[Level] = []
         self._by_price: dict[int, Level] = {}
@@ -146,9 +171,15 @@ class BookSide:
             del self._by_price[level.price]
 
     def orders(self) -> list[Order]:
-        """In priority order: On-Open orders trade after the limit orders."""
+        """In priority order."""
         found = [order for level in reversed(self.levels) for order in level.orders()]
-        return found + self.on_open.orders()
+        waiting = self.on_open.orders()
+        return waiting + found if self._market_orders_lead else found + waiting
+
+    def front(self) -> Order | None:
+        """Where market orders go first."""
+        level = self.best()
+        return self.on_open.first or (None if level is None else level.first)
 
     def _index_of(self, price: int) -> int:
         """Where the level at `price` is, or would go."""
@@ -178,8 +209,13 @@ class Book:
         self.instrument = instrument
         self.symbol = instrument.symbol
         self.legs = legs
-        self.bids = BookSide(BUY)
-        self.offers = BookSide(SELL)
+        market_orders_lead = instrument.method is not TradingMethod.UNCROSSING
+        self.bids = BookSide(BUY, market_orders_lead)
+        self.offers = BookSide(SELL, market_orders_lead)
+        # Under market making those two hold the makers' orders, and these everyone else's, unseen.
+        self.has_makers = instrument.method is TradingMethod.MARKET_MAKING
+        self.other_bids = BookSide(BUY, True)
+        self.other_offers = BookSide(SELL, True)
         self.resting = 0
         # Stop orders, by trigger. A buy stop wakes as prices rise, so the lowest is first.
         self.buy_stops = BookSide(SELL)
@@ -206,9 +242,14 @@ class Book:
         self.limit_high: int | None = None
         self.indicative_price: int | None = None
         self.indicative_lots = 0
+        self.breaker_reference: int | None = None  # Held while the book is not matching.
+        self.paused_until_ns = 0
 
     def side(self, sign: int) -> BookSide:
         return self.bids if sign == BUY else self.offers
+
+    def others(self, sign: int) -> BookSide:
+        return self.other_bids if sign == BUY else self.other_offers
 
     def enter(self, phase: Phase) -> None:
         self.phase = phase
@@ -243,7 +284,8 @@ class Book:
 
     def orders(self) -> list[Order]:
         """Those that rest."""
-        return self.bids.orders() + self.offers.orders()
+        sides = [self.bids, self.other_bids, self.offers, self.other_offers]
+        return [order for side in sides for order in side.orders()]
 
     def all_orders(self) -> list[Order]:
         return self.orders() + self.buy_stops.orders() + self.sell_stops.orders()
@@ -253,7 +295,7 @@ class Book:
         if conditions is not None and order.is_dormant:
             self._stops(order).add(order, conditions.trigger)
             return
-        self.side(order.sign).add(order, order.price)
+        self._side_of(order).add(order, order.price)
         if conditions is not None and conditions.peak:
             self.hide(order, max(0, order.lots - conditions.peak))
         self.resting += 1
@@ -271,7 +313,7 @@ class Book:
             return
         if order.hidden:
             self.hide(order, 0)
-        self.side(order.sign).remove(order, level)
+        self._side_of(order).remove(order, level)
         self.resting -= 1
         if self.resting == 0 and self.legs:
             for followers in self._followers():
@@ -297,6 +339,11 @@ class Book:
             order.level.hidden += lots - order.hidden
             order.level.lots -= lots - order.hidden
             order.hidden = lots
+
+    def _side_of(self, order: Order) -> BookSide:
+        if self.has_makers and not order.is_makers():
+            return self.others(order.sign)
+        return self.side(order.sign)
 
     def _stops(self, order: Order) -> BookSide:
         return self.buy_stops if order.sign == BUY else self.sell_stops

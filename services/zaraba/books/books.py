@@ -81,7 +81,12 @@ class Books:
             book.creator = state.creator
             book.requested_ns = state.requested_ns
             book.requested_lots = state.requested_lots
-        return [self._restore_order(order) for order in saved.orders]
+            book.breaker_reference = state.breaker_reference
+            book.paused_until_ns = state.paused_until_ns
+        orders = {order.order_number: self._restore_order(order) for order in saved.orders}
+        for order in saved.orders:
+            orders[order.order_number].partner = orders.get(order.partner)
+        return list(orders.values())
 
     def _restore_order(self, saved: SavedOrder) -> Order:
         order = Order(
@@ -122,6 +127,8 @@ def _saved_book(book: Book) -> SavedBook:
         book.creator,
         book.requested_ns,
         book.requested_lots,
+        book.breaker_reference,
+        book.paused_until_ns,
     )
 
 
@@ -141,4 +148,5 @@ def _saved_order(order: Order) -> SavedOrder:
         order.conditions,
         order.hidden,
         order.is_dormant,
+        0 if order.partner is None else order.partner.number,
     )

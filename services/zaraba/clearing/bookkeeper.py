@@ -25,7 +25,8 @@ from zaraba.rulebook.venue import Venue
 
 FOLLOWED = (
     e.Traded, e.PositionsMoved, e.PricesSettled, e.CollateralMoved, e.TradeInvalidated,
-    e.PeriodStarted, e.InstrumentListed, e.PhaseChanged, e.RulebookLoaded,
+    e.PeriodStarted, e.InstrumentListed, e.PhaseChanged, e.RulebookLoaded, e.SwapLoaded,
+    e.Delivered,
 )  # fmt: skip
 
 
@@ -74,6 +75,30 @@ class Bookkeeper:
                 self._mark(sequence, sorted(late), event.trading_day)
         elif isinstance(event, e.PricesSettled):
             self._settle(sequence, event)
+        elif isinstance(event, e.SwapLoaded):
+            upsert(
+                db,
+                tables.swaps,
+                [{"instrument": event.contract, "day": event.day, "amount": event.amount}],
+            )
+            if self._is_settled(event.contract, event.day):
+                self._mark(sequence, [event.contract], event.day)
+        elif isinstance(event, e.Delivered):
+            month = {"instrument": event.instrument, "day": event.day, "price": event.price}
+            upsert(
+                db,
+                tables.deliveries,
+                [
+                    month
+                    | {
+                        "member": a.member,
+                        "account": a.account.value,
+                        "bond": a.bond,
+                        "lots": a.lots,
+                    }
+                    for a in event.allotments
+                ],
+            )
         elif isinstance(event, e.CollateralMoved):
             paid = Payment(
                 "collateral",
@@ -140,12 +165,10 @@ class Bookkeeper:
 
     def _mark(self, sequence: int, symbols: list[str], day: date, code: str = "") -> None:
         venue, posting = self._venue, self._posting(sequence, day)
+        # A cross pair's money waits for the rate that turns it into yen, and moves with it.
+        symbols = symbols + [c.code for c in venue.contracts.values() if c.converted_by in symbols]
         held = set(self._db.scalars(select(tables.positions.c.instrument).distinct()))
-        due = (
-            payments_due(self._db, venue.contracts[contract_code(s)], s, day)
-            for s in symbols
-            if s in held
-        )
+        due = (payments_due(self._db, venue, s, day) for s in symbols if s in held)
         posting.post(payment for payments in due for payment in payments)
         future = venue.margined_with(venue.contracts[code or contract_code(symbols[0])])
         settled_day = self._settled_days.get(future.code)
@@ -163,7 +186,14 @@ class Bookkeeper:
         if not instrument.legs:
             self._listed[instrument.symbol] = {
                 n: getattr(instrument, n)
-                for n in ("symbol", "contract", "month", "decimals", "tick")
+                for n in (
+                    "symbol",
+                    "contract",
+                    "month",
+                    "decimals",
+                    "tick",
+                    "final_settlement_date",
+                )
             }
 
     def _write_held(self) -> None:

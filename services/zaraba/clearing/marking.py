@@ -1,4 +1,4 @@
-"""A day's money in one instrument: variation margin or option premium, and fees.
+"""A day's money in one instrument: variation margin or premium, swap points and fees.
 
 Marking works out what the day should have paid, and posts the difference from what it has. So an
 intraday price, an override, a late give-up and an invalidation all need the same step: mark again.
@@ -13,34 +13,40 @@ from decimal import Decimal
 from sqlalchemy import ColumnElement, Connection, func, select
 
 from zaraba.clearing.ledger import CLEARING_HOUSE, Payment
-from zaraba.clearing.tables import entries, movements, positions, prices
+from zaraba.clearing.tables import entries, movements, positions, prices, swaps
 from zaraba.messages.values import PriceKind
-from zaraba.rulebook.money import total, worth
+from zaraba.rulebook.instruments import contract_code
+from zaraba.rulebook.money import EXACT, total, worth
 from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.venue import Venue
 
 Holder = tuple[str, str]
 _BY_AUTHORITY = (PriceKind.FINAL, PriceKind.DAILY, PriceKind.INTRADAY)
-_MARKED_KINDS = ("variation", "premium", "fee")
+_MARKED_KINDS = ("variation", "premium", "fee", "swap")
+_DAILY = PriceKind.DAILY.value
 
 
-def payments_due(db: Connection, contract: Contract, symbol: str, day: date) -> list[Payment]:
-    """Nothing, if the day has no price yet."""
-    known = dict(
-        db.execute(
-            select(prices.c.kind, prices.c.price).filter_by(instrument=symbol, day=day)
-        ).all()
-    )
-    price = next((known[kind] for kind in _BY_AUTHORITY if kind in known), None)
+def payments_due(db: Connection, venue: Venue, symbol: str, day: date) -> list[Payment]:
+    """Nothing, if the day has no price yet; a cross pair waits for its rate too."""
+    contract, price = venue.contracts[contract_code(symbol)], _price_on(db, symbol, day)
     if price is None:
         return []
-    daily = select(prices.c.day, prices.c.price).filter_by(
-        instrument=symbol, kind=PriceKind.DAILY.value
-    )
+    rate = Decimal(1)
+    daily = select(prices.c.day, prices.c.price).filter_by(instrument=symbol, kind=_DAILY)
+    if contract.converted_by:
+        if (units := _price_on(db, contract.converted_by, day)) is None:
+            return []
+        rate = worth(units, venue.contracts[contract.converted_by].decimals, Decimal(1))
+        rates = prices.alias()
+        rated = select(rates.c.day).filter_by(instrument=contract.converted_by, kind=_DAILY)
+        daily = daily.where(prices.c.day.in_(rated))
     before = db.execute(
         daily.where(prices.c.day < day).order_by(prices.c.day.desc()).limit(1)
     ).first()
     since, previous = before or (date.min, price)
-    due = _due(db, contract, symbol, (since, day), (previous, price))
+    due = _due(db, contract, symbol, (since, day), (previous, price), rate)
+    if contract.rolling:
+        due |= _swaps_due(db, symbol, since, day)
     paid: dict[tuple[str, str, str], list[Decimal]] = defaultdict(list)
     posted = (
         select(entries)
@@ -70,8 +76,35 @@ def nets_at(db: Connection, symbol: str, day: date) -> Counter[Holder]:
     return nets
 
 
+def _price_on(db: Connection, symbol: str, day: date) -> int | None:
+    query = select(prices.c.kind, prices.c.price).filter_by(instrument=symbol, day=day)
+    known: dict[str, int] = dict(db.execute(query).all())
+    return next((known[kind] for kind in _BY_AUTHORITY if kind in known), None)
+
+
+def _swaps_due(
+    db: Connection, symbol: str, since: date, day: date
+) -> dict[tuple[str, str, str], Decimal]:
+    """On the positions that were rolled over, so not in a day that is still open."""
+    rolled = select(prices.c.day).filter_by(instrument=symbol, kind=_DAILY)
+    query = select(swaps).filter_by(instrument=symbol).where(swaps.c.day.in_(rolled))
+    due: dict[tuple[str, str, str], Decimal] = defaultdict(Decimal)
+    for swap in db.execute(query.where(swaps.c.day > since, swaps.c.day <= day)).all():
+        for holder, lots in nets_at(db, symbol, swap.day).items():
+            if lots:
+                due["swap", *holder] = total(
+                    [due["swap", *holder], worth(lots, 0, Decimal(swap.amount))]
+                )
+    return due
+
+
 def _due(
-    db: Connection, contract: Contract, symbol: str, days: tuple[date, date], marks: tuple[int, int]
+    db: Connection,
+    contract: Contract,
+    symbol: str,
+    days: tuple[date, date],
+    marks: tuple[int, int],
+    rate: Decimal,
 ) -> dict[tuple[str, str, str], Decimal]:
     """Carried lots gain from the last settlement price, the day's lots from their own prices."""
     is_future = contract.kind == "future"
@@ -94,7 +127,7 @@ def _due(
     assert gains.total() == 0, f"the money in {symbol} does not balance"
     kind = "variation" if is_future else "premium"
     due = {
-        (kind, *holder): worth(gain, contract.decimals, contract.multiplier)
+        (kind, *holder): worth(gain, contract.decimals, EXACT.multiply(contract.multiplier, rate))
         for holder, gain in gains.items()
     }
     return due | {

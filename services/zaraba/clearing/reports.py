@@ -1,42 +1,37 @@
-"""Clearing's reports, each a header and rows. `members` limits them to whom a reader may see."""
+"""Clearing's reports, each a header and rows. Those on members' accounts are made here."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
-from datetime import date, tzinfo
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Table, func, select, true
+from sqlalchemy import func, select
 
-from zaraba.books.tape import Print, add_print, no_figures
 from zaraba.clearing.calls import standings
-from zaraba.clearing.ledger import CLEARING_HOUSE
-from zaraba.clearing.tables import entries, instruments, movements, positions, prices
-from zaraba.rulebook.money import money_text, total
-from zaraba.rulebook.numbers import format_price
-from zaraba.rulebook.scenarios import VOLATILITY_PARTS
+from zaraba.clearing.market_reports import MarketReports
+from zaraba.clearing.report_source import Rows
+from zaraba.clearing.tables import (
+    deliveries,
+    entries,
+    movements,
+    positions,
+)
+from zaraba.rulebook.bonds import conversion_factor
+from zaraba.rulebook.money import EXACT, money_text, total, worth
 from zaraba.rulebook.times import format_time
 
-Rows = Iterator[tuple[Any, ...]]
-_TAPE_KINDS = {"outright": "outright", "implied": "implied", "strategy": "leg", "block": "block"}
-_CASH_COLUMNS = {"variation": 0, "premium": 1, "fee": 2, "invalidation_fee": 2, "collateral": 3}
+_CASH_COLUMNS = {
+    "variation": 0,
+    "premium": 1,
+    "fee": 2,
+    "invalidation_fee": 2,
+    "collateral": 3,
+    "swap": 4,
+}
 
 
-@dataclass
-class Reports:
-    db: Connection
-    zone: tzinfo
-    clearing_member: Callable[[str], str]
-    members: Collection[str] | None = None
-    first_day: date = date.min
-    last_day: date = date.max
-
-    def __post_init__(self) -> None:
-        self._instruments = {row.symbol: row for row in self.db.execute(select(instruments))}
-
+class Reports(MarketReports):
     def positions(self) -> Rows:
         held = select(positions).where(
             self._theirs(positions), positions.c.long + positions.c.short > 0
@@ -54,7 +49,7 @@ class Reports:
             )
 
     def cash(self) -> Rows:
-        sums: dict[tuple[Any, ...], list[list[Decimal]]] = defaultdict(lambda: [[], [], [], []])
+        sums: dict[tuple[Any, ...], list[list[Decimal]]] = defaultdict(lambda: [[], [], [], [], []])
         for row in self.db.execute(
             select(entries).where(self._theirs(entries), self._in_period(entries))
         ):
@@ -90,7 +85,7 @@ class Reports:
                     row.member,
                     row.account,
                     kind,
-                    format_time(row.time_ns, self.zone),
+                    format_time(row.time_ns, self.venue.zone),
                     trade,
                     row.instrument,
                     *change,
@@ -142,90 +137,35 @@ class Reports:
                     "",
                 )
 
-    def prices(self) -> Rows:
-        found = select(prices).where(prices.c.day.between(self.first_day, self.last_day))
-        for row in sorted(
-            self.db.execute(found), key=lambda row: (row.day, row.instrument, row.kind)
-        ):
-            detail = row.detail
-            volatility = (
-                ""
-                if detail["volatility"] is None
-                else f"{detail['volatility'] / VOLATILITY_PARTS:.6f}"
+    def deliveries(self) -> Rows:
+        """The price times the factor, for each hundred of face value (OSE JGB outline, VI.6(5))."""
+        due = select(deliveries).where(self._theirs(deliveries), deliveries.c.day >= self.first_day)
+        for row in sorted(self.db.execute(due)):
+            contract = self._contract(row.instrument)
+            assert contract.delivery is not None, "a running market cannot drop a delivery"
+            factor = conversion_factor(
+                self.venue.bonds[row.bond], contract.delivery.coupon, row.day
             )
-            how = row.method, " ".join(map(str, detail["trades"])), volatility, detail["note"]
-            yield row.day, row.instrument, row.kind, self._price(row.instrument, row.price), *how
-
-    def market(self) -> Rows:
-        """The figures of `last_day` that the TFX Appendix has published."""
-        day, held_up = self.last_day, self.held_up()
-        figures = {symbol: no_figures(symbol) for symbol in self._instruments}
-        exercised: dict[str, int] = defaultdict(int)
-        rows = self.db.execute(
-            select(movements).filter_by(trading_day=day).order_by(*movements.primary_key)
-        ).all()
-        invalidated = {(row.shard, row.trade_number) for row in rows if row.kind == "invalidation"}
-        for row in rows:
-            if (
-                row.kind in _TAPE_KINDS
-                and row.long
-                and (row.shard, row.trade_number) not in invalidated
-            ):
-                add_print(
-                    figures[row.instrument],
-                    Print(row.instrument, row.long, row.price, _TAPE_KINDS[row.kind]),
-                )
-            elif row.kind == "exercise" and row.long < 0:
-                exercised[row.instrument] -= row.long
-        longs = select(movements.c.instrument, func.sum(movements.c.long)).where(
-            movements.c.trading_day <= day
-        )
-        open_interest = dict(self.db.execute(longs.group_by(movements.c.instrument)).all())
-        settled = self.db.execute(
-            select(prices)
-            .filter_by(day=day)
-            .where(prices.c.kind.in_(["daily", "final"]))
-            .order_by(prices.c.kind)
-        )
-        settlement = {row.instrument: row.price for row in settled}
-        for symbol, traded in sorted(figures.items()):
-            interest = int(open_interest.get(symbol, 0))
-            if traded.lots or interest or symbol in settlement:
-                shown = (
-                    self._price(symbol, p)
-                    for p in (
-                        traded.first,
-                        traded.high,
-                        traded.low,
-                        traded.last,
-                        settlement.get(symbol),
-                    )
-                )
-                note = "awaiting its final price" if symbol in held_up else ""
-                yield day, symbol, traded.lots, *shown, interest, exercised[symbol], note
-
-    def held_up(self) -> list[str]:
-        """Expired instruments whose positions cannot be settled until a final price is given."""
-        held = self.db.scalars(
-            select(positions.c.instrument).where(positions.c.long > 0).distinct()
-        )
-        return sorted(symbol for symbol in held if self._instruments[symbol].has_expired)
-
-    def _price(self, symbol: str, price: int | None) -> str:
-        instrument = self._instruments[symbol]
-        return "" if price is None else format_price(price, instrument.decimals, instrument.tick)
-
-    def _theirs(self, table: Table) -> ColumnElement[bool]:
-        seen = true() if self.members is None else table.c.member.in_(self.members)
-        return seen & (table.c.member != CLEARING_HOUSE)
-
-    def _in_period(self, table: Table) -> ColumnElement[bool]:
-        return table.c.trading_day.between(self.first_day, self.last_day)
+            amount = worth(
+                -row.lots * row.price,
+                contract.decimals,
+                EXACT.multiply(contract.multiplier, factor),
+            )
+            terms = row.lots, self._price(row.instrument, row.price), f"{factor:f}"
+            yield row.day, *row[:4], *terms, contract.currency, money_text(amount)
 
 
 HEADERS = {
+    "bonds": "instrument,delivery_day,bond,coupon,matures,conversion_factor",
+    "deliveries": (
+        "delivery_day,instrument,member,account,bond,lots,price,conversion_factor,currency,amount"
+    ),
+    "large_positions": "trading_day,instrument,member,account,net",
+    "investors": "trading_day,contract,category,bought,sold,net",
     "positions": "member,account,instrument,long,short,clearing_member",
-    "cash": "trading_day,member,account,currency,variation,premium,fees,collateral,clearing_member",
+    "cash": (
+        "trading_day,member,account,currency,variation,premium,fees,collateral,swap,clearing_member"
+    ),
     "margin": "member,account,currency,margin,balance,call,tracked,clearing_member",
     "statement": (
         "trading_day,member,account,kind,time,trade,instrument,long,short,price,currency,amount"

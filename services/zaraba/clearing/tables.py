@@ -61,6 +61,7 @@ instruments = Table(
     _column("month", Integer),
     _column("decimals", Integer),
     _column("tick", BigInteger),
+    Column("final_settlement_date", Date),
     Column("has_expired", Boolean, nullable=False, default=False),
 )
 
@@ -116,6 +117,20 @@ entries = Table(
     _column("currency"),
     _column("amount"),
     Index("entries_by_day", "instrument", "trading_day"),
+)
+
+swaps = Table(
+    "swaps", metadata, *_keys("instrument"), _column("day", Date, key=True), _column("amount")
+)
+
+# Bonds that are received, or if the lots are negative, delivered. Their money is not margin's.
+deliveries = Table(
+    "deliveries",
+    metadata,
+    *_keys("instrument", "member", "account", "bond"),
+    _column("day", Date),
+    _column("lots", BigInteger),
+    _column("price", BigInteger),
 )
 
 balances = Table(

@@ -16,7 +16,7 @@ from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR, format_time
 
 _HEADER = (
     "instrument,tick,multiplier,last_trading_day,"
-    "first_trading_day,trading_ends,final_settlement_date,currency"
+    "first_trading_day,trading_ends,final_settlement_date,currency,code"
 )
 
 
@@ -46,4 +46,5 @@ def run(arguments: Namespace) -> None:
                 ends and ends[:19] + ends[29:],
                 listed.final_settlement_date,
                 listed.currency,
+                listed.code,
             ])  # fmt: skip

@@ -52,6 +52,12 @@ def _limit(request: Request) -> Routed:
     return [contract.shard], c.SetPriceLimit(*request.header, target, width, low, high)
 
 
+def _base(request: Request) -> Routed:
+    contract = request.venue.contract(required(request.fields, "instrument"))
+    price = read_price(required(request.fields, "price"), contract)
+    return [contract.shard], c.SetBase(*request.header, contract.code, price)
+
+
 def _lead(request: Request) -> Routed:
     contract, symbol = request.instrument()
     return [contract.shard], c.NameLeadingMonth(*request.header, symbol)
@@ -96,6 +102,7 @@ ACTIONS: dict[str, Callable[[Request], Routed]] = {
     "suspend": _suspend,
     "reinstate": _reinstate,
     "limit": _limit,
+    "base": _base,
     "lead": _lead,
     "holiday": _holiday,
     "hours": _hours,

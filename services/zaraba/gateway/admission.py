@@ -26,7 +26,7 @@ ORDER_ACTIONS: Final = ("new", "revise", "cancel")
 _SIDES: Final = {"buy": Side.BUY, "sell": Side.SELL, "b": Side.BUY, "s": Side.SELL}
 _TIMES_IN_FORCE: Final = {"": TimeInForce.DAY} | {tif.value: tif for tif in TimeInForce}
 _ACCOUNTS: Final = {"": Account.HOUSE} | {account.value: account for account in Account}
-_TYPES: Final = {"": OrderType.ORDINARY, "mm": OrderType.MM}
+_TYPES: Final = {"": OrderType.ORDINARY, "mm": OrderType.MM, "loss_cut": OrderType.LOSS_CUT}
 _SELF_MATCHES: Final = {"": SelfMatch.ALLOW} | {wish.value: wish for wish in SelfMatch}
 CONDITIONS: Final = ("min_qty", "trigger", "display_qty", "post_only", "self_match", "type", "oco")
 _SYMBOLS_KEPT: Final = 10_000
@@ -114,8 +114,6 @@ def _given(fields: Fields) -> list[str]:
 
 
 def _conditions(fields: Fields, contract: Contract, is_quote: bool) -> Conditions:
-    if fields.get("oco"):
-        raise Refusal(Reason.UNSUPPORTED, "Orders with oco are not offered. Leave it empty.")
     least, peak = fields.get("min_qty"), fields.get("display_qty")
     kind = choice(fields.get("type", ""), "type", _TYPES, Reason.UNSUPPORTED)
     return Conditions(
@@ -125,4 +123,5 @@ def _conditions(fields: Fields, contract: Contract, is_quote: bool) -> Condition
         read_flag(fields, "post_only"),
         choice(fields.get("self_match", ""), "self_match", _SELF_MATCHES, Reason.INVALID),
         OrderType.QUOTE if is_quote else kind,
+        check_name(fields["oco"], "oco") if fields.get("oco") else "",
     )

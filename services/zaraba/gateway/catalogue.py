@@ -25,7 +25,19 @@ class Action(NamedTuple):
         return f"/admin/{name}" if self.roles == OPERATOR else f"/{self.folder}/{name}"
 
 
-REPORTS = ("market", "prices", "statement", "cash", "margin", "positions", "orders")
+REPORTS = (
+    "market",
+    "prices",
+    "statement",
+    "cash",
+    "margin",
+    "positions",
+    "orders",
+    "bonds",
+    "deliveries",
+    "large_positions",
+    "investors",
+)
 
 FIELDS = {
     "instrument": "a symbol; where it makes sense, a contract's code or * for every contract",
@@ -44,7 +56,8 @@ FIELDS = {
     "reason": "why, for the record",
     "rate": "the published rate in per cent; or a month's daily rates, with spaces between them",
     "kind": "daily (the default) or closing",
-    "amount": "negative to pay out",
+    "amount": "money; negative where the member, or a long lot, pays",
+    "bond": "its name in the venue file",
     "currency": "by default, that of the venue's first contract",
     "date": "YYYY-MM-DD",
     "value": "PERIOD=HH:MM, with spaces between several",
@@ -61,6 +74,18 @@ ACTIONS = {
     "limit": Action(
         "move a price limit", "EY --width 1.000", ("instrument",), ("width", "low", "high")
     ),
+    "base": Action(
+        "set the base price of a contract's percentage limits",
+        "DJIA 43000",
+        ("instrument", "price"),
+    ),
+    "swap": Action(
+        "load a day's swap points for one long lot",
+        "USDJPY 150",
+        ("instrument", "amount"),
+        ("date",),
+    ),
+    "deliver": Action("allocate the tendered bonds", "JGB10-2703", ("instrument",)),
     "lead": Action("name the leading month", "EY-2706", ("instrument",)),
     "holiday": Action("add a holiday", "2027-05-07", ("date",)),
     "hours": Action(
@@ -169,6 +194,13 @@ ACTIONS = {
         "close long lots against short ones",
         "EY-2703 5 --login ALPHA.CLEARING",
         ("instrument", "qty"),
+        ("account",),
+        _BACK_OFFICE,
+    ),
+    "tender": Action(
+        "name a bond that will be delivered",
+        "JGB10-2703 L2034 5 --login ALPHA.CLEARING",
+        ("instrument", "bond", "qty"),
         ("account",),
         _BACK_OFFICE,
     ),

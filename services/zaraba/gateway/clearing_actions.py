@@ -16,7 +16,8 @@ from zaraba.messages import commands as c
 from zaraba.messages.events import Event, Rejected
 from zaraba.messages.values import PriceKind, Reason, Side
 from zaraba.rulebook.errors import Refusal, quoted
-from zaraba.rulebook.members import member_of
+from zaraba.rulebook.instruments import contract_code
+from zaraba.rulebook.members import check_name, member_of
 from zaraba.rulebook.numbers import parse_lots, parse_price
 from zaraba.rulebook.settings import Contract
 from zaraba.rulebook.venue import Venue
@@ -49,7 +50,11 @@ def link_command(venue: Venue, rows: Sequence[Fields], time_ns: int, name: str) 
         try:
             contract, symbol = request.instrument()
             link = c.LinkPosition(
-                request.member(), read_account(fields), symbol, *_terms(request, contract)
+                request.member(),
+                read_account(fields),
+                symbol,
+                *_terms(request, contract),
+                _leaves(fields),
             )
             contents.append(json.dumps([str(value) for value in (request.day(), *link.values())]))
         except Refusal as refusal:
@@ -62,6 +67,13 @@ def link_command(venue: Venue, rows: Sequence[Fields], time_ns: int, name: str) 
         )
     digest = hashlib.sha256("".join(sorted(contents)).encode()).hexdigest()
     return list(shards), c.LoadLink(time_ns, name, digest, positions)
+
+
+def _leaves(fields: Fields) -> bool:
+    direction = fields.get("direction", "")
+    if direction.lower() not in ("", "in", "out"):
+        raise Refusal(Reason.INVALID, f"The direction {quoted(direction)} is neither in nor out.")
+    return direction.lower() == "out"
 
 
 def _terms(request: Request, contract: Contract) -> tuple[Side, int, int]:
@@ -92,8 +104,15 @@ def _trade(request: Request) -> tuple[list[str], int]:
 
 
 def _final(request: Request) -> Routed:
-    contract, symbol = request.instrument()
+    symbol = required(request.fields, "instrument").upper()
+    contract = request.venue.contracts.get(contract_code(symbol))
+    if contract is None or not re.fullmatch(
+        r"\w+-[0-9]{4}", symbol
+    ):  # An option's month is no symbol.
+        contract, symbol = request.instrument()
     price, rates = request.fields.get("price"), request.fields.get("rate", "").split()
+    if contract.delivery and not (price or rates):
+        return [contract.shard], c.SetFinalPrice(*request.header, symbol, None)
     if bool(price) == bool(rates):
         raise Refusal(Reason.INVALID, "Give either the final price or the published rate.")
     units = parse_price(price or _price_from(rates, contract), contract.decimals, 1)
@@ -200,6 +219,29 @@ def _collateral(request: Request) -> Routed:
     )
 
 
+def _swap(request: Request) -> Routed:
+    (contract, _), fields = request.instrument(), request.fields
+    day = request.day() if fields.get("date") else None
+    return [contract.shard], c.LoadSwap(
+        *request.header, contract.code, day, required(fields, "amount")[:40]
+    )
+
+
+def _tender(request: Request) -> Routed:
+    (contract, symbol), fields = request.instrument(), request.fields
+    seller, bond = (
+        (request.trader(), read_account(fields)),
+        check_name(fields.get("bond", ""), "bond"),
+    )
+    lots = 0 if fields.get("qty") == "0" else _lots(request)
+    return [contract.shard], c.Tender(*request.header, *seller, symbol, bond, lots)
+
+
+def _deliver(request: Request) -> Routed:
+    contract, symbol = request.instrument()
+    return [contract.shard], c.Deliver(*request.header, symbol)
+
+
 CLEARING_ACTIONS: dict[str, Callable[[Request], Routed]] = {
     "final": _final,
     "override": _override,
@@ -219,4 +261,7 @@ CLEARING_ACTIONS: dict[str, Callable[[Request], Routed]] = {
     "offset": partial(_close, c.DeclareOffset),
     "exercise": partial(_close, c.Exercise),
     "collateral": _collateral,
+    "swap": _swap,
+    "tender": _tender,
+    "deliver": _deliver,
 }

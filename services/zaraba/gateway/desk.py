@@ -22,9 +22,9 @@ from zaraba.gateway.rights import (
     require_role,
     require_size,
 )
-from zaraba.messages.commands import CancelOrder, NewOrder, PullOrders
+from zaraba.messages.commands import CancelOrder, Conditions, NewOrder, PullOrders
 from zaraba.messages.events import OrdersPulled
-from zaraba.messages.values import BatchKind, OrderType, Reason
+from zaraba.messages.values import BatchKind, OrderType, Reason, TradingMethod
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments import contract_code
 from zaraba.rulebook.members import check_name
@@ -93,9 +93,8 @@ class Desk:
             "instrument": self._market.symbol_for(fields.get("instrument", "")),
         }
         shard, command = self._admission.admit(action, {**fields, **names}, self._now_ns(), request)
-        terms = command.conditions if isinstance(command, NewOrder) else None
-        if terms is not None and terms.order_type is not OrderType.ORDINARY:
-            require_role(login, (Role.MARKET_MAKER,))
+        if isinstance(command, NewOrder):
+            self._keep_to_class(login, command)
         if not isinstance(command, CancelOrder):
             require_contract(login, contract_code(command.instrument))
             require_size(login, command.lots or 0)
@@ -109,6 +108,19 @@ class Desk:
                 command.order_id,
             )
         return shard, command
+
+    def _keep_to_class(self, login: Trader, new: NewOrder) -> None:
+        """Under market making, a login makes the market or brokers (TFX FX Article 8-2)."""
+        kind = OrderType.ORDINARY if new.conditions is None else new.conditions.order_type
+        if kind in (OrderType.MM, OrderType.QUOTE):
+            require_role(login, (Role.MARKET_MAKER,))
+        elif login.role is Role.MARKET_MAKER:
+            contract = self._market.venue.contracts[contract_code(new.instrument)]
+            if contract.method is TradingMethod.MARKET_MAKING:
+                if kind is OrderType.LOSS_CUT:
+                    require_role(login, (Role.TRADER, Role.MASTER))
+                new.conditions = new.conditions or Conditions()
+                new.conditions.order_type = OrderType.MM
 
     def admit_pull(
         self, login: Trader, fields: Fields, order_ids: Sequence[str], request: str

@@ -70,7 +70,7 @@ class Gateway:
         return view
 
     def scope(self, login: Trader) -> Scope:
-        return scope_of(login, self.directory.members)
+        return scope_of(login, self.directory.members, self.market.venue)
 
     async def keep_alive(self) -> None:
         """Renew our claims, clear away lapsed ones, and see other gateways' changes to members."""

@@ -62,7 +62,11 @@ class Market:
                     yield book
 
     def symbol_for(self, text: str) -> str:
-        """The symbol of a listed market reference; any other text as it is."""
+        """The symbol of a listed market reference or identification code; other text as it is."""
+        if text.isdigit():
+            return next(
+                (b.symbol for b in self.books(Selection()) if b.instrument.code == text), text
+            )
         if len(text) != REFERENCE_LENGTH or not text.isalnum():
             return text
         return next(
@@ -86,7 +90,8 @@ class Market:
             view.reporter.describe_notice(notice)
             for view in self.views.values()
             for notice in view.notices
-            if scope.sees(notice.trader) or scope.sees_member(notice.carrier)
+            if scope.sees(notice.trader)
+            or (scope.sees_customers and scope.sees_member(notice.carrier))
         ]
 
     def periods(self) -> list[api.Period]:
@@ -131,4 +136,9 @@ def describe_instrument(book: Book) -> api.Instrument:
         instrument.last_trading_day,
         book.phase,
         market_reference(book.symbol),
+        instrument.code,
+        [
+            api.Tick(price_decimal(instrument, band.above), price_decimal(instrument, band.tick))
+            for band in instrument.tick_bands
+        ],
     )

@@ -9,6 +9,7 @@ from contextlib import nullcontext
 from zaraba.api import Role, Trader
 from zaraba.gateway import catalogue
 from zaraba.gateway.actions import ACTIONS, is_standing, restated
+from zaraba.gateway.admission import read_account
 from zaraba.gateway.audit import Audit
 from zaraba.gateway.clearing_actions import deciding_answer, link_command
 from zaraba.gateway.database import Database
@@ -21,7 +22,7 @@ from zaraba.gateway.requests import Request
 from zaraba.gateway.rights import require_contract, require_role, require_size
 from zaraba.messages.commands import LoadRulebook
 from zaraba.messages.events import ActionApplied
-from zaraba.messages.values import Reason
+from zaraba.messages.values import Account, Reason
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal
 from zaraba.rulebook.loading import rulebook_from
@@ -90,6 +91,9 @@ class Operations:
         if Role.OPERATOR in roles:
             return fields
         self._rates.spend(login)
+        is_apart = login.role is Role.MARKET_MAKER and self._market.venue.has_market_making
+        if is_apart and read_account(fields) is Account.CUSTOMER:
+            raise Refusal(Reason.NOT_PERMITTED, "A market maker's login acts for the house only.")
         if action in ("block", "create_strategy", "request_quote"):
             symbol = self._market.symbol_for(fields.get("instrument", ""))
             require_contract(login, read_symbol(self._market.venue, symbol)[0].code)

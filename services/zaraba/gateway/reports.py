@@ -116,6 +116,7 @@ class Reporter:
             post_only=terms.post_only,
             self_match=terms.self_match,
             type=terms.order_type,
+            oco=terms.oco or None,
         )
 
     def describe_notice(self, notice: e.Notice) -> api.Notice:

@@ -9,6 +9,7 @@ from zaraba.api import Member, Role, Trader
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.members import member_of
+from zaraba.rulebook.venue import Venue
 
 WHOLE_MEMBER = ".*"  # After a member's code, as an address. No login can have such a name.
 TRADING_ROLES = (Role.TRADER, Role.MARKET_MAKER, Role.MASTER)
@@ -21,11 +22,14 @@ class Scope:
 
     members: frozenset[str] | None
     trader: str | None = None
+    sees_customers: bool = True
 
     @property
     def names(self) -> tuple[str, ...]:
         """A lone trader also sees what is addressed to its member, such as a give-up."""
-        return (self.trader, f"{member_of(self.trader)}{WHOLE_MEMBER}") if self.trader else ()
+        if self.trader and self.sees_customers:
+            return self.trader, f"{member_of(self.trader)}{WHOLE_MEMBER}"
+        return (self.trader,) if self.trader else ()
 
     def sees_member(self, member: str) -> bool:
         return self.members is None or member in self.members
@@ -34,7 +38,9 @@ class Scope:
         return trader in self.names if self.trader else self.sees_member(member_of(trader))
 
 
-def scope_of(login: Trader, members: Mapping[str, Member]) -> Scope:
+def scope_of(login: Trader, members: Mapping[str, Member], venue: Venue) -> Scope:
+    if login.role is Role.MARKET_MAKER and venue.has_market_making:  # TFX FX Article 8-2.
+        return Scope(frozenset([login.member]), login.name, sees_customers=False)
     if login.role in STAFF_ROLES:
         return Scope(None)
     if login.role is Role.CLEARING:

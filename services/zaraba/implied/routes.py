@@ -9,6 +9,7 @@ from typing import Final
 
 from zaraba.books.book import BUY, Book, Level
 from zaraba.messages.values import Implied, Phase
+from zaraba.rulebook.ticks import round_down, round_up
 
 NO_PRICE: Final = 1 << 61
 
@@ -106,9 +107,9 @@ def _implied_out_price(outright: Book, sign: int, strategy: Book) -> int:
     rest = level.price - beside.price if other.sign == BUY else level.price + beside.price
     price = rest if own.sign == BUY else -rest
     # A price that the outright cannot trade at moves in the strategy order's favour.
-    tick, lowest = outright.instrument.tick, outright.instrument.minimum_price
-    if tick != strategy.instrument.tick:
-        price = price - price % tick if sign == BUY else price + -price % tick
+    instrument, lowest = outright.instrument, outright.instrument.minimum_price
+    if instrument.tick != strategy.instrument.tick or instrument.tick_bands:
+        price = round_down(instrument, price) if sign == BUY else round_up(instrument, price)
     if lowest is not None and price < lowest:
         return NO_PRICE if sign == BUY else lowest
     return price

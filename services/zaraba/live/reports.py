@@ -22,14 +22,14 @@ async def read_report(
     first: date,
     last: date,
 ) -> list[Sequence[Any]]:
-    known, zone = gateway.directory.members, gateway.market.venue.zone
+    known, venue = gateway.directory.members, gateway.market.venue
 
     def clearing_member(code: str) -> str:
         return known[code].clearing_member if code in known else code
 
     def read() -> list[Sequence[Any]]:
         with one_moment(ledger) as db:
-            reports = Reports(db, zone, clearing_member, members, first, last)
+            reports = Reports(db, venue, clearing_member, members, first, last)
             return [HEADERS[name].split(","), *getattr(reports, name)()]
 
     # A name that no database could hold is nobody's.

@@ -5,8 +5,8 @@ from __future__ import annotations
 from zaraba.books.book import Order, sign_of
 from zaraba.matching import orders
 from zaraba.matching.checks import require_feature
-from zaraba.matching.continuous import match
 from zaraba.matching.listing import find_market
+from zaraba.matching.placing import trade_and_rest
 from zaraba.matching.rejects import rejection
 from zaraba.matching.state import Market, Shard
 from zaraba.matching.trial import would_fill
@@ -113,9 +113,9 @@ def _trade_all_or_none(shard: Shard, components: list[NewOrder]) -> None:
     if not would_fill(shard, accepted, [order.lots for order in accepted]):
         shard.pull_all(accepted, CancelCause.UNFILLED)
         return
-    for order in accepted:
-        match(shard, order)
-        assert order.lots == 0, "a contingent order traded otherwise than in its trial"
+    for order, lots in [(order, order.lots) for order in accepted]:
+        trade_and_rest(shard, shard.market_of(order.book), order)
+        assert order.filled_lots == lots, "a contingent order traded otherwise than in its trial"
 
 
 def _withdraw_quotes(shard: Shard, sides: list[NewOrder]) -> list[Item]:

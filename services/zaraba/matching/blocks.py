@@ -3,23 +3,15 @@
 from __future__ import annotations
 
 from zaraba.books.book import Book, side_of, sign_of
+from zaraba.matching.block_rules import check_block
 from zaraba.matching.checks import check_id
-from zaraba.matching.exposure import check_exposure
 from zaraba.matching.give_ups import conclude, offer, pending
 from zaraba.matching.legs import leg_prices
-from zaraba.matching.limits import (
-    NO_LIMIT,
-    check_price,
-    check_within,
-    combined,
-    floored,
-    outright_limits,
-)
 from zaraba.matching.listing import check_creation, find_book, keep_book
 from zaraba.matching.state import Market, Shard, Trader
 from zaraba.matching.trades import record_trade
 from zaraba.messages.commands import ApplyForBlock, CorrectError, DecideBlock, SuspendBlocks
-from zaraba.messages.events import ActionApplied, Fill
+from zaraba.messages.events import ActionApplied, Fill, Notice
 from zaraba.messages.snapshots import BlockApplication
 from zaraba.messages.values import (
     Account,
@@ -28,15 +20,13 @@ from zaraba.messages.values import (
     NoticeState,
     Phase,
     Reason,
-    Span,
     TradeKind,
 )
 from zaraba.rulebook.errors import Refusal, quoted
-from zaraba.rulebook.instruments import contract_code, strategy_kind
-from zaraba.rulebook.members import check_trader, member_of
+from zaraba.rulebook.instruments import contract_code
+from zaraba.rulebook.members import check_trader
 from zaraba.rulebook.numbers import MAX_LOTS, check_lots, check_tick
 from zaraba.rulebook.times import MINUTE_NS
-from zaraba.rulebook.venue import EVERY_CONTRACT
 
 
 def apply_for_block(shard: Shard, command: ApplyForBlock) -> str:
@@ -47,8 +37,7 @@ def apply_for_block(shard: Shard, command: ApplyForBlock) -> str:
     )
     market = shard.market_of(book)
     check_id(shard.traders.get(block.trader) or Trader(block.trader), block.order_id)
-    _check_block(shard, market, book, block)
-    _check_hours(shard, market, book)
+    check_block(shard, market, book, block)
     check_creation(shard, book, block.trader)
     keep_book(shard, book, block.trader)
     shard.trader(block.trader).ids[block.order_id] = market.code
@@ -92,6 +81,20 @@ def lapse_blocks(shard: Shard, market: Market) -> None:
             conclude(shard, notice, NoticeState.LAPSED, notice.account)
 
 
+def answer_due_ns(shard: Shard, notice: Notice) -> int:
+    """When a counterparty's time runs out (TFX FX Article 6-3); 0 if it has the whole day."""
+    if notice.kind is not NoticeKind.BLOCK or notice.state is not NoticeState.PENDING:
+        return 0
+    minutes: int = shard.markets[contract_code(notice.instrument)].contract.blocks.answer_minutes
+    return minutes and shard.register.deals[notice.trade_number].time_ns + minutes * MINUTE_NS + 1
+
+
+def lapse_unanswered(shard: Shard) -> None:
+    for notice in pending(shard):
+        if 0 < answer_due_ns(shard, notice) <= shard.time_ns:
+            conclude(shard, notice, NoticeState.LAPSED, notice.account)
+
+
 def correct_error(shard: Shard, command: CorrectError) -> str:
     book = find_book(shard, command.instrument)
     _check_outright(book)
@@ -130,67 +133,6 @@ def _execute(
             shard, NoticeKind.BLOCK, shard.trade_count, other_side, terms.lots, terms.counterparty
         )
     return f"Trade {shard.name}.{shard.trade_count} is made."
-
-
-def _check_block(shard: Shard, market: Market, book: Book, block: BlockApplication) -> None:
-    rules, member = market.contract.blocks, member_of(block.trader)
-    if not rules.allowed:
-        raise Refusal(Reason.UNSUPPORTED, f"{market.code} has no block trades.")
-    if (
-        book.legs
-        and rules.strategies is not None
-        and strategy_kind(book.symbol) not in rules.strategies
-    ):
-        raise Refusal(
-            Reason.UNSUPPORTED, f"A {strategy_kind(book.symbol)} cannot be a block trade."
-        )
-    parties = {member, block.counterparty}
-    barred = {*parties, book.symbol, market.code, EVERY_CONTRACT} & shard.register.block_suspensions
-    barred |= {leg.book.symbol for leg in book.legs} & shard.register.block_suspensions
-    barred |= parties & market.suspended_members
-    if barred:
-        raise Refusal(
-            Reason.NOT_PERMITTED,
-            "Block trades are suspended for this month or one of these members.",
-        )
-    check_lots(block.lots, MAX_LOTS)
-    if block.lots * min([leg.lots for leg in book.legs] or [1]) < rules.min_lots:
-        each = " in each leg" if book.legs else ""
-        cause = f"A block trade in {market.code} needs {rules.min_lots} lots or more{each}."
-        raise Refusal(Reason.QUANTITY, cause)
-    check_exposure(shard, market, member, book, sign_of(block.side), block.lots, None)
-    if rules.price_range is None and rules.price_limits:
-        check_price(market, book, block.price)
-        return
-    width = None if rules.price_range is None else market.contract.units(rules.price_range)
-
-    def outright_range(outright: Book) -> tuple[int, int]:
-        last = outright.last_price()
-        if width is not None and last is not None:
-            return floored(outright, last - width, last + width)
-        unlimited = floored(outright, -NO_LIMIT, NO_LIMIT)
-        return outright_limits(market, outright) if rules.price_limits else unlimited
-
-    ranges = [outright_range(leg.book) for leg in book.legs]
-    check_within(book, block.price, *(combined(book, ranges) if ranges else outright_range(book)))
-
-
-def _check_hours(shard: Shard, market: Market, book: Book) -> None:
-    """Article 20-6: not in the last minutes of a session, of which pre-open is one."""
-    cutoff = market.contract.blocks.cutoff_minutes
-    ends = [
-        m.time_ns for m in market.moments[market.begun :] if m.ends and m.ends != [Span.TRADING_DAY]
-    ]
-    if book.instrument.trading_ends_ns is not None:
-        ends.append(book.instrument.trading_ends_ns)
-    if book.phase is not Phase.CONTINUOUS or any(
-        end - cutoff * MINUTE_NS <= shard.time_ns for end in ends
-    ):
-        cause = (
-            "Block trades are taken in continuous trading, "
-            f"until {cutoff} minutes before a session ends."
-        )
-        raise Refusal(Reason.CLOSED, cause)
 
 
 def _check_outright(book: Book) -> None:

@@ -7,20 +7,23 @@ from typing import Final
 
 from zaraba.books.book import Book, Order
 from zaraba.matching.limits import check_order_price
+from zaraba.matching.oco import check_pair
 from zaraba.matching.state import Market, Trader
 from zaraba.messages.commands import Conditions, NewOrder
-from zaraba.messages.values import OrderType, Phase, Reason, SelfMatch, TimeInForce
+from zaraba.messages.values import Account, OrderType, Phase, Reason, SelfMatch, TimeInForce
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.members import MAX_NAME_LENGTH, check_name
-from zaraba.rulebook.numbers import check_lots, check_tick
+from zaraba.rulebook.numbers import check_lots
+from zaraba.rulebook.ticks import check_on_grid
 
 MOST_PEAKS: Final = 100  # An iceberg's refills are events, so one order may not make many.
 _IMMEDIATE: Final = (TimeInForce.IC, TimeInForce.CV)
+_MAKERS: Final = (OrderType.MM, OrderType.QUOTE)
 
 
 def check_new(market: Market, book: Book, trader: Trader, new: NewOrder) -> None:
     check_id(trader, new.order_id)
-    if market.suspended_members:
+    if market.suspended_members or market.rules.unqualified:
         check_member(market, trader.member)
     conditions = new.conditions
     waits_for_opening = False
@@ -33,8 +36,12 @@ def check_new(market: Market, book: Book, trader: Trader, new: NewOrder) -> None
         raise Refusal(Reason.UNSUPPORTED, f"{book.symbol} has opened. Send an ordinary order.")
     _check_time_in_force(market, new, waits_for_opening)
     check_lots(new.lots, market.rules.max_lots)
+    if book.has_makers:
+        _check_market_making(book, new, conditions or Conditions())
     if conditions is not None:
         _check_conditions(market, book, new, conditions)
+        if conditions.oco:
+            check_pair(book, trader, new, conditions)
     if new.price is not None:
         check_order_price(market, book, new.price)
 
@@ -42,6 +49,13 @@ def check_new(market: Market, book: Book, trader: Trader, new: NewOrder) -> None
 def check_member(market: Market, member: str) -> None:
     if member in market.suspended_members:
         cause = f"Member {member} is suspended from {market.code}. Ask the operator."
+        raise Refusal(Reason.NOT_PERMITTED, cause)
+    check_qualified(market, member)
+
+
+def check_qualified(market: Market, member: str) -> None:
+    if member in market.rules.unqualified:
+        cause = f"The trading qualification of {member} does not cover {market.code}."
         raise Refusal(Reason.NOT_PERMITTED, cause)
 
 
@@ -79,6 +93,13 @@ def check_revision(
         raise _cannot_revise(f"An order in {market.code} cannot be increased.")
     if lots < order.lots and not rules.decrease:
         raise _cannot_revise(f"An order in {market.code} cannot be decreased.")
+    is_triggered = (
+        order.filled_lots != 0
+        and order.conditions is not None
+        and order.conditions.trigger is not None
+    )
+    if is_triggered and not market.contract.orders.revise_part_filled_trigger:
+        raise _cannot_revise("A trigger order that has part filled cannot be changed.")
     if expire is not None:
         if "date" not in market.contract.orders.revise:
             raise _cannot_revise(f"An order's date in {market.code} cannot be changed.")
@@ -105,7 +126,11 @@ def _check_pre_open(market: Market, book: Book, new: NewOrder) -> None:
     if new.time_in_force in _IMMEDIATE or has_minimum:
         cause = f"{book.symbol} is in pre-open, where nothing can trade on arrival."
         raise Refusal(Reason.UNSUPPORTED, cause)
-    if new.price is None:
+    is_loss_cut = new.conditions is not None and new.conditions.order_type is OrderType.LOSS_CUT
+    if new.price is None and book.has_makers:
+        if not is_loss_cut:
+            raise Refusal(Reason.UNSUPPORTED, f"{book.symbol} is in pre-open. Give a price.")
+    elif new.price is None:
         allowed = not book.legs or market.contract.orders.on_open_strategies
         if not (allowed and market.rules.on_open):
             cause = f"{book.symbol} takes no On-Open order. Give a price."
@@ -150,7 +175,9 @@ def _check_conditions(market: Market, book: Book, new: NewOrder, terms: Conditio
             "an order that must trade",
         ),
         ("self_match", terms.self_match is not SelfMatch.ALLOW, False, ""),
-        ("mm", terms.order_type is not OrderType.ORDINARY, False, ""),
+        ("mm", terms.order_type in _MAKERS, False, ""),
+        ("loss_cut", terms.order_type is OrderType.LOSS_CUT, is_stop, "a trigger"),
+        ("oco", terms.oco != "", tif in _IMMEDIATE, "ic or cv"),
     ]
     for feature, is_used, clashes, other in features:
         if is_used:
@@ -162,7 +189,24 @@ def _check_conditions(market: Market, book: Book, new: NewOrder, terms: Conditio
     if terms.peak:
         _check_peak(new.lots, terms.peak)
     if terms.trigger is not None:
-        check_tick(terms.trigger, book.instrument.decimals, book.instrument.tick)
+        check_on_grid(book.instrument, terms.trigger)
+
+
+def _check_market_making(book: Book, new: NewOrder, terms: Conditions) -> None:
+    is_plain = not (terms.min_lots or terms.peak or terms.post_only)
+    if (
+        not is_plain
+        or terms.self_match is not SelfMatch.ALLOW
+        or new.time_in_force is TimeInForce.CV
+    ):
+        cause = "Market making has no cv, min_qty, display_qty, post_only or self_match."
+        raise Refusal(Reason.UNSUPPORTED, cause)
+    if new.time_in_force is TimeInForce.IC and book.phase is not Phase.CONTINUOUS:
+        raise Refusal(Reason.UNSUPPORTED, f"{book.symbol} takes no ic order in pre-open.")
+    if terms.order_type in _MAKERS and (new.price is None or terms.trigger is not None):
+        raise Refusal(Reason.UNSUPPORTED, "A market maker's order has a price, and no trigger.")
+    if terms.order_type in _MAKERS and new.account is not Account.HOUSE:
+        raise Refusal(Reason.NOT_PERMITTED, "A market maker's order is for the house account.")
 
 
 def _check_peak(lots: int, peak: int) -> None:

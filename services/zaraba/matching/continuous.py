@@ -5,35 +5,71 @@ from __future__ import annotations
 from zaraba.books.book import BUY, Level, Order
 from zaraba.implied.routes import NO_PRICE, Route, best_route
 from zaraba.matching.allocation import Share, shares_of, take_from
+from zaraba.matching.dynamic_breaker import dynamic_range, dynamic_reference
+from zaraba.matching.limits import NO_LIMIT, limits_of
+from zaraba.matching.market_making import match_across
 from zaraba.matching.self_match import prevent_self_match
-from zaraba.matching.state import Shard
+from zaraba.matching.state import Market, Shard
 from zaraba.matching.trades import trade_directly, trade_implied
 
 
-def match(shard: Shard, order: Order) -> None:
-    opposite = order.book.side(-order.sign)
+def match(shard: Shard, market: Market, order: Order) -> bool:
+    """True if the dynamic breaker's range has stopped it."""
+    book = order.book
+    if book.has_makers:
+        match_across(shard, order)
+        return False
+    if market.rules.is_guarded:
+        return _match_guarded(shard, market, order)
+    opposite = book.side(-order.sign)
     while order.lots:
         level = opposite.best()
-        if level is not None and not reaches(order, level.price):
+        if level is not None and not order.reaches(level.price):
             level = None
         route = _better_route(order, level)
         if route is not None:
             meet_route(shard, order, route)
         elif level is not None:
-            _meet_level(shard, order, level)
+            _meet_level(shard, market, order, level, level.price)
         else:
-            return
+            break
+    return False
+
+
+def _match_guarded(shard: Shard, market: Market, order: Order) -> bool:
+    """An order left from a day with other limits trades at today's limit, or not at all."""
+    book = order.book
+    if not would_trade(order):
+        return False
+    low, high = limits_of(market, book) if market.rules.has_daily_limits else (-NO_LIMIT, NO_LIMIT)
+    reference = dynamic_reference(market, book)
+    near_low, near_high = dynamic_range(market, book, reference)
+    while order.lots:
+        level, price = book.side(-order.sign).best(), 0
+        if level is not None:
+            price = max(low, level.price) if order.sign == BUY else min(high, level.price)
+            if not (low <= price <= high and order.reaches(price)):
+                level = None
+        route = _better_route(order, level)
+        if route is not None and low <= route.price <= high:
+            level, price = None, route.price
+        elif level is None:
+            break
+        if not near_low <= price <= near_high:
+            book.breaker_reference = reference
+            return True
+        if level is not None:
+            _meet_level(shard, market, order, level, price)
+        elif route is not None:
+            meet_route(shard, order, route)
+        reference = price
+    return False
 
 
 def would_trade(order: Order) -> bool:
     level = order.book.side(-order.sign).best()
-    meets_level = level is not None and reaches(order, level.price)
+    meets_level = level is not None and order.reaches(level.price)
     return meets_level or _better_route(order, None) is not None
-
-
-def reaches(order: Order, price: int) -> bool:
-    limit = order.price
-    return limit is None or (limit >= price if order.sign == BUY else limit <= price)
 
 
 def meet_route(shard: Shard, order: Order, route: Route) -> None:
@@ -66,16 +102,16 @@ def _better_route(order: Order, level: Level | None) -> Route | None:
     return best_route(book, -order.sign, NO_PRICE if order.price is None else order.price)
 
 
-def _meet_level(shard: Shard, order: Order, level: Level) -> None:
-    if not shard.market_of(order.book).rules.pro_rata:
+def _meet_level(shard: Shard, market: Market, order: Order, level: Level, price: int) -> None:
+    if not market.rules.pro_rata:
         front = level.front()
         if not prevent_self_match(shard, order, front):
-            trade_directly(shard, front, order, min(front.shown(), order.lots), level.price, False)
+            trade_directly(shard, front, order, min(front.shown(), order.lots), price, False)
         return
     shares = shares_of(level, min(order.lots, level.lots), True)
     if not any(prevent_self_match(shard, order, share.order) for share in shares):
         for share in shares:
-            trade_directly(shard, share.order, order, share.lots, level.price, False)
+            trade_directly(shard, share.order, order, share.lots, price, False)
 
 
 def _prevents_self_match(shard: Shard, order: Order, queues: list[list[Share]]) -> bool:

@@ -7,11 +7,19 @@ from __future__ import annotations
 
 from zaraba.books.book import Book
 from zaraba.matching.day import trading_day
+from zaraba.matching.expiry import note_daily_price
 from zaraba.matching.listing import find_book, find_market, keep_book
 from zaraba.matching.phases import update_phases
+from zaraba.matching.rollover import adjust_positions
 from zaraba.matching.state import Market, Shard
 from zaraba.matching.uncrossing import publish_indicative
-from zaraba.messages.commands import OverridePrice, SetPriceLimit, SetReference, SettlePrices
+from zaraba.messages.commands import (
+    OverridePrice,
+    SetBase,
+    SetPriceLimit,
+    SetReference,
+    SettlePrices,
+)
 from zaraba.messages.events import (
     PriceOverridden,
     PricesDue,
@@ -23,7 +31,8 @@ from zaraba.messages.values import CancelCause, InstrumentKind, Method, PriceKin
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments import price_text
 from zaraba.rulebook.members import check_name, member_of
-from zaraba.rulebook.numbers import check_tick
+from zaraba.rulebook.numbers import check_magnitude, check_tick, format_price
+from zaraba.rulebook.ticks import check_on_grid
 from zaraba.rulebook.venue import EVERY_CONTRACT
 
 
@@ -41,6 +50,20 @@ def set_reference(shard: Shard, command: SetReference) -> str:
     return f"The reference price of {book.symbol} is {price_text(book.instrument, command.price)}."
 
 
+def set_base(shard: Shard, command: SetBase) -> str:
+    market = find_market(shard, command.contract)
+    if market.lead is not market:
+        raise Refusal(
+            Reason.UNSUPPORTED, f"{market.code} has the base price of {market.lead.code}."
+        )
+    check_magnitude(command.price, market.contract.decimals, 1)
+    if command.price < 1:
+        raise Refusal(Reason.INVALID, "A base price is above zero.")
+    market.breaker.base = command.price
+    text = format_price(command.price, market.contract.decimals, market.contract.finest_tick)
+    return f"The base price of {market.code} is {text}."
+
+
 def settle_prices(shard: Shard, command: SettlePrices) -> None:
     if command.cause <= shard.rolled_cause or command.contract not in shard.markets:
         return
@@ -55,6 +78,10 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
         priced |= {
             f"{command.kind} {p.instrument}" for p in command.prices if p.method is not Method.FINAL
         }
+    for found in command.prices if command.kind is PriceKind.DAILY else ():
+        note_daily_price(shard, found, command.day)
+        if command.complete:
+            adjust_positions(shard, shard.markets[command.contract], found, command.day)
     shard.events.append(
         PricesSettled(
             shard.time_ns,
@@ -142,9 +169,10 @@ def reinstate_member(shard: Shard, member: str, scope: str) -> str:
 def set_price_limit(shard: Shard, command: SetPriceLimit) -> str:
     target, width, low, high = command.target, command.width, command.low, command.high
     fixed = low is not None or high is not None
-    if fixed and (low is None or high is None or width is not None or target in shard.markets):
+    is_contract = target in shard.markets and target not in shard.books.by_symbol
+    if fixed and (low is None or high is None or width is not None or is_contract):
         raise Refusal(Reason.INVALID, "Give a width, or for one outright a low and a high price.")
-    if target in shard.markets:
+    if is_contract:
         _check_width(shard.markets[target], width)
         shard.markets[target].limit_width = width
         return f"The price limit of {target} has changed."
@@ -165,6 +193,7 @@ def name_leading_month(shard: Shard, symbol: str) -> str:
     if book.instrument.kind is not InstrumentKind.FUTURE:
         raise Refusal(Reason.UNSUPPORTED, f"{symbol} is no future. Name a futures month.")
     shard.market_of(book).leading_month = book.instrument.month
+    update_phases(shard, shard.market_of(book))
     return f"{symbol} is the leading month."
 
 
@@ -177,7 +206,7 @@ def _outright(shard: Shard, symbol: str) -> Book:
 
 def _check_price(book: Book, price: int) -> None:
     instrument = book.instrument
-    check_tick(price, instrument.decimals, instrument.tick)
+    check_on_grid(instrument, price)
     lowest = instrument.minimum_price
     if lowest is not None and price < lowest:
         cause = f"{book.symbol} cannot trade below {price_text(instrument, lowest)}."

@@ -5,7 +5,11 @@ from __future__ import annotations
 from datetime import date
 
 from zaraba.books.book import Order
-from zaraba.matching.blocks import lapse_blocks
+from zaraba.matching.blocks import answer_due_ns, lapse_blocks, lapse_unanswered
+from zaraba.matching.call_auction import close_books
+from zaraba.matching.circuit_breaker import circuit_timer_ns, pass_circuit_timer
+from zaraba.matching.daily_limits import end_trading_day
+from zaraba.matching.dynamic_breaker import pass_pauses
 from zaraba.matching.give_ups import close_register
 from zaraba.matching.listing import close_strategy_markets, relist
 from zaraba.matching.phases import update_phases
@@ -14,7 +18,7 @@ from zaraba.matching.state import Market, Shard
 from zaraba.matching.uncrossing import publish_indicative
 from zaraba.messages.events import PeriodStarted, PricesDue
 from zaraba.messages.snapshots import Moment
-from zaraba.messages.values import CancelCause, Phase, PriceKind, Span, TimeInForce
+from zaraba.messages.values import CancelCause, OrderType, Phase, PriceKind, Span, TimeInForce
 from zaraba.rulebook.settings import Contract
 from zaraba.rulebook.times import NEVER_NS
 from zaraba.rulebook.timetable import business_day_at, moments_of, trading_day_after
@@ -24,27 +28,43 @@ def advance(shard: Shard, time_ns: int) -> None:
     """Move the market's time forward, doing what is scheduled up to and at `time_ns`."""
     while shard.next_timer_ns <= time_ns:
         shard.time_ns = max(shard.time_ns, shard.next_timer_ns)
-        for market in shard.markets.values():
+        markets = list(shard.markets.values())
+        for market in markets:  # First, while every month and reference price is still the day's.
+            moment = market.moments[market.begun]
+            if moment.time_ns <= shard.time_ns and Span.AUCTION in moment.ends:
+                close_books(shard, market)
+                react(shard)
+        for market in markets:
             if _next_expiry_ns(shard, market) <= shard.time_ns:
                 update_phases(shard, market)
             if market.moments[market.begun].time_ns <= shard.time_ns:
                 _start_period(shard, market)
+        leads = [market for market in markets if pass_circuit_timer(shard, market)]
+        for market in markets:
+            if market.lead in leads or pass_pauses(shard, market):
+                update_phases(shard, market)
+        lapse_unanswered(shard)
         react(shard)
         set_timer(shard)
     shard.time_ns = time_ns
 
 
 def set_timer(shard: Shard) -> None:
-    due_ns = NEVER_NS
+    times = [book.paused_until_ns for book in shard.books.by_symbol.values()]
+    times += [answer_due_ns(shard, notice) for notice in shard.register.notices]
     for market in shard.markets.values():
-        due_ns = min(due_ns, market.moments[market.begun].time_ns, _next_expiry_ns(shard, market))
-    shard.next_timer_ns = due_ns
+        times += [market.moments[market.begun].time_ns, _next_expiry_ns(shard, market)]
+        times.append(circuit_timer_ns(market))
+    shard.next_timer_ns = min([time_ns for time_ns in times if time_ns], default=NEVER_NS)
 
 
 def start_market(shard: Shard, contract: Contract) -> None:
     """Join a contract's day wherever the clock stands."""
-    market = Market(contract, business_day_at(shard.rulebook, contract, shard.time_ns))
+    market = Market(
+        shard.rulebook.venue, contract, business_day_at(shard.rulebook, contract, shard.time_ns)
+    )
     shard.markets[market.code] = market
+    shard.tie_markets()
     market.moments = planned_moments(shard, market, market.business_day)
     market.begun = len([m for m in market.moments if m.time_ns <= shard.time_ns])
     relist(shard, market)
@@ -77,9 +97,9 @@ def trading_day(shard: Shard, market: Market) -> date:
 
 def _start_period(shard: Shard, market: Market) -> None:
     moment = market.moments[market.begun]
-    if Span.DAY in moment.ends:
-        next_day = shard.rulebook.business_days(market.contract).shift(market.business_day, 1)
-        lapsing = [order for order in _orders(shard, market) if not _outlasts(order, next_day)]
+    next_day = shard.rulebook.business_days(market.contract).shift(market.business_day, 1)
+    if Span.DAY in moment.ends or Span.DAY_ORDERS in moment.ends:
+        lapsing = [o for o in _orders(shard, market) if not _outlasts(market, o, next_day)]
         shard.pull_all(lapsing, CancelCause.DAY_END)
     elif Span.SESSION in moment.ends:
         lapsing = [o for o in _orders(shard, market) if o.time_in_force is TimeInForce.GIS]
@@ -87,6 +107,8 @@ def _start_period(shard: Shard, market: Market) -> None:
     closing_price = market.contract.settlement.closing_price
     if Span.TRADING_DAY in moment.ends:
         _free_ids(shard, market)
+        central = shard.leading_book(market)
+        end_trading_day(market, None if central is None else central.reference_price, next_day)
         _ask_prices(shard, market, PriceKind.DAILY, sets_reference=not closing_price)
     if Span.DAY in moment.ends and closing_price:
         _ask_prices(shard, market, PriceKind.CLOSING, sets_reference=True)
@@ -132,8 +154,13 @@ def _ask_prices(shard: Shard, market: Market, kind: PriceKind, sets_reference: b
             book.traded_price = None
 
 
-def _outlasts(order: Order, next_day: date) -> bool:
-    if order.time_in_force is not TimeInForce.GTC:
+def _outlasts(market: Market, order: Order, next_day: date) -> bool:
+    """TFX FX Article 3(4) has the exceptions for a GTC order."""
+    if order.time_in_force is not TimeInForce.GTC or order.order_type() is OrderType.LOSS_CUT:
+        return False
+    if order.book.has_makers and order.is_makers():
+        return False
+    if (next_day - market.business_day).days > 1 and market.contract.orders.lapse_before_holidays:
         return False
     return order.expire is None or order.expire >= next_day
 

@@ -35,7 +35,7 @@ class Engine:
                 _apply(shard, command)
             except Refusal as refusal:
                 shard.events.append(rejection(shard, command, refusal))
-            if shard.stirred or shard.woken:
+            if shard.stirred or shard.woken or shard.books_with_triggers:
                 react(shard)
         events = shard.events
         shard.events = []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from zaraba.books.book import sign_of
+from zaraba.matching.checks import check_qualified
 from zaraba.matching.exposure import check_exposure
 from zaraba.matching.state import Market, Shard
 from zaraba.messages.commands import AnswerNotice, GiveUp, RegisterGiveUp
@@ -236,6 +237,7 @@ def _check_room(shard: Shard, carrier: str, notices: list[Notice]) -> None:
     for (symbol, sign), lots in totals.items():
         book = shard.books.by_symbol.get(symbol)
         if book is not None:
+            check_qualified(shard.market_of(book), carrier)
             check_exposure(shard, shard.market_of(book), carrier, book, sign, lots, None)
 
 

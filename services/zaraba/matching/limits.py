@@ -6,13 +6,15 @@ from decimal import Decimal
 from typing import Final
 
 from zaraba.books.book import Book
+from zaraba.matching.daily_limits import as_decimal, base_of, daily_range
 from zaraba.matching.state import Market
-from zaraba.messages.values import Reason
+from zaraba.messages.values import InstrumentKind, Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.fair_value import fair_value
 from zaraba.rulebook.instruments import option_class, price_text, strike_of
-from zaraba.rulebook.numbers import MAX_PRICE, check_tick, nearest_tick
+from zaraba.rulebook.numbers import MAX_PRICE
 from zaraba.rulebook.scenarios import VOLATILITY_PARTS
+from zaraba.rulebook.ticks import check_on_grid, nearest, round_down, round_up
 
 NO_LIMIT: Final = MAX_PRICE
 DAYS_IF_UNDATED: Final = 91
@@ -26,16 +28,19 @@ def check_order_price(market: Market, book: Book, price: int) -> None:
 
 
 def check_price(market: Market, book: Book, price: int) -> None:
-    if book.legs:
-        low, high = combined(book, [outright_limits(market, leg.book) for leg in book.legs])
-    else:
-        low, high = outright_limits(market, book)
+    low, high = limits_of(market, book)
+    check_on_grid(book.instrument, price)
     check_within(book, price, low, high)
+
+
+def limits_of(market: Market, book: Book) -> tuple[int, int]:
+    if book.legs:
+        return combined(book, [outright_limits(market, leg.book) for leg in book.legs])
+    return outright_limits(market, book)
 
 
 def check_within(book: Book, price: int, low: int, high: int) -> None:
     instrument = book.instrument
-    check_tick(price, instrument.decimals, instrument.tick)
     if price < low or price > high:
         cure = f"Use {price_text(instrument, low)} or more."
         if low == -NO_LIMIT:
@@ -51,13 +56,18 @@ def outright_limits(market: Market, book: Book) -> tuple[int, int]:
     low, high = -NO_LIMIT, NO_LIMIT
     if book.limit_low is not None and book.limit_high is not None:
         low, high = book.limit_low, book.limit_high
+    elif market.rules.has_daily_limits and _width(market, book) is None:
+        low, high = daily_range(market, book) or (low, high)
     else:
-        last, width = book.last_price(), _width(market, book)
+        last = book.reference_price if market.rules.has_daily_limits else book.last_price()
+        width = _width(market, book)
         if market.rules.limits_by_model:
             value = model_price(market, book)
             last = last if value is None else value
         if last is not None and width is not None:
             low, high = last - width, last + width
+            if book.instrument.tick_bands:
+                low, high = round_up(book.instrument, low), round_down(book.instrument, high)
     return floored(book, low, high)
 
 
@@ -86,22 +96,31 @@ def combined(book: Book, leg_limits: list[tuple[int, int]]) -> tuple[int, int]:
 
 def model_price(market: Market, book: Book) -> int | None:
     """An option's fair value at its future's last price, to the nearest tick (Overview 5.12.2)."""
-    future, series, model = book.underlying, book.instrument, market.contract.model
-    last = None if future is None else future.last_price()
-    if future is None or last is None:
+    series, model = book.instrument, market.contract.model
+    price = underlying_price(market, book)
+    if price is None or series.kind is not InstrumentKind.OPTION:
         return None
     ends = series.last_trading_day
     value = fair_value(
         model,
         1 if option_class(series) == "C" else -1,
         strike_of(series),
-        Decimal(last).scaleb(-future.instrument.decimals),
+        price,
         DAYS_IF_UNDATED if ends is None else (ends - market.business_day).days + 1,
         model.volatility
         if book.volatility is None
         else Decimal(book.volatility) / VOLATILITY_PARTS,
     )
-    return nearest_tick(int(value.scaleb(series.decimals + 1)), 10, series.tick)
+    return nearest(series, int(value.scaleb(series.decimals + 1)), 10)
+
+
+def underlying_price(market: Market, option: Book) -> Decimal | None:
+    """Its future's last price; for an option on no future, the base price."""
+    future = option.underlying
+    if future is None:
+        return base_of(market, option)
+    last = future.last_price()
+    return None if last is None else as_decimal(last, future.instrument.decimals)
 
 
 def _width(market: Market, book: Book) -> int | None:

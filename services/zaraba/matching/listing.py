@@ -40,10 +40,11 @@ def relist(shard: Shard, market: Market) -> None:
     for book in shard.books_of(market):
         _define(shard, market, _definition(market, book.symbol, book.instrument.legs))
     if contract.kind == "future" and "calendar" in contract.strategies:
+        sign = 1 if contract.strategies["calendar"].buys == "near" else -1
         for near, far in combinations([instruments.month_code(m.number) for m in months], 2):
             symbol = f"{market.code}:calendar:{near}/{far}"
             if symbol not in shard.books.by_symbol:
-                legs = [Leg(f"{market.code}-{near}", 1), Leg(f"{market.code}-{far}", -1)]
+                legs = [Leg(f"{market.code}-{near}", sign), Leg(f"{market.code}-{far}", -sign)]
                 _define(shard, market, _definition(market, symbol, legs))
 
 
@@ -80,6 +81,8 @@ def find_book(shard: Shard, symbol: str) -> Book:
     else:
         listed = " ".join([instruments.month_code(number) for number in market.months]) or "none"
         cause = f"{quoted(symbol)} is not listed. The months of {market.code} are: {listed}."
+        if contract.rolling:
+            cause = f"{quoted(symbol)} is not listed. {market.code} has no months; write its code."
         raise Refusal(Reason.UNKNOWN_INSTRUMENT, cause)
     book.enter(due_phase(shard, market, book))
     return book
@@ -109,7 +112,7 @@ def keep_book(shard: Shard, book: Book, creator: str = THE_OPERATOR) -> None:
         shard.events.append(PhaseChanged(shard.time_ns, book.phase, [book.symbol]))
     ends_ns = book.instrument.trading_ends_ns
     if ends_ns is not None and book.phase is not Phase.EXPIRED:
-        shard.next_timer_ns = min(shard.next_timer_ns, ends_ns)
+        shard.wake_at(ends_ns)
 
 
 def find_market(shard: Shard, code: str) -> Market:

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from zaraba.books.book import BUY, SELL, Book, Order
 from zaraba.implied.routes import Route, best_route
-from zaraba.matching.continuous import reaches
+from zaraba.matching.call_auction import hold_call_auction
+from zaraba.matching.market_making import open_across
 from zaraba.matching.state import Market, Shard
 from zaraba.matching.trades import auction_implied, trade_directly
-from zaraba.matching.uncrossing import mid_price, uncross
+from zaraba.matching.uncrossing import auction_price, mid_price, uncross
 from zaraba.messages.events import OrderRevised
-from zaraba.messages.values import CancelCause, Phase
+from zaraba.messages.values import CancelCause, TradingMethod
+from zaraba.rulebook.ticks import round_down, round_up
 
 
 def open_books(shard: Shard, market: Market, books: list[Book]) -> None:
     """Uncross `books`, which are in listing order and already in continuous trading."""
-    lead = leading_month(shard, market)
+    leading = shard.leading_book(market)
+    lead = 0 if leading is None else leading.instrument.month
     books = sorted(books, key=lambda book: not _holds(book, lead))
     outrights = [book for book in books if not book.legs]
     for book in outrights:
@@ -29,14 +32,6 @@ def open_books(shard: Shard, market: Market, books: list[Book]) -> None:
     }
     months = [book for book in shard.books_of(market) if book.symbol in touched]
     step_9_repeat_implied_out(shard, sorted(months, key=lambda book: not _holds(book, lead)))
-
-
-def leading_month(shard: Shard, market: Market) -> int:
-    """The operator's choice while it trades, else the nearest quarterly month."""
-    months = [b.instrument.month for b in shard.books_of(market) if b.phase is not Phase.EXPIRED]
-    if market.leading_month is not None and market.leading_month in months:
-        return market.leading_month
-    return min([month for month in months if month % 100 % 3 == 0] or months or [0])
 
 
 def step_1_match_limit_orders(shard: Shard, book: Book) -> int | None:
@@ -91,7 +86,7 @@ def step_6_match_implied_in(shard: Shard, strategy: Book, routes: list[Route]) -
     """Trade the best strategy order at the implied-in price, if it reaches one."""
     for route in routes:
         level = strategy.side(-route.sign).best()
-        if level is not None and reaches(level.front(), route.price):
+        if level is not None and level.front().reaches(route.price):
             auction_implied(shard, [route], level.front(), route.price)
             return True
     return False
@@ -109,11 +104,13 @@ def step_8_match_implied_out(shard: Shard, outright: Book) -> bool:
         return False
     if bid.parents[1] is offer.parents[1]:  # Two strategies of one pair want the same order.
         return False
-    tick = outright.instrument.tick
-    ticks = (bid.price + offer.price) // tick
+    both, instrument = bid.price + offer.price, outright.instrument
     # The odd tick goes to the side whose spread reaches the later month.
     favour_offer = _other_month(offer) > _other_month(bid)
-    auction_implied(shard, [bid, offer], None, (ticks + 1 if favour_offer else ticks) // 2 * tick)
+    price = (
+        round_up(instrument, -(-both // 2)) if favour_offer else round_down(instrument, both // 2)
+    )
+    auction_implied(shard, [bid, offer], None, price)
     return True
 
 
@@ -125,6 +122,16 @@ def step_9_repeat_implied_out(shard: Shard, outrights: list[Book]) -> None:
 
 
 def _open_book(shard: Shard, market: Market, book: Book) -> None:
+    if book.has_makers:
+        open_across(shard, book)
+    elif book.instrument.method is TradingMethod.CALL_AUCTION:
+        found = auction_price(market, book)
+        hold_call_auction(shard, book, None if found is None else found[0])
+    else:
+        _uncross_book(shard, market, book)
+
+
+def _uncross_book(shard: Shard, market: Market, book: Book) -> None:
     price = step_1_match_limit_orders(shard, book)
     if price is None and market.contract.orders.on_open_mid_price:
         price = mid_price(book)

@@ -13,7 +13,7 @@ from zaraba.matching.stops import put_to_sleep
 from zaraba.matching.uncrossing import publish_indicative
 from zaraba.messages.commands import CancelOrder, NewOrder, ReviseOrder
 from zaraba.messages.events import OrderAccepted, OrderRevised
-from zaraba.messages.values import CancelCause, Reason
+from zaraba.messages.values import CancelCause, Phase, Reason
 from zaraba.rulebook.errors import Refusal, quoted, unknown_order
 from zaraba.rulebook.members import check_trader, member_of
 
@@ -69,6 +69,11 @@ def accept_order(shard: Shard, new: NewOrder, checked: Book | None) -> Order:
     shard.trader(new.trader).ids[new.order_id] = order
     if new.conditions is not None:
         shard.note_conditions(order, new.conditions)
+        if book.has_makers and order.is_makers():
+            shard.market_of(book).makers.add(member_of(new.trader))
+        order.partner = shard.traders[new.trader].live(new.conditions.oco)
+        if order.partner is not None:
+            order.partner.partner = order
     shard.events.append(
         OrderAccepted(
             shard.time_ns,
@@ -143,6 +148,11 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
 
 def cancel_order(shard: Shard, cancel: CancelOrder) -> None:
     order = _own_order(shard, cancel.trader, cancel.order_id, cancel.instrument)
+    if (
+        order.book.phase is Phase.CLOSED
+        and not shard.market_of(order.book).rules.cancel_when_closed
+    ):
+        raise Refusal(Reason.CLOSED, f"{order.book.symbol} is closed. Cancel it from pre-open.")
     withdraw(shard, order, CancelCause.REQUESTED, cancel.request)
 
 

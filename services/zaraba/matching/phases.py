@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from zaraba.books.book import Book
+from zaraba.matching.circuit_breaker import choose_central, watch
+from zaraba.matching.dynamic_breaker import dynamic_reference
 from zaraba.matching.opening import open_books
 from zaraba.matching.state import Market, Shard
 from zaraba.matching.uncrossing import publish_indicative
@@ -11,10 +13,21 @@ from zaraba.messages.values import CancelCause, Phase
 
 
 def update_phases(shard: Shard, market: Market) -> None:
-    changed = []
+    changed, first_event = [], len(shard.events)
+    has_pauses = (
+        market.scheduled_phase() is Phase.CONTINUOUS and not market.lead.breaker.halt_ends_ns
+    )
     for book in shard.books_of(market):
+        if not has_pauses or book.halted:  # A halt, or the end of the session, takes over.
+            book.paused_until_ns = 0
         phase = due_phase(shard, market, book)
         if phase is not book.phase:
+            holds = (
+                phase is Phase.PRE_OPEN
+                and book.phase is Phase.CONTINUOUS
+                and market.rules.is_guarded
+            )
+            book.breaker_reference = dynamic_reference(market, book) if holds else None
             book.enter(phase)
             changed.append(book)
     expired = [book for book in changed if book.phase is Phase.EXPIRED]
@@ -22,6 +35,7 @@ def update_phases(shard: Shard, market: Market) -> None:
         [o for book in expired for o in book.all_orders()], CancelCause.INSTRUMENT_EXPIRED
     )
     for book in expired:
+        book.paused_until_ns = 0
         if not book.legs:
             shard.register.unsettled[book.symbol] = book.instrument
     opening = [book for book in changed if book.phase is Phase.CONTINUOUS and book.awaits_opening]
@@ -29,6 +43,9 @@ def update_phases(shard: Shard, market: Market) -> None:
         open_books(shard, market, opening)
     for book in opening:
         book.awaits_opening = False
+    choose_central(shard, market)
+    if market.central is not None:
+        watch(shard, market, market.central, first_event)
     for phase in Phase:
         symbols = [book.symbol for book in changed if book.phase is phase]
         if symbols:
@@ -48,6 +65,4 @@ def due_phase(shard: Shard, market: Market, book: Book) -> Phase:
     ):
         return Phase.EXPIRED
     phase = market.scheduled_phase()
-    # A strategy trade is a trade in its legs, so it waits for as long as any of them does.
-    halted = book.halted or any(leg.book.halted for leg in book.legs)
-    return Phase.PRE_OPEN if halted and phase is Phase.CONTINUOUS else phase
+    return Phase.PRE_OPEN if phase is Phase.CONTINUOUS and market.holds_up(book) else phase

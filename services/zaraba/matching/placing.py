@@ -3,34 +3,57 @@
 from __future__ import annotations
 
 from zaraba.books.book import Order
+from zaraba.matching.circuit_breaker import watch
 from zaraba.matching.continuous import match, would_trade
-from zaraba.matching.state import Shard
+from zaraba.matching.dynamic_breaker import pause
+from zaraba.matching.phases import update_phases
+from zaraba.matching.state import Market, Shard
 from zaraba.matching.trial import would_fill
 from zaraba.matching.uncrossing import publish_indicative
-from zaraba.messages.values import CancelCause, Phase, TimeInForce
+from zaraba.messages.values import CancelCause, OrderType, Phase, TimeInForce
 
 
 def place(shard: Shard, order: Order, min_lots: int) -> None:
     """Trade what can be traded, if that is `min_lots`, then rest or cancel the remainder."""
-    book, tif = order.book, order.time_in_force
-    if book.phase is Phase.PRE_OPEN:
+    book = order.book
+    if book.phase is not Phase.CONTINUOUS:
         shard.books.queue(order)
         publish_indicative(shard, book)
         return
-    if tif is TimeInForce.CV:
+    if order.time_in_force is TimeInForce.CV:
         min_lots = order.lots
     if min_lots and not would_fill(shard, [order], [min_lots]):
         shard.pull(order, CancelCause.UNFILLED)
     elif order.conditions is not None and order.conditions.post_only and would_trade(order):
         shard.pull(order, CancelCause.WOULD_TRADE)
     else:
-        before = order.lots
-        match(shard, order)
-        if order.lots == 0:
-            return
-        if order.price is None or tif is TimeInForce.IC:
+        trade_and_rest(shard, shard.market_of(book), order)
+
+
+def trade_and_rest(shard: Shard, market: Market, order: Order) -> None:
+    book, lots_before, first_event = order.book, order.lots, len(shard.events)
+    is_stopped = match(shard, market, order)
+    if order.lots:
+        if not _may_rest(order, is_stopped):
             shard.pull(order, CancelCause.UNFILLED)
-        elif order.lots < before and order.peak():
+        elif order.lots < lots_before and order.peak():
             shard.refill(order)
         else:
             shard.rest(order)
+    if is_stopped:
+        pause(shard, market, book)
+        update_phases(shard, market)
+    elif book is market.central:
+        watch(shard, market, book, first_event)
+
+
+def _may_rest(order: Order, is_stopped: bool) -> bool:
+    """A market order waits for a breaker's auction; a triggered or loss-cut one for a maker."""
+    if order.time_in_force is TimeInForce.IC:
+        return False
+    if order.price is not None or is_stopped:
+        return True
+    terms = order.conditions
+    if terms is None or not order.book.has_makers:
+        return False
+    return terms.trigger is not None or terms.order_type is OrderType.LOSS_CUT

@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from typing import Any
 
-from zaraba.matching import blocks, controls, give_ups, invalidation, positions, quote_requests
+from zaraba.matching import (
+    blocks,
+    controls,
+    delivery,
+    expiry,
+    give_ups,
+    invalidation,
+    links,
+    positions,
+    quote_requests,
+    rollover,
+)
 from zaraba.matching.state import Shard
 from zaraba.messages import commands as c
 from zaraba.messages.events import CollateralMoved
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted, suggestion
 from zaraba.rulebook.members import check_name
+from zaraba.rulebook.money import check_amount
 
 
 def apply(shard: Shard, command: c.Command) -> str:
@@ -30,12 +41,7 @@ def _move_collateral(shard: Shard, command: c.MoveCollateral) -> str:
             f"No contract is in {quoted(command.currency)}. "
             f"{suggestion(command.currency, currencies)}",
         )
-    if not re.fullmatch(r"-?[0-9]{1,18}(\.[0-9]{1,4})?", command.amount):
-        raise Refusal(
-            Reason.INVALID,
-            f"The amount {quoted(command.amount)} is not a number. Write digits; "
-            "negative pays out.",
-        )
+    check_amount(command.amount)
     day = min(market.trading_day for market in shard.markets.values())
     member = check_name(command.member, "member")
     shard.events.append(
@@ -60,8 +66,12 @@ _HANDLERS: dict[type, Callable[[Shard, Any], str]] = {
     c.DecideTrade: invalidation.decide_trade,
     c.DeclareOffset: positions.declare_offset,
     c.Exercise: positions.exercise,
-    c.SetFinalPrice: positions.set_final_price,
-    c.LoadLink: positions.load_link,
+    c.SetFinalPrice: expiry.set_final_price,
+    c.Tender: delivery.tender,
+    c.Deliver: delivery.deliver,
+    c.LoadSwap: rollover.load_swap,
+    c.SetBase: controls.set_base,
+    c.LoadLink: links.load_link,
     c.OverridePrice: controls.override_price,
     c.MoveCollateral: _move_collateral,
 }

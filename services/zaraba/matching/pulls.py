@@ -8,12 +8,13 @@ from zaraba.matching.state import Shard, Trader
 from zaraba.matching.uncrossing import publish_indicative
 from zaraba.messages.commands import Disconnect, PullOrders
 from zaraba.messages.events import OrderHandedOver, OrdersPulled
-from zaraba.messages.values import CancelCause, TimeInForce
+from zaraba.messages.values import CancelCause, Phase, TimeInForce
 from zaraba.rulebook.members import MAX_NAME_LENGTH, member_of
 
 
 def pull_orders(shard: Shard, command: PullOrders) -> None:
     ids, side = set(command.order_ids), command.side
+    is_own = member_of(command.sender) == member_of(command.owner)
     orders = [
         order
         for name, trader in shard.traders.items()
@@ -22,6 +23,7 @@ def pull_orders(shard: Shard, command: PullOrders) -> None:
         if selects(command.selection, order.book)
         and (side is None or sign_of(side) == order.sign)
         and (not ids or order.order_id in ids)
+        and not (is_own and _is_locked(shard, order))
     ]
     _pull(shard, orders, CancelCause.MASS_CANCEL)
     shard.events.append(OrdersPulled(shard.time_ns, command.request, len(orders)))
@@ -54,6 +56,12 @@ def disconnect(shard: Shard, command: Disconnect) -> None:
                 previous_id,
             )
         )
+
+
+def _is_locked(shard: Shard, order: Order) -> bool:
+    """Outside the hours, only the exchange cancels (TFX FX Article 2)."""
+    book = order.book
+    return book.phase is Phase.CLOSED and not shard.market_of(book).rules.cancel_when_closed
 
 
 def _free_id(trader: Trader, order: Order) -> str:

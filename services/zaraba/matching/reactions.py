@@ -7,21 +7,24 @@ from __future__ import annotations
 
 from zaraba.books.book import Book, Order
 from zaraba.implied.routes import NO_PRICE, best_route, implied_in_price
-from zaraba.matching.continuous import meet_route, reaches
+from zaraba.matching.continuous import meet_route
 from zaraba.matching.placing import place
 from zaraba.matching.state import Shard
+from zaraba.matching.stops import wake_by_quotes
 from zaraba.messages.events import OrderTriggered
 
 
 def react(shard: Shard) -> None:
+    wake_by_quotes(shard)
     while shard.stirred or shard.woken:
         _trade_reached_strategies(shard)
-        if shard.woken:
-            order = shard.woken.pop(0)
+        order = shard.woken.pop(0) if shard.woken else None
+        if order is not None and order.lots:  # Its partner may have filled while it waited.
             order.is_dormant = False
             names = order.number, order.trader, order.order_id, order.book.symbol
             shard.events.append(OrderTriggered(shard.time_ns, *names))
             place(shard, order, 0)
+            wake_by_quotes(shard)
 
 
 def _trade_reached_strategies(shard: Shard) -> None:
@@ -46,4 +49,4 @@ def _reached(strategy: Book, sign: int) -> Order | None:
     if level is None:
         return None
     price = implied_in_price(strategy, -sign)
-    return level.front() if price != NO_PRICE and reaches(level.front(), price) else None
+    return level.front() if price != NO_PRICE and level.front().reaches(price) else None

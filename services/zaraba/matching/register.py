@@ -11,6 +11,7 @@ from zaraba.messages.snapshots import (
     BlockApplication,
     Deal,
     Holding,
+    Obligation,
     OrderCarrier,
     SavedRegister,
 )
@@ -28,6 +29,7 @@ class Register:
         self.applications: list[BlockApplication] = []
         self.block_suspensions: set[str] = set()
         self.unsettled: dict[str, Instrument] = {}
+        self.obligations: dict[str, Obligation] = {}
         self.priced: set[str] = set()
         self.link_digests: set[str] = set()
         self.restricted: set[str] = set()
@@ -104,6 +106,7 @@ class Register:
             sorted(self.link_digests),
             sorted(self.restricted),
             self.restricted_cause,
+            list(self.obligations.values()),
         )
 
     def restore(self, saved: SavedRegister) -> None:
@@ -120,6 +123,7 @@ class Register:
         self.link_digests = set(saved.link_digests)
         self.restricted = set(saved.restricted)
         self.restricted_cause = saved.restricted_cause
+        self.obligations = {due.instrument.symbol: due for due in saved.obligations}
 
     def _add(self, member: str, account: Account, symbol: str, long: int, short: int) -> None:
         holders = self._holdings.setdefault(symbol, {})

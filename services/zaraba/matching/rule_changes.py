@@ -46,7 +46,8 @@ def load_rulebook(shard: Shard, command: LoadRulebook) -> str:
         market = shard.markets.get(contract.code)
         if market is not None:
             market.contract = contract
-            market.rules = OrderRules(contract)
+            market.rules = OrderRules(new.venue, contract)
+            shard.tie_markets()
             replan(shard, market)
         elif contract.shard == shard.name:
             start_market(shard, contract)

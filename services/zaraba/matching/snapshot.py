@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from zaraba.matching.circuit_breaker import choose_central
 from zaraba.matching.day import set_timer, trading_day
 from zaraba.matching.listing import plan_months
 from zaraba.matching.state import Market, Shard
 from zaraba.matching.versions import known_version
-from zaraba.messages.snapshots import SavedContract, ShardState, SpentIds, Ticket
+from zaraba.messages.snapshots import SavedBreaker, SavedContract, ShardState, SpentIds, Ticket
 from zaraba.rulebook.calendars import Rulebook
 
 
@@ -49,7 +50,8 @@ def restore_shard(name: str, state: ShardState) -> Shard:
     for spent in state.spent_ids:
         shard.trader(spent.trader).ids.update(dict.fromkeys(spent.order_ids, spent.contract))
     for saved in state.contracts:
-        market = Market(shard.rulebook.venue.contracts[saved.contract], saved.business_day)
+        venue = shard.rulebook.venue
+        market = Market(venue, venue.contracts[saved.contract], saved.business_day)
         market.moments = saved.moments
         market.begun = saved.begun
         market.changed_hours = list(saved.changed_hours)
@@ -60,7 +62,11 @@ def restore_shard(name: str, state: ShardState) -> Shard:
         shard.markets[market.code] = market
         market.trades_before_reference = saved.trades_before_reference
         market.trading_day = trading_day(shard, market)
+        market.breaker = _copy(saved.breaker)
+        market.makers = set(saved.makers)
         plan_months(shard, market)
+        choose_central(shard, market)
+        shard.tie_markets()
     set_timer(shard)
     return shard
 
@@ -77,7 +83,14 @@ def _saved_contract(market: Market) -> SavedContract:
         market.leading_month,
         sorted(market.suspended_members),
         market.trades_before_reference,
+        _copy(market.breaker),
+        sorted(market.makers),
     )
+
+
+def _copy(b: SavedBreaker) -> SavedBreaker:
+    watch = b.watch_sign, b.watch_ends_ns, b.halt_ends_ns
+    return SavedBreaker(b.base, list(b.base_prices), b.widened_up, b.widened_down, *watch)
 
 
 def _spent_ids(shard: Shard) -> list[SpentIds]:

@@ -9,13 +9,14 @@ from zaraba.books.books import Books
 from zaraba.matching.register import Register
 from zaraba.messages.commands import Conditions
 from zaraba.messages.events import Event, OrderCancelled, OrderRefilled
-from zaraba.messages.snapshots import ChangedHours, Moment
+from zaraba.messages.snapshots import ChangedHours, Moment, SavedBreaker
 from zaraba.messages.values import CancelCause, OrderType, Phase, SelfMatch
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.months import Month
 from zaraba.rulebook.settings import Contract
 from zaraba.rulebook.times import NEVER_NS
+from zaraba.rulebook.venue import Venue
 
 
 class Trader:
@@ -34,7 +35,7 @@ class Trader:
 class OrderRules:
     """The settings that each order is checked against, copied to where they are quick to read."""
 
-    def __init__(self, contract: Contract) -> None:
+    def __init__(self, venue: Venue, contract: Contract) -> None:
         orders = contract.orders
         self.limit_times_in_force = frozenset(orders.time_in_force)
         self.market_times_in_force = frozenset(orders.market_time_in_force)
@@ -54,15 +55,19 @@ class OrderRules:
         self.position_limit: int | None = contract.position_limit
         limit = contract.price_limit
         self.limit_width: int | None = None if limit is None else contract.units(limit)
+        self.is_guarded: bool = bool(contract.daily_limits or contract.dynamic_breaker)
+        self.has_daily_limits: bool = contract.daily_limits is not None
+        self.cancel_when_closed: bool = orders.cancel_when_closed
+        self.unqualified = venue.unqualified_for(contract)
 
 
 class Market:
     """One contract in the shard: its rules, its months and where it stands in its day."""
 
-    def __init__(self, contract: Contract, business_day: date) -> None:
+    def __init__(self, venue: Venue, contract: Contract, business_day: date) -> None:
         self.code: str = contract.code
         self.contract = contract
-        self.rules = OrderRules(contract)
+        self.rules = OrderRules(venue, contract)
         self.business_day = business_day
         self.moments: list[Moment] = []
         self.begun = 0
@@ -74,9 +79,19 @@ class Market:
         self.trading_day = business_day
         self.trades_before_reference = 0
         self.suspended_members: set[str] = set()
+        self.makers: set[str] = set()
+        self.breaker = SavedBreaker(None, [], 0, 0, 0, 0, 0)
+        self.lead: Market = self  # Whose breaker it obeys.
+        self.central: Book | None = None  # The month that its circuit breaker watches.
 
     def scheduled_phase(self) -> Phase:
         return self.moments[self.begun - 1].phase if self.begun else Phase.CLOSED
+
+    def holds_up(self, book: Book) -> bool:
+        """A strategy trade is a trade in its legs, so it waits for as long as any of them does."""
+        parts = [book] + [leg.book for leg in book.legs]
+        is_halted = any(part.halted or part.paused_until_ns != 0 for part in parts)
+        return is_halted or self.lead.breaker.halt_ends_ns != 0
 
 
 class Stir:
@@ -105,12 +120,14 @@ class Shard:
         self.trade_count = 0
         self.rolled_cause = -1
         self.events: list[Event] = []
-        # These two are emptied before the next command.
+        # These three are emptied before the next command.
+        self.partners_due: list[tuple[Order, int]] = []  # OCO orders, with the lots that they lose.
         self.stirred: list[Stir] = []
         self.woken: list[Order] = []
         # Whether any order may have these, so that a market without them pays nothing.
         self.has_stops = False
         self.prevents_self_match = False
+        self.books_with_triggers: list[Book] = []  # Where a maker's quote wakes them.
 
     @property
     def rulebook(self) -> Rulebook:
@@ -141,6 +158,21 @@ class Shard:
         books.sort(key=_listing_order)
         return books
 
+    def leading_book(self, market: Market) -> Book | None:
+        """The operator's choice while it trades, else the nearest quarterly month."""
+        books = [b for b in self.books_of(market) if not b.legs and b.phase is not Phase.EXPIRED]
+        named = [book for book in books if book.instrument.month == market.leading_month]
+        quarterly = [book for book in books if book.instrument.month % 100 % 3 == 0]
+        return next(iter(named or quarterly or books), None)
+
+    def tie_markets(self) -> None:
+        contracts = self.rulebook.venue.contracts
+        for market in self.markets.values():
+            market.lead = self.markets.get(contracts[market.contract.lead].lead, market)
+
+    def wake_at(self, time_ns: int) -> None:
+        self.next_timer_ns = min(self.next_timer_ns, time_ns)
+
     def rename(self, order: Order, trader: str, order_id: str) -> None:
         self.retire(order)
         order.trader = trader
@@ -148,7 +180,11 @@ class Shard:
         self.trader(trader).ids[order_id] = order
 
     def note_conditions(self, order: Order, conditions: Conditions) -> None:
-        self.has_stops |= order.is_dormant
+        book = order.book
+        if not book.has_makers:
+            self.has_stops |= order.is_dormant
+        elif order.is_dormant and book not in self.books_with_triggers:
+            self.books_with_triggers.append(book)
         self.prevents_self_match |= conditions.self_match is not SelfMatch.ALLOW
         if conditions.order_type is OrderType.QUOTE:
             self.traders[order.trader].quotes[order.book.symbol, order.sign] = order
@@ -183,6 +219,7 @@ class Shard:
         self.note_leaving(order)
         order.book.remove(order)
         self.retire(order)
+        order.leave_partner()
         self.events.append(
             OrderCancelled(
                 self.time_ns,

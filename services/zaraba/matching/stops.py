@@ -1,4 +1,4 @@
-"""Stop orders sleep outside the book until a trade in their instrument reaches their trigger."""
+"""Stop orders sleep outside the book until a trade, or a maker's quote, reaches them."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ def put_to_sleep(shard: Shard, order: Order) -> None:
     book = order.book
     shard.books.queue(order)
     trigger = order.level.price if order.level is not None else 0
-    last = book.traded_price if book.phase is Phase.CONTINUOUS else None
+    last = book.traded_price if book.phase is Phase.CONTINUOUS and not book.has_makers else None
     if last is not None and order.sign * (last - trigger) >= 0:
         _wake(shard, [order])
 
@@ -23,7 +23,21 @@ def wake_stops(shard: Shard, fills: list[Fill]) -> None:
     reached: list[Order] = []
     for symbol, price in {fill.instrument: fill.price for fill in fills}.items():
         book = shard.books.by_symbol[symbol]
-        reached += _reached(book.buy_stops, price) + _reached(book.sell_stops, price)
+        if not book.has_makers:
+            reached += _reached(book.buy_stops, price) + _reached(book.sell_stops, price)
+    _wake(shard, reached)
+
+
+def wake_by_quotes(shard: Shard) -> None:
+    """A buy trigger looks at the makers' best offer, and a sell trigger at their best bid."""
+    reached: list[Order] = []
+    for book in shard.books_with_triggers:
+        for stops, best in (
+            (book.buy_stops, book.offers.best()),
+            (book.sell_stops, book.bids.best()),
+        ):
+            if best is not None and book.phase is Phase.CONTINUOUS:
+                reached += _reached(stops, best.price)
     _wake(shard, reached)
 
 

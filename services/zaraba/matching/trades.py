@@ -9,6 +9,7 @@ from zaraba.implied.routes import Route
 from zaraba.matching.allocation import Share, shares_of
 from zaraba.matching.give_ups import offer
 from zaraba.matching.legs import leg_prices
+from zaraba.matching.oco import reduce_partners
 from zaraba.matching.state import Shard
 from zaraba.matching.stops import wake_stops
 from zaraba.messages.events import Fill, Traded
@@ -108,8 +109,11 @@ def _fill(
         shard.note_leaving(order)
     book.reduce(order, lots)
     order.filled_lots += lots
+    if order.partner is not None:
+        shard.partners_due.append((order.partner, lots))
     if order.lots == 0:
         shard.retire(order)
+        order.leave_partner()
     fills.append(_row(order, book, 1, lots, price, liquidity))
     for index, leg in enumerate(book.legs):
         fills.append(_row(order, leg.book, leg.sign, lots * leg.lots, legs[index], liquidity))
@@ -138,6 +142,8 @@ def record_trade(shard: Shard, book: Book, kind: TradeKind, fills: list[Fill]) -
     register.add(
         Deal(shard.trade_count, shard.time_ns, kind, fills, shard.market_of(book).trading_day)
     )
+    if shard.partners_due:
+        reduce_partners(shard)
     if shard.has_stops and (kind is TradeKind.OUTRIGHT or kind is TradeKind.IMPLIED):
         wake_stops(shard, fills)
     for fill in fills if register.carriers else ():

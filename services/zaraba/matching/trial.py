@@ -17,7 +17,7 @@ def would_fill(shard: Shard, orders: list[Order], least: list[int]) -> bool:
     twin = _Twin(shard, orders)
     for index, order in enumerate(orders):
         copy = twin.order(order)
-        match(twin.shard, copy)
+        match(twin.shard, shard.market_of(order.book), copy)
         if copy.filled_lots < least[index]:
             return False
     return True
@@ -35,7 +35,11 @@ class _Twin:
                 books[book.symbol] = book
         # Between two resting parents, prevention can take away any number of anyone's orders.
         is_routed = any(b.instrument.implied is not Implied.NONE for b in books.values())
-        self._is_whole = shard.prevents_self_match and is_routed
+        # One component can also move the mid-price that the next is held to.
+        is_guarded = len(orders) > 1 and any(
+            shard.market_of(o.book).rules.is_guarded for o in orders
+        )
+        self._is_whole = is_routed and (shard.prevents_self_match or is_guarded)
         self._depth = sum([o.lots * max([1] + [leg.lots for leg in o.book.legs]) for o in orders])
         resting: list[Order] = []
         for book in books.values():
@@ -69,6 +73,9 @@ class _Twin:
         legs = [BookLeg(books.by_symbol[leg.book.symbol], leg.ratio) for leg in book.legs]
         copy = Book(book.instrument, legs)
         copy.phase, copy.settlement_price = book.phase, book.settlement_price
+        copy.reference_price, copy.traded_price = book.reference_price, book.traded_price
+        copy.limit_low, copy.limit_high = book.limit_low, book.limit_high
+        copy.limit_width, copy.underlying = book.limit_width, book.underlying
         books.adopt(copy)
 
     def _within_reach(self, side: BookSide) -> list[Order]:

@@ -1,15 +1,25 @@
 """Choose a book's uncrossing price (TFX Article 10.3(1); Outline of 2014, Appendix 1).
 
-The indicative price and the real one both come from `uncross`. Trading is opening.py's job.
+The indicative price and the real one both come from `auction_price`. Trading is opening.py's job.
 """
 
 from __future__ import annotations
 
 from zaraba.books.book import Book, BookSide, Level
-from zaraba.matching.state import Shard
+from zaraba.matching.call_price import call_price
+from zaraba.matching.limits import limits_of
+from zaraba.matching.state import Market, Shard
 from zaraba.messages.events import IndicativePrice
-from zaraba.messages.values import Phase
-from zaraba.rulebook.numbers import nearest_tick
+from zaraba.messages.values import Phase, TradingMethod
+from zaraba.rulebook.ticks import nearest, round_down, round_up
+
+
+def auction_price(market: Market, book: Book) -> tuple[int, int] | None:
+    """The price that the book's own method gives, and the lots that it trades."""
+    if book.instrument.method is TradingMethod.CALL_AUCTION:
+        low, high = limits_of(market, book)
+        return call_price(book, round_up(book.instrument, low), round_down(book.instrument, high))
+    return None if book.has_makers else uncross(book)
 
 
 def uncross(book: Book) -> tuple[int, int] | None:
@@ -31,15 +41,19 @@ def uncross(book: Book) -> tuple[int, int] | None:
 
 def mid_price(book: Book) -> int | None:
     """Between the best bid and offer, rounded down (TFX overview of 2012, 5.4.2)."""
-    bid, offer, tick = book.bids.best(), book.offers.best(), book.instrument.tick
-    return None if bid is None or offer is None else (bid.price + offer.price) // (2 * tick) * tick
+    bid, offer = book.bids.best(), book.offers.best()
+    return (
+        None
+        if bid is None or offer is None
+        else round_down(book.instrument, (bid.price + offer.price) // 2)
+    )
 
 
 def publish_indicative(shard: Shard, book: Book) -> None:
     """In pre-open, say what the book would trade, whenever that has changed."""
     if book.phase is not Phase.PRE_OPEN:
         return
-    found = uncross(book)
+    found = auction_price(shard.market_of(book), book)
     price = None if found is None else found[0]
     lots = 0 if found is None else found[1]
     if price != book.indicative_price or lots != book.indicative_lots:
@@ -86,11 +100,10 @@ def _first_to_cover(own: list[Level], other: list[Level], sign: int) -> int:
 
 def _nearest_reference(book: Book, low: int, high: int) -> int:
     """Condition 3. With no reference price, the middle of the range, rounded down."""
-    tick = book.instrument.tick
     reference = _reference_price(book)
     if reference is None:
-        return (low + high) // (2 * tick) * tick
-    return max(low, min(high, nearest_tick(reference, 1, tick)))
+        return round_down(book.instrument, (low + high) // 2)
+    return max(low, min(high, nearest(book.instrument, reference)))
 
 
 def _reference_price(book: Book) -> int | None:

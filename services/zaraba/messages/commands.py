@@ -35,7 +35,7 @@ from zaraba.messages.values import (
     TimeInForce,
 )
 
-FINGERPRINT: Final = bytes.fromhex("43b56a0546d01c74")
+FINGERPRINT: Final = bytes.fromhex("8d98a4f356a8087a")
 
 
 @mypyc_attr(acyclic=True)
@@ -51,7 +51,7 @@ class Command(Record):
 class Conditions(Record):
     """What few orders have."""
 
-    __slots__ = ("min_lots", "order_type", "peak", "post_only", "self_match", "trigger")
+    __slots__ = ("min_lots", "oco", "order_type", "peak", "post_only", "self_match", "trigger")
 
     def __init__(
         self,
@@ -61,6 +61,7 @@ class Conditions(Record):
         post_only: bool = False,
         self_match: SelfMatch = SelfMatch.ALLOW,
         order_type: OrderType = OrderType.ORDINARY,
+        oco: str = "",
     ) -> None:
         self.min_lots = min_lots
         self.trigger = trigger
@@ -68,6 +69,7 @@ class Conditions(Record):
         self.post_only = post_only
         self.self_match = self_match
         self.order_type = order_type
+        self.oco = oco
 
     def values(self) -> list[object]:
         return [
@@ -77,6 +79,7 @@ class Conditions(Record):
             self.post_only,
             self.self_match,
             self.order_type,
+            self.oco,
         ]
 
     def write(self, out: Writer) -> None:
@@ -88,6 +91,7 @@ class Conditions(Record):
         out.write_boolean(self.post_only)
         out.write_long(SELFMATCH_INDEXES[self.self_match])
         out.write_long(ORDERTYPE_INDEXES[self.order_type])
+        out.write_string(self.oco)
 
     @staticmethod
     def read(source: Reader) -> Conditions:
@@ -97,7 +101,8 @@ class Conditions(Record):
         post_only = source.read_boolean()
         self_match = SELFMATCH_SYMBOLS[source.read_index()]
         order_type = ORDERTYPE_SYMBOLS[source.read_index()]
-        return Conditions(min_lots, trigger, peak, post_only, self_match, order_type)
+        oco = source.read_string()
+        return Conditions(min_lots, trigger, peak, post_only, self_match, order_type, oco)
 
 
 @mypyc_attr(acyclic=True)
@@ -838,7 +843,7 @@ class SetFinalPrice(Command):
 
     __slots__ = ("instrument", "price")
 
-    def __init__(self, time_ns: int, request: str, instrument: str, price: int) -> None:
+    def __init__(self, time_ns: int, request: str, instrument: str, price: int | None) -> None:
         self.time_ns = time_ns
         self.request = request
         self.instrument = instrument
@@ -851,14 +856,16 @@ class SetFinalPrice(Command):
         out.write_long(self.time_ns)
         out.write_string(self.request)
         out.write_string(self.instrument)
-        out.write_long(self.price)
+        out.write_presence(self.price is not None)
+        if self.price is not None:
+            out.write_long(self.price)
 
     @staticmethod
     def read(source: Reader) -> SetFinalPrice:
         time_ns = source.read_long()
         request = source.read_string()
         instrument = source.read_name()
-        price = source.read_long()
+        price = source.read_long() if source.read_presence() else None
         return SetFinalPrice(time_ns, request, instrument, price)
 
 
@@ -1400,10 +1407,17 @@ class Exercise(Command):
 class LinkPosition(Record):
     """One line of a linked exchange's statement."""
 
-    __slots__ = ("account", "instrument", "lots", "member", "price", "side")
+    __slots__ = ("account", "instrument", "leaves", "lots", "member", "price", "side")
 
     def __init__(
-        self, member: str, account: Account, instrument: str, side: Side, lots: int, price: int
+        self,
+        member: str,
+        account: Account,
+        instrument: str,
+        side: Side,
+        lots: int,
+        price: int,
+        leaves: bool = False,
     ) -> None:
         self.member = member
         self.account = account
@@ -1411,9 +1425,18 @@ class LinkPosition(Record):
         self.side = side
         self.lots = lots
         self.price = price
+        self.leaves = leaves
 
     def values(self) -> list[object]:
-        return [self.member, self.account, self.instrument, self.side, self.lots, self.price]
+        return [
+            self.member,
+            self.account,
+            self.instrument,
+            self.side,
+            self.lots,
+            self.price,
+            self.leaves,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.member)
@@ -1422,6 +1445,7 @@ class LinkPosition(Record):
         out.write_long(SIDE_INDEXES[self.side])
         out.write_long(self.lots)
         out.write_long(self.price)
+        out.write_boolean(self.leaves)
 
     @staticmethod
     def read(source: Reader) -> LinkPosition:
@@ -1431,7 +1455,8 @@ class LinkPosition(Record):
         side = SIDE_SYMBOLS[source.read_index()]
         lots = source.read_long()
         price = source.read_long()
-        return LinkPosition(member, account, instrument, side, lots, price)
+        leaves = source.read_boolean()
+        return LinkPosition(member, account, instrument, side, lots, price, leaves)
 
 
 @mypyc_attr(acyclic=True)
@@ -2029,6 +2054,156 @@ class RequestQuote(Command):
 
 
 @mypyc_attr(acyclic=True)
+class SetBase(Command):
+    """Give the price that a contract's percentage ranges are taken of."""
+
+    __slots__ = ("contract", "price")
+
+    def __init__(self, time_ns: int, request: str, contract: str, price: int) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.contract = contract
+        self.price = price
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.contract, self.price]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.contract)
+        out.write_long(self.price)
+
+    @staticmethod
+    def read(source: Reader) -> SetBase:
+        time_ns = source.read_long()
+        request = source.read_string()
+        contract = source.read_string()
+        price = source.read_long()
+        return SetBase(time_ns, request, contract, price)
+
+
+@mypyc_attr(acyclic=True)
+class LoadSwap(Command):
+    """Give a rolling contract's swap points for one trading day."""
+
+    __slots__ = ("amount", "contract", "day")
+
+    def __init__(
+        self, time_ns: int, request: str, contract: str, day: date | None, amount: str
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.contract = contract
+        self.day = day
+        self.amount = amount
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.contract, self.day, self.amount]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.contract)
+        out.write_presence(self.day is not None)
+        if self.day is not None:
+            out.write_date(self.day)
+        out.write_string(self.amount)
+
+    @staticmethod
+    def read(source: Reader) -> LoadSwap:
+        time_ns = source.read_long()
+        request = source.read_string()
+        contract = source.read_string()
+        day = source.read_date() if source.read_presence() else None
+        amount = source.read_string()
+        return LoadSwap(time_ns, request, contract, day, amount)
+
+
+@mypyc_attr(acyclic=True)
+class Tender(Command):
+    """A seller names the bond that it will deliver."""
+
+    __slots__ = ("account", "bond", "instrument", "lots", "trader")
+
+    def __init__(
+        self,
+        time_ns: int,
+        request: str,
+        trader: str,
+        account: Account,
+        instrument: str,
+        bond: str,
+        lots: int,
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.account = account
+        self.instrument = instrument
+        self.bond = bond
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.request,
+            self.trader,
+            self.account,
+            self.instrument,
+            self.bond,
+            self.lots,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.instrument)
+        out.write_string(self.bond)
+        out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> Tender:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        instrument = source.read_name()
+        bond = source.read_string()
+        lots = source.read_long()
+        return Tender(time_ns, request, trader, account, instrument, bond, lots)
+
+
+@mypyc_attr(acyclic=True)
+class Deliver(Command):
+    """Allocate the tendered bonds among the buyers."""
+
+    __slots__ = ("instrument",)
+
+    def __init__(self, time_ns: int, request: str, instrument: str) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.instrument = instrument
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.instrument]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.instrument)
+
+    @staticmethod
+    def read(source: Reader) -> Deliver:
+        time_ns = source.read_long()
+        request = source.read_string()
+        instrument = source.read_name()
+        return Deliver(time_ns, request, instrument)
+
+
+@mypyc_attr(acyclic=True)
 class CommandBatch(Record):
     """One record of commands.SHARD: what traders and operators ask of a shard."""
 
@@ -2096,6 +2271,10 @@ _BRANCHES: Final[dict[type, int]] = {
     Batch: 36,
     CreateStrategy: 37,
     RequestQuote: 38,
+    SetBase: 39,
+    LoadSwap: 40,
+    Tender: 41,
+    Deliver: 42,
 }
 
 
@@ -2179,4 +2358,12 @@ def _read_branch(source: Reader) -> Command:
         return CreateStrategy.read(source)
     if index == 38:
         return RequestQuote.read(source)
+    if index == 39:
+        return SetBase.read(source)
+    if index == 40:
+        return LoadSwap.read(source)
+    if index == 41:
+        return Tender.read(source)
+    if index == 42:
+        return Deliver.read(source)
     raise ValueError(f"no message has the index {index}")

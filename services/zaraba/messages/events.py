@@ -41,6 +41,8 @@ from zaraba.messages.values import (
     TIMEINFORCE_SYMBOLS,
     TRADEKIND_INDEXES,
     TRADEKIND_SYMBOLS,
+    TRADINGMETHOD_INDEXES,
+    TRADINGMETHOD_SYMBOLS,
     Account,
     CancelCause,
     Implied,
@@ -55,9 +57,10 @@ from zaraba.messages.values import (
     Side,
     TimeInForce,
     TradeKind,
+    TradingMethod,
 )
 
-FINGERPRINT: Final = bytes.fromhex("faaa144c54ac861f")
+FINGERPRINT: Final = bytes.fromhex("426a6461ef4b0eb6")
 
 
 @mypyc_attr(acyclic=True)
@@ -1309,11 +1312,36 @@ class Leg(Record):
 
 
 @mypyc_attr(acyclic=True)
+class TickBand(Record):
+    """A coarser tick for higher prices."""
+
+    __slots__ = ("above", "tick")
+
+    def __init__(self, above: int, tick: int) -> None:
+        self.above = above
+        self.tick = tick
+
+    def values(self) -> list[object]:
+        return [self.above, self.tick]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.above)
+        out.write_long(self.tick)
+
+    @staticmethod
+    def read(source: Reader) -> TickBand:
+        above = source.read_long()
+        tick = source.read_long()
+        return TickBand(above, tick)
+
+
+@mypyc_attr(acyclic=True)
 class Instrument(Record):
     """Something that can be traded: a future, an option series or a strategy."""
 
     __slots__ = (
         "against_settlement",
+        "code",
         "contract",
         "currency",
         "decimals",
@@ -1323,12 +1351,14 @@ class Instrument(Record):
         "kind",
         "last_trading_day",
         "legs",
+        "method",
         "minimum_price",
         "month",
         "multiplier",
         "shows_implied_in",
         "symbol",
         "tick",
+        "tick_bands",
         "trading_ends_ns",
         "underlying",
     )
@@ -1343,6 +1373,7 @@ class Instrument(Record):
         implied: Implied,
         decimals: int,
         tick: int,
+        tick_bands: list[TickBand],
         minimum_price: int | None,
         multiplier: str,
         currency: str,
@@ -1353,6 +1384,8 @@ class Instrument(Record):
         shows_implied_in: bool = True,
         against_settlement: bool = False,
         underlying: str = "",
+        method: TradingMethod = TradingMethod.UNCROSSING,
+        code: str = "",
     ) -> None:
         self.symbol = symbol
         self.contract = contract
@@ -1362,6 +1395,7 @@ class Instrument(Record):
         self.implied = implied
         self.decimals = decimals
         self.tick = tick
+        self.tick_bands = tick_bands
         self.minimum_price = minimum_price
         self.multiplier = multiplier
         self.currency = currency
@@ -1372,6 +1406,8 @@ class Instrument(Record):
         self.shows_implied_in = shows_implied_in
         self.against_settlement = against_settlement
         self.underlying = underlying
+        self.method = method
+        self.code = code
 
     def values(self) -> list[object]:
         return [
@@ -1383,6 +1419,7 @@ class Instrument(Record):
             self.implied,
             self.decimals,
             self.tick,
+            self.tick_bands,
             self.minimum_price,
             self.multiplier,
             self.currency,
@@ -1393,6 +1430,8 @@ class Instrument(Record):
             self.shows_implied_in,
             self.against_settlement,
             self.underlying,
+            self.method,
+            self.code,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1407,6 +1446,10 @@ class Instrument(Record):
         out.write_long(IMPLIED_INDEXES[self.implied])
         out.write_long(self.decimals)
         out.write_long(self.tick)
+        out.write_count(len(self.tick_bands))
+        for tick_bands_item in self.tick_bands:
+            tick_bands_item.write(out)
+        out.write_long(0)
         out.write_presence(self.minimum_price is not None)
         if self.minimum_price is not None:
             out.write_long(self.minimum_price)
@@ -1427,6 +1470,8 @@ class Instrument(Record):
         out.write_boolean(self.shows_implied_in)
         out.write_boolean(self.against_settlement)
         out.write_string(self.underlying)
+        out.write_long(TRADINGMETHOD_INDEXES[self.method])
+        out.write_string(self.code)
 
     @staticmethod
     def read(source: Reader) -> Instrument:
@@ -1441,6 +1486,10 @@ class Instrument(Record):
         implied = IMPLIED_SYMBOLS[source.read_index()]
         decimals = source.read_long()
         tick = source.read_long()
+        tick_bands = []
+        while count := source.read_count():
+            for _ in range(count):
+                tick_bands.append(TickBand.read(source))
         minimum_price = source.read_long() if source.read_presence() else None
         multiplier = source.read_string()
         currency = source.read_string()
@@ -1451,6 +1500,8 @@ class Instrument(Record):
         shows_implied_in = source.read_boolean()
         against_settlement = source.read_boolean()
         underlying = source.read_string()
+        method = TRADINGMETHOD_SYMBOLS[source.read_index()]
+        code = source.read_string()
         return Instrument(
             symbol,
             contract,
@@ -1460,6 +1511,7 @@ class Instrument(Record):
             implied,
             decimals,
             tick,
+            tick_bands,
             minimum_price,
             multiplier,
             currency,
@@ -1470,6 +1522,8 @@ class Instrument(Record):
             shows_implied_in,
             against_settlement,
             underlying,
+            method,
+            code,
         )
 
 
@@ -1784,6 +1838,107 @@ class QuoteRequested(Event):
 
 
 @mypyc_attr(acyclic=True)
+class SwapLoaded(Event):
+    """Swap points for the positions that end a trading day."""
+
+    __slots__ = ("amount", "contract", "day")
+
+    def __init__(self, time_ns: int, contract: str, day: date, amount: str) -> None:
+        self.time_ns = time_ns
+        self.contract = contract
+        self.day = day
+        self.amount = amount
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.contract, self.day, self.amount]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.contract)
+        out.write_date(self.day)
+        out.write_string(self.amount)
+
+    @staticmethod
+    def read(source: Reader) -> SwapLoaded:
+        time_ns = source.read_long()
+        contract = source.read_string()
+        day = source.read_date()
+        amount = source.read_string()
+        return SwapLoaded(time_ns, contract, day, amount)
+
+
+@mypyc_attr(acyclic=True)
+class Allotment(Record):
+    """One account's lots of one bond."""
+
+    __slots__ = ("account", "bond", "lots", "member")
+
+    def __init__(self, member: str, account: Account, bond: str, lots: int) -> None:
+        self.member = member
+        self.account = account
+        self.bond = bond
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [self.member, self.account, self.bond, self.lots]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.member)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.bond)
+        out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> Allotment:
+        member = source.read_string()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        bond = source.read_string()
+        lots = source.read_long()
+        return Allotment(member, account, bond, lots)
+
+
+@mypyc_attr(acyclic=True)
+class Delivered(Event):
+    """A month's bonds have been allocated."""
+
+    __slots__ = ("allotments", "day", "instrument", "price")
+
+    def __init__(
+        self, time_ns: int, instrument: str, day: date, price: int, allotments: list[Allotment]
+    ) -> None:
+        self.time_ns = time_ns
+        self.instrument = instrument
+        self.day = day
+        self.price = price
+        self.allotments = allotments
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.instrument, self.day, self.price, self.allotments]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.instrument)
+        out.write_date(self.day)
+        out.write_long(self.price)
+        out.write_count(len(self.allotments))
+        for allotments_item in self.allotments:
+            allotments_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> Delivered:
+        time_ns = source.read_long()
+        instrument = source.read_name()
+        day = source.read_date()
+        price = source.read_long()
+        allotments = []
+        while count := source.read_count():
+            for _ in range(count):
+                allotments.append(Allotment.read(source))
+        return Delivered(time_ns, instrument, day, price, allotments)
+
+
+@mypyc_attr(acyclic=True)
 class EventBatch(Record):
     """One record of events.SHARD: what a shard did."""
 
@@ -1849,6 +2004,8 @@ _BRANCHES: Final[dict[type, int]] = {
     OrderTriggered: 25,
     OrderRefilled: 26,
     QuoteRequested: 27,
+    SwapLoaded: 28,
+    Delivered: 29,
 }
 
 
@@ -1910,4 +2067,8 @@ def _read_branch(source: Reader) -> Event:
         return OrderRefilled.read(source)
     if index == 27:
         return QuoteRequested.read(source)
+    if index == 28:
+        return SwapLoaded.read(source)
+    if index == 29:
+        return Delivered.read(source)
     raise ValueError(f"no message has the index {index}")

@@ -15,6 +15,7 @@ from zaraba.messages.commands import (
     SettlementPrice,
 )
 from zaraba.messages.events import (
+    Allotment,
     DayFigures,
     Fill,
     Instrument,
@@ -44,7 +45,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("0520804c9307bdbc")
+FINGERPRINT: Final = bytes.fromhex("20c4ab42b9f934e0")
 
 
 @mypyc_attr(acyclic=True)
@@ -144,17 +145,93 @@ class ChangedHours(Record):
 
 
 @mypyc_attr(acyclic=True)
+class SavedBreaker(Record):
+    """Where a contract's daily limits and circuit breaker stand."""
+
+    __slots__ = (
+        "base",
+        "base_prices",
+        "halt_ends_ns",
+        "watch_ends_ns",
+        "watch_sign",
+        "widened_down",
+        "widened_up",
+    )
+
+    def __init__(
+        self,
+        base: int | None,
+        base_prices: list[int],
+        widened_up: int,
+        widened_down: int,
+        watch_sign: int,
+        watch_ends_ns: int,
+        halt_ends_ns: int,
+    ) -> None:
+        self.base = base
+        self.base_prices = base_prices
+        self.widened_up = widened_up
+        self.widened_down = widened_down
+        self.watch_sign = watch_sign
+        self.watch_ends_ns = watch_ends_ns
+        self.halt_ends_ns = halt_ends_ns
+
+    def values(self) -> list[object]:
+        return [
+            self.base,
+            self.base_prices,
+            self.widened_up,
+            self.widened_down,
+            self.watch_sign,
+            self.watch_ends_ns,
+            self.halt_ends_ns,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_presence(self.base is not None)
+        if self.base is not None:
+            out.write_long(self.base)
+        out.write_count(len(self.base_prices))
+        for base_prices_item in self.base_prices:
+            out.write_long(base_prices_item)
+        out.write_long(0)
+        out.write_long(self.widened_up)
+        out.write_long(self.widened_down)
+        out.write_long(self.watch_sign)
+        out.write_long(self.watch_ends_ns)
+        out.write_long(self.halt_ends_ns)
+
+    @staticmethod
+    def read(source: Reader) -> SavedBreaker:
+        base = source.read_long() if source.read_presence() else None
+        base_prices = []
+        while count := source.read_count():
+            for _ in range(count):
+                base_prices.append(source.read_long())
+        widened_up = source.read_long()
+        widened_down = source.read_long()
+        watch_sign = source.read_long()
+        watch_ends_ns = source.read_long()
+        halt_ends_ns = source.read_long()
+        return SavedBreaker(
+            base, base_prices, widened_up, widened_down, watch_sign, watch_ends_ns, halt_ends_ns
+        )
+
+
+@mypyc_attr(acyclic=True)
 class SavedContract(Record):
     """Where a contract stands in its day."""
 
     __slots__ = (
         "begun",
+        "breaker",
         "business_day",
         "changed_hours",
         "contract",
         "halted",
         "leading_month",
         "limit_width",
+        "makers",
         "moments",
         "suspended_members",
         "trades_before_reference",
@@ -172,6 +249,8 @@ class SavedContract(Record):
         leading_month: int | None,
         suspended_members: list[str],
         trades_before_reference: int,
+        breaker: SavedBreaker,
+        makers: list[str],
     ) -> None:
         self.contract = contract
         self.business_day = business_day
@@ -183,6 +262,8 @@ class SavedContract(Record):
         self.leading_month = leading_month
         self.suspended_members = suspended_members
         self.trades_before_reference = trades_before_reference
+        self.breaker = breaker
+        self.makers = makers
 
     def values(self) -> list[object]:
         return [
@@ -196,6 +277,8 @@ class SavedContract(Record):
             self.leading_month,
             self.suspended_members,
             self.trades_before_reference,
+            self.breaker,
+            self.makers,
         ]
 
     def write(self, out: Writer) -> None:
@@ -222,6 +305,11 @@ class SavedContract(Record):
             out.write_string(suspended_members_item)
         out.write_long(0)
         out.write_long(self.trades_before_reference)
+        self.breaker.write(out)
+        out.write_count(len(self.makers))
+        for makers_item in self.makers:
+            out.write_string(makers_item)
+        out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> SavedContract:
@@ -244,6 +332,11 @@ class SavedContract(Record):
             for _ in range(count):
                 suspended_members.append(source.read_string())
         trades_before_reference = source.read_long()
+        breaker = SavedBreaker.read(source)
+        makers = []
+        while count := source.read_count():
+            for _ in range(count):
+                makers.append(source.read_string())
         return SavedContract(
             contract,
             business_day,
@@ -255,6 +348,8 @@ class SavedContract(Record):
             leading_month,
             suspended_members,
             trades_before_reference,
+            breaker,
+            makers,
         )
 
 
@@ -264,6 +359,7 @@ class SavedBook(Record):
 
     __slots__ = (
         "awaits_opening",
+        "breaker_reference",
         "creator",
         "halted",
         "indicative_lots",
@@ -272,6 +368,7 @@ class SavedBook(Record):
         "limit_high",
         "limit_low",
         "limit_width",
+        "paused_until_ns",
         "phase",
         "reference_price",
         "requested_lots",
@@ -299,6 +396,8 @@ class SavedBook(Record):
         creator: str,
         requested_ns: int,
         requested_lots: int,
+        breaker_reference: int | None = None,
+        paused_until_ns: int = 0,
     ) -> None:
         self.instrument = instrument
         self.phase = phase
@@ -316,6 +415,8 @@ class SavedBook(Record):
         self.creator = creator
         self.requested_ns = requested_ns
         self.requested_lots = requested_lots
+        self.breaker_reference = breaker_reference
+        self.paused_until_ns = paused_until_ns
 
     def values(self) -> list[object]:
         return [
@@ -335,6 +436,8 @@ class SavedBook(Record):
             self.creator,
             self.requested_ns,
             self.requested_lots,
+            self.breaker_reference,
+            self.paused_until_ns,
         ]
 
     def write(self, out: Writer) -> None:
@@ -370,6 +473,10 @@ class SavedBook(Record):
         out.write_string(self.creator)
         out.write_long(self.requested_ns)
         out.write_long(self.requested_lots)
+        out.write_presence(self.breaker_reference is not None)
+        if self.breaker_reference is not None:
+            out.write_long(self.breaker_reference)
+        out.write_long(self.paused_until_ns)
 
     @staticmethod
     def read(source: Reader) -> SavedBook:
@@ -389,6 +496,8 @@ class SavedBook(Record):
         creator = source.read_string()
         requested_ns = source.read_long()
         requested_lots = source.read_long()
+        breaker_reference = source.read_long() if source.read_presence() else None
+        paused_until_ns = source.read_long()
         return SavedBook(
             instrument,
             phase,
@@ -406,6 +515,8 @@ class SavedBook(Record):
             creator,
             requested_ns,
             requested_lots,
+            breaker_reference,
+            paused_until_ns,
         )
 
 
@@ -424,6 +535,7 @@ class SavedOrder(Record):
         "lots",
         "order_id",
         "order_number",
+        "partner",
         "price",
         "side",
         "time_in_force",
@@ -446,6 +558,7 @@ class SavedOrder(Record):
         conditions: Conditions | None = None,
         hidden: int = 0,
         is_dormant: bool = False,
+        partner: int = 0,
     ) -> None:
         self.order_number = order_number
         self.trader = trader
@@ -461,6 +574,7 @@ class SavedOrder(Record):
         self.conditions = conditions
         self.hidden = hidden
         self.is_dormant = is_dormant
+        self.partner = partner
 
     def values(self) -> list[object]:
         return [
@@ -478,6 +592,7 @@ class SavedOrder(Record):
             self.conditions,
             self.hidden,
             self.is_dormant,
+            self.partner,
         ]
 
     def write(self, out: Writer) -> None:
@@ -501,6 +616,7 @@ class SavedOrder(Record):
             self.conditions.write(out)
         out.write_long(self.hidden)
         out.write_boolean(self.is_dormant)
+        out.write_long(self.partner)
 
     @staticmethod
     def read(source: Reader) -> SavedOrder:
@@ -518,6 +634,7 @@ class SavedOrder(Record):
         conditions = Conditions.read(source) if source.read_presence() else None
         hidden = source.read_long()
         is_dormant = source.read_boolean()
+        partner = source.read_long()
         return SavedOrder(
             order_number,
             trader,
@@ -533,6 +650,7 @@ class SavedOrder(Record):
             conditions,
             hidden,
             is_dormant,
+            partner,
         )
 
 
@@ -842,6 +960,50 @@ class BlockApplication(Record):
 
 
 @mypyc_attr(acyclic=True)
+class Obligation(Record):
+    """A month that awaits delivery."""
+
+    __slots__ = ("instrument", "nets", "price", "tenders")
+
+    def __init__(
+        self, instrument: Instrument, price: int, nets: list[Holding], tenders: list[Allotment]
+    ) -> None:
+        self.instrument = instrument
+        self.price = price
+        self.nets = nets
+        self.tenders = tenders
+
+    def values(self) -> list[object]:
+        return [self.instrument, self.price, self.nets, self.tenders]
+
+    def write(self, out: Writer) -> None:
+        self.instrument.write(out)
+        out.write_long(self.price)
+        out.write_count(len(self.nets))
+        for nets_item in self.nets:
+            nets_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.tenders))
+        for tenders_item in self.tenders:
+            tenders_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> Obligation:
+        instrument = Instrument.read(source)
+        price = source.read_long()
+        nets = []
+        while count := source.read_count():
+            for _ in range(count):
+                nets.append(Holding.read(source))
+        tenders = []
+        while count := source.read_count():
+            for _ in range(count):
+                tenders.append(Allotment.read(source))
+        return Obligation(instrument, price, nets, tenders)
+
+
+@mypyc_attr(acyclic=True)
 class SavedRegister(Record):
     """Positions, and the trades that can still be given up or invalidated."""
 
@@ -854,6 +1016,7 @@ class SavedRegister(Record):
         "holdings",
         "link_digests",
         "notices",
+        "obligations",
         "priced",
         "restricted",
         "restricted_cause",
@@ -874,6 +1037,7 @@ class SavedRegister(Record):
         link_digests: list[str],
         restricted: list[str],
         restricted_cause: int,
+        obligations: list[Obligation],
     ) -> None:
         self.deals = deals
         self.notices = notices
@@ -887,6 +1051,7 @@ class SavedRegister(Record):
         self.link_digests = link_digests
         self.restricted = restricted
         self.restricted_cause = restricted_cause
+        self.obligations = obligations
 
     def values(self) -> list[object]:
         return [
@@ -902,6 +1067,7 @@ class SavedRegister(Record):
             self.link_digests,
             self.restricted,
             self.restricted_cause,
+            self.obligations,
         ]
 
     def write(self, out: Writer) -> None:
@@ -950,6 +1116,10 @@ class SavedRegister(Record):
             out.write_string(restricted_item)
         out.write_long(0)
         out.write_long(self.restricted_cause)
+        out.write_count(len(self.obligations))
+        for obligations_item in self.obligations:
+            obligations_item.write(out)
+        out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> SavedRegister:
@@ -998,6 +1168,10 @@ class SavedRegister(Record):
             for _ in range(count):
                 restricted.append(source.read_string())
         restricted_cause = source.read_long()
+        obligations = []
+        while count := source.read_count():
+            for _ in range(count):
+                obligations.append(Obligation.read(source))
         return SavedRegister(
             deals,
             notices,
@@ -1011,6 +1185,7 @@ class SavedRegister(Record):
             link_digests,
             restricted,
             restricted_cause,
+            obligations,
         )
 
 

@@ -63,6 +63,7 @@ class OrderType(StrEnum):
     ORDINARY = "ordinary"
     MM = "mm"
     QUOTE = "quote"
+    LOSS_CUT = "loss_cut"
 
 
 ORDERTYPE_SYMBOLS: Final = list(OrderType)
@@ -148,6 +149,7 @@ class MoveKind(StrEnum):
     ASSIGNMENT = "assignment"
     EXPIRY = "expiry"
     LINK = "link"
+    ADJUSTMENT = "adjustment"
 
 
 MOVEKIND_SYMBOLS: Final = list(MoveKind)
@@ -182,6 +184,7 @@ class CancelCause(StrEnum):
     SELF_MATCH = "self_match"
     WOULD_TRADE = "would_trade"
     REPLACED = "replaced"
+    OCO = "oco"
 
 
 CANCELCAUSE_SYMBOLS: Final = list(CancelCause)
@@ -254,6 +257,18 @@ IMPLIED_SYMBOLS: Final = list(Implied)
 IMPLIED_INDEXES: Final = {s: i for i, s in enumerate(IMPLIED_SYMBOLS)}
 
 
+class TradingMethod(StrEnum):
+    """How orders meet: TFX uncrossing, OSE call auctions, or against market makers."""
+
+    UNCROSSING = "uncrossing"
+    CALL_AUCTION = "call_auction"
+    MARKET_MAKING = "market_making"
+
+
+TRADINGMETHOD_SYMBOLS: Final = list(TradingMethod)
+TRADINGMETHOD_INDEXES: Final = {s: i for i, s in enumerate(TRADINGMETHOD_SYMBOLS)}
+
+
 class Phase(StrEnum):
     """What an instrument's market allows."""
 
@@ -274,6 +289,8 @@ class Span(StrEnum):
     SESSION = "session"
     DAY = "day"
     TRADING_DAY = "trading_day"
+    AUCTION = "auction"
+    DAY_ORDERS = "day_orders"
 
 
 SPAN_SYMBOLS: Final = list(Span)

@@ -23,6 +23,9 @@ HEADERS = {
     "positions.csv": REPORT_HEADERS["positions"],
     "cash.csv": REPORT_HEADERS["cash"],
     "margin.csv": REPORT_HEADERS["margin"],
+    "deliveries.csv": REPORT_HEADERS["deliveries"],
+    "large_positions.csv": REPORT_HEADERS["large_positions"],
+    "investors.csv": REPORT_HEADERS["investors"],
     "alerts.csv": "time,kind,member,instrument,detail",
 }
 
@@ -42,11 +45,10 @@ def write_outputs(
     standing: dict[str, Iterator[Sequence[object]]] = {
         "book.csv": (row for recorder in recorders for row in _book_rows(recorder)),
         "implied.csv": (row for recorder in recorders for row in _implied_rows(recorder)),
-        "positions.csv": (list(map(as_cell, row)) for row in reports.positions()),
-        "cash.csv": (list(map(as_cell, row)) for row in reports.cash()),
-        "margin.csv": (list(map(as_cell, row)) for row in reports.margin()),
         "alerts.csv": iter(()),
     }
+    for name in (name for name in REPORT_HEADERS if f"{name}.csv" in HEADERS):
+        standing[f"{name}.csv"] = map(_cells, getattr(reports, name)())
     counts = {}
     for name, header in HEADERS.items():
         if name in spooled:
@@ -55,6 +57,10 @@ def write_outputs(
         else:
             counts[name] = write_rows(folder / name, header, standing[name])
     return counts
+
+
+def _cells(row: Sequence[object]) -> Sequence[object]:
+    return [as_cell(value) for value in row]
 
 
 def _book_rows(recorder: Recorder) -> Iterator[Sequence[object]]:

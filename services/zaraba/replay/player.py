@@ -33,6 +33,7 @@ _WITHOUT_FEEDBACK = (
     "halt",
     "resume",
     "limit",
+    "base",
     "block",
     "offset",
     "exercise",

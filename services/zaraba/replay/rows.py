@@ -30,6 +30,7 @@ COLUMNS = (
         "amount",
         "member",
         "batch",
+        "bond",
         *CONDITIONS,
     ),
 )

@@ -64,7 +64,7 @@ async def replay(
                     read_rows(table, zone), lambda n: progress(n, table.fraction_read())
                 )
             with database.connect() as db:
-                reports = Reports(db, zone, player.venue.clearing_member)
+                reports = Reports(db, player.venue, player.venue.clearing_member)
                 written = write_outputs(folder, exchange.recorders, refused, reports)
                 held_up = reports.held_up()
         finally:

@@ -15,7 +15,7 @@ from zaraba.rulebook.errors import InputError, quoted
 from zaraba.rulebook.text import encoding_of
 
 MAX_LINE_CHARACTERS = 65_536
-LINK_COLUMNS = ("date", "member", "account", "instrument", "side", "qty", "price")
+LINK_COLUMNS = ("date", "member", "account", "instrument", "side", "qty", "price", "direction")
 _DELIMITERS = ",\t;"
 _UNDECODED = re.compile("[\udc80-\udcff\0]")
 

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from zaraba.messages.commands import Holidays
+from zaraba.rulebook.hours import Calendar
 from zaraba.rulebook.parsing import parse_venue
-from zaraba.rulebook.settings import WEEKDAYS, Calendar, Contract
+from zaraba.rulebook.setting_types import WEEKDAYS
+from zaraba.rulebook.settings import Contract
 
 ONE_DAY = timedelta(days=1)
 _EVERY_DAY = Calendar(weekend=())

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from decimal import Decimal
 
-from zaraba.messages.events import Instrument, Leg
+from zaraba.messages.events import Instrument, Leg, TickBand
 from zaraba.messages.values import Implied, InstrumentKind
-from zaraba.rulebook.months import Month
+from zaraba.rulebook.months import ROLLING, Month
 from zaraba.rulebook.numbers import format_price
 from zaraba.rulebook.settings import Contract
 from zaraba.rulebook.strategies import DEFINITIONS
 
 MAX_SYMBOL_LENGTH = 200
+_YEAR_OF_DIGIT_0 = 2015  # In an identification code (OSE 20-year JGB outline, Reference 2).
 
 
 def contract_code(symbol: str) -> str:
@@ -31,26 +32,26 @@ def strike_of(option: Instrument) -> Decimal:
     return Decimal(option.symbol.split("-")[3])
 
 
-def underlying_symbol(contract: Contract, option: Instrument) -> str:
-    """The future that an option is on; empty for anything else."""
-    return f"{contract.underlying}-{month_code(option.month)}" if contract.underlying else ""
-
-
 def month_code(number: int) -> str:
-    return f"{number % 10000:04d}"
+    return "" if number == ROLLING else f"{number % 10000:04d}"
 
 
 def future(contract: Contract, month: Month) -> Instrument:
-    symbol = f"{contract.code}-{month_code(month.number)}"
-    return _define(
+    symbol = _future_symbol(contract.code, month.number)
+    made = _define(
         contract, symbol, InstrumentKind.FUTURE, month, contract.tick, contract.minimum_price
     )
+    if contract.underlying_code and not contract.rolling:
+        year, number = divmod(month.number, 100)
+        made.code = f"16{(year - _YEAR_OF_DIGIT_0) % 10}{number:02d}00{contract.underlying_code}"
+    return made
 
 
 def option_series(contract: Contract, month: Month, symbol: str) -> Instrument:
     lowest = contract.tick if contract.minimum_price is None else contract.minimum_price
     series = _define(contract, symbol, InstrumentKind.OPTION, month, contract.tick, lowest)
-    series.underlying = underlying_symbol(contract, series)
+    if contract.underlying:
+        series.underlying = _future_symbol(contract.underlying, month.underlying)
     return series
 
 
@@ -61,7 +62,7 @@ def strategy(contract: Contract, symbol: str, legs: list[Leg], months: list[Mont
     made = _define(
         contract, symbol, InstrumentKind.STRATEGY, near, rules.tick or contract.tick, None
     )
-    made.legs = legs
+    made.legs, made.tick_bands = legs, []
     implies_out = len(legs) == 2 and abs(legs[0].ratio * legs[1].ratio) == 1
     is_barred = rules.implied is Implied.BOTH and not implies_out
     made.implied = Implied.IN if is_barred else rules.implied
@@ -84,6 +85,10 @@ def price_decimal(instrument: Instrument, price: int) -> Decimal:
     return Decimal(price_text(instrument, price))
 
 
+def _future_symbol(code: str, month: int) -> str:
+    return code if month == ROLLING else f"{code}-{month_code(month)}"
+
+
 def _define(
     contract: Contract,
     symbol: str,
@@ -101,6 +106,7 @@ def _define(
         implied=Implied.NONE,
         decimals=contract.decimals,
         tick=contract.units(tick),
+        tick_bands=[TickBand(*map(contract.units, (t.above, t.tick))) for t in contract.ticks],
         minimum_price=None if minimum_price is None else contract.units(minimum_price),
         multiplier=f"{contract.multiplier:f}",
         currency=contract.currency,
@@ -108,4 +114,5 @@ def _define(
         last_trading_day=month.last_trading_day,
         trading_ends_ns=month.trading_ends_ns,
         final_settlement_date=month.final_settlement_date,
+        method=contract.method,
     )

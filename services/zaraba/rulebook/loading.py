@@ -8,8 +8,8 @@ from pathlib import Path
 from zaraba.messages.commands import Holidays
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, quoted
+from zaraba.rulebook.hours import Calendar
 from zaraba.rulebook.parsing import MAX_VENUE_BYTES, fault_at, parse_venue
-from zaraba.rulebook.settings import Calendar
 from zaraba.rulebook.text import encoding_of
 from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR
 

@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from decimal import Context, Decimal, Inexact
 from functools import reduce
 
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal, quoted
+
 # Wide enough for the largest price times the largest position; rounding would be a fault.
 EXACT = Context(prec=100, traps=[Inexact])
+
+
+def check_amount(text: str) -> None:
+    if not re.fullmatch(r"-?[0-9]{1,18}(\.[0-9]{1,4})?", text):
+        cure = "Write digits, with at most four decimals."
+        raise Refusal(Reason.INVALID, f"The amount {quoted(text)} is not a number. {cure}")
 
 
 def worth(price_lots: int, decimals: int, multiplier: Decimal) -> Decimal:

@@ -7,22 +7,28 @@ from datetime import date
 from zoneinfo import ZoneInfo
 
 from zaraba.rulebook.calendars import ONE_DAY, Rulebook
-from zaraba.rulebook.settings import ORDINALS, WEEKDAYS, Contract, Cycle, Expiry
+from zaraba.rulebook.setting_types import WEEKDAYS
+from zaraba.rulebook.settings import ORDINALS, Contract, Cycle, Expiry
 from zaraba.rulebook.times import FIRST_YEAR, local_ns
 from zaraba.rulebook.timetable import trading_day_at
+
+ROLLING = 0
 
 
 @dataclass(frozen=True)
 class Month:
-    number: int  # YYYYMM
+    number: int  # YYYYMM, or ROLLING
     first_trading_day: date | None = None
     last_trading_day: date | None = None
     trading_ends_ns: int | None = None
     final_settlement_date: date | None = None
+    underlying: int = ROLLING  # The futures month that an option of this month is on.
 
 
 def listed_months(rulebook: Rulebook, contract: Contract, day: date) -> list[int]:
     """The months listed on a day. A month's successor comes the day after its last trading day."""
+    if contract.rolling:
+        return [ROLLING]
     contract = _lister(rulebook, contract)
     expiry = contract.expiry
 
@@ -30,8 +36,9 @@ def listed_months(rulebook: Rulebook, contract: Contract, day: date) -> list[int
         return expiry is None or _last_trading_day(rulebook, contract, expiry, number) >= day
 
     listed = [number for number in map(month_number, contract.months) if trades(number)]
+    lag = expiry.months_after if expiry else 0
     for cycle in contract.cycles:
-        number = _step(cycle, day.year * 100 + day.month, -1)
+        number = _step(cycle, _later(day.year * 100 + day.month, -lag), -1)
         while not trades(number):
             number = _step(cycle, number, 1)
         listed += [_step(cycle, number, ahead) for ahead in range(cycle.count)]
@@ -41,8 +48,9 @@ def listed_months(rulebook: Rulebook, contract: Contract, day: date) -> list[int
 def month_dates(rulebook: Rulebook, contract: Contract, number: int) -> Month:
     lister = _lister(rulebook, contract)
     expiry = lister.expiry
+    underlying = _underlying_month(rulebook, contract, number)
     if expiry is None:
-        return Month(number)
+        return Month(number, underlying=underlying)
     days = rulebook.business_days(lister)
     first_day = None
     for cycle in lister.cycles:
@@ -56,6 +64,7 @@ def month_dates(rulebook: Rulebook, contract: Contract, number: int) -> Month:
         _last_trading_day(rulebook, lister, expiry, number),
         _end_ns(rulebook, expiry, end_date),
         days.shift(end_date, expiry.settles_after),
+        underlying,
     )
 
 
@@ -69,6 +78,21 @@ def months_between(earlier: int, later: int) -> int:
     return (later // 100 - earlier // 100) * 12 + later % 100 - earlier % 100
 
 
+def _later(number: int, months: int) -> int:
+    index = number // 100 * 12 + number % 100 - 1 + months
+    return index // 12 * 100 + index % 12 + 1
+
+
+def _underlying_month(rulebook: Rulebook, contract: Contract, number: int) -> int:
+    """The option's own month if its future has that, else the future's next."""
+    if not contract.underlying:
+        return ROLLING
+    future = rulebook.venue.contracts[contract.underlying]
+    months = [_step(cycle, _later(number, -1), 1) for cycle in future.cycles]
+    months += map(month_number, future.months)
+    return min((month for month in months if month >= number), default=number)
+
+
 def _lister(rulebook: Rulebook, contract: Contract) -> Contract:
     """An option that has no months of its own lists and expires with its future."""
     if contract.underlying and not (contract.months or contract.cycles):
@@ -78,12 +102,12 @@ def _lister(rulebook: Rulebook, contract: Contract) -> Contract:
 
 
 def _step(cycle: Cycle, number: int, count: int) -> int:
-    index = number // 100 * 12 + number % 100 - 1
+    way = 1 if count > 0 else -1
     for _ in range(abs(count)):
-        index += 1 if count > 0 else -1
-        while index % 12 + 1 not in cycle.months:
-            index += 1 if count > 0 else -1
-    return index // 12 * 100 + index % 12 + 1
+        number = _later(number, way)
+        while number % 100 not in cycle.months:
+            number = _later(number, way)
+    return number
 
 
 def _last_trading_day(rulebook: Rulebook, contract: Contract, expiry: Expiry, number: int) -> date:
@@ -101,7 +125,11 @@ def _end_date(rulebook: Rulebook, contract: Contract, expiry: Expiry, number: in
     own = rulebook.business_days(contract)
     counted = rulebook.calendar(expiry.counted_in) if expiry.counted_in else own
     also = rulebook.calendar(expiry.also_open) if expiry.also_open else own
-    day = counted.shift(_anchor(expiry.anchor, number), -expiry.days_before)
+    day = _anchor(expiry.anchor, _later(number, expiry.months_after))
+    day -= expiry.calendar_days_before * ONE_DAY
+    if expiry.rolls_back:
+        day = counted.shift(day + ONE_DAY, -1)
+    day = counted.shift(day, -expiry.days_before)
     # Calendars that share no open day must not send the search on for ever.
     earlier = (day - back * ONE_DAY for back in range(366))
     return next((d for d in earlier if d in own and d in counted and d in also), day)
@@ -112,6 +140,8 @@ def _anchor(anchor: str, number: int) -> date:
     if anchor == "month end":
         return date(year + month // 12, month % 12 + 1, 1) - ONE_DAY
     ordinal, weekday = anchor.split()
+    if ordinal == "day":
+        return date(year, month, int(weekday))
     first = date(year, month, 1)
     days = (WEEKDAYS.index(weekday) - first.weekday()) % 7 + 7 * ORDINALS.index(ordinal)
     return first + days * ONE_DAY

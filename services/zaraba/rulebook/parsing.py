@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from zaraba.rulebook.errors import InputError, suggestion
-from zaraba.rulebook.settings import SettingError
+from zaraba.rulebook.setting_types import SettingError
 from zaraba.rulebook.venue import Venue
 
 MAX_VENUE_BYTES = 500_000  # The text travels in one record of the log.

@@ -1,121 +1,52 @@
-"""The tables of a venue file, each with the checks that need no other table."""
+"""A contract's tables in a venue file, each with the checks that need no other contract."""
 
 from __future__ import annotations
 
-import re
-from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from itertools import pairwise
 from typing import Annotated, Literal, Self, get_args
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
-from zaraba.messages.values import Implied, Phase, Span, TimeInForce
+from zaraba.messages.values import Implied, TimeInForce, TradingMethod
 from zaraba.rulebook.errors import quoted, suggestion
 from zaraba.rulebook.numbers import MAX_LOTS, places
+from zaraba.rulebook.safeguards import CircuitBreaker, DailyLimits, DynamicBreaker
+from zaraba.rulebook.setting_types import (
+    WEEKDAYS,
+    Code,
+    Count,
+    Currency,
+    Lots,
+    Minute,
+    Minutes,
+    Money,
+    Number,
+    Percent,
+    Positive,
+    SettingError,
+    Table,
+    YearMonth,
+    Zone,
+    matching,
+)
 from zaraba.rulebook.strategies import DEFINITIONS
-from zaraba.rulebook.times import FIRST_YEAR, parse_minute
 
 MAX_BATCH = 100
-
-
-class SettingError(ValueError):
-    """A fault in the key at `path`, counted from the table that raises it."""
-
-    def __init__(self, message: str, *path: str | int) -> None:
-        super().__init__(message)
-        self.path = path
-
-
-def _matching(pattern: str, wanted: str) -> BeforeValidator:
-    def check(value: object) -> object:
-        if not isinstance(value, str) or not re.fullmatch(pattern, value):
-            raise ValueError(f"must be {wanted}")
-        return value
-
-    return BeforeValidator(check)
-
-
-def _zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise ValueError("must be an IANA time zone, such as Asia/Tokyo") from None
-    return name
-
-
-Code = Annotated[str, _matching("[A-Za-z][A-Za-z0-9_]{0,15}", "up to 16 letters and digits")]
-Currency = Annotated[str, _matching("[A-Z]{3}", "a three-letter currency code, such as JPY")]
-YearMonth = Annotated[str, _matching("[0-9]{2}(0[1-9]|1[0-2])", 'YYMM in quotes, such as "2703"')]
-MonthDay = Annotated[str, _matching("(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])", '"MM-DD"')]
-Minute = Annotated[int, BeforeValidator(lambda value: parse_minute(str(value)))]
-Zone = Annotated[str, AfterValidator(_zone)]
-Number = Annotated[Decimal, Field(max_digits=18, decimal_places=9)]
-Positive = Annotated[Number, Field(gt=0)]
-Money = Annotated[Number, Field(ge=0)]
-Lots = Annotated[int, Field(strict=True, ge=1, le=MAX_LOTS)]
-Count = Annotated[int, Field(strict=True, ge=0, le=40)]
 BatchSize = Annotated[int, Field(strict=True, ge=0, le=MAX_BATCH)]
 Revision = Literal["price", "decrease", "increase", "date"]
 Feature = Literal[
-    "min_qty", "trigger", "display_qty", "post_only", "self_match", "mm", "batch", "request_quote"
-]
-Day = Annotated[date, Field(ge=date(FIRST_YEAR, 1, 1))]
-Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
-WEEKDAYS: tuple[str, ...] = get_args(Weekday)
+    "min_qty", "trigger", "display_qty", "post_only", "self_match", "mm", "batch", "request_quote",
+    "oco", "loss_cut",
+]  # fmt: skip
 ORDINALS = ("first", "second", "third", "fourth")
 Anchor = Annotated[
     str,
-    _matching(
-        f"month end|({'|'.join(ORDINALS)}) ({'|'.join(WEEKDAYS)})",
-        '"month end", or a day such as "third wednesday"',
+    matching(
+        f"month end|day ([1-9]|1[0-9]|2[0-8])|({'|'.join(ORDINALS)}) ({'|'.join(WEEKDAYS)})",
+        '"month end", or a day such as "third wednesday" or "day 20"',
     ),
 ]
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-
-class Calendar(Table):
-    country: str | None = None
-    subdivision: str | None = None
-    weekend: Annotated[tuple[Weekday, ...], Field(max_length=5)] = ("saturday", "sunday")
-    every_year: Annotated[tuple[MonthDay, ...], Field(max_length=40)] = ()
-    holidays: tuple[Day, ...] = ()
-
-
-class Period(Table):
-    name: Annotated[str, _matching("[a-z][a-z0-9_-]{0,31}", "one lower-case word")]
-    starts: Minute
-    phase: Phase
-    ends: tuple[Span, ...] = ()
-
-
-class Hours(Table):
-    calendar: str | None = None
-    periods: Annotated[tuple[Period, ...], Field(min_length=2)]
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        periods = self.periods
-        for earlier, later in pairwise(periods):
-            if later.starts <= earlier.starts:
-                raise SettingError(f"{later.name} must start after {earlier.name}", "periods")
-        if periods[-1].starts - periods[0].starts > 24 * 60:
-            raise SettingError("the day overlaps the next one; keep it within 24 hours", "periods")
-        if len({period.name for period in periods}) < len(periods):
-            raise SettingError("two periods have one name", "periods")
-        if periods[-1].phase is not Phase.CLOSED:
-            raise SettingError('the last period must have phase = "closed"', "periods")
-        if any(period.phase is Phase.EXPIRED for period in periods):
-            raise SettingError("a month expires by its expiry table, not by a period", "periods")
-        for span in (Span.DAY, Span.TRADING_DAY):
-            if sum(span in period.ends for period in periods) != 1:
-                raise SettingError(f'exactly one period must have "{span}" in ends', "periods")
-        return self
 
 
 class Cycle(Table):
@@ -131,6 +62,9 @@ class Cycle(Table):
 
 class Expiry(Table):
     anchor: Anchor
+    months_after: Annotated[Count, Field(le=11)] = 0
+    calendar_days_before: Count = 0
+    rolls_back: bool = False
     days_before: Count
     counted_in: str | None = None
     also_open: str | None = None
@@ -151,6 +85,11 @@ class Strikes(Table):
         return self
 
 
+class Tick(Table):
+    above: Positive
+    tick: Positive
+
+
 class Orders(Table):
     time_in_force: tuple[TimeInForce, ...] = tuple(TimeInForce)
     market_time_in_force: tuple[TimeInForce, ...] = tuple(TimeInForce)
@@ -161,6 +100,9 @@ class Orders(Table):
     revise: tuple[Revision, ...] = get_args(Revision)
     max_lots: Lots = MAX_LOTS
     features: tuple[Feature, ...] = get_args(Feature)
+    cancel_when_closed: bool = True
+    revise_part_filled_trigger: bool = True
+    lapse_before_holidays: bool = False
 
 
 class Batches(Table):
@@ -179,6 +121,7 @@ class QuoteRequests(Table):
 class Strategy(Table):
     tick: Positive | None = None
     implied: Implied = Implied.BOTH
+    buys: Literal["near", "far"] = "near"
 
 
 class Settlement(Table):
@@ -187,6 +130,14 @@ class Settlement(Table):
     closing_price: bool = False
     rate_decimals: Annotated[int, Field(strict=True, ge=0, le=9)] | None = None
     daily_on_last_day: bool = False
+    in_cash: bool = False
+
+
+class Delivery(Table):
+    bond_years: Count
+    from_years: Positive
+    under_years: Positive
+    coupon: Percent
 
 
 class Model(Table):
@@ -211,20 +162,25 @@ class Fees(Table):
 class Blocks(Table):
     allowed: bool = True
     min_lots: Lots = 1
-    cutoff_minutes: Annotated[int, Field(strict=True, ge=0, le=1440)] = 0
+    cutoff_minutes: Minutes = 0
+    hours: Annotated[tuple[tuple[Minute, Minute], ...], Field(max_length=10)] = ()
+    answer_minutes: Minutes = 0
+    tick: Positive | None = None
     price_range: Positive | None = None
+    price_percent: Percent | None = None
+    round: Literal["last_price", "breaker", "model"] = "last_price"
     price_limits: bool = True
     strategies: tuple[str, ...] | None = None
     approval: Literal["automatic", "operator"] = "automatic"
 
-
-class Member(Table):
-    clearing_member: str
-
-
-class Connections(Table):
-    on_disconnect: Literal["keep", "pull"] = "keep"
-    handover: bool = True
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        edges = [minute for span in self.hours for minute in span]
+        if edges != sorted(edges):
+            raise SettingError("overlap. Give each start and end, earliest first", "hours")
+        if self.price_range and self.price_percent:
+            raise SettingError("cannot stand beside price_range; keep one", "price_percent")
+        return self
 
 
 class Contract(Table):
@@ -232,19 +188,26 @@ class Contract(Table):
     description: str = ""
     kind: Literal["future", "option"]
     shard: Code
+    method: TradingMethod = TradingMethod.UNCROSSING
     tick: Positive
+    ticks: Annotated[tuple[Tick, ...], Field(max_length=20)] = ()
     multiplier: Positive
     currency: Currency = "XXX"
     price_decimals: Annotated[int, Field(strict=True, ge=0, le=11)] | None = None
     minimum_price: Number | None = None
     price_limit: Positive | None = None
     price_limit_round: Literal["last_price", "model"] = "last_price"
+    daily_limits: DailyLimits | None = None
+    circuit_breaker: CircuitBreaker | None = None
+    dynamic_breaker: DynamicBreaker | None = None
+    follows: str | None = None
     cabinet_price: Positive | None = None
     allocation: Literal["time", "pro_rata"] = "time"
     typical_price: Positive | None = None
     hours: str | None = None
     months: Annotated[tuple[YearMonth, ...], Field(max_length=120)] = ()
     cycles: tuple[Cycle, ...] = ()
+    rolling: bool = False
     expiry: Expiry | None = None
     underlying: str | None = None
     strikes: Strikes | None = None
@@ -260,7 +223,16 @@ class Contract(Table):
     fees: Fees = Field(default_factory=Fees)
     blocks: Blocks = Field(default_factory=Blocks)
     position_limit: Lots | None = None
+    large_position: Lots | None = None
     linked: bool = False
+    converted_by: str | None = None
+    delivery: Delivery | None = None
+    underlying_code: Annotated[str, matching("[0-9]{2}", "two digits in quotes")] | None = None
+
+    @property
+    def lead(self) -> str:
+        """The contract whose base price and circuit breaker it has."""
+        return self.follows or self.underlying or self.code
 
     @cached_property
     def decimals(self) -> int:
@@ -272,8 +244,8 @@ class Contract(Table):
 
     @cached_property
     def finest_tick(self) -> int:
-        ticks = [strategy.tick for strategy in self.strategies.values() if strategy.tick]
-        return self.units(min([self.tick, *ticks]))
+        ticks = [self.tick, self.blocks.tick, *(s.tick for s in self.strategies.values())]
+        return self.units(min(tick for tick in ticks if tick))
 
     @model_validator(mode="after")
     def _check_prices(self) -> Self:
@@ -287,11 +259,19 @@ class Contract(Table):
         cabinet = self.cabinet_price
         if cabinet and (places(cabinet) > self.decimals or cabinet >= self.tick):
             raise SettingError("must be under the tick, and fit price_decimals", "cabinet_price")
-        for kind, strategy in self.strategies.items():
-            tick = strategy.tick or self.tick
+        finer: dict[tuple[str, ...], Decimal | None] = {("blocks",): self.blocks.tick}
+        finer |= {("strategies", kind): found.tick for kind, found in self.strategies.items()}
+        for path, given in finer.items():
+            tick = given or self.tick
             if self.tick % tick or places(tick) > self.decimals:
                 cause = f"must divide the tick {self.tick}, in at most {self.decimals} decimals"
-                raise SettingError(cause, "strategies", kind, "tick")
+                raise SettingError(cause, *path, "tick")
+        edge, tick = Decimal(0), self.tick
+        for band in self.ticks:
+            if band.above <= edge or band.above % band.tick or band.tick % tick:
+                cause = "must rise, each tick a multiple of the last and each price on its tick"
+                raise SettingError(cause, "ticks")
+            edge, tick = band.above, band.tick
         return self
 
     @model_validator(mode="after")
@@ -301,6 +281,8 @@ class Contract(Table):
             if kind not in known:
                 cause = f"is no strategy for a {self.kind}. {suggestion(kind, known)}"
                 raise SettingError(cause, "strategies", kind)
+            if kind != "calendar" and self.strategies[kind].buys != "near":
+                raise SettingError("is for the calendar only", "strategies", kind, "buys")
         for kind in self.blocks.strategies or ():
             if kind not in self.strategies:
                 cause = f"has {quoted(kind)}, which is not among the contract's strategies"
@@ -310,6 +292,7 @@ class Contract(Table):
     @model_validator(mode="after")
     def _check_listing(self) -> Self:
         is_option = self.kind == "option"
+        has_makers = self.method is TradingMethod.MARKET_MAKING
         in_cycles = [month for cycle in self.cycles for month in cycle.months]
         faults = {
             "months": (self.months and self.cycles, "cannot stand beside cycles; keep one"),
@@ -322,12 +305,39 @@ class Contract(Table):
                 self.price_limit_round == "model" and not self.underlying,
                 "can be the model only for an option with an underlying",
             ),
+            "rolling": (
+                self.rolling and (is_option or self.months or self.cycles or self.expiry),
+                "is for a future with no months, cycles or expiry",
+            ),
+            "strategies": (
+                self.strategies and (self.rolling or has_makers),
+                "must be {} in a rolling contract, and under market making",
+            ),
+            "method": (
+                has_makers
+                and (self.daily_limits or self.dynamic_breaker or self.allocation != "time"),
+                "cannot be market_making beside daily limits, a breaker or pro rata",
+            ),
+            "daily_limits": (
+                self.daily_limits and self.price_limit,
+                "cannot stand beside price_limit; keep one",
+            ),
+            "circuit_breaker": (
+                self.circuit_breaker
+                and (not self.daily_limits or self.lead != self.code or is_option),
+                "needs a future that has daily_limits and follows no other",
+            ),
+            "delivery": (
+                self.delivery and (is_option or not self.expiry),
+                "needs a future with an expiry",
+            ),
+            "converted_by": (self.converted_by and is_option, "is for futures only"),
         }
         for key, (broken, cause) in faults.items():
             if broken:
                 raise SettingError(cause, key)
         if len(set(self.months)) < len(self.months):
             raise SettingError("holds one month twice", "months")
-        if not (self.months or self.cycles or self.underlying):
+        if not (self.months or self.cycles or self.underlying or self.rolling):
             raise SettingError('is missing; give months such as ["2703"], or cycles', "months")
         return self

@@ -32,6 +32,7 @@ class Definition(NamedTuple):
         return rules
 
 
+COMBINATION = "combination"
 PACK_MONTHS = 4
 PACKS = ("white", "red", "green", "blue", "gold")
 
@@ -77,6 +78,12 @@ OPTIONS = {
     "put-spread-vs-call": Definition("y", "+1 P, -1 P lower, -1 C any"),
     "straddle-vs-call": Definition("z", "+1 P, +1 C same, -1 C any"),
     "straddle-vs-put": Definition("z", "+1 P, +1 C same, -1 P any"),
+    # Its legs carry their own sides and lots (OSE Outline 1(8)b).
+    COMBINATION: Definition("C", "+1", (2, 3, 4)),
 }
+NAMED_COMBINATIONS = [
+    kind for kind, found in OPTIONS.items() if found.repeats == (1,) and len(found.legs) <= 4
+]
+FAR_CALENDAR = Definition("E", "-1, +1 later")
 
 DEFINITIONS = {"future": FUTURES, "option": OPTIONS}  # By the kind of contract.

@@ -19,7 +19,15 @@ from zaraba.rulebook.instruments import MAX_SYMBOL_LENGTH, contract_code
 from zaraba.rulebook.months import month_number, months_between
 from zaraba.rulebook.numbers import places
 from zaraba.rulebook.settings import Contract, Strikes
-from zaraba.rulebook.strategies import DEFINITIONS, PACK_MONTHS, PACKS, Definition, LegRule
+from zaraba.rulebook.strategies import (
+    COMBINATION,
+    DEFINITIONS,
+    FAR_CALENDAR,
+    PACK_MONTHS,
+    PACKS,
+    Definition,
+    LegRule,
+)
 from zaraba.rulebook.venue import Venue
 
 MAX_RATIO = 20
@@ -68,7 +76,9 @@ def read_symbol(venue: Venue, text: str) -> tuple[Contract, str]:
 def read_strategy(contract: Contract, text: str) -> Strategy:
     name, _, rest = text.partition(":")[2].partition(":")
     kind = _kind(contract, name.lower(), rest.upper())
-    definition = DEFINITIONS[contract.kind][kind]
+    definition = definition_of(contract, kind)
+    if kind == COMBINATION:
+        return _read_combination(contract, definition, rest.upper())
     legs = [_outright(contract, part) for part in rest.upper().split("/")]
     # YYMM names a century only beside another month: 8003 follows 7912.
     legs = [
@@ -79,8 +89,7 @@ def read_strategy(contract: Contract, text: str) -> Strategy:
         if fault := _fault(definition, rule, leg, legs[: number - 1]):
             raise _unknown(f"Leg {number} of a {kind}, {leg.name}, must {fault}.")
     ratios = [rule.ratio * (leg.lots or 1) for leg, rule in zip(legs, rules, strict=True)]
-    if gcd(*ratios) > 1:
-        raise _unknown(f"A {kind}'s lots must be in their lowest terms. Divide by {gcd(*ratios)}.")
+    _check_lowest_terms(kind, ratios)
     names = [f"{leg.name}*{leg.lots}" if (leg.lots or 1) > 1 else leg.name for leg in legs]
     return Strategy(
         f"{contract.code}:{kind}:{'/'.join(names)}",
@@ -90,11 +99,16 @@ def read_strategy(contract: Contract, text: str) -> Strategy:
     )
 
 
+def definition_of(contract: Contract, kind: str) -> Definition:
+    is_far = contract.strategies[kind].buys == "far"
+    return FAR_CALENDAR if is_far else DEFINITIONS[contract.kind][kind]
+
+
 def strategies_of(contract: Contract, legs: Sequence[Leg]) -> list[str]:
     """The symbols that have just these legs, in this order. A pack comes before its strip."""
     faults, symbols = [], []
-    for kind in sorted(contract.strategies, key=lambda kind: kind == "strip"):
-        definition = DEFINITIONS[contract.kind][kind]
+    for kind in sorted(contract.strategies, key=lambda kind: kind in ("strip", COMBINATION)):
+        definition = definition_of(contract, kind)
         rules, is_strip = definition.legs * len(legs), definition.run == "strip"
         fits = len(legs) in [len(definition.legs) * n for n in definition.repeats] and all(
             (leg.ratio == rule.ratio or (is_strip and leg.ratio > 0))
@@ -102,8 +116,13 @@ def strategies_of(contract: Contract, legs: Sequence[Leg]) -> list[str]:
             for leg, rule in zip(legs, rules, strict=False)
         )
         names = [x.instrument.partition("-")[2] + f"*{x.ratio}" * is_strip for x in legs]
+        if kind == COMBINATION:
+            names = [
+                f"{'-' * (x.ratio < 0)}{x.instrument.partition('-')[2]}*{abs(x.ratio)}"
+                for x in legs
+            ]
         try:
-            if fits:
+            if fits or kind == COMBINATION:
                 symbols.append(read_strategy(contract, f":{kind}:{'/'.join(names)}").symbol)
         except Refusal as refusal:
             faults.append(refusal.message)
@@ -130,6 +149,40 @@ def market_reference(symbol: str) -> str:
     definition = DEFINITIONS["option" if "-C-" in symbol or "-P-" in symbol else "future"].get(kind)
     digest = b32encode(sha256(symbol.encode()).digest()).decode()
     return ((definition.code if definition else "0") + digest)[:REFERENCE_LENGTH]
+
+
+def _read_combination(contract: Contract, definition: Definition, text: str) -> Strategy:
+    """Its legs are sorted, and the first is bought, so that one market has one name."""
+    parts = text.split("/")
+    _rules_for(COMBINATION, definition, len(parts))
+    ratios: dict[_Outright, int] = {}
+    for part in parts:
+        name, _, lots = part.removeprefix("+").removeprefix("-").partition("*")
+        leg = _outright(contract, name)
+        if leg in ratios or not (
+            re.fullmatch("[0-9]{0,2}", lots) and 1 <= int(lots or 1) <= MAX_RATIO
+        ):
+            cause = f"must differ from the other legs, and have from 1 to {MAX_RATIO} lots"
+            raise _unknown(f"The leg {leg.name} of a combination {cause}.")
+        ratios[leg] = int(lots or 1) * (-1 if part.startswith("-") else 1)
+    _check_lowest_terms(COMBINATION, list(ratios.values()))
+    legs = sorted(ratios, key=lambda leg: (leg.month, leg.option_class, leg.strike))
+    if ratios[legs[0]] < 0:
+        cure = "Turn every leg round, and trade the other side at the opposite price."
+        raise _unknown(f"A combination must buy its first leg, {legs[0].name}. {cure}")
+    names = [
+        "-" * (ratios[leg] < 0) + leg.name + f"*{abs(ratios[leg])}" * (abs(ratios[leg]) > 1)
+        for leg in legs
+    ]
+    made = [Leg(f"{contract.code}-{leg.name}", ratios[leg]) for leg in legs]
+    return Strategy(
+        f"{contract.code}:{COMBINATION}:{'/'.join(names)}", COMBINATION, definition, made
+    )
+
+
+def _check_lowest_terms(kind: str, ratios: list[int]) -> None:
+    if gcd(*ratios) > 1:
+        raise _unknown(f"A {kind}'s lots must be in their lowest terms. Divide by {gcd(*ratios)}.")
 
 
 def _kind(contract: Contract, name: str, legs: str) -> str:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime, time
+from zoneinfo import ZoneInfo
 
 from zaraba.messages.commands import PeriodStart
 from zaraba.messages.snapshots import Moment
@@ -16,15 +17,20 @@ from zaraba.rulebook.times import local_date, local_ns
 def moments_of(
     rulebook: Rulebook, contract: Contract, day: date, changes: Sequence[PeriodStart] = ()
 ) -> list[Moment]:
-    moved = {change.period: change.minute for change in changes}
+    def is_summer_in(zone: str) -> bool:
+        return bool(datetime.combine(day, time(12), ZoneInfo(zone)).dst())
+
+    hours = rulebook.venue.hours_of(contract)
+    starts = hours.starts(day.weekday(), is_summer_in)
+    starts |= {change.period: change.minute for change in changes}
     return [
         Moment(
-            local_ns(day, moved.get(period.name, period.starts), rulebook.venue.zone),
+            local_ns(day, starts[period.name], rulebook.venue.zone),
             period.name,
             period.phase,
             list(period.ends),
         )
-        for period in rulebook.venue.hours_of(contract).periods
+        for period in hours.periods
     ]
 
 

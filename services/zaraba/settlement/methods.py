@@ -8,8 +8,8 @@ from zaraba.messages.commands import SettlementPrice
 from zaraba.messages.snapshots import PriceHistory, WindowTrade
 from zaraba.messages.values import Method
 from zaraba.rulebook.months import months_between
-from zaraba.rulebook.numbers import nearest_tick
 from zaraba.rulebook.settings import Settlement
+from zaraba.rulebook.ticks import nearest
 from zaraba.rulebook.times import MINUTE_NS
 
 _TRADES_NAMED = 1_000  # So that a busy contract's prices still fit one record.
@@ -53,7 +53,7 @@ def average_of(outright: PriceHistory, trades: list[WindowTrade]) -> SettlementP
     if not trades:
         return None
     value, lots = sum(t.lots * t.price for t in trades), sum(t.lots for t in trades)
-    price = nearest_tick(value, lots, outright.instrument.tick)
+    price = nearest(outright.instrument, value, lots)
     numbers = [trade.trade_number for trade in trades[-_TRADES_NAMED:]]
     return SettlementPrice(outright.instrument.symbol, price, Method.AVERAGE, numbers, [])
 
@@ -63,6 +63,6 @@ def _following(idle: PriceHistory, moves: dict[int, int]) -> int | None:
     if idle.settlement_price is None or not moves:
         return None
     instrument = idle.instrument
-    nearest = min(moves, key=lambda month: (abs(months_between(month, instrument.month)), month))
-    price = idle.settlement_price + moves[nearest]
+    month = min(moves, key=lambda month: (abs(months_between(month, instrument.month)), month))
+    price = idle.settlement_price + moves[month]
     return price if instrument.minimum_price is None else max(price, instrument.minimum_price)

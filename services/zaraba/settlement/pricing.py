@@ -10,7 +10,7 @@ from zaraba.messages.commands import SettlementPrice
 from zaraba.messages.events import PriceOverridden, PricesDue, PricesSettled, TradeInvalidated
 from zaraba.messages.snapshots import PriceHistory, SettledDay
 from zaraba.messages.values import Method, PriceKind
-from zaraba.rulebook.instruments import contract_code, underlying_symbol
+from zaraba.rulebook.instruments import contract_code
 from zaraba.rulebook.settings import Contract
 from zaraba.settlement.history import History, forget
 from zaraba.settlement.methods import settlement_prices
@@ -156,8 +156,8 @@ class Pricer:
         future_prices = {found.instrument: found.price for found in futures}
         by_symbol = {found.instrument: found for found in plain}
         prices = []
-        for symbol, month in groupby(
-            series, key=lambda o: underlying_symbol(contract, o.instrument)
+        for (_, symbol), month in groupby(
+            series, lambda o: (o.instrument.month, o.instrument.underlying)
         ):
             evidence = [
                 Evidence(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from math import ceil
 from statistics import fmean
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from zaraba.messages.values import Method
 from zaraba.rulebook.instruments import option_class, strike_of
 from zaraba.rulebook.scenarios import DELTA_PARTS, SCENARIO_PARTS, SCENARIOS, VOLATILITY_PARTS
 from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.ticks import tick_at
 from zaraba.rulebook.times import SECOND_NS
 from zaraba.settlement.option_models import Option, implied_volatility, value
 
@@ -47,9 +49,10 @@ class OptionMonth:
             instrument = series.instrument
             volatility = self._volatility(series, curve)
             if found is None or found.method not in (Method.AVERAGE, Method.OVERRIDE):
-                ticks = int(self._value(series, 0, volatility) / self._unit / instrument.tick + 0.5)
+                units = self._value(series, 0, volatility) / self._unit
+                tick = tick_at(instrument, ceil(units))
                 found = SettlementPrice(
-                    instrument.symbol, ticks * instrument.tick, Method.MODEL, [], []
+                    instrument.symbol, int(units / tick + 0.5) * tick, Method.MODEL, [], []
                 )
             prices.append(self.with_risk(series, found, volatility))
         return prices

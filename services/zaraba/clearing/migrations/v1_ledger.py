@@ -46,6 +46,7 @@ def upgrade() -> None:
         sa.Column("month", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("decimals", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("tick", sa.BigInteger(), autoincrement=False, nullable=False),
+        sa.Column("final_settlement_date", sa.Date(), nullable=True),
         sa.Column("has_expired", sa.Boolean(), nullable=False),
         sa.PrimaryKeyConstraint("symbol"),
     )
@@ -110,4 +111,22 @@ def upgrade() -> None:
         sa.Column("name", sa.String(), autoincrement=False, nullable=False),
         sa.Column("value", sa.JSON(), autoincrement=False, nullable=False),
         sa.PrimaryKeyConstraint("name"),
+    )
+    op.create_table(
+        "swaps",
+        sa.Column("instrument", sa.String(), autoincrement=False, nullable=False),
+        sa.Column("day", sa.Date(), autoincrement=False, nullable=False),
+        sa.Column("amount", sa.String(), autoincrement=False, nullable=False),
+        sa.PrimaryKeyConstraint("instrument", "day"),
+    )
+    op.create_table(
+        "deliveries",
+        sa.Column("instrument", sa.String(), autoincrement=False, nullable=False),
+        sa.Column("member", sa.String(), autoincrement=False, nullable=False),
+        sa.Column("account", sa.String(), autoincrement=False, nullable=False),
+        sa.Column("bond", sa.String(), autoincrement=False, nullable=False),
+        sa.Column("day", sa.Date(), autoincrement=False, nullable=False),
+        sa.Column("lots", sa.BigInteger(), autoincrement=False, nullable=False),
+        sa.Column("price", sa.BigInteger(), autoincrement=False, nullable=False),
+        sa.PrimaryKeyConstraint("instrument", "member", "account", "bond"),
     )

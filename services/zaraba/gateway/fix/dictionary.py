@@ -10,6 +10,7 @@ from zaraba.gateway.fix.wire import read_timestamp
 
 HIGHEST_TAG = 956
 SELF_MATCH = 2964  # SelfMatchPreventionInstruction, from a later FIX.
+LOSS_CUT = 7001  # Ours.
 HEADER = frozenset([
     8, 9, 34, 35, 43, 49, 50, 52, 56, 57, 90, 91, 97, 115, 116, 122, 128, 129, 142, 143, 144, 145,
     212, 213, 347, 369, 627, 628, 629, 630,
@@ -80,6 +81,8 @@ _LISTED_ORDER = {
     528,
     529,
     581,
+    583,
+    LOSS_CUT,
     SELF_MATCH,
 }
 # A count's tag: the tag that starts each entry, and the others that an entry may have.
@@ -108,7 +111,7 @@ FORMATS: dict[int, Callable[[str], object]] = {
     **dict.fromkeys([7, 16, 34, 36, 45, 108, 264, *GROUPS], _COUNT),
     **dict.fromkeys([31, 32, 38, 44, 99, 110, 111, 132, 133, 134, 135, 623], _DECIMAL),
     **dict.fromkeys([52, 60, 122, 126], lambda text: read_timestamp(text) is not None),
-    **dict.fromkeys([43, 97, 123, 141], re.compile("[YN]").fullmatch),
+    **dict.fromkeys([43, 97, 123, 141, LOSS_CUT], re.compile("[YN]").fullmatch),
     432: re.compile("[0-9]{8}").fullmatch,
 }
 VALUES = {

@@ -168,6 +168,7 @@ def order_tags(order: Order) -> Tags:
         ),
         *((38, order.qty), (40, kind), (44, order.price), (99, order.trigger)),
         *((110, order.min_qty), (111, order.display_qty), (18, 6 if order.post_only else None)),
+        (583, order.oco),
         (59, 6 if order.expire else _TIMES_IN_FORCE[order.tif]),
         (432, order.expire and f"{order.expire:%Y%m%d}"),
         (336, "GIS" if order.tif is TimeInForce.GIS else None),
@@ -189,8 +190,8 @@ def _execution(report: Report, order: Order) -> Tags:
     if report.kind == "triggered":
         return [(150, "D"), (378, _MARKET_OPTION), (58, "triggered")]
     if report.kind == "revised":
-        # With no request, it is an On-Open order that has become a limit order.
-        return [(150, 5)] if report.request else [(150, "D"), (378, 3)]
+        # With no request, an On-Open order has become a limit order, or an OCO partner has traded.
+        return [(150, 5)] if report.request else [(150, "D"), (378, _MARKET_OPTION)]
     if report.kind in ("accepted", "taken_over"):
         return [(150, 0), (58, "taken_over" if report.kind == "taken_over" else None)]
     return [(150, _status(order)), (58, order.cancel_cause or report.kind)]

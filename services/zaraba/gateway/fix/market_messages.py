@@ -128,7 +128,11 @@ def security(instrument: api.Instrument, month: int) -> Tags:
             (461, series and f"O{series[2]}XXXX"),
             (167, _SECURITY_TYPES[instrument.kind]),
         ),
-        *((200, month), (541, last_day and f"{last_day:%Y%m%d}"), (202, series and series[3])),
+        *(
+            (200, month or None),
+            (541, last_day and f"{last_day:%Y%m%d}"),
+            (202, series and series[3]),
+        ),
         *(
             (231, instrument.multiplier),
             (15, instrument.currency),
@@ -137,4 +141,8 @@ def security(instrument: api.Instrument, month: int) -> Tags:
     ]
     for leg in instrument.legs:
         tags += [(600, leg.instrument), (623, abs(leg.ratio)), (624, 1 if leg.ratio > 0 else 2)]
-    return [*tags, (58, f"tick={instrument.tick:f}")]
+    notes = [
+        f"tick={instrument.tick:f}",
+        *(f"tick>{t.above:f}={t.tick:f}" for t in instrument.ticks),
+    ]
+    return [*tags, (58, " ".join(notes + [f"code={instrument.code}"] * bool(instrument.code)))]

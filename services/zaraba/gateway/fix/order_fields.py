@@ -5,7 +5,7 @@ from __future__ import annotations
 from decimal import Decimal
 
 from zaraba.api import Order
-from zaraba.gateway.fix.dictionary import SELF_MATCH
+from zaraba.gateway.fix.dictionary import LOSS_CUT, SELF_MATCH
 from zaraba.gateway.fix.wire import Message
 from zaraba.messages.events import Leg
 from zaraba.messages.values import Account, Reason, Side
@@ -34,6 +34,7 @@ _OPTION_CLASSES = {"1": "call", "0": "put", "OC": "call", "OP": "put"}
 def new_order_fields(message: Message, venue: Venue) -> dict[str, str]:
     if message.get(59) == "6" and 432 not in message:
         raise Refusal(Reason.INVALID, "Good till date needs ExpireDate(432).")
+    is_makers = _AS_MARKET_MAKER in message.get(529).split()
     return _terms(message, venue) | {
         "id": message.get(11),
         "side": _side(message),
@@ -46,7 +47,8 @@ def new_order_fields(message: Message, venue: Venue) -> dict[str, str]:
         "display_qty": message.get(111),
         "post_only": "true" if 18 in message else "",
         "self_match": self_match_of(message),
-        "type": "mm" if _AS_MARKET_MAKER in message.get(529).split() else "",
+        "type": "loss_cut" if message.get(LOSS_CUT) == "Y" else "mm" * is_makers,
+        "oco": message.get(583),
     }
 
 

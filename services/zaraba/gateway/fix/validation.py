@@ -56,7 +56,7 @@ def find_problem(message: Message) -> Problem | None:
 
 
 def _field_flaw(tag: int, value: str) -> Flaw | None:
-    if not (0 < tag <= fix.HIGHEST_TAG or tag == fix.SELF_MATCH):
+    if not (0 < tag <= fix.HIGHEST_TAG or tag in (fix.SELF_MATCH, fix.LOSS_CUT)):
         return Flaw.INVALID_TAG_NUMBER
     if not value:
         return Flaw.TAG_WITHOUT_A_VALUE

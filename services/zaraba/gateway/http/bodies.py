@@ -51,7 +51,10 @@ class NewOrder(Body):
     display_qty: Number | None = Field(None, description="makes it an iceberg that shows this much")
     post_only: bool | None = Field(None, description="cancel it rather than trade on arrival")
     self_match: Text | None = Field(None, description=_SELF_MATCH)
-    type: Text | None = Field(None, description="mm, for a market maker's order")
+    type: Text | None = Field(None, description="mm, for a market maker's order; or loss_cut")
+    oco: Text | None = Field(
+        None, description="the id of the first order of a one-cancels-the-other pair"
+    )
 
 
 class Revision(Body):
@@ -147,7 +150,7 @@ class VenueFile(Body):
 
 class LinkFile(Body):
     positions: list[dict[Text, Text]] = Field(
-        description="date, member, account, instrument, side, qty, price"
+        description="date, member, account, instrument, side, qty, price; direction: in or out"
     )
 
 

@@ -18,7 +18,7 @@ from zaraba.gateway.fields import read_date
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
 from zaraba.gateway.rights import Scope
-from zaraba.messages.values import Reason
+from zaraba.messages.values import Account, Liquidity, Reason
 from zaraba.rulebook.errors import Refusal, suggestion
 from zaraba.rulebook.spreadsheet import as_cell
 from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR, format_time, local_date, local_ns
@@ -35,6 +35,9 @@ _ORDER_COLUMNS = (
     "price",
     "qty",
     "open_qty",
+    "trigger",
+    "type",
+    "oco",
 )
 
 
@@ -58,6 +61,8 @@ async def get_report(
     else:
         members = scope.members if member is None else [member] * scope.sees_member(member)
         header, *rows = await backoffice.report(name, members, first, last)
+        if not scope.sees_customers and "account" in header:
+            rows = [row for row in rows if row[header.index("account")] != Account.CUSTOMER]
     if form == "json":
         return Response(
             to_json([dict(zip(header, row, strict=True)) for row in rows]),
@@ -85,7 +90,7 @@ def _days(gateway: Gateway, period: str | None) -> tuple[date, date]:
 async def _order_record(
     gateway: Gateway, scope: Scope, member: str | None, first: date, last: date
 ) -> list[Sequence[Any]]:
-    """Each order with all that became of it (TFX Article 79-2), by calendar day."""
+    """Each order with all that became of it (TFX Article 79-2; FX Article 8), by calendar day."""
     zone = gateway.market.venue.zone
     search = Search(
         member=member,
@@ -100,7 +105,7 @@ async def _order_record(
         )
         raise Refusal(Reason.INVALID, cause)
     rows: list[Sequence[Any]] = [
-        ("time", "event", *_ORDER_COLUMNS, "trade", "fill_qty", "fill_price")
+        ("time", "event", *_ORDER_COLUMNS, "trade", "fill_qty", "fill_price", "off_book")
     ]
     for report in reports:
         fill = (
@@ -112,6 +117,7 @@ async def _order_record(
                 report.kind,
                 *(getattr(report.order, n) for n in _ORDER_COLUMNS),
                 *fill,
+                report.fill is not None and report.fill.liquidity is Liquidity.OFF_BOOK,
             )
         )
     return rows

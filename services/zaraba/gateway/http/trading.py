@@ -137,7 +137,8 @@ async def list_positions(
     _, *rows = await backoffice.report(
         "positions", gateway.scope(caller).members, date.min, date.max
     )
-    return [Position(member, Account(account), *held) for member, account, *held, _ in rows]
+    found = [Position(member, Account(account), *held) for member, account, *held, _ in rows]
+    return [p for p in found if gateway.scope(caller).sees_customers or p.account is Account.HOUSE]
 
 
 @router.get("/notices")

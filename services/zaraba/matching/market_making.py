@@ -1,0 +1,31 @@
+"""Market makers trade only with others, and others only with them (TFX FX Article 3(1))."""
+
+from __future__ import annotations
+
+from zaraba.books.book import BUY, SELL, Book, Order
+from zaraba.matching.state import Shard
+from zaraba.matching.trades import trade_directly
+
+
+def match_across(shard: Shard, order: Order) -> None:
+    book = order.book
+    opposite = book.others(-order.sign) if order.is_makers() else book.side(-order.sign)
+    while order.lots:
+        resting = opposite.front()
+        if resting is None:
+            return
+        price = order.price if resting.price is None else resting.price
+        if price is None or not order.reaches(price):
+            return
+        trade_directly(shard, resting, order, min(resting.lots, order.lots), price, False)
+
+
+def open_across(shard: Shard, book: Book) -> None:
+    """Orders that crossed in pre-open trade at the makers' prices."""
+    for sign in (BUY, SELL):
+        while True:
+            other, level = book.others(sign).front(), book.side(-sign).best()
+            if other is None or level is None or not other.reaches(level.price):
+                break
+            maker = level.front()
+            trade_directly(shard, maker, other, min(maker.lots, other.lots), level.price, True)

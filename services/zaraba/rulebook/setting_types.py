@@ -1,0 +1,63 @@
+"""The kinds of value that a venue file holds, and the table that the others are built on."""
+
+from __future__ import annotations
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Literal, get_args
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from zaraba.rulebook.numbers import MAX_LOTS
+from zaraba.rulebook.times import FIRST_YEAR, parse_minute
+
+
+class SettingError(ValueError):
+    """A fault in the key at `path`, counted from the table that raises it."""
+
+    def __init__(self, message: str, *path: str | int) -> None:
+        super().__init__(message)
+        self.path = path
+
+
+def matching(pattern: str, wanted: str) -> BeforeValidator:
+    def check(value: object) -> object:
+        if not isinstance(value, str) or not re.fullmatch(pattern, value):
+            raise ValueError(f"must be {wanted}")
+        return value
+
+    return BeforeValidator(check)
+
+
+def _zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError("must be an IANA time zone, such as Asia/Tokyo") from None
+    return name
+
+
+Code = Annotated[str, matching("[A-Za-z][A-Za-z0-9_]{0,15}", "up to 16 letters and digits")]
+Currency = Annotated[str, matching("[A-Z]{3}", "a three-letter currency code, such as JPY")]
+YearMonth = Annotated[str, matching("[0-9]{2}(0[1-9]|1[0-2])", 'YYMM in quotes, such as "2703"')]
+MonthDay = Annotated[str, matching("(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])", '"MM-DD"')]
+Minute = Annotated[int, BeforeValidator(lambda value: parse_minute(str(value)))]
+Zone = Annotated[str, AfterValidator(_zone)]
+Number = Annotated[Decimal, Field(max_digits=18, decimal_places=9)]
+Positive = Annotated[Number, Field(gt=0)]
+Money = Annotated[Number, Field(ge=0)]
+Lots = Annotated[int, Field(strict=True, ge=1, le=MAX_LOTS)]
+Count = Annotated[int, Field(strict=True, ge=0, le=40)]
+Day = Annotated[date, Field(ge=date(FIRST_YEAR, 1, 1))]
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+WEEKDAYS: tuple[str, ...] = get_args(Weekday)
+Percent = Annotated[Decimal, Field(gt=0, le=100, decimal_places=4)]
+Seconds = Annotated[int, Field(strict=True, ge=1, le=86_400)]
+Minutes = Annotated[int, Field(strict=True, ge=0, le=1440)]
+PeriodName = Annotated[str, matching("[a-z][a-z0-9_-]{0,31}", "one lower-case word")]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
