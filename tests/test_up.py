@@ -118,3 +118,18 @@ def test_simulated_traders_open_the_market_and_trade_outrights_and_spreads_again
             eventually(lambda watch=watch, since=since: traded(watch, since), seconds=60)
             assert "duplicate_id" not in str(watch.request("GET", "/audit", kind="rejected"))
         process.kill()
+
+
+@pytest.mark.parametrize(
+    ("venue", "kinds"), [("ose-2014", {"NK225-", "JGB", "-C-", ":calendar:"}), ("tfx-fx", {"JPY"})]
+)
+def test_simulated_traders_keep_to_each_venues_rules(process, venue, kinds):
+    def traded():
+        symbols = " ".join({fill.instrument for fill in watch.fills()})
+        return all(kind in symbols for kind in kinds)
+
+    process.start("--simulate", venue=venue, clock=("--start", "2026-12-21T09:05"))
+    with process.client("EXCHANGE.SURVEILLANCE") as watch:
+        eventually(traded, seconds=90, pause=0.5)
+        refused = {entry["text"] for entry in watch.request("GET", "/audit", kind="rejected")}
+        assert not [text for text in refused if "unknown_order" not in text]

@@ -82,6 +82,7 @@ class Client:
         post_only: bool | None = None,
         self_match: str | None = None,
         type: str | None = None,
+        oco: str | None = None,
     ) -> api.OrderResult:
         """With no price it is a market order. With no id it gets a random one."""
         terms = _texts(
@@ -99,6 +100,7 @@ class Client:
             post_only=post_only,
             self_match=self_match,
             type=type,
+            oco=oco,
         )
         body = terms | {"id": id or secrets.token_hex(8)}
         return _typed(api.OrderResult, self.request("POST", "/orders", body))

@@ -16,7 +16,9 @@ LOGINS = {
 }
 EVERYONE, TRADING, OPERATOR = set(LOGINS), {"trader", "market_maker", "master"}, {"operator"}
 ACTORS = {
-    **dict.fromkeys(["register", "offset", "exercise"], frozenset(["master", "clearing"])),
+    **dict.fromkeys(
+        ["register", "offset", "exercise", "tender"], frozenset(["master", "clearing"])
+    ),
     **dict.fromkeys(["give_up", "accept", "decline", "challenge"], TRADING | {"clearing"}),
     **dict.fromkeys(["block", "create_strategy", "request_quote"], TRADING),
 }

@@ -7,7 +7,7 @@ import pytest
 from tests.harness import PLAIN, Pit
 from tests.replaying import replay
 from zaraba.messages.events import InstrumentDelisted
-from zaraba.rulebook.strategies import FUTURES, OPTIONS
+from zaraba.rulebook.strategies import COMBINATION, FUTURES, OPTIONS
 from zaraba.rulebook.symbols import market_reference
 
 QUARTERS = [f"{year}{month:02d}" for year in range(27, 32) for month in (3, 6, 9, 12)]
@@ -69,8 +69,8 @@ def spelt(name):
 
 
 def test_the_table_here_has_every_strategy_and_code():
-    assert {name.partition(":")[2] for name in STRATEGIES} == {*FUTURES, *OPTIONS}
-    assert {kind.code for kind in OPTIONS.values()} == set("ABDEFGHIJKLMNPSWXrwxyz")
+    assert {name.partition(":")[2] for name in STRATEGIES} == {*FUTURES, *OPTIONS} - {COMBINATION}
+    assert {kind.code for kind in OPTIONS.values()} == set("ABCDEFGHIJKLMNPSWXrwxyz")
 
 
 @pytest.mark.parametrize("name", STRATEGIES)

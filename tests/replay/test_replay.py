@@ -59,7 +59,7 @@ def test_a_spread_order_has_a_row_in_the_strategy_and_one_for_each_leg(tmp_path)
         ("new A x G-2703 buy 1 99", "unknown_instrument", "Use one of: F."),
         ("new A x F-2704 buy 1 99", "unknown_instrument", "2703 2706 2709 2712"),
         ("new A a F-2703 sell 1 99", "duplicate_id", "Choose another."),
-        ("new A x F-2703 buy 1 99 oco=y", "unsupported", "Leave it empty."),
+        ("new A x F-2703 buy 1 99 oco=y", "unknown_order", "'y'"),
         ("new A x F-2703 buy 1 99 tif=gtc expire=2027-02-30", "invalid", "YYYY-MM-DD"),
         ("revise A a qty=0", "quantity", "1 lot or more"),
         ("cancel B a", "unknown_order", "Check the trader and the id"),

@@ -7,22 +7,23 @@ import random
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
-from itertools import count, pairwise
+from itertools import count
 
 from zaraba.api import Instrument, Role
+from zaraba.gateway.fields import Fields
 from zaraba.gateway.gateway import Gateway
-from zaraba.gateway.market import describe_instrument
-from zaraba.messages.commands import Selection
-from zaraba.messages.values import InstrumentKind, Phase
+from zaraba.messages.values import Phase
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.settings import Contract
 from zaraba.rulebook.times import SECOND_NS, local_date
 from zaraba.rulebook.timetable import moments_of
-from zaraba.simulation.traders import FairValues, MarketMaker, Taker
+from zaraba.simulation.markets import TAKING_ORDERS, Markets
+from zaraba.simulation.traders import MarketMaker, Taker
+from zaraba.simulation.values import FairValues
 
 LEAD_IN_SECONDS = 5
 STEP_SECONDS = 0.1
-MONTHS = 4
 _OPERATOR = "EXCHANGE.SIMULATOR"
 _TRADERS: dict[str, tuple[Role, type[MarketMaker | Taker]]] = {
     "SIM1.MM": (Role.MARKET_MAKER, MarketMaker),
@@ -31,7 +32,6 @@ _TRADERS: dict[str, tuple[Role, type[MarketMaker | Taker]]] = {
     "SIM4.1": (Role.TRADER, Taker),
     "SIM5.1": (Role.TRADER, Taker),
 }
-_TAKING_ORDERS = (Phase.PRE_OPEN, Phase.CONTINUOUS)
 
 
 def shortly_before_an_opening(rulebook: Rulebook, now_ns: int, speed: float) -> int:
@@ -65,6 +65,7 @@ class Simulator:
         self._skip_ahead = skip_ahead
         self._rng = random.Random(seed)
         self._values = FairValues(self._rng)
+        self._markets = Markets(gateway.market, self._values, self._operate)
         # Ids begin where the log stands, so that a later run on the same folder repeats none.
         self._run = sum(view.last_serial + 1 for view in gateway.market.views.values())
         numbers = count(1)
@@ -89,8 +90,8 @@ class Simulator:
             elif name != _OPERATOR:
                 with suppress(Refusal):
                     await self._gateway.desk.pull(directory.traders[name], {})
-        for code in self._gateway.market.venue.contracts:
-            await self._quote(await self._markets(code), "SIM1.MM")
+        for contract in self._gateway.market.venue.contracts.values():
+            await self._trade(contract, await self._markets.of(contract), "SIM1.MM")
 
     async def run(self) -> None:
         while True:
@@ -98,61 +99,34 @@ class Simulator:
 
     async def step(self) -> None:
         rng, market = self._rng, self._gateway.market
-        if not any(period.phase in _TAKING_ORDERS for period in market.periods()):
+        if not any(period.phase in TAKING_ORDERS for period in market.periods()):
             await self._skip_ahead()
-        codes = list(market.venue.contracts)
-        markets = await self._markets(rng.choice([codes[0], rng.choice(codes)]))
+        contracts = list(market.venue.contracts.values())
+        contract = rng.choice([contracts[0], rng.choice(contracts)])
+        self._values.drift(market.venue, contract)
+        markets = await self._markets.of(contract)
         if not markets:
             return
-        self._values.drift([instrument for instrument in markets if not instrument.legs])
         for name, trader in self._traders.items():
             if isinstance(trader, MarketMaker):
-                await self._quote(markets, name)
+                await self._trade(contract, markets, name)
         takers = [name for name, trader in self._traders.items() if isinstance(trader, Taker)]
-        await self._quote([rng.choice([markets[0], rng.choice(markets)])], rng.choice(takers))
+        chosen = rng.choice([markets[0], rng.choice(markets)])
+        await self._trade(contract, [chosen], rng.choice(takers))
 
-    async def _quote(self, markets: list[Instrument], name: str) -> None:
-        login = self._gateway.directory.traders[name]
-        wishes = [w for i in markets for w in self._traders[name].wishes(i, self._values.of(i))]
+    async def _trade(self, contract: Contract, markets: list[Instrument], name: str) -> None:
+        login, trader = self._gateway.directory.traders[name], self._traders[name]
+        wishes = [w for i in markets for w in trader.wishes(contract, i, self._values.of(i))]
         orders = [self._gateway.desk.order(login, *wish) for wish in wishes if login.enabled]
         for outcome in await asyncio.gather(*orders, return_exceptions=True):
             # The operator may halt a market or suspend a member at any time.
             if isinstance(outcome, BaseException) and not isinstance(outcome, Refusal):
                 raise outcome
 
-    async def _markets(self, code: str) -> list[Instrument]:
-        """A contract's nearest months that take orders, quarterly first, and the spreads between
-        them.
-        """
-        books = {
-            b.symbol: b
-            for b in self._gateway.market.books(Selection(code))
-            if b.phase in _TAKING_ORDERS
-        }
-        futures = [b for b in books.values() if b.instrument.kind is InstrumentKind.FUTURE]
-        futures.sort(key=lambda book: (book.instrument.month % 100 % 3 != 0, book.instrument.month))
-        months = [
-            describe_instrument(b)
-            for b in sorted(futures[:MONTHS], key=lambda b: b.instrument.month)
-        ]
-        for place, month in enumerate(months):
-            if month.symbol not in self._values.prices:
-                await self._value(month, place)
-        spreads = [f"{code}:calendar:{near.month}/{far.month}" for near, far in pairwise(months)]
-        return months + [
-            describe_instrument(books[symbol]) for symbol in spreads if symbol in books
-        ]
-
-    async def _value(self, month: Instrument, place: int) -> None:
-        market = self._gateway.market
-        status = market.snapshot(market.book(month.symbol), depth=1).status
-        typical = market.venue.contracts[month.contract].typical_price or 10_000 * month.tick
-        price = status.last or status.reference or (typical // month.tick - 6 * place) * month.tick
-        self._values.prices[month.symbol] = price
-        if status.reference is None:
-            with suppress(Refusal):
-                operator, fields = (
-                    self._gateway.directory.traders[_OPERATOR],
-                    {"instrument": month.symbol, "price": f"{price:f}"},
-                )
-                await self._gateway.operations.act(operator, "reference", fields)
+    async def _operate(self, action: str, fields: Fields) -> bool:
+        operator = self._gateway.directory.traders[_OPERATOR]
+        try:
+            await self._gateway.operations.act(operator, action, fields)
+        except Refusal:
+            return False
+        return True

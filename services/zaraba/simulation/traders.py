@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import random
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
 from zaraba.api import Instrument, Order
+from zaraba.messages.values import InstrumentKind, TradingMethod
+from zaraba.rulebook.settings import Contract
+from zaraba.simulation.values import tick_near
 
 _LEVELS = 3
+_SIDES = (("buy", 1), ("sell", -1))
 
 
 class Wish(NamedTuple):
@@ -17,86 +22,79 @@ class Wish(NamedTuple):
     fields: dict[str, str]
 
 
-class FairValues:
-    """A random walk for each contract, with each later month a little cheaper."""
-
-    def __init__(self, rng: random.Random) -> None:
+class Trader(ABC):
+    def __init__(
+        self, rng: random.Random, new_id: Callable[[], str], find: Callable[[str], list[Order]]
+    ) -> None:
         self._rng = rng
-        self.prices: dict[str, Decimal] = {}
+        self._new_id = new_id
+        self._find = find
+        self._ids: dict[tuple[str, str], str] = {}  # By instrument and purpose.
 
-    def of(self, instrument: Instrument) -> Decimal:
-        if instrument.legs:
-            return sum(
-                (leg.ratio * self.prices[leg.instrument] for leg in instrument.legs), Decimal(0)
-            )
-        return self.prices[instrument.symbol]
+    @abstractmethod
+    def wishes(self, contract: Contract, instrument: Instrument, fair: Decimal) -> Iterator[Wish]:
+        """In the order in which they must be sent."""
 
-    def drift(self, months: list[Instrument]) -> None:
-        step = self._rng.choices([-1, 0, 1], [1, 6, 1])[0]
-        for month in months:
-            self.prices[month.symbol] = max(
-                self.prices[month.symbol] + step * month.tick, 10 * month.tick
-            )
+    def _resting(self, instrument: Instrument, purpose: str) -> Order | None:
+        return next(iter(self._find(self._ids.get((instrument.symbol, purpose), ""))), None)
+
+    def _new(self, instrument: Instrument, purpose: str, **terms: str) -> Wish:
+        self._ids[instrument.symbol, purpose] = order_id = self._new_id()
+        return Wish("new", {"id": order_id, "instrument": instrument.symbol} | terms)
 
 
-class MarketMaker:
+class MarketMaker(Trader):
     """Keeps a few levels on both sides, and moves them as the fair value moves."""
 
-    def __init__(
-        self, rng: random.Random, new_id: Callable[[], str], find: Callable[[str], list[Order]]
-    ) -> None:
-        self._rng = rng
-        self._new_id = new_id
-        self._find = find
-        self._quotes: dict[tuple[str, str, int], str] = {}
-
-    def wishes(self, instrument: Instrument, fair: Decimal) -> Iterator[Wish]:
-        moves = []
-        for side, sign in (("buy", -1), ("sell", 1)):
-            for level in range(1, (1 if instrument.legs else _LEVELS) + 1):
-                key, price = (instrument.symbol, side, level), fair + sign * level * instrument.tick
-                resting = self._find(self._quotes.get(key, ""))
-                fields = {"instrument": instrument.symbol, "price": f"{price:f}"}
-                if not resting:
-                    self._quotes[key] = self._new_id()
-                    terms = {
-                        "id": self._quotes[key],
-                        "side": side,
-                        "qty": str(self._rng.randint(2, 10) * 5 * level),
-                    }
-                    moves.append((0, Wish("new", fields | terms)))
-                elif (old := resting[0].price) is not None and old != price:
-                    retreats = sign * (price - old) > 0
-                    moves.append(
-                        (-1 if retreats else 1, Wish("revise", fields | {"id": resting[0].id}))
-                    )
+    def wishes(self, contract: Contract, instrument: Instrument, fair: Decimal) -> Iterator[Wish]:
+        tick = tick_near(instrument, fair)
+        levels = _LEVELS if instrument.kind is InstrumentKind.FUTURE else 1
+        retreats: list[Wish] = []
+        advances: list[Wish] = []
+        for side, sign in _SIDES:
+            for level in range(1, levels + 1):
+                purpose, price = f"{side} {level}", fair - sign * level * tick
+                old = self._resting(instrument, purpose)
+                if old and old.price == price:
+                    continue
+                if old and old.price is not None and "price" in contract.orders.revise:
+                    wish = Wish("revise", _names(old) | {"price": f"{price:f}"})
+                    (retreats if sign * (price - old.price) < 0 else advances).append(wish)
+                    continue
+                if old:
+                    retreats.append(Wish("cancel", _names(old)))
+                qty = str(self._rng.randint(2, 10) * 5 * level)
+                advances.append(
+                    self._new(instrument, purpose, side=side, qty=qty, price=f"{price:f}")
+                )
         # The side that retreats goes first, so that the maker never trades with itself.
-        return (wish for _, wish in sorted(moves, key=lambda move: move[0]))
+        return iter(retreats + advances)
 
 
-class Taker:
+class Taker(Trader):
     """Crosses the spread for a few lots, and pulls what has not traded by its next turn."""
 
-    def __init__(
-        self, rng: random.Random, new_id: Callable[[], str], find: Callable[[str], list[Order]]
-    ) -> None:
-        self._rng = rng
-        self._new_id = new_id
-        self._find = find
-        self._last: dict[str, str] = {}
-
-    def wishes(self, instrument: Instrument, fair: Decimal) -> Iterator[Wish]:
-        rng = self._rng
-        if self._find(stale := self._last.get(instrument.symbol, "")):
-            yield Wish("cancel", {"id": stale, "instrument": instrument.symbol})
-        side, sign = rng.choice([("buy", 1), ("sell", -1)])
-        self._last[instrument.symbol] = order_id = self._new_id()
+    def wishes(self, contract: Contract, instrument: Instrument, fair: Decimal) -> Iterator[Wish]:
+        rng, tick = self._rng, tick_near(instrument, fair)
+        for purpose in ("limit", "trigger"):
+            if stale := self._resting(instrument, purpose):
+                yield Wish("cancel", _names(stale))
+        side, sign = rng.choice(_SIDES)
         terms = {
-            "id": order_id,
-            "instrument": instrument.symbol,
             "side": side,
             "qty": str(min(200, int(rng.paretovariate(1.2) * 3))),
-            "price": f"{fair + sign * rng.choice([0, 1, 1, 1, 2]) * instrument.tick:f}",
             "account": rng.choice(["house", "customer"]),
         }
-        yield Wish("new", terms)
+        has_pairs = contract.method is TradingMethod.MARKET_MAKING
+        if has_pairs and "oco" in contract.orders.features and rng.random() < 0.2:
+            limit = self._new(instrument, "limit", price=f"{fair:f}", **terms)
+            trigger = f"{fair + 2 * sign * tick:f}"
+            yield limit
+            yield self._new(instrument, "trigger", trigger=trigger, oco=limit.fields["id"], **terms)
+        else:
+            price = fair + sign * rng.choice([0, 1, 1, 1, 2]) * tick
+            yield self._new(instrument, "limit", price=f"{price:f}", **terms)
+
+
+def _names(order: Order) -> dict[str, str]:
+    return {"id": order.id, "instrument": order.instrument}

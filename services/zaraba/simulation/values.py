@@ -1,0 +1,64 @@
+"""What simulated traders think that each instrument is worth."""
+
+from __future__ import annotations
+
+import random
+from datetime import date
+from decimal import Decimal
+
+from zaraba.api import Instrument
+from zaraba.rulebook.fair_value import fair_value
+from zaraba.rulebook.instruments import contract_code
+from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.venue import Venue
+
+_FLOOR_TICKS = 10
+_DAYS_WITH_NO_EXPIRY = 90
+
+
+class FairValues:
+    """A random walk for each future, which its minis and options follow."""
+
+    def __init__(self, rng: random.Random) -> None:
+        self._rng = rng
+        self.prices: dict[str, Decimal] = {}
+
+    def of(self, instrument: Instrument) -> Decimal:
+        legs = [leg.ratio * self.prices[leg.instrument] for leg in instrument.legs]
+        return sum(legs, Decimal(0)) if legs else self.prices[instrument.symbol]
+
+    def first(self, contract: Contract, month: Instrument, place: int) -> Decimal:
+        """For a month with no price: its lead's, else a little cheaper for each later month."""
+        led = self.prices.get(f"{contract.lead}-{month.month}")
+        price = led or typical_price(contract) - 6 * place * month.tick
+        return price // month.tick * month.tick
+
+    def drift(self, venue: Venue, contract: Contract) -> None:
+        lead = venue.contracts[contract.lead]
+        step = self._rng.choices([-1, 0, 1], [1, 6, 1])[0] * lead.tick
+        for symbol, price in self.prices.items():
+            moved = venue.contracts[contract_code(symbol)]
+            if moved.lead == lead.code and moved.kind == "future":
+                ticks = (price + step) // moved.tick
+                self.prices[symbol] = max(ticks, Decimal(_FLOOR_TICKS)) * moved.tick
+
+    def value_series(
+        self, contract: Contract, series: Instrument, underlying: Decimal, today: date
+    ) -> None:
+        option_class, strike = series.symbol.split("-")[-2:]
+        last_day = series.last_trading_day
+        days = (last_day - today).days if last_day else _DAYS_WITH_NO_EXPIRY
+        terms = 1 if option_class == "C" else -1, Decimal(strike), underlying, days
+        value = fair_value(contract.model, *terms, contract.model.volatility)
+        value = max(value, _FLOOR_TICKS * series.tick)
+        tick = tick_near(series, value)
+        self.prices[series.symbol] = value // tick * tick
+
+
+def typical_price(contract: Contract) -> Decimal:
+    return contract.typical_price or 10_000 * contract.tick
+
+
+def tick_near(instrument: Instrument, price: Decimal) -> Decimal:
+    """One that also holds a few ticks higher up, where a tick table may have a coarser one."""
+    return max([instrument.tick, *(t.tick for t in instrument.ticks if price * 2 > t.above)])
