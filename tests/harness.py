@@ -56,7 +56,7 @@ class Pit:
         self.rulebook = rulebook_of(venue)
         self.engine = Engine(shard or next(iter(self.rulebook.venue.contracts.values())).shard)
         self.date = date
-        self.time_ns = self._parse(time)
+        self.time_ns = self.parse(time)
         self.events = []
         self.message = ""
         self._instruments = {}
@@ -65,7 +65,7 @@ class Pit:
 
     def at(self, time, date=None):
         self.date = date or self.date
-        self.time_ns = self._parse(time)
+        self.time_ns = self.parse(time)
         self.send(Clock(self.time_ns, "", NEVER_NS))
         return self
 
@@ -160,7 +160,7 @@ class Pit:
             self.message = refusal.message
             return refusal.reason
 
-    def _parse(self, time):
+    def parse(self, time):
         return parse_time(f"{self.date}T{time}", self.rulebook.venue.zone)
 
 

@@ -112,6 +112,7 @@ class Fill:
     account: Account
     legs: tuple[LegFill, ...] = ()
     invalidated: bool = False  # If so, this undoes the earlier fill of the same trade.
+    is_block: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,6 +129,7 @@ class Notice:
     side: Side
     qty: int
     price: Decimal
+    account: Account | None = None  # Into which it was taken up. Only the carrier is told.
 
 
 @dataclass(frozen=True, slots=True)

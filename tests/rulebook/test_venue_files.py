@@ -4,9 +4,10 @@ import pytest
 
 from tests.harness import PLAIN
 from zaraba.cli.main import main
-from zaraba.rulebook.loading import shipped_venues, venue_text
+from zaraba.rulebook.errors import InputError
+from zaraba.rulebook.loading import rulebook_from, shipped_venues, venue_text
 
-TFX = venue_text("tfx-2014")
+TFX, OSE, FX = (venue_text(name) for name in ("tfx-2014", "ose-2014", "tfx-fx"))
 
 
 @pytest.mark.parametrize("name", shipped_venues())
@@ -17,6 +18,8 @@ def test_a_shipped_venue_can_be_shown_saved_and_checked(name, tmp_path, capsys):
 
 
 FAULTS = [
+    (OSE, '["16:15", "27:00"]', '["15:15", "27:00"]', "blocks.hours: overlap"),
+    (OSE, "[8, 12, 16]", "[8, 16, 12]", "daily_limits.percent: must rise"),
     (
         PLAIN,
         "multiplier",
@@ -84,3 +87,23 @@ def test_broken_toml_and_a_missing_file_are_named(tmp_path, capsys):
     assert "is not TOML" in first
     assert "line 9" in first
     assert "neither a file nor a shipped venue (" in second
+
+
+@pytest.mark.parametrize(
+    ("text", "old", "new", "cause"),
+    [
+        (OSE, 'follows = "NK225"', 'follows = "NK225"\nshard = "X"', "follows ties it to NK225"),
+        (
+            FX,
+            'converted_by = "USDJPY"',
+            'converted_by = "GBPJPY"',
+            "converted_by ties it to GBPJPY",
+        ),
+        (FX, 'close = "30:00"', 'close = "07:50"', "friday's close would start before"),
+        (FX, 'pre-open = "06:45"', 'pre-open = "05:45"', "tuesday's pre-open would start before"),
+    ],
+    ids=range(4),
+)
+def test_tied_contracts_on_two_shards_and_hours_that_overlap_are_refused(text, old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        rulebook_from(text.replace(old, new, 1))

@@ -16,7 +16,7 @@ from zaraba.clearing import tables
 from zaraba.clearing.booking import Row, book, fill_rows, line_rows
 from zaraba.clearing.calls import set_margins
 from zaraba.clearing.ledger import Payment, Posting
-from zaraba.clearing.marking import payments_due
+from zaraba.clearing.marking import day_that_pays, payments_due
 from zaraba.messages import events as e
 from zaraba.messages.values import Account, Phase, PriceKind
 from zaraba.rulebook.instruments import contract_code
@@ -82,7 +82,8 @@ class Bookkeeper:
                 [{"instrument": event.contract, "day": event.day, "amount": event.amount}],
             )
             if self._is_settled(event.contract, event.day):
-                self._mark(sequence, [event.contract], event.day)
+                day = day_that_pays(db, self._venue.contracts[event.contract], event.day)
+                self._mark(sequence, [event.contract], day)
         elif isinstance(event, e.Delivered):
             month = {"instrument": event.instrument, "day": event.day, "price": event.price}
             upsert(
@@ -152,7 +153,16 @@ class Bookkeeper:
         upsert(self._db, tables.prices, rows)
         if settled.kind is PriceKind.CLOSING:
             return
-        if settled.kind is PriceKind.DAILY and settled.complete:
+        if settled.kind is PriceKind.DAILY and not settled.complete:
+            # An adjustment is at the settlement price, whatever that becomes (TFX FX Article 6.1).
+            adjusted = tables.movements.update().filter_by(
+                kind="adjustment", trading_day=settled.day
+            )
+            for found in settled.prices:
+                self._db.execute(
+                    adjusted.filter_by(instrument=found.instrument).values(price=found.price)
+                )
+        elif settled.kind is PriceKind.DAILY:
             self._settled_days[settled.contract] = settled.day
             self._db.execute(
                 tables.contracts.update()

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date, timedelta
 from itertools import pairwise
 
 from sqlalchemy import func, select
 
 from zaraba.books.tape import Print, add_print, no_figures
-from zaraba.clearing.marking import nets_at
+from zaraba.clearing.marking import Holder, nets_at
 from zaraba.clearing.report_source import ReportSource, Rows
 from zaraba.clearing.tables import (
     contracts,
@@ -111,9 +111,17 @@ class MarketReports(ReportSource):
                 if self.first_day <= day <= self.last_day and _is_reported(
                     day, next_day, month.month
                 ):
-                    for (member, account), net in sorted(nets_at(self.db, symbol, day).items()):
+                    for (member, account), net in sorted(self._open_nets(symbol, day).items()):
                         if abs(net) >= least and (self.members is None or member in self.members):
                             yield day, symbol, member, account, net
+
+    def _open_nets(self, symbol: str, day: date) -> Counter[Holder]:
+        """On its last day, before the expiry closes them."""
+        nets = nets_at(self.db, symbol, day)
+        closed = select(movements).filter_by(instrument=symbol, trading_day=day, kind="expiry")
+        for row in self.db.execute(closed):
+            nets[row.member, row.account] -= row.long - row.short
+        return nets
 
     def investors(self) -> Rows:
         """Lots bought and sold by each category of investor, as its broker's venue entry has it."""

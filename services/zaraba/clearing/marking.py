@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from datetime import date
 from decimal import Decimal
 
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, Select, func, select
 
 from zaraba.clearing.ledger import CLEARING_HOUSE, Payment
 from zaraba.clearing.tables import entries, movements, positions, prices, swaps
@@ -32,14 +32,11 @@ def payments_due(db: Connection, venue: Venue, symbol: str, day: date) -> list[P
     if price is None:
         return []
     rate = Decimal(1)
-    daily = select(prices.c.day, prices.c.price).filter_by(instrument=symbol, kind=_DAILY)
     if contract.converted_by:
         if (units := _price_on(db, contract.converted_by, day)) is None:
             return []
         rate = worth(units, venue.contracts[contract.converted_by].decimals, Decimal(1))
-        rates = prices.alias()
-        rated = select(rates.c.day).filter_by(instrument=contract.converted_by, kind=_DAILY)
-        daily = daily.where(prices.c.day.in_(rated))
+    daily = _paid_days(contract, symbol)
     before = db.execute(
         daily.where(prices.c.day < day).order_by(prices.c.day.desc()).limit(1)
     ).first()
@@ -67,6 +64,21 @@ def payments_due(db: Connection, venue: Venue, symbol: str, day: date) -> list[P
     ]
 
 
+def day_that_pays(db: Connection, contract: Contract, day: date) -> date:
+    """A rolling contract's day with no price is paid with the next that has one."""
+    later = _paid_days(contract, contract.code).where(prices.c.day >= day)
+    found: date | None = db.scalar(later.order_by(prices.c.day).limit(1))
+    return found or day
+
+
+def _paid_days(contract: Contract, symbol: str) -> Select[date, int]:
+    daily = select(prices.c.day, prices.c.price).filter_by(instrument=symbol, kind=_DAILY)
+    if not contract.converted_by:
+        return daily
+    rated = select(prices.alias().c.day).filter_by(instrument=contract.converted_by, kind=_DAILY)
+    return daily.where(prices.c.day.in_(rated))
+
+
 def nets_at(db: Connection, symbol: str, day: date) -> Counter[Holder]:
     """Long less short at the end of a trading day, whatever has been booked for later ones."""
     held = db.execute(select(positions).filter_by(instrument=symbol))
@@ -87,7 +99,11 @@ def _swaps_due(
 ) -> dict[tuple[str, str, str], Decimal]:
     """On the positions that were rolled over, so not in a day that is still open."""
     rolled = select(prices.c.day).filter_by(instrument=symbol, kind=_DAILY)
-    query = select(swaps).filter_by(instrument=symbol).where(swaps.c.day.in_(rolled))
+    query = (
+        select(swaps)
+        .filter_by(instrument=symbol)
+        .where((swaps.c.day < day) | swaps.c.day.in_(rolled))
+    )
     due: dict[tuple[str, str, str], Decimal] = defaultdict(Decimal)
     for swap in db.execute(query.where(swaps.c.day > since, swaps.c.day <= day)).all():
         for holder, lots in nets_at(db, symbol, swap.day).items():

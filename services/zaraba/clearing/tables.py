@@ -128,8 +128,8 @@ deliveries = Table(
     "deliveries",
     metadata,
     *_keys("instrument", "member", "account", "bond"),
+    Column("lots", BigInteger, primary_key=True, autoincrement=False),  # It may give and take.
     _column("day", Date),
-    _column("lots", BigInteger),
     _column("price", BigInteger),
 )
 

@@ -35,6 +35,7 @@ ORDER_RECORD_KINDS = (
     "cancelled",
     "taken_over",
     "invalidated",
+    "notice",
 )
 _REPORT = TypeAdapter(Report)
 logger = logging.getLogger(__name__)

@@ -114,13 +114,21 @@ class Desk:
         kind = OrderType.ORDINARY if new.conditions is None else new.conditions.order_type
         if kind in (OrderType.MM, OrderType.QUOTE):
             require_role(login, (Role.MARKET_MAKER,))
-        elif login.role is Role.MARKET_MAKER:
-            contract = self._market.venue.contracts[contract_code(new.instrument)]
-            if contract.method is TradingMethod.MARKET_MAKING:
-                if kind is OrderType.LOSS_CUT:
-                    require_role(login, (Role.TRADER, Role.MASTER))
-                new.conditions = new.conditions or Conditions()
-                new.conditions.order_type = OrderType.MM
+            return
+        contract = self._market.venue.contracts[contract_code(new.instrument)]
+        if contract.method is not TradingMethod.MARKET_MAKING:
+            return
+        if login.role is Role.MARKET_MAKER:
+            if kind is OrderType.LOSS_CUT:
+                require_role(login, (Role.TRADER, Role.MASTER))
+            new.conditions = new.conditions or Conditions()
+            new.conditions.order_type = OrderType.MM
+        elif login.role is Role.MASTER and any(
+            trader.member == login.member and trader.role is Role.MARKET_MAKER
+            for trader in self._directory.traders.values()
+        ):
+            cause = f"{login.name} oversees a market maker, so it cannot trade {contract.code}."
+            raise Refusal(Reason.NOT_PERMITTED, cause)
 
     def admit_pull(
         self, login: Trader, fields: Fields, order_ids: Sequence[str], request: str

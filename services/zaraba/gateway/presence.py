@@ -6,6 +6,7 @@ import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 
+from zaraba.api import Role
 from zaraba.gateway.audit import Audit
 from zaraba.gateway.claims import Claim, Claims, FencedError
 from zaraba.gateway.dispatch import Dispatcher
@@ -89,5 +90,7 @@ class Presence:
             return ""
         contracts = trader.contracts or self._market.venue.contracts
         has_rights = heir.contracts is None or set(heir.contracts) >= set(contracts)
-        fit = heir.enabled and heir.role in TRADING_ROLES and has_rights
+        crosses = (trader.role is Role.MARKET_MAKER) != (heir.role is Role.MARKET_MAKER)
+        is_apart = crosses and self._market.venue.has_market_making  # TFX FX Article 8-2.
+        fit = heir.enabled and heir.role in TRADING_ROLES and has_rights and not is_apart
         return heir.name if fit and await self._claims.is_connected(heir.name) else ""

@@ -11,7 +11,7 @@ from zaraba.books.book import Order, side_of
 from zaraba.books.mirror import Mirror
 from zaraba.gateway.rights import WHOLE_MEMBER
 from zaraba.messages import events as e
-from zaraba.messages.values import Liquidity, TimeInForce
+from zaraba.messages.values import Liquidity, NoticeState, TimeInForce, TradeKind
 from zaraba.rulebook.instruments import contract_code, price_decimal
 from zaraba.rulebook.numbers import format_price, nearest_tick
 from zaraba.rulebook.times import format_time
@@ -134,18 +134,24 @@ class Reporter:
     def _beyond_the_book(self, event: e.Event, serial: int) -> list[api.Report]:
         if isinstance(event, e.NoticeChanged):
             notice = self.describe_notice(event.notice)
+            is_taken = notice.state is NoticeState.ACCEPTED
+            copies = {
+                notice.trader: notice,
+                notice.carrier + WHOLE_MEMBER: replace(
+                    notice, account=event.notice.account if is_taken else None
+                ),
+            }
             return [
-                api.Report(
-                    "notice", self._shard, serial + place, event.time_ns, name, notice=notice
-                )
-                for place, name in enumerate([notice.trader, notice.carrier + WHOLE_MEMBER])
+                api.Report("notice", self._shard, serial + place, event.time_ns, name, notice=copy)
+                for place, (name, copy) in enumerate(copies.items())
             ]
         assert isinstance(event, e.Traded | e.TradeInvalidated), f"{event} has no fills"
         undone = isinstance(event, e.TradeInvalidated)
         reports = []
         for place, fill in enumerate(fill for fill in event.fills if not fill.is_leg):
             head = self._shard, serial + place, event.time_ns, fill.trader, "", self._order_of(fill)
-            told = replace(self._fill(event, fill), invalidated=undone)
+            is_block = isinstance(event, e.Traded) and event.kind is TradeKind.BLOCK
+            told = replace(self._fill(event, fill), invalidated=undone, is_block=is_block)
             reports.append(api.Report("invalidated" if undone else "filled", *head, fill=told))
         return reports
 

@@ -9,6 +9,7 @@ from zaraba.matching.checks import check_qualified
 from zaraba.matching.daily_limits import as_decimal, share_of
 from zaraba.matching.dynamic_breaker import dynamic_reference
 from zaraba.matching.exposure import check_exposure
+from zaraba.matching.legs import leg_prices
 from zaraba.matching.limits import (
     NO_LIMIT,
     check_within,
@@ -74,6 +75,15 @@ def check_block(shard: Shard, market: Market, book: Book, block: BlockApplicatio
     (_check_own_hours if rules.hours else _check_hours)(shard, market, book)
 
 
+def block_leg_prices(market: Market, strategy: Book, price: int) -> list[int]:
+    """On the block trade's own tick and within its own ranges, where it has them."""
+    rules = market.contract.blocks
+    has_ranges = rules.price_range is not None or rules.price_percent is not None
+    ranges = [_price_range(market, leg.book) for leg in strategy.legs] if has_ranges else None
+    tick = None if rules.tick is None else market.contract.units(rules.tick)
+    return leg_prices(market, strategy, price, tick, ranges)
+
+
 def _price_range(market: Market, outright: Book) -> tuple[int, int]:
     """OSE Outline 1(9)d, where the venue gives a range."""
     contract, rules = market.contract, market.contract.blocks
@@ -102,7 +112,7 @@ def _whole_of_percent(market: Market, outright: Book) -> Decimal | None:
     if market.contract.blocks.round == "model":
         return underlying_price(market, outright)
     future = outright.underlying or outright
-    price = future.reference_price
+    price = future.last_price() if future.reference_price is None else future.reference_price
     return None if price is None else as_decimal(price, future.instrument.decimals)
 
 

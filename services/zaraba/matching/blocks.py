@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from zaraba.books.book import Book, side_of, sign_of
-from zaraba.matching.block_rules import check_block
+from zaraba.matching.block_rules import block_leg_prices, check_block
 from zaraba.matching.checks import check_id
 from zaraba.matching.give_ups import conclude, offer, pending
-from zaraba.matching.legs import leg_prices
+from zaraba.matching.limits import check_minimum
 from zaraba.matching.listing import check_creation, find_book, keep_book
 from zaraba.matching.state import Market, Shard, Trader
 from zaraba.matching.trades import record_trade
@@ -101,6 +101,7 @@ def correct_error(shard: Shard, command: CorrectError) -> str:
     _check_trades(book)
     check_lots(command.lots, MAX_LOTS)
     check_tick(command.price, book.instrument.decimals, book.instrument.tick)
+    check_minimum(book, command.price)
     names = check_trader(command.member), f"correction-{shard.trade_count + 1}", book.symbol
     keep_book(shard, book)
     terms = BlockApplication(
@@ -112,7 +113,7 @@ def correct_error(shard: Shard, command: CorrectError) -> str:
 def _execute(
     shard: Shard, book: Book, terms: BlockApplication, kind: TradeKind, other_account: Account
 ) -> str:
-    legs = leg_prices(shard.market_of(book), book, terms.price) if book.legs else []
+    legs = block_leg_prices(shard.market_of(book), book, terms.price) if book.legs else []
     parts = [(book, 1, terms.price)]
     parts += [(leg.book, leg.ratio, price) for leg, price in zip(book.legs, legs, strict=True)]
     fills, sign = [], sign_of(terms.side)

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Final
 
 from zaraba.books.book import Book, Order
-from zaraba.matching.limits import check_order_price
+from zaraba.matching.limits import check_minimum, check_order_price
 from zaraba.matching.oco import check_pair
 from zaraba.matching.state import Market, Trader
 from zaraba.messages.commands import Conditions, NewOrder
@@ -89,6 +89,8 @@ def check_revision(
             raise _restricted(book)
     if repriced and (not rules.new_price or order.price is None):
         raise _cannot_revise("This order's price cannot be changed.")
+    if lots > order.lots and order.partner is not None:
+        raise _cannot_revise("An order of an OCO pair cannot be increased.")
     if lots > order.lots and not rules.increase:
         raise _cannot_revise(f"An order in {market.code} cannot be increased.")
     if lots < order.lots and not rules.decrease:
@@ -190,6 +192,7 @@ def _check_conditions(market: Market, book: Book, new: NewOrder, terms: Conditio
         _check_peak(new.lots, terms.peak)
     if terms.trigger is not None:
         check_on_grid(book.instrument, terms.trigger)
+        check_minimum(book, terms.trigger)
 
 
 def _check_market_making(book: Book, new: NewOrder, terms: Conditions) -> None:

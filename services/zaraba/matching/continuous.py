@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
-from zaraba.books.book import BUY, Level, Order
+from zaraba.books.book import BUY, Book, Level, Order
 from zaraba.implied.routes import NO_PRICE, Route, best_route
 from zaraba.matching.allocation import Share, shares_of, take_from
 from zaraba.matching.dynamic_breaker import dynamic_range, dynamic_reference
 from zaraba.matching.limits import NO_LIMIT, limits_of
 from zaraba.matching.market_making import match_across
+from zaraba.matching.route_guards import is_within_limits, too_far
 from zaraba.matching.self_match import prevent_self_match
 from zaraba.matching.state import Market, Shard
 from zaraba.matching.trades import trade_directly, trade_implied
 
 
-def match(shard: Shard, market: Market, order: Order) -> bool:
-    """True if the dynamic breaker's range has stopped it."""
+def match(shard: Shard, market: Market, order: Order) -> list[Book] | None:
+    """Returns the books whose dynamic range has stopped it, if any has."""
     book = order.book
     if book.has_makers:
         match_across(shard, order)
-        return False
+        return None
     if market.rules.is_guarded:
-        return _match_guarded(shard, market, order)
+        return _match_guarded(shard, market, order) if would_trade(order) else None
     opposite = book.side(-order.sign)
     while order.lots:
         level = opposite.best()
@@ -33,17 +34,16 @@ def match(shard: Shard, market: Market, order: Order) -> bool:
             _meet_level(shard, market, order, level, level.price)
         else:
             break
-    return False
+    return None
 
 
-def _match_guarded(shard: Shard, market: Market, order: Order) -> bool:
+def _match_guarded(shard: Shard, market: Market, order: Order) -> list[Book] | None:
     """An order left from a day with other limits trades at today's limit, or not at all."""
     book = order.book
-    if not would_trade(order):
-        return False
     low, high = limits_of(market, book) if market.rules.has_daily_limits else (-NO_LIMIT, NO_LIMIT)
     reference = dynamic_reference(market, book)
     near_low, near_high = dynamic_range(market, book, reference)
+    ranges = {book.symbol: (near_low, near_high)}
     while order.lots:
         level, price = book.side(-order.sign).best(), 0
         if level is not None:
@@ -51,19 +51,21 @@ def _match_guarded(shard: Shard, market: Market, order: Order) -> bool:
             if not (low <= price <= high and order.reaches(price)):
                 level = None
         route = _better_route(order, level)
-        if route is not None and low <= route.price <= high:
-            level, price = None, route.price
-        elif level is None:
+        if route is not None and is_within_limits(market, route):
+            level, price, stopped = None, route.price, too_far(market, route, ranges)
+        elif level is not None:
+            stopped = [] if near_low <= price <= near_high else [book]
+        else:
             break
-        if not near_low <= price <= near_high:
-            book.breaker_reference = reference
-            return True
+        if stopped:
+            book.breaker_reference = reference if book in stopped else None
+            return stopped
         if level is not None:
             _meet_level(shard, market, order, level, price)
         elif route is not None:
             meet_route(shard, order, route)
         reference = price
-    return False
+    return None
 
 
 def would_trade(order: Order) -> bool:

@@ -81,7 +81,7 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
     for found in command.prices if command.kind is PriceKind.DAILY else ():
         note_daily_price(shard, found, command.day)
         if command.complete:
-            adjust_positions(shard, shard.markets[command.contract], found, command.day)
+            adjust_positions(shard, found, command.day)
     shard.events.append(
         PricesSettled(
             shard.time_ns,

@@ -14,6 +14,7 @@ from zaraba.matching.give_ups import close_register
 from zaraba.matching.listing import close_strategy_markets, relist
 from zaraba.matching.phases import update_phases
 from zaraba.matching.reactions import react
+from zaraba.matching.rollover import count_makers
 from zaraba.matching.state import Market, Shard
 from zaraba.matching.uncrossing import publish_indicative
 from zaraba.messages.events import PeriodStarted, PricesDue
@@ -107,6 +108,7 @@ def _start_period(shard: Shard, market: Market) -> None:
     closing_price = market.contract.settlement.closing_price
     if Span.TRADING_DAY in moment.ends:
         _free_ids(shard, market)
+        count_makers(shard, market)
         central = shard.leading_book(market)
         end_trading_day(market, None if central is None else central.reference_price, next_day)
         _ask_prices(shard, market, PriceKind.DAILY, sets_reference=not closing_price)

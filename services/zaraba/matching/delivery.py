@@ -27,12 +27,12 @@ def tender(shard: Shard, command: Tender) -> str:
         cause = f"{quoted(command.bond)} is not deliverable for {command.instrument}."
         raise Refusal(Reason.INVALID, f"{cause} These are: {', '.join(bonds) or 'none'}.")
     kept = [t for t in due.tenders if (t.member, t.account, t.bond) != (*seller, command.bond)]
-    free = -_open_lots(due, kept)[seller]
+    free = _untendered(due, kept)[seller]
     if not 0 <= command.lots <= free or free < 1:
         raise Refusal(Reason.QUANTITY, f"That account has {max(0, free)} lots to deliver.")
     tenders = kept + [Allotment(*seller, command.bond, -command.lots)] * (command.lots > 0)
     shard.register.obligations[command.instrument] = Obligation(
-        due.instrument, due.price, due.nets, tenders
+        due.instrument, due.price, due.holdings, tenders
     )
     return f"{command.lots} lots of {command.bond} are tendered; {free - command.lots} are to come."
 
@@ -40,8 +40,8 @@ def tender(shard: Shard, command: Tender) -> str:
 def deliver(shard: Shard, command: Deliver) -> str:
     """Each bond in proportion to what each buyer still lacks, odd lots by largest remainder."""
     due = _obligation(shard, command.instrument)
-    lacking = _open_lots(due, due.tenders)
-    if late := [f"{member} {account}" for (member, account), lots in lacking.items() if lots < 0]:
+    lacking = {(held.member, held.account): held.long for held in due.holdings}
+    if late := [" ".join(seller) for seller in +_untendered(due, due.tenders)]:
         raise Refusal(Reason.NOT_PERMITTED, f"These have yet to tender: {', '.join(late[:20])}.")
     allotments = sorted(due.tenders, key=lambda t: (t.bond, t.member, t.account))
     for bond in sorted({t.bond for t in due.tenders}):
@@ -69,11 +69,11 @@ def _obligation(shard: Shard, symbol: str) -> Obligation:
     return due
 
 
-def _open_lots(due: Obligation, tenders: list[Allotment]) -> Counter[tuple[str, Account]]:
-    """Each account's net lots, less what it has tendered."""
-    lots = Counter({(held.member, held.account): held.long - held.short for held in due.nets})
+def _untendered(due: Obligation, tenders: list[Allotment]) -> Counter[tuple[str, Account]]:
+    """Each account's short lots, less its tenders. Only a declared offset nets them with longs."""
+    lots = Counter({(held.member, held.account): held.short for held in due.holdings})
     for one in tenders:
-        lots[one.member, one.account] -= one.lots
+        lots[one.member, one.account] += one.lots
     return lots
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from zaraba.books.book import Book
+from zaraba.books.book import BUY, SELL, Book
 from zaraba.matching.daily_limits import as_decimal, base_of, share_of
 from zaraba.matching.limits import NO_LIMIT
 from zaraba.matching.state import Market, Shard
@@ -58,12 +58,29 @@ def pass_pauses(shard: Shard, market: Market) -> bool:
     has_ended = False
     for book in shard.books.by_symbol.values():
         if 0 < book.paused_until_ns <= shard.time_ns and book.instrument.contract == market.code:
-            found = auction_price(market, book)
             low, high = dynamic_range(market, book, book.breaker_reference)
-            if found is None or low <= found[0] <= high:
+            far = [price for price in _reopening_prices(market, book) if not low <= price <= high]
+            if far:
+                book.breaker_reference = high if far[0] > high else low
+                pause(shard, market, book)
+            else:
                 book.paused_until_ns = 0
                 has_ended = True
-            else:
-                book.breaker_reference = high if found[0] > high else low
-                pause(shard, market, book)
     return has_ended
+
+
+def _reopening_prices(market: Market, book: Book) -> list[int]:
+    """Its auction's; with none, that of a best order which a strategy order would take."""
+    found = auction_price(market, book)
+    if found is not None:
+        return [found[0]]
+    for strategy in book.implying + book.watching:
+        for sign in (BUY, SELL):
+            level = strategy.side(sign).best()
+            bests = [leg.book.side(-sign * leg.sign).best() for leg in strategy.legs]
+            prices = [best.price for best in bests if best is not None]
+            if level is not None and len(prices) == len(bests):
+                total = sum([leg.ratio * prices[n] for n, leg in enumerate(strategy.legs)])
+                if level.front().reaches(total - (strategy.base_price() or 0)):
+                    return [p for n, p in enumerate(prices) if strategy.legs[n].book is book]
+    return []

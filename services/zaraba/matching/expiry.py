@@ -135,6 +135,8 @@ def _is_cash_option(shard: Shard, code: str) -> bool:
 def _expire_now(shard: Shard, symbol: str, price: int) -> Instrument:
     """A month with no expiry date ends when it is given its final price."""
     book = find_book(shard, symbol)
+    if shard.market_of(book).contract.rolling:
+        raise Refusal(Reason.UNSUPPORTED, f"{book.symbol} rolls over, and has no final price.")
     _check_final(book.instrument, price)
     if book.phase is Phase.EXPIRED:
         raise Refusal(Reason.NOT_PERMITTED, f"{book.symbol} has its final price already.")

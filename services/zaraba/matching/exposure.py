@@ -5,7 +5,7 @@ from __future__ import annotations
 from zaraba.books.book import Book, Order
 from zaraba.matching.state import Market, Shard
 from zaraba.messages.commands import RestrictMembers
-from zaraba.messages.values import Reason
+from zaraba.messages.values import OrderType, Reason
 from zaraba.rulebook.errors import Refusal
 
 
@@ -23,6 +23,7 @@ def check_exposure(
     sign: int,
     lots: int,
     replaced: Order | None,
+    is_loss_cut: bool = False,
 ) -> None:
     register, limit = shard.register, market.rules.position_limit
     if limit is None and not register.restricted:
@@ -37,10 +38,8 @@ def check_exposure(
         else:
             continue
         # Its resting orders count too, or many reducing orders could turn the position round.
-        if (
-            lots * abs(ratio) + _resting_lots(shard, member, outright, leg_sign, replaced)
-            > -leg_sign * net
-        ):
+        resting = _resting_lots(shard, member, outright, leg_sign, replaced, is_loss_cut)
+        if lots * abs(ratio) + resting > -leg_sign * net:
             cure = f"It may only reduce its net position in {outright.symbol}, which is {net}."
             raise Refusal(Reason.NOT_PERMITTED, f"Member {member} {cause}. {cure}")
 
@@ -50,15 +49,19 @@ def _legs(book: Book) -> list[tuple[Book, int]]:
 
 
 def _resting_lots(
-    shard: Shard, member: str, outright: Book, sign: int, replaced: Order | None
+    shard: Shard, member: str, outright: Book, sign: int, replaced: Order | None, is_loss_cut: bool
 ) -> int:
+    """An OCO pair counts once. Only another loss-cut order stands in the way of one."""
     traders = [trader for trader in shard.traders.values() if trader.member == member]
     orders = [use for trader in traders for use in trader.ids.values() if isinstance(use, Order)]
     return sum(
         [
             order.lots * abs(ratio)
             for order in orders
+            if order is not replaced
+            and (order.partner is None or order.partner.number > order.number)
+            and (not is_loss_cut or order.order_type() is OrderType.LOSS_CUT)
             for book, ratio in _legs(order.book)
-            if order is not replaced and book is outright and order.sign * ratio * sign > 0
+            if book is outright and order.sign * ratio * sign > 0
         ]
     )

@@ -9,12 +9,18 @@ from zaraba.matching.state import Market
 Bounds = list[tuple[int, int]]
 
 
-def leg_prices(market: Market, strategy: Book, price: int) -> list[int]:
+def leg_prices(
+    market: Market,
+    strategy: Book,
+    price: int,
+    step: int | None = None,
+    ranges: Bounds | None = None,
+) -> list[int]:
     """Each leg takes its last price, and the last leg what remains of the strategy price.
 
     Where that would put a leg outside its limits, the legs before it move instead.
     """
-    legs = strategy.legs
+    legs, tick = strategy.legs, step or strategy.instrument.tick
     starts = [_start(market, leg.book) for leg in legs]
     prices = [start for _, start in starts]
     # A leg with nothing to go by has the least claim to stay where it is.
@@ -29,27 +35,26 @@ def leg_prices(market: Market, strategy: Book, price: int) -> list[int]:
             total += leg.ratio * (
                 prices[n] if book.settlement_price is None else book.settlement_price
             )
-        low, high = outright_limits(market, book)
+        low, high = outright_limits(market, book) if ranges is None else ranges[n]
         limits.append((low if is_priced else max(low, book.instrument.tick), high))
         lowest = book.instrument.minimum_price
         floors.append((-NO_LIMIT if lowest is None else lowest, 2 * NO_LIMIT))
     # A resting order can outlive the limits that it was entered under. Legs add up all the same.
     for bounds in (limits, floors):
         for n in order:
-            tick, leg = strategy.instrument.tick, legs[n]
+            leg = legs[n]
             shortfall = _shortfall(strategy, prices, total)
             move = abs(shortfall) // (leg.lots * tick) * tick
             wanted = prices[n] + (move if shortfall * leg.sign > 0 else -move)
             prices[n] = max(bounds[n][0], min(bounds[n][1], wanted))
-        prices = _with_odd_ticks(strategy, prices, total, order, bounds)
+        prices = _with_odd_ticks(strategy, prices, total, order, bounds, tick)
     return prices
 
 
 def _with_odd_ticks(
-    strategy: Book, prices: list[int], total: int, order: list[int], bounds: Bounds
+    strategy: Book, prices: list[int], total: int, order: list[int], bounds: Bounds, tick: int
 ) -> list[int]:
     """A leg of several lots moves in steps too large for what is left. Find the fewest moves."""
-    tick = strategy.instrument.tick
     reach = 2 * tick * max([leg.lots for leg in strategy.legs])
     tried = [prices]
     seen = {_shortfall(strategy, prices, total)}

@@ -33,6 +33,10 @@ def check_price(market: Market, book: Book, price: int) -> None:
     check_within(book, price, low, high)
 
 
+def check_minimum(book: Book, price: int) -> None:
+    check_within(book, price, *floored(book, -NO_LIMIT, NO_LIMIT))
+
+
 def limits_of(market: Market, book: Book) -> tuple[int, int]:
     if book.legs:
         return combined(book, [outright_limits(market, leg.book) for leg in book.legs])

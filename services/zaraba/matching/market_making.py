@@ -17,7 +17,7 @@ def match_across(shard: Shard, order: Order) -> None:
         price = order.price if resting.price is None else resting.price
         if price is None or not order.reaches(price):
             return
-        trade_directly(shard, resting, order, min(resting.lots, order.lots), price, False)
+        _trade(shard, resting, order, price, False)
 
 
 def open_across(shard: Shard, book: Book) -> None:
@@ -27,5 +27,9 @@ def open_across(shard: Shard, book: Book) -> None:
             other, level = book.others(sign).front(), book.side(-sign).best()
             if other is None or level is None or not other.reaches(level.price):
                 break
-            maker = level.front()
-            trade_directly(shard, maker, other, min(maker.lots, other.lots), level.price, True)
+            _trade(shard, level.front(), other, level.price, True)
+
+
+def _trade(shard: Shard, first: Order, second: Order, price: int, auction: bool) -> None:
+    trade_directly(shard, first, second, min(first.lots, second.lots), price, auction)
+    shard.register.deals[shard.trade_count].maker = (first if first.is_makers() else second).number

@@ -21,8 +21,8 @@ def check_pair(book: Book, trader: Trader, new: NewOrder, terms: Conditions) -> 
         raise Refusal(
             Reason.UNSUPPORTED, "An OCO pair is a limit order and a trigger market order."
         )
-    if first.book is not book or first.sign != sign_of(new.side):
-        raise Refusal(Reason.UNSUPPORTED, "An OCO pair is on one side of one instrument.")
+    if first.book is not book or first.sign != sign_of(new.side) or first.account != new.account:
+        raise Refusal(Reason.UNSUPPORTED, "An OCO pair has one instrument, side and account.")
     if first.partner is not None:
         raise Refusal(Reason.UNSUPPORTED, f"Order {quoted(terms.oco)} is in a pair already.")
     if first.lots != new.lots:
@@ -30,7 +30,7 @@ def check_pair(book: Book, trader: Trader, new: NewOrder, terms: Conditions) -> 
 
 
 def reduce_partners(shard: Shard) -> None:
-    """By as much as the other of each pair has just traded."""
+    """By as much as the other of each pair has just lost."""
     for order, lots in shard.partners_due:
         if order.lots > lots:
             order.book.decrease(order, lots)

@@ -6,6 +6,7 @@ from zaraba.books.book import BUY, SELL, Book, Order
 from zaraba.implied.routes import Route, best_route
 from zaraba.matching.call_auction import hold_call_auction
 from zaraba.matching.market_making import open_across
+from zaraba.matching.route_guards import is_within_limits
 from zaraba.matching.state import Market, Shard
 from zaraba.matching.trades import auction_implied, trade_directly
 from zaraba.matching.uncrossing import auction_price, mid_price, uncross
@@ -26,6 +27,8 @@ def open_books(shard: Shard, market: Market, books: list[Book]) -> None:
         if book.legs:
             step_4_match_strategy_orders(shard, market, book)
             step_7_repeat_implied_in(shard, book)
+    if market.contract.method is TradingMethod.CALL_AUCTION:
+        return
     # A spread that reopens brings new implied orders to a leg that never stopped trading.
     touched = {book.symbol for book in outrights} | {
         leg.book.symbol for b in books for leg in b.legs
@@ -86,7 +89,8 @@ def step_6_match_implied_in(shard: Shard, strategy: Book, routes: list[Route]) -
     """Trade the best strategy order at the implied-in price, if it reaches one."""
     for route in routes:
         level = strategy.side(-route.sign).best()
-        if level is not None and level.front().reaches(route.price):
+        is_reached = level is not None and level.front().reaches(route.price)
+        if level is not None and is_reached and is_within_limits(shard.market_of(strategy), route):
             auction_implied(shard, [route], level.front(), route.price)
             return True
     return False

@@ -7,13 +7,14 @@ from zaraba.matching.checks import check_id, check_new, check_revision
 from zaraba.matching.exposure import check_exposure
 from zaraba.matching.give_ups import check_agreement
 from zaraba.matching.listing import check_creation, find_book, keep_book
+from zaraba.matching.oco import reduce_partners
 from zaraba.matching.placing import place
 from zaraba.matching.state import Shard, Trader
 from zaraba.matching.stops import put_to_sleep
 from zaraba.matching.uncrossing import publish_indicative
 from zaraba.messages.commands import CancelOrder, NewOrder, ReviseOrder
 from zaraba.messages.events import OrderAccepted, OrderRevised
-from zaraba.messages.values import CancelCause, Phase, Reason
+from zaraba.messages.values import CancelCause, OrderType, Phase, Reason
 from zaraba.rulebook.errors import Refusal, quoted, unknown_order
 from zaraba.rulebook.members import check_trader, member_of
 
@@ -40,7 +41,12 @@ def check_order(shard: Shard, new: NewOrder) -> Book:
     trader = Trader(check_trader(new.trader)) if known is None else known
     market = shard.market_of(book)
     check_new(market, book, trader, new)
-    check_exposure(shard, market, trader.member, book, sign_of(new.side), new.lots, None)
+    terms = new.conditions
+    partner = None if terms is None else trader.live(terms.oco)
+    is_loss_cut = terms is not None and terms.order_type is OrderType.LOSS_CUT
+    check_exposure(
+        shard, market, trader.member, book, sign_of(new.side), new.lots, partner, is_loss_cut
+    )
     if new.give_up:
         check_agreement(shard, trader.member, member_of(new.give_up))
     return book
@@ -69,8 +75,6 @@ def accept_order(shard: Shard, new: NewOrder, checked: Book | None) -> Order:
     shard.trader(new.trader).ids[new.order_id] = order
     if new.conditions is not None:
         shard.note_conditions(order, new.conditions)
-        if book.has_makers and order.is_makers():
-            shard.market_of(book).makers.add(member_of(new.trader))
         order.partner = shard.traders[new.trader].live(new.conditions.oco)
         if order.partner is not None:
             order.partner.partner = order
@@ -132,6 +136,9 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
     if expire is not None:
         order.expire = expire
     if keeps_priority:
+        if order.partner is not None and lots < order.lots:
+            shard.partners_due.append((order.partner, order.lots - lots))
+            reduce_partners(shard)
         book.decrease(order, order.lots - lots)
         publish_indicative(shard, book)
         return

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from zaraba.books.book import Order
+from zaraba.books.book import Book, Order
 from zaraba.matching.circuit_breaker import watch
 from zaraba.matching.continuous import match, would_trade
 from zaraba.matching.dynamic_breaker import pause
@@ -17,8 +17,11 @@ def place(shard: Shard, order: Order, min_lots: int) -> None:
     """Trade what can be traded, if that is `min_lots`, then rest or cancel the remainder."""
     book = order.book
     if book.phase is not Phase.CONTINUOUS:
-        shard.books.queue(order)
-        publish_indicative(shard, book)
+        if order.time_in_force in (TimeInForce.IC, TimeInForce.CV):  # A stop, woken too late.
+            shard.pull(order, CancelCause.UNFILLED)
+        else:
+            shard.books.queue(order)
+            publish_indicative(shard, book)
         return
     if order.time_in_force is TimeInForce.CV:
         min_lots = order.lots
@@ -32,19 +35,27 @@ def place(shard: Shard, order: Order, min_lots: int) -> None:
 
 def trade_and_rest(shard: Shard, market: Market, order: Order) -> None:
     book, lots_before, first_event = order.book, order.lots, len(shard.events)
-    is_stopped = match(shard, market, order)
+    stopped = match(shard, market, order)
+    while stopped is not None and not book.legs and book not in stopped:
+        pause_books(shard, market, stopped)  # That ends the route, and leaves its own book open.
+        stopped = match(shard, market, order)
     if order.lots:
-        if not _may_rest(order, is_stopped):
+        if not _may_rest(order, stopped is not None):
             shard.pull(order, CancelCause.UNFILLED)
         elif order.lots < lots_before and order.peak():
             shard.refill(order)
         else:
             shard.rest(order)
-    if is_stopped:
-        pause(shard, market, book)
-        update_phases(shard, market)
+    if stopped is not None:
+        pause_books(shard, market, stopped)
     elif book is market.central:
         watch(shard, market, book, first_event)
+
+
+def pause_books(shard: Shard, market: Market, books: list[Book]) -> None:
+    for book in books:
+        pause(shard, market, book)
+    update_phases(shard, market)
 
 
 def _may_rest(order: Order, is_stopped: bool) -> bool:

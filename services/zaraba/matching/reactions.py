@@ -8,7 +8,8 @@ from __future__ import annotations
 from zaraba.books.book import Book, Order
 from zaraba.implied.routes import NO_PRICE, best_route, implied_in_price
 from zaraba.matching.continuous import meet_route
-from zaraba.matching.placing import place
+from zaraba.matching.placing import pause_books, place
+from zaraba.matching.route_guards import is_within_limits, too_far
 from zaraba.matching.state import Shard
 from zaraba.matching.stops import wake_by_quotes
 from zaraba.messages.events import OrderTriggered
@@ -41,7 +42,13 @@ def _trade_reached_strategies(shard: Shard) -> None:
             oldest = min(suspects, key=lambda order: order.arrival)
             route = best_route(oldest.book, -oldest.sign)
             assert route is not None, "an order was reached by no implied price"
-            meet_route(shard, oldest, route)
+            market = shard.market_of(oldest.book)
+            if not is_within_limits(market, route):
+                suspects.remove(oldest)
+            elif stopped := too_far(market, route, {}):
+                pause_books(shard, market, stopped)
+            else:
+                meet_route(shard, oldest, route)
 
 
 def _reached(strategy: Book, sign: int) -> Order | None:

@@ -24,6 +24,7 @@ class Register:
     def __init__(self) -> None:
         self.deals: dict[int, Deal] = {}
         self.notices: list[Notice] = []
+        self.maker_lots: dict[tuple[str, str], int] = {}  # Net, by instrument and member.
         self.agreements: set[tuple[str, str]] = set()
         self.carriers: dict[int, str] = {}  # By order number.
         self.applications: list[BlockApplication] = []
@@ -97,6 +98,10 @@ class Register:
             list(self.deals.values()),
             list(self.notices),
             [held for symbol in self.held_symbols() for held in self.holdings(symbol)],
+            [
+                Holding(member, Account.HOUSE, symbol, max(0, lots), max(0, -lots))
+                for (symbol, member), lots in sorted(self.maker_lots.items())
+            ],
             [Agreement(member, carrier) for member, carrier in sorted(self.agreements)],
             [OrderCarrier(number, carrier) for number, carrier in self.carriers.items()],
             list(self.applications),
@@ -114,6 +119,7 @@ class Register:
         self.notices = list(saved.notices)
         for held in saved.holdings:
             self._add(held.member, held.account, held.instrument, held.long, held.short)
+        self.maker_lots = {(h.instrument, h.member): h.long - h.short for h in saved.maker_holdings}
         self.agreements = {(found.member, found.carrier) for found in saved.agreements}
         self.carriers = {found.order_number: found.carrier for found in saved.carriers}
         self.applications = list(saved.applications)

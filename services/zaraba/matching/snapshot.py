@@ -63,7 +63,6 @@ def restore_shard(name: str, state: ShardState) -> Shard:
         market.trades_before_reference = saved.trades_before_reference
         market.trading_day = trading_day(shard, market)
         market.breaker = _copy(saved.breaker)
-        market.makers = set(saved.makers)
         plan_months(shard, market)
         choose_central(shard, market)
         shard.tie_markets()
@@ -84,7 +83,6 @@ def _saved_contract(market: Market) -> SavedContract:
         sorted(market.suspended_members),
         market.trades_before_reference,
         _copy(market.breaker),
-        sorted(market.makers),
     )
 
 

@@ -79,7 +79,6 @@ class Market:
         self.trading_day = business_day
         self.trades_before_reference = 0
         self.suspended_members: set[str] = set()
-        self.makers: set[str] = set()
         self.breaker = SavedBreaker(None, [], 0, 0, 0, 0, 0)
         self.lead: Market = self  # Whose breaker it obeys.
         self.central: Book | None = None  # The month that its circuit breaker watches.

@@ -35,10 +35,8 @@ class _Twin:
                 books[book.symbol] = book
         # Between two resting parents, prevention can take away any number of anyone's orders.
         is_routed = any(b.instrument.implied is not Implied.NONE for b in books.values())
-        # One component can also move the mid-price that the next is held to.
-        is_guarded = len(orders) > 1 and any(
-            shard.market_of(o.book).rules.is_guarded for o in orders
-        )
+        # One trade can also move the mid-price that the next is held to.
+        is_guarded = any(shard.market_of(o.book).rules.is_guarded for o in orders)
         self._is_whole = is_routed and (shard.prevents_self_match or is_guarded)
         self._depth = sum([o.lots * max([1] + [leg.lots for leg in o.book.legs]) for o in orders])
         resting: list[Order] = []

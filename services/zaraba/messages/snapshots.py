@@ -45,7 +45,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("20c4ab42b9f934e0")
+FINGERPRINT: Final = bytes.fromhex("3e1c8181578db9be")
 
 
 @mypyc_attr(acyclic=True)
@@ -231,7 +231,6 @@ class SavedContract(Record):
         "halted",
         "leading_month",
         "limit_width",
-        "makers",
         "moments",
         "suspended_members",
         "trades_before_reference",
@@ -250,7 +249,6 @@ class SavedContract(Record):
         suspended_members: list[str],
         trades_before_reference: int,
         breaker: SavedBreaker,
-        makers: list[str],
     ) -> None:
         self.contract = contract
         self.business_day = business_day
@@ -263,7 +261,6 @@ class SavedContract(Record):
         self.suspended_members = suspended_members
         self.trades_before_reference = trades_before_reference
         self.breaker = breaker
-        self.makers = makers
 
     def values(self) -> list[object]:
         return [
@@ -278,7 +275,6 @@ class SavedContract(Record):
             self.suspended_members,
             self.trades_before_reference,
             self.breaker,
-            self.makers,
         ]
 
     def write(self, out: Writer) -> None:
@@ -306,10 +302,6 @@ class SavedContract(Record):
         out.write_long(0)
         out.write_long(self.trades_before_reference)
         self.breaker.write(out)
-        out.write_count(len(self.makers))
-        for makers_item in self.makers:
-            out.write_string(makers_item)
-        out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> SavedContract:
@@ -333,10 +325,6 @@ class SavedContract(Record):
                 suspended_members.append(source.read_string())
         trades_before_reference = source.read_long()
         breaker = SavedBreaker.read(source)
-        makers = []
-        while count := source.read_count():
-            for _ in range(count):
-                makers.append(source.read_string())
         return SavedContract(
             contract,
             business_day,
@@ -349,7 +337,6 @@ class SavedContract(Record):
             suspended_members,
             trades_before_reference,
             breaker,
-            makers,
         )
 
 
@@ -751,7 +738,7 @@ class Ticket(Record):
 class Deal(Record):
     """A trade that can still be given up or invalidated."""
 
-    __slots__ = ("challenger", "fills", "kind", "time_ns", "trade_number", "trading_day")
+    __slots__ = ("challenger", "fills", "kind", "maker", "time_ns", "trade_number", "trading_day")
 
     def __init__(
         self,
@@ -761,6 +748,7 @@ class Deal(Record):
         fills: list[Fill],
         trading_day: date,
         challenger: str = "",
+        maker: int = 0,
     ) -> None:
         self.trade_number = trade_number
         self.time_ns = time_ns
@@ -768,6 +756,7 @@ class Deal(Record):
         self.fills = fills
         self.trading_day = trading_day
         self.challenger = challenger
+        self.maker = maker
 
     def values(self) -> list[object]:
         return [
@@ -777,6 +766,7 @@ class Deal(Record):
             self.fills,
             self.trading_day,
             self.challenger,
+            self.maker,
         ]
 
     def write(self, out: Writer) -> None:
@@ -789,6 +779,7 @@ class Deal(Record):
         out.write_long(0)
         out.write_date(self.trading_day)
         out.write_string(self.challenger)
+        out.write_long(self.maker)
 
     @staticmethod
     def read(source: Reader) -> Deal:
@@ -801,7 +792,8 @@ class Deal(Record):
                 fills.append(Fill.read(source))
         trading_day = source.read_date()
         challenger = source.read_string()
-        return Deal(trade_number, time_ns, kind, fills, trading_day, challenger)
+        maker = source.read_long()
+        return Deal(trade_number, time_ns, kind, fills, trading_day, challenger, maker)
 
 
 @mypyc_attr(acyclic=True)
@@ -963,25 +955,25 @@ class BlockApplication(Record):
 class Obligation(Record):
     """A month that awaits delivery."""
 
-    __slots__ = ("instrument", "nets", "price", "tenders")
+    __slots__ = ("holdings", "instrument", "price", "tenders")
 
     def __init__(
-        self, instrument: Instrument, price: int, nets: list[Holding], tenders: list[Allotment]
+        self, instrument: Instrument, price: int, holdings: list[Holding], tenders: list[Allotment]
     ) -> None:
         self.instrument = instrument
         self.price = price
-        self.nets = nets
+        self.holdings = holdings
         self.tenders = tenders
 
     def values(self) -> list[object]:
-        return [self.instrument, self.price, self.nets, self.tenders]
+        return [self.instrument, self.price, self.holdings, self.tenders]
 
     def write(self, out: Writer) -> None:
         self.instrument.write(out)
         out.write_long(self.price)
-        out.write_count(len(self.nets))
-        for nets_item in self.nets:
-            nets_item.write(out)
+        out.write_count(len(self.holdings))
+        for holdings_item in self.holdings:
+            holdings_item.write(out)
         out.write_long(0)
         out.write_count(len(self.tenders))
         for tenders_item in self.tenders:
@@ -992,15 +984,15 @@ class Obligation(Record):
     def read(source: Reader) -> Obligation:
         instrument = Instrument.read(source)
         price = source.read_long()
-        nets = []
+        holdings = []
         while count := source.read_count():
             for _ in range(count):
-                nets.append(Holding.read(source))
+                holdings.append(Holding.read(source))
         tenders = []
         while count := source.read_count():
             for _ in range(count):
                 tenders.append(Allotment.read(source))
-        return Obligation(instrument, price, nets, tenders)
+        return Obligation(instrument, price, holdings, tenders)
 
 
 @mypyc_attr(acyclic=True)
@@ -1015,6 +1007,7 @@ class SavedRegister(Record):
         "deals",
         "holdings",
         "link_digests",
+        "maker_holdings",
         "notices",
         "obligations",
         "priced",
@@ -1028,6 +1021,7 @@ class SavedRegister(Record):
         deals: list[Deal],
         notices: list[Notice],
         holdings: list[Holding],
+        maker_holdings: list[Holding],
         agreements: list[Agreement],
         carriers: list[OrderCarrier],
         applications: list[BlockApplication],
@@ -1042,6 +1036,7 @@ class SavedRegister(Record):
         self.deals = deals
         self.notices = notices
         self.holdings = holdings
+        self.maker_holdings = maker_holdings
         self.agreements = agreements
         self.carriers = carriers
         self.applications = applications
@@ -1058,6 +1053,7 @@ class SavedRegister(Record):
             self.deals,
             self.notices,
             self.holdings,
+            self.maker_holdings,
             self.agreements,
             self.carriers,
             self.applications,
@@ -1082,6 +1078,10 @@ class SavedRegister(Record):
         out.write_count(len(self.holdings))
         for holdings_item in self.holdings:
             holdings_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.maker_holdings))
+        for maker_holdings_item in self.maker_holdings:
+            maker_holdings_item.write(out)
         out.write_long(0)
         out.write_count(len(self.agreements))
         for agreements_item in self.agreements:
@@ -1135,6 +1135,10 @@ class SavedRegister(Record):
         while count := source.read_count():
             for _ in range(count):
                 holdings.append(Holding.read(source))
+        maker_holdings = []
+        while count := source.read_count():
+            for _ in range(count):
+                maker_holdings.append(Holding.read(source))
         agreements = []
         while count := source.read_count():
             for _ in range(count):
@@ -1176,6 +1180,7 @@ class SavedRegister(Record):
             deals,
             notices,
             holdings,
+            maker_holdings,
             agreements,
             carriers,
             applications,

@@ -128,5 +128,5 @@ def upgrade() -> None:
         sa.Column("day", sa.Date(), autoincrement=False, nullable=False),
         sa.Column("lots", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("price", sa.BigInteger(), autoincrement=False, nullable=False),
-        sa.PrimaryKeyConstraint("instrument", "member", "account", "bond"),
+        sa.PrimaryKeyConstraint("instrument", "member", "account", "bond", "lots"),
     )

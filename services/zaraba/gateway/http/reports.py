@@ -12,13 +12,14 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Query, Response
 from pydantic_core import to_json
 
+from zaraba.api import Report
 from zaraba.gateway.audit import MAX_RECORD_ROWS, Search
 from zaraba.gateway.catalogue import REPORTS
 from zaraba.gateway.fields import read_date
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
 from zaraba.gateway.rights import Scope
-from zaraba.messages.values import Account, Liquidity, Reason
+from zaraba.messages.values import Account, NoticeKind, NoticeState, Reason
 from zaraba.rulebook.errors import Refusal, suggestion
 from zaraba.rulebook.spreadsheet import as_cell
 from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR, format_time, local_date, local_ns
@@ -57,6 +58,9 @@ async def get_report(
         raise Refusal(Reason.INVALID, f"There is no such report. {suggestion(name, REPORTS)}")
     scope, (first, last) = gateway.scope(caller), _days(gateway, period)
     if name == "orders":
+        if period is None:  # A trading day may run past midnight, or begin the evening before.
+            today = local_date(gateway.now_ns(), gateway.market.venue.zone)
+            first, last = min(first, today), max(last, today)
         header, *rows = await _order_record(gateway, scope, member, first, last)
     else:
         members = scope.members if member is None else [member] * scope.sees_member(member)
@@ -104,20 +108,26 @@ async def _order_record(
             "or export /audit.csv."
         )
         raise Refusal(Reason.INVALID, cause)
-    rows: list[Sequence[Any]] = [
-        ("time", "event", *_ORDER_COLUMNS, "trade", "fill_qty", "fill_price", "off_book")
-    ]
+    header = ("time", "event", *_ORDER_COLUMNS, "trade", "fill_qty", "fill_price", "block")
+    rows: list[Sequence[Any]] = [header]
     for report in reports:
-        fill = (
-            (report.fill.trade, report.fill.qty, report.fill.price) if report.fill else (None,) * 3
-        )
-        rows.append(
-            (
-                format_time(report.time_ns, zone),
-                report.kind,
-                *(getattr(report.order, n) for n in _ORDER_COLUMNS),
-                *fill,
-                report.fill is not None and report.fill.liquidity is Liquidity.OFF_BOOK,
-            )
-        )
+        if cells := _record_cells(report):
+            cells["time"] = format_time(report.time_ns, zone)
+            rows.append([cells.get(name) for name in header])
     return rows
+
+
+def _record_cells(report: Report) -> dict[str, Any]:
+    """Of notices, only one that has moved lots is in the record."""
+    fill, notice = report.fill, report.notice
+    if notice is not None and notice.state is not NoticeState.ACCEPTED:
+        return {}
+    cells = {name: getattr(notice or report.order, name, None) for name in _ORDER_COLUMNS}
+    cells |= {"event": report.kind, "block": fill is not None and fill.is_block}
+    if traded := fill or notice:
+        cells |= {"trade": traded.trade, "fill_qty": traded.qty, "fill_price": traded.price}
+    if notice is not None:
+        cells["event"] = "taken_up" if notice.account else "given_up"
+        cells["trader"] = notice.carrier if notice.account else notice.trader
+        cells["block"] = notice.kind is NoticeKind.BLOCK
+    return cells
