@@ -39,7 +39,8 @@ def test_a_give_up_by_http_reaches_the_carriers_inbox_and_statement_and_nobody_e
     assert "override,,,'=thin" in "".join(
         gamma.download("/reports/prices", period="2026-12-21", format="csv")
     )
-    assert [row["event"] for row in alpha.report("orders", "2026-12-21")] == ["accepted", "filled"]
+    record = alpha.report("orders", "2026-12-21")
+    assert [row["event"] for row in record] == ["accepted", "filled", "given_up"]
 
 
 def test_an_invalidation_reaches_the_feed_the_days_figures_and_the_drop_copy(exchange, connect):

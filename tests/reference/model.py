@@ -174,6 +174,8 @@ class Model(Trading):
             require(not is_used or (feature in rules.features and fits), "unsupported")
         require(terms.min_lots <= new.lots <= 100 * (terms.peak or new.lots), "quantity")
         require((terms.trigger or 0) % rules.tick == 0, "tick")
+        if is_stop and rules.lowest is not None:
+            require(terms.trigger >= rules.lowest, "price_limit")
         if not market:
             self.check_price(symbol, new.price)
 
