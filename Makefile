@@ -6,11 +6,13 @@ KAFKA_PORT ?= 19092
 CASES := $(addprefix $(SHARED)/cases/,matching.cases clearing.cases tfx-2014.cases tfx-2012.cases ose-2014.cases tfx-fx.cases) $(wildcard $(SHARED)/cases/real/*)
 CHECK_CASES := $(BIN)/python $(SHARED)/check-cases --command $(BIN)/zaraba
 
-.PHONY: run install cluster test test-kafka test-postgres test-fix test-cluster test-install cases lint format
-.PHONY: messages dashboards bench bench-failover kafka pins clean
+.PHONY: run install cluster test test-kafka test-postgres test-fix test-cluster test-browser test-install
+.PHONY: cases lint format messages dashboards vendor bench bench-failover bench-surveillance
+.PHONY: kafka pins clean
 
-run: .venv/installed
-	$(BIN)/zaraba up --venue tfx-2014 --data data --simulate $(ARGS)
+# Compiling takes minutes, so a first run does without. After `make install` it is compiled.
+run: $(if $(wildcard .venv/installed),.venv/installed,.venv/interpreted)
+	$(BIN)/zaraba up --venue tfx-2014 --data data --simulate --abuse $(ARGS)
 
 install: .venv/installed
 
@@ -32,6 +34,9 @@ test-fix: .venv/quickfix
 test-cluster: .venv/dev
 	$(BIN)/python -m deploy.local.go_tools
 	$(BIN)/pytest -m cluster $(ARGS)
+
+test-browser: .venv/dev
+	$(BIN)/pytest -m browser $(ARGS)
 
 test-install: .venv/dev
 	$(BIN)/pytest -n 2 -m install
@@ -59,6 +64,12 @@ messages: .venv/tools
 dashboards: .venv/tools
 	$(BIN)/python tools/generate_dashboards.py
 
+vendor:
+	$(PYTHON) tools/vendor_console.py
+
+bench-surveillance: .venv/dev
+	$(BIN)/python -m tests.benchmarks.surveillance $(ARGS)
+
 bench-failover: .venv/dev
 	$(BIN)/python -m tests.benchmarks.failover
 
@@ -83,9 +94,13 @@ clean:
 	$(PIP) setuptools mypy
 	@touch $@
 
+.venv/interpreted: .venv/made pyproject.toml setup.py
+	ZARABA_COMPILE=0 $(PIP) --no-build-isolation --editable .
+	@touch $@
+
 # A compiled module hides its source from Python, so an edit to one must rebuild it.
 .venv/installed: .venv/made pyproject.toml setup.py compiled-modules.txt $(shell cat compiled-modules.txt)
-	@echo "Installing Zaraba and compiling its engine; this takes a minute or two."
+	@echo "Installing Zaraba and compiling its engine; this takes a few minutes."
 	@find services -name '*.so' -delete
 	$(PIP) --no-build-isolation --editable .
 	@touch $@

@@ -46,6 +46,6 @@ def extensions() -> list:
 setup(
     packages=[*find_packages("services"), "zaraba.schemas"],
     package_dir={"": "services", "zaraba.schemas": "schemas"},
-    package_data={"": ["py.typed", "*.avsc", "venues/*.toml"]},
+    package_data={"": ["py.typed", "*.avsc", "venues/*.toml"], "zaraba.console": ["*.*", "*/*.*"]},
     ext_modules=extensions(),
 )

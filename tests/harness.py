@@ -11,7 +11,7 @@ from zaraba.gateway.requests import Request
 from zaraba.matching.engine import Engine
 from zaraba.messages.codec import SNAPSHOTS
 from zaraba.messages.commands import Clock, LoadRulebook
-from zaraba.messages.events import Rejected, Traded
+from zaraba.messages.events import InstrumentListed, Rejected, Traded
 from zaraba.messages.snapshots import Snapshot
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments import price_text
@@ -72,17 +72,17 @@ class Pit:
     def new(self, words, **more):
         fields = dict(zip(ORDER_FIELDS, words.split(), strict=False)) | more
         self._orders.setdefault(fields["id"], {k: fields[k] for k in ORDER_FIELDS[:3]})
-        return self._order("new", fields)
+        return self.request("new", fields)
 
     def enter(self, *orders, **more):
         for words in orders:
             assert self.new(words, **more) is None, self.message
 
     def revise(self, order_id, **fields):
-        return self._order("revise", self._orders[order_id] | fields)
+        return self.request("revise", self._orders[order_id] | fields)
 
     def cancel(self, order_id, **fields):
-        return self._order("cancel", self._orders[order_id] | fields)
+        return self.request("cancel", self._orders[order_id] | fields)
 
     def operate(self, action, instrument="", **fields):
         request = Request(
@@ -107,7 +107,9 @@ class Pit:
     def send(self, *commands):
         events = self.engine.handle(list(commands))
         self.events += events
-        self._instruments |= {s: b.instrument for s, b in self.books.items()}
+        self._instruments |= {
+            e.instrument.symbol: e.instrument for e in events if isinstance(e, InstrumentListed)
+        }
         rejected = next((event for event in events if isinstance(event, Rejected)), None)
         self.message = rejected.message if rejected else ""
         return rejected and rejected.reason
@@ -148,7 +150,7 @@ class Pit:
             for order in book.orders()
         ]
 
-    def _order(self, action, fields):
+    def request(self, action, fields):
         admission = Admission(self.rulebook.venue, lambda trader, order_id: [])
         texts = {name: str(value) for name, value in fields.items()}
         return self._try(lambda: admission.admit(action, texts, self.time_ns, "r")[1])

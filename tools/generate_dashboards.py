@@ -21,6 +21,9 @@ from grafana_foundation_sdk.models.dashboard import (
 FOLDER = Path(__file__).resolve().parents[1] / "charts" / "zaraba" / "dashboards"
 SOURCE = choices.DataSourceRef(type_val="prometheus", uid="${datasource}")
 
+ALERTS = "max by (kind, state) (zaraba_alerts)"
+CONSOLE = "http://127.0.0.1:8080/console/#/surveillance"  # The chart puts its own address in.
+
 
 class Graph(NamedTuple):
     title: str
@@ -135,6 +138,17 @@ DASHBOARDS: dict[str, list[Graph | Tile]] = {
             each('zaraba_lag_records{service="clearing"}', "service"),
         ),
     ],
+    "surveillance": [
+        Tile("Open alerts", "none", each('zaraba_alerts{state="open"}', "kind")),
+        Tile("Under investigation", "none", each('zaraba_alerts{state="investigating"}', "kind")),
+        Graph("Alerts raised, in all", "short", {"{{kind}}": f"sum by (kind) ({ALERTS})"}),
+        Graph("Alerts by state", "short", {"{{state}}": f"sum by (state) ({ALERTS})"}),
+        Graph(
+            "Records not yet watched",
+            "short",
+            each('zaraba_lag_records{service=~"surveillance.*"}', "service"),
+        ),
+    ],
 }
 
 
@@ -185,6 +199,9 @@ def text_of(name: str) -> str:
     )
     if name == "market":
         board.with_variable(variable("contract", in_namespace("zaraba_price")))
+    if name == "surveillance":
+        link = dashboard.DashboardLink("Open the alert queue").type(DashboardLinkType.LINK)
+        board.link(link.url(CONSOLE).target_blank(True))
     for shown in DASHBOARDS[name]:
         board.with_panel(panel(shown))
     return JSONEncoder(sort_keys=True, indent=1).encode(board.build()) + "\n"

@@ -76,6 +76,8 @@ implied:
   resources: {requests: {cpu: 100m, memory: 192Mi}, limits: {memory: 1Gi}}
 settlement:
   resources: {requests: {cpu: 100m, memory: 192Mi}, limits: {memory: 1Gi}}
+surveillance:
+  resources: {requests: {cpu: 100m, memory: 192Mi}, limits: {memory: 1Gi}}
 clearing:
   resources: {requests: {cpu: 250m, memory: 256Mi}, limits: {memory: 1Gi}}
 migration:
@@ -109,3 +111,4 @@ monitoring:
   prometheusOperator: false  # A PodMonitor and a PrometheusRule.
   labels: {}                 # kube-prometheus-stack wants {release: ITS-RELEASE-NAME}.
   dashboards: false          # A ConfigMap for Grafana's sidecar.
+  consoleUrl: http://127.0.0.1:8080  # Where those dashboards' readers reach a gateway.

@@ -26,4 +26,5 @@ matching:
   resources: &small {requests: {cpu: 25m, memory: 128Mi}}
 implied: {resources: *small}
 settlement: {resources: *small}
+surveillance: {resources: *small}
 clearing: {resources: *small}

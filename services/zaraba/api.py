@@ -13,6 +13,7 @@ from typing import Literal
 
 from zaraba.messages.values import (
     Account,
+    AlertKind,
     CancelCause,
     InstrumentKind,
     Liquidity,
@@ -25,6 +26,7 @@ from zaraba.messages.values import (
     SelfMatch,
     Side,
     TimeInForce,
+    TradingMethod,
 )
 
 
@@ -130,6 +132,29 @@ class Notice:
     qty: int
     price: Decimal
     account: Account | None = None  # Into which it was taken up. Only the carrier is told.
+
+
+@dataclass(frozen=True, slots=True)
+class BlockApplication:
+    """A block trade that awaits the operator."""
+
+    trader: str
+    id: str
+    instrument: str
+    side: Side
+    qty: int
+    price: Decimal
+    counterparty: str
+
+
+@dataclass(frozen=True, slots=True)
+class Reach:
+    """The resting orders that an operator's action would touch."""
+
+    instruments: int
+    orders: int
+    qty: int
+    members: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -243,6 +268,22 @@ class Instrument:
 
 
 @dataclass(frozen=True, slots=True)
+class Contract:
+    """The orders that a contract takes, in the words of its venue file."""
+
+    code: str
+    description: str
+    kind: str
+    method: TradingMethod
+    time_in_force: tuple[TimeInForce, ...]
+    market_time_in_force: tuple[TimeInForce, ...]
+    on_open_time_in_force: tuple[TimeInForce, ...]
+    features: tuple[str, ...]
+    revise: tuple[str, ...]
+    max_qty: int
+
+
+@dataclass(frozen=True, slots=True)
 class Period:
     contract: str
     period: str
@@ -338,3 +379,72 @@ class Update:
     status: Status | None = None
     reviews: list[Review] = field(default_factory=list)
     quote_requests: list[int] = field(default_factory=list)  # The size of each.
+
+
+class AlertState(StrEnum):
+    OPEN = "open"
+    INVESTIGATING = "investigating"
+    CLOSED = "closed"
+
+
+@dataclass(frozen=True, slots=True)
+class CitedOrder:
+    number: str
+    trader: str
+    id: str
+
+
+@dataclass(frozen=True, slots=True)
+class LogRange:
+    """Sequence numbers of a shard's events, both included."""
+
+    shard: str
+    first: int
+    last: int
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    id: str
+    time: str
+    kind: AlertKind
+    member: str
+    instrument: str
+    detail: str
+    orders: list[CitedOrder]
+    log: LogRange
+    thresholds: dict[str, int]
+    state: AlertState = AlertState.OPEN
+    note: str = ""
+    analyst: str = ""  # Who last changed its state.
+
+
+@dataclass(frozen=True, slots=True)
+class BookEntry:
+    """An order as it stands in the book. With no quantity, it is not there."""
+
+    number: str
+    trader: str
+    id: str
+    side: Side
+    price: Decimal | None
+    qty: int
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    time: str
+    sequence: int
+    kind: ReportKind
+    text: str
+    order: BookEntry  # After the step.
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    """`steps` lead from `book` to the alert. `history` is all that its own orders have done."""
+
+    alert: Alert
+    book: list[BookEntry]
+    steps: list[Step]
+    history: list[Step]

@@ -15,6 +15,7 @@ from zaraba.clearing.service import ClearingService
 from zaraba.implied.service import ImpliedService
 from zaraba.matching.service import MatchingService
 from zaraba.settlement.service import SettlementService
+from zaraba.surveillance.service import SurveillanceService
 
 
 class Services:
@@ -36,7 +37,8 @@ class Services:
         await self._log.create([topic.name for shard in shards for topic in topics_of(shard)])
         for shard in shards:
             matching = self.shards[shard] = MatchingService(shard)
-            for service in (matching, ImpliedService(shard), SettlementService(shard)):
+            followers = ImpliedService(shard), SettlementService(shard), SurveillanceService(shard)
+            for service in (matching, *followers):
                 self._group.start(service, self._store_for(service.name))
         if self._clearing is not None:
             await self._group.stop(self._clearing)

@@ -189,6 +189,13 @@ class Client:
     def notices(self) -> list[api.Notice]:
         return _typed(list[api.Notice], self.request("GET", "/notices"))
 
+    def alerts(self, **selection: str) -> list[api.Alert]:
+        """By state, kind or member; newest first."""
+        return _typed(list[api.Alert], self.request("GET", "/alerts", None, **selection))
+
+    def evidence(self, alert_id: str) -> api.Evidence:
+        return _typed(api.Evidence, self.request("GET", f"/alerts/{quote(alert_id, safe='')}"))
+
     def report(self, name: str, period: date | str | None = None) -> list[dict[str, Any]]:
         """For a trading day, or a month as YYYY-MM."""
         return list(self.request("GET", f"/reports/{name}", period=period))

@@ -130,3 +130,13 @@ tests:
       - expr: *firing
         eval_time: 3m
         exp_samples: [{value: 1, labels: '{alertname="LedgerIsUnbalanced", namespace="x", currency="JPY", severity="critical"}'}]
+  - name: surveillance raises an alert, and an analyst takes it
+    interval: 1m
+    input_series:
+      - {series: 'zaraba_alerts{namespace="x", kind="wash", state="open"}', values: 0 1 1 0 0}
+      - {series: 'zaraba_alerts{namespace="x", kind="wash", state="investigating"}', values: 0 0 0 1 1}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 2m
+        exp_samples: [{value: 1, labels: '{alertname="AbuseIsSuspected", namespace="x", kind="wash", severity="warning"}'}]
+      - {expr: *firing, eval_time: 4m}

@@ -135,7 +135,9 @@ def test_the_compose_file_is_valid_and_runs_every_shard(monkeypatch, tmp_path):
     ours = [service for service in services if service["image"] == "zaraba:local"]
     found = [parsed(shlex.split(s["command"]), s["environment"], monkeypatch) for s in ours]
     assert {(one.action, one.shard) for one in found if hasattr(one, "shard")} == {
-        (action, shard) for action in ("matching", "implied", "settlement") for shard in SHARDS
+        (action, shard)
+        for action in ("matching", "implied", "settlement", "surveillance")
+        for shard in SHARDS
     }
     mounts = [mount for service in services for mount in service.get("volumes", [])]
     assert all((COMPOSE / m.partition(":")[0]).exists() for m in mounts if m.startswith("."))

@@ -26,6 +26,7 @@ from zaraba.bus.topics import Topic, pack, topics_of
 from zaraba.clearing.database import scratch_database
 from zaraba.clearing.service import ClearingService
 from zaraba.gateway import tables
+from zaraba.gateway.alerts import Alerts
 from zaraba.gateway.audit import Audit
 from zaraba.gateway.database import Database
 from zaraba.gateway.listeners import Listeners
@@ -35,6 +36,7 @@ from zaraba.matching.service import MatchingService
 from zaraba.messages import events as e
 from zaraba.messages.commands import CancelOrder, NewOrder, Ping, ReviseOrder
 from zaraba.settlement.service import SettlementService
+from zaraba.surveillance.service import SurveillanceService
 
 COMMANDS, EVENTS = Topic("commands", "F"), Topic("events", "F")
 
@@ -119,11 +121,13 @@ async def simulate(seed, folder):
     ledger, shared = scratch_database(folder / "ledger"), sqlite_engine(folder / "shared", False)
     tables.metadata.create_all(shared)
     database, zone = Database(shared), ZoneInfo("Asia/Tokyo")
+    records = Audit(database, int, zone), Alerts(database, zone)
     makers = {
         MatchingService: Shelf(rng),
         ImpliedService: Shelf(rng),
         SettlementService: Shelf(rng),
-        lambda shard: ShardView(shard, zone, Audit(database, int, zone), Listeners()): Shelf(rng),
+        SurveillanceService: Shelf(rng),
+        lambda shard: ShardView(shard, zone, *records, Listeners()): Shelf(rng),
         lambda shard: ClearingService([shard], ledger): None,
     }
     processes = [Process(log, make, store) for make, store in makers.items() for _ in range(2)]

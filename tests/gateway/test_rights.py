@@ -15,6 +15,7 @@ LOGINS = {
     "surveillance": "EXCHANGE.SURVEILLANCE",
 }
 EVERYONE, TRADING, OPERATOR = set(LOGINS), {"trader", "market_maker", "master"}, {"operator"}
+STAFF = {"operator", "surveillance"}
 ACTORS = {
     **dict.fromkeys(
         ["register", "offset", "exercise", "tender"], frozenset(["master", "clearing"])
@@ -25,7 +26,8 @@ ACTORS = {
 BAD_ORDER = {"id": "x", "instrument": "EY-2703", "side": "buy", "qty": 0}
 READS = (
     "/orders /orders/{order_id} /fills /positions /market /instruments /books/{instrument} "
-    "/me /members /traders /audit /audit.csv /notices /reports/{name}"
+    "/me /members /traders /audit /audit.csv /notices /reports/{name} "
+    "/contracts /trades/{instrument} /blocks /history/{number}"
 )
 # Each request is one that changes nothing even for a role that may make it.
 ROUTES = {
@@ -38,6 +40,10 @@ ROUTES = {
         for name, action in ACTIONS.items()
     },
     "POST /admin/link": (OPERATOR, {"positions": []}),
+    "GET /admin/reach": (OPERATOR, None),
+    "GET /alerts": (STAFF, None),
+    "GET /alerts/{alert_id}": (STAFF, None),
+    "PATCH /alerts/{alert_id}": (STAFF, {"state": "open"}),
     "POST /orders": (TRADING, BAD_ORDER),
     "PATCH /orders/{order_id}": (TRADING, {"qty": 1}),
     "DELETE /orders/{order_id}": (TRADING | OPERATOR, None),
@@ -91,7 +97,14 @@ def test_the_table_holds_every_route(market):
 @pytest.mark.parametrize("route", ROUTES)
 def test_a_route_lets_in_its_roles_and_no_others(market, route):
     (allowed, body), (method, path) = ROUTES[route], route.split()
-    path = path.format(order_id="none", instrument="EY-2703", code="NONE", name="NONE")
+    path = path.format(
+        order_id="none",
+        instrument="EY-2703",
+        code="NONE",
+        name="NONE",
+        number="EY.1",
+        alert_id="EY.1",
+    )
     statuses = {
         role: call(market, name, method, path, body).status_code for role, name in LOGINS.items()
     }

@@ -15,7 +15,7 @@ from zaraba.messages import codec
 from zaraba.messages.codec import DamagedRecordError, UnknownSchemaError
 from zaraba.messages.commands import Clock, CommandBatch
 
-CODECS = [codec.COMMANDS, codec.EVENTS, codec.QUOTES, codec.PRICES, codec.SNAPSHOTS]
+CODECS = [codec.COMMANDS, codec.EVENTS, codec.QUOTES, codec.PRICES, codec.ALERTS, codec.SNAPSHOTS]
 every_codec = pytest.mark.parametrize("format_", CODECS, ids=lambda c: c.schema_name)
 
 

@@ -97,3 +97,9 @@ groups:
         annotations:
           summary: "The ledger's {{ $labels.currency }} balances do not add up to zero."
           runbook: docs/runbook.md#ledgerisunbalanced
+      - alert: AbuseIsSuspected
+        expr: max by (namespace, kind) (zaraba_alerts{state="open"}) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A {{ $labels.kind }} alert awaits an analyst."
+          runbook: docs/runbook.md#abuseissuspected

@@ -30,6 +30,6 @@ metadata:
   {{- include "zaraba.metadata" (dict "root" $ "component" "dashboards") | nindent 2 }}
     grafana_dashboard: "1"
 data:
-  {{- ($.Files.Glob "dashboards/*.json").AsConfig | nindent 2 }}
+  {{- ($.Files.Glob "dashboards/*.json").AsConfig | replace "http://127.0.0.1:8080" .consoleUrl | nindent 2 }}
 {{- end }}
 {{- end }}

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 from zaraba.bus.log import MAX_RECORD_BYTES, Entry, Log, LogError, no_such_offset
 from zaraba.messages import codec
+from zaraba.messages.alerts import AlertBatch
 from zaraba.messages.binary import Record
 from zaraba.messages.codec import Codec, DamagedRecordError
 from zaraba.messages.commands import CommandBatch
@@ -18,12 +19,13 @@ from zaraba.messages.prices import PriceBatch
 from zaraba.messages.quotes import QuoteBatch
 from zaraba.messages.snapshots import Position
 
-Kind = Literal["commands", "events", "implied", "prices"]
+Kind = Literal["commands", "events", "implied", "prices", "alerts"]
 _FORMATS: dict[Kind, tuple[Codec[Any], Any]] = {
     "commands": (codec.COMMANDS, CommandBatch),
     "events": (codec.EVENTS, EventBatch),
     "implied": (codec.QUOTES, QuoteBatch),
     "prices": (codec.PRICES, PriceBatch),
+    "alerts": (codec.ALERTS, AlertBatch),
 }
 
 
@@ -52,6 +54,10 @@ class Delivery(NamedTuple):
 
 def topics_of(shard: str) -> list[Topic]:
     return [Topic(kind, shard) for kind in _FORMATS]
+
+
+def published_by(shard: str) -> list[Topic]:
+    return [topic for topic in topics_of(shard) if topic.kind != "commands"]
 
 
 def pack(

@@ -118,6 +118,9 @@ def _up(up: Parser) -> None:
         action="store_true",
         help="add simulated traders, and start just before an opening",
     )
+    up.add_argument(
+        "--abuse", action="store_true", help="with --simulate: add rogues for surveillance to catch"
+    )
     up.add_argument("--seed", type=int, default=1, metavar="N", help="for the simulated traders")
     up.add_argument(
         "--start", metavar="TIME", help="use a test clock from this time, such as 2026-12-21T09:00"

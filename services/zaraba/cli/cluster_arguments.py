@@ -15,6 +15,7 @@ SERVICES = {
     "matching": ("match one shard's orders, as its leader or its standby", "--shard EY"),
     "implied": ("publish one shard's implied prices", "--shard EY"),
     "settlement": ("work out one shard's settlement prices", "--shard EY"),
+    "surveillance": ("watch one shard for market abuse", "--shard EY"),
     "clearing": ("keep the ledger of every shard; run one", ""),
 }
 SITE_EXAMPLE = "--bus kafka://HOST:9092 --database postgresql://HOST/zaraba"

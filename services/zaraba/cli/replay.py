@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> None:
         if sys.stderr.isatty():
             print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
     _print_summary(summary, rulebook, time.perf_counter() - started)
-    print(f"Results are in {arguments.out}")
+    print(f"Results are in {arguments.out}; report.html sums them up.")
 
 
 def _show(rows: int, fraction: float | None) -> None:
@@ -58,6 +58,7 @@ def _print_summary(summary: Summary, rulebook: Rulebook, seconds: float) -> None
         "Lots": _largest(summary.volumes),
         "Rejected": f"{written['rejects.csv']:,}"
         + (f": {_largest(summary.reasons)}" if summary.reasons else ""),
+        "Alerts": f"{written['alerts.csv']:,}",
         "At the end": f"{written['book.csv']:,} resting orders, {written['implied.csv']:,} implied "
         f"quotes, {written['positions.csv']:,} positions",
         "Held": summary.held_up and f"no final price was given for {', '.join(summary.held_up)}",

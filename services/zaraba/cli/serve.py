@@ -21,6 +21,7 @@ from zaraba.implied.service import ImpliedService
 from zaraba.live.ports import tls_context
 from zaraba.rulebook.errors import InputError
 from zaraba.settlement.service import SettlementService
+from zaraba.surveillance.service import SurveillanceService
 
 STOP_SECONDS = 30
 
@@ -85,5 +86,6 @@ _BODIES: dict[str, Callable[[Namespace], Body]] = {
     "matching": _matching,
     "implied": lambda arguments: partial(follow, ImpliedService, arguments.shard),
     "settlement": lambda arguments: partial(follow, SettlementService, arguments.shard),
+    "surveillance": lambda arguments: partial(follow, SurveillanceService, arguments.shard),
     "clearing": lambda arguments: clear,
 }

@@ -6,7 +6,9 @@ import asyncio
 import logging
 import signal
 from argparse import Namespace
+from contextlib import suppress
 from functools import partial
+from urllib.parse import urlencode
 
 from zaraba.cli.build import build_name, tune_collector
 from zaraba.gateway.fix.connection import COMP_ID
@@ -44,6 +46,8 @@ def _options(arguments: Namespace) -> Options:
         raise InputError(f"--start {quoted(arguments.start)} {error}.") from None
     if arguments.speed is not None and not 0 <= arguments.speed <= MAX_SPEED:
         raise InputError(f"--speed must be from 0 to {MAX_SPEED}.")
+    if arguments.abuse and not arguments.simulate:
+        raise InputError("--abuse needs --simulate.")
     if arguments.tls_key and not arguments.tls_cert:
         raise InputError("--tls-key needs --tls-cert.")
     return Options(
@@ -57,7 +61,17 @@ def _options(arguments: Namespace) -> Options:
         arguments.seed,
         start_ns,
         arguments.speed,
+        arguments.abuse,
     )
+
+
+def _practice_login(options: Options) -> str:
+    """For a simulated market on this machine, a link that logs in. A fragment is never sent."""
+    if options.simulate and options.host in _LOOPBACK:
+        with suppress(OSError, KeyError, IndexError):
+            first = DataFolder(options.data).read_logins()[0]
+            return "#" + urlencode({"trader": first["trader"], "password": first["password"]})
+    return ""
 
 
 def _announce(options: Options, doors: Doors) -> None:
@@ -69,6 +83,7 @@ def _announce(options: Options, doors: Doors) -> None:
     lines = {
         "Market": f"{now} {market.venue.timezone}, {pace}; {period.contract} is {period.phase}",
         "Traders": f"simulated, with seed {options.seed}" if options.simulate else "",
+        "Console": f"{doors.http_url}/console/{_practice_login(options)}",
         "FIX 4.4": (
             f"{doors.host}:{doors.fix_port}{' over TLS' if options.tls else ''}, "
             f"TargetCompID {COMP_ID}"

@@ -20,7 +20,7 @@ from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http.app import make_app
 from zaraba.gateway.http.context import Backoffice
 from zaraba.gateway.http.server import serving
-from zaraba.gateway.metrics import gateway_metrics, market_metrics
+from zaraba.gateway.metrics import alert_metrics, gateway_metrics, market_metrics
 from zaraba.live.chores import until_one_ends
 from zaraba.live.ports import bind
 from zaraba.live.reports import read_report
@@ -64,6 +64,7 @@ class GatewayProcess:
         await asyncio.gather(*map(gateway.pulse.take, life.rules.venue.shards))
         life.monitor.sources += [
             lambda: gateway_metrics(gateway),
+            lambda: alert_metrics(gateway.alerts),
             lambda: market_metrics(gateway.market),
         ]
         app = make_app(gateway, Backoffice(self._report, self._move_clock, None))

@@ -8,13 +8,13 @@ from __future__ import annotations
 import asyncio
 import logging
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import ColumnElement, Row, Select, select, true
+from sqlalchemy import ColumnElement, Row, Select, func, select, true
 
 from zaraba.api import AuditEntry, Fill, Order, Report
 from zaraba.bus.sql import insert_new
@@ -27,6 +27,7 @@ from zaraba.rulebook.times import format_time
 PAGE = 1_000
 MAX_UNSAVED_NOTES = 100_000  # Held in memory while the database is away.
 MAX_RECORD_ROWS = 200_000
+MAX_HISTORY_ROWS = 20_000
 ORDER_RECORD_KINDS = (
     "accepted",
     "revised",
@@ -122,6 +123,32 @@ class Audit:
         query = _matching(scope, search).where(audit.c.kind.in_(ORDER_RECORD_KINDS))
         return await self._reports(query.order_by(audit.c.number).limit(MAX_RECORD_ROWS + 1))
 
+    async def history(self, scope: Scope, numbers: Collection[str]) -> list[Report]:
+        return await self._latest(
+            _within(scope).where(audit.c.order_number.in_(numbers)), MAX_HISTORY_ROWS
+        )
+
+    async def changes(
+        self, shard: str, symbol: str, kinds: Collection[str], serials: range, limit: int
+    ) -> list[Report]:
+        """The last `limit` of them."""
+        query = select(audit).filter_by(shard=shard, instrument=symbol)
+        query = query.where(audit.c.serial.between(serials.start, serials.stop - 1))
+        query = query.where(audit.c.kind.in_(kinds)).order_by(audit.c.serial.desc()).limit(limit)
+        return (await self._reports(query))[::-1]
+
+    async def last_before(
+        self, numbers: Collection[str], kinds: Collection[str], serial: int
+    ) -> list[Report]:
+        """One report for each of these orders that had any by then."""
+        earlier = select(func.max(audit.c.number)).where(audit.c.order_number.in_(numbers))
+        earlier = earlier.where(audit.c.serial < serial, audit.c.kind.in_(kinds))
+        latest = earlier.group_by(audit.c.order_number).correlate(None)
+        return await self._reports(select(audit).where(audit.c.number.in_(latest)))
+
+    def time_of(self, report: Report) -> str:
+        return format_time(report.time_ns, self._zone)
+
     async def search(self, scope: Scope, search: Search, limit: int) -> list[AuditEntry]:
         rows = await self._rows(_matching(scope, search).order_by(audit.c.number).limit(limit))
         return [self._entry(row) for row in rows]
@@ -141,7 +168,7 @@ class Audit:
         return await self._database.read(lambda db: db.execute(query).all())
 
     def _entry(self, row: Row[Any]) -> AuditEntry:
-        text = _sentence(_REPORT.validate_json(row.detail)) if row.shard else row.detail
+        text = sentence(_REPORT.validate_json(row.detail)) if row.shard else row.detail
         time = format_time(row.time_ns, self._zone)
         return AuditEntry(
             row.number, time, row.kind, row.trader, row.instrument, row.order_id, text
@@ -162,6 +189,7 @@ def _report_row(report: Report) -> dict[str, Any]:
         "trader": report.trader,
         "instrument": subject.instrument,
         "order_id": subject.id,
+        "order_number": order.number if order else None,
         "request": report.request,
         "ending": (order.cancel_cause or report.kind) if order and is_last else None,
         "detail": _REPORT.dump_json(report, exclude_defaults=True).decode(),
@@ -186,7 +214,7 @@ def _matching(scope: Scope, search: Search) -> Select[Any]:
     return query if search.until_ns is None else query.where(audit.c.time_ns < search.until_ns)
 
 
-def _sentence(report: Report) -> str:
+def sentence(report: Report) -> str:
     order, fill = report.order, report.fill
     if notice := report.notice:
         terms = f"{notice.side} {notice.qty} at {notice.price} in trade {notice.trade}"

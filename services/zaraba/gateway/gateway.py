@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from zaraba.api import Trader
 from zaraba.bus.log import Log, LogError
+from zaraba.gateway.alerts import Alerts
 from zaraba.gateway.audit import Audit
 from zaraba.gateway.claims import Claims
 from zaraba.gateway.database import Database
@@ -45,6 +46,7 @@ class Gateway:
         self.directory = Directory(database)
         self.claims = Claims(database)
         self.audit = Audit(database, now_ns, venue.zone)
+        self.alerts = Alerts(database, venue.zone)
         self.authenticator = Authenticator(self.directory, self.audit.note)
         self.dispatcher = Dispatcher(log, self.listeners)
         self.pulse = Pulse(self.dispatcher)
@@ -65,7 +67,7 @@ class Gateway:
 
     def follow(self, shard: str) -> ShardView:
         """The service to run for a shard."""
-        view = ShardView(shard, self.market.venue.zone, self.audit, self.listeners)
+        view = ShardView(shard, self.market.venue.zone, self.audit, self.alerts, self.listeners)
         self.market.views[shard] = view
         return view
 
@@ -80,5 +82,6 @@ class Gateway:
                 await self.claims.beat()
                 await self.directory.refresh()
                 await self.presence.sweep()
+                await self.alerts.count()
             except (LogError, Refusal) as error:
                 logger.warning("The gateway's heartbeat failed, and will be tried again: %s", error)

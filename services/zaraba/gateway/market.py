@@ -16,7 +16,9 @@ from zaraba.messages.commands import Selection
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments import month_code, price_decimal
+from zaraba.rulebook.members import member_of
 from zaraba.rulebook.months import month_number
+from zaraba.rulebook.settings import Contract
 from zaraba.rulebook.symbols import REFERENCE_LENGTH, market_reference, read_symbol
 from zaraba.rulebook.venue import Venue
 
@@ -81,9 +83,28 @@ class Market:
         return book
 
     def snapshot(self, book: Book, depth: int | None = None) -> api.Book:
+        return self.view_of(book).market_data.snapshot(book, depth)
+
+    def view_of(self, book: Book) -> ShardView:
         # Not by the venue, which learns of a new contract after its shard has listed it.
-        view = next(v for v in self.views.values() if book.symbol in v.mirror.books.by_symbol)
-        return view.market_data.snapshot(book, depth)
+        return next(v for v in self.views.values() if book.symbol in v.mirror.books.by_symbol)
+
+    def applications(self, scope: Scope) -> list[api.BlockApplication]:
+        return [
+            view.reporter.describe_application(block)
+            for view in self.views.values()
+            for block in view.applications
+            if scope.sees(block.trader)
+        ]
+
+    def reach(self, selection: Selection, member: str | None) -> api.Reach:
+        """An outright takes its strategies with it."""
+        books = {b.symbol: b for found in self.books(selection) for b in (found, *found.strategies)}
+        orders = [order for book in books.values() for order in book.all_orders()]
+        orders = [order for order in orders if member in (None, member_of(order.trader))]
+        count = len({order.book.symbol for order in orders} if member else books)
+        members = {member_of(order.trader) for order in orders}
+        return api.Reach(count, len(orders), sum(order.lots for order in orders), len(members))
 
     def notices(self, scope: Scope) -> list[api.Notice]:
         return [
@@ -120,6 +141,23 @@ class Market:
 
     def locate(self, trader: str, order_id: str) -> list[str]:
         return [order.instrument for order in self.find_orders(trader, order_id)]
+
+
+def describe_contract(contract: Contract) -> api.Contract:
+    orders = contract.orders
+    on_open = orders.on_open_time_in_force
+    return api.Contract(
+        contract.code,
+        contract.description,
+        contract.kind,
+        contract.method,
+        orders.time_in_force,
+        orders.market_time_in_force,
+        (orders.market_time_in_force if on_open is None else on_open) * orders.on_open,
+        orders.features,
+        orders.revise,
+        orders.max_lots,
+    )
 
 
 def describe_instrument(book: Book) -> api.Instrument:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict, deque
 from decimal import Decimal
 
 from zaraba import api
@@ -12,9 +13,11 @@ from zaraba.messages import events as e
 from zaraba.messages.events import DayFigures
 from zaraba.messages.prices import SettlementPrices
 from zaraba.messages.quotes import ImpliedQuote
-from zaraba.messages.snapshots import CurrentPeriod, LatestPrice, StandingQuote
+from zaraba.messages.snapshots import CurrentPeriod, LatestPrice, PastTrade, StandingQuote
 from zaraba.messages.values import Liquidity, PriceKind, Side
 from zaraba.rulebook.instruments import contract_code, price_decimal
+
+TAPE_LENGTH = 1_000  # Of each instrument.
 
 
 class MarketData:
@@ -27,6 +30,7 @@ class MarketData:
         self.figures: dict[str, DayFigures] = {}
         self.settlements: dict[str, dict[PriceKind, LatestPrice]] = {}
         self.periods: dict[str, CurrentPeriod] = {}
+        self.tape: dict[str, deque[PastTrade]] = defaultdict(lambda: deque(maxlen=TAPE_LENGTH))
         self._sequences: dict[str, int] = {}
         self._updates: dict[str, api.Update] = {}
         self._new_status: set[str] = set()
@@ -57,7 +61,7 @@ class MarketData:
         elif isinstance(event, e.PeriodStarted):
             self._note_period(event)
         elif isinstance(event, e.InstrumentDelisted):
-            for table in (self.figures, self.settlements, self._sequences):
+            for table in (self.figures, self.settlements, self.tape, self._sequences):
                 table.pop(event.instrument, None)
 
     def note_quote(self, quote: ImpliedQuote) -> None:
@@ -114,6 +118,14 @@ class MarketData:
         sides = explicit(BUY), explicit(SELL), implied(Side.BUY), implied(Side.SELL)
         return api.Book(book.symbol, self._sequences.get(book.symbol, 0), *sides, self.status(book))
 
+    def trades(self, book: Book) -> list[api.Trade]:
+        return [
+            api.Trade(
+                t.time_ns, f"{self._shard}.{t.trade_number}", t.lots, _price(book, t.price), t.kind
+            )
+            for t in self.tape.get(book.symbol, ())
+        ]
+
     def status(self, book: Book) -> api.Status:
         day = self.figures.get(book.symbol) or no_figures(book.symbol)
         prices = book.indicative_price, book.reference_price, day.first, day.high, day.low, day.last
@@ -150,6 +162,9 @@ class MarketData:
             self._update(symbol).trades.append(
                 api.Trade(trade.time_ns, f"{self._shard}.{trade.trade_number}", *shown)
             )
+            self.tape[symbol].append(
+                PastTrade(symbol, trade.time_ns, trade.trade_number, *printed[1:])
+            )
             self._new_status.add(symbol)
             add_print(self.figures.setdefault(symbol, no_figures(symbol)), printed)
 
@@ -162,6 +177,9 @@ class MarketData:
             return
         for day in event.figures:
             self._update(day.instrument).reviews.append(api.Review(trade, "invalidated"))
+            tape = self.tape.get(day.instrument, deque())
+            for gone in [past for past in tape if past.trade_number == event.trade_number]:
+                tape.remove(gone)
             if event.trading_day == self.periods[contract_code(day.instrument)].trading_day:
                 self.figures[day.instrument] = DayFigures(
                     day.instrument, day.first, day.high, day.low, day.last, day.lots

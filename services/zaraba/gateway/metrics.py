@@ -10,12 +10,14 @@ from decimal import Decimal
 
 from prometheus_client import Metric
 
+from zaraba.api import AlertState
 from zaraba.books.book import BUY, SELL, Book, side_of
 from zaraba.bus.metrics import counter, gauge, histogram
+from zaraba.gateway.alerts import Alerts
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.market import Market
 from zaraba.messages.commands import Selection
-from zaraba.messages.values import InstrumentKind, Phase, Reason
+from zaraba.messages.values import AlertKind, InstrumentKind, Phase, Reason
 
 PRICED_MONTHS = 4
 
@@ -52,6 +54,15 @@ def gateway_metrics(gateway: Gateway) -> Iterator[Metric]:
         "A ping's time from the gateway through the log and the shard, and back.",
         "shard",
         gateway.pulse.round_trips,
+    )
+
+
+def alert_metrics(alerts: Alerts) -> Iterator[Metric]:
+    yield gauge(
+        "zaraba_alerts",
+        "Surveillance alerts in the market's whole life.",
+        "kind state",
+        {(kind, state): alerts.counts[kind, state] for kind in AlertKind for state in AlertState},
     )
 
 

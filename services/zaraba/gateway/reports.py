@@ -131,6 +131,10 @@ class Reporter:
             notice.kind, notice.state, *names, notice.instrument, notice.side, notice.lots, price
         )
 
+    def describe_application(self, block: e.BlockApplication) -> api.BlockApplication:
+        terms = block.instrument, block.side, block.lots, self._price(block)
+        return api.BlockApplication(block.trader, block.order_id, *terms, block.counterparty)
+
     def _beyond_the_book(self, event: e.Event, serial: int) -> list[api.Report]:
         if isinstance(event, e.NoticeChanged):
             notice = self.describe_notice(event.notice)
@@ -214,7 +218,7 @@ class Reporter:
             ),
         )
 
-    def _price(self, of: e.Fill | e.Notice) -> Decimal:
+    def _price(self, of: e.Fill | e.Notice | e.BlockApplication) -> Decimal:
         """An evening's trade can outlast its strategy market. Its contract has the same unit."""
         books, code = self._mirror.books.by_symbol, contract_code(of.instrument)
         book = books.get(of.instrument) or next(

@@ -76,11 +76,28 @@ audit = Table(
     Column("trader", AnyText, nullable=False),
     Column("instrument", AnyText, nullable=False),
     Column("order_id", AnyText, nullable=False),
+    Column("order_number", AnyText),
     Column("request", AnyText, nullable=False),
     Column("ending", AnyText),  # Why the order ended, on its last report.
     Column("detail", AnyText, nullable=False),
     UniqueConstraint("shard", "serial"),
     Index("audit_by_order", "trader", "order_id"),
+    Index("audit_by_number", "order_number"),
+)
+
+alerts = Table(
+    "alerts",
+    metadata,
+    Column("id", AnyText, primary_key=True),
+    Column("time_ns", BigInteger, nullable=False),
+    Column("kind", AnyText, nullable=False),
+    Column("member", AnyText, nullable=False),
+    Column("state", AnyText, nullable=False),
+    Column("note", AnyText, nullable=False),
+    Column("analyst", AnyText, nullable=False),
+    Column("detail", AnyText, nullable=False),
+    Column("book", AnyText, nullable=False),
+    Index("alerts_by_state", "kind", "state"),
 )
 
 settings = Table(

@@ -8,7 +8,8 @@ from datetime import tzinfo
 from zaraba import api
 from zaraba.books.mirror import Mirror
 from zaraba.bus.service import Outcome, Service
-from zaraba.bus.topics import Delivery, Topic
+from zaraba.bus.topics import Delivery, published_by
+from zaraba.gateway.alerts import Alerts
 from zaraba.gateway.audit import Audit
 from zaraba.gateway.listeners import Listeners
 from zaraba.gateway.market_data import MarketData
@@ -29,23 +30,29 @@ _ANSWERS = (
 
 
 class ShardView(Service):
-    def __init__(self, shard: str, zone: tzinfo, audit: Audit, listeners: Listeners) -> None:
-        inputs = [Topic("events", shard), Topic("implied", shard), Topic("prices", shard)]
-        super().__init__(f"gateway.{shard}", inputs)
+    def __init__(
+        self, shard: str, zone: tzinfo, audit: Audit, alerts: Alerts, listeners: Listeners
+    ) -> None:
+        super().__init__(f"gateway.{shard}", published_by(shard))
         self.shard = shard
         self.mirror = Mirror()
         self.reporter = Reporter(shard, self.mirror, zone)
         self.market_data = MarketData(shard, self.mirror)
         self.suspensions: set[tuple[str, str]] = set()
         self.notices: list[e.Notice] = []  # Those that await an answer.
+        self.applications: list[e.BlockApplication] = []
         self.last_serial = -1  # No report so far has a higher one.
         self._audit = audit
+        self._alerts = alerts
         self._listeners = listeners
         self._recording: list[asyncio.Future[None]] = []
 
     def handle(self, delivery: Delivery) -> Outcome:
         if delivery.topic.kind == "events":
             self._follow(delivery)
+        elif delivery.topic.kind == "alerts":
+            saving = self._alerts.record(self.shard, delivery.sequence, delivery.messages)
+            self._recording.append(saving)
         else:
             is_quote = delivery.topic.kind == "implied"
             for message in delivery.messages:
@@ -74,13 +81,18 @@ class ShardView(Service):
             [Suspension(*pair) for pair in sorted(self.suspensions)],
             list(self.notices),
             self.last_serial,
+            [trade for trades in data.tape.values() for trade in trades],
+            list(self.applications),
         )
 
     def restore(self, state: GatewayState) -> None:
         data = self.market_data
         self.mirror.restore(state.books)
         self.notices = list(state.notices)
+        self.applications = list(state.applications)
         self.last_serial = state.last_serial
+        for trade in state.tape:
+            data.tape[trade.instrument].append(trade)
         self.reporter.filled_values = {v.order_number: int(v.value) for v in state.filled_values}
         data.implied = {(quote.instrument, quote.side): quote for quote in state.implied}
         data.figures = {day.instrument: day for day in state.figures}
@@ -101,6 +113,9 @@ class ShardView(Service):
                 self._listeners.publish_period(self.period(event.contract))
             elif isinstance(event, e.NoticeChanged):
                 self._note_notice(event.notice)
+            elif isinstance(event, e.ApplicationChanged):
+                waiting = self.applications
+                (waiting.append if event.is_waiting else waiting.remove)(event.application)
             elif isinstance(event, e.SuspensionChanged):
                 change = self.suspensions.add if event.suspended else self.suspensions.discard
                 change((event.member, event.contract))

@@ -21,6 +21,7 @@ from zaraba.clearing.database import open_database
 from zaraba.gateway.database import SCHEMA, Database
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http.context import Backoffice
+from zaraba.gateway.metrics import alert_metrics
 from zaraba.live.clock import MarketClock, Timekeeper
 from zaraba.live.folder import DataFolder
 from zaraba.live.reports import read_report
@@ -102,6 +103,7 @@ class Exchange:
     def backoffice(self) -> Backoffice:
         registry = CollectorRegistry()
         registry.register(Collector(lambda: loop_metrics([r.figures for r in self.group.runners])))
+        registry.register(Collector(lambda: alert_metrics(self.gateway.alerts)))
         return Backoffice(self._report, self.timekeeper.move, lambda: generate_latest(registry))
 
     async def _report(

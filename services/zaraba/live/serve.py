@@ -34,6 +34,7 @@ class Options:
     seed: int = 1
     start_ns: int | None = None
     speed: float | None = None
+    abuse: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,8 @@ async def serve(options: Options, stop: asyncio.Event, on_ready: Callable[[Doors
         chores = [stop.wait, exchange.group.failure, exchange.timekeeper.run, gateway.keep_alive]
         if options.simulate:
             simulator = Simulator(gateway, options.seed, exchange.timekeeper.skip_closed_hours)
+            if options.abuse:
+                simulator.plant_abuse(options.rulebook)
             await simulator.prepare()
             chores.append(simulator.run)
         host = f"[{options.host}]" if ":" in options.host else options.host

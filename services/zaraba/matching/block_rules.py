@@ -20,7 +20,7 @@ from zaraba.matching.limits import (
     underlying_price,
 )
 from zaraba.matching.state import Market, Shard
-from zaraba.messages.snapshots import BlockApplication
+from zaraba.messages.events import BlockApplication
 from zaraba.messages.values import (
     Phase,
     Reason,

@@ -11,8 +11,7 @@ from zaraba.matching.listing import check_creation, find_book, keep_book
 from zaraba.matching.state import Market, Shard, Trader
 from zaraba.matching.trades import record_trade
 from zaraba.messages.commands import ApplyForBlock, CorrectError, DecideBlock, SuspendBlocks
-from zaraba.messages.events import ActionApplied, Fill, Notice
-from zaraba.messages.snapshots import BlockApplication
+from zaraba.messages.events import ActionApplied, ApplicationChanged, BlockApplication, Fill, Notice
 from zaraba.messages.values import (
     Account,
     Liquidity,
@@ -43,6 +42,7 @@ def apply_for_block(shard: Shard, command: ApplyForBlock) -> str:
     shard.trader(block.trader).ids[block.order_id] = market.code
     if market.contract.blocks.approval == "operator":
         shard.register.applications.append(block)
+        shard.events.append(ApplicationChanged(shard.time_ns, block, True))
         return f"Block trade {block.order_id} of {block.trader} awaits the operator's approval."
     return _execute(shard, book, block, TradeKind.BLOCK, block.account)
 
@@ -53,7 +53,7 @@ def decide_block(shard: Shard, command: DecideBlock) -> str:
             book = find_book(shard, block.instrument)
             if command.approves:
                 _check_trades(book)
-            shard.register.applications.remove(block)
+            _end_application(shard, block)
             if command.approves:
                 return _execute(shard, book, block, TradeKind.BLOCK, block.account)
             return f"Block trade {block.order_id} of {block.trader} is refused."
@@ -73,7 +73,7 @@ def lapse_blocks(shard: Shard, market: Market) -> None:
     """With no answer from its counterparty, an applicant keeps both sides (Article 20-7.3)."""
     register = shard.register
     for block in [b for b in register.applications if contract_code(b.instrument) == market.code]:
-        register.applications.remove(block)
+        _end_application(shard, block)
         lapsed = f"Block trade {block.order_id} of {block.trader} has lapsed unapproved."
         shard.events.append(ActionApplied(shard.time_ns, "", lapsed))
     for notice in pending(shard):
@@ -108,6 +108,11 @@ def correct_error(shard: Shard, command: CorrectError) -> str:
         *names, command.side, command.lots, command.price, Account.CUSTOMER, ""
     )
     return _execute(shard, book, terms, TradeKind.CORRECTION, Account.HOUSE)
+
+
+def _end_application(shard: Shard, block: BlockApplication) -> None:
+    shard.register.applications.remove(block)
+    shard.events.append(ApplicationChanged(shard.time_ns, block, False))
 
 
 def _execute(

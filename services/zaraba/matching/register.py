@@ -5,10 +5,9 @@ Clearing holds the ledger. The shard knows positions only to refuse at once what
 
 from __future__ import annotations
 
-from zaraba.messages.events import Instrument, Line, Notice
+from zaraba.messages.events import BlockApplication, Instrument, Line, Notice
 from zaraba.messages.snapshots import (
     Agreement,
-    BlockApplication,
     Deal,
     Holding,
     Obligation,

@@ -11,7 +11,7 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from typing import Any, Generic, TypeVar
 
-from zaraba.messages import commands, events, prices, quotes, snapshots
+from zaraba.messages import alerts, commands, events, prices, quotes, snapshots
 from zaraba.messages.binary import Reader, Record, Writer
 
 R_co = TypeVar("R_co", bound=Record, covariant=True)
@@ -96,4 +96,5 @@ COMMANDS = Codec("commands", commands.FINGERPRINT, commands.CommandBatch.read)
 EVENTS = Codec("events", events.FINGERPRINT, events.EventBatch.read)
 QUOTES = Codec("quotes", quotes.FINGERPRINT, quotes.QuoteBatch.read)
 PRICES = Codec("prices", prices.FINGERPRINT, prices.PriceBatch.read)
+ALERTS = Codec("alerts", alerts.FINGERPRINT, alerts.AlertBatch.read)
 SNAPSHOTS = Codec("snapshots", snapshots.FINGERPRINT, snapshots.Snapshot.read)

@@ -60,7 +60,7 @@ from zaraba.messages.values import (
     TradingMethod,
 )
 
-FINGERPRINT: Final = bytes.fromhex("426a6461ef4b0eb6")
+FINGERPRINT: Final = bytes.fromhex("9b9ae9c64d9f1caf")
 
 
 @mypyc_attr(acyclic=True)
@@ -1939,6 +1939,105 @@ class Delivered(Event):
 
 
 @mypyc_attr(acyclic=True)
+class BlockApplication(Record):
+    """A block trade that awaits approval."""
+
+    __slots__ = (
+        "account",
+        "counterparty",
+        "instrument",
+        "lots",
+        "order_id",
+        "price",
+        "side",
+        "trader",
+    )
+
+    def __init__(
+        self,
+        trader: str,
+        order_id: str,
+        instrument: str,
+        side: Side,
+        lots: int,
+        price: int,
+        account: Account,
+        counterparty: str,
+    ) -> None:
+        self.trader = trader
+        self.order_id = order_id
+        self.instrument = instrument
+        self.side = side
+        self.lots = lots
+        self.price = price
+        self.account = account
+        self.counterparty = counterparty
+
+    def values(self) -> list[object]:
+        return [
+            self.trader,
+            self.order_id,
+            self.instrument,
+            self.side,
+            self.lots,
+            self.price,
+            self.account,
+            self.counterparty,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_string(self.instrument)
+        out.write_long(SIDE_INDEXES[self.side])
+        out.write_long(self.lots)
+        out.write_long(self.price)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.counterparty)
+
+    @staticmethod
+    def read(source: Reader) -> BlockApplication:
+        trader = source.read_name()
+        order_id = source.read_string()
+        instrument = source.read_name()
+        side = SIDE_SYMBOLS[source.read_index()]
+        lots = source.read_long()
+        price = source.read_long()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        counterparty = source.read_string()
+        return BlockApplication(
+            trader, order_id, instrument, side, lots, price, account, counterparty
+        )
+
+
+@mypyc_attr(acyclic=True)
+class ApplicationChanged(Event):
+    """A block trade has begun to await the operator, or has ceased to."""
+
+    __slots__ = ("application", "is_waiting")
+
+    def __init__(self, time_ns: int, application: BlockApplication, is_waiting: bool) -> None:
+        self.time_ns = time_ns
+        self.application = application
+        self.is_waiting = is_waiting
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.application, self.is_waiting]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        self.application.write(out)
+        out.write_boolean(self.is_waiting)
+
+    @staticmethod
+    def read(source: Reader) -> ApplicationChanged:
+        time_ns = source.read_long()
+        application = BlockApplication.read(source)
+        is_waiting = source.read_boolean()
+        return ApplicationChanged(time_ns, application, is_waiting)
+
+
+@mypyc_attr(acyclic=True)
 class EventBatch(Record):
     """One record of events.SHARD: what a shard did."""
 
@@ -2006,6 +2105,7 @@ _BRANCHES: Final[dict[type, int]] = {
     QuoteRequested: 27,
     SwapLoaded: 28,
     Delivered: 29,
+    ApplicationChanged: 30,
 }
 
 
@@ -2071,4 +2171,6 @@ def _read_branch(source: Reader) -> Event:
         return SwapLoaded.read(source)
     if index == 29:
         return Delivered.read(source)
+    if index == 30:
+        return ApplicationChanged.read(source)
     raise ValueError(f"no message has the index {index}")

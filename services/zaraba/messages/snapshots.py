@@ -16,6 +16,7 @@ from zaraba.messages.commands import (
 )
 from zaraba.messages.events import (
     Allotment,
+    BlockApplication,
     DayFigures,
     Fill,
     Instrument,
@@ -45,7 +46,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("3e1c8181578db9be")
+FINGERPRINT: Final = bytes.fromhex("6367b8cbfba4eed6")
 
 
 @mypyc_attr(acyclic=True)
@@ -880,78 +881,6 @@ class OrderCarrier(Record):
 
 
 @mypyc_attr(acyclic=True)
-class BlockApplication(Record):
-    """A block trade that awaits approval."""
-
-    __slots__ = (
-        "account",
-        "counterparty",
-        "instrument",
-        "lots",
-        "order_id",
-        "price",
-        "side",
-        "trader",
-    )
-
-    def __init__(
-        self,
-        trader: str,
-        order_id: str,
-        instrument: str,
-        side: Side,
-        lots: int,
-        price: int,
-        account: Account,
-        counterparty: str,
-    ) -> None:
-        self.trader = trader
-        self.order_id = order_id
-        self.instrument = instrument
-        self.side = side
-        self.lots = lots
-        self.price = price
-        self.account = account
-        self.counterparty = counterparty
-
-    def values(self) -> list[object]:
-        return [
-            self.trader,
-            self.order_id,
-            self.instrument,
-            self.side,
-            self.lots,
-            self.price,
-            self.account,
-            self.counterparty,
-        ]
-
-    def write(self, out: Writer) -> None:
-        out.write_string(self.trader)
-        out.write_string(self.order_id)
-        out.write_string(self.instrument)
-        out.write_long(SIDE_INDEXES[self.side])
-        out.write_long(self.lots)
-        out.write_long(self.price)
-        out.write_long(ACCOUNT_INDEXES[self.account])
-        out.write_string(self.counterparty)
-
-    @staticmethod
-    def read(source: Reader) -> BlockApplication:
-        trader = source.read_name()
-        order_id = source.read_string()
-        instrument = source.read_name()
-        side = SIDE_SYMBOLS[source.read_index()]
-        lots = source.read_long()
-        price = source.read_long()
-        account = ACCOUNT_SYMBOLS[source.read_index()]
-        counterparty = source.read_string()
-        return BlockApplication(
-            trader, order_id, instrument, side, lots, price, account, counterparty
-        )
-
-
-@mypyc_attr(acyclic=True)
 class Obligation(Record):
     """A month that awaits delivery."""
 
@@ -1739,10 +1668,49 @@ class Suspension(Record):
 
 
 @mypyc_attr(acyclic=True)
+class PastTrade(Record):
+    """A print on the public tape."""
+
+    __slots__ = ("instrument", "kind", "lots", "price", "time_ns", "trade_number")
+
+    def __init__(
+        self, instrument: str, time_ns: int, trade_number: int, lots: int, price: int, kind: str
+    ) -> None:
+        self.instrument = instrument
+        self.time_ns = time_ns
+        self.trade_number = trade_number
+        self.lots = lots
+        self.price = price
+        self.kind = kind
+
+    def values(self) -> list[object]:
+        return [self.instrument, self.time_ns, self.trade_number, self.lots, self.price, self.kind]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.instrument)
+        out.write_long(self.time_ns)
+        out.write_long(self.trade_number)
+        out.write_long(self.lots)
+        out.write_long(self.price)
+        out.write_string(self.kind)
+
+    @staticmethod
+    def read(source: Reader) -> PastTrade:
+        instrument = source.read_name()
+        time_ns = source.read_long()
+        trade_number = source.read_long()
+        lots = source.read_long()
+        price = source.read_long()
+        kind = source.read_string()
+        return PastTrade(instrument, time_ns, trade_number, lots, price, kind)
+
+
+@mypyc_attr(acyclic=True)
 class GatewayState(Record):
     """All that a gateway knows of one shard."""
 
     __slots__ = (
+        "applications",
         "books",
         "figures",
         "filled_values",
@@ -1752,6 +1720,7 @@ class GatewayState(Record):
         "periods",
         "settlements",
         "suspensions",
+        "tape",
     )
 
     def __init__(
@@ -1765,6 +1734,8 @@ class GatewayState(Record):
         suspensions: list[Suspension],
         notices: list[Notice],
         last_serial: int,
+        tape: list[PastTrade],
+        applications: list[BlockApplication],
     ) -> None:
         self.books = books
         self.filled_values = filled_values
@@ -1775,6 +1746,8 @@ class GatewayState(Record):
         self.suspensions = suspensions
         self.notices = notices
         self.last_serial = last_serial
+        self.tape = tape
+        self.applications = applications
 
     def values(self) -> list[object]:
         return [
@@ -1787,6 +1760,8 @@ class GatewayState(Record):
             self.suspensions,
             self.notices,
             self.last_serial,
+            self.tape,
+            self.applications,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1820,6 +1795,14 @@ class GatewayState(Record):
             notices_item.write(out)
         out.write_long(0)
         out.write_long(self.last_serial)
+        out.write_count(len(self.tape))
+        for tape_item in self.tape:
+            tape_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.applications))
+        for applications_item in self.applications:
+            applications_item.write(out)
+        out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> GatewayState:
@@ -1853,6 +1836,14 @@ class GatewayState(Record):
             for _ in range(count):
                 notices.append(Notice.read(source))
         last_serial = source.read_long()
+        tape = []
+        while count := source.read_count():
+            for _ in range(count):
+                tape.append(PastTrade.read(source))
+        applications = []
+        while count := source.read_count():
+            for _ in range(count):
+                applications.append(BlockApplication.read(source))
         return GatewayState(
             books,
             filled_values,
@@ -1863,7 +1854,157 @@ class GatewayState(Record):
             suspensions,
             notices,
             last_serial,
+            tape,
+            applications,
         )
+
+
+@mypyc_attr(acyclic=True)
+class Act(Record):
+    """Something that an order did, which a detector remembers for a while."""
+
+    __slots__ = (
+        "context",
+        "lots",
+        "order_id",
+        "order_number",
+        "price",
+        "sequence",
+        "sign",
+        "time_ns",
+        "trader",
+    )
+
+    def __init__(
+        self,
+        sequence: int,
+        time_ns: int,
+        order_number: int,
+        trader: str,
+        order_id: str,
+        sign: int,
+        lots: int,
+        price: int,
+        context: int,
+    ) -> None:
+        self.sequence = sequence
+        self.time_ns = time_ns
+        self.order_number = order_number
+        self.trader = trader
+        self.order_id = order_id
+        self.sign = sign
+        self.lots = lots
+        self.price = price
+        self.context = context
+
+    def values(self) -> list[object]:
+        return [
+            self.sequence,
+            self.time_ns,
+            self.order_number,
+            self.trader,
+            self.order_id,
+            self.sign,
+            self.lots,
+            self.price,
+            self.context,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.sequence)
+        out.write_long(self.time_ns)
+        out.write_long(self.order_number)
+        out.write_string(self.trader)
+        out.write_string(self.order_id)
+        out.write_long(self.sign)
+        out.write_long(self.lots)
+        out.write_long(self.price)
+        out.write_long(self.context)
+
+    @staticmethod
+    def read(source: Reader) -> Act:
+        sequence = source.read_long()
+        time_ns = source.read_long()
+        order_number = source.read_long()
+        trader = source.read_name()
+        order_id = source.read_string()
+        sign = source.read_long()
+        lots = source.read_long()
+        price = source.read_long()
+        context = source.read_long()
+        return Act(sequence, time_ns, order_number, trader, order_id, sign, lots, price, context)
+
+
+@mypyc_attr(acyclic=True)
+class Trail(Record):
+    """What one detector remembers of one subject."""
+
+    __slots__ = ("acts", "detector", "instrument", "member")
+
+    def __init__(self, detector: str, member: str, instrument: str, acts: list[Act]) -> None:
+        self.detector = detector
+        self.member = member
+        self.instrument = instrument
+        self.acts = acts
+
+    def values(self) -> list[object]:
+        return [self.detector, self.member, self.instrument, self.acts]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.detector)
+        out.write_string(self.member)
+        out.write_string(self.instrument)
+        out.write_count(len(self.acts))
+        for acts_item in self.acts:
+            acts_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> Trail:
+        detector = source.read_string()
+        member = source.read_string()
+        instrument = source.read_name()
+        acts = []
+        while count := source.read_count():
+            for _ in range(count):
+                acts.append(Act.read(source))
+        return Trail(detector, member, instrument, acts)
+
+
+@mypyc_attr(acyclic=True)
+class SurveillanceState(Record):
+    """All that the surveillance service knows."""
+
+    __slots__ = ("books", "time_ns", "trails", "venue")
+
+    def __init__(self, venue: str, time_ns: int, books: SavedBooks, trails: list[Trail]) -> None:
+        self.venue = venue
+        self.time_ns = time_ns
+        self.books = books
+        self.trails = trails
+
+    def values(self) -> list[object]:
+        return [self.venue, self.time_ns, self.books, self.trails]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.venue)
+        out.write_long(self.time_ns)
+        self.books.write(out)
+        out.write_count(len(self.trails))
+        for trails_item in self.trails:
+            trails_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> SurveillanceState:
+        venue = source.read_string()
+        time_ns = source.read_long()
+        books = SavedBooks.read(source)
+        trails = []
+        while count := source.read_count():
+            for _ in range(count):
+                trails.append(Trail.read(source))
+        return SurveillanceState(venue, time_ns, books, trails)
 
 
 @mypyc_attr(acyclic=True)
@@ -1876,7 +2017,12 @@ class Snapshot(Record):
         self,
         inputs: list[Position],
         output: Position | None,
-        state: ShardState | ImpliedState | SettlementState | GatewayState | None,
+        state: ShardState
+        | ImpliedState
+        | SettlementState
+        | GatewayState
+        | SurveillanceState
+        | None,
     ) -> None:
         self.inputs = inputs
         self.output = output
@@ -1914,12 +2060,13 @@ _BRANCHES: Final[dict[type, int]] = {
     ImpliedState: 2,
     SettlementState: 3,
     GatewayState: 4,
+    SurveillanceState: 5,
 }
 
 
 def _read_branch(
     source: Reader,
-) -> ShardState | ImpliedState | SettlementState | GatewayState | None:
+) -> ShardState | ImpliedState | SettlementState | GatewayState | SurveillanceState | None:
     index = source.read_index()
     if index == 0:
         return None
@@ -1931,4 +2078,6 @@ def _read_branch(
         return SettlementState.read(source)
     if index == 4:
         return GatewayState.read(source)
+    if index == 5:
+        return SurveillanceState.read(source)
     raise ValueError(f"no message has the index {index}")

@@ -283,6 +283,23 @@ PHASE_SYMBOLS: Final = list(Phase)
 PHASE_INDEXES: Final = {s: i for i, s in enumerate(PHASE_SYMBOLS)}
 
 
+class AlertKind(StrEnum):
+    """What a detector has seen."""
+
+    WASH = "wash"
+    SPOOFING = "spoofing"
+    RAMPING = "ramping"
+    MARKING_THE_CLOSE = "marking_the_close"
+    FRONT_RUNNING = "front_running"
+    AUCTION_PULL = "auction_pull"
+    FLOOD = "flood"
+    LARGE_POSITION = "large_position"
+
+
+ALERTKIND_SYMBOLS: Final = list(AlertKind)
+ALERTKIND_INDEXES: Final = {s: i for i, s in enumerate(ALERTKIND_SYMBOLS)}
+
+
 class Span(StrEnum):
     """A stretch of the market's time."""
 

@@ -26,7 +26,7 @@ HEADERS = {
     "deliveries.csv": REPORT_HEADERS["deliveries"],
     "large_positions.csv": REPORT_HEADERS["large_positions"],
     "investors.csv": REPORT_HEADERS["investors"],
-    "alerts.csv": "time,kind,member,instrument,detail",
+    "alerts.csv": "time,kind,member,instrument,detail,orders,events,thresholds",
 }
 
 
@@ -41,11 +41,11 @@ def write_outputs(
         "trades.csv": [recorder.trades for recorder in recorders],
         "rejects.csv": [refused, *(recorder.rejects for recorder in recorders)],
         "settlement.csv": [recorder.prices for recorder in recorders],
+        "alerts.csv": [recorder.alerts for recorder in recorders],
     }
     standing: dict[str, Iterator[Sequence[object]]] = {
         "book.csv": (row for recorder in recorders for row in _book_rows(recorder)),
         "implied.csv": (row for recorder in recorders for row in _implied_rows(recorder)),
-        "alerts.csv": iter(()),
     }
     for name in (name for name in REPORT_HEADERS if f"{name}.csv" in HEADERS):
         standing[f"{name}.csv"] = map(_cells, getattr(reports, name)())

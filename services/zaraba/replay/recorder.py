@@ -10,7 +10,8 @@ from zaraba.books.book import side_of, sign_of
 from zaraba.books.mirror import Mirror
 from zaraba.books.tape import Print, prints_of
 from zaraba.bus.service import Outcome, Service
-from zaraba.bus.topics import Delivery, Topic
+from zaraba.bus.topics import Delivery, published_by
+from zaraba.messages.alerts import AlertRaised
 from zaraba.messages.events import (
     ActionApplied,
     Event,
@@ -55,8 +56,7 @@ class Rejects(Spool):
 
 class Recorder(Service):
     def __init__(self, shard: str, zone: tzinfo, folder: Path) -> None:
-        inputs = [Topic("events", shard), Topic("implied", shard), Topic("prices", shard)]
-        super().__init__(f"recorder.{shard}", inputs)
+        super().__init__(f"recorder.{shard}", published_by(shard))
         self.shard = shard
         self.mirror = Mirror()
         self.instruments: dict[str, Instrument] = {}  # Delisted ones too.
@@ -70,6 +70,7 @@ class Recorder(Service):
         self._counterparties: dict[int, str] = {}
         self.trades = Spool(folder / "trades")
         self.prices = Spool(folder / "prices")
+        self.alerts = Spool(folder / "alerts")
         self.rejects = Rejects(folder / "rejects", zone)
         self._zone = zone
         self._unwritten: list[SettlementPrices] = []
@@ -80,12 +81,15 @@ class Recorder(Service):
             self._follow_events(delivery)
         elif delivery.topic.kind == "implied":
             self.quotes.update(((q.instrument, q.side), q) for q in delivery.messages)
+        elif delivery.topic.kind == "alerts":
+            for alert in delivery.messages:
+                self._note_alert(alert)
         else:
             self._unwritten += delivery.messages
         # Prices can be read before the events that define their instruments.
         while self._unwritten and self._unwritten[0].cause < self._events_seen:
             self._note_prices(self._unwritten.pop(0))
-        for spool in (self.fills, self.trades, self.prices, self.rejects):
+        for spool in (self.fills, self.trades, self.prices, self.alerts, self.rejects):
             spool.flush()
         return Outcome()
 
@@ -155,6 +159,18 @@ class Recorder(Service):
 
     def _head(self, trade: Traded | TradeInvalidated) -> tuple[str, str]:
         return format_time(trade.time_ns, self._zone), f"{self.shard}.{trade.trade_number}"
+
+    def _note_alert(self, alert: AlertRaised) -> None:
+        texts = (
+            alert.member,
+            alert.instrument,
+            alert.detail,
+            " ".join(order.order_id for order in alert.orders),
+            f"{self.shard}:{alert.first_sequence}-{alert.last_sequence}",
+            " ".join(f"{threshold.name}={threshold.value}" for threshold in alert.thresholds),
+        )
+        time = format_time(alert.time_ns, self._zone)
+        self.alerts.add(alert.time_ns, time, alert.kind, *map(as_text, texts))
 
     def _note_prices(self, settled: SettlementPrices) -> None:
         for found in settled.prices:

@@ -16,6 +16,7 @@ from zaraba.bus.group import Group
 from zaraba.bus.log import Log
 from zaraba.clearing.database import scratch_database
 from zaraba.clearing.reports import Reports
+from zaraba.replay import report
 from zaraba.replay.exchange import ReplayExchange
 from zaraba.replay.outputs import HEADERS, write_outputs
 from zaraba.replay.player import Player
@@ -25,6 +26,7 @@ from zaraba.replay.table import Table
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError
 
+_OUTPUTS = [*HEADERS, report.NAME]
 _TOPIC_RETENTION_MS = 24 * 60 * 60 * 1000
 
 # Called with the rows played so far and, if it is known, the share of the file that they are.
@@ -71,7 +73,9 @@ async def replay(
             database.dispose()
         with (folder / "rejects.csv").open(encoding="utf-8", newline="") as file:
             reasons = Counter(row["reason"] for row in csv.DictReader(file))
-    volumes = sum((recorder.volumes for recorder in exchange.recorders), Counter[str]())
+        volumes = sum((recorder.volumes for recorder in exchange.recorders), Counter[str]())
+        span_ns = range(player.first_ns, player.last_ns)
+        report.write_report(folder, player.venue, span_ns, written, volumes)
     return Summary(
         player.rows,
         player.first_ns,
@@ -99,7 +103,7 @@ def _open_log(bus: str | None) -> tuple[Log, str]:
 @contextmanager
 def _staging(out: Path, orders: Path) -> Iterator[Path]:
     """A folder to work in. Its outputs move to `out` on success, and vanish on failure."""
-    for name in HEADERS:
+    for name in _OUTPUTS:
         if (out / name).is_dir() or (out / name).resolve() == orders.resolve():
             raise InputError(f"{out / name} is in the way of an output. Choose another --out.")
     made = [folder for folder in (out, *out.parents) if not folder.exists()]
@@ -107,7 +111,7 @@ def _staging(out: Path, orders: Path) -> Iterator[Path]:
         out.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".replay-", dir=out) as name:
             yield Path(name)
-            for output in HEADERS:
+            for output in _OUTPUTS:
                 (Path(name) / output).replace(out / output)
     except BaseException as error:
         for folder in made:

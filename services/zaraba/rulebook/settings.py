@@ -31,6 +31,7 @@ from zaraba.rulebook.setting_types import (
     matching,
 )
 from zaraba.rulebook.strategies import DEFINITIONS
+from zaraba.rulebook.thresholds import Surveillance
 
 MAX_BATCH = 100
 BatchSize = Annotated[int, Field(strict=True, ge=0, le=MAX_BATCH)]
@@ -222,6 +223,7 @@ class Contract(Table):
     margin: Margin = Field(default_factory=Margin)
     fees: Fees = Field(default_factory=Fees)
     blocks: Blocks = Field(default_factory=Blocks)
+    surveillance: Surveillance = Field(default_factory=Surveillance)
     position_limit: Lots | None = None
     large_position: Lots | None = None
     linked: bool = False

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import asyncio
 import random
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from itertools import count
 
-from zaraba.api import Instrument, Role
+from zaraba.api import Instrument, Level, Role
 from zaraba.gateway.fields import Fields
 from zaraba.gateway.gateway import Gateway
 from zaraba.messages.values import Phase
@@ -18,19 +18,22 @@ from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.settings import Contract
 from zaraba.rulebook.times import SECOND_NS, local_date
 from zaraba.rulebook.timetable import moments_of
+from zaraba.simulation import planter
 from zaraba.simulation.markets import TAKING_ORDERS, Markets
-from zaraba.simulation.traders import MarketMaker, Taker
+from zaraba.simulation.planter import Pace, Planter
+from zaraba.simulation.traders import Investor, MarketMaker, Taker, Trader, Wish
 from zaraba.simulation.values import FairValues
 
 LEAD_IN_SECONDS = 5
 STEP_SECONDS = 0.1
 _OPERATOR = "EXCHANGE.SIMULATOR"
-_TRADERS: dict[str, tuple[Role, type[MarketMaker | Taker]]] = {
+TRADERS: dict[str, tuple[Role, type[Trader]]] = {
     "SIM1.MM": (Role.MARKET_MAKER, MarketMaker),
     "SIM2.MM": (Role.MARKET_MAKER, MarketMaker),
     "SIM3.1": (Role.TRADER, Taker),
     "SIM4.1": (Role.TRADER, Taker),
     "SIM5.1": (Role.TRADER, Taker),
+    "SIM6.1": (Role.TRADER, Investor),
 }
 
 
@@ -68,20 +71,22 @@ class Simulator:
         self._markets = Markets(gateway.market, self._values, self._operate)
         # Ids begin where the log stands, so that a later run on the same folder repeats none.
         self._run = sum(view.last_serial + 1 for view in gateway.market.views.values())
-        numbers = count(1)
+        self._numbers = count(1)
         self._traders = {
-            name: kind(
-                self._rng,
-                lambda: f"s{self._run}-{next(numbers)}",
-                partial(gateway.market.find_orders, name),
-            )
-            for name, (_, kind) in _TRADERS.items()
+            name: kind(self._rng, self._new_id, partial(gateway.market.find_orders, name))
+            for name, (_, kind) in TRADERS.items()
         }
+        self._planter: Planter | None = None
+
+    def plant_abuse(self, rulebook: Rulebook) -> None:
+        """In the first month of the first contract. Call it before `prepare`."""
+        self._planter = Planter(rulebook, self._rng, self._values, self._new_id, self._best, Pace())
 
     async def prepare(self) -> None:
         """Admit the simulated members, pull what an earlier run left, and quote every market."""
         directory = self._gateway.directory
-        roles = {name: role for name, (role, _) in _TRADERS.items()} | {_OPERATOR: Role.OPERATOR}
+        roles = {name: role for name, (role, _) in TRADERS.items()} | {_OPERATOR: Role.OPERATOR}
+        roles |= dict.fromkeys(planter.TRADERS if self._planter else (), Role.TRADER)
         for name, role in roles.items():
             if (member := name.partition(".")[0]) not in directory.members:
                 await directory.add_member(member, "Simulated member")
@@ -113,11 +118,20 @@ class Simulator:
         takers = [name for name, trader in self._traders.items() if isinstance(trader, Taker)]
         chosen = rng.choice([markets[0], rng.choice(markets)])
         await self._trade(contract, [chosen], rng.choice(takers))
+        if contract is contracts[0]:
+            await self._trade(contract, markets[:1], "SIM6.1")
+            if self._planter is not None:
+                await self._send(self._planter.wishes(self._gateway.now_ns(), markets[0]))
 
     async def _trade(self, contract: Contract, markets: list[Instrument], name: str) -> None:
-        login, trader = self._gateway.directory.traders[name], self._traders[name]
-        wishes = [w for i in markets for w in trader.wishes(contract, i, self._values.of(i))]
-        orders = [self._gateway.desk.order(login, *wish) for wish in wishes if login.enabled]
+        trader = self._traders[name]
+        await self._send(
+            (name, wish) for i in markets for wish in trader.wishes(contract, i, self._values.of(i))
+        )
+
+    async def _send(self, wishes: Iterable[tuple[str, Wish]]) -> None:
+        logins, desk = self._gateway.directory.traders, self._gateway.desk
+        orders = [desk.order(logins[name], *wish) for name, wish in wishes if logins[name].enabled]
         for outcome in await asyncio.gather(*orders, return_exceptions=True):
             # The operator may halt a market or suspend a member at any time.
             if isinstance(outcome, BaseException) and not isinstance(outcome, Refusal):
@@ -130,3 +144,10 @@ class Simulator:
         except Refusal:
             return False
         return True
+
+    def _new_id(self) -> str:
+        return f"s{self._run}-{next(self._numbers)}"
+
+    def _best(self, symbol: str, sign: int) -> Level | None:
+        book = self._gateway.market.snapshot(self._gateway.market.book(symbol), depth=1)
+        return next(iter(book.bids if sign > 0 else book.offers), None)

@@ -96,5 +96,31 @@ class Taker(Trader):
             yield self._new(instrument, "limit", price=f"{price:f}", **terms)
 
 
+class Investor(Trader):
+    """Now and then works a large order: it waits behind the market, or takes it in slices."""
+
+    _sign = _left = 0
+
+    def wishes(self, contract: Contract, instrument: Instrument, fair: Decimal) -> Iterator[Wish]:
+        rng, tick = self._rng, tick_near(instrument, fair)
+        if waiting := self._resting(instrument, "part"):
+            if rng.random() < 0.01:
+                yield Wish("cancel", _names(waiting))
+        elif self._left > 0:
+            if rng.random() < 0.1:
+                lots = rng.randint(5, 25)
+                self._left -= lots
+                terms = {"qty": str(lots), "price": f"{fair + self._sign * tick:f}"}
+                side = "buy" if self._sign > 0 else "sell"
+                yield self._new(instrument, "part", side=side, **terms)
+        elif rng.random() < 0.01:
+            (side, sign), lots = rng.choice(_SIDES), rng.randint(5, 50) * 10
+            if rng.random() < 0.5:
+                self._sign, self._left = sign, lots
+            else:
+                price = f"{fair - sign * rng.randint(1, 5) * tick:f}"
+                yield self._new(instrument, "part", side=side, qty=str(lots), price=price)
+
+
 def _names(order: Order) -> dict[str, str]:
     return {"id": order.id, "instrument": order.instrument}

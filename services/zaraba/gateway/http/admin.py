@@ -5,6 +5,7 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import Field, create_model
 
+from zaraba.api import Reach
 from zaraba.gateway.catalogue import ACTIONS, FIELDS, Action
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http import bodies
@@ -12,6 +13,7 @@ from zaraba.gateway.http.context import Caller, Operator, TheBackoffice, TheGate
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.times import format_time, parse_time
+from zaraba.rulebook.venue import EVERY_CONTRACT
 
 router = APIRouter(tags=["actions"])
 
@@ -38,6 +40,15 @@ def _add_route(name: str, action: Action) -> None:
 
 for _name, _action in ACTIONS.items():
     _add_route(_name, _action)
+
+
+@router.get("/admin/reach")
+async def get_reach(
+    _: Operator, gateway: TheGateway, instrument: str = "", member: str | None = None
+) -> Reach:
+    """What a halt of the instrument or contract, or a member's kill switch, would touch."""
+    market, fields = gateway.market, {"instrument": instrument.removeprefix(EVERY_CONTRACT)}
+    return market.reach(market.selection(fields), member)
 
 
 @router.post("/admin/link")

@@ -11,8 +11,18 @@ from starlette.exceptions import HTTPException
 from zaraba import __version__
 from zaraba.bus.log import LogError
 from zaraba.gateway.gateway import Gateway
-from zaraba.gateway.http import admin, audit, market, members, reports, stream, trading
+from zaraba.gateway.http import (
+    admin,
+    audit,
+    market,
+    members,
+    reports,
+    stream,
+    surveillance,
+    trading,
+)
 from zaraba.gateway.http.bodies import explain
+from zaraba.gateway.http.console import Console
 from zaraba.gateway.http.context import Backoffice
 from zaraba.gateway.http.guards import Guard, refusal_response
 from zaraba.messages.values import Reason
@@ -33,14 +43,15 @@ def make_app(gateway: Gateway, backoffice: Backoffice) -> FastAPI:
     )
     app.state.gateway, app.state.backoffice = gateway, backoffice
     app.add_middleware(Guard)
-    for routes in (trading, market, members, admin, reports, audit, stream):
+    for routes in (trading, market, members, admin, reports, audit, surveillance, stream):
         app.include_router(routes.router)
+    app.mount("/console", Console())
     for error in (Refusal, LogError, RequestValidationError, HTTPException):
         app.add_exception_handler(error, _refuse)
 
     @app.get("/", include_in_schema=False)
     async def home() -> Response:
-        return RedirectResponse("/docs")
+        return RedirectResponse("/console/")
 
     @app.get("/health", tags=["monitoring"])
     async def health() -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictInt
 
-from zaraba.api import Role
+from zaraba.api import AlertState, Role
 from zaraba.gateway.passwords import MAX_LENGTH
 from zaraba.rulebook.numbers import MAX_LOTS
 
@@ -142,6 +142,11 @@ class NewTrader(TraderChange, Password):
 
 class Action(Body):
     reason: Text | None = Field(None, description="for the audit trail")
+
+
+class AlertChange(Body):
+    state: AlertState
+    note: LongText | None = Field(None, description="needed to close it")
 
 
 class VenueFile(Body):

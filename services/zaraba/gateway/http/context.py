@@ -15,7 +15,7 @@ from starlette.requests import HTTPConnection
 from zaraba.api import Role, Trader
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.logins import Login
-from zaraba.gateway.rights import require_role
+from zaraba.gateway.rights import STAFF_ROLES, require_role
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 
@@ -83,4 +83,10 @@ async def _operator(caller: Caller) -> Trader:
     return caller
 
 
+async def _staff(caller: Caller) -> Trader:
+    require_role(caller, STAFF_ROLES)
+    return caller
+
+
 Operator = Annotated[Trader, Depends(_operator)]
+Staff = Annotated[Trader, Depends(_staff)]

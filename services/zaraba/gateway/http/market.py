@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query
 from zaraba import api
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, TheGateway
-from zaraba.gateway.market import describe_instrument
+from zaraba.gateway.market import describe_contract, describe_instrument
 from zaraba.rulebook.times import format_time
 
 router = APIRouter(tags=["market"])
@@ -25,6 +25,11 @@ async def get_market(_: Caller, gateway: TheGateway) -> api.Market:
         format_time(gateway.now_ns(), venue.zone),
         gateway.market.periods(),
     )
+
+
+@router.get("/contracts")
+async def list_contracts(_: Caller, gateway: TheGateway) -> list[api.Contract]:
+    return [describe_contract(contract) for contract in gateway.market.venue.contracts.values()]
 
 
 @router.get("/instruments")
@@ -43,3 +48,10 @@ async def get_book(
     depth: Annotated[int | None, Query(ge=1)] = None,
 ) -> api.Book:
     return gateway.market.snapshot(gateway.market.book(instrument), depth)
+
+
+@router.get("/trades/{instrument:path}")
+async def list_trades(instrument: str, _: Caller, gateway: TheGateway) -> list[api.Trade]:
+    """The latest thousand on its tape, oldest first."""
+    book = gateway.market.book(instrument)
+    return gateway.market.view_of(book).market_data.trades(book)

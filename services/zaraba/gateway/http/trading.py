@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
 
-from zaraba.api import BatchResult, Fill, Notice, Order, OrderResult, Position
+from zaraba.api import BatchResult, BlockApplication, Fill, Notice, Order, OrderResult, Position
 from zaraba.gateway.audit import Search
 from zaraba.gateway.batches import sides_of
 from zaraba.gateway.http import bodies
@@ -145,3 +145,9 @@ async def list_positions(
 async def list_notices(caller: Caller, gateway: TheGateway) -> list[Notice]:
     """Give-ups and block trades that await an answer, from or to the caller."""
     return gateway.market.notices(gateway.scope(caller))
+
+
+@router.get("/blocks")
+async def list_block_applications(caller: Caller, gateway: TheGateway) -> list[BlockApplication]:
+    """Block trades that await the operator's approval."""
+    return gateway.market.applications(gateway.scope(caller))

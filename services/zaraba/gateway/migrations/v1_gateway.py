@@ -54,12 +54,24 @@ def upgrade() -> None:
         sa.Column("trader", sa.String(), nullable=False),
         sa.Column("instrument", sa.String(), nullable=False),
         sa.Column("order_id", sa.String(), nullable=False),
+        sa.Column("order_number", sa.String()),
         sa.Column("request", sa.String(), nullable=False),
         sa.Column("ending", sa.String()),
         sa.Column("detail", sa.String(), nullable=False),
         sa.UniqueConstraint("shard", "serial"),
     )
     op.create_index("audit_by_order", "audit", ["trader", "order_id"])
+    op.create_index("audit_by_number", "audit", ["order_number"])
+    op.create_table(
+        "alerts",
+        sa.Column("id", sa.String(), primary_key=True),
+        sa.Column("time_ns", sa.BigInteger(), nullable=False),
+        *(
+            sa.Column(name, sa.String(), nullable=False)
+            for name in ("kind", "member", "state", "note", "analyst", "detail", "book")
+        ),
+    )
+    op.create_index("alerts_by_state", "alerts", ["kind", "state"])
     op.create_table(
         "market_settings",
         sa.Column("name", sa.String(), primary_key=True),

@@ -1,0 +1,1 @@
+"""Detectors of market abuse, and the service that publishes their alerts."""

@@ -1,0 +1,62 @@
+"""A member's house trades ahead of its customer (TFX Article 66)."""
+
+from __future__ import annotations
+
+from zaraba.books.book import Book, Order
+from zaraba.messages.events import Fill
+from zaraba.messages.snapshots import Act
+from zaraba.messages.values import Account, AlertKind
+from zaraba.rulebook.instruments import price_text
+from zaraba.rulebook.members import member_of
+from zaraba.rulebook.settings import Contract
+from zaraba.surveillance.scene import Detector, by_sign, duration, total_lots
+from zaraba.surveillance.stances import holder_of
+
+
+class FrontRunning(Detector):
+    """It remembers each house's fills."""
+
+    def window_seconds(self, contract: Contract) -> int:
+        rules = contract.surveillance.front_running
+        return max(rules.seconds, rules.quiet_minutes * 60)
+
+    def house_filled(self, member: str, book: Book, fill: Fill) -> None:
+        """While a customer's order waits that would have taken the same price."""
+        scene = self.scene
+        act = scene.act_in(fill, 0)
+        self._fills(member, book).append(act)
+        customers = scene.stances.find(holder_of(member, Account.CUSTOMER), book.symbol)
+        if customers is None:
+            return
+        side = customers.side(act.sign)
+        waiting = [o for o in side.orders.values() if o.reaches(fill.price)]
+        if waiting:
+            acts = [scene.act_of(order, order.lots, 0) for order in waiting]
+            acts[0].sequence = side.since
+            did = (
+                f"{by_sign(act.sign, 'bought', 'sold')} {fill.lots} lots for itself at "
+                f"{price_text(book.instrument, fill.price)} while customers' orders for "
+                f"{total_lots(acts)} waited at that price"
+            )
+            scene.alert(AlertKind.FRONT_RUNNING, member, book.symbol, [*acts, act], did)
+
+    def customer_ordered(self, order: Order) -> None:
+        """A house that trades all the time is often just ahead by chance, so it is passed over."""
+        scene, book, member = self.scene, order.book, member_of(order.trader)
+        rules = scene.rules(book).front_running
+        fills = self._fills(member, book) if order.lots >= rules.min_lots else []
+        if not fills or fills[0].time_ns < scene.ago(rules.seconds):
+            return
+        is_ahead = all(act.sign == order.sign and order.reaches(act.price) for act in fills)
+        if is_ahead and total_lots(fills) <= order.lots:
+            did = (
+                f"{by_sign(order.sign, 'bought', 'sold')} {total_lots(fills)} lots for itself "
+                f"{duration(scene.time_ns - fills[-1].time_ns)} before entering a customer's "
+                f"order to {by_sign(order.sign, 'buy', 'sell')} {order.lots}"
+            )
+            acts = [*fills, scene.act_of(order, order.lots, 0)]
+            scene.alert(AlertKind.FRONT_RUNNING, member, book.symbol, acts, did)
+
+    def _fills(self, member: str, book: Book) -> list[Act]:
+        seconds = self.window_seconds(self.scene.contracts[book.instrument.contract])
+        return self.since((member, book.symbol), self.scene.ago(seconds))
