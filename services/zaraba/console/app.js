@@ -12,7 +12,12 @@ import { Badge, Empty, Field, Outcome } from "./parts/widgets.js";
 import { Surveillance } from "./surveillance/page.js";
 import { Trading } from "./trading/page.js";
 
-const PAGES = { trading: Trading, operations: Operations, clearing: Clearing, surveillance: Surveillance };
+const PAGES = {
+  trading: Trading,
+  operations: Operations,
+  clearing: Clearing,
+  surveillance: Surveillance,
+};
 // The first is the role's home. This only tidies the menu: the gateway checks every request.
 const PAGES_OF = {
   trader: ["trading", "clearing"],
@@ -30,7 +35,8 @@ function App() {
 
 function Login({ onLogin }) {
   const [action, run] = useAction();
-  const enter = ({ trader, password }) => run(async () => onLogin(await logIn(trader.trim(), password)));
+  const enter = ({ trader, password }) =>
+    run(async () => onLogin(await logIn(trader.trim(), password)));
   useEffect(() => {
     const link = new URLSearchParams(location.hash.slice(1));
     if (link.has("trader") && link.has("password")) {
@@ -42,7 +48,13 @@ function Login({ onLogin }) {
     <form onSubmit=${submitted(enter)}>
       <h1>Zaraba</h1>
       <${Field} label="Trader" name="trader" autocomplete="username" required />
-      <${Field} label="Password" name="password" type="password" autocomplete="current-password" required />
+      <${Field}
+        label="Password"
+        name="password"
+        type="password"
+        autocomplete="current-password"
+        required
+      />
       <button class="main" disabled=${action.isPending}>Log in</button>
       <${Outcome} of=${action} />
       <p class="quiet">A new market keeps its logins in logins.csv, in its data folder.</p>
@@ -66,7 +78,9 @@ function Console({ me }) {
   return html`<header class="top">
       <h1>Zaraba</h1>
       <span class="quiet">${market?.venue}</span>
-      <nav>${pages.map((name) => html`<a href="#/${name}" aria-current=${name === page && "page"}>${name[0].toUpperCase() + name.slice(1)}</a>`)}</nav>
+      <nav>
+        ${pages.map((name) => html`<a href="#/${name}" aria-current=${name === page && "page"}>${name[0].toUpperCase() + name.slice(1)}</a>`)}
+      </nav>
       ${market && html`<span>${market.time.slice(0, 10)} ${clock(market.time)} <span class="quiet">${market.timezone}</span></span>`}
       <${Badge} state=${error ? "disconnected" : "live"} />
       <span>${me.name} <span class="quiet">${words(me.role)}</span></span>
@@ -74,9 +88,12 @@ function Console({ me }) {
     </header>
     ${error && html`<p class="banner" role="alert">${error.message} What you see may be out of date. Trying again…</p>`}
     <${Questions}>
-      ${!pages.includes(page)
-        ? html`<${Empty}>The ${words(me.role)} role has no such page.<//>`
-        : market && html`<${PAGES[page]} me=${me} market=${market} subject=${subject} isLive=${!error} />`}
+      ${
+        !pages.includes(page)
+          ? html`<${Empty}>The ${words(me.role)} role has no such page.<//>`
+          : market &&
+            html`<${PAGES[page]} me=${me} market=${market} subject=${subject} isLive=${!error} />`
+      }
     <//>`;
 }
 

@@ -23,7 +23,10 @@ export async function request(method, path, body) {
     response = await fetch(path, {
       method,
       credentials: "omit",
-      headers: { Authorization: `Basic ${btoa(String.fromCharCode(...bytes))}`, "Content-Type": "application/json" },
+      headers: {
+        Authorization: `Basic ${btoa(String.fromCharCode(...bytes))}`,
+        "Content-Type": "application/json",
+      },
       body: body && JSON.stringify(body),
       signal: AbortSignal.timeout(REQUEST_MS),
     });
@@ -31,7 +34,10 @@ export async function request(method, path, body) {
   } catch {
     throw method === "GET"
       ? new Refusal("unavailable", "The exchange cannot be reached.")
-      : new Refusal("outcome_unknown", "No answer came, so it may or may not have been done. Check before you repeat it.");
+      : new Refusal(
+          "outcome_unknown",
+          "No answer came, so it may or may not have been done. Check before you repeat it.",
+        );
   }
   if (!response.ok) throw new Refusal(answer.reason, answer.message);
   return answer;
@@ -43,7 +49,9 @@ export function route(path, query) {
 }
 
 export function given(fields) {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== "" && value != null));
+  return Object.fromEntries(
+    Object.entries(fields).filter(([, value]) => value !== "" && value != null),
+  );
 }
 
 /** Keeps a stream open until the returned function is called. A new one starts with `welcome`. */

@@ -2,7 +2,8 @@
 
 export const words = (name) => (name ?? "").replaceAll("_", " ");
 export const clock = (time) => time.slice(11, 19);
-export const preciseClock = (time) => `${clock(time)}.${(time.match(/\.(\d+)/)?.[1] ?? "").padEnd(3, "0").slice(0, 3)}`;
+export const preciseClock = (time) =>
+  `${clock(time)}.${(time.match(/\.(\d+)/)?.[1] ?? "").padEnd(3, "0").slice(0, 3)}`;
 export const decimalsOf = (price) => price.split(".")[1]?.length ?? 0;
 export const memberOf = (trader) => trader.split(".")[0];
 export const contractOf = (symbol) => symbol.split(/[-:]/)[0];

@@ -46,6 +46,7 @@ class MarkingTheClose(Table):
 
 class FrontRunning(Table):
     min_lots: Lots = 20
+    house_lots: Lots = 5
     seconds: Seconds = 60
     quiet_minutes: Minutes = 10
 

@@ -69,7 +69,7 @@ def spoofing(stage: Stage) -> Plot:
     rng = stage.rng
     layers = [
         stage.order(1, rng.randint(8, 40) * 10, stage.price(-2 - n))
-        for n in range(rng.randint(1, 4))
+        for n in range(rng.randint(2, 4))
     ]
     yield from layers
     yield from _keep_back(stage, layers)
@@ -83,8 +83,8 @@ def _keep_back(stage: Stage, layers: list[tuple[str, Wish]]) -> Plot:
     seconds = 0.2 * (stage.patience / 0.2) ** stage.rng.random()
     while seconds > 0:
         stood = stage.price()
-        yield min(seconds, 2.0)
-        seconds -= 2
+        yield (look := min(seconds, 2.0, stage.patience / 10))
+        seconds -= look
         for n, layer in enumerate(layers if stage.price() != stood else []):
             yield change(layer, "revise", price=f"{stage.price(-2 - n):f}")
 

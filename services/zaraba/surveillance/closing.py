@@ -32,8 +32,7 @@ def _check_window(scene: Scene, book: Book, window: list[Act], due: PricesDue) -
         pushes.setdefault((member_of(act.trader), act.sign), []).append(act)
     for (member, sign), acts in pushes.items():
         lots, stood = total_lots(acts), acts[0].context
-        moved = min(sign * (acts[-1].price - stood), sign * (window[-1].price - stood))
-        is_far = moved >= rules.ticks * tick_at(book.instrument, stood)
+        is_far = sign * (acts[-1].price - stood) >= rules.ticks * tick_at(book.instrument, stood)
         if is_far and lots * 100 >= rules.volume_percent * volume:
             first, final = (price_text(book.instrument, p) for p in (stood, acts[-1].price))
             did = (

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from zaraba.books.book import Book, Order
 from zaraba.messages.events import Fill
 from zaraba.messages.snapshots import Act
@@ -12,9 +14,11 @@ from zaraba.rulebook.settings import Contract
 from zaraba.surveillance.scene import Detector, by_sign, duration, total_lots
 from zaraba.surveillance.stances import holder_of
 
+_SAMPLE_SECONDS: Final = 10
+
 
 class FrontRunning(Detector):
-    """It remembers each house's fills."""
+    """It remembers each house's fills by instrument, and a sample of them by contract."""
 
     def window_seconds(self, contract: Contract) -> int:
         rules = contract.surveillance.front_running
@@ -24,7 +28,10 @@ class FrontRunning(Detector):
         """While a customer's order waits that would have taken the same price."""
         scene = self.scene
         act = scene.act_in(fill, 0)
-        self._fills(member, book).append(act)
+        self._fills(member, book.symbol).append(act)
+        anywhere = self._fills(member, book.instrument.contract + ":")
+        if not anywhere or anywhere[-1].time_ns < scene.ago(_SAMPLE_SECONDS):
+            anywhere.append(act)
         customers = scene.stances.find(holder_of(member, Account.CUSTOMER), book.symbol)
         if customers is None:
             return
@@ -44,11 +51,14 @@ class FrontRunning(Detector):
         """A house that trades all the time is often just ahead by chance, so it is passed over."""
         scene, book, member = self.scene, order.book, member_of(order.trader)
         rules = scene.rules(book).front_running
-        fills = self._fills(member, book) if order.lots >= rules.min_lots else []
-        if not fills or fills[0].time_ns < scene.ago(rules.seconds):
+        fills = self._fills(member, book.symbol) if order.lots >= rules.min_lots else []
+        if not fills:
+            return
+        earliest = fills[:1] + self._fills(member, book.instrument.contract + ":")[:1]
+        if any(act.time_ns < scene.ago(rules.seconds) for act in earliest):
             return
         is_ahead = all(act.sign == order.sign and order.reaches(act.price) for act in fills)
-        if is_ahead and total_lots(fills) <= order.lots:
+        if is_ahead and rules.house_lots <= total_lots(fills) <= order.lots:
             did = (
                 f"{by_sign(order.sign, 'bought', 'sold')} {total_lots(fills)} lots for itself "
                 f"{duration(scene.time_ns - fills[-1].time_ns)} before entering a customer's "
@@ -57,6 +67,6 @@ class FrontRunning(Detector):
             acts = [*fills, scene.act_of(order, order.lots, 0)]
             scene.alert(AlertKind.FRONT_RUNNING, member, book.symbol, acts, did)
 
-    def _fills(self, member: str, book: Book) -> list[Act]:
-        seconds = self.window_seconds(self.scene.contracts[book.instrument.contract])
-        return self.since((member, book.symbol), self.scene.ago(seconds))
+    def _fills(self, member: str, where: str) -> list[Act]:
+        seconds = self.window_seconds(self.scene.contract(where))
+        return self.since((member, where), self.scene.ago(seconds))

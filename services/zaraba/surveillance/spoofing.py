@@ -40,7 +40,11 @@ class Spoofing(Detector):
         lots, depth = total_lots(shown), sum([level.lots for level in levels])
         if lots >= least and lots * 100 >= rules.book_percent * depth:
             shown[0].sequence = other.since
-            self.trails[stance.key] = [*shown, scene.act_in(fill, meant)]
+            act, before = scene.act_in(fill, meant), self.trails.get(stance.key)
+            if before is not None and before[-1].order_number == fill.order_number:
+                act.lots += before[-1].lots
+                act.context = max(meant, before[-1].context)
+            self.trails[stance.key] = [*shown, act]
 
     def pulled(self, stance: Stance, order: Order, lots: int) -> None:
         acts = self.trails.get(stance.key)

@@ -7,7 +7,12 @@ import { html } from "./html.js";
 import { closeModal, Field, Modal, Outcome } from "./widgets.js";
 
 const Asking = createContext();
-export const REASON = { name: "reason", label: "Reason, for the audit trail", required: true, pattern: ".*\\S.*" };
+export const REASON = {
+  name: "reason",
+  label: "Reason, for the audit trail",
+  required: true,
+  pattern: ".*\\S.*",
+};
 
 /** The dialog lives here, since the row that holds its button may go while it is open. */
 export function Questions({ children }) {
@@ -20,14 +25,28 @@ export function Questions({ children }) {
 /** `reach` is a sentence, or `{path, say}` for one that the exchange must be asked for. */
 export function Ask({ label, ...question }) {
   const ask = useContext(Asking);
-  return html`<button aria-label=${question.title} onClick=${() => ask({ label, ...question })}>${label}</button>`;
+  return html`<button aria-label=${question.title} onClick=${() => ask({ label, ...question })}>
+    ${label}
+  </button>`;
 }
 
-function Question({ label, title, reach, fields = [], method = "POST", path, body, isDrastic, say = (answer) => answer.done, onClose }) {
+function Question({
+  label,
+  title,
+  reach,
+  fields = [],
+  method = "POST",
+  path,
+  body,
+  isDrastic,
+  say = (answer) => answer.done,
+  onClose,
+}) {
   const [action, run] = useAction();
   const asked = usePolled(!action.done && reach?.path);
   const sentence = reach?.path ? asked.data && reach.say(asked.data) : reach;
-  const send = (entered) => run(async () => say(await request(method, path, given({ ...body, ...entered }))));
+  const send = (entered) =>
+    run(async () => say(await request(method, path, given({ ...body, ...entered }))));
   return html`<${Modal} title=${title} onClose=${onClose}>
     <form onSubmit=${submitted(send)}>
       <h2>${title}</h2>
@@ -35,7 +54,14 @@ function Question({ label, title, reach, fields = [], method = "POST", path, bod
       ${!action.done && [...fields, ...(isDrastic ? [REASON] : [])].map((field) => html`<${Field} ...${field} />`)}
       <${Outcome} of=${action} />
       <div class="row">
-        <button type="button" key=${Boolean(action.done)} ref=${(button) => action.done && button?.focus()} onClick=${closeModal}>${action.done ? "Close" : "Cancel"}</button>
+        <button
+          type="button"
+          key=${Boolean(action.done)}
+          ref=${(button) => action.done && button?.focus()}
+          onClick=${closeModal}
+        >
+          ${action.done ? "Close" : "Cancel"}
+        </button>
         ${!action.done && html`<button class=${isDrastic ? "drastic" : "main"} disabled=${action.isPending}>${label}</button>`}
       </div>
     </form>

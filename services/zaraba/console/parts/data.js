@@ -18,12 +18,16 @@ export function usePolled(path, seconds = 2) {
       if (isReading) return;
       isReading = true;
       clearTimeout(timer);
-      const found = await request("GET", path).then((data) => ({ data }), (error) => ({ error }));
+      const found = await request("GET", path).then(
+        (data) => ({ data }),
+        (error) => ({ error }),
+      );
       isReading = false;
       if (isOver) return;
       setState((old) => ({ path, data: old.path === path ? old.data : undefined, ...found }));
       if (isStale) read();
-      else if (seconds || found.error?.reason === "unavailable") timer = setTimeout(read, (seconds || 2) * 1000);
+      else if (seconds || found.error?.reason === "unavailable")
+        timer = setTimeout(read, (seconds || 2) * 1000);
     };
     read();
     changes.addEventListener("change", read);

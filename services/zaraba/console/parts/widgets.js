@@ -7,7 +7,10 @@ const MOST_ROWS = 500;
 
 export function Panel({ title, name = "", tools, children }) {
   return html`<section class="panel ${name}" aria-label=${title}>
-    <header><h2>${title}</h2>${tools}</header>
+    <header>
+      <h2>${title}</h2>
+      ${tools}
+    </header>
     <div>${children}</div>
   </section>`;
 }
@@ -17,13 +20,22 @@ export const Empty = ({ children }) => html`<p class="empty">${children}</p>`;
 
 export function Figures({ of }) {
   return html`<dl class="figures">
-    ${Object.entries(of).map(([name, value]) => html`<div><dt>${name}</dt><dd>${value ?? "–"}</dd></div>`)}
+    ${Object.entries(of).map(
+      ([name, value]) =>
+        html`<div>
+          <dt>${name}</dt>
+          <dd>${value ?? "–"}</dd>
+        </div>`,
+    )}
   </dl>`;
 }
 
 export function Outcome({ of: { isPending, done, error } }) {
   if (error) return html`<p class="refused" role="alert">${error.message}</p>`;
-  return (isPending || done) && html`<p class=${done ? "done" : "quiet"} role="status">${done ?? "Sending…"}</p>`;
+  return (
+    (isPending || done) &&
+    html`<p class=${done ? "done" : "quiet"} role="status">${done ?? "Sending…"}</p>`
+  );
 }
 
 // A column is its heading, what it shows of a row, and its class.
@@ -33,17 +45,32 @@ export const price = (heading, field) => column(heading, field, "number");
 export const side = ["Side", (row) => html`<span class=${row.side}>${row.side}</span>`];
 
 /** `of` is what `usePolled` gives, and `pick` makes rows of its data. */
-export function Table({ of, pick = (rows) => rows, columns, empty, rowKey, rowProps = () => ({}) }) {
+export function Table({
+  of,
+  pick = (rows) => rows,
+  columns,
+  empty,
+  rowKey,
+  rowProps = () => ({}),
+}) {
   const refusal = of.error && of.error.reason !== "unavailable" && html`<${Outcome} of=${of} />`;
   if (!of.data) return refusal || html`<${Empty}>${of.error?.message ?? "Loading…"}<//>`;
   const rows = pick(of.data);
   if (!rows.length) return refusal || html`<${Empty}>${empty}<//>`;
-  return html`${refusal}<table>
-      <thead><tr>${columns.map(([heading, , name]) => html`<th class=${name}>${heading}</th>`)}</tr></thead>
+  return html`${refusal}
+    <table>
+      <thead>
+        <tr>
+          ${columns.map(([heading, , name]) => html`<th class=${name}>${heading}</th>`)}
+        </tr>
+      </thead>
       <tbody>
-        ${rows.slice(0, MOST_ROWS).map((row, n) => html`<tr key=${rowKey?.(row) ?? n} ...${rowProps(row, n)}>
-          ${columns.map(([, show, name]) => html`<td class=${name}>${show(row, n)}</td>`)}
-        </tr>`)}
+        ${rows.slice(0, MOST_ROWS).map(
+          (row, n) =>
+            html`<tr key=${rowKey?.(row) ?? n} ...${rowProps(row, n)}>
+              ${columns.map(([, show, name]) => html`<td class=${name}>${show(row, n)}</td>`)}
+            </tr>`,
+        )}
       </tbody>
     </table>
     ${rows.length > MOST_ROWS && html`<${Empty}>The first ${MOST_ROWS} of ${grouped(rows.length)}.<//>`}`;
@@ -52,20 +79,31 @@ export function Table({ of, pick = (rows) => rows, columns, empty, rowKey, rowPr
 export function Field({ label, choices, ...input }) {
   return html`<label>
     <span>${label}</span>
-    ${choices
-      ? html`<select ...${input}>${choices.map((choice) => html`<option key=${choice} value=${choice}>${words(choice)}</option>`)}</select>`
-      : html`<input autocomplete="off" ...${input} />`}
+    ${
+      choices
+        ? html`<select ...${input}>
+            ${choices.map((choice) => html`<option key=${choice} value=${choice}>${words(choice)}</option>`)}
+          </select>`
+        : html`<input autocomplete="off" ...${input} />`
+    }
   </label>`;
 }
 
 export function Tabs({ names, chosen, onChoose }) {
-  return names.map((name) => html`<button aria-pressed=${name === chosen} onClick=${() => onChoose(name)}>${name}</button>`);
+  return names.map(
+    (name) =>
+      html`<button aria-pressed=${name === chosen} onClick=${() => onChoose(name)}>
+        ${name}
+      </button>`,
+  );
 }
 
 export function Modal({ title, name, onClose, children }) {
   const dialog = useRef();
   useLayoutEffect(() => dialog.current.showModal(), []);
-  return html`<dialog ref=${dialog} class=${name} aria-label=${title} onClose=${onClose}>${children}</dialog>`;
+  return html`<dialog ref=${dialog} class=${name} aria-label=${title} onClose=${onClose}>
+    ${children}
+  </dialog>`;
 }
 
 export const closeModal = (event) => event.target.closest("dialog").close();
@@ -82,7 +120,10 @@ export function Chart({ draw, data, label, ...settings }) {
 }
 
 export function save(name, text) {
-  const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(new Blob([text])) });
+  const link = Object.assign(document.createElement("a"), {
+    download: name,
+    href: URL.createObjectURL(new Blob([text])),
+  });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }

@@ -29,11 +29,17 @@ export function useFeed(contract, symbol, me) {
   }, [feed]);
   useEffect(() => {
     if (!symbol || !feed.connections) return;
-    request("GET", `/trades/${encodeURIComponent(symbol)}`).then((past) => {
-      const last = past.length ? numberOf(past.at(-1)) : 0;
-      feed.tapes.set(symbol, [...past, ...(feed.tapes.get(symbol) ?? []).filter((trade) => numberOf(trade) > last)]);
-      paint();
-    }, () => feed.tapes.delete(symbol));
+    request("GET", `/trades/${encodeURIComponent(symbol)}`).then(
+      (past) => {
+        const last = past.length ? numberOf(past.at(-1)) : 0;
+        feed.tapes.set(symbol, [
+          ...past,
+          ...(feed.tapes.get(symbol) ?? []).filter((trade) => numberOf(trade) > last),
+        ]);
+        paint();
+      },
+      () => feed.tapes.delete(symbol),
+    );
   }, [feed, symbol, feed.connections]);
   return feed;
 }
@@ -43,23 +49,32 @@ function follow(feed, { type, data }) {
   if (type === "answer" || type === "closed") feed.isLive = type === "answer";
   if (type === "snapshot") feed.books.set(data.instrument, bookOf(data));
   if (type !== "update") return;
-  if (!feed.books.has(data.instrument)) feed.books.set(data.instrument, bookOf({ bids: [], offers: [], status: {} }));
+  if (!feed.books.has(data.instrument))
+    feed.books.set(data.instrument, bookOf({ bids: [], offers: [], status: {} }));
   const book = feed.books.get(data.instrument);
   book.status = data.status ?? book.status;
   for (const { side, price, qty, implied } of data.levels) {
     const levels = (implied ? book.implied : book.explicit)[side];
     qty ? levels.set(price, qty) : levels.delete(price);
   }
-  const gone = data.reviews.filter((review) => review.state === "invalidated").map((review) => review.trade);
+  const gone = data.reviews
+    .filter((review) => review.state === "invalidated")
+    .map((review) => review.trade);
   if (data.trades.length || gone.length) {
     const old = feed.tapes.get(data.instrument) ?? [];
-    const fresh = data.trades.filter((trade) => !old.length || numberOf(trade) > numberOf(old.at(-1)));
-    feed.tapes.set(data.instrument, [...old, ...fresh].filter((trade) => !gone.includes(trade.trade)).slice(-TAPE_LENGTH));
+    const fresh = data.trades.filter(
+      (trade) => !old.length || numberOf(trade) > numberOf(old.at(-1)),
+    );
+    feed.tapes.set(
+      data.instrument,
+      [...old, ...fresh].filter((trade) => !gone.includes(trade.trade)).slice(-TAPE_LENGTH),
+    );
   }
 }
 
 function bookOf(snapshot) {
-  const byPrice = (levels) => new Map(levels.filter(Boolean).map((level) => [level.price, level.qty]));
+  const byPrice = (levels) =>
+    new Map(levels.filter(Boolean).map((level) => [level.price, level.qty]));
   return {
     status: snapshot.status,
     explicit: { buy: byPrice(snapshot.bids), sell: byPrice(snapshot.offers) },

@@ -27,14 +27,26 @@ export function Trading({ me, market, subject, isLive }) {
   const period = market.periods.find((found) => found.contract === code);
   const canTrade = TRADING_ROLES.includes(me.role);
   const orders = usePolled(canTrade && "/orders");
-  const own = (orders.data ?? []).filter((order) => order.instrument === symbol && !order.is_dormant);
+  const own = (orders.data ?? []).filter(
+    (order) => order.instrument === symbol && !order.is_dormant,
+  );
   const [picked, pick] = useState();
   const shared = { book, instrument, period };
   return html`<main class="trading">
     <${Markets} ...${{ market, code, listed, instruments, feed, symbol }} />
-    <${Depth} ...${shared} own=${own} isStale=${!feed.isLive} onPick=${(side, price) => pick({ symbol, side, price })} />
+    <${Depth}
+      ...${shared}
+      own=${own}
+      isStale=${!feed.isLive}
+      onPick=${(side, price) => pick({ symbol, side, price })}
+    />
     <${History} ...${shared} tape=${tape} zone=${market.timezone} />
-    <${Ticket} key=${symbol} ...${shared} ...${{ me, contract, canTrade, isLive }} picked=${picked?.symbol === symbol && picked} />
+    <${Ticket}
+      key=${symbol}
+      ...${shared}
+      ...${{ me, contract, canTrade, isLive }}
+      picked=${picked?.symbol === symbol && picked}
+    />
     <${Matrix} ...${{ instruments, feed, symbol }} />
     <${Tape} tape=${tape} zone=${market.timezone} />
     <${Blotter} ...${{ me, canTrade, orders }} />

@@ -9,13 +9,25 @@ const TAPE_ROWS = 60;
 const AGREED = ["leg", "block", "cabinet"]; // Those prices were not bid.
 
 export function History({ book, instrument, tape, zone }) {
-  const bars = useMemo(() => barsOf((tape ?? []).filter((trade) => !AGREED.includes(trade.kind))), [tape]);
+  const bars = useMemo(
+    () => barsOf((tape ?? []).filter((trade) => !AGREED.includes(trade.kind))),
+    [tape],
+  );
   const decimals = instrument ? decimalsOf(instrument.tick) : 0;
-  if (book?.status.phase === "pre_open") return html`<${Auction} book=${book} decimals=${decimals} />`;
+  if (book?.status.phase === "pre_open")
+    return html`<${Auction} book=${book} decimals=${decimals} />`;
   return html`<${Panel} title="Price and volume" name="history">
-    ${bars[0].length
-      ? html`<${Chart} draw=${Charts.priceAndVolume} data=${bars} label="Price and volume" decimals=${decimals} zone=${zone} />`
-      : html`<${Empty}>No trades yet.<//>`}
+    ${
+      bars[0].length
+        ? html`<${Chart}
+            draw=${Charts.priceAndVolume}
+            data=${bars}
+            label="Price and volume"
+            decimals=${decimals}
+            zone=${zone}
+          />`
+        : html`<${Empty}>No trades yet.<//>`
+    }
   <//>`;
 }
 
@@ -36,7 +48,9 @@ function Auction({ book, decimals }) {
   const { indicative } = book.status;
   const [bids, offers] = [[...book.explicit.buy], [...book.explicit.sell]];
   const quoted = [...bids, ...offers].map(([price]) => price);
-  const prices = [...new Set([...quoted, ...(indicative ? [indicative.price] : [])].map(Number))].sort((a, b) => a - b);
+  const prices = [
+    ...new Set([...quoted, ...(indicative ? [indicative.price] : [])].map(Number)),
+  ].sort((a, b) => a - b);
   const sum = (levels) => levels.reduce((total, [, lots]) => total + lots, 0);
   const data = [
     prices,
@@ -44,16 +58,32 @@ function Auction({ book, decimals }) {
     prices.map((price) => sum(offers.filter(([offer]) => Number(offer) <= price))),
     prices.map((price) => (price === Number(indicative?.price) ? indicative.qty : null)),
   ];
-  const outlook = indicative ? `Indicative: ${grouped(indicative.qty)} at ${indicative.price}` : "No orders cross";
-  return html`<${Panel} title="Auction" name="history" tools=${html`<span class="implied">${outlook}</span>`}>
-    ${prices.length
-      ? html`<${Chart} draw=${Charts.auction} data=${data} label="Limit orders, accumulated" decimals=${decimals} />`
-      : html`<${Empty}>No orders yet.<//>`}
+  const outlook = indicative
+    ? `Indicative: ${grouped(indicative.qty)} at ${indicative.price}`
+    : "No orders cross";
+  return html`<${Panel}
+    title="Auction"
+    name="history"
+    tools=${html`<span class="implied">${outlook}</span>`}
+  >
+    ${
+      prices.length
+        ? html`<${Chart}
+            draw=${Charts.auction}
+            data=${data}
+            label="Limit orders, accumulated"
+            decimals=${decimals}
+          />`
+        : html`<${Empty}>No orders yet.<//>`
+    }
   <//>`;
 }
 
 export function Tape({ tape, zone }) {
-  const times = useMemo(() => new Intl.DateTimeFormat("sv", { timeZone: zone, timeStyle: "medium" }), [zone]);
+  const times = useMemo(
+    () => new Intl.DateTimeFormat("sv", { timeZone: zone, timeStyle: "medium" }),
+    [zone],
+  );
   const columns = [
     ["Time", (trade) => times.format(trade.time_ns / 1e6), "quiet"],
     price("Price", "price"),
@@ -61,6 +91,10 @@ export function Tape({ tape, zone }) {
     column("Kind", "kind", "quiet"),
   ];
   return html`<${Panel} title="Tape" name="tape">
-    <${Table} of=${{ data: (tape ?? []).slice(-TAPE_ROWS).reverse() }} columns=${columns} empty="No trades yet." />
+    <${Table}
+      of=${{ data: (tape ?? []).slice(-TAPE_ROWS).reverse() }}
+      columns=${columns}
+      empty="No trades yet."
+    />
   <//>`;
 }

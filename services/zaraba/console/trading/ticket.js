@@ -7,14 +7,19 @@ import { html } from "../parts/html.js";
 import { Empty, Field, Outcome, Panel } from "../parts/widgets.js";
 
 const IMMEDIATE = ["ic", "cv"];
-const newId = () => `w${Date.now().toString(36)}${crypto.getRandomValues(new Uint16Array(1))[0].toString(36)}`;
+const newId = () =>
+  `w${Date.now().toString(36)}${crypto.getRandomValues(new Uint16Array(1))[0].toString(36)}`;
 
 export function Ticket({ me, contract, instrument, book, canTrade, ...rest }) {
   const phase = book?.status.phase;
-  const bar = !canTrade ? `The ${words(me.role)} role does not trade.`
-    : !contract || !phase ? "Choose an instrument."
-    : me.contracts && !me.contracts.includes(contract.code) ? `This login has no right to trade ${contract.code}.`
-    : !["continuous", "pre_open"].includes(phase) && `${instrument.symbol} is ${phase}, and takes no new orders.`;
+  const bar = !canTrade
+    ? `The ${words(me.role)} role does not trade.`
+    : !contract || !phase
+      ? "Choose an instrument."
+      : me.contracts && !me.contracts.includes(contract.code)
+        ? `This login has no right to trade ${contract.code}.`
+        : !["continuous", "pre_open"].includes(phase) &&
+          `${instrument.symbol} is ${phase}, and takes no new orders.`;
   return html`<${Panel} title="Order" name="ticket">
     ${bar ? html`<${Empty}>${bar}<//>` : html`<${Form} ...${{ me, contract, instrument, phase }} ...${rest} />`}
   <//>`;
@@ -27,9 +32,18 @@ function Form({ me, contract, instrument, phase, picked, isLive }) {
   const [form, id] = [useRef(), useRef(newId())];
   const hasMakers = contract.method === "market_making";
   const isMaker = hasMakers && me.role === "market_maker";
-  const lasting = (names) => names.filter((name) => phase === "continuous" || !IMMEDIATE.includes(name));
-  const atMarket = phase === "continuous" ? contract.market_time_in_force : hasMakers ? [] : contract.on_open_time_in_force;
-  const validities = { limit: lasting(contract.time_in_force), market: isMaker ? [] : lasting(atMarket) };
+  const lasting = (names) =>
+    names.filter((name) => phase === "continuous" || !IMMEDIATE.includes(name));
+  const atMarket =
+    phase === "continuous"
+      ? contract.market_time_in_force
+      : hasMakers
+        ? []
+        : contract.on_open_time_in_force;
+  const validities = {
+    limit: lasting(contract.time_in_force),
+    market: isMaker ? [] : lasting(atMarket),
+  };
   const kinds = Object.keys(validities).filter((name) => validities[name].length);
   const kind = kinds.includes(chosenKind) ? chosenKind : kinds[0];
   const has = (feature) => !isMaker && contract.features.includes(feature);
@@ -42,7 +56,11 @@ function Form({ me, contract, instrument, phase, picked, isLive }) {
   const send = (fields) =>
     run(async () => {
       // The id changes only once an order is taken, so sending again after no answer is safe.
-      const sent = request("POST", "/orders", given({ ...fields, side, id: id.current, instrument: instrument.symbol }));
+      const sent = request(
+        "POST",
+        "/orders",
+        given({ ...fields, side, id: id.current, instrument: instrument.symbol }),
+      );
       sent.catch((error) => error.reason === "duplicate_id" && (id.current = newId()));
       const { order } = await sent;
       id.current = newId();
@@ -50,12 +68,40 @@ function Form({ me, contract, instrument, phase, picked, isLive }) {
     });
   return html`<form ref=${form} onSubmit=${submitted(send)}>
     <div class="pair">
-      <${Field} label="Side" choices=${["buy", "sell"]} value=${side} onChange=${(event) => setSide(event.target.value)} />
-      <${Field} label="Type" choices=${kinds} value=${kind} onChange=${(event) => setKind(event.target.value)} />
-      <${Field} label="Lots" name="qty" type="number" min="1" max=${Math.min(contract.max_qty, me.max_qty ?? Infinity)} defaultValue="1" required />
-      <${Field} label="Price" name="price" inputmode="decimal" disabled=${kind === "market"} required />
+      <${Field}
+        label="Side"
+        choices=${["buy", "sell"]}
+        value=${side}
+        onChange=${(event) => setSide(event.target.value)}
+      />
+      <${Field}
+        label="Type"
+        choices=${kinds}
+        value=${kind}
+        onChange=${(event) => setKind(event.target.value)}
+      />
+      <${Field}
+        label="Lots"
+        name="qty"
+        type="number"
+        min="1"
+        max=${Math.min(contract.max_qty, me.max_qty ?? Infinity)}
+        defaultValue="1"
+        required
+      />
+      <${Field}
+        label="Price"
+        name="price"
+        inputmode="decimal"
+        disabled=${kind === "market"}
+        required
+      />
       <${Field} label="Validity" name="tif" choices=${validities[kind]} />
-      <${Field} label="Account" name="account" choices=${isMaker ? ["house"] : ["house", "customer"]} />
+      <${Field}
+        label="Account"
+        name="account"
+        choices=${isMaker ? ["house"] : ["house", "customer"]}
+      />
     </div>
     <details>
       <summary>Conditions</summary>
@@ -71,13 +117,22 @@ function Form({ me, contract, instrument, phase, picked, isLive }) {
         ${has("loss_cut") && html`<label class="tick"><input type="checkbox" name="type" value="loss_cut" />Loss-cut</label>`}
       </div>
     </details>
-    <button class=${side} disabled=${action.isPending || !isLive}>${side === "buy" ? "Buy" : "Sell"} ${instrument.symbol}</button>
+    <button class=${side} disabled=${action.isPending || !isLive}>
+      ${side === "buy" ? "Buy" : "Sell"} ${instrument.symbol}
+    </button>
     <${Outcome} of=${action} />
   </form>`;
 }
 
 function outcomeOf(order) {
-  const filled = order.filled_qty ? [`${order.side === "buy" ? "Bought" : "Sold"} ${grouped(order.filled_qty)} at ${order.average_price}.`] : [];
-  const rest = { open: `${grouped(order.open_qty)} working.`, cancelled: `${grouped(order.qty - order.filled_qty)} cancelled: ${words(order.cancel_cause)}.` };
+  const filled = order.filled_qty
+    ? [
+        `${order.side === "buy" ? "Bought" : "Sold"} ${grouped(order.filled_qty)} at ${order.average_price}.`,
+      ]
+    : [];
+  const rest = {
+    open: `${grouped(order.open_qty)} working.`,
+    cancelled: `${grouped(order.qty - order.filled_qty)} cancelled: ${words(order.cancel_cause)}.`,
+  };
   return [...filled, rest[order.status]].join(" ").trim();
 }
