@@ -34,7 +34,7 @@ def test_links_lead_somewhere():
 
 def test_every_venue_key_action_and_reason_is_documented():
     keys = {key for table in Table.__subclasses__() for key in table.model_fields}
-    assert keys - set(re.findall(r"\w+", page("venue-files.md"))) == set()
+    assert keys - set(re.findall(r"\w+", page("venue-files.md") + page("surveillance.md"))) == set()
     assert {*ACTIONS, *Reason} - set(re.findall(r"`(\w+)`", page("replay.md"))) == set()
 
 

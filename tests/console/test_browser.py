@@ -12,7 +12,7 @@ from zaraba import Sandbox
 
 pytestmark = pytest.mark.browser
 EY, OPERATOR = "EY-2703", "EXCHANGE.OPERATOR"
-MARKUP = "<img/src=x/onerror=alert(1)>"
+MARKUP = "<script>alert(1)</script>"
 
 
 def panel(page, title):

@@ -103,6 +103,10 @@ function Form({ me, contract, instrument, phase, picked, isLive }) {
         choices=${isMaker ? ["house"] : ["house", "customer"]}
       />
     </div>
+    <button class=${side} disabled=${action.isPending || !isLive}>
+      ${side === "buy" ? "Buy" : "Sell"} ${instrument.symbol}
+    </button>
+    <${Outcome} of=${action} />
     <details>
       <summary>Conditions</summary>
       <div class="pair">
@@ -117,10 +121,6 @@ function Form({ me, contract, instrument, phase, picked, isLive }) {
         ${has("loss_cut") && html`<label class="tick"><input type="checkbox" name="type" value="loss_cut" />Loss-cut</label>`}
       </div>
     </details>
-    <button class=${side} disabled=${action.isPending || !isLive}>
-      ${side === "buy" ? "Buy" : "Sell"} ${instrument.symbol}
-    </button>
-    <${Outcome} of=${action} />
   </form>`;
 }
 
