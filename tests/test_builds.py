@@ -56,6 +56,8 @@ def check_installation(folder, source, expected_build, **environment):
     assert (
         Results(folder / "out").files() == replay_file(EXAMPLE, "tfx-2014", folder / "ours").files()
     )
+    shipped = next((folder / "venv").glob("lib/*/site-packages/zaraba/console"))
+    assert len([*shipped.rglob("*.js")]) == len([*ROOT.glob("services/zaraba/console/**/*.js")])
     count = "from zaraba.messages.codec import known_schemas; print(len(known_schemas()))"
     assert int(run(folder / "venv/bin/python", "-c", count, cwd=folder)) == len(
         [*ROOT.glob("schemas/**/*.avsc")]

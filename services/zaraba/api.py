@@ -297,6 +297,9 @@ class Market:
     timezone: str
     time: str
     periods: list[Period]
+    halted: dict[str, int] = field(
+        default_factory=dict
+    )  # By contract: outrights held in its hours.
 
 
 @dataclass(frozen=True, slots=True)
@@ -448,3 +451,4 @@ class Evidence:
     book: list[BookEntry]
     steps: list[Step]
     history: list[Step]
+    is_whole: bool  # If not, `steps` are those up to the member's last fill, or up to the alert.

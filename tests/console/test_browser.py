@@ -53,6 +53,7 @@ def test_a_trader_takes_an_implied_price_by_keyboard_and_manages_its_order(excha
     depth, ticket, account = (panel(page, title) for title in (EY, "Order", "Account"))
     expect(depth.get_by_title("Implied")).to_have_text("+7")
     expect(panel(page, "Calendar spreads")).to_contain_text("0.050")
+    ticket.get_by_label("Type").select_option("market")
     depth.get_by_role("button", name="99.450").press("Enter")
     expect(ticket.get_by_label("Lots")).to_be_focused()
     page.keyboard.type("10\n")
@@ -87,11 +88,22 @@ def test_the_ticket_offers_only_what_the_venue_allows(venue, validities, conditi
         assert names == ["give_up", "expire", *conditions]
 
 
+def test_a_series_is_named_and_listed_by_its_first_order(exchange, log_in):
+    page, series = log_in(exchange, "ALPHA.1"), "EYO-2703-C-99.250"
+    page.get_by_label("Go to a symbol").fill(series)
+    page.keyboard.press("Enter")
+    expect(panel(page, "Depth")).to_contain_text("is not listed")
+    panel(page, "Order").get_by_label("Price").fill("0.100")
+    press(page, f"Buy {series}")
+    expect(panel(page, series)).to_contain_text("0.100")
+
+
 def test_the_operator_halts_and_resumes_with_a_reason_and_traders_see_the_auction(exchange, log_in):
     exchange.client("BETA.1").sell(EY, 8, 99)
     operator, trader = log_in(exchange, OPERATOR), log_in(exchange, "ALPHA.1")
     confirm(operator, "Halt EY", "1 order of 1 member, for 8 lots", "halted", reason="News")
     expect(panel(trader, EY)).to_contain_text("halted")
+    expect(panel(operator, "Contracts")).to_contain_text("22 halted")
     exchange.client().buy(EY, 5, 99)
     expect(panel(trader, "Auction")).to_contain_text("Indicative: 5 at 99.000")
     expect(panel(trader, "Auction").locator("canvas")).to_be_visible()

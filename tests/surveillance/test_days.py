@@ -92,3 +92,18 @@ def test_an_alert_is_closed_only_with_a_note_and_keeps_its_state_when_rebuilt(tm
         assert (alert.note, alert.analyst) == ("Referred.", "EXCHANGE.SURVEILLANCE")
         line = 'zaraba_alerts{kind="spoofing",state="closed"} 1.0'
         eventually(lambda: line in "".join(exchange.operator.download("/metrics")))
+
+
+def test_evidence_too_long_to_show_whole_keeps_the_steps_up_to_the_fill(exchange, monkeypatch):
+    monkeypatch.setattr("zaraba.gateway.evidence.MOST_STEPS", 3)
+    spoofer, maker = exchange.client("GAMMA.1"), exchange.client("BETA.MM")
+    maker.buy(EY, 10, "99.000", id="old")
+    spoofer.buy(EY, 200, "98.995", id="layer")
+    spoofer.sell(EY, 4, id="real")
+    for n in range(4):
+        maker.sell(EY, 1, "99.100", id=f"later{n}")
+    spoofer.cancel("layer")
+    exchange.operator.report("margin")
+    evidence = exchange.operator.evidence("EY.1")
+    assert [(order.id, order.qty) for order in evidence.book] == [("old", 10), ("layer", 200)]
+    assert (evidence.steps[-1].order.id, evidence.is_whole) == ("real", False)

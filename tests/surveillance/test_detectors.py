@@ -3,6 +3,9 @@
 import pytest
 
 from tests.harness import PLAIN, Pit, tfx
+from tests.reference.flows import Flow
+from tests.reference.scenes import SCENES
+from zaraba.matching.engine import Engine
 from zaraba.messages.codec import SNAPSHOTS
 from zaraba.messages.commands import Disconnect, PullOrders, Selection
 from zaraba.messages.snapshots import Snapshot
@@ -78,12 +81,13 @@ def cancel_layers(pit):
     [
         cancel_layers,
         lambda pit: [pit.revise(f"layer{n}", qty=1) for n in range(3)],
+        lambda pit: [pit.revise(f"layer{n}", price=98) for n in range(3)],
         lambda pit: pit.send(Disconnect(pit.time_ns, "", "S.2", "")),
         lambda pit: pit.send(
             PullOrders(pit.time_ns, "", "S.2", "S", True, Selection(""), None, [])
         ),
     ],
-    ids=["cancel", "decrease", "disconnect", "mass cancel"],
+    ids=["cancel", "decrease", "move away", "disconnect", "mass cancel"],
 )
 def test_spoofing_is_size_shown_then_a_fill_opposite_then_a_pull_of_any_kind(pull):
     pit = spoof()
@@ -165,12 +169,12 @@ def test_marking_the_close_is_a_late_push_that_the_quotes_do_not_explain(
 
 @pytest.mark.parametrize(
     ("time", "is_busy", "expected"),
-    [("10:05:30", False, ["front_running A"]), ("10:06:01", False, []), ("10:05:30", True, [])],
+    [("10:05:30", False, ["front_running A"]), ("10:07:01", False, []), ("10:07", True, [])],
 )
 def test_a_quiet_house_buys_just_before_its_customers_large_order(time, is_busy, expected):
     pit = Pit()
     pit.enter(
-        f"M far {FAR} sell 1 98", f"M s {F} sell 500 99", f"A early {FAR} buy 1 {97 + is_busy}"
+        f"M far {FAR} sell 5 98", f"M s {F} sell 500 99", f"A early {FAR} buy 5 {97 + is_busy}"
     )
     pit.at("10:05").enter(f"A.1 house {F} buy 10 99")
     pit.at(time).enter(f"A.2 customer {F} buy 200 99.050", account="customer")
@@ -223,3 +227,43 @@ def test_a_large_position_is_raised_as_it_is_reached_and_a_repeat_waits_ten_minu
         pit.at(time).enter(f"M{n} m{n} {F} {other} {lots} 99", f"A a{n} {F} {own} {lots} 99")
     details = [alert.detail for alert in alerts_of(pit)]
     assert details == ["A is long 100 lots, net.", "A is long 106 lots, net."]
+
+
+def test_a_market_maker_whose_quotes_are_taken_whole_all_day_raises_nothing():
+    pit = Pit()
+    for n in range(40):
+        pit.at(f"10:{n:02d}").enter(f"M b{n} {F} buy 10 98.995", f"M s{n} {F} sell 10 99.005")
+        pit.enter(f"T t{n} {F} {'buy' if n % 2 else 'sell'} 10")
+        pit.cancel(f"{'b' if n % 2 else 's'}{n}")
+    assert raised(pit) == []
+
+
+@pytest.mark.parametrize(("ticks", "expected"), [(1, ["front_running A"]), (3, [])])
+def test_the_house_steps_just_past_its_customers_waiting_order(ticks, expected):
+    pit = Pit()
+    pit.enter(f"A customer {F} buy 200 99", account="customer")
+    pit.enter(f"M s {F} sell 100 {price(ticks)}", f"A house {F} buy 20 {price(ticks)}")
+    assert raised(pit) == expected
+
+
+def test_a_resting_order_can_mark_the_close():
+    pit = tfx("15:00")
+    pit.enter("A a EY-2703 buy 50 99", "B b EY-2703 sell 50 99")
+    pit.at("15:29").enter("C c EY-2703 buy 100 99.050", "B s EY-2703 sell 100")
+    assert raised(pit.at("15:30")) == ["marking_the_close C"]
+
+
+def test_a_spoof_of_very_many_orders_is_caught_from_the_backs_of_the_queues():
+    pit = Pit()
+    pit.enter(f"M m {F} buy 5 99", *(f"S l{n} {F} buy 1 {price(-1 - n % 3)}" for n in range(300)))
+    pit.enter(f"S real {F} sell 2 99")
+    pit.send(Disconnect(pit.time_ns, "", "S", ""))
+    assert raised(pit) == ["spoofing S"]
+
+
+@pytest.mark.parametrize("scene", SCENES)
+def test_any_flow_is_followed_and_gives_the_same_alerts_across_restores(scene):
+    pit = Pit()
+    pit.engine, pit.events = Engine(SCENES[scene].rules.shard), []
+    pit.send(*Flow(SCENES[scene], 3, has_batches=True).commands(900))
+    assert alerts_of(pit)

@@ -28,16 +28,8 @@ PAGE = 1_000
 MAX_UNSAVED_NOTES = 100_000  # Held in memory while the database is away.
 MAX_RECORD_ROWS = 200_000
 MAX_HISTORY_ROWS = 20_000
-ORDER_RECORD_KINDS = (
-    "accepted",
-    "revised",
-    "triggered",
-    "filled",
-    "cancelled",
-    "taken_over",
-    "invalidated",
-    "notice",
-)
+_BOOK_KINDS = ("accepted", "revised", "triggered", "filled", "cancelled", "taken_over")
+ORDER_RECORD_KINDS = (*_BOOK_KINDS, "invalidated", "notice")
 _REPORT = TypeAdapter(Report)
 logger = logging.getLogger(__name__)
 
@@ -128,23 +120,24 @@ class Audit:
             _within(scope).where(audit.c.order_number.in_(numbers)), MAX_HISTORY_ROWS
         )
 
-    async def changes(
-        self, shard: str, symbol: str, kinds: Collection[str], serials: range, limit: int
-    ) -> list[Report]:
-        """The last `limit` of them."""
-        query = select(audit).filter_by(shard=shard, instrument=symbol)
-        query = query.where(audit.c.serial.between(serials.start, serials.stop - 1))
-        query = query.where(audit.c.kind.in_(kinds)).order_by(audit.c.serial.desc()).limit(limit)
-        return (await self._reports(query))[::-1]
+    async def changes(self, shard: str, symbol: str, serials: range, limit: int) -> list[Report]:
+        """The last `limit` changes to an instrument's book."""
+        query = select(audit).where(_changes(shard, symbol, serials))
+        return (await self._reports(query.order_by(audit.c.serial.desc()).limit(limit)))[::-1]
 
-    async def last_before(
-        self, numbers: Collection[str], kinds: Collection[str], serial: int
-    ) -> list[Report]:
-        """One report for each of these orders that had any by then."""
-        earlier = select(func.max(audit.c.number)).where(audit.c.order_number.in_(numbers))
-        earlier = earlier.where(audit.c.serial < serial, audit.c.kind.in_(kinds))
+    async def before_changes(
+        self, shard: str, symbol: str, serials: range
+    ) -> tuple[set[str], list[Report]]:
+        """The orders that changed in that range, and the last report on each before it, if any."""
+        changed = select(audit.c.order_number).where(_changes(shard, symbol, serials)).distinct()
+        earlier = select(func.max(audit.c.number)).where(
+            audit.c.order_number.in_(changed.correlate(None)),
+            audit.c.serial < serials.start,
+            audit.c.kind.in_(_BOOK_KINDS),
+        )
         latest = earlier.group_by(audit.c.order_number).correlate(None)
-        return await self._reports(select(audit).where(audit.c.number.in_(latest)))
+        numbers = {row.order_number for row in await self._rows(changed)}
+        return numbers, await self._reports(select(audit).where(audit.c.number.in_(latest)))
 
     def time_of(self, report: Report) -> str:
         return format_time(report.time_ns, self._zone)
@@ -194,6 +187,12 @@ def _report_row(report: Report) -> dict[str, Any]:
         "ending": (order.cancel_cause or report.kind) if order and is_last else None,
         "detail": _REPORT.dump_json(report, exclude_defaults=True).decode(),
     }
+
+
+def _changes(shard: str, symbol: str, serials: range) -> ColumnElement[bool]:
+    in_range = audit.c.serial.between(serials.start, serials.stop - 1)
+    in_book = (audit.c.instrument == symbol) & audit.c.kind.in_(_BOOK_KINDS)
+    return (audit.c.shard == shard) & in_range & in_book
 
 
 def _within(scope: Scope) -> Select[Any]:

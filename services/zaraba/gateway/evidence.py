@@ -11,16 +11,22 @@ from zaraba.gateway.reports import SERIALS_IN_EVENT
 from zaraba.gateway.rights import Scope
 
 MOST_STEPS = 2_000
-_CHANGING = ("accepted", "revised", "triggered", "filled", "cancelled", "taken_over")
 
 
 async def evidence_for(audit: Audit, alert: api.Alert, book: list[api.BookEntry]) -> api.Evidence:
     shard, end = alert.log.shard, (alert.log.last + 1) * SERIALS_IN_EVENT
     history = await audit.history(Scope(None), [order.number for order in alert.orders])
     start = min([alert.log.first * SERIALS_IN_EVENT, *(report.serial for report in history)])
-    reports = await audit.changes(shard, alert.instrument, _CHANGING, range(start, end), MOST_STEPS)
-    changed = {report.order.number for report in reports if report.order}
-    before = await audit.last_before(changed, _CHANGING, reports[0].serial) if reports else []
+    where = shard, alert.instrument
+    reports = await audit.changes(*where, range(start, end), MOST_STEPS + 1)
+    is_whole = len(reports) <= MOST_STEPS
+    fills = [report.serial for report in history if report.fill and report.serial < end]
+    if not is_whole and fills and fills[-1] < reports[0].serial:
+        reports = await audit.changes(*where, range(start, fills[-1] + 1), MOST_STEPS)
+    reports = reports[-MOST_STEPS:]
+    changed, before = await audit.before_changes(
+        *where, range(reports[0].serial if reports else end, end)
+    )
     opening = [entry for entry in book if entry.number not in changed]
     opening += [entry for report in before if (entry := step_of(audit, report).order).qty]
     return api.Evidence(
@@ -28,6 +34,7 @@ async def evidence_for(audit: Audit, alert: api.Alert, book: list[api.BookEntry]
         sorted(opening, key=lambda entry: int(entry.number.rpartition(".")[2])),
         [step_of(audit, report) for report in reports],
         [step_of(audit, report) for report in history],
+        is_whole,
     )
 
 

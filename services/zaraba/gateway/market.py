@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -13,7 +14,7 @@ from zaraba.gateway.fields import Fields
 from zaraba.gateway.rights import Scope
 from zaraba.gateway.view import ShardView
 from zaraba.messages.commands import Selection
-from zaraba.messages.values import Reason
+from zaraba.messages.values import Phase, Reason
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments import month_code, price_decimal
 from zaraba.rulebook.members import member_of
@@ -121,6 +122,12 @@ class Market:
         return [
             view.period(code) for code, view in views.items() if code in view.market_data.periods
         ]
+
+    def halted(self) -> Counter[str]:
+        trading = {now.contract for now in self.periods() if now.phase is Phase.CONTINUOUS}
+        books = (b for view in self.views.values() for b in view.mirror.books.by_symbol.values())
+        held = (b.instrument.contract for b in books if b.phase is Phase.PRE_OPEN and not b.legs)
+        return Counter(code for code in held if code in trading)
 
     def suspended_from(self, member: str) -> tuple[str, ...]:
         pairs = (pair for view in self.views.values() for pair in view.suspensions)

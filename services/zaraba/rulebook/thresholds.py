@@ -24,9 +24,10 @@ class Wash(Table):
 class Spoofing(Table):
     min_lots: Lots = 20
     ratio: Figure = 4
-    book_percent: Share = 20
+    book_percent: Share = 10
     pulled_percent: Share = 70
     quick_seconds: Seconds = 60
+    away_ticks: Figure = 10
     slow_ratio: Figure = 10
     minutes: Minutes = 360
 
@@ -47,7 +48,8 @@ class MarkingTheClose(Table):
 class FrontRunning(Table):
     min_lots: Lots = 20
     house_lots: Lots = 5
-    seconds: Seconds = 60
+    ticks: Figure = 2
+    seconds: Seconds = 120
     quiet_minutes: Minutes = 10
 
 

@@ -20,7 +20,7 @@ class AuctionPulls(Detector):
         book = order.book
         acts = self.since(stance.key, self.scene.ago(self.scene.rules(book).auction_pull.seconds))
         price = book.indicative_price
-        is_quote = stance.two_sided_lots(self.scene.time_ns) >= pulled_lots
+        is_quote = 2 * stance.two_sided_lots(self.scene.time_ns) >= pulled_lots
         if pulled_lots > 0 and price is not None and order.reaches(price) and not is_quote:
             act = self.scene.act_of(order, pulled_lots, book.indicative_lots)
             act.price = price
@@ -38,7 +38,10 @@ class AuctionPulls(Detector):
             for sign in (BUY, SELL):
                 acts = [act for act in recent if act.sign == sign]
                 lots, volume = total_lots(acts), max([act.context for act in acts], default=0)
-                if lots >= rules.min_lots and lots * 100 >= rules.volume_percent * volume:
+                if (
+                    min(lots, volume) >= rules.min_lots
+                    and lots * 100 >= rules.volume_percent * volume
+                ):
                     did = (
                         f"pulled {by_sign(sign, 'bids', 'offers')} for {lots} lots from an auction "
                         f"of {volume}, {duration(scene.time_ns - acts[-1].time_ns)} before it"

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from typing import Final
 
-from zaraba.books.book import Book, Order
+from zaraba.books.book import Order
 from zaraba.messages.events import Fill
 from zaraba.messages.snapshots import Act
 from zaraba.messages.values import Account, AlertKind
 from zaraba.rulebook.instruments import price_text
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.ticks import tick_at
 from zaraba.surveillance.scene import Detector, by_sign, duration, total_lots
 from zaraba.surveillance.stances import holder_of
 
+_LEVELS: Final = 5
 _SAMPLE_SECONDS: Final = 10
 
 
@@ -24,28 +26,41 @@ class FrontRunning(Detector):
         rules = contract.surveillance.front_running
         return max(rules.seconds, rules.quiet_minutes * 60)
 
-    def house_filled(self, member: str, book: Book, fill: Fill) -> None:
-        """While a customer's order waits that would have taken the same price."""
-        scene = self.scene
-        act = scene.act_in(fill, 0)
-        self._fills(member, book.symbol).append(act)
-        anywhere = self._fills(member, book.instrument.contract + ":")
-        if not anywhere or anywhere[-1].time_ns < scene.ago(_SAMPLE_SECONDS):
-            anywhere.append(act)
+    def house_filled(self, member: str, order: Order, fill: Fill) -> None:
+        scene, book = self.scene, order.book
+        act, rules = scene.act_in(fill, 0), scene.rules(book).front_running
+        is_large = order.lots + order.filled_lots >= rules.house_lots
+        if is_large:
+            self._fills(member, book.symbol).append(act)
+            anywhere = self._fills(member, book.instrument.contract + ":")
+            if not anywhere or anywhere[-1].time_ns < scene.ago(_SAMPLE_SECONDS):
+                anywhere.append(act)
         customers = scene.stances.find(holder_of(member, Account.CUSTOMER), book.symbol)
         if customers is None:
             return
-        side = customers.side(act.sign)
-        waiting = [o for o in side.orders.values() if o.reaches(fill.price)]
-        if waiting:
-            acts = [scene.act_of(order, order.lots, 0) for order in waiting]
-            acts[0].sequence = side.since
-            did = (
-                f"{by_sign(act.sign, 'bought', 'sold')} {fill.lots} lots for itself at "
-                f"{price_text(book.instrument, fill.price)} while customers' orders for "
-                f"{total_lots(acts)} waited at that price"
+        side = customers.side(order.sign)
+        queue = book.others(order.sign) if book.has_makers else book.side(order.sign)
+        near = fill.price - order.sign * rules.ticks * tick_at(book.instrument, fill.price)
+        # At the customer's own price the rule is strict. Just past it, the house must have known.
+        waiting = [
+            scene.act_of(theirs, theirs.lots, 0)
+            for theirs in side.among(queue.levels[-_LEVELS:])
+            if theirs.reaches(fill.price)
+            or (
+                is_large
+                and theirs.reaches(near)
+                and theirs.number < order.number
+                and theirs.lots >= max(rules.min_lots, order.lots)
             )
-            scene.alert(AlertKind.FRONT_RUNNING, member, book.symbol, [*acts, act], did)
+        ]
+        if waiting:
+            waiting[0].sequence = side.since
+            own, limit = (price_text(book.instrument, a.price) for a in (act, waiting[0]))
+            did = (
+                f"{by_sign(act.sign, 'bought', 'sold')} {fill.lots} lots for itself at {own} "
+                f"while customers' orders for {total_lots(waiting)} waited at {limit}"
+            )
+            scene.alert(AlertKind.FRONT_RUNNING, member, book.symbol, [*waiting, act], did)
 
     def customer_ordered(self, order: Order) -> None:
         """A house that trades all the time is often just ahead by chance, so it is passed over."""
@@ -58,7 +73,7 @@ class FrontRunning(Detector):
         if any(act.time_ns < scene.ago(rules.seconds) for act in earliest):
             return
         is_ahead = all(act.sign == order.sign and order.reaches(act.price) for act in fills)
-        if is_ahead and rules.house_lots <= total_lots(fills) <= order.lots:
+        if is_ahead and total_lots(fills) <= order.lots:
             did = (
                 f"{by_sign(order.sign, 'bought', 'sold')} {total_lots(fills)} lots for itself "
                 f"{duration(scene.time_ns - fills[-1].time_ns)} before entering a customer's "

@@ -44,8 +44,10 @@ class Ramping(Detector):
                 steps.clear()
             elif gain <= 0:
                 return
-            elif act.lots and last.lots and act.order_number == last.order_number:
-                steps.pop()  # One order that sweeps several prices is one step.
+            elif act.order_number == last.order_number:
+                steps.pop()  # One order is one step, however far it sweeps or chases.
+            elif act.lots and act.sign * (act.context - last.price) > 0:
+                steps.pop()  # The market had gone on without it.
         steps.append(act)
         moved = abs(act.price - steps[0].price)
         if len(steps) < rules.steps or moved < rules.ticks * tick_at(book.instrument, act.price):

@@ -6,8 +6,9 @@ from typing import Final
 
 from zaraba.books.book import Book, Order, sign_of
 from zaraba.messages.events import Fill
-from zaraba.messages.values import AlertKind
+from zaraba.messages.values import Account, AlertKind
 from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.ticks import tick_at
 from zaraba.surveillance.scene import Detector, by_sign, duration, total_lots
 from zaraba.surveillance.stances import Stance
 
@@ -34,9 +35,7 @@ class Spoofing(Detector):
         levels = book.side(-sign).levels[-LEVELS:]
         if other.lots < least or not levels:
             return
-        near = [o for o in other.orders.values() if o.level is not None and o.level in levels]
-        near.sort(key=lambda order: order.number)
-        shown = [scene.act_of(order, order.shown(), 0) for order in near]
+        shown = [scene.act_of(order, order.shown(), 0) for order in other.among(levels)]
         lots, depth = total_lots(shown), sum([level.lots for level in levels])
         if lots >= least and lots * 100 >= rules.book_percent * depth:
             shown[0].sequence = other.since
@@ -45,6 +44,14 @@ class Spoofing(Detector):
                 act.lots += before[-1].lots
                 act.context = max(meant, before[-1].context)
             self.trails[stance.key] = [*shown, act]
+
+    def repriced(self, stance: Stance, order: Order, price: int | None) -> None:
+        """Moving an order far out of the way is as good as pulling it."""
+        for act in self.trails.get(stance.key, [])[:-1]:
+            if act.order_number == order.number and price is not None:
+                ticks = order.sign * (act.price - price) // tick_at(order.book.instrument, price)
+                if ticks >= self.scene.rules(order.book).spoofing.away_ticks:
+                    self.pulled(stance, order, order.lots)
 
     def pulled(self, stance: Stance, order: Order, lots: int) -> None:
         acts = self.trails.get(stance.key)
@@ -57,9 +64,10 @@ class Spoofing(Detector):
         own[0].context = min(own[0].lots, own[0].context + lots)
         scene, rules = self.scene, self.scene.rules(order.book).spoofing
         size, gone = total_lots(shown), sum([act.context for act in shown])
-        # An honest order is often cancelled in the end, so a late pull needs a starker case.
+        # An honest order is often cancelled in the end, so a late pull needs a starker case, and
+        # one owner.
         is_quick = fill.time_ns >= scene.ago(rules.quick_seconds)
-        is_stark = size >= rules.slow_ratio * fill.context
+        is_stark = size >= rules.slow_ratio * fill.context and order.account is Account.HOUSE
         is_in_time = is_quick or (is_stark and fill.time_ns >= scene.ago(rules.minutes * 60))
         if is_in_time and gone * 100 >= rules.pulled_percent * size:
             del self.trails[stance.key]

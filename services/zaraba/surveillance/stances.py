@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Final
 
-from zaraba.books.book import BUY, SELL, Order
+from zaraba.books.book import BUY, SELL, Level, Order
 from zaraba.messages.snapshots import Act, Trail
 from zaraba.messages.values import Account
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.times import MINUTE_NS
 
 NAME: Final = "stance"
+_MOST_SEARCHED: Final = 200
 TWO_SIDED_NS: Final = 5 * MINUTE_NS  # Long enough to cover a market maker between two quotes.
 
 
@@ -25,6 +26,20 @@ class Showing:
         self.orders: dict[int, Order] = {}
         self.lots = 0
         self.since = 0  # The event with which it last began to show any.
+
+    def among(self, levels: list[Level]) -> list[Order]:
+        """Oldest first. Of very many orders, only those near the back of each queue are found."""
+        if len(self.orders) <= _MOST_SEARCHED:
+            found = [o for o in self.orders.values() if o.level is not None and o.level in levels]
+        else:
+            found = []
+            for level in levels:
+                order, left = level.last, _MOST_SEARCHED // len(levels)
+                while order is not None and left:
+                    if order.number in self.orders:
+                        found.append(order)
+                    order, left = order.ahead, left - 1
+        return sorted(found, key=lambda order: order.number)
 
 
 class Stance:

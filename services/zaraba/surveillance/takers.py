@@ -1,4 +1,4 @@
-"""Who has lately taken prices in each outright, for the detectors of prices that are pushed."""
+"""Who has lately made prices in each outright, for the detectors of prices that are pushed."""
 
 from __future__ import annotations
 
@@ -27,12 +27,16 @@ class Takers(Detector):
             if key[1] not in scene.mirror.books.by_symbol:
                 del self.trails[key]
 
+    def was_taken(self, order: Order, fill: Fill) -> None:
+        """A resting order that pays more than the last price has moved it, as a taker would."""
+        last = self._last_price(order.book)
+        if last is not None and order.sign * (fill.price - last) > 0:
+            self.took(order, fill)
+
     def took(self, order: Order, fill: Fill) -> Act:
         book, sign = order.book, order.sign
         acts = self.trails.setdefault(("", book.symbol), [])
-        stood = book.reference_price
-        for act in acts[-2:]:  # In an auction both sides take.
-            stood = act.price if act.sequence != self.scene.sequence else stood
+        stood = self._last_price(book)
         for level in reversed(book.side(sign).levels[-2:]):
             if sign * (level.price - fill.price) < 0:
                 stood = (
@@ -51,3 +55,10 @@ class Takers(Detector):
 
     def forget(self, symbol: str) -> None:
         self.trails.pop(("", symbol), None)
+
+    def _last_price(self, book: Book) -> int | None:
+        """Before this trade, of which both sides may be here."""
+        for act in reversed(self.trails.get(("", book.symbol), [])[-3:]):
+            if act.sequence != self.scene.sequence:
+                return act.price
+        return book.reference_price

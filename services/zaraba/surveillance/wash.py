@@ -61,7 +61,7 @@ class Wash(Detector):
         for order in orders:
             if order.filled_lots or order.lots != buy.lots or order.is_makers():
                 return
-            if scene.stances.of(order).two_sided_lots(scene.time_ns) > buy.lots:
+            if scene.stances.of(order).two_sided_lots(scene.time_ns) >= buy.lots:
                 return
         rules = scene.rules(book).wash
         if buy.lots < rules.pair_lots:

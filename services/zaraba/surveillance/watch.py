@@ -174,6 +174,7 @@ class Watch:
         stance.leave(order)
         if not event.keeps_priority and book.phase is Phase.PRE_OPEN and not order.is_dormant:
             self._auction_pulls.changed(stance, order, order.lots)
+        self._spoofing.repriced(stance, order, event.price)
         if event.lots < order.lots:
             self._spoofing.pulled(stance, order, order.lots - event.lots)
             if event.keeps_priority and book.phase is Phase.PRE_OPEN and not order.is_dormant:
@@ -239,15 +240,19 @@ class Watch:
         if stance is not None and not fill.is_leg:
             self._spoofing.filled(stance, book, fill)
         if fill.account is Account.HOUSE and not (fill.is_leg or order.is_makers()):
-            self._front_running.house_filled(member, book, fill)
+            self._front_running.house_filled(member, order, fill)
         if book.legs:
             return
         lots = sign_of(fill.side) * fill.lots
         self._positions.moved(member, book.symbol, scene.act_in(fill, 0), lots)
-        if stance is not None and not fill.is_leg and fill.liquidity is not Liquidity.RESTING:
+        if stance is None or fill.is_leg:
+            return
+        if fill.liquidity is not Liquidity.RESTING:
             act = self._takers.took(order, fill)
             if fill.liquidity is Liquidity.INCOMING and not order.is_makers():
                 self._ramping.step(stance, book, act)
+        elif not order.is_makers() and not stance.two_sided_lots(scene.time_ns):
+            self._takers.was_taken(order, fill)
 
 
 def _best_price(book: Book, sign: int) -> int | None:

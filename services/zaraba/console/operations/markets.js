@@ -4,7 +4,7 @@ import { counted } from "../format.js";
 import { Ask } from "../parts/ask.js";
 import { usePolled } from "../parts/data.js";
 import { html } from "../parts/html.js";
-import { Badge, column, Panel, Table } from "../parts/widgets.js";
+import { Badge, column, ContractState, Panel, Table } from "../parts/widgets.js";
 import { phaseOf } from "../trading/feed.js";
 
 function Controls({ target, name = target, limits }) {
@@ -38,14 +38,14 @@ const FIXED = [
   { name: "high", label: "and highest price" },
 ];
 
-export function Contracts({ periods, chosen }) {
+export function Contracts({ market, chosen }) {
   const columns = [
     [
       "Contract",
       (period) => html`<a href="#/operations/${period.contract}">${period.contract}</a>`,
     ],
     column("Period", "period"),
-    ["By its hours", (period) => html`<${Badge} state=${period.phase} />`],
+    ["Phase", (period) => html`<${ContractState} market=${market} period=${period} />`],
     column("Trading day", "trading_day"),
     ["", (period) => html`<${Controls} target=${period.contract} limits=${[WIDTH]} />`, "number"],
   ];
@@ -54,7 +54,7 @@ export function Contracts({ periods, chosen }) {
     tools=${html`<span class="quiet">All:</span><${Controls} target="*" name="the whole market" />`}
   >
     <${Table}
-      of=${{ data: periods }}
+      of=${{ data: market.periods }}
       columns=${columns}
       rowKey=${(period) => period.contract}
       rowProps=${(period) => ({ "aria-current": period === chosen })}

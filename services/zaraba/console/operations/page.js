@@ -6,7 +6,7 @@ import { Blocks, Settlement, Trades } from "./trades.js";
 export function Operations({ market, subject }) {
   const period = market.periods.find((found) => found.contract === subject) ?? market.periods[0];
   return html`<main class="operations">
-    <${Contracts} periods=${market.periods} chosen=${period} />
+    <${Contracts} market=${market} chosen=${period} />
     <${Instruments} period=${period} />
     <${Members} />
     <${Settlement} period=${period} />

@@ -16,6 +16,13 @@ export function Panel({ title, name = "", tools, children }) {
 }
 
 export const Badge = ({ state }) => html`<span class="badge ${state}">${words(state)}</span>`;
+export function ContractState({ market, period }) {
+  const count = market.halted[period.contract];
+  return count
+    ? html`<span class="badge halted">${count} halted</span>`
+    : html`<${Badge} state=${period.phase} />`;
+}
+
 export const Empty = ({ children }) => html`<p class="empty">${children}</p>`;
 
 export function Figures({ of }) {

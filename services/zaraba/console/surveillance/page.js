@@ -89,6 +89,7 @@ function Case({ evidence }) {
     <${Figures} of=${facts} />
     <form onSubmit=${submitted(change)}>
       <${Field} label="Note, needed to close" name="note" maxlength="1000" />
+      <button hidden disabled>Enter must not choose a state</button>
       <button name="state" value=${next} disabled=${action.isPending}>${label}</button>
       <button name="state" value="closed" disabled=${action.isPending || alert.state === "closed"}>
         Close alert

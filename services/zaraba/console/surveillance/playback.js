@@ -112,7 +112,11 @@ export function Playback({ evidence }) {
         empty="No orders."
       />
     <//>
-    <${Panel} title="Step ${count} of ${steps.length}" name="steps" tools=${tools}>
+    <${Panel}
+      title="Step ${count} of ${steps.length}${evidence.is_whole ? "" : ", from a longer span"}"
+      name="steps"
+      tools=${tools}
+    >
       <${Table}
         of=${{ data: steps.slice(first, first + STEPS_SHOWN) }}
         columns=${stepColumns}

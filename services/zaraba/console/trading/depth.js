@@ -10,7 +10,9 @@ export function Depth({ book, instrument, period, own, isStale, onPick }) {
   const state = isStale ? "disconnected" : phaseOf(book?.status.phase, period);
   if (!book)
     return html`<${Panel} title="Depth" name="depth"
-      ><${Empty}>${instrument ? "Loading…" : "Choose an instrument."}<//><//
+      ><${Empty}
+        >${!instrument ? "Choose an instrument." : instrument.isUnlisted ? `${instrument.symbol} is not listed. A series or a strategy is listed by its first order.` : "Loading…"}<//
+      ><//
     >`;
   const { last, high, low, volume, reference } = book.status;
   const near = ["buy", "sell"].flatMap((side) => pricesOf(book, side).slice(0, LEVELS));

@@ -1,6 +1,7 @@
 // Choosing an instrument: the list of markets, and the matrix of calendar spreads.
 import { html } from "../parts/html.js";
-import { Badge, Empty, Outcome, Panel } from "../parts/widgets.js";
+import { submitted } from "../parts/data.js";
+import { Badge, ContractState, Empty, Outcome, Panel } from "../parts/widgets.js";
 import { phaseOf, pricesOf } from "./feed.js";
 
 const MATRIX_MONTHS = 5;
@@ -28,6 +29,17 @@ export function Markets({ market, code, listed, instruments, feed, symbol }) {
       </td>
     </tr>`;
   };
+  const goTo = html`<form
+    class="go"
+    onSubmit=${submitted(({ to }) => location.assign(`#/trading/${to.trim()}`))}
+  >
+    <input
+      name="to"
+      aria-label="Go to a symbol"
+      placeholder="Symbol, series or strategy"
+      autocomplete="off"
+    />
+  </form>`;
   const shown = instruments.filter((found) => !isCalendar(found));
   const rows = (period) =>
     shown.length
@@ -37,7 +49,7 @@ export function Markets({ market, code, listed, instruments, feed, symbol }) {
             ${listed.data ? "No series has had an order yet." : "Loading…"}
           </td>
         </tr>`;
-  return html`<${Panel} title="Markets" name="markets">
+  return html`<${Panel} title="Markets" name="markets" tools=${goTo}>
     <${Outcome} of=${{ error: !listed.data && listed.error }} />
     <table>
       <thead>
@@ -53,7 +65,9 @@ export function Markets({ market, code, listed, instruments, feed, symbol }) {
           html`<tbody key=${period.contract}>
             <tr class="contract">
               <td colspan="2"><b>${link(period.contract, period.contract)}</b></td>
-              <td colspan="2" class="number"><${Badge} state=${period.phase} /></td>
+              <td colspan="2" class="number">
+                <${ContractState} market=${market} period=${period} />
+              </td>
             </tr>
             ${period.contract === code && rows(period)}
           </tbody>`,

@@ -1,7 +1,7 @@
-import { useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { route } from "../exchange.js";
 import { contractOf } from "../format.js";
-import { usePolled } from "../parts/data.js";
+import { refresh, usePolled } from "../parts/data.js";
 import { html } from "../parts/html.js";
 import { Blotter } from "./blotter.js";
 import { Depth } from "./depth.js";
@@ -20,9 +20,14 @@ export function Trading({ me, market, subject, isLive }) {
   instruments.sort((a, b) => a.month.localeCompare(b.month) || a.symbol.localeCompare(b.symbol));
   const outrights = instruments.filter((found) => !found.legs.length);
   const front = outrights.find((found) => found.month.slice(2) % 3 === 0) ?? outrights[0];
-  const instrument = instruments.find((found) => found.symbol === subject) ?? front;
+  // A series or a strategy can be named before its first order lists it.
+  const unlisted = listed.data && { symbol: subject, legs: [], tick: "1", isUnlisted: true };
+  const named = listed.data?.find((found) => found.symbol === subject) ?? unlisted;
+  const instrument = subject && subject !== code ? named : front;
   const symbol = instrument?.symbol;
   const feed = useFeed(code, symbol, me);
+  const isNew = instrument?.isUnlisted && feed.books.has(symbol);
+  useEffect(() => void (isNew && refresh()), [isNew]);
   const [book, tape] = [feed.books.get(symbol), feed.tapes.get(symbol)];
   const period = market.periods.find((found) => found.contract === code);
   const canTrade = TRADING_ROLES.includes(me.role);

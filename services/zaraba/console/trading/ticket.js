@@ -10,8 +10,8 @@ const IMMEDIATE = ["ic", "cv"];
 const newId = () =>
   `w${Date.now().toString(36)}${crypto.getRandomValues(new Uint16Array(1))[0].toString(36)}`;
 
-export function Ticket({ me, contract, instrument, book, canTrade, ...rest }) {
-  const phase = book?.status.phase;
+export function Ticket({ me, contract, instrument, book, period, canTrade, ...rest }) {
+  const phase = book?.status.phase ?? (instrument?.isUnlisted && period?.phase);
   const bar = !canTrade
     ? `The ${words(me.role)} role does not trade.`
     : !contract || !phase
@@ -50,6 +50,7 @@ function Form({ me, contract, instrument, phase, picked, isLive }) {
   useLayoutEffect(() => {
     if (!picked) return;
     setSide(picked.side);
+    setKind("limit");
     form.current.elements.price.value = picked.price;
     form.current.elements.qty.select();
   }, [picked]);

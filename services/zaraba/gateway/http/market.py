@@ -24,6 +24,7 @@ async def get_market(_: Caller, gateway: TheGateway) -> api.Market:
         venue.timezone,
         format_time(gateway.now_ns(), venue.zone),
         gateway.market.periods(),
+        dict(gateway.market.halted()),
     )
 
 
