@@ -35,7 +35,7 @@ class Ramping(Detector):
 
     def step(self, stance: Stance, book: Book, act: Act) -> None:
         scene, rules = self.scene, self.scene.rules(book).ramping
-        steps = self.trails.setdefault(stance.key, [])
+        steps, tick = self.trails.setdefault(stance.key, []), tick_at(book.instrument, act.price)
         if steps:
             last = steps[-1]
             gain = act.sign * (act.price - last.price)
@@ -46,11 +46,11 @@ class Ramping(Detector):
                 return
             elif act.order_number == last.order_number:
                 steps.pop()  # One order is one step, however far it sweeps or chases.
-            elif act.lots and act.sign * (act.context - last.price) > 0:
+            elif act.lots and act.sign * (act.context - last.price) > tick:
                 steps.pop()  # The market had gone on without it.
         steps.append(act)
         moved = abs(act.price - steps[0].price)
-        if len(steps) < rules.steps or moved < rules.ticks * tick_at(book.instrument, act.price):
+        if len(steps) < rules.steps or moved < rules.ticks * tick:
             return
         member = member_of(stance.holder)
         alike = [a for a in self._takers.taken(book, steps[0].time_ns) if a.sign == act.sign]
