@@ -18,7 +18,7 @@ def score(seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=1000, help="under 100 were for tuning")
+    parser.add_argument("--first-seed", type=int, default=3000, help="lower ones were for tuning")
     parser.add_argument("--days", type=int, default=40)
     options = parser.parse_args()
     with ProcessPoolExecutor() as pool:

@@ -11,6 +11,8 @@ const Charts = (() => {
     ...more,
   });
   const fixed = (decimals) => (_, value) => value?.toFixed(decimals) ?? "–";
+  // One huge trade must not flatten every other bar.
+  const usual = (lots) => [...lots].sort((a, b) => a - b)[Math.floor(lots.length * 0.95)] || 1;
   const LEGEND_HEIGHT = 26;
 
   function fitted(element, options, data) {
@@ -41,7 +43,7 @@ const Charts = (() => {
         scales: {
           x: { range: (_, low, high) => [Math.min(low, high - 60), high + 1] },
           y: { range: (_, low, high) => [low - 4 * pad(low, high), high + pad(low, high)] },
-          lots: { range: (_, low, high) => [0, (high || 1) * 5] },
+          lots: { range: (plot) => [0, usual(plot.data[2]) * 8] },
         },
         axes: [
           axis({

@@ -95,7 +95,7 @@ def ramping(stage: Stage) -> Plot:
         if level := stage.best(stage.month.symbol, -stage.sign):
             yield from stage.take(1, level.qty, level.price)
             stage.values.prices[stage.month.symbol] = level.price
-        yield stage.rng.uniform(1, 4)
+        yield stage.rng.uniform(0.25, 1) * min(4, stage.patience / 6)
 
 
 def front_running(stage: Stage) -> Plot:

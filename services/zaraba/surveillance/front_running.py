@@ -69,8 +69,11 @@ class FrontRunning(Detector):
         fills = self._fills(member, book.symbol) if order.lots >= rules.min_lots else []
         if not fills:
             return
-        earliest = fills[:1] + self._fills(member, book.instrument.contract + ":")[:1]
-        if any(act.time_ns < scene.ago(rules.seconds) for act in earliest):
+        if fills[0].time_ns < scene.ago(rules.seconds):
+            return
+        here = {act.sequence for act in fills}
+        anywhere = self._fills(member, book.instrument.contract + ":")
+        if any(act.sequence not in here for act in anywhere):
             return
         is_ahead = all(act.sign == order.sign and order.reaches(act.price) for act in fills)
         if is_ahead and total_lots(fills) <= order.lots:

@@ -12,7 +12,7 @@ from zaraba.rulebook.times import MINUTE_NS
 
 NAME: Final = "stance"
 _MOST_SEARCHED: Final = 200
-TWO_SIDED_NS: Final = 5 * MINUTE_NS  # Long enough to cover a market maker between two quotes.
+TWO_SIDED_NS: Final = 60 * MINUTE_NS  # Fills can wear one side of a maker's quotes down slowly.
 
 
 def holder_of(trader: str, account: Account) -> str:

@@ -224,6 +224,7 @@ class Watch:
         if trade.kind is TradeKind.BLOCK or trade.kind is TradeKind.CORRECTION:
             return  # One member holds both sides, by rule, until lots are moved.
         orders = [scene.mirror.orders[f.trader, f.order_id] for f in trade.fills if not f.is_leg]
+        self._note_quoting(trade, orders)
         self._wash.traded(trade, orders)
         for fill in trade.fills:
             self._filled(scene.mirror.orders[fill.trader, fill.order_id], fill)
@@ -232,6 +233,14 @@ class Watch:
         scene.mirror.apply(trade)
         for order in {order.number: order for order in orders}.values():
             scene.stances.of(order).join(order)
+
+    def _note_quoting(self, trade: e.Traded, orders: list[Order]) -> None:
+        """Before a fill takes one side away. An order that meets its own account quotes nothing."""
+        stances = [self._scene.stances.of(order) for order in orders]
+        fills = [fill for fill in trade.fills if not fill.is_leg]
+        for stance, fill in zip(stances, fills, strict=True):
+            if fill.liquidity is Liquidity.RESTING and stances.count(stance) == 1:
+                stance.note_both_sides(self._scene.time_ns)
 
     def _filled(self, order: Order, fill: e.Fill) -> None:
         scene, member = self._scene, member_of(fill.trader)
