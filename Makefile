@@ -73,8 +73,8 @@ bench-surveillance: .venv/dev
 bench-failover: .venv/dev
 	$(BIN)/python -m tests.benchmarks.failover
 
-bench: .venv/peers
-	$(BIN)/python -m tests.benchmarks $(if $(FLOW),--flow $(FLOW)) $(if $(VENUE),--venue $(VENUE))
+bench: .venv/peers .venv/quickfix
+	$(BIN)/python -m tests.benchmarks $(if $(FLOW),--flow $(FLOW)) $(if $(VENUE),--venue $(VENUE)) $(ARGS)
 
 kafka:
 	$(PYTHON) deploy/local/kafka.py --port $(KAFKA_PORT)

@@ -1,6 +1,7 @@
 """Compile the hot path with mypyc where a C compiler works; otherwise install it as plain Python.
 
 ZARABA_COMPILE=0 never compiles, and ZARABA_COMPILE=1 fails rather than fall back.
+ZARABA_OPTIMISE=0 compiles sooner, and gives a slower engine.
 """
 
 import os
@@ -16,11 +17,11 @@ from setuptools import find_packages, setup
 COMPILED = Path("compiled-modules.txt").read_text().split()
 
 
-def can_compile() -> bool:
+def can_compile(*flags: str) -> bool:
     compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "probe.c").write_text("#include <Python.h>\n")
-        command = [*compiler, "-c", "probe.c", "-I", sysconfig.get_path("include")]
+        Path(folder, "probe.c").write_text("#include <Python.h>\nint main(void) { return 0; }\n")
+        command = [*compiler, *flags, "probe.c", "-I", sysconfig.get_path("include")]
         try:
             return subprocess.run(command, cwd=folder, capture_output=True).returncode == 0
         except OSError:
@@ -36,10 +37,15 @@ def extensions() -> list:
 
     # Run-time dependencies are absent while building, and no compiled module needs their types.
     options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-    built = mypycify([*options, *COMPILED], group_name="zaraba.native", debug_level="0")
-    for extension in built:
-        # Lets the C compiler inline our functions into one another.
-        extension.extra_compile_args.append("-fvisibility=hidden")
+    level = os.environ.get("ZARABA_OPTIMISE", "2")
+    built = mypycify(
+        [*options, *COMPILED], group_name="zaraba.native", opt_level=level, debug_level="0"
+    )
+    # It is all one C file, which only link-time optimisation can share among the cores.
+    if can_compile("-flto=auto"):
+        for extension in built:
+            extension.extra_compile_args = [*extension.extra_compile_args, "-flto=auto"]
+            extension.extra_link_args = [f"-O{level}", "-g0", "-flto=auto"]
     return built
 
 

@@ -57,6 +57,12 @@ def is_optional(schema: Schema) -> bool:
     return isinstance(schema, list) and schema[0] == "null" and len(schema) == 2
 
 
+def union_of(top: Schema) -> list[Schema]:
+    """The messages of a batch, or the states of a snapshot."""
+    last = top["fields"][-1]["type"]
+    return list(last if isinstance(last, list) else last["items"])
+
+
 def comment(text: str) -> str:
     lines = textwrap.wrap(text, 90)
     return '"""' + "\n    ".join(lines) + ('"""' if len(lines) == 1 else '\n    """')
@@ -69,7 +75,9 @@ class Generator:
         }
         self.types: dict[str, Schema] = {}
         self.homes: dict[str, str] = {}
+        self.branches: dict[str, int] = {}
         for module, schema in self.schemas.items():
+            self.branches |= {name_of(branch): n for n, branch in enumerate(union_of(schema))}
             for named in definitions(schema):
                 first = self.types.setdefault(named["name"], named)
                 if self.outline(first) != self.outline(named):
@@ -121,10 +129,11 @@ class Generator:
             present = f"{value} is not None"
             return [f"out.write_presence({present})", f"if {present}:", *nested(schema[1], value)]
         if isinstance(schema, list):
-            body = [f"{value}.write(out)"]
-            if schema[0] == "null":
-                body = [f"if {value} is not None:", f"    {body[0]}"]
-            return [f"out.write_long(_BRANCHES[type({value})])", *body]
+            body = [f"out.write_long({value}.branch())", f"{value}.write(out)"]
+            if schema[0] != "null":
+                return body
+            absent = [f"if {value} is None:", "    out.write_long(0)", "else:"]
+            return absent + [f"    {line}" for line in body]
         name = name_of(schema)
         if name == "array":
             item = f"{value.removeprefix('self.')}_item"
@@ -173,6 +182,8 @@ class Generator:
                 f"return {name}({', '.join(names)})",
             ],
         }
+        if name in self.branches:
+            methods["def branch(self) -> int:"] = [f"return {self.branches[name]}"]
         lines = [ACYCLIC, f"class {name}({base}):", f"    {comment(schema['doc'])}"]
         lines.append(f"    __slots__ = {tuple(sorted(names[inherited:]))!r}")
         for head, body in methods.items():
@@ -189,8 +200,7 @@ class Generator:
 
     def module(self, module: str) -> str:
         top = self.schemas[module]
-        last = top["fields"][-1]["type"]
-        union = last if isinstance(last, list) else last["items"]
+        union = union_of(top)
         base = top["name"].removesuffix("Batch") if top["name"].endswith("Batch") else None
         parts = [
             f'"""Generated from schemas/{module}.avsc, which documents each field."""',
@@ -219,10 +229,7 @@ class Generator:
 
     def dispatch(self, union: list[Schema], result: str) -> str:
         names = [name_of(branch) for branch in union]
-        classes = ["type(None)" if name == "null" else name for name in names]
-        table = ", ".join(f"{name}: {index}" for index, name in enumerate(classes))
-        lines = [f"_BRANCHES: Final[dict[type, int]] = {{{table}}}"]
-        lines += [
+        lines = [
             f"def _read_branch(source: Reader) -> {result}:",
             "    index = source.read_index()",
         ]

@@ -52,7 +52,7 @@ class Broker:
         self.process: subprocess.Popen[bytes] | None = None
         self._settings = folder / "server.properties"
         self._output = folder / "broker.log"
-        self._java = [*JAVA, "-cp", f"{fetch_jars()}/*"]
+        self._java = [*JAVA, "-cp", f"{jars_of(POM)}/*"]
         folder.mkdir(parents=True, exist_ok=True)
         self._settings.write_text(settings)
 
@@ -122,15 +122,15 @@ def start_together(brokers: Sequence[Broker]) -> None:
         broker.wait_until_up()
 
 
-def fetch_jars() -> Path:
-    jars = CACHE / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
+def jars_of(pom: Path) -> Path:
+    jars = CACHE / f"jars-{hashlib.sha256(pom.read_bytes()).hexdigest()[:12]}"
     for tool in ["java"] if jars.exists() else ["java", "mvn"]:
         if not shutil.which(tool):
             sys.exit(f"`{tool}` is missing. Kafka needs Java 17 or later, and Maven to fetch it.")
     if not jars.exists():
         partial = jars.with_suffix(".partial")
         goal = ["dependency:copy-dependencies", f"-DoutputDirectory={partial}"]
-        subprocess.run(["mvn", "--quiet", "--batch-mode", "-f", POM, *goal], check=True)
+        subprocess.run(["mvn", "--quiet", "--batch-mode", "-f", pom, *goal], check=True)
         partial.rename(jars)
     return jars
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sqlalchemy import func, select
 
+from tests.benchmarks.table import row
 from tests.harness import opening_commands, rulebook_of
 from zaraba.bus.topics import Delivery, Topic
 from zaraba.clearing.database import open_database
@@ -20,10 +21,16 @@ from zaraba.messages.snapshots import Position, Snapshot
 from zaraba.messages.values import Account, Liquidity, Method, PriceKind, Side, TradeKind
 from zaraba.rulebook.times import parse_time
 
-ACCOUNTS, BATCH = 1_000, 2_000
+TRADES, ACCOUNTS, BATCH = 1_000_000, 1_000, 2_000
 
 
-def clearing(count):
+def rows(options):
+    booking, closing = _clear(TRADES)
+    row("clearing, booking on SQLite", "/s", [TRADES / booking], least=20_000)
+    row("clearing, end of day", "s", [closing])
+
+
+def _clear(count):
     rng, rulebook, topic = random.Random(1), rulebook_of("tfx-2014"), Topic("events", "EY")
     time_ns, engine = parse_time("2026-12-21T09:00", rulebook.venue.zone), Engine("EY")
     listing = engine.handle(opening_commands(rulebook, time_ns))
@@ -66,6 +73,5 @@ def clearing(count):
         with database.connect() as db:
             margined = db.scalar(select(func.count()).select_from(margins))
         database.dispose()
-    print(f"\nclearing {count:,} trades in 22 months, on SQLite, one run")
-    print(f"{'booking, in commits of 2,000 trades':38}{count / booking:8,.0f} trades/s")
-    print(f"{f'end of day, margining {margined:,} accounts':38}{closing:8.1f} s")
+    assert margined == ACCOUNTS
+    return booking, closing

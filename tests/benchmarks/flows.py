@@ -4,7 +4,7 @@ import random
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import combinations, product, repeat
 from pathlib import Path
 
 from tests.harness import PLAIN, opening_commands, rulebook_of
@@ -12,12 +12,15 @@ from zaraba.gateway.actions import ACTIONS
 from zaraba.gateway.admission import ORDER_ACTIONS, Admission
 from zaraba.gateway.requests import Request
 from zaraba.matching.engine import Engine
-from zaraba.messages.commands import CancelOrder, NewOrder, ReviseOrder, SetReference
+from zaraba.messages.codec import COMMANDS
+from zaraba.messages.commands import CancelOrder, CommandBatch, NewOrder, ReviseOrder, SetReference
 from zaraba.messages.values import Account, Side, TimeInForce
 from zaraba.replay.rows import COLUMNS, read_rows
 from zaraba.replay.table import Table
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.times import parse_time
+
+BATCH = 500
 
 
 @dataclass
@@ -29,8 +32,16 @@ class Flow:
 
     def engine(self):
         engine = Engine(self.shard)
-        engine.handle(self.setup)
+        for record in records_of(self.setup):
+            engine.handle(COMMANDS.decode(record).messages)
         return engine
+
+
+def records_of(commands):
+    return [
+        COMMANDS.encode(CommandBatch(commands[start : start + BATCH]))
+        for start in range(0, len(commands), BATCH)
+    ]
 
 
 def read_flow(path, venue):
@@ -38,7 +49,8 @@ def read_flow(path, venue):
     rulebook, shards, symbols = rulebook_of(venue), defaultdict(list), {}
     admission = Admission(rulebook.venue, lambda *key: symbols.get(key, []))
     with Table(Path(path), COLUMNS) as table:
-        for line, time_ns, action, fields in read_rows(table, rulebook.venue.zone):
+        for row in read_rows(table, rulebook.venue.zone):
+            line, time_ns, action, fields = row.line, row.time_ns, row.action, row.fields
             with suppress(Refusal):
                 if action in ORDER_ACTIONS:
                     shard, command = admission.admit(action, fields, time_ns, str(line))
@@ -50,7 +62,12 @@ def read_flow(path, venue):
                     for shard in concerned:
                         shards[shard].append(command)
     shard, commands = max(shards.items(), key=lambda item: len(item[1]))
-    return Flow(str(path), shard, opening_commands(rulebook, commands[0].time_ns), commands)
+    return Flow(
+        Path(path).resolve().parent.name,
+        shard,
+        opening_commands(rulebook, commands[0].time_ns),
+        commands,
+    )
 
 
 def new_order(time_ns, number, symbol, side, lots, price, tif=TimeInForce.DAY):
@@ -58,16 +75,45 @@ def new_order(time_ns, number, symbol, side, lots, price, tif=TimeInForce.DAY):
     return NewOrder(time_ns, *names, side, lots, price, tif, None, Account.HOUSE)
 
 
-def generated_flow(count=200_000, seed=1):
-    """One month that holds 10,000 orders, under adds, cancels, price moves and IC orders."""
+@dataclass(frozen=True)
+class Mix:
+    """Shares of the commands; the rest move a price. An add stands in while the book is short."""
+
+    resting: int
+    adds: float
+    takes: float
+    cancels: float
+    mean_ticks: int  # From the middle, for the half of the orders that are not near it.
+    gap_ns: int = 1_000_000
+
+
+MIXES = {
+    "cancel-heavy": Mix(1_000, 0.48, 0.02, 0.48, 20),
+    "82% price moves": Mix(1_000, 0.09, 0.03, 0.06, 200),  # The mix that exchange-core publishes.
+    "deep book": Mix(100_000, 0.3, 0.05, 0.3, 2_000),
+}
+
+
+def generated_flow(name, mix, count=200_000):
+    """The book is built in the set-up, so that only the mix is timed."""
+    setup, *commands = generated_commands(mix, count)
+    return Flow(name, "F", setup, commands)
+
+
+def generated_commands(mix, count, seed=1):
+    """First a list that opens the market and builds the book, and then each command."""
     rng, rulebook = random.Random(seed), rulebook_of(PLAIN)
     time_ns = parse_time("2026-12-21T09:00", rulebook.venue.zone)
-    flow = Flow(f"generated, seed {seed}", "F", opening_commands(rulebook, time_ns), [])
-    engine, live = flow.engine(), []
+    engine, live, sides = Engine("F"), [], list(Side)
 
     def passive(side):
-        ticks = 1 + int(rng.expovariate(1 / rng.choice([5, 200])))
+        ticks = 1 + int(rng.expovariate(1 / rng.choice([5, mix.mean_ticks])))
         return 9_900_000 + (-ticks if side is Side.BUY else ticks) * 500
+
+    def add(number):
+        side = rng.choice(sides)
+        live.append(new_order(time_ns, number, "F-2703", side, rng.randint(1, 9), passive(side)))
+        return live[-1]
 
     def resting():
         while True:
@@ -78,25 +124,56 @@ def generated_flow(count=200_000, seed=1):
             live[index] = live[-1]
             live.pop()
 
-    for number in range(count):
-        time_ns += 1000
-        side, draw = rng.choice(list(Side)), rng.random()
-        if engine.shard.books.by_symbol["F-2703"].resting < 10_000 or draw < 0.12:
-            command = new_order(time_ns, number, "F-2703", side, rng.randint(1, 9), passive(side))
-            live.append(command)
-        elif draw < 0.21:
+    def another_price(order):
+        """Books differ on whether a move to the same price keeps its place."""
+        old = engine.shard.traders[order.trader].live(order.order_id).price
+        return next(price for price in map(passive, repeat(order.side)) if price != old)
+
+    setup = opening_commands(rulebook, time_ns) + [add(n) for n in range(mix.resting)]
+    engine.handle(setup)
+    yield setup
+    book = engine.shard.books.by_symbol["F-2703"]
+    for number in range(mix.resting, mix.resting + count):
+        time_ns += mix.gap_ns
+        side, draw = rng.choice(sides), rng.random()
+        if book.resting < 0.9 * mix.resting or draw < mix.adds:
+            command = add(number)
+        elif draw < mix.adds + mix.takes:
             reach = 9_900_000 + (10_000 if side is Side.BUY else -10_000)
-            command = new_order(
-                time_ns, number, "F-2703", side, rng.randint(1, 9), reach, TimeInForce.IC
-            )
+            terms = side, rng.randint(1, 9), reach, TimeInForce.IC
+            command = new_order(time_ns, number, "F-2703", *terms)
         else:
             order = resting()
             names = time_ns, "", order.trader, order.order_id, order.instrument
-            command = (
-                CancelOrder(*names)
-                if draw < 0.6
-                else ReviseOrder(*names, None, passive(order.side))
-            )
+            command = CancelOrder(*names)
+            if draw >= mix.adds + mix.takes + mix.cancels:
+                command = ReviseOrder(*names, None, another_price(order))
+        engine.handle([command])
+        yield command
+
+
+def spread_flow(count=200_000, seed=1):
+    """Adds, cancels and IC orders in four months and their six spreads, half of them in spreads."""
+    rng, rulebook = random.Random(seed), rulebook_of("tfx-2014")
+    time_ns = parse_time("2026-12-21T09:00", rulebook.venue.zone)
+    flow = Flow("spread-heavy", "EY", opening_commands(rulebook, time_ns), [])
+    months = [s for s in flow.engine().shard.books.by_symbol if s.startswith("EY-")][:4]
+    spreads = [f"EY:calendar:{near[3:]}/{far[3:]}" for near, far in combinations(months, 2)]
+    flow.setup += [SetReference(time_ns, "", month, 99_500) for month in months]
+    engine, live = flow.engine(), []
+    while len(flow.commands) < count:
+        symbol, side = rng.choice(rng.choice([months, spreads])), rng.choice(list(Side))
+        middle, tick = 99_500 * (symbol in months), 5 if side is Side.BUY else -5
+        head = time_ns, len(flow.commands), symbol, side, rng.randint(1, 9)
+        if len(live) > 1_000:
+            old = live.pop(rng.randrange(len(live)))
+            if not engine.shard.traders[old.trader].live(old.order_id):
+                continue
+            command = CancelOrder(time_ns, "", old.trader, old.order_id, old.instrument)
+        elif rng.random() < 0.1:
+            command = new_order(*head, middle + 3 * tick, TimeInForce.IC)
+        else:
+            live.append(command := new_order(*head, middle - tick * rng.randint(1, 10)))
         engine.handle([command])
         flow.commands.append(command)
     return flow

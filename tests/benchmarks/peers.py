@@ -1,14 +1,21 @@
-"""Order books from PyPI, given the same flow in the form that suits each best.
+"""Other order books, given the same flow in the form that suits each best.
 
-None can revise, so a revision is a cancel and a new order. None has IC, so an IC order is entered
+Those from PyPI cannot revise, so a revision is a cancel and a new order; and an IC order is entered
 and then cancelled if it rests. Each instrument is a book of its own, with no implied orders.
-Each function returns a callable that plays the flow; only that callable is timed.
+Each opens its books and returns a function that prepares steps to be played. Only playing is timed.
 """
 
 import logging
+import tempfile
 from collections import defaultdict
 from decimal import Decimal
+from functools import partial
+from pathlib import Path
+from subprocess import check_output
 
+from deploy.local.kafka import jars_of
+from tests.benchmarks.table import seconds
+from zaraba.matching.engine import Engine
 from zaraba.messages import events as e
 from zaraba.messages.values import Side, TimeInForce
 
@@ -16,9 +23,21 @@ PRICE_OFFSET = 10**10  # Keeps spread prices positive, which the peers need.
 
 
 def operations(flow):
+    """The steps of the set-up and those of the flow."""
+    engine, bids = Engine(flow.shard), {}
+    return [_steps(engine.handle(commands), bids) for commands in (flow.setup, flow.commands)]
+
+
+def peer_seconds(peer, setup, steps):
+    prepare = peer()
+    prepare(setup)()
+    return seconds(prepare(steps))
+
+
+def _steps(events, bids):
     """(cancel first, instrument, key, is bid, lots, price, rests) for each accepted command."""
-    found, bids = [], {}
-    for event in flow.engine().handle(flow.commands):
+    found = []
+    for event in events:
         if isinstance(event, e.OrderAccepted):
             bid = bids[event.order_number] = event.side is Side.BUY
             rests = event.price is not None and event.time_in_force is not TimeInForce.IC
@@ -37,13 +56,12 @@ def _terms(event, bid, lots, price):
     return event.instrument, event.order_number, bid, lots, price
 
 
-def limit_order_book(flow):
+def limit_order_book():
     from limit_order_book import LimitOrderBook
 
     books = defaultdict(LimitOrderBook)
-    steps = [(cancel, books[symbol], *rest) for cancel, symbol, *rest in flow]
 
-    def play():
+    def play(steps):
         for cancel, book, key, bid, lots, price, rests in steps:
             if cancel and book.has(key):
                 book.cancel(key)
@@ -52,17 +70,16 @@ def limit_order_book(flow):
                 if not rests and book.has(key):
                     book.cancel(key)
 
-    return play
+    return lambda steps: partial(play, [(s[0], books[s[1]], *s[2:]) for s in steps])
 
 
-def pyorderbook(flow):
+def pyorderbook():
     import pyorderbook as peer
 
     logging.getLogger("pyorderbook").setLevel(logging.ERROR)
     book, orders = peer.Book(), {}
-    steps = [(*step[:5], Decimal(step[5]), step[6]) for step in flow]
 
-    def play():
+    def play(steps):
         for cancel, symbol, key, bid, lots, price, rests in steps:
             if cancel and book.get_order(orders[key].id):
                 book.cancel(orders[key])
@@ -72,32 +89,15 @@ def pyorderbook(flow):
                 if not rests and order.quantity:
                     book.cancel(order)
 
-    return play
+    return lambda steps: partial(play, [(*s[:5], Decimal(s[5]), s[6]) for s in steps])
 
 
-def lightmatchingengine(flow):
-    from lightmatchingengine.lightmatchingengine import LightMatchingEngine
-    from lightmatchingengine.lightmatchingengine import Side as PeerSide
-
-    engine, orders = LightMatchingEngine(), {}
-
-    def play():
-        for cancel, symbol, key, bid, lots, price, rests in flow:
-            if cancel and orders[key].leaves_qty:
-                engine.cancel_order(orders[key].order_id, symbol)
-            if lots:
-                order, _ = engine.add_order(
-                    symbol, price, lots, PeerSide.BUY if bid else PeerSide.SELL
-                )
-                orders[key] = order
-                if not rests and order.leaves_qty:
-                    engine.cancel_order(order.order_id, symbol)
-
-    return play
-
-
-PEERS = {
-    "limit-order-book": limit_order_book,
-    "pyorderbook": pyorderbook,
-    "lightmatchingengine": lightmatchingengine,
-}
+def exchange_core_seconds(setup, steps):
+    """exchange-core's own order book, in a JVM that has played the flow ten times before."""
+    with tempfile.NamedTemporaryFile("w") as file:
+        for cancel, _, *terms in setup + steps:
+            print(*map(int, (cancel, *terms)), file=file)
+        file.flush()
+        source = Path(__file__).with_name("exchange_core") / "PlayFlow.java"
+        jars = jars_of(source.with_name("pom.xml")) / "*"
+        return float(check_output(["java", "-cp", jars, source, file.name, str(len(setup))]))

@@ -7,6 +7,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from zaraba.bus.log import LogError, UnavailableError
+from zaraba.bus.sql import IF_NEW, insert_many
 from zaraba.clearing import tables as clearing
 from zaraba.cluster import snapshots
 from zaraba.cluster.site import SCHEMAS
@@ -45,6 +46,36 @@ def test_the_snapshot_that_covers_most_is_loaded_whatever_came_last(database):
             8,
             9,
         ]
+
+
+def test_a_leader_takes_a_snapshot_only_once_its_standby_has_stopped(database):
+    snapshots.SCHEMA.migrate(database)
+    table = snapshots.SnapshotTable(database, 1)
+    store, answers = table.store("s", has_standby=True), []
+    for offset in (1, 2, 3, 4, 5, 5, 5, 5, 5):
+        table.save("s", Snapshot([Position("t", offset, 0)], None, None))
+        table.look_for_newest("s").result()
+        answers.append(store.is_kept_by_standby())
+    table.close()
+    assert answers == [True] * 8 + [False]
+
+
+def test_many_rows_are_inserted_as_one_at_a_time_would_be(database):
+    SCHEMA.migrate(database)
+    texts = ["M\0", "M\ud800", "日本", "'); --", "%s ?", *map(str, range(1_500))]
+    rows = [(text, n, text.encode(errors="replace")) for n, text in enumerate(texts)]
+    table, found = gateway.sent_messages, []
+    for insert in (
+        lambda db: insert_many(db, table, table.columns.keys(), rows + rows[:3], IF_NEW),
+        lambda db: db.execute(
+            table.insert(), [dict(zip(table.c.keys(), r, strict=True)) for r in rows]
+        ),
+    ):
+        with database.connect() as db:
+            insert(db)
+            found.append(db.execute(table.select().order_by("number")).all())
+    assert found[0] == found[1]
+    assert len(found[0]) == len(texts)
 
 
 def member(code):

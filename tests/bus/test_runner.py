@@ -157,6 +157,22 @@ async def test_a_standby_publishes_nothing_until_it_leads_and_then_only_what_is_
     assert await messages_in(log, EVENTS) == Engine("F").handle(FLOW)
 
 
+async def test_a_standby_takes_the_snapshots_and_its_leader_none(tmp_path):
+    log, kept, spared = await shard_log(MemoryLog()), *(SnapshotFolder(tmp_path / n) for n in "ab")
+    kept.every_messages = spared.every_messages = 100
+    spared.is_kept_by_standby = lambda: True
+    async with Group(log) as group:
+        standby = group.start(MatchingService("F"), kept, lambda: False)
+        leader = group.start(MatchingService("F"), spared)
+        for start in (0, 100, 200):
+            await log.append(COMMANDS.name, pack(COMMANDS, FLOW[start : start + 100]))
+            await group.quiet()
+        assert (standby.figures.snapshots, leader.figures.snapshots) == (3, 0)
+    await log.append(COMMANDS.name, pack(COMMANDS, FLOW[300:]))
+    assert (await run_shard(log, kept)).figures.consumed == len(FLOW) - 300
+    assert await messages_in(log, EVENTS) == Engine("F").handle(FLOW)
+
+
 async def test_a_switch_of_version_is_snapshotted_and_an_older_release_refuses_it(
     tmp_path, monkeypatch
 ):

@@ -26,9 +26,13 @@ class FixClient:
 
     def connect(self):
         self.close()
-        self.socket = socket.create_connection(self.address, timeout=20)
+        self.socket = self.open_socket()
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
         self._framer, self._waiting = Framer(), []
         return self
+
+    def open_socket(self):
+        return socket.create_connection(self.address, timeout=20)
 
     def close(self):
         if self.socket:

@@ -115,7 +115,7 @@ def test_a_route_lets_in_its_roles_and_no_others(market, route):
 
 @pytest.mark.parametrize("role", LOGINS)
 def test_only_staff_see_another_members_orders_fills_or_name(market, role):
-    paths = READS.format(order_id="none", instrument="EY-2703", name="cash").split()
+    paths = READS.format(order_id="none", instrument="EY-2703", name="cash", number="EY.1").split()
     paths += [f"/reports/{name}" for name in REPORTS]
     queries = [{}, {"trader": "BETA.1"}, {"member": "BETA"}, {"status": "ended"}, {"id": "secret"}]
     seen = "".join(

@@ -128,6 +128,7 @@ def test_a_failed_replay_leaves_earlier_results_as_they_were(tmp_path):
 def test_a_file_with_no_rows_gives_every_output_with_its_header(tmp_path):
     (tmp_path / "orders.csv").write_text(HEADER)
     files = replay_file(tmp_path / "orders.csv", "tfx-2014", tmp_path / "out").files()
+    assert files.pop("report.html").count(b"None.") == 3
     assert files == {name: f"{header}\n".encode() for name, header in HEADERS.items()}
 
 

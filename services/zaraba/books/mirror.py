@@ -41,6 +41,15 @@ class Mirror:
         self._changed.clear()
         return changed
 
+    def apply_all(self, events: list[Event]) -> list[Event]:
+        """Returns those that do more than enter, revise or cancel an order."""
+        others = []
+        for event in events:
+            self.apply(event)
+            if not isinstance(event, (OrderAccepted, OrderRevised, OrderCancelled)):
+                others.append(event)
+        return others
+
     def apply(self, event: Event) -> None:
         if isinstance(event, OrderAccepted):
             self._accept(event)

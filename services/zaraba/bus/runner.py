@@ -14,6 +14,8 @@ from zaraba.bus.snapshots import SnapshotStore
 from zaraba.bus.topics import Cursor, Topic, check_position, pack
 from zaraba.messages.snapshots import Snapshot
 
+_LEADER_SECONDS = 0.1
+
 
 class Runner:
     def __init__(
@@ -93,8 +95,8 @@ class Runner:
         if self._publisher is not None:
             await (self._publisher.flush() if leads else self._publisher.follow())
         await self.service.commit()
-        is_due = self._store is not None and self._unsaved >= self._store.every_messages
-        if leads and (is_due or self.service.wants_snapshot):
+        if self._is_snapshot_due(leads):
+            await self._wait_for_leader()
             await self._snapshot()
         if announcements := self.service.take_announcements():
             for topic in (Topic("commands", followed.shard) for followed in self.service.inputs):
@@ -103,6 +105,24 @@ class Runner:
         self.figures.repeats = sum(cursor.repeats for cursor in self._cursors.values())
         self.figures.rounds.observe(time.perf_counter() - started)
         self.on_progress()
+
+    async def _wait_for_leader(self) -> None:
+        """Under steady load, a standby is never settled unless it waits a moment."""
+        deadline = time.monotonic() + _LEADER_SECONDS
+        while self._publisher is not None and not (self._publisher.is_settled or self._leads()):
+            if time.monotonic() > deadline:
+                self._unsaved //= 2  # So that a stalled leader does not slow every round.
+                return
+            await asyncio.sleep(_LEADER_SECONDS / 10)
+            await self._publisher.follow()
+
+    def _is_snapshot_due(self, leads: bool) -> bool:
+        if self._store is None or self._unsaved < self._store.every_messages:
+            return leads and self.service.wants_snapshot
+        if leads and not self.service.wants_snapshot and self._store.is_kept_by_standby():
+            self._unsaved = 1  # Not none, so that a clean stop takes one.
+            return False
+        return True
 
     async def _snapshot(self) -> None:
         # A standby that is ahead of its leader must not save: a later life would skip that output.

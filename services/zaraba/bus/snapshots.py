@@ -28,6 +28,10 @@ class SnapshotStore(ABC):
     @abstractmethod
     def save(self, snapshot: Snapshot) -> None: ...
 
+    def is_kept_by_standby(self) -> bool:
+        """A leader asks each time that one is due, and if so does not pause to take it."""
+        return False
+
 
 class SnapshotFolder(SnapshotStore):
     """Numbered files. A damaged one is passed over."""

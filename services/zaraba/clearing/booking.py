@@ -2,87 +2,64 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from datetime import date
-from typing import Any
+from typing import Final
 
 from sqlalchemy import Connection
 
-from zaraba.bus.sql import upsert
+from zaraba.bus.sql import insert_many
 from zaraba.clearing.tables import movements, positions
-from zaraba.messages.events import PositionsMoved, Traded
+from zaraba.messages.events import Line, PositionsMoved, Traded
 from zaraba.messages.values import Side
 from zaraba.rulebook.instruments import is_strategy
 from zaraba.rulebook.members import member_of
 
-Row = dict[str, Any]
-_COLUMNS = [column.name for column in movements.columns]
+_ADDING: Final = (
+    "ON CONFLICT (instrument, member, account) DO UPDATE"
+    " SET long = positions.long + excluded.long, short = positions.short + excluded.short"
+)
 
 
-def fill_rows(shard: str, sequence: int, trade: Traded, day: date) -> list[Row]:
-    """Positions are held in outrights, so a strategy fill is booked by its legs."""
-    rows = []
-    for number, fill in enumerate(trade.fills):
-        if not is_strategy(fill.instrument):
-            bought = fill.lots if fill.side is Side.BUY else 0
-            source = (
-                shard,
-                sequence,
-                number,
-                day,
-                trade.time_ns,
-                trade.kind.value,
-                trade.trade_number,
-            )
-            change = (
-                member_of(fill.trader),
-                fill.account.value,
-                fill.instrument,
-                bought,
-                fill.lots - bought,
-            )
-            rows.append(dict(zip(_COLUMNS, (*source, *change, fill.price, fill.lots), strict=True)))
-    return rows
+class Booking:
+    """One shard's changes, held until `write`."""
 
+    def __init__(self, shard: str) -> None:
+        self._shard = shard
+        self._movements: list[tuple[object, ...]] = []
+        self._sums: dict[tuple[str, str, str], list[int]] = {}
 
-def line_rows(shard: str, sequence: int, moved: PositionsMoved) -> list[Row]:
-    rows = []
-    for number, line in enumerate(moved.lines):
-        source = (
-            shard,
-            sequence,
-            number,
-            moved.trading_day,
-            moved.time_ns,
-            moved.kind.value,
-            moved.trade_number,
-        )
-        change = (
-            line.member,
-            line.account.value,
-            line.instrument,
-            line.long,
-            line.short,
-            line.price,
-            line.fee_lots,
-        )
-        rows.append(dict(zip(_COLUMNS, (*source, *change), strict=True)))
-    return rows
+    def add_trade(self, sequence: int, trade: Traded, day: date) -> None:
+        """Positions are held in outrights, so a strategy fill is booked by its legs."""
+        source = day, trade.time_ns, str(trade.kind), trade.trade_number
+        for number, fill in enumerate(trade.fills):
+            if not is_strategy(fill.instrument):
+                bought = fill.lots if fill.side is Side.BUY else 0
+                member, sold = member_of(fill.trader), fill.lots - bought
+                line = Line(
+                    member, fill.account, fill.instrument, bought, sold, fill.price, fill.lots
+                )
+                self._add(sequence, number, source, line)
 
+    def add_move(self, sequence: int, moved: PositionsMoved) -> None:
+        source = moved.trading_day, moved.time_ns, str(moved.kind), moved.trade_number
+        for number, line in enumerate(moved.lines):
+            self._add(sequence, number, source, line)
 
-def book(db: Connection, rows: list[Row]) -> None:
-    if not rows:
-        return
-    db.execute(movements.insert(), rows)
-    sums: dict[tuple[str, str, str], list[int]] = defaultdict(lambda: [0, 0])
-    for row in rows:
-        change = sums[row["instrument"], row["member"], row["account"]]
-        change[0] += row["long"]
-        change[1] += row["short"]
-    names = [column.name for column in positions.columns]
-    upsert(
-        db,
-        positions,
-        [dict(zip(names, (*key, *change), strict=True)) for key, change in sums.items()],
-        add=("long", "short"),
-    )
+    def write(self, db: Connection) -> None:
+        insert_many(db, movements, movements.columns.keys(), self._movements)
+        sums = [(*key, *change) for key, change in self._sums.items()]
+        insert_many(db, positions, positions.columns.keys(), sums, _ADDING)
+        self._movements, self._sums = [], {}
+
+    def _add(
+        self, sequence: int, number: int, source: tuple[date, int, str, int], line: Line
+    ) -> None:
+        member, account, symbol = line.member, str(line.account), line.instrument
+        day, time_ns, kind, trade_number = source
+        self._movements.append((
+            self._shard, sequence, number, day, time_ns, kind, trade_number,
+            member, account, symbol, line.long, line.short, line.price, line.fee_lots,
+        ))  # fmt: skip
+        change = self._sums.setdefault((symbol, member, account), [0, 0])
+        change[0] += line.long
+        change[1] += line.short

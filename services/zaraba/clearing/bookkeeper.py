@@ -13,7 +13,7 @@ from sqlalchemy import Connection, select
 
 from zaraba.bus.sql import upsert
 from zaraba.clearing import tables
-from zaraba.clearing.booking import Row, book, fill_rows, line_rows
+from zaraba.clearing.booking import Booking
 from zaraba.clearing.calls import set_margins
 from zaraba.clearing.ledger import Payment, Posting
 from zaraba.clearing.marking import day_that_pays, payments_due
@@ -23,19 +23,19 @@ from zaraba.rulebook.instruments import contract_code
 from zaraba.rulebook.parsing import parse_venue
 from zaraba.rulebook.venue import Venue
 
-FOLLOWED = (
+FOLLOWED = {
     e.Traded, e.PositionsMoved, e.PricesSettled, e.CollateralMoved, e.TradeInvalidated,
     e.PeriodStarted, e.InstrumentListed, e.PhaseChanged, e.RulebookLoaded, e.SwapLoaded,
     e.Delivered,
-)  # fmt: skip
+}  # fmt: skip
 
 
 class Bookkeeper:
     def __init__(self, db: Connection, shard: str) -> None:
         self._db = db
         self._shard = shard
-        self._unbooked: list[Row] = []
-        self._listed: dict[str, Row] = {}
+        self._booking = Booking(shard)
+        self._listed: dict[str, dict[str, object]] = {}
         contracts = db.execute(select(tables.contracts)).all()
         self._trading_days: dict[str, date] = {row.code: row.trading_day for row in contracts}
         self._settled_days: dict[str, date | None] = {
@@ -53,7 +53,7 @@ class Bookkeeper:
         for sequence, event in events:
             if isinstance(event, e.Traded):
                 day = self._trading_days[contract_code(event.fills[0].instrument)]
-                self._unbooked += fill_rows(self._shard, sequence, event, day)
+                self._booking.add_trade(sequence, event, day)
             elif isinstance(event, e.InstrumentListed):
                 self._note_listing(event.instrument)
             else:
@@ -64,7 +64,8 @@ class Bookkeeper:
     def _apply_rare(self, sequence: int, event: e.Event) -> None:
         db = self._db
         if isinstance(event, e.PositionsMoved):
-            book(db, line_rows(self._shard, sequence, event))
+            self._booking.add_move(sequence, event)
+            self._booking.write(db)
             # A give-up or an invalidation can reach back to a day that has been settled.
             late = {
                 line.instrument
@@ -208,5 +209,5 @@ class Bookkeeper:
 
     def _write_held(self) -> None:
         upsert(self._db, tables.instruments, list(self._listed.values()))
-        book(self._db, self._unbooked)
-        self._listed, self._unbooked = {}, []
+        self._booking.write(self._db)
+        self._listed = {}

@@ -30,7 +30,7 @@ class ClearingService(Service):
     def handle(self, delivery: Delivery) -> Outcome:
         events = enumerate(delivery.messages, delivery.sequence)
         self.ledger.unbooked[delivery.topic.shard] += [
-            pair for pair in events if isinstance(pair[1], FOLLOWED)
+            pair for pair in events if type(pair[1]) in FOLLOWED
         ]
         return Outcome()
 

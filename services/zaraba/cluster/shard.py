@@ -41,7 +41,7 @@ async def match(options: MatchingOptions, life: Life) -> None:
     service = MatchingService(options.shard)
     elector = options.elector(life.progress.is_caught_up) if options.elector else None
     leads = elector.leads if elector else life.progress.has_caught_up.is_set
-    life.group.start(service, life.snapshots.store(service.name), leads)
+    life.group.start(service, life.snapshots.store(service.name, elector is not None), leads)
     timekeeper = Timekeeper(service, life.log, life.clock, leads, options.outage_seconds)
     life.monitor.sources.append(lambda: _metrics(service, timekeeper, life.clock.now_ns()))
     if elector is None:

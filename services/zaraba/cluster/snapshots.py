@@ -6,7 +6,17 @@ import logging
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from sqlalchemy import BigInteger, Column, Engine, LargeBinary, MetaData, String, Table, select
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Engine,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+    func,
+    select,
+)
 
 from zaraba.bus.log import LogError
 from zaraba.bus.schema import Schema
@@ -24,6 +34,7 @@ snapshots = Table(
     Column("records_read", BigInteger, primary_key=True, autoincrement=False),
     Column("data", LargeBinary, nullable=False),
 )
+PATIENCE = 3  # The intervals that a leader lets pass without a new snapshot from its standby.
 logger = logging.getLogger(__name__)
 
 
@@ -37,8 +48,18 @@ class SnapshotTable:
         self._writer = ThreadPoolExecutor(1)
         self._latest: dict[str, Future[None]] = {}
 
-    def store(self, service: str) -> SnapshotStore:
-        return _Store(self, service)
+    def store(self, service: str, has_standby: bool = False) -> SnapshotStore:
+        return (_SharedStore if has_standby else _Store)(self, service)
+
+    def look_for_newest(self, service: str) -> Future[int]:
+        """How many records the newest covers."""
+
+        def look() -> int:
+            newest = select(func.max(snapshots.c.records_read)).filter_by(service=service)
+            with storage_errors(), self._engine.connect() as db:
+                return db.scalar(newest) or 0
+
+        return self._writer.submit(look)
 
     def load(self, service: str) -> Snapshot | None:
         with storage_errors(), self._engine.connect() as db:
@@ -54,9 +75,8 @@ class SnapshotTable:
     def save(self, service: str, snapshot: Snapshot) -> None:
         if service in self._latest:
             self._latest[service].cancel()  # If it is still waiting, this one makes it needless.
-        records_read = sum(position.offset for position in snapshot.inputs)
         self._latest[service] = self._writer.submit(
-            self._write, service, records_read, sealed(snapshot)
+            self._write, service, _records_read(snapshot), sealed(snapshot)
         )
 
     def close(self) -> None:
@@ -87,3 +107,28 @@ class _Store(SnapshotStore):
 
     def save(self, snapshot: Snapshot) -> None:
         self._table.save(self._service, snapshot)
+
+
+class _SharedStore(_Store):
+    def __init__(self, table: SnapshotTable, service: str) -> None:
+        super().__init__(table, service)
+        self._looking = table.look_for_newest(service)
+        self._newest = 0
+        self._missed = 0
+
+    def is_kept_by_standby(self) -> bool:
+        self._missed += 1
+        if self._looking.done():
+            newest = 0 if self._looking.exception() else self._looking.result()
+            if newest > self._newest:
+                self._newest, self._missed = newest, 0
+            self._looking = self._table.look_for_newest(self._service)
+        return self._missed < PATIENCE
+
+    def save(self, snapshot: Snapshot) -> None:
+        self._newest, self._missed = _records_read(snapshot), 0
+        super().save(snapshot)
+
+
+def _records_read(snapshot: Snapshot) -> int:
+    return sum(position.offset for position in snapshot.inputs)

@@ -49,7 +49,7 @@ class Admission:
         contract, symbol = self._symbol(fields.get("instrument") or self._find(trader, order_id))
         if action == "cancel":
             return contract.shard, CancelOrder(time_ns, request, trader, order_id, symbol)
-        if not fields.keys().isdisjoint(CONDITIONS) and (given := _given(fields)):
+        if given := _given(fields):
             cure = "Leave it empty, or cancel the order and enter a new one."
             raise Refusal(Reason.UNSUPPORTED, f"An order's {given[0]} cannot be revised. {cure}")
         quantity, expire = fields.get("qty"), fields.get("expire")
@@ -64,7 +64,7 @@ class Admission:
     ) -> tuple[str, OrderCommand]:
         contract, symbol = self._symbol(fields.get("instrument", ""))
         expire, quantity = fields.get("expire"), fields.get("qty", "")
-        is_plain = not is_quote and (fields.keys().isdisjoint(CONDITIONS) or not _given(fields))
+        is_plain = not is_quote and not _given(fields)
         return contract.shard, NewOrder(
             time_ns,
             request,

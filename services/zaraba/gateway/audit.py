@@ -17,7 +17,7 @@ from pydantic import TypeAdapter
 from sqlalchemy import ColumnElement, Row, Select, func, select, true
 
 from zaraba.api import AuditEntry, Fill, Order, Report
-from zaraba.bus.sql import insert_new
+from zaraba.bus.sql import IF_NEW, insert_many, insert_new
 from zaraba.gateway.database import Database
 from zaraba.gateway.rights import Scope
 from zaraba.gateway.tables import audit
@@ -31,6 +31,7 @@ MAX_HISTORY_ROWS = 20_000
 _BOOK_KINDS = ("accepted", "revised", "triggered", "filled", "cancelled", "taken_over")
 ORDER_RECORD_KINDS = (*_BOOK_KINDS, "invalidated", "notice")
 _REPORT = TypeAdapter(Report)
+_REPORT_COLUMNS = audit.columns.keys()[1:]
 logger = logging.getLogger(__name__)
 
 
@@ -60,7 +61,9 @@ class Audit:
         """Any gateway may record a report, and again after a restart. It is kept once."""
         self.rejects.update(report.rejection.reason for report in reports if report.rejection)
         rows = [_report_row(report) for report in reports]
-        return self._database.write(lambda db: insert_new(db, audit, rows), insist=True)
+        return self._database.write(
+            lambda db: insert_many(db, audit, _REPORT_COLUMNS, rows, IF_NEW), insist=True
+        )
 
     def note(
         self, kind: str, trader: str, text: str, instrument: str = "", order_id: str = ""
@@ -168,25 +171,25 @@ class Audit:
         )
 
 
-def _report_row(report: Report) -> dict[str, Any]:
+def _report_row(report: Report) -> tuple[object, ...]:
     subject = report.rejection or report.notice or report.order
     assert subject is not None, "a report is about an order or a rejection"
     order = report.order
     is_last = order is not None and not order.open_qty and report.kind != "invalidated"
-    return {
-        "shard": report.shard,
-        "serial": report.serial,
-        "time_ns": report.time_ns,
-        "kind": report.kind,
-        "member": member_of(report.trader),
-        "trader": report.trader,
-        "instrument": subject.instrument,
-        "order_id": subject.id,
-        "order_number": order.number if order else None,
-        "request": report.request,
-        "ending": (order.cancel_cause or report.kind) if order and is_last else None,
-        "detail": _REPORT.dump_json(report, exclude_defaults=True).decode(),
-    }
+    return (
+        report.shard,
+        report.serial,
+        report.time_ns,
+        report.kind,
+        member_of(report.trader),
+        report.trader,
+        subject.instrument,
+        subject.id,
+        order.number if order else None,
+        report.request,
+        str(order.cancel_cause or report.kind) if order and is_last else None,
+        _REPORT.serializer.to_json(report, exclude_defaults=True).decode(),
+    )
 
 
 def _changes(shard: str, symbol: str, serials: range) -> ColumnElement[bool]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from datetime import date
 from enum import StrEnum
 from typing import TypeVar
@@ -13,7 +12,7 @@ from zaraba.rulebook.errors import Refusal, quoted, suggestion
 from zaraba.rulebook.numbers import parse_price
 from zaraba.rulebook.settings import Contract
 
-Fields = Mapping[str, str]
+Fields = dict[str, str]
 Choice = TypeVar("Choice", bound=StrEnum)
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
@@ -25,8 +24,10 @@ def required(fields: Fields, name: str) -> str:
     return text
 
 
-def choice(text: str, name: str, options: Mapping[str, Choice], reason: Reason) -> Choice:
-    found = options.get(text) or options.get(text.lower())
+def choice(text: str, name: str, options: dict[str, Choice], reason: Reason) -> Choice:
+    found = options.get(text)
+    if found is None:
+        found = options.get(text.lower())
     if found is None:
         cure = suggestion(text.lower(), [key for key in options if len(key) > 1])
         raise Refusal(reason, f"The {name} {quoted(text)} is not offered. {cure}")

@@ -18,8 +18,7 @@ class ImpliedService(Service):
         self._published: dict[tuple[str, int], tuple[int, int]] = {}
 
     def handle(self, delivery: Delivery) -> Outcome:
-        for event in delivery.messages:
-            self._mirror.apply(event)
+        self._mirror.apply_all(delivery.messages)
         return Outcome(self._requote(delivery.messages[-1].time_ns))
 
     def save(self) -> ImpliedState:

@@ -235,6 +235,9 @@ class AlertRaised(Alert):
             book,
         )
 
+    def branch(self) -> int:
+        return 0
+
 
 @mypyc_attr(acyclic=True)
 class AlertBatch(Record):
@@ -257,7 +260,7 @@ class AlertBatch(Record):
         out.write_boolean(self.continues)
         out.write_count(len(self.messages))
         for messages_item in self.messages:
-            out.write_long(_BRANCHES[type(messages_item)])
+            out.write_long(messages_item.branch())
             messages_item.write(out)
         out.write_long(0)
 
@@ -271,9 +274,6 @@ class AlertBatch(Record):
             for _ in range(count):
                 messages.append(_read_branch(source))
         return AlertBatch(shard, sequence, continues, messages)
-
-
-_BRANCHES: Final[dict[type, int]] = {AlertRaised: 0}
 
 
 def _read_branch(source: Reader) -> Alert:

@@ -5,36 +5,49 @@ from __future__ import annotations
 from datetime import date
 from typing import Final
 
-from mypy_extensions import mypyc_attr
+from librt.strings import BytesWriter
+from mypy_extensions import i64, mypyc_attr
 
 _EPOCH: Final = date(1970, 1, 1).toordinal()
-_LONGEST_SHIFT: Final = 63
-_NAMES: Final[dict[str, str]] = {}
+_LONGEST_SHIFT: Final = 62
+_NAMES: Final[dict[bytes, str]] = {}
 _NAMES_KEPT: Final = 10_000
 
 
 class Writer:
-    def __init__(self) -> None:
-        self.buffer = bytearray()
+    def __init__(self, head: bytes) -> None:
+        self._bytes = BytesWriter()
+        self._bytes.write(head)
+
+    def written(self) -> bytes:
+        return self._bytes.getvalue()
 
     def write_long(self, value: int) -> None:
-        zigzag = value << 1 if value >= 0 else ~(value << 1)
-        while zigzag > 0x7F:
-            self.buffer.append(zigzag & 0x7F | 0x80)
-            zigzag >>= 7
-        self.buffer.append(zigzag)
+        out = self._bytes
+        # The sign is the first byte's lowest bit. Kept apart, the rest fits a machine word.
+        rest: i64 = value if value >= 0 else ~value
+        byte: i64 = (rest & 0x3F) << 1 | (0 if value >= 0 else 1)
+        rest >>= 6
+        while rest:
+            out.append(byte | 0x80)
+            byte = rest & 0x7F
+            rest >>= 7
+        out.append(byte)
 
     def write_boolean(self, value: bool) -> None:
-        self.buffer.append(1 if value else 0)
+        self._bytes.append(1 if value else 0)
 
     def write_presence(self, present: bool) -> None:
         """Choose a branch of the union ["null", ...]."""
-        self.buffer.append(2 if present else 0)
+        self._bytes.append(2 if present else 0)
 
     def write_string(self, value: str) -> None:
+        if len(value) == 0:
+            self._bytes.append(0)
+            return
         data = value.encode()
         self.write_long(len(data))
-        self.buffer += data
+        self._bytes.write(data)
 
     def write_date(self, value: date) -> None:
         self.write_long(value.toordinal() - _EPOCH)
@@ -50,21 +63,23 @@ class Reader:
 
     def __init__(self, data: bytes, position: int) -> None:
         self.data = data
-        self.position = position
+        self.position: i64 = position
 
     def read_long(self) -> int:
-        byte = self.data[self.position]
-        self.position += 1
-        zigzag = byte & 0x7F
-        shift = 7
+        data, position = self.data, self.position
+        first: i64 = data[position]
+        byte = first
+        rest: i64 = (first & 0x7F) >> 1
+        shift: i64 = 6
         while byte > 0x7F:
-            byte = self.data[self.position]
-            self.position += 1
+            position += 1
+            byte = data[position]
             if shift == _LONGEST_SHIFT and byte > 1:
                 raise ValueError("a number is longer than 64 bits")
-            zigzag |= (byte & 0x7F) << shift
+            rest |= (byte & 0x7F) << shift
             shift += 7
-        return ~(zigzag >> 1) if zigzag & 1 else zigzag >> 1
+        self.position = position + 1
+        return ~rest if first & 1 else rest
 
     def read_index(self) -> int:
         index = self.read_long()
@@ -80,22 +95,17 @@ class Reader:
         return self.read_long() != 0
 
     def read_string(self) -> str:
-        length = self.read_index()
-        start = self.position
-        self.position = start + length
-        if self.position > len(self.data):
-            raise ValueError("a string runs past the end")
-        return self.data[start : self.position].decode()
+        data = self._read_bytes()
+        return data.decode() if len(data) else ""
 
     def read_name(self) -> str:
         """A string that recurs. Sharing one copy saves memory, and hashing it for each look-up."""
-        name = self.read_string()
-        shared = _NAMES.get(name)
-        if shared is not None:
-            return shared
-        if len(_NAMES) >= _NAMES_KEPT:
-            _NAMES.clear()
-        _NAMES[name] = name
+        data = self._read_bytes()
+        name = _NAMES.get(data)
+        if name is None:
+            if len(_NAMES) >= _NAMES_KEPT:
+                _NAMES.clear()
+            name = _NAMES[data] = data.decode()
         return name
 
     def read_date(self) -> date:
@@ -109,6 +119,15 @@ class Reader:
             return -count
         return count
 
+    def _read_bytes(self) -> bytes:
+        length, start = self.read_index(), self.position
+        if length == 0:
+            return b""
+        if length > len(self.data) - start:
+            raise ValueError("a string runs past the end")
+        self.position += length
+        return self.data[int(start) : int(self.position)]
+
 
 @mypyc_attr(acyclic=True)
 class Record:
@@ -118,6 +137,10 @@ class Record:
 
     def values(self) -> list[object]:
         return []
+
+    def branch(self) -> int:
+        """Its place in the union that holds it."""
+        raise TypeError(f"{type(self).__name__} is not in a union")
 
     def write(self, out: Writer) -> None:
         raise TypeError(f"{type(self).__name__} is not in a schema")

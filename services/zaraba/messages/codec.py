@@ -34,9 +34,9 @@ class Codec(Generic[R_co]):
     read: Callable[[Reader], R_co]
 
     def encode(self, record: Record) -> bytes:
-        out = Writer()
+        out = Writer(MARKER + self.fingerprint)
         record.write(out)
-        return MARKER + self.fingerprint + out.buffer
+        return out.written()
 
     def decode(self, data: bytes) -> R_co:
         if not data.startswith(MARKER) or len(data) < HEADER_BYTES:

@@ -236,6 +236,9 @@ class NewOrder(Command):
             conditions,
         )
 
+    def branch(self) -> int:
+        return 0
+
 
 @mypyc_attr(acyclic=True)
 class ReviseOrder(Command):
@@ -340,6 +343,9 @@ class ReviseOrder(Command):
             expire,
         )
 
+    def branch(self) -> int:
+        return 1
+
 
 @mypyc_attr(acyclic=True)
 class CancelOrder(Command):
@@ -390,6 +396,9 @@ class CancelOrder(Command):
         instrument = source.read_name()
         ticket = source.read_long()
         return CancelOrder(time_ns, request, trader, order_id, instrument, ticket)
+
+    def branch(self) -> int:
+        return 2
 
 
 @mypyc_attr(acyclic=True)
@@ -499,6 +508,9 @@ class PullOrders(Command):
             time_ns, request, sender, owner, whole_member, selection, side, order_ids, ticket
         )
 
+    def branch(self) -> int:
+        return 3
+
 
 @mypyc_attr(acyclic=True)
 class Disconnect(Command):
@@ -529,6 +541,9 @@ class Disconnect(Command):
         replacement = source.read_string()
         return Disconnect(time_ns, request, trader, replacement)
 
+    def branch(self) -> int:
+        return 4
+
 
 @mypyc_attr(acyclic=True)
 class Ping(Command):
@@ -552,6 +567,9 @@ class Ping(Command):
         time_ns = source.read_long()
         request = source.read_string()
         return Ping(time_ns, request)
+
+    def branch(self) -> int:
+        return 5
 
 
 @mypyc_attr(acyclic=True)
@@ -579,6 +597,9 @@ class Clock(Command):
         request = source.read_string()
         horizon_ns = source.read_long()
         return Clock(time_ns, request, horizon_ns)
+
+    def branch(self) -> int:
+        return 6
 
 
 @mypyc_attr(acyclic=True)
@@ -646,6 +667,9 @@ class LoadRulebook(Command):
                 holidays.append(Holidays.read(source))
         return LoadRulebook(time_ns, request, venue, holidays)
 
+    def branch(self) -> int:
+        return 7
+
 
 @mypyc_attr(acyclic=True)
 class SetReference(Command):
@@ -675,6 +699,9 @@ class SetReference(Command):
         instrument = source.read_name()
         price = source.read_long()
         return SetReference(time_ns, request, instrument, price)
+
+    def branch(self) -> int:
+        return 8
 
 
 @mypyc_attr(acyclic=True)
@@ -836,6 +863,9 @@ class SettlePrices(Command):
             time_ns, request, cause, contract, kind, day, sets_reference, prices, complete
         )
 
+    def branch(self) -> int:
+        return 9
+
 
 @mypyc_attr(acyclic=True)
 class SetFinalPrice(Command):
@@ -867,6 +897,9 @@ class SetFinalPrice(Command):
         instrument = source.read_name()
         price = source.read_long() if source.read_presence() else None
         return SetFinalPrice(time_ns, request, instrument, price)
+
+    def branch(self) -> int:
+        return 10
 
 
 @mypyc_attr(acyclic=True)
@@ -906,6 +939,9 @@ class OverridePrice(Command):
         reason = source.read_string()
         return OverridePrice(time_ns, request, instrument, kind, price, reason)
 
+    def branch(self) -> int:
+        return 11
+
 
 @mypyc_attr(acyclic=True)
 class RegisterGiveUp(Command):
@@ -935,6 +971,9 @@ class RegisterGiveUp(Command):
         member = source.read_string()
         carrier = source.read_string()
         return RegisterGiveUp(time_ns, request, member, carrier)
+
+    def branch(self) -> int:
+        return 12
 
 
 @mypyc_attr(acyclic=True)
@@ -975,6 +1014,9 @@ class GiveUp(Command):
         carrier = source.read_string()
         lots = source.read_long() if source.read_presence() else None
         return GiveUp(time_ns, request, trader, order_id, carrier, lots)
+
+    def branch(self) -> int:
+        return 13
 
 
 @mypyc_attr(acyclic=True)
@@ -1031,6 +1073,9 @@ class AnswerNotice(Command):
         accepts = source.read_boolean()
         account = ACCOUNT_SYMBOLS[source.read_index()]
         return AnswerNotice(time_ns, request, trader, order_id, sender, accepts, account)
+
+    def branch(self) -> int:
+        return 14
 
 
 @mypyc_attr(acyclic=True)
@@ -1114,6 +1159,9 @@ class ApplyForBlock(Command):
             time_ns, request, trader, order_id, instrument, side, lots, price, account, counterparty
         )
 
+    def branch(self) -> int:
+        return 15
+
 
 @mypyc_attr(acyclic=True)
 class DecideBlock(Command):
@@ -1149,6 +1197,9 @@ class DecideBlock(Command):
         approves = source.read_boolean()
         return DecideBlock(time_ns, request, trader, order_id, approves)
 
+    def branch(self) -> int:
+        return 16
+
 
 @mypyc_attr(acyclic=True)
 class SuspendBlocks(Command):
@@ -1178,6 +1229,9 @@ class SuspendBlocks(Command):
         target = source.read_string()
         suspended = source.read_boolean()
         return SuspendBlocks(time_ns, request, target, suspended)
+
+    def branch(self) -> int:
+        return 17
 
 
 @mypyc_attr(acyclic=True)
@@ -1213,6 +1267,9 @@ class ChallengeTrade(Command):
         trade_number = source.read_long()
         reason = source.read_string()
         return ChallengeTrade(time_ns, request, trader, trade_number, reason)
+
+    def branch(self) -> int:
+        return 18
 
 
 @mypyc_attr(acyclic=True)
@@ -1264,6 +1321,9 @@ class DecideTrade(Command):
         payer = source.read_string()
         reason = source.read_string()
         return DecideTrade(time_ns, request, trade_number, invalidates, payer, reason)
+
+    def branch(self) -> int:
+        return 19
 
 
 @mypyc_attr(acyclic=True)
@@ -1326,6 +1386,9 @@ class CorrectError(Command):
         reason = source.read_string()
         return CorrectError(time_ns, request, member, instrument, side, lots, price, reason)
 
+    def branch(self) -> int:
+        return 20
+
 
 @mypyc_attr(acyclic=True)
 class DeclareOffset(Command):
@@ -1364,6 +1427,9 @@ class DeclareOffset(Command):
         lots = source.read_long()
         return DeclareOffset(time_ns, request, trader, account, instrument, lots)
 
+    def branch(self) -> int:
+        return 21
+
 
 @mypyc_attr(acyclic=True)
 class Exercise(Command):
@@ -1401,6 +1467,9 @@ class Exercise(Command):
         instrument = source.read_name()
         lots = source.read_long()
         return Exercise(time_ns, request, trader, account, instrument, lots)
+
+    def branch(self) -> int:
+        return 22
 
 
 @mypyc_attr(acyclic=True)
@@ -1496,6 +1565,9 @@ class LoadLink(Command):
                 positions.append(LinkPosition.read(source))
         return LoadLink(time_ns, request, digest, positions)
 
+    def branch(self) -> int:
+        return 23
+
 
 @mypyc_attr(acyclic=True)
 class MoveCollateral(Command):
@@ -1534,6 +1606,9 @@ class MoveCollateral(Command):
         amount = source.read_string()
         return MoveCollateral(time_ns, request, member, account, currency, amount)
 
+    def branch(self) -> int:
+        return 24
+
 
 @mypyc_attr(acyclic=True)
 class RestrictMembers(Command):
@@ -1570,6 +1645,9 @@ class RestrictMembers(Command):
                 members.append(source.read_string())
         return RestrictMembers(time_ns, request, cause, members)
 
+    def branch(self) -> int:
+        return 25
+
 
 @mypyc_attr(acyclic=True)
 class RequestIntradayPrices(Command):
@@ -1593,6 +1671,9 @@ class RequestIntradayPrices(Command):
         time_ns = source.read_long()
         request = source.read_string()
         return RequestIntradayPrices(time_ns, request)
+
+    def branch(self) -> int:
+        return 26
 
 
 @mypyc_attr(acyclic=True)
@@ -1621,6 +1702,9 @@ class Halt(Command):
         target = source.read_string()
         return Halt(time_ns, request, target)
 
+    def branch(self) -> int:
+        return 27
+
 
 @mypyc_attr(acyclic=True)
 class Resume(Command):
@@ -1647,6 +1731,9 @@ class Resume(Command):
         request = source.read_string()
         target = source.read_string()
         return Resume(time_ns, request, target)
+
+    def branch(self) -> int:
+        return 28
 
 
 @mypyc_attr(acyclic=True)
@@ -1678,6 +1765,9 @@ class SuspendMember(Command):
         contract = source.read_string()
         return SuspendMember(time_ns, request, member, contract)
 
+    def branch(self) -> int:
+        return 29
+
 
 @mypyc_attr(acyclic=True)
 class ReinstateMember(Command):
@@ -1707,6 +1797,9 @@ class ReinstateMember(Command):
         member = source.read_string()
         contract = source.read_string()
         return ReinstateMember(time_ns, request, member, contract)
+
+    def branch(self) -> int:
+        return 30
 
 
 @mypyc_attr(acyclic=True)
@@ -1758,6 +1851,9 @@ class SetPriceLimit(Command):
         high = source.read_long() if source.read_presence() else None
         return SetPriceLimit(time_ns, request, target, width, low, high)
 
+    def branch(self) -> int:
+        return 31
+
 
 @mypyc_attr(acyclic=True)
 class NameLeadingMonth(Command):
@@ -1785,6 +1881,9 @@ class NameLeadingMonth(Command):
         instrument = source.read_name()
         return NameLeadingMonth(time_ns, request, instrument)
 
+    def branch(self) -> int:
+        return 32
+
 
 @mypyc_attr(acyclic=True)
 class AddHoliday(Command):
@@ -1811,6 +1910,9 @@ class AddHoliday(Command):
         request = source.read_string()
         day = source.read_date()
         return AddHoliday(time_ns, request, day)
+
+    def branch(self) -> int:
+        return 33
 
 
 @mypyc_attr(acyclic=True)
@@ -1877,6 +1979,9 @@ class ChangeHours(Command):
                 starts.append(PeriodStart.read(source))
         return ChangeHours(time_ns, request, contract, day, starts)
 
+    def branch(self) -> int:
+        return 34
+
 
 @mypyc_attr(acyclic=True)
 class SwitchVersion(Command):
@@ -1905,6 +2010,9 @@ class SwitchVersion(Command):
         request = source.read_string()
         version = source.read_long()
         return SwitchVersion(time_ns, request, version)
+
+    def branch(self) -> int:
+        return 35
 
 
 @mypyc_attr(acyclic=True)
@@ -1985,6 +2093,9 @@ class Batch(Command):
         ticket = source.read_long()
         return Batch(time_ns, request, trader, kind, orders, revisions, cancels, ticket)
 
+    def branch(self) -> int:
+        return 36
+
 
 @mypyc_attr(acyclic=True)
 class CreateStrategy(Command):
@@ -2014,6 +2125,9 @@ class CreateStrategy(Command):
         trader = source.read_name()
         instrument = source.read_name()
         return CreateStrategy(time_ns, request, trader, instrument)
+
+    def branch(self) -> int:
+        return 37
 
 
 @mypyc_attr(acyclic=True)
@@ -2052,6 +2166,9 @@ class RequestQuote(Command):
         lots = source.read_long() if source.read_presence() else None
         return RequestQuote(time_ns, request, trader, instrument, lots)
 
+    def branch(self) -> int:
+        return 38
+
 
 @mypyc_attr(acyclic=True)
 class SetBase(Command):
@@ -2081,6 +2198,9 @@ class SetBase(Command):
         contract = source.read_string()
         price = source.read_long()
         return SetBase(time_ns, request, contract, price)
+
+    def branch(self) -> int:
+        return 39
 
 
 @mypyc_attr(acyclic=True)
@@ -2118,6 +2238,9 @@ class LoadSwap(Command):
         day = source.read_date() if source.read_presence() else None
         amount = source.read_string()
         return LoadSwap(time_ns, request, contract, day, amount)
+
+    def branch(self) -> int:
+        return 40
 
 
 @mypyc_attr(acyclic=True)
@@ -2175,6 +2298,9 @@ class Tender(Command):
         lots = source.read_long()
         return Tender(time_ns, request, trader, account, instrument, bond, lots)
 
+    def branch(self) -> int:
+        return 41
+
 
 @mypyc_attr(acyclic=True)
 class Deliver(Command):
@@ -2202,6 +2328,9 @@ class Deliver(Command):
         instrument = source.read_name()
         return Deliver(time_ns, request, instrument)
 
+    def branch(self) -> int:
+        return 42
+
 
 @mypyc_attr(acyclic=True)
 class CommandBatch(Record):
@@ -2218,7 +2347,7 @@ class CommandBatch(Record):
     def write(self, out: Writer) -> None:
         out.write_count(len(self.messages))
         for messages_item in self.messages:
-            out.write_long(_BRANCHES[type(messages_item)])
+            out.write_long(messages_item.branch())
             messages_item.write(out)
         out.write_long(0)
 
@@ -2229,53 +2358,6 @@ class CommandBatch(Record):
             for _ in range(count):
                 messages.append(_read_branch(source))
         return CommandBatch(messages)
-
-
-_BRANCHES: Final[dict[type, int]] = {
-    NewOrder: 0,
-    ReviseOrder: 1,
-    CancelOrder: 2,
-    PullOrders: 3,
-    Disconnect: 4,
-    Ping: 5,
-    Clock: 6,
-    LoadRulebook: 7,
-    SetReference: 8,
-    SettlePrices: 9,
-    SetFinalPrice: 10,
-    OverridePrice: 11,
-    RegisterGiveUp: 12,
-    GiveUp: 13,
-    AnswerNotice: 14,
-    ApplyForBlock: 15,
-    DecideBlock: 16,
-    SuspendBlocks: 17,
-    ChallengeTrade: 18,
-    DecideTrade: 19,
-    CorrectError: 20,
-    DeclareOffset: 21,
-    Exercise: 22,
-    LoadLink: 23,
-    MoveCollateral: 24,
-    RestrictMembers: 25,
-    RequestIntradayPrices: 26,
-    Halt: 27,
-    Resume: 28,
-    SuspendMember: 29,
-    ReinstateMember: 30,
-    SetPriceLimit: 31,
-    NameLeadingMonth: 32,
-    AddHoliday: 33,
-    ChangeHours: 34,
-    SwitchVersion: 35,
-    Batch: 36,
-    CreateStrategy: 37,
-    RequestQuote: 38,
-    SetBase: 39,
-    LoadSwap: 40,
-    Tender: 41,
-    Deliver: 42,
-}
 
 
 def _read_branch(source: Reader) -> Command:

@@ -201,6 +201,9 @@ class NoticeChanged(Event):
         notice = Notice.read(source)
         return NoticeChanged(time_ns, notice)
 
+    def branch(self) -> int:
+        return 0
+
 
 @mypyc_attr(acyclic=True)
 class Line(Record):
@@ -298,6 +301,9 @@ class PositionsMoved(Event):
                 lines.append(Line.read(source))
         return PositionsMoved(time_ns, kind, trading_day, trade_number, lines)
 
+    def branch(self) -> int:
+        return 1
+
 
 @mypyc_attr(acyclic=True)
 class TradeReviewed(Event):
@@ -332,6 +338,9 @@ class TradeReviewed(Event):
         stands = source.read_boolean()
         reason = source.read_string()
         return TradeReviewed(time_ns, trade_number, instrument, stands, reason)
+
+    def branch(self) -> int:
+        return 2
 
 
 @mypyc_attr(acyclic=True)
@@ -553,6 +562,9 @@ class TradeInvalidated(Event):
         reason = source.read_string()
         return TradeInvalidated(time_ns, trade_number, trading_day, fills, figures, payer, reason)
 
+    def branch(self) -> int:
+        return 3
+
 
 @mypyc_attr(acyclic=True)
 class PricesSettled(Event):
@@ -603,6 +615,9 @@ class PricesSettled(Event):
         complete = source.read_boolean()
         return PricesSettled(time_ns, contract, kind, day, prices, complete)
 
+    def branch(self) -> int:
+        return 4
+
 
 @mypyc_attr(acyclic=True)
 class PriceOverridden(Event):
@@ -637,6 +652,9 @@ class PriceOverridden(Event):
         price = source.read_long()
         reason = source.read_string()
         return PriceOverridden(time_ns, instrument, kind, price, reason)
+
+    def branch(self) -> int:
+        return 5
 
 
 @mypyc_attr(acyclic=True)
@@ -688,6 +706,9 @@ class CollateralMoved(Event):
         currency = source.read_string()
         amount = source.read_string()
         return CollateralMoved(time_ns, trading_day, member, account, currency, amount)
+
+    def branch(self) -> int:
+        return 6
 
 
 @mypyc_attr(acyclic=True)
@@ -808,6 +829,9 @@ class OrderAccepted(Event):
             conditions,
         )
 
+    def branch(self) -> int:
+        return 7
+
 
 @mypyc_attr(acyclic=True)
 class OrderRevised(Event):
@@ -911,6 +935,9 @@ class OrderRevised(Event):
             expire,
         )
 
+    def branch(self) -> int:
+        return 8
+
 
 @mypyc_attr(acyclic=True)
 class OrderHandedOver(Event):
@@ -976,6 +1003,9 @@ class OrderHandedOver(Event):
             time_ns, order_number, trader, order_id, instrument, previous_trader, previous_id
         )
 
+    def branch(self) -> int:
+        return 9
+
 
 @mypyc_attr(acyclic=True)
 class Pinged(Event):
@@ -999,6 +1029,9 @@ class Pinged(Event):
         time_ns = source.read_long()
         request = source.read_string()
         return Pinged(time_ns, request)
+
+    def branch(self) -> int:
+        return 10
 
 
 @mypyc_attr(acyclic=True)
@@ -1026,6 +1059,9 @@ class OrdersPulled(Event):
         request = source.read_string()
         count = source.read_long()
         return OrdersPulled(time_ns, request, count)
+
+    def branch(self) -> int:
+        return 11
 
 
 @mypyc_attr(acyclic=True)
@@ -1056,6 +1092,9 @@ class SuspensionChanged(Event):
         contract = source.read_string()
         suspended = source.read_boolean()
         return SuspensionChanged(time_ns, member, contract, suspended)
+
+    def branch(self) -> int:
+        return 12
 
 
 @mypyc_attr(acyclic=True)
@@ -1120,6 +1159,9 @@ class OrderCancelled(Event):
             time_ns, request, order_number, trader, order_id, instrument, lots, cause
         )
 
+    def branch(self) -> int:
+        return 13
+
 
 @mypyc_attr(acyclic=True)
 class Traded(Event):
@@ -1155,6 +1197,9 @@ class Traded(Event):
             for _ in range(count):
                 fills.append(Fill.read(source))
         return Traded(time_ns, trade_number, kind, fills)
+
+    def branch(self) -> int:
+        return 14
 
 
 @mypyc_attr(acyclic=True)
@@ -1235,6 +1280,9 @@ class Rejected(Event):
             time_ns, request, trader, order_id, reason, message, action, instrument, side
         )
 
+    def branch(self) -> int:
+        return 15
+
 
 @mypyc_attr(acyclic=True)
 class ActionApplied(Event):
@@ -1262,6 +1310,9 @@ class ActionApplied(Event):
         description = source.read_string()
         return ActionApplied(time_ns, request, description)
 
+    def branch(self) -> int:
+        return 16
+
 
 @mypyc_attr(acyclic=True)
 class RulebookLoaded(Event):
@@ -1285,6 +1336,9 @@ class RulebookLoaded(Event):
         time_ns = source.read_long()
         venue = source.read_string()
         return RulebookLoaded(time_ns, venue)
+
+    def branch(self) -> int:
+        return 17
 
 
 @mypyc_attr(acyclic=True)
@@ -1550,6 +1604,9 @@ class InstrumentListed(Event):
         instrument = Instrument.read(source)
         return InstrumentListed(time_ns, instrument)
 
+    def branch(self) -> int:
+        return 18
+
 
 @mypyc_attr(acyclic=True)
 class InstrumentDelisted(Event):
@@ -1573,6 +1630,9 @@ class InstrumentDelisted(Event):
         time_ns = source.read_long()
         instrument = source.read_name()
         return InstrumentDelisted(time_ns, instrument)
+
+    def branch(self) -> int:
+        return 19
 
 
 @mypyc_attr(acyclic=True)
@@ -1609,6 +1669,9 @@ class PeriodStarted(Event):
         trading_day = source.read_date()
         return PeriodStarted(time_ns, contract, period, phase, trading_day)
 
+    def branch(self) -> int:
+        return 20
+
 
 @mypyc_attr(acyclic=True)
 class PhaseChanged(Event):
@@ -1642,6 +1705,9 @@ class PhaseChanged(Event):
                 instruments.append(source.read_string())
         return PhaseChanged(time_ns, phase, instruments)
 
+    def branch(self) -> int:
+        return 21
+
 
 @mypyc_attr(acyclic=True)
 class IndicativePrice(Event):
@@ -1674,6 +1740,9 @@ class IndicativePrice(Event):
         lots = source.read_long()
         return IndicativePrice(time_ns, instrument, price, lots)
 
+    def branch(self) -> int:
+        return 22
+
 
 @mypyc_attr(acyclic=True)
 class ReferenceSet(Event):
@@ -1703,6 +1772,9 @@ class ReferenceSet(Event):
         price = source.read_long()
         by_operator = source.read_boolean()
         return ReferenceSet(time_ns, instrument, price, by_operator)
+
+    def branch(self) -> int:
+        return 23
 
 
 @mypyc_attr(acyclic=True)
@@ -1739,6 +1811,9 @@ class PricesDue(Event):
         sets_reference = source.read_boolean()
         return PricesDue(time_ns, contract, kind, day, sets_reference)
 
+    def branch(self) -> int:
+        return 24
+
 
 @mypyc_attr(acyclic=True)
 class OrderTriggered(Event):
@@ -1773,6 +1848,9 @@ class OrderTriggered(Event):
         order_id = source.read_string()
         instrument = source.read_name()
         return OrderTriggered(time_ns, order_number, trader, order_id, instrument)
+
+    def branch(self) -> int:
+        return 25
 
 
 @mypyc_attr(acyclic=True)
@@ -1809,6 +1887,9 @@ class OrderRefilled(Event):
         instrument = source.read_name()
         return OrderRefilled(time_ns, order_number, trader, order_id, instrument)
 
+    def branch(self) -> int:
+        return 26
+
 
 @mypyc_attr(acyclic=True)
 class QuoteRequested(Event):
@@ -1835,6 +1916,9 @@ class QuoteRequested(Event):
         instrument = source.read_name()
         lots = source.read_long()
         return QuoteRequested(time_ns, instrument, lots)
+
+    def branch(self) -> int:
+        return 27
 
 
 @mypyc_attr(acyclic=True)
@@ -1865,6 +1949,9 @@ class SwapLoaded(Event):
         day = source.read_date()
         amount = source.read_string()
         return SwapLoaded(time_ns, contract, day, amount)
+
+    def branch(self) -> int:
+        return 28
 
 
 @mypyc_attr(acyclic=True)
@@ -1936,6 +2023,9 @@ class Delivered(Event):
             for _ in range(count):
                 allotments.append(Allotment.read(source))
         return Delivered(time_ns, instrument, day, price, allotments)
+
+    def branch(self) -> int:
+        return 29
 
 
 @mypyc_attr(acyclic=True)
@@ -2036,6 +2126,9 @@ class ApplicationChanged(Event):
         is_waiting = source.read_boolean()
         return ApplicationChanged(time_ns, application, is_waiting)
 
+    def branch(self) -> int:
+        return 30
+
 
 @mypyc_attr(acyclic=True)
 class EventBatch(Record):
@@ -2058,7 +2151,7 @@ class EventBatch(Record):
         out.write_boolean(self.continues)
         out.write_count(len(self.messages))
         for messages_item in self.messages:
-            out.write_long(_BRANCHES[type(messages_item)])
+            out.write_long(messages_item.branch())
             messages_item.write(out)
         out.write_long(0)
 
@@ -2072,41 +2165,6 @@ class EventBatch(Record):
             for _ in range(count):
                 messages.append(_read_branch(source))
         return EventBatch(shard, sequence, continues, messages)
-
-
-_BRANCHES: Final[dict[type, int]] = {
-    NoticeChanged: 0,
-    PositionsMoved: 1,
-    TradeReviewed: 2,
-    TradeInvalidated: 3,
-    PricesSettled: 4,
-    PriceOverridden: 5,
-    CollateralMoved: 6,
-    OrderAccepted: 7,
-    OrderRevised: 8,
-    OrderHandedOver: 9,
-    Pinged: 10,
-    OrdersPulled: 11,
-    SuspensionChanged: 12,
-    OrderCancelled: 13,
-    Traded: 14,
-    Rejected: 15,
-    ActionApplied: 16,
-    RulebookLoaded: 17,
-    InstrumentListed: 18,
-    InstrumentDelisted: 19,
-    PeriodStarted: 20,
-    PhaseChanged: 21,
-    IndicativePrice: 22,
-    ReferenceSet: 23,
-    PricesDue: 24,
-    OrderTriggered: 25,
-    OrderRefilled: 26,
-    QuoteRequested: 27,
-    SwapLoaded: 28,
-    Delivered: 29,
-    ApplicationChanged: 30,
-}
 
 
 def _read_branch(source: Reader) -> Event:

@@ -82,6 +82,9 @@ class SettlementPrices(Price):
                 prices.append(SettlementPrice.read(source))
         return SettlementPrices(time_ns, contract, kind, day, cause, prices)
 
+    def branch(self) -> int:
+        return 0
+
 
 @mypyc_attr(acyclic=True)
 class PriceBatch(Record):
@@ -104,7 +107,7 @@ class PriceBatch(Record):
         out.write_boolean(self.continues)
         out.write_count(len(self.messages))
         for messages_item in self.messages:
-            out.write_long(_BRANCHES[type(messages_item)])
+            out.write_long(messages_item.branch())
             messages_item.write(out)
         out.write_long(0)
 
@@ -118,9 +121,6 @@ class PriceBatch(Record):
             for _ in range(count):
                 messages.append(_read_branch(source))
         return PriceBatch(shard, sequence, continues, messages)
-
-
-_BRANCHES: Final[dict[type, int]] = {SettlementPrices: 0}
 
 
 def _read_branch(source: Reader) -> Price:

@@ -64,6 +64,9 @@ class ImpliedQuote(Quote):
         lots = source.read_long()
         return ImpliedQuote(time_ns, instrument, side, price, lots)
 
+    def branch(self) -> int:
+        return 0
+
 
 @mypyc_attr(acyclic=True)
 class QuoteBatch(Record):
@@ -86,7 +89,7 @@ class QuoteBatch(Record):
         out.write_boolean(self.continues)
         out.write_count(len(self.messages))
         for messages_item in self.messages:
-            out.write_long(_BRANCHES[type(messages_item)])
+            out.write_long(messages_item.branch())
             messages_item.write(out)
         out.write_long(0)
 
@@ -100,9 +103,6 @@ class QuoteBatch(Record):
             for _ in range(count):
                 messages.append(_read_branch(source))
         return QuoteBatch(shard, sequence, continues, messages)
-
-
-_BRANCHES: Final[dict[type, int]] = {ImpliedQuote: 0}
 
 
 def _read_branch(source: Reader) -> Quote:

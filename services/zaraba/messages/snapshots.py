@@ -1273,6 +1273,9 @@ class ShardState(Record):
             register,
         )
 
+    def branch(self) -> int:
+        return 1
+
 
 @mypyc_attr(acyclic=True)
 class ImpliedState(Record):
@@ -1293,6 +1296,9 @@ class ImpliedState(Record):
     def read(source: Reader) -> ImpliedState:
         books = SavedBooks.read(source)
         return ImpliedState(books)
+
+    def branch(self) -> int:
+        return 2
 
 
 @mypyc_attr(acyclic=True)
@@ -1527,6 +1533,9 @@ class SettlementState(Record):
             for _ in range(count):
                 days.append(SettledDay.read(source))
         return SettlementState(venue, outrights, books, days)
+
+    def branch(self) -> int:
+        return 3
 
 
 @mypyc_attr(acyclic=True)
@@ -1858,6 +1867,9 @@ class GatewayState(Record):
             applications,
         )
 
+    def branch(self) -> int:
+        return 4
+
 
 @mypyc_attr(acyclic=True)
 class Act(Record):
@@ -2006,6 +2018,9 @@ class SurveillanceState(Record):
                 trails.append(Trail.read(source))
         return SurveillanceState(venue, time_ns, books, trails)
 
+    def branch(self) -> int:
+        return 5
+
 
 @mypyc_attr(acyclic=True)
 class Snapshot(Record):
@@ -2039,8 +2054,10 @@ class Snapshot(Record):
         out.write_presence(self.output is not None)
         if self.output is not None:
             self.output.write(out)
-        out.write_long(_BRANCHES[type(self.state)])
-        if self.state is not None:
+        if self.state is None:
+            out.write_long(0)
+        else:
+            out.write_long(self.state.branch())
             self.state.write(out)
 
     @staticmethod
@@ -2052,16 +2069,6 @@ class Snapshot(Record):
         output = Position.read(source) if source.read_presence() else None
         state = _read_branch(source)
         return Snapshot(inputs, output, state)
-
-
-_BRANCHES: Final[dict[type, int]] = {
-    type(None): 0,
-    ShardState: 1,
-    ImpliedState: 2,
-    SettlementState: 3,
-    GatewayState: 4,
-    SurveillanceState: 5,
-}
 
 
 def _read_branch(

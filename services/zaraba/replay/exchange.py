@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from pathlib import Path
 
 from sqlalchemy import Engine
@@ -26,8 +25,8 @@ class ReplayExchange:
         self._services = Services(log, group, database)
         self._folder = folder
         self._shards = self._services.shards
-        self._unsent: dict[str, list[Command]] = defaultdict(list)
-        self._unsent_orders: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self._unsent: dict[str, list[Command]] = {}
+        self._unsent_orders: dict[str, list[NewOrder]] = {}  # By id.
         self.recorders: list[Recorder] = []
         self.next_timer_ns = NEVER_NS
 
@@ -45,18 +44,20 @@ class ReplayExchange:
 
     def send(self, shard: str, command: Command) -> None:
         """Hold a command for the next `settle`."""
-        self._unsent[shard].append(command)
-        for order in command.orders if isinstance(command, Batch) else (command,):
-            if isinstance(order, NewOrder):
-                self._unsent_orders[order.trader, order.order_id].append(order.instrument)
+        self._unsent.setdefault(shard, []).append(command)
+        if isinstance(command, NewOrder):
+            self._unsent_orders.setdefault(command.order_id, []).append(command)
+        elif isinstance(command, Batch):
+            for order in [order for order in command.orders if isinstance(order, NewOrder)]:
+                self._unsent_orders.setdefault(order.order_id, []).append(order)
 
     def locate(self, trader: str, order_id: str) -> list[str]:
         """Where an order may be live. After a `settle`, exactly where it is."""
-        key = trader, order_id
-        symbols = self._unsent_orders.get(key, [])
+        unsent = self._unsent_orders.get(order_id, [])
+        symbols = [new.instrument for new in unsent if new.trader == trader]
         for recorder in self.recorders:
-            if order := recorder.mirror.orders.get(key):
-                symbols = [*symbols, order.book.symbol]
+            if order := recorder.mirror.orders.get((trader, order_id)):
+                symbols.append(order.book.symbol)
         return symbols if len(symbols) < 2 else sorted(set(symbols))
 
     def take_answers(self) -> list[Event]:

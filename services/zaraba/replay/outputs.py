@@ -39,7 +39,7 @@ def write_outputs(
     spooled = {
         "fills.csv": [spool for r in recorders for spool in (r.fills, r.block_fills)],
         "trades.csv": [recorder.trades for recorder in recorders],
-        "rejects.csv": [refused, *(recorder.rejects for recorder in recorders)],
+        "rejects.csv": [refused, *(recorder.rejects.spool for recorder in recorders)],
         "settlement.csv": [recorder.prices for recorder in recorders],
         "alerts.csv": [recorder.alerts for recorder in recorders],
     }

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from zaraba.gateway.actions import ACTIONS, is_standing, restated
-from zaraba.gateway.admission import ORDER_ACTIONS, Admission
+from zaraba.gateway.admission import ORDER_ACTIONS, Admission, OrderCommand
 from zaraba.gateway.batches import batch_of
 from zaraba.gateway.clearing_actions import ASKED_OF_ANY_SHARD, deciding_answer, link_command
 from zaraba.gateway.fields import Fields, required
 from zaraba.gateway.requests import Request
-from zaraba.messages.commands import RequestIntradayPrices
+from zaraba.messages.commands import Command, RequestIntradayPrices
 from zaraba.messages.events import Rejected
 from zaraba.messages.values import BatchKind, Reason
 from zaraba.replay.exchange import ReplayExchange
@@ -92,19 +92,19 @@ class Player:
     def _enter(self, row: Row, rest: list[Row] | None, may_wait: bool) -> bool:
         """False if the id seems live in two places, which only the shards' answers can settle."""
         try:
-            admitted = [
-                self._admission.admit(one.action, one.fields, one.time_ns, str(one.line))
-                for one in ([row, *rest] if rest else [row])
-            ]
+            shard, command = self._admit(row) if rest is None else self._admit_batch([row, *rest])
         except Refusal as refusal:
             if may_wait and refusal.reason is Reason.AMBIGUOUS_ORDER:
                 return False
             raise
-        if rest is None:
-            self._exchange.send(*admitted[0])
-        else:
-            self._exchange.send(*batch_of(BatchKind(row.action), admitted, ""))
+        self._exchange.send(shard, command)
         return True
+
+    def _admit(self, row: Row) -> tuple[str, OrderCommand]:
+        return self._admission.admit(row.action, row.fields, row.time_ns, str(row.line))
+
+    def _admit_batch(self, rows: list[Row]) -> tuple[str, Command]:
+        return batch_of(BatchKind(rows[0].action), [self._admit(row) for row in rows], "")
 
     async def _operate(self, row: Row) -> None:
         if row.action == "clock":

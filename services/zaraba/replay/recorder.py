@@ -19,9 +19,6 @@ from zaraba.messages.events import (
     Instrument,
     InstrumentListed,
     NoticeChanged,
-    OrderAccepted,
-    OrderCancelled,
-    OrderRevised,
     Rejected,
     Traded,
     TradeInvalidated,
@@ -37,11 +34,11 @@ from zaraba.rulebook.times import format_time
 WEIGHED = "?"
 
 
-class Rejects(Spool):
+class Rejects:
     """Refused rows, by line."""
 
     def __init__(self, path: Path, zone: tzinfo) -> None:
-        super().__init__(path)
+        self.spool = Spool(path)
         self._zone = zone
 
     def note(self, rejected: Rejected) -> None:
@@ -51,7 +48,10 @@ class Rejects(Spool):
         )
         time = format_time(rejected.time_ns, self._zone)
         line = int(rejected.request)
-        self.add(line, line, time, trader, order_id, rejected.reason, message)
+        self.spool.add(line, line, time, trader, order_id, rejected.reason, message)
+
+    def flush(self) -> None:
+        self.spool.flush()
 
 
 class Recorder(Service):
@@ -95,11 +95,10 @@ class Recorder(Service):
 
     def _follow_events(self, delivery: Delivery) -> None:
         self._events_seen = delivery.sequence + len(delivery.messages)
-        for event in delivery.messages:
-            self.mirror.apply(event)
+        for event in self.mirror.apply_all(delivery.messages):
             if isinstance(event, Traded):
                 self._note_trade(event)
-            elif not isinstance(event, OrderAccepted | OrderRevised | OrderCancelled):
+            else:
                 self._note_news(event)
 
     def _note_news(self, event: Event) -> None:

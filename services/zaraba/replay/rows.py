@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from datetime import tzinfo
-from typing import NamedTuple
 
 from zaraba.gateway.admission import CONDITIONS
 from zaraba.replay.table import Table
 from zaraba.rulebook.errors import quoted
-from zaraba.rulebook.times import format_time, parse_time
+from zaraba.rulebook.times import TimeReader, format_time
 
 COLUMNS = (
     *("time", "action", "trader", "id", "instrument", "side", "qty", "price", "tif", "expire"),
@@ -44,11 +43,12 @@ _NEEDED = {
 }
 
 
-class Row(NamedTuple):
-    line: int
-    time_ns: int
-    action: str
-    fields: dict[str, str]
+class Row:
+    def __init__(self, line: int, time_ns: int, action: str, fields: dict[str, str]) -> None:
+        self.line = line
+        self.time_ns = time_ns
+        self.action = action
+        self.fields = fields
 
 
 def read_rows(table: Table, zone: tzinfo) -> Iterator[Row]:
@@ -61,12 +61,13 @@ def read_rows(table: Table, zone: tzinfo) -> Iterator[Row]:
         for name in reversed(names)
         if name not in table.columns
     }
-    last_text, last_ns = None, 0
+    times, last_ns = TimeReader(zone), 0
+    last_text: str | None = None
     for line, fields in table.rows():
         text = fields.get("time", "")
         if text != last_text:
             try:
-                time_ns = parse_time(text, zone)
+                time_ns = times.read(text)
             except ValueError as error:
                 raise table.fault(line, f"{quoted(text)} {error}.", "time") from None
             if time_ns < last_ns:

@@ -67,7 +67,7 @@ async def replay(
                 )
             with database.connect() as db:
                 reports = Reports(db, player.venue, player.venue.clearing_member)
-                written = write_outputs(folder, exchange.recorders, refused, reports)
+                written = write_outputs(folder, exchange.recorders, refused.spool, reports)
                 held_up = reports.held_up()
         finally:
             database.dispose()

@@ -6,18 +6,19 @@ import codecs
 import csv
 import io
 import re
+import sys
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Self
+from typing import Final, Self
 
 from zaraba.rulebook.errors import InputError, quoted
 from zaraba.rulebook.text import encoding_of
 
-MAX_LINE_CHARACTERS = 65_536
+MAX_LINE_CHARACTERS: Final = 65_536
 LINK_COLUMNS = ("date", "member", "account", "instrument", "side", "qty", "price", "direction")
 _DELIMITERS = ",\t;"
-_UNDECODED = re.compile("[\udc80-\udcff\0]")
+_UNDECODED = re.compile(r"[\udc80-\udcff\0]")
 
 
 class Table:
@@ -69,11 +70,10 @@ class Table:
                 if len(cells) > len(columns) and "".join(cells[len(columns) :]).strip():
                     cause = f"has {len(cells)} fields, but the header has {len(columns)}."
                     raise self.fault(line, f"{cause} Quote a field that holds {self._delimiter!r}.")
-                fields = {
-                    n: text
-                    for n, cell in zip(columns, cells, strict=False)
-                    if (text := cell.strip())
-                }
+                fields: dict[str, str] = {}
+                for n in range(min(len(cells), len(columns))):
+                    if text := cells[n].strip():
+                        fields[columns[n]] = text
                 # Typed files leave off empty fields, but a cut can change an order's meaning.
                 if fields and len(cells) < len(columns) and not self._ended:
                     raise self.fault(line, "stops mid-row. If the file is whole, end the line.")
@@ -89,7 +89,7 @@ class Table:
             raise self.fault(1, "the file is empty. It needs a header, such as time,action,trader.")
         self._delimiter = max(_DELIMITERS, key=header.count)
         cells = next(csv.reader([header], delimiter=self._delimiter, skipinitialspace=True))
-        self.columns = [cell.strip().lower() for cell in cells]
+        self.columns = [sys.intern(cell.strip().lower()) for cell in cells]
         self.header_line = self._line
         absent = [name for name in self._known if name not in self.columns]
         for name in filter(None, self.columns):
@@ -107,7 +107,7 @@ class Table:
         try:
             while line := self._text.readline(MAX_LINE_CHARACTERS + 1):
                 self._line += 1
-                self._ended = line[-1] in "\r\n"
+                self._ended = line.endswith(("\n", "\r"))
                 if len(line) > MAX_LINE_CHARACTERS:
                     raise self.fault(
                         self._line, f"is longer than {MAX_LINE_CHARACTERS:,} characters."

@@ -12,10 +12,35 @@ from zaraba.rulebook.errors import Refusal, quoted
 # Far beyond any market, and small enough that sums still fit Avro's 64 bits.
 MAX_LOTS: Final = 1_000_000_000_000
 MAX_PRICE: Final = 1_000_000_000_000_000
+_PLAIN_LENGTH: Final = 18
+_ZERO: Final = 48
+_POINT: Final = 46
 _DECIMAL: Final = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]{0,40})(?:\.([0-9]{0,40}))?")
 
 
+def plain_units(text: str, decimals: int) -> int:
+    """The usual form, such as 99.5, read quickly. Any other gives -1."""
+    units, places = 0, -1
+    if not 0 < len(text) <= _PLAIN_LENGTH:
+        return -1
+    for index in range(len(text)):
+        code = ord(text[index])
+        if _ZERO <= code <= _ZERO + 9:
+            units = units * 10 + code - _ZERO
+            places += 1 if places >= 0 else 0
+        elif code == _POINT and places < 0 and index:
+            places = 0
+        else:
+            return -1
+    for _ in range(decimals - max(0, places)):
+        units *= 10
+    return units if places <= decimals else -1
+
+
 def parse_lots(text: str) -> int:
+    lots = plain_units(text, 0)
+    if 0 < lots <= MAX_LOTS:
+        return lots
     found = _DECIMAL.fullmatch(text)
     if found is None or (found[3] or "").strip("0"):
         raise Refusal(Reason.QUANTITY, f"Quantity {quoted(text)} is not a whole number of lots.")
@@ -33,6 +58,10 @@ def check_lots(lots: int, most: int) -> None:
 
 def parse_price(text: str, decimals: int, tick: int) -> int:
     """The price in units of 10^-decimals. `tick` only serves the message of a refusal."""
+    price = plain_units(text, decimals)
+    if price >= 0:
+        check_magnitude(price, decimals, tick)
+        return price
     found = _DECIMAL.fullmatch(text)
     if found is None:
         raise Refusal(

@@ -7,6 +7,8 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 from typing import Final
 
+from zaraba.rulebook.numbers import plain_units
+
 SECOND_NS: Final = 1_000_000_000
 MINUTE_NS: Final = 60 * SECOND_NS
 MINUTES_IN_TWO_DAYS: Final = 2 * 24 * 60
@@ -31,6 +33,28 @@ def parse_time(text: str, zone: tzinfo) -> int:
         raise ValueError("is not an ISO 8601 time such as 2026-12-21T09:00:00.123")
     minute_ns = _minute_ns((found[1] + (found[4] or "")).upper(), zone)
     return minute_ns + int((found[2] or "0") + (found[3] or "").ljust(9, "0"))
+
+
+class TimeReader:
+    """`parse_time` for a run of times, of which most differ from the last only in their seconds."""
+
+    def __init__(self, zone: tzinfo) -> None:
+        self._zone = zone
+        self._before = self._after = "?"  # The last time's text round its seconds.
+        self._minute_ns = 0
+
+    def read(self, text: str) -> int:
+        if text.startswith(self._before) and text.endswith(self._after):
+            seconds = text[len(self._before) : len(text) - len(self._after)]
+            if len(seconds) == 2 or seconds.find(".") == 2 < len(seconds) - 1:
+                past_ns = plain_units(seconds, 9)
+                if 0 <= past_ns < MINUTE_NS and seconds.find(".") != 1:
+                    return self._minute_ns + past_ns
+        time_ns, found = parse_time(text, self._zone), _ISO_TIME.fullmatch(text)
+        if found is not None and found[2]:
+            self._before, self._after = found[1] + ":", text[max(found.end(2), found.end(3)) :]
+            self._minute_ns = time_ns - int(found[2] + (found[3] or "").ljust(9, "0"))
+        return time_ns
 
 
 @lru_cache(maxsize=16)

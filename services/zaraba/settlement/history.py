@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections.abc import Iterator
+from typing import Final
 
 from zaraba.books.mirror import Mirror
 from zaraba.messages import events as e
@@ -12,9 +14,8 @@ from zaraba.rulebook.parsing import parse_venue
 from zaraba.rulebook.times import MINUTE_NS
 from zaraba.rulebook.venue import Venue
 
-_SPARE_TRADES = (
-    100  # Kept from before the window, to be the last price if later ones are invalidated.
-)
+# Kept from before the window, to be the last price if later ones are invalidated.
+_SPARE_TRADES: Final = 100
 
 
 class History:
@@ -27,12 +28,16 @@ class History:
     def venue(self) -> Venue:
         return parse_venue(self.venue_text)
 
-    def follow(self, event: e.Event) -> None:
-        self.mirror.apply(event)
-        if isinstance(event, e.Traded):
-            self._note_trade(event)
-        elif not isinstance(event, e.OrderAccepted | e.OrderRevised | e.OrderCancelled):
-            self._note_news(event)
+    def follow(self, events: list[e.Event], sequence: int) -> Iterator[tuple[int, e.Event]]:
+        """Yields each that is neither an order's nor a trade, with its number, once it is noted."""
+        for event in events:
+            self.mirror.apply(event)
+            if isinstance(event, e.Traded):
+                self._note_trade(event)
+            elif not isinstance(event, (e.OrderAccepted, e.OrderRevised, e.OrderCancelled)):
+                self._note_news(event)
+                yield sequence, event
+            sequence += 1
 
     def mid_quote(self, symbol: str) -> float | None:
         book = self.mirror.books.by_symbol[symbol]

@@ -28,8 +28,7 @@ class SettlementService(Service):
     def handle(self, delivery: Delivery) -> Outcome:
         messages = []
         feedback: list[Command] = []
-        for cause, event in enumerate(delivery.messages, delivery.sequence):
-            self._history.follow(event)
+        for cause, event in self._history.follow(delivery.messages, delivery.sequence):
             if isinstance(event, PricesSettled) and event.kind is PriceKind.FINAL:
                 messages.append(
                     SettlementPrices(

@@ -68,8 +68,8 @@ class Connection:
                     f"A message may have at most {MAX_MESSAGE_BYTES} bytes.", wait=False
                 )
             await self._trading.send_commands()
-            self._check_standing()
-            if not session.ending:
+            if self._check_standing():
+                mailbox.scope = self._gateway.scope(self._login.trader())
                 await self._send_reports()
                 self._send_news()
             session.tick(time.time())
@@ -104,6 +104,9 @@ class Connection:
 
     async def _serve(self, message: Message) -> None:
         login, trading = self._login.trader(), self._trading
+        if message.type in ORDER_ACTIONS:
+            await trading.order(login, message)
+            return
         handlers: dict[str, Callable[[Trader, Message], Awaitable[None]]] = {
             "q": trading.mass_cancel,
             "H": trading.status,
@@ -114,9 +117,7 @@ class Connection:
             "c": partial(requests.define_security, self._gateway, self.session),
             "R": partial(requests.request_quote, self._gateway, self.session),
         }
-        if message.type in ORDER_ACTIONS:
-            await trading.order(login, message)
-        elif message.type in handlers:
+        if message.type in handlers:
             await handlers[message.type](login, message)
         elif message.type in ("V", "e", "g", "x", "AH"):
             try:
@@ -138,7 +139,7 @@ class Connection:
         if not self._gateway.claims.holds(self._claim):
             raise FencedError(self._login.name)
         try:
-            self._mailbox.scope = self._gateway.scope(self._login.trader())
+            self._login.trader()
         except Refusal:
             self.session.log_out("The login was disabled, or its password changed.")
         if self._gateway.presence.closing:

@@ -160,26 +160,17 @@ def status_tags(order: Order) -> Tags:
 def order_tags(order: Order) -> Tags:
     kind = (1 if order.price is None else 2) + 2 * (order.trigger is not None)
     return [
-        *(
-            (37, order.number),
-            (39, _status(order)),
-            (55, order.instrument),
-            (54, SIDE_CODES[order.side]),
-        ),
-        *((38, order.qty), (40, kind), (44, order.price), (99, order.trigger)),
-        *((110, order.min_qty), (111, order.display_qty), (18, 6 if order.post_only else None)),
-        (583, order.oco),
+        (37, order.number), (39, _status(order)), (55, order.instrument),
+        (54, SIDE_CODES[order.side]), (38, order.qty), (40, kind), (44, order.price),
+        (99, order.trigger), (110, order.min_qty), (111, order.display_qty),
+        (18, 6 if order.post_only else None), (583, order.oco),
         (59, 6 if order.expire else _TIMES_IN_FORCE[order.tif]),
         (432, order.expire and f"{order.expire:%Y%m%d}"),
         (336, "GIS" if order.tif is TimeInForce.GIS else None),
-        *(
-            (1, order.account),
-            (151, order.open_qty),
-            (14, order.filled_qty),
-            (6, order.average_price or 0),
-        ),
-        *((453, 2), *_party(member_of(order.trader), role=1), *_party(order.trader, role=12)),
-    ]
+        (1, order.account), (151, order.open_qty), (14, order.filled_qty),
+        (6, order.average_price or 0), (453, 2),
+        *_party(member_of(order.trader), role=1), *_party(order.trader, role=12),
+    ]  # fmt: skip
 
 
 def _execution(report: Report, order: Order) -> Tags:

@@ -286,5 +286,5 @@ def _duplicate_problem(message: Message) -> Problem | None:
     return Problem(Flaw.INACCURATE_SENDING_TIME) if again is not None and first > again else None
 
 
-def _reverse_route(message: Message) -> list[tuple[int, str]]:
+def _reverse_route(message: Message) -> Fields:
     return [(ours, message.get(theirs)) for theirs, ours in _REVERSE_ROUTE.items()]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from sqlalchemy import Connection, select
 
+from zaraba.bus.sql import insert_many
 from zaraba.gateway.claims import Claim, Claims, next_era
 from zaraba.gateway.database import Database
 from zaraba.gateway.fix.session import Outgoing, Session
@@ -31,15 +32,12 @@ class SessionStore:
         trader = self._claim.trader
         if reset:
             self._claim.era = next_era(self._claim.era)
-        rows = [
-            {"trader": trader, "number": m.number, "message": m.data} for m in outgoing if m.keep
-        ]
+        rows = [(trader, m.number, m.data) for m in outgoing if m.keep]
 
         def keep(db: Connection) -> None:
             if reset:
                 db.execute(sent_messages.delete().filter_by(trader=trader))
-            if rows:
-                db.execute(sent_messages.insert(), rows)
+            insert_many(db, sent_messages, sent_messages.columns.keys(), rows)
 
         numbers = {
             "next_in": session.next_in,

@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from decimal import Decimal
 from functools import lru_cache
+from typing import Final
 
-BEGIN_STRING = "FIX.4.4"
+BEGIN_STRING: Final = "FIX.4.4"
 MAX_MESSAGE_BYTES = 16_384
 Field = tuple[int, str]
 # A value of None or "" leaves its tag out.
-Fields = Iterable[tuple[int, object]]
+Fields = list[tuple[int, object]]
 
 _START = b"8=FIX"
 _HEAD = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,20})\x01")
 _LONGEST_HEAD = 42
 _TRAILER = re.compile(rb"\x0110=([^\x01]{0,8})\x01")
-_TAG = re.compile(rb"-?[0-9]{1,9}")
+_TAG_DIGITS: Final = 9
+_SEPARATOR: Final = 1
+_MINUS: Final = 45
+_ZERO: Final = 48
+_EQUALS: Final = 61
+_LABELS: Final = [f"\x01{tag}=" for tag in range(1_000)]
+_TRAILERS: Final = [b"10=%03d\x01" % checksum for checksum in range(256)]
 # Length tags, whose next field is raw data that may hold the separator.
-_DATA_LENGTHS = frozenset(
+_DATA_LENGTHS: Final = frozenset(
     [90, 93, 95, 212, 348, 350, 352, 354, 356, 358, 360, 362, 364, 445, 618, 621]
 )
 _CONTROLS = dict.fromkeys([*range(32), 127], " ")
@@ -34,8 +41,10 @@ class OversizedError(Exception):
 class Message:
     def __init__(self, fields: list[Field]) -> None:
         self.fields = fields
-        self._first = dict(reversed(fields))
-        self.type = self.get(35)
+        self._first: dict[int, str] = {}
+        for tag, value in reversed(fields):
+            self._first[tag] = value
+        self.type = self._first.get(35, "")
 
     def __contains__(self, tag: int) -> bool:
         return tag in self._first
@@ -97,46 +106,80 @@ class Framer:
 def parse(frame: bytes) -> Message | None:
     """None if the length, the checksum or the form of a field is wrong."""
     head = _HEAD.match(frame)
-    end = head.end() + int(head[1]) if head else 0
-    if not head or frame[end:] != b"10=%03d\x01" % (sum(frame[:end]) % 256):
+    end: int = head.end() + int(head[1]) if head else 0
+    if not head or end > len(frame) or frame[end:] != _trailer(frame, end):
         return None
     fields: list[Field] = []
     position, raw_length = 0, -1
     while position < end:
-        equals = frame.find(b"=", position, end)
-        stop = equals + 1 + raw_length if raw_length >= 0 else frame.find(b"\x01", equals)
-        if (
-            equals < 0
-            or stop >= end
-            or frame[stop] != 1
-            or not _TAG.fullmatch(frame, position, equals)
-        ):
+        equals = _find(frame, _EQUALS, position)
+        stop = equals + 1 + raw_length if raw_length >= 0 else _find(frame, _SEPARATOR, equals)
+        tag = _tag(frame, position, equals)
+        if tag is None or stop >= end or frame[stop] != _SEPARATOR:
             return None
-        tag, value = int(frame[position:equals]), frame[equals + 1 : stop]
-        raw_length = (
-            int(value) if tag in _DATA_LENGTHS and value.isdigit() and len(value) < 9 else -1
-        )
-        fields.append((tag, value.decode(errors="replace")))
+        value = _decoded(frame[equals + 1 : stop])
+        is_length = tag in _DATA_LENGTHS and value.isascii() and value.isdigit() and len(value) < 9
+        raw_length = int(value) if is_length else -1
+        fields.append((tag, value))
         position = stop + 1
     return Message(fields) if len(fields) > 2 and fields[2][0] == 35 else None
 
 
 def encode(fields: Fields) -> bytes:
     """`fields` start at MsgType. A control character becomes a space, so text stays text."""
-    body = "".join(
-        [f"{tag}={_text(value)}\x01" for tag, value in fields if value is not None and value != ""]
-    ).encode(errors="replace")
-    head = b"8=%s\x019=%d\x01%s" % (BEGIN_STRING.encode(), len(body), body)
-    return head + b"10=%03d\x01" % (sum(head) % 256)
+    parts: list[str] = []
+    for tag, value in fields:
+        if value is not None and (text := _text(value)):
+            parts.append(_LABELS[tag] if 0 <= tag < len(_LABELS) else f"\x01{tag}=")
+            parts.append(text)
+    body = "".join(parts).encode(errors="replace")
+    head = f"8={BEGIN_STRING}\x019={len(body)}".encode() + body + b"\x01"
+    return head + _trailer(head, len(head))
 
 
 def _text(value: object) -> str:
-    text = f"{value:f}" if isinstance(value, Decimal) else str(value)
-    return text if text.isprintable() else text.translate(_CONTROLS)
+    if not isinstance(value, str):
+        value = format(value, "f") if isinstance(value, Decimal) else str(value)
+    return value if value.isprintable() else value.translate(_CONTROLS)
+
+
+def _trailer(frame: bytes, end: int) -> bytes:
+    total = 0
+    for index in range(end):
+        total += frame[index]
+    return _TRAILERS[total % 256]
+
+
+def _find(frame: bytes, byte: int, start: int) -> int:
+    """The frame's length, if it is not there."""
+    while start < len(frame) and frame[start] != byte:
+        start += 1
+    return start
+
+
+def _tag(frame: bytes, start: int, stop: int) -> int | None:
+    first = start + 1 if frame[start] == _MINUS else start
+    if not 0 < stop - first <= _TAG_DIGITS:
+        return None
+    tag = 0
+    for index in range(first, stop):
+        digit = frame[index] - _ZERO
+        if not 0 <= digit <= 9:
+            return None
+        tag = tag * 10 + digit
+    return tag if first == start else -tag
+
+
+def _decoded(value: bytes) -> str:
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return value.decode(errors="replace")
 
 
 def timestamp(time_ns: int) -> str:
-    return f"{_second_text(time_ns // 10**9)}.{time_ns // 10**6 % 1000:03d}"
+    milliseconds = str(1_000 + time_ns // 1_000_000 % 1_000)[1:]
+    return f"{_second_text(time_ns // 1_000_000_000)}.{milliseconds}"
 
 
 @lru_cache(maxsize=8)
@@ -144,6 +187,7 @@ def _second_text(second: int) -> str:
     return f"{datetime.fromtimestamp(second, UTC):%Y%m%d-%H:%M:%S}"
 
 
+@lru_cache(maxsize=8)
 def read_timestamp(text: str) -> float | None:
     """Seconds since 1970, or None if it is no UTCTimestamp."""
     found = _TIMESTAMP.fullmatch(text)
