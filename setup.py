@@ -35,17 +35,18 @@ def extensions() -> list:
         return []
     from mypyc.build import mypycify
 
-    # Run-time dependencies are absent while building, and no compiled module needs their types.
-    options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
+    # No compiled module needs the types of run-time dependencies, which a build may lack.
+    options = ["--config-file=", "--no-site-packages", "--ignore-missing-imports"]
+    options.append("--follow-imports=silent")
     level = os.environ.get("ZARABA_OPTIMISE", "2")
     built = mypycify(
         [*options, *COMPILED], group_name="zaraba.native", opt_level=level, debug_level="0"
     )
     # It is all one C file, which only link-time optimisation can share among the cores.
     if can_compile("-flto=auto"):
-        for extension in built:
-            extension.extra_compile_args = [*extension.extra_compile_args, "-flto=auto"]
-            extension.extra_link_args = [f"-O{level}", "-g0", "-flto=auto"]
+        native = next(extension for extension in built if extension.name.endswith("__mypyc"))
+        native.extra_compile_args = [*native.extra_compile_args, "-flto=auto"]
+        native.extra_link_args = [f"-O{level}", "-g0", "-flto=auto"]
     return built
 
 
@@ -54,4 +55,5 @@ setup(
     package_dir={"": "services", "zaraba.schemas": "schemas"},
     package_data={"": ["py.typed", "*.avsc", "venues/*.toml"], "zaraba.console": ["*.*", "*/*.*"]},
     ext_modules=extensions(),
+    options={"build_ext": {"parallel": os.cpu_count()}},
 )

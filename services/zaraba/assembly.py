@@ -25,11 +25,13 @@ class Services:
         group: Group,
         database: Engine,
         store_for: Callable[[str], SnapshotStore | None] = lambda service: None,
+        defers_trades: bool = False,
     ) -> None:
         self._log = log
         self._group = group
         self._database = database
         self._store_for = store_for
+        self._defers_trades = defers_trades
         self._clearing: Runner | None = None
         self.shards: dict[str, MatchingService] = {}
 
@@ -42,5 +44,7 @@ class Services:
                 self._group.start(service, self._store_for(service.name))
         if self._clearing is not None:
             await self._group.stop(self._clearing)
-        clearing = ClearingService(list(self.shards), self._database)
+        clearing = ClearingService(list(self.shards), self._database, self._defers_trades)
+        # Nothing here reads its position, so it need commit only what it books.
+        clearing.ledger.every_messages = SnapshotStore.every_messages
         self._clearing = self._group.start(clearing, clearing.ledger)

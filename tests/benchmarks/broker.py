@@ -44,7 +44,7 @@ def rows(options):
 async def _seconds(address, commands, start_worker):
     prefix = f"bench-{uuid.uuid4().hex[:8]}."
     async with AsyncExitStack() as stack:
-        log = await stack.enter_async_context(KafkaLog(KafkaAccess(address), prefix))
+        log = await stack.enter_async_context(KafkaLog(KafkaAccess(f"kafka://{address}"), prefix))
         await log.create([COMMANDS_TOPIC.name, EVENTS_TOPIC.name])
         await start_worker(stack, log, prefix)
         producer = await stack.enter_async_context(_producer(address))

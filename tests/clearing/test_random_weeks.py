@@ -15,7 +15,7 @@ from zaraba.bus.group import Group
 from zaraba.bus.log import LogError
 from zaraba.bus.snapshots import SnapshotFolder
 from zaraba.bus.topics import pack, topics_of
-from zaraba.clearing import bookkeeper, tables
+from zaraba.clearing import booking, tables
 from zaraba.clearing.database import SCHEMA, open_database
 from zaraba.clearing.service import ClearingService
 from zaraba.gateway.actions import ACTIONS
@@ -247,14 +247,14 @@ async def test_crashes_and_repeats_give_the_same_ledger_on_either_database(
     expected = await cleared(log, open_database(tmp_path / "straight"))
     SCHEMA.migrate(database)
     await copy.create([topic.name for topic in TOPICS])
-    entries, book, crashes = await read_all(log, EVENTS.name), bookkeeper.book, 0
+    entries, book, crashes = await read_all(log, EVENTS.name), booking.insert_many, 0
 
-    def book_or_die(db, rows):
-        book(db, rows)
+    def book_or_die(*arguments):
+        book(*arguments)
         if rng.random() < 0.01:
             raise LogError("The process was killed in the middle of a transaction.")
 
-    monkeypatch.setattr(bookkeeper, "book", book_or_die)
+    monkeypatch.setattr(booking, "insert_many", book_or_die)
     for start in range(0, len(entries), 5):
         await copy.append(
             EVENTS.name, [x.value for x in entries[max(0, start - rng.randint(0, 3)) : start + 5]]

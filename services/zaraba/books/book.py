@@ -5,6 +5,8 @@ from __future__ import annotations
 from datetime import date
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from zaraba.messages.commands import Conditions
 from zaraba.messages.events import Instrument
 from zaraba.messages.values import (
@@ -30,6 +32,8 @@ def side_of(sign: int) -> Side:
     return Side.BUY if sign == BUY else Side.SELL
 
 
+# Millions may rest, so the garbage collector is told to pass them by. `Books` unlinks them.
+@mypyc_attr(acyclic=True)
 class Order:
     def __init__(
         self,

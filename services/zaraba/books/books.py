@@ -14,6 +14,12 @@ class Books:
         self.by_symbol: dict[str, Book] = {}
         self._arrivals = 0
 
+    def __del__(self) -> None:
+        for book in self.by_symbol.values():
+            for order in book.all_orders():
+                order.leave_partner()
+                book.remove(order)
+
     def define(self, instrument: Instrument) -> Book:
         """List an instrument, or give a listed one its new definition."""
         book = self.by_symbol.get(instrument.symbol)

@@ -28,12 +28,18 @@ from zaraba.messages.values import Liquidity
 class Mirror:
     def __init__(self) -> None:
         self.books = Books()
-        self.orders: dict[tuple[str, str], Order] = {}  # By trader and id.
+        self.orders: dict[int, Order] = {}  # By number.
+        self._by_name: dict[tuple[str, str], Order] | None = None  # Kept once somebody has asked.
         self._changed: dict[str, Book] = {}
 
     def restore(self, saved: SavedBooks) -> None:
         for order in self.books.restore(saved):
-            self.orders[order.trader, order.order_id] = order
+            self._keep(order)
+
+    def find(self, trader: str, order_id: str) -> Order | None:
+        if self._by_name is None:
+            self._by_name = {(o.trader, o.order_id): o for o in self.orders.values()}
+        return self._by_name.get((trader, order_id))
 
     def take_changed(self) -> list[Book]:
         """The books whose orders, phase or prices have changed since the last call."""
@@ -54,16 +60,16 @@ class Mirror:
         if isinstance(event, OrderAccepted):
             self._accept(event)
         elif isinstance(event, OrderCancelled):
-            self._reduce(self.orders[event.trader, event.order_id], event.lots)
+            self._reduce(self.orders[event.order_number], event.lots)
         elif isinstance(event, OrderRevised):
             self._revise(event)
         elif isinstance(event, Traded):
             for fill in event.fills:
                 self._fill(fill)
         elif isinstance(event, OrderHandedOver):
-            self._rename((event.previous_trader, event.previous_id), event.trader, event.order_id)
+            self._rename(self.orders[event.order_number], event.trader, event.order_id)
         elif isinstance(event, (OrderRefilled, OrderTriggered)):
-            order = self.orders[event.trader, event.order_id]
+            order = self.orders[event.order_number]
             self._changed[event.instrument] = order.book
             order.book.remove(order)
             order.is_dormant = False
@@ -108,13 +114,13 @@ class Mirror:
             event.account,
             event.conditions,
         )
-        self.orders[event.trader, event.order_id] = order
+        self._keep(order)
         self.books.queue(order)
 
     def _revise(self, event: OrderRevised) -> None:
+        order = self.orders[event.order_number]
         if event.previous_id:
-            self._rename((event.trader, event.previous_id), event.trader, event.order_id)
-        order = self.orders[event.trader, event.order_id]
+            self._rename(order, event.trader, event.order_id)
         self._changed[event.instrument] = order.book
         order.expire = event.expire or order.expire
         if event.keeps_priority:
@@ -125,14 +131,20 @@ class Mirror:
         order.price = event.price
         self.books.queue(order)
 
-    def _rename(self, before: tuple[str, str], trader: str, order_id: str) -> None:
-        order = self.orders[trader, order_id] = self.orders.pop(before)
+    def _rename(self, order: Order, trader: str, order_id: str) -> None:
+        if self._by_name is not None:
+            self._by_name[trader, order_id] = self._by_name.pop((order.trader, order.order_id))
         order.trader = trader
         order.order_id = order_id
 
+    def _keep(self, order: Order) -> None:
+        self.orders[order.number] = order
+        if self._by_name is not None:
+            self._by_name[order.trader, order.order_id] = order
+
     def _fill(self, fill: Fill) -> None:
         if not fill.is_leg and fill.liquidity is not Liquidity.OFF_BOOK:
-            order = self.orders[fill.trader, fill.order_id]
+            order = self.orders[fill.order_number]
             order.filled_lots += fill.lots
             self._reduce(order, fill.lots)
 
@@ -140,4 +152,6 @@ class Mirror:
         self._changed[order.book.symbol] = order.book
         order.book.reduce(order, lots)
         if order.lots == 0:
-            del self.orders[order.trader, order.order_id]
+            del self.orders[order.number]
+            if self._by_name is not None:
+                del self._by_name[order.trader, order.order_id]

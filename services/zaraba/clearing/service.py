@@ -16,22 +16,24 @@ from zaraba.clearing.bookkeeper import FOLLOWED, Bookkeeper
 from zaraba.clearing.calls import members_with_unmet_calls
 from zaraba.clearing.tables import contracts, log_positions, settings
 from zaraba.messages.commands import Command, RestrictMembers
-from zaraba.messages.events import Event
+from zaraba.messages.events import Event, Traded
 from zaraba.messages.snapshots import Position, Snapshot
 
 
 class ClearingService(Service):
     """Run it with its `ledger` as the snapshot store: the database is its state."""
 
-    def __init__(self, shards: Sequence[str], database: Engine) -> None:
+    def __init__(self, shards: Sequence[str], database: Engine, defers_trades: bool = False) -> None:
+        """Trades alone announce nothing, so they can wait where nobody reads them meanwhile."""
         super().__init__("clearing", [Topic("events", shard) for shard in shards])
         self.ledger = Ledger(database)
+        self._urgent = FOLLOWED - {Traded} if defers_trades else FOLLOWED
 
     def handle(self, delivery: Delivery) -> Outcome:
         events = enumerate(delivery.messages, delivery.sequence)
-        self.ledger.unbooked[delivery.topic.shard] += [
-            pair for pair in events if type(pair[1]) in FOLLOWED
-        ]
+        followed = [pair for pair in events if type(pair[1]) in FOLLOWED]
+        self.ledger.unbooked[delivery.topic.shard] += followed
+        self.wants_snapshot |= any(type(event) in self._urgent for _, event in followed)
         return Outcome()
 
     def take_announcements(self) -> Sequence[Command]:

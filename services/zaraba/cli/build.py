@@ -17,5 +17,4 @@ def build_name() -> str:
 
 def tune_collector() -> None:
     """Orders and messages die by reference count, so frequent searches for cycles are waste."""
-    gc.freeze()  # What has been imported lives for ever.
     gc.set_threshold(50_000)

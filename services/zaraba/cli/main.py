@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -9,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from zaraba.cli.arguments import build_parser
+from zaraba.cli.build import tune_collector
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -17,13 +19,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         # A container's first process ignores a signal that it has no handler for.
         code = 0 if arguments.module == "serve" else 128 + signal.SIGTERM
         signal.signal(signal.SIGTERM, lambda *_: os._exit(code))
+    tune_collector()
     # Imported only now, so that --help is quick.
     from zaraba.bus.log import LogError
     from zaraba.messages.codec import DamagedRecordError, UnknownSchemaError
     from zaraba.rulebook.errors import InputError
 
     try:
-        import_module(f"zaraba.cli.{arguments.module}").run(arguments)
+        command = import_module(f"zaraba.cli.{arguments.module}")
+        gc.freeze()  # What has been imported lives for ever.
+        command.run(arguments)
         sys.stdout.flush()
     except (InputError, LogError, DamagedRecordError, UnknownSchemaError) as error:
         print(f"zaraba: {error}", file=sys.stderr)

@@ -8,7 +8,7 @@ import time
 from argparse import Namespace
 from collections import Counter
 
-from zaraba.cli.build import build_name, is_compiled, tune_collector
+from zaraba.cli.build import build_name, is_compiled
 from zaraba.replay.run import Summary, replay
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import quoted
@@ -23,7 +23,6 @@ _MOST_LISTED = 5
 def run(arguments: Namespace) -> None:
     rulebook = load_rulebook(arguments.venue)
     started = time.perf_counter()
-    tune_collector()
     try:
         summary = asyncio.run(
             replay(arguments.orders, rulebook, arguments.out, arguments.bus, _show)

@@ -11,7 +11,6 @@ from collections.abc import Callable
 from functools import partial
 
 from zaraba.bus.snapshots import SnapshotStore
-from zaraba.cli.build import tune_collector
 from zaraba.cli.site import logged, site_of
 from zaraba.cluster.clearing import clear
 from zaraba.cluster.election import REQUEST_DEADLINE, Elector
@@ -35,7 +34,6 @@ def run(arguments: Namespace) -> None:
             name, shard, site_of(arguments), arguments.host, arguments.monitor_port, every
         )
         body = _BODIES[arguments.action](arguments)
-        tune_collector()
         asyncio.run(_run_until_signalled(process, body))
 
 

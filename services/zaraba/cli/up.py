@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import partial
 from urllib.parse import urlencode
 
-from zaraba.cli.build import build_name, tune_collector
+from zaraba.cli.build import build_name
 from zaraba.gateway.fix.connection import COMP_ID
 from zaraba.live.folder import DataFolder
 from zaraba.live.ports import tls_context
@@ -26,7 +26,6 @@ _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 def run(arguments: Namespace) -> None:
     options = _options(arguments)
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    tune_collector()
     asyncio.run(_serve_until_signalled(options))
     print("Stopped. The same command carries on from here.")
 

@@ -8,12 +8,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from zaraba.gateway.fields import Fields, choice, optional_price, read_date, read_flag, required
+from zaraba.gateway.fields import Fields, choice, read_date, read_flag, required
 from zaraba.messages.commands import CancelOrder, Conditions, NewOrder, ReviseOrder
 from zaraba.messages.values import Account, OrderType, Reason, SelfMatch, Side, TimeInForce
 from zaraba.rulebook.errors import Refusal, quoted, unknown_order
 from zaraba.rulebook.members import check_name, check_trader
-from zaraba.rulebook.numbers import parse_lots
+from zaraba.rulebook.numbers import parse_lots, parse_price
 from zaraba.rulebook.settings import Contract
 from zaraba.rulebook.symbols import read_symbol
 from zaraba.rulebook.venue import Venue
@@ -32,11 +32,24 @@ CONDITIONS: Final = ("min_qty", "trigger", "display_qty", "post_only", "self_mat
 _SYMBOLS_KEPT: Final = 10_000
 
 
+class _Target:
+    """What an order needs of its contract, copied to where it is quick to read."""
+
+    def __init__(self, contract: Contract, symbol: str) -> None:
+        self.symbol = symbol
+        self.shard: str = contract.shard
+        self._decimals: int = contract.decimals
+        self._tick: int = contract.finest_tick
+
+    def price(self, text: str | None) -> int | None:
+        return parse_price(text, self._decimals, self._tick) if text else None
+
+
 class Admission:
     def __init__(self, venue: Venue, locate: Locate) -> None:
         self.venue = venue
         self._locate = locate
-        self._symbols: dict[str, tuple[Contract, str]] = {}
+        self._symbols: dict[str, _Target] = {}
 
     def admit(
         self, action: str, fields: Fields, time_ns: int, request: str
@@ -46,39 +59,39 @@ class Admission:
         order_id = check_name(fields.get("id", ""), "id")
         if action == "new" or action == "quote" or action == "contingent":
             return self._new(fields, time_ns, request, trader, order_id, action == "quote")
-        contract, symbol = self._symbol(fields.get("instrument") or self._find(trader, order_id))
+        target = self._target(fields.get("instrument") or self._find(trader, order_id))
         if action == "cancel":
-            return contract.shard, CancelOrder(time_ns, request, trader, order_id, symbol)
+            return target.shard, CancelOrder(time_ns, request, trader, order_id, target.symbol)
         if given := _given(fields):
             cure = "Leave it empty, or cancel the order and enter a new one."
             raise Refusal(Reason.UNSUPPORTED, f"An order's {given[0]} cannot be revised. {cure}")
         quantity, expire = fields.get("qty"), fields.get("expire")
         lots = parse_lots(quantity) if quantity else None
-        price = optional_price(fields, "price", contract)
-        revision = ReviseOrder(time_ns, request, trader, order_id, symbol, lots, price)
+        price = target.price(fields.get("price"))
+        revision = ReviseOrder(time_ns, request, trader, order_id, target.symbol, lots, price)
         revision.expire = read_date(expire, "expiry") if expire else None
-        return contract.shard, revision
+        return target.shard, revision
 
     def _new(
         self, fields: Fields, time_ns: int, request: str, trader: str, order_id: str, is_quote: bool
     ) -> tuple[str, OrderCommand]:
-        contract, symbol = self._symbol(fields.get("instrument", ""))
+        target = self._target(fields.get("instrument", ""))
         expire, quantity = fields.get("expire"), fields.get("qty", "")
         is_plain = not is_quote and not _given(fields)
-        return contract.shard, NewOrder(
+        return target.shard, NewOrder(
             time_ns,
             request,
             trader,
             order_id,
-            symbol,
+            target.symbol,
             read_side(required(fields, "side")),
             0 if is_quote and quantity == "0" else parse_lots(quantity),
-            optional_price(fields, "price", contract),
+            target.price(fields.get("price")),
             choice(fields.get("tif", ""), "tif", _TIMES_IN_FORCE, Reason.UNSUPPORTED),
             read_date(expire, "expiry") if expire else None,
             read_account(fields),
             give_up=check_name(fields["give_up"], "give_up") if fields.get("give_up") else "",
-            conditions=None if is_plain else _conditions(fields, contract, is_quote),
+            conditions=None if is_plain else _conditions(fields, target, is_quote),
         )
 
     def _find(self, trader: str, order_id: str) -> str:
@@ -92,10 +105,10 @@ class Admission:
             raise Refusal(Reason.AMBIGUOUS_ORDER, cause)
         return symbols[0]
 
-    def _symbol(self, text: str) -> tuple[Contract, str]:
+    def _target(self, text: str) -> _Target:
         found = self._symbols.get(text)
         if found is None:
-            found = read_symbol(self.venue, text)
+            found = _Target(*read_symbol(self.venue, text))
             if len(self._symbols) < _SYMBOLS_KEPT:
                 self._symbols[text] = found
         return found
@@ -113,12 +126,12 @@ def _given(fields: Fields) -> list[str]:
     return [name for name in CONDITIONS if fields.get(name)]
 
 
-def _conditions(fields: Fields, contract: Contract, is_quote: bool) -> Conditions:
+def _conditions(fields: Fields, target: _Target, is_quote: bool) -> Conditions:
     least, peak = fields.get("min_qty"), fields.get("display_qty")
     kind = choice(fields.get("type", ""), "type", _TYPES, Reason.UNSUPPORTED)
     return Conditions(
         parse_lots(least) if least else 0,
-        optional_price(fields, "trigger", contract),
+        target.price(fields.get("trigger")),
         parse_lots(peak) if peak else 0,
         read_flag(fields, "post_only"),
         choice(fields.get("self_match", ""), "self_match", _SELF_MATCHES, Reason.INVALID),

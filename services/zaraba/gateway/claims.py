@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from zaraba.bus.sql import insert_new, now_ms
 from zaraba.gateway.database import Database
@@ -20,6 +20,9 @@ from zaraba.gateway.tables import connections
 LAPSE_MS = 5_000
 _FIRST_ERA_SECONDS = 1_767_225_600  # 2026.
 _LAST_ERA_BY_CLOCK = 2**31 - 2**24
+_UPDATE_HELD = connections.update().filter_by(
+    trader=bindparam("holder"), fence=bindparam("held_fence")
+)
 
 
 class FencedError(Exception):
@@ -85,8 +88,8 @@ class Claims:
         """Change the claim's row, and do `also` in the same commit, if it is still ours."""
 
         def write(db: Connection) -> bool:
-            ours = connections.update().filter_by(trader=claim.trader, fence=claim.fence)
-            held = bool(db.execute(ours, values).rowcount)
+            ours = {"holder": claim.trader, "held_fence": claim.fence}
+            held = bool(db.execute(_UPDATE_HELD, values | ours).rowcount)
             if held and also:
                 also(db)
             return held

@@ -16,6 +16,7 @@ from zaraba.gateway import tables
 
 SCHEMA = Schema("gateway", Path(__file__).with_name("migrations"))
 RETRY_SECONDS = 0.2
+_TURNS_TO_GATHER = 2
 T = TypeVar("T")
 Work = Callable[[Connection], T]
 
@@ -82,6 +83,9 @@ class Database:
 
     async def _write_all(self) -> None:
         while self._waiting:
+            # A report wakes its session, whose write can share this commit if it is given time.
+            for _ in range(_TURNS_TO_GATHER):
+                await asyncio.sleep(0)
             batch, self._waiting = self._waiting, []
             if kept := await self._commit(batch):
                 self._waiting[:0] = kept

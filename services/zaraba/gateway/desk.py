@@ -167,9 +167,13 @@ class Desk:
         except ShardRefusal:
             raise
         except Refusal as refusal:
-            self.refusals[refusal.reason] += 1
-            text = f"{action} refused, {refusal.reason}: {refusal.message}"
-            self._audit.note(
-                "rejected", login.name, text, fields.get("instrument", ""), fields.get("id", "")
-            )
+            subject = fields.get("instrument", ""), fields.get("id", "")
+            self.note_refusal(login, action, refusal, *subject)
             raise
+
+    def note_refusal(
+        self, login: Trader, action: str, refusal: Refusal, instrument: str, order_id: str
+    ) -> None:
+        self.refusals[refusal.reason] += 1
+        text = f"{action} refused, {refusal.reason}: {refusal.message}"
+        self._audit.note("rejected", login.name, text, instrument, order_id)

@@ -143,7 +143,7 @@ class Market:
 
     def find_orders(self, trader: str, order_id: str) -> list[api.Order]:
         """A trader may have one id live in several shards."""
-        found = ((view, view.mirror.orders.get((trader, order_id))) for view in self.views.values())
+        found = ((view, view.mirror.find(trader, order_id)) for view in self.views.values())
         return [view.reporter.describe(order) for view, order in found if order]
 
     def locate(self, trader: str, order_id: str) -> list[str]:

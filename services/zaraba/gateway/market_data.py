@@ -39,10 +39,10 @@ class MarketData:
     def before(self, event: e.Event) -> None:
         if isinstance(event, e.OrderAccepted):
             self._touch(event.instrument, sign_of(event.side), event.price)
-        elif isinstance(event, e.OrderCancelled | e.OrderRefilled | e.OrderTriggered):
-            self._touch_order(event.trader, event.order_id)
+        elif isinstance(event, (e.OrderCancelled, e.OrderRefilled, e.OrderTriggered)):
+            self._touch_order(event.order_number)
         elif isinstance(event, e.OrderRevised):
-            sign = self._touch_order(event.trader, event.previous_id or event.order_id)
+            sign = self._touch_order(event.order_number)
             self._touch(event.instrument, sign, event.price)
         elif isinstance(event, e.Traded):
             self._note_trade(event)
@@ -151,7 +151,7 @@ class MarketData:
     def _note_trade(self, trade: e.Traded) -> None:
         for fill in trade.fills:
             if not fill.is_leg and fill.liquidity is not Liquidity.OFF_BOOK:
-                self._touch_order(fill.trader, fill.order_id)
+                self._touch_order(fill.order_number)
         for printed in prints_of(trade.kind, trade.fills):
             symbol = printed.instrument
             shown = (
@@ -196,8 +196,8 @@ class MarketData:
                 del self.figures[symbol]
                 self._new_status.add(symbol)
 
-    def _touch_order(self, trader: str, order_id: str) -> int:
-        order = self._mirror.orders[trader, order_id]
+    def _touch_order(self, number: int) -> int:
+        order = self._mirror.orders[number]
         self._touch(order.book.symbol, order.sign, order.price)
         return order.sign
 

@@ -35,30 +35,30 @@ class Reporter:
     def apply(self, event: e.Event, sequence: int) -> list[api.Report]:
         orders = self._mirror.orders
         head = self._shard, sequence * SERIALS_IN_EVENT, event.time_ns
-        if isinstance(event, e.NoticeChanged | e.TradeInvalidated) or _is_off_book(event):
+        if isinstance(event, (e.NoticeChanged, e.TradeInvalidated)) or _is_off_book(event):
             return self._beyond_the_book(event, sequence * SERIALS_IN_EVENT)
         if isinstance(event, e.Traded):
             return self._apply_trade(event, sequence * SERIALS_IN_EVENT)
         if isinstance(event, e.OrderCancelled):
-            last = self.describe(orders[event.trader, event.order_id])
+            last = self.describe(orders[event.order_number])
             ended = replace(last, open_qty=0, status="cancelled", cancel_cause=event.cause)
             self._mirror.apply(event)
             self.filled_values.pop(event.order_number, None)
             return [api.Report("cancelled", *head, event.trader, event.request, ended)]
         self._mirror.apply(event)
         if isinstance(event, e.OrderAccepted):
-            order = self.describe(orders[event.trader, event.order_id])
+            order = self.describe(orders[event.order_number])
             return [api.Report("accepted", *head, event.trader, event.request, order)]
         if isinstance(event, e.OrderTriggered):
-            order = self.describe(orders[event.trader, event.order_id])
+            order = self.describe(orders[event.order_number])
             return [api.Report("triggered", *head, event.trader, "", order)]
         if isinstance(event, e.OrderRevised):
-            order = self.describe(orders[event.trader, event.order_id])
+            order = self.describe(orders[event.order_number])
             return [
                 api.Report("revised", *head, event.trader, event.request, order, event.previous_id)
             ]
         if isinstance(event, e.OrderHandedOver):
-            order = self.describe(orders[event.trader, event.order_id])
+            order = self.describe(orders[event.order_number])
             given = replace(
                 order,
                 trader=event.previous_trader,
@@ -80,7 +80,9 @@ class Reporter:
                 event.reason,
                 event.message,
             )
-            live = orders.get((event.trader, event.order_id)) if event.action != "new" else None
+            live = (
+                None if event.action == "new" else self._mirror.find(event.trader, event.order_id)
+            )
             untouched = self.describe(live) if live else None
             return [
                 api.Report("rejected", *head, event.trader, event.request, untouched, rejection=why)
@@ -161,7 +163,7 @@ class Reporter:
 
     def _order_of(self, fill: e.Fill) -> api.Order:
         """The order as it stands, or if it has ended or never rested, as much as the fill says."""
-        live = self._mirror.orders.get((fill.trader, fill.order_id))
+        live = self._mirror.find(fill.trader, fill.order_id)
         if live is not None and live.number == fill.order_number:
             return self.describe(live)
         names = fill.order_id, fill.trader, f"{self._shard}.{fill.order_number}", fill.instrument
@@ -182,7 +184,7 @@ class Reporter:
 
     def _apply_trade(self, trade: e.Traded, serial: int) -> list[api.Report]:
         fills = [
-            (fill, self._mirror.orders[fill.trader, fill.order_id])
+            (fill, self._mirror.orders[fill.order_number])
             for fill in trade.fills
             if not fill.is_leg
         ]

@@ -35,7 +35,9 @@ class Scope:
         return self.members is None or member in self.members
 
     def sees(self, trader: str) -> bool:
-        return trader in self.names if self.trader else self.sees_member(member_of(trader))
+        if self.trader:
+            return trader == self.trader or trader in self.names
+        return self.sees_member(member_of(trader))
 
 
 def scope_of(login: Trader, members: Mapping[str, Member], venue: Venue) -> Scope:

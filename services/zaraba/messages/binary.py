@@ -6,7 +6,7 @@ from datetime import date
 from typing import Final
 
 from librt.strings import BytesWriter
-from mypy_extensions import i64, mypyc_attr
+from mypy_extensions import i64, mypyc_attr, u8
 
 _EPOCH: Final = date(1970, 1, 1).toordinal()
 _LONGEST_SHIFT: Final = 62
@@ -29,10 +29,10 @@ class Writer:
         byte: i64 = (rest & 0x3F) << 1 | (0 if value >= 0 else 1)
         rest >>= 6
         while rest:
-            out.append(byte | 0x80)
+            out.append(u8(byte | 0x80))
             byte = rest & 0x7F
             rest >>= 7
-        out.append(byte)
+        out.append(u8(byte))
 
     def write_boolean(self, value: bool) -> None:
         self._bytes.append(1 if value else 0)

@@ -22,7 +22,7 @@ class ReplayExchange:
     def __init__(self, log: Log, group: Group, database: Engine, folder: Path) -> None:
         self._log = log
         self._group = group
-        self._services = Services(log, group, database)
+        self._services = Services(log, group, database, defers_trades=True)
         self._folder = folder
         self._shards = self._services.shards
         self._unsent: dict[str, list[Command]] = {}
@@ -56,7 +56,7 @@ class ReplayExchange:
         unsent = self._unsent_orders.get(order_id, [])
         symbols = [new.instrument for new in unsent if new.trader == trader]
         for recorder in self.recorders:
-            if order := recorder.mirror.orders.get((trader, order_id)):
+            if order := recorder.mirror.find(trader, order_id):
                 symbols.append(order.book.symbol)
         return symbols if len(symbols) < 2 else sorted(set(symbols))
 

@@ -24,7 +24,7 @@ from zaraba.rulebook.loading import load_rulebook, shipped_venues
 from zaraba.rulebook.members import MAX_NAME_LENGTH
 from zaraba.rulebook.venue import Venue, check_change
 
-BATCH_ROWS = 2_000
+BATCH_ROWS = 5_000
 _BATCH_ACTIONS = [kind.value for kind in BatchKind]
 _ACTIONS = (*_BATCH_ACTIONS, "clock", "venue", "link", *ACTIONS)
 # After any other action, timers may have moved or a service may answer the shard.

@@ -8,10 +8,17 @@ from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
 
 MAX_NAME_LENGTH: Final = 64
+_MEMBERS: Final[dict[str, str]] = {}  # A shared copy of each is hashed only once.
+_MEMBERS_KEPT: Final = 10_000
 
 
 def member_of(trader: str) -> str:
-    return trader.partition(".")[0]
+    member = _MEMBERS.get(trader)
+    if member is None:
+        if len(_MEMBERS) >= _MEMBERS_KEPT:
+            _MEMBERS.clear()
+        member = _MEMBERS[trader] = trader.partition(".")[0]
+    return member
 
 
 def check_name(text: str, what: str) -> str:

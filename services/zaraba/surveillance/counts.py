@@ -5,24 +5,31 @@ from __future__ import annotations
 from zaraba.messages.snapshots import Act
 from zaraba.messages.values import AlertKind
 from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.times import SECOND_NS
 from zaraba.surveillance.scene import Detector, by_sign, duration
 
 
 class Floods(Detector):
-    """One act for each member and contract: a spell's first message, and its count."""
+    """One act for each member and contract: a spell's first message.
+
+    Its lots are the count, its context the threshold, and its price the time that the spell ends.
+    """
 
     def window_seconds(self, contract: Contract) -> int:
         return contract.surveillance.flood.seconds
 
     def sent(self, member: str, code: str, symbol: str) -> None:
-        scene, rules = self.scene, self.scene.contracts[code].surveillance.flood
-        acts = self.since((member, code), scene.ago(rules.seconds) + 1)
-        if not acts:
-            acts.append(Act(scene.sequence, scene.time_ns, 0, "", "", 0, 0, 0, 0))
-        acts[0].lots += 1
-        if acts[0].lots == rules.messages:
-            took = duration(scene.time_ns - acts[0].time_ns)
-            did = f"sent {rules.messages} requests for {code} in {took}"
+        scene, acts = self.scene, self.trails.get((member, code))
+        if acts is None or acts[0].price <= scene.time_ns:
+            rules = scene.contracts[code].surveillance.flood
+            ends_ns = scene.time_ns + rules.seconds * SECOND_NS
+            first = Act(scene.sequence, scene.time_ns, 0, "", "", 0, 0, ends_ns, rules.messages)
+            acts = self.trails[member, code] = [first]
+        spell = acts[0]
+        spell.lots += 1
+        if spell.lots == spell.context:
+            took = duration(scene.time_ns - spell.time_ns)
+            did = f"sent {spell.lots} requests for {code} in {took}"
             scene.alert(AlertKind.FLOOD, member, symbol, acts, did)
 
 

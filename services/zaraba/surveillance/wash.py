@@ -50,7 +50,7 @@ class Wash(Detector):
     def _is_by_chance(self, buy: Fill, sale: Fill, rules: WashRules) -> bool:
         """Nobody sees whose orders make an implied price, so small lots and quotes meet unmeant."""
         scene = self.scene
-        orders = [scene.mirror.orders[fill.trader, fill.order_id] for fill in (buy, sale)]
+        orders = [scene.mirror.orders[fill.order_number] for fill in (buy, sale)]
         if all(scene.stances.of(order).two_sided_lots(scene.time_ns) for order in orders):
             return True
         is_matched = not (buy.open_lots or sale.open_lots or any(o.filled_lots for o in orders))

@@ -122,7 +122,7 @@ class Watch:
         elif isinstance(event, e.Traded):
             self._traded(event)
         elif isinstance(event, (e.OrderRefilled, e.OrderTriggered)):
-            order = mirror.orders[event.trader, event.order_id]
+            order = mirror.orders[event.order_number]
             stance = self._scene.stances.of(order)
             stance.leave(order)
             mirror.apply(event)
@@ -156,7 +156,7 @@ class Watch:
         book = scene.mirror.books.by_symbol[event.instrument]
         best = _best_price(book, sign_of(event.side))
         scene.mirror.apply(event)
-        order = scene.mirror.orders[event.trader, event.order_id]
+        order = scene.mirror.orders[event.order_number]
         stance = scene.stances.of(order)
         if not stance.side(order.sign).orders:
             stance.side(order.sign).since = scene.sequence
@@ -167,7 +167,7 @@ class Watch:
 
     def _revised(self, event: e.OrderRevised) -> None:
         scene = self._scene
-        order = scene.mirror.orders[event.trader, event.previous_id or event.order_id]
+        order = scene.mirror.orders[event.order_number]
         stance, book = scene.stances.of(order), order.book
         best = _best_price(book, order.sign)
         stance.note_both_sides(scene.time_ns)
@@ -206,7 +206,7 @@ class Watch:
 
     def _cancelled(self, event: e.OrderCancelled) -> None:
         scene = self._scene
-        order = scene.mirror.orders[event.trader, event.order_id]
+        order = scene.mirror.orders[event.order_number]
         stance, book = scene.stances.of(order), order.book
         if event.cause in _PULLS:
             stance.note_both_sides(scene.time_ns)
@@ -223,11 +223,11 @@ class Watch:
         scene = self._scene
         if trade.kind is TradeKind.BLOCK or trade.kind is TradeKind.CORRECTION:
             return  # One member holds both sides, by rule, until lots are moved.
-        orders = [scene.mirror.orders[f.trader, f.order_id] for f in trade.fills if not f.is_leg]
+        orders = [scene.mirror.orders[f.order_number] for f in trade.fills if not f.is_leg]
         self._note_quoting(trade, orders)
         self._wash.traded(trade, orders)
         for fill in trade.fills:
-            self._filled(scene.mirror.orders[fill.trader, fill.order_id], fill)
+            self._filled(scene.mirror.orders[fill.order_number], fill)
         for order in orders:
             scene.stances.of(order).leave(order)
         scene.mirror.apply(trade)

@@ -5,26 +5,27 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from string import ascii_letters, ascii_uppercase, digits
+from typing import Final
 
 from zaraba.gateway.fix.wire import read_timestamp
 
-HIGHEST_TAG = 956
-SELF_MATCH = 2964  # SelfMatchPreventionInstruction, from a later FIX.
-LOSS_CUT = 7001  # Ours.
-HEADER = frozenset([
+HIGHEST_TAG: Final = 956
+SELF_MATCH: Final = 2964  # SelfMatchPreventionInstruction, from a later FIX.
+LOSS_CUT: Final = 7001  # Ours.
+HEADER: Final = frozenset([
     8, 9, 34, 35, 43, 49, 50, 52, 56, 57, 90, 91, 97, 115, 116, 122, 128, 129, 142, 143, 144, 145,
     212, 213, 347, 369, 627, 628, 629, 630,
 ])  # fmt: skip
-TRAILER = frozenset([89, 93])
-REQUIRED_HEADER = (34, 49, 52, 56)
-MESSAGE_TYPES = frozenset([
+TRAILER: Final = frozenset([89, 93])
+REQUIRED_HEADER: Final = (34, 49, 52, 56)
+MESSAGE_TYPES: Final = frozenset([
     *(set(digits + ascii_letters) - set("IOU")),
     *(f"A{letter}" for letter in ascii_uppercase),
     *(f"B{letter}" for letter in "ABCDEFGH"),
 ])  # fmt: skip
 
 # Session messages may hold only these tags. Others may hold any standard tag; most are ignored.
-SESSION_TAGS = {
+SESSION_TAGS: Final = {
     "0": {112},
     "1": {112},
     "2": {7, 16},
@@ -33,7 +34,7 @@ SESSION_TAGS = {
     "5": {58, 354, 355},
     "A": {95, 96, 98, 108, 141, 372, 383, 384, 385, 464, 553, 554, 789},
 }
-REQUIRED = {
+REQUIRED: Final = {
     "1": (112,),
     "2": (7, 16),
     "3": (45,),
@@ -59,9 +60,9 @@ REQUIRED = {
     "AH": (644, 146),
 }
 
-_INSTRUMENT = {22, 48, 55, 65, 107, 167, 200, 201, 202, 207, 231, 460, 461, 541, 762}
-_LEG = {*range(600, 625), 556, 564, 565, 566, 587, 588, 654, 687, 690, 764, 955, 956}
-_LISTED_ORDER = {
+_INSTRUMENT: Final = {22, 48, 55, 65, 107, 167, 200, 201, 202, 207, 231, 460, 461, 541, 762}
+_LEG: Final = {*range(600, 625), 556, 564, 565, 566, 587, 588, 654, 687, 690, 764, 955, 956}
+_LISTED_ORDER: Final = {
     1,
     18,
     21,
@@ -86,7 +87,7 @@ _LISTED_ORDER = {
     SELF_MATCH,
 }
 # A count's tag: the tag that starts each entry, and the others that an entry may have.
-GROUPS: dict[int, tuple[int, set[int]]] = {
+GROUPS: Final[dict[int, tuple[int, set[int]]]] = {
     73: (11, {*_INSTRUMENT, *_LISTED_ORDER}),
     78: (79, {80, 467, 661, 736}),
     146: (55, _INSTRUMENT),
@@ -105,16 +106,16 @@ GROUPS: dict[int, tuple[int, set[int]]] = {
 }
 
 # Digits are bounded so that no number is costly to read, and a ticket fits its 32 bits.
-_COUNT = re.compile(r"0{0,9}[0-9]{1,9}").fullmatch
-_DECIMAL = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)").fullmatch
-FORMATS: dict[int, Callable[[str], object]] = {
+_COUNT: Final = re.compile(r"0{0,9}[0-9]{1,9}").fullmatch
+_DECIMAL: Final = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)").fullmatch
+FORMATS: Final[dict[int, Callable[[str], object]]] = {
     **dict.fromkeys([7, 16, 34, 36, 45, 108, 264, *GROUPS], _COUNT),
     **dict.fromkeys([31, 32, 38, 44, 99, 110, 111, 132, 133, 134, 135, 623], _DECIMAL),
     **dict.fromkeys([52, 60, 122, 126], lambda text: read_timestamp(text) is not None),
     **dict.fromkeys([43, 97, 123, 141, LOSS_CUT], re.compile("[YN]").fullmatch),
     432: re.compile("[0-9]{8}").fullmatch,
 }
-VALUES = {
+VALUES: Final = {
     21: frozenset("123"),
     40: frozenset("123456789ABCDEFGHIJKLMP"),
     54: frozenset("123456789ABCDEFG"),

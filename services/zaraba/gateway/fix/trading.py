@@ -52,12 +52,12 @@ class Trading:
 
     async def order(self, login: Trader, message: Message) -> None:
         action = ORDER_ACTIONS[message.type]
-        known = await self._order_named(login, action, message)
-        subject = {"id": message.get(11 if action == "new" else 41), "instrument": message.get(55)}
+        known = None if action == "new" else await self._order_named(login, action, message)
         try:
-            with self._gateway.desk.noting_refusal(login, action, subject):
-                shard, command = self._admit(login, action, message, known)
+            shard, command = self._admit(login, action, message, known)
         except Refusal as refusal:
+            order_id = message.get(11 if action == "new" else 41)
+            self._gateway.desk.note_refusal(login, action, refusal, message.get(55), order_id)
             await self._refuse(login, action, message, known, refusal)
             return
         command.ticket = self._ticket_for(message)

@@ -5,7 +5,20 @@ from __future__ import annotations
 from enum import IntEnum
 from typing import NamedTuple
 
-from zaraba.gateway.fix import dictionary as fix
+from zaraba.gateway.fix.dictionary import (
+    FORMATS,
+    GROUPS,
+    HEADER,
+    HIGHEST_TAG,
+    LOSS_CUT,
+    MESSAGE_TYPES,
+    REQUIRED,
+    REQUIRED_HEADER,
+    SELF_MATCH,
+    SESSION_TAGS,
+    TRAILER,
+    VALUES,
+)
 from zaraba.gateway.fix.wire import Message
 
 
@@ -36,19 +49,20 @@ class Problem(NamedTuple):
 
 
 def find_problem(message: Message) -> Problem | None:
-    if message.type not in fix.MESSAGE_TYPES:
+    if message.type not in MESSAGE_TYPES:
         return Problem(Flaw.INVALID_MESSAGE_TYPE)
-    for tag in (*fix.REQUIRED_HEADER, *fix.REQUIRED.get(message.type, ())):
+    for tag in (*REQUIRED_HEADER, *REQUIRED.get(message.type, ())):
         if tag not in message:
             return Problem(Flaw.REQUIRED_TAG_MISSING, tag)
-    allowed = fix.SESSION_TAGS.get(message.type)
+    allowed = SESSION_TAGS.get(message.type)
     in_body = False
     for tag, value in message.fields:
-        if tag in fix.HEADER and in_body:
+        is_header = tag in HEADER
+        if is_header and in_body:
             return Problem(Flaw.TAG_OUT_OF_ORDER, tag)
-        in_body = tag not in fix.HEADER
+        in_body = not is_header
         flaw = _field_flaw(tag, value)
-        if flaw is None and in_body and allowed is not None and tag not in allowed | fix.TRAILER:
+        if flaw is None and in_body and allowed is not None and tag not in allowed | TRAILER:
             flaw = Flaw.TAG_NOT_DEFINED_FOR_THIS_MESSAGE_TYPE
         if flaw is not None:
             return Problem(flaw, tag)
@@ -56,13 +70,13 @@ def find_problem(message: Message) -> Problem | None:
 
 
 def _field_flaw(tag: int, value: str) -> Flaw | None:
-    if not (0 < tag <= fix.HIGHEST_TAG or tag in (fix.SELF_MATCH, fix.LOSS_CUT)):
+    if not (0 < tag <= HIGHEST_TAG or tag in (SELF_MATCH, LOSS_CUT)):
         return Flaw.INVALID_TAG_NUMBER
     if not value:
         return Flaw.TAG_WITHOUT_A_VALUE
-    if tag in fix.FORMATS and not fix.FORMATS[tag](value):
+    if tag in FORMATS and not FORMATS[tag](value):
         return Flaw.INCORRECT_DATA_FORMAT
-    if tag in fix.VALUES and value not in fix.VALUES[tag]:
+    if tag in VALUES and value not in VALUES[tag]:
         return Flaw.VALUE_OUT_OF_RANGE
     return None
 
@@ -73,8 +87,8 @@ def _repetition_problem(message: Message) -> Problem | None:
     for tag, value in message.fields:
         if tag in seen and tag not in may_repeat:
             return Problem(Flaw.TAG_REPEATED, tag)
-        if tag in fix.GROUPS and tag not in seen:
-            first, others = fix.GROUPS[tag]
+        if tag in GROUPS and tag not in seen:
+            first, others = GROUPS[tag]
             may_repeat |= {first, *others}
             if int(value) != len(message.all(first)):
                 return Problem(Flaw.WRONG_GROUP_COUNT, tag)

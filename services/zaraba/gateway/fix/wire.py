@@ -9,6 +9,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Final
 
+from mypy_extensions import i64
+
 BEGIN_STRING: Final = "FIX.4.4"
 MAX_MESSAGE_BYTES = 16_384
 Field = tuple[int, str]
@@ -144,8 +146,8 @@ def _text(value: object) -> str:
 
 
 def _trailer(frame: bytes, end: int) -> bytes:
-    total = 0
-    for index in range(end):
+    total: i64 = 0
+    for index in range(i64(end)):
         total += frame[index]
     return _TRAILERS[total % 256]
 
