@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from zaraba.bus.topics import Cursor
+from zaraba.files.venues import load_rulebook, rulebook_from
 from zaraba.gateway.actions import ACTIONS
 from zaraba.gateway.admission import Admission
 from zaraba.gateway.requests import Request
@@ -15,7 +16,6 @@ from zaraba.messages.events import InstrumentListed, Rejected, Traded
 from zaraba.messages.snapshots import Snapshot
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments import price_text
-from zaraba.rulebook.loading import load_rulebook, rulebook_from
 from zaraba.rulebook.times import NEVER_NS, parse_time
 
 ROOT = Path(__file__).resolve().parent.parent

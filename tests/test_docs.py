@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 
 from tests.harness import ROOT
+from zaraba.files.venues import rulebook_from
 from zaraba.gateway.actions import ACTIONS
 from zaraba.messages.values import Reason
-from zaraba.rulebook.loading import rulebook_from
 from zaraba.rulebook.setting_types import Table
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]

@@ -14,7 +14,7 @@ import pytest
 from tests.harness import PLAIN
 from tests.live import eventually
 from zaraba import Refused, Sandbox
-from zaraba.rulebook.loading import venue_text
+from zaraba.files.venues import venue_text
 
 
 def refusal_of(command, code=2):

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from zaraba.client import Client
+from zaraba.files.venues import load_rulebook
 from zaraba.live.folder import DataFolder
 from zaraba.live.serve import Doors, Options, serve
-from zaraba.rulebook.loading import load_rulebook
 from zaraba.rulebook.times import format_time, parse_time
 
 

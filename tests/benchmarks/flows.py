@@ -8,6 +8,7 @@ from itertools import combinations, product, repeat
 from pathlib import Path
 
 from tests.harness import PLAIN, opening_commands, rulebook_of
+from zaraba.files.table import Table
 from zaraba.gateway.actions import ACTIONS
 from zaraba.gateway.admission import ORDER_ACTIONS, Admission
 from zaraba.gateway.requests import Request
@@ -16,7 +17,6 @@ from zaraba.messages.codec import COMMANDS
 from zaraba.messages.commands import CancelOrder, CommandBatch, NewOrder, ReviseOrder, SetReference
 from zaraba.messages.values import Account, Side, TimeInForce
 from zaraba.replay.rows import COLUMNS, read_rows
-from zaraba.replay.table import Table
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.times import parse_time
 

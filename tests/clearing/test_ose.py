@@ -8,8 +8,8 @@ import pytest
 from tests.harness import Pit, rulebook_of
 from tests.replaying import cross, replay
 from zaraba import Refused
+from zaraba.files.venues import venue_text
 from zaraba.rulebook.bonds import conversion_factor
-from zaraba.rulebook.loading import venue_text
 from zaraba.rulebook.venue import Bond
 
 NK, JGB = "NK225-2703", "JGB20-2703"

@@ -18,13 +18,13 @@ from zaraba.bus.topics import pack, topics_of
 from zaraba.clearing import booking, tables
 from zaraba.clearing.database import SCHEMA, open_database
 from zaraba.clearing.service import ClearingService
+from zaraba.files.venues import venue_text
 from zaraba.gateway.actions import ACTIONS
 from zaraba.gateway.admission import Admission
 from zaraba.gateway.requests import Request
 from zaraba.matching.service import MatchingService
 from zaraba.messages import events as e
 from zaraba.messages.commands import Clock
-from zaraba.rulebook.loading import venue_text
 from zaraba.rulebook.times import NEVER_NS, parse_time
 from zaraba.settlement.service import SettlementService
 

@@ -7,7 +7,7 @@ import pytest
 from tests.harness import PLAIN
 from tests.replaying import cross, replay, replay_file
 from zaraba.clearing.margin import Risk, future_risk, initial_margin
-from zaraba.rulebook.loading import load_rulebook, venue_text
+from zaraba.files.venues import load_rulebook, venue_text
 
 HELD, REJECTS = "member account long short", "line reason"
 TFX = venue_text("tfx-2014")

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.fix.client import show, terms
-from zaraba.rulebook.loading import venue_text
+from zaraba.files.venues import venue_text
 
 SPREAD_LEGS = "555=2|600=EY-2703|623=1|624=1|600=EY-2706|623=1|624=2"
 

@@ -11,10 +11,10 @@ import pytest
 
 from zaraba import Client, Refused
 from zaraba.cli.main import main
+from zaraba.files.venues import venue_text
 from zaraba.gateway import actions, logins
 from zaraba.gateway.catalogue import ACTIONS
 from zaraba.gateway.http import guards, server
-from zaraba.rulebook.loading import venue_text
 
 
 def reason(call, *arguments, **more):

@@ -5,10 +5,10 @@ from datetime import date
 import pytest
 
 from tests.harness import PLAIN, Pit, tfx
+from zaraba.files.venues import venue_text
 from zaraba.messages.commands import SettlementPrice, SettlePrices
 from zaraba.messages.events import PeriodStarted, PricesDue
 from zaraba.messages.values import Method, PriceKind
-from zaraba.rulebook.loading import venue_text
 
 CROSSED = "A b EY-2703 buy 1 99.020", "B s EY-2703 sell 1 98.980"
 TFX = venue_text("tfx-2014")

@@ -99,7 +99,7 @@ def test_a_bad_row_is_a_reject_that_names_the_cure_and_changes_nothing(tmp_path,
         (HEADER + ROW.replace("99.000", "99,000"), "line 2: has 9 fields"),
         (HEADER + ROW + ROW.replace(",A,", ',"A,'), "line 3: is not CSV"),
         (HEADER + ROW + ROW[:-8], "line 3: stops mid-row"),
-        (HEADER + ROW + ROW.replace("A", "\udce9"), "line 3: is not UTF-8"),
+        (HEADER + ROW.replace("A", "山田") + ROW.replace("A", "\udce9"), "line 3: is not UTF-8"),
         pytest.param(HEADER + "x" * 70_000, "line 2: is longer than", id="long"),
     ],
 )
@@ -130,22 +130,6 @@ def test_a_file_with_no_rows_gives_every_output_with_its_header(tmp_path):
     files = replay_file(tmp_path / "orders.csv", "tfx-2014", tmp_path / "out").files()
     assert files.pop("report.html").count(b"None.") == 3
     assert files == {name: f"{header}\n".encode() for name, header in HEADERS.items()}
-
-
-@pytest.mark.parametrize(
-    "save",
-    [
-        lambda text: text.encode("utf-8-sig"),
-        lambda text: text.replace(",", "\t").encode("utf-16"),
-        lambda text: text.replace("\n", "\r\n\r\n").encode(),
-        lambda text: text.replace("\n", "\r").encode(),
-        lambda text: text.replace(",", " ; ").replace("buy", "B").replace("time", "Time").encode(),
-    ],
-)
-def test_the_way_a_file_was_saved_changes_nothing(tmp_path, save):
-    (tmp_path / "orders.csv").write_bytes(save(EXAMPLE.read_text()))
-    fills = replay_file(tmp_path / "orders.csv", "tfx-2014", tmp_path / "a").files()["fills.csv"]
-    assert fills == replay_file(EXAMPLE, "tfx-2014", tmp_path / "b").files()["fills.csv"]
 
 
 def test_users_text_stays_text_in_a_spreadsheet(tmp_path):

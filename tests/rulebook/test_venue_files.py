@@ -4,8 +4,8 @@ import pytest
 
 from tests.harness import PLAIN
 from zaraba.cli.main import main
+from zaraba.files.venues import rulebook_from, shipped_venues, venue_text
 from zaraba.rulebook.errors import InputError
-from zaraba.rulebook.loading import rulebook_from, shipped_venues, venue_text
 
 TFX, OSE, FX = (venue_text(name) for name in ("tfx-2014", "ose-2014", "tfx-fx"))
 

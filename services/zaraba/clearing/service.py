@@ -23,7 +23,9 @@ from zaraba.messages.snapshots import Position, Snapshot
 class ClearingService(Service):
     """Run it with its `ledger` as the snapshot store: the database is its state."""
 
-    def __init__(self, shards: Sequence[str], database: Engine, defers_trades: bool = False) -> None:
+    def __init__(
+        self, shards: Sequence[str], database: Engine, defers_trades: bool = False
+    ) -> None:
         """Trades alone announce nothing, so they can wait where nobody reads them meanwhile."""
         super().__init__("clearing", [Topic("events", shard) for shard in shards])
         self.ledger = Ledger(database)

@@ -14,12 +14,12 @@ from urllib.parse import quote
 import httpx
 
 from zaraba.bus.log import LogError
+from zaraba.cli.loads import load_link, load_members, load_prices, trader_settings
 from zaraba.client import Client, Refused
+from zaraba.files.venues import load_rulebook
 from zaraba.gateway.catalogue import ACTIONS
 from zaraba.live.folder import DataFolder
-from zaraba.replay.table import read_link_file
 from zaraba.rulebook.errors import InputError
-from zaraba.rulebook.loading import load_rulebook
 
 
 def run(arguments: Namespace) -> None:
@@ -69,12 +69,6 @@ def _act(client: Client, arguments: Namespace) -> None:
     print(client.request("POST", action.path(arguments.action), fields)["done"])
 
 
-def _load_link(client: Client, arguments: Namespace) -> None:
-    print(
-        client.request("POST", "/admin/link", {"positions": read_link_file(arguments.file)})["done"]
-    )
-
-
 def _report(client: Client, arguments: Namespace) -> None:
     query = _given(arguments, "period", "member")
     sys.stdout.writelines(client.download(f"/reports/{arguments.name}", format="csv", **query))
@@ -103,16 +97,7 @@ def _table(rows: list[dict[str, Any]]) -> None:
 
 
 def _trader_settings(arguments: Namespace) -> dict[str, Any]:
-    settings = _given(arguments, "role", "contracts", "max_qty", "max_rate", "enabled")
-    if "contracts" in settings:
-        settings["contracts"] = (
-            None
-            if settings["contracts"] == "all"
-            else list(filter(None, settings["contracts"].split(",")))
-        )
-    if settings.get("max_qty") == "none":
-        settings["max_qty"] = None
-    return settings
+    return trader_settings(_given(arguments, "role", "contracts", "max_qty", "max_rate", "enabled"))
 
 
 def _status(client: Client, _: Namespace) -> None:
@@ -168,7 +153,9 @@ _COMMANDS: dict[str, Callable[[Client, Namespace], None]] = {
     "change-trader": _change("PATCH", "/traders/{trader}", _trader_settings),
     "reset-password": _change("PUT", "/traders/{trader}/password", lambda _: {}),
     "notices": _listing("/notices"),
-    "link": _load_link,
+    "link": load_link,
+    "load-members": load_members,
+    "load-prices": load_prices,
     "report": _report,
     "pull": _pull,
     "venue": _load_venue,

@@ -14,10 +14,24 @@ from zaraba.cli.cluster_arguments import (
     add_migrate_flags,
     add_service_flags,
 )
+from zaraba.cli.file_flags import add_file
 from zaraba.gateway.catalogue import ACTIONS, FIELDS, REPORTS
 
 VENUE_HELP = "a shipped venue, such as tfx-2014, or a venue file"
 ROLES = ("trader", "market_maker", "master", "clearing", "operator", "surveillance")
+_LOADS = {
+    "link": (
+        "load a linked exchange's positions",
+        "positions.csv",
+        "date, member, account, instrument, side, qty, price, direction",
+    ),
+    "load-members": (
+        "add or change the members and traders in a file, and print new passwords as CSV",
+        "members.xlsx > passwords.csv",
+        "member, name, clearing_member, trader, role, contracts, max_qty, max_rate",
+    ),
+    "load-prices": ("set the prices in a file", "prices.csv", "instrument, price, kind, reason"),
+}
 Parser = argparse.ArgumentParser
 
 
@@ -46,7 +60,12 @@ class Commands:
 
 
 def build_parser() -> Parser:
-    parser = Parser(prog="zaraba", description="A futures and options exchange.")
+    parser = Parser(
+        prog="zaraba",
+        description="A futures and options exchange.",
+        epilog="example:\n  zaraba up --venue tfx-2014 --data data --simulate",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.add_argument(
         "--version", action="version", version=f"zaraba {__version__} ({build_name()})"
     )
@@ -140,7 +159,7 @@ def _serve(serve: Parser) -> None:
 
 
 def _replay(replay: Parser) -> None:
-    replay.add_argument("orders", type=Path, metavar="ORDERS.csv", help="the rows to play")
+    add_file(replay, "orders", "the rows to play")
     replay.add_argument("--venue", required=True, metavar="NAME|FILE", help=VENUE_HELP)
     replay.add_argument(
         "--out", required=True, type=Path, metavar="DIR", help="folder for the results"
@@ -192,9 +211,8 @@ def _admin(admin: Parser) -> None:
             command.add_argument(f"--{field}", help=FIELDS[field])
         if "reason" not in action.required:
             command.add_argument("--reason", help="for the audit trail")
-    commands.add("link", "load a linked exchange's positions", "positions.csv").add_argument(
-        "file", type=Path
-    )
+    for name, (purpose, example, holds) in _LOADS.items():
+        add_file(commands.add(name, purpose, example), "file", holds)
     commands.add("notices", "list give-ups and block trades that await an answer")
     report = commands.add(
         "report", "print a report as CSV", "statement --period 2026-12 --login ALPHA.CLEARING"

@@ -7,10 +7,10 @@ import sys
 from argparse import Namespace
 from datetime import datetime
 
+from zaraba.files.venues import load_rulebook
 from zaraba.gateway.fields import read_date
 from zaraba.rulebook.errors import InputError, Refusal
 from zaraba.rulebook.instruments import future, price_text
-from zaraba.rulebook.loading import load_rulebook
 from zaraba.rulebook.months import listed_months, month_dates
 from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR, format_time
 

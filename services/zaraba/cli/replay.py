@@ -9,10 +9,11 @@ from argparse import Namespace
 from collections import Counter
 
 from zaraba.cli.build import build_name, is_compiled
+from zaraba.cli.file_flags import forms_of
+from zaraba.files.venues import load_rulebook
 from zaraba.replay.run import Summary, replay
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import quoted
-from zaraba.rulebook.loading import load_rulebook
 from zaraba.rulebook.times import format_time
 
 _BAR_WIDTH = 30
@@ -25,7 +26,9 @@ def run(arguments: Namespace) -> None:
     started = time.perf_counter()
     try:
         summary = asyncio.run(
-            replay(arguments.orders, rulebook, arguments.out, arguments.bus, _show)
+            replay(
+                arguments.orders, rulebook, arguments.out, forms_of(arguments), arguments.bus, _show
+            )
         )
     finally:
         if sys.stderr.isatty():
@@ -61,6 +64,7 @@ def _print_summary(summary: Summary, rulebook: Rulebook, seconds: float) -> None
         "At the end": f"{written['book.csv']:,} resting orders, {written['implied.csv']:,} implied "
         f"quotes, {written['positions.csv']:,} positions",
         "Held": summary.held_up and f"no final price was given for {', '.join(summary.held_up)}",
+        "Header": f"on line {summary.header_line}" if summary.header_line > 1 else "",
         "Ignored": ", ".join(f"column {quoted(name)}" for name in summary.ignored_columns),
         "Topics": summary.topic_prefix and f"{summary.topic_prefix}* (records are kept for a day)",
         "Speed": "" if is_compiled() else "reinstall with a C compiler for a faster engine",

@@ -11,12 +11,12 @@ from functools import partial
 from urllib.parse import urlencode
 
 from zaraba.cli.build import build_name
+from zaraba.files.venues import load_rulebook
 from zaraba.gateway.fix.connection import COMP_ID
 from zaraba.live.folder import DataFolder
 from zaraba.live.ports import tls_context
 from zaraba.live.serve import Doors, Options, serve
 from zaraba.rulebook.errors import InputError, quoted
-from zaraba.rulebook.loading import load_rulebook
 from zaraba.rulebook.times import format_time, parse_time
 
 MAX_SPEED = 10_000

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from zaraba.rulebook.loading import load_rulebook, venue_text
+from zaraba.files.venues import load_rulebook, venue_text
 
 
 def run(arguments: Namespace) -> None:

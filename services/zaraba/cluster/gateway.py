@@ -14,6 +14,7 @@ from typing import Any
 from zaraba.bus.topics import Topic
 from zaraba.clearing.service import booked_positions
 from zaraba.cluster.process import Life
+from zaraba.files.venues import rulebook_from
 from zaraba.gateway.dispatch import new_request
 from zaraba.gateway.fix.acceptor import Acceptor
 from zaraba.gateway.gateway import Gateway
@@ -27,7 +28,6 @@ from zaraba.live.reports import read_report
 from zaraba.messages.commands import Ping
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.loading import rulebook_from
 from zaraba.rulebook.venue import Venue
 from zaraba.simulation.simulator import Simulator, next_moment_ns
 

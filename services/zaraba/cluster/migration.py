@@ -16,6 +16,7 @@ from zaraba.bus.log import Log
 from zaraba.bus.topics import Topic, batch_in, pack, topics_of
 from zaraba.cluster.market_settings import SharedClock
 from zaraba.cluster.site import SCHEMAS, Site
+from zaraba.files.venues import rulebook_from
 from zaraba.gateway.actions import restated
 from zaraba.gateway.database import Database
 from zaraba.gateway.members import Directory
@@ -24,7 +25,6 @@ from zaraba.matching.versions import LATEST_VERSION
 from zaraba.messages.commands import Command, LoadRulebook, SwitchVersion
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError
-from zaraba.rulebook.loading import rulebook_from
 from zaraba.rulebook.parsing import parse_venue
 from zaraba.rulebook.venue import Venue, check_change
 

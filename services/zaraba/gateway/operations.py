@@ -7,6 +7,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from contextlib import nullcontext
 
 from zaraba.api import Role, Trader
+from zaraba.files.venues import rulebook_from
 from zaraba.gateway import catalogue
 from zaraba.gateway.actions import ACTIONS, is_standing, restated
 from zaraba.gateway.admission import read_account
@@ -25,7 +26,6 @@ from zaraba.messages.events import ActionApplied
 from zaraba.messages.values import Account, Reason
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal
-from zaraba.rulebook.loading import rulebook_from
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.numbers import parse_lots
 from zaraba.rulebook.symbols import read_symbol

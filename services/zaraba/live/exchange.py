@@ -18,6 +18,7 @@ from zaraba.bus.metrics import Collector, loop_metrics
 from zaraba.bus.snapshots import SnapshotFolder
 from zaraba.bus.sql import sqlite_engine
 from zaraba.clearing.database import open_database
+from zaraba.files.venues import rulebook_from
 from zaraba.gateway.database import SCHEMA, Database
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http.context import Backoffice
@@ -28,7 +29,6 @@ from zaraba.live.reports import read_report
 from zaraba.live.samples import add_samples
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal
-from zaraba.rulebook.loading import rulebook_from
 from zaraba.rulebook.parsing import parse_venue
 from zaraba.rulebook.times import MINUTE_NS, format_time
 

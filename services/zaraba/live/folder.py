@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import fcntl
 import json
 import os
@@ -10,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from zaraba.files.table import read_table
 from zaraba.rulebook.errors import InputError
 
 FORMAT = 1
@@ -51,8 +51,8 @@ class DataFolder:
         self._replace(self.logins, "\n".join(lines) + "\n")
 
     def read_logins(self) -> list[dict[str, str]]:
-        with self.logins.open(encoding="utf-8-sig", newline="") as file:
-            return list(csv.DictReader(file))
+        names = ("trader", "password")
+        return list(read_table(self.logins, (*names, "role"), names).values())
 
     def write_addresses(self, http_url: str, fix_host: str, fix_port: int) -> None:
         self._replace(

@@ -8,10 +8,10 @@ from pathlib import Path
 from zaraba.books.book import side_of
 from zaraba.clearing.reports import HEADERS as REPORT_HEADERS
 from zaraba.clearing.reports import Reports
+from zaraba.files.spreadsheet import as_cell, as_text
 from zaraba.replay.recorder import Recorder
 from zaraba.replay.spool import Spool, merge, write_rows
 from zaraba.rulebook.instruments import price_text
-from zaraba.rulebook.spreadsheet import as_cell, as_text
 
 HEADERS = {
     "fills.csv": "time,trade,trader,id,instrument,side,qty,price,liquidity",

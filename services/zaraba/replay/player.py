@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+from zaraba.files.forms import Forms
+from zaraba.files.links import read_link_file
+from zaraba.files.venues import load_rulebook, shipped_venues
 from zaraba.gateway.actions import ACTIONS, is_standing, restated
 from zaraba.gateway.admission import ORDER_ACTIONS, Admission, OrderCommand
 from zaraba.gateway.batches import batch_of
@@ -17,10 +20,8 @@ from zaraba.messages.values import BatchKind, Reason
 from zaraba.replay.exchange import ReplayExchange
 from zaraba.replay.recorder import WEIGHED, Rejects
 from zaraba.replay.rows import Row
-from zaraba.replay.table import read_link_file
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal, quoted, suggestion
-from zaraba.rulebook.loading import load_rulebook, shipped_venues
 from zaraba.rulebook.members import MAX_NAME_LENGTH
 from zaraba.rulebook.venue import Venue, check_change
 
@@ -45,13 +46,19 @@ _WITHOUT_FEEDBACK = (
 
 class Player:
     def __init__(
-        self, exchange: ReplayExchange, rulebook: Rulebook, refused: Rejects, home: Path
+        self,
+        exchange: ReplayExchange,
+        rulebook: Rulebook,
+        refused: Rejects,
+        home: Path,
+        forms: Forms,
     ) -> None:
         self._exchange = exchange
         self._rulebook = rulebook
         self._admission = Admission(rulebook.venue, exchange.locate)
         self._refused = refused
         self._home = home  # Where the venue files that rows name are looked for.
+        self._forms = forms._replace(sheet=None)
         self._standing: list[tuple[str, Fields]] = []
         self.rows = 0
         self.first_ns = self.last_ns = 0
@@ -135,7 +142,7 @@ class Player:
 
     def _link_rows(self, row: Row) -> list[dict[str, str]]:
         try:
-            return read_link_file(self._home / required(row.fields, "value"))
+            return read_link_file(self._home / required(row.fields, "value"), self._forms)
         except InputError as error:
             raise Refusal(Reason.INVALID, str(error)) from None
 

@@ -11,6 +11,7 @@ from zaraba.books.mirror import Mirror
 from zaraba.books.tape import Print, prints_of
 from zaraba.bus.service import Outcome, Service
 from zaraba.bus.topics import Delivery, published_by
+from zaraba.files.spreadsheet import as_text
 from zaraba.messages.alerts import AlertRaised
 from zaraba.messages.events import (
     ActionApplied,
@@ -28,7 +29,6 @@ from zaraba.messages.quotes import ImpliedQuote
 from zaraba.messages.values import Liquidity, NoticeKind, NoticeState, Side, TradeKind
 from zaraba.replay.spool import Spool
 from zaraba.rulebook.instruments import price_text
-from zaraba.rulebook.spreadsheet import as_text
 from zaraba.rulebook.times import format_time
 
 WEIGHED = "?"

@@ -5,34 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import tzinfo
 
+from zaraba.files.table import Table
 from zaraba.gateway.admission import CONDITIONS
-from zaraba.replay.table import Table
 from zaraba.rulebook.errors import quoted
 from zaraba.rulebook.times import TimeReader, format_time
 
 COLUMNS = (
-    *("time", "action", "trader", "id", "instrument", "side", "qty", "price", "tif", "expire"),
-    *(
-        "account",
-        "counterparty",
-        "width",
-        "low",
-        "high",
-        "date",
-        "value",
-        "give_up",
-        "trade",
-        "reason",
-        "rate",
-        "kind",
-        "currency",
-        "amount",
-        "member",
-        "batch",
-        "bond",
-        *CONDITIONS,
-    ),
-)
+    "time", "action", "trader", "id", "instrument", "side", "qty", "price", "tif", "expire",
+    "account", "counterparty", "width", "low", "high", "date", "value", "give_up", "trade",
+    "reason", "rate", "kind", "currency", "amount", "member", "batch", "bond", *CONDITIONS,
+)  # fmt: skip
 _NEEDED = {
     "new": ("trader", "id", "instrument", "side", "qty"),
     "quote": ("trader", "id", "instrument", "side", "qty"),
@@ -52,9 +34,7 @@ class Row:
 
 
 def read_rows(table: Table, zone: tzinfo) -> Iterator[Row]:
-    for name in ("time", "action"):
-        if name not in table.columns:
-            raise table.fault(table.header_line, "is missing from the header.", name)
+    table.require("time", "action")
     lacking = {
         action: name
         for action, names in _NEEDED.items()

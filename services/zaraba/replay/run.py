@@ -16,13 +16,14 @@ from zaraba.bus.group import Group
 from zaraba.bus.log import Log
 from zaraba.clearing.database import scratch_database
 from zaraba.clearing.reports import Reports
+from zaraba.files.forms import Forms
+from zaraba.files.table import Table
 from zaraba.replay import report
 from zaraba.replay.exchange import ReplayExchange
 from zaraba.replay.outputs import HEADERS, write_outputs
 from zaraba.replay.player import Player
 from zaraba.replay.recorder import Rejects
 from zaraba.replay.rows import COLUMNS, read_rows
-from zaraba.replay.table import Table
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError
 
@@ -42,6 +43,7 @@ class Summary:
     volumes: Counter[str]
     reasons: Counter[str]
     ignored_columns: list[str]
+    header_line: int
     topic_prefix: str
     held_up: list[str]
 
@@ -50,18 +52,19 @@ async def replay(
     orders: Path,
     rulebook: Rulebook,
     out: Path,
-    bus: str | None = None,
-    progress: Progress = lambda rows, fraction: None,
+    forms: Forms,
+    bus: str | None,
+    progress: Progress,
 ) -> Summary:
     log, prefix = _open_log(bus)
     zone = rulebook.venue.zone
-    with Table(orders, COLUMNS) as table, _staging(out, orders) as folder:
+    with Table(orders, COLUMNS, forms) as table, _staging(out, orders) as folder:
         database = scratch_database(folder / "clearing.sqlite")
         refused = Rejects(folder / "refused", zone)
         try:
             async with log, Group(log) as group:
                 exchange = ReplayExchange(log, group, database, folder)
-                player = Player(exchange, rulebook, refused, orders.parent)
+                player = Player(exchange, rulebook, refused, orders.parent, forms)
                 await player.play(
                     read_rows(table, zone), lambda n: progress(n, table.fraction_read())
                 )
@@ -84,6 +87,7 @@ async def replay(
         volumes,
         reasons,
         table.ignored,
+        table.header_line,
         prefix,
         held_up,
     )

@@ -17,6 +17,9 @@ from zaraba.rulebook.setting_types import SettingError
 from zaraba.rulebook.venue import Venue
 
 MAX_VENUE_BYTES = 500_000  # The text travels in one record of the log.
+MAX_LINE_CHARACTERS = 65_536
+MAX_NESTING = 20
+_STRING_OR_COMMENT = re.compile(r""""(?:[^"\\]|\\.)*+"?|'[^']*+'?|#.*""")
 _KEY_LINE = re.compile(r"""\s*(\[\[?)?\s*([\w."' -]+?)\s*[\]=]""")
 _CAUSES = {
     "missing": "is missing",
@@ -34,12 +37,29 @@ _CAUSES = {
 def parse_venue(text: str, source: str = "the venue file") -> Venue:
     if len(text.encode()) > MAX_VENUE_BYTES:
         raise InputError(f"{source}: is larger than the limit of {MAX_VENUE_BYTES:,} bytes.")
+    _check_nesting(text, source)
     try:
         return Venue.model_validate(tomllib.loads(text, parse_float=Decimal))
     except ValidationError as error:
         raise InputError("\n".join(_explain(error.errors(), text, source))) from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source}: is not TOML: {error}.") from None
+
+
+def _check_nesting(text: str, source: str) -> None:
+    """tomllib's time and memory grow with the square of a key's depth."""
+    depth = 0
+    for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > MAX_LINE_CHARACTERS:
+            cause = f"is longer than {MAX_LINE_CHARACTERS:,} characters."
+            raise InputError(f"{source}, line {number}: {cause}")
+        bare = _STRING_OR_COMMENT.sub("", line)
+        deepest = max(key.count(".") for key in re.split("[=,]", bare))
+        for bracket in re.findall(r"[][{}]", bare):
+            depth += 1 if bracket in "[{" else -1
+            deepest = max(deepest, depth)
+        if deepest > MAX_NESTING:
+            raise InputError(f"{source}, line {number}: is nested more than {MAX_NESTING} deep.")
 
 
 def fault_at(text: str, source: str, keys: list[str], cause: str) -> InputError:

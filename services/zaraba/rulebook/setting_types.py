@@ -5,13 +5,16 @@ from __future__ import annotations
 import re
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Literal, get_args
+from enum import StrEnum
+from typing import Annotated, Literal, TypeVar, cast, get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from zaraba.rulebook.numbers import MAX_LOTS
 from zaraba.rulebook.times import FIRST_YEAR, parse_minute
+
+T = TypeVar("T")
 
 
 class SettingError(ValueError):
@@ -61,3 +64,35 @@ PeriodName = Annotated[str, matching("[a-z][a-z0-9_-]{0,31}", "one lower-case wo
 
 class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_any_case(cls, given: object) -> object:
+        return tidied(cls, given)
+
+
+def tidied(model: type[BaseModel], given: T) -> T:
+    """Keys and the words of a fixed choice are lower case, however they were typed."""
+    if not isinstance(given, dict):
+        return given
+    table, fields = {}, model.model_fields
+    for key, value in given.items():
+        name = key.lower() if key.lower() in fields and key.lower() not in given else key
+        table[name] = _tidy(value, _choices(fields[name].annotation) if name in fields else set())
+    return cast(T, table)
+
+
+def _choices(annotation: object) -> set[str]:
+    if isinstance(annotation, str):
+        return {annotation}
+    if isinstance(annotation, type) and issubclass(annotation, StrEnum):
+        return set(annotation)
+    return {word for part in get_args(annotation) for word in _choices(part)}
+
+
+def _tidy(value: object, choices: set[str]) -> object:
+    if isinstance(value, list):
+        return [_tidy(item, choices) for item in value]
+    if not isinstance(value, str):
+        return value
+    return value.strip().lower() if value.strip().lower() in choices else value.strip()

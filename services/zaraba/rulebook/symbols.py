@@ -63,8 +63,7 @@ def read_symbol(venue: Venue, text: str) -> tuple[Contract, str]:
     if len(text) > MAX_SYMBOL_LENGTH:
         raise _unknown(f"{quoted(text)} is too long for a symbol.")
     code = contract_code(text)
-    contract = venue.contracts.get(code.upper()) if code not in venue.contracts else None
-    contract = contract or venue.contract(code)
+    contract = venue.contract(code)
     rest = text[len(code) :]
     if rest.startswith(":"):
         return contract, read_strategy(contract, text).symbol

@@ -11,7 +11,16 @@ from pydantic import Field, model_validator
 from zaraba.messages.values import Reason, TradingMethod
 from zaraba.rulebook.errors import Refusal, quoted, suggestion
 from zaraba.rulebook.hours import Calendar, Hours
-from zaraba.rulebook.setting_types import Code, Count, Day, Percent, SettingError, Table, Zone
+from zaraba.rulebook.setting_types import (
+    Code,
+    Count,
+    Day,
+    Percent,
+    SettingError,
+    Table,
+    Zone,
+    tidied,
+)
 from zaraba.rulebook.settings import Contract
 from zaraba.rulebook.strategies import COMBINATION, NAMED_COMBINATIONS
 
@@ -65,7 +74,7 @@ class Venue(Table):
         return sorted({contract.shard for contract in self.contracts.values()})
 
     def contract(self, code: str) -> Contract:
-        found = self.contracts.get(code)
+        found = self.contracts.get(code) or self.contracts.get(code.upper())
         if found is None:
             cure = suggestion(code.upper(), self.contracts)
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"There is no contract {quoted(code)}. {cure}")
@@ -99,9 +108,11 @@ class Venue(Table):
     @model_validator(mode="before")
     @classmethod
     def _fill_contracts(cls, file: dict[str, Any]) -> dict[str, Any]:
-        defaults, contracts = file.get("defaults", {}), file.get("contracts")
+        file = tidied(cls, file)
+        defaults, contracts = tidied(Contract, file.get("defaults", {})), file.get("contracts")
         if not isinstance(defaults, dict) or not isinstance(contracts, dict):
             return file  # The fields' own checks say what is wrong.
+        contracts = {code: tidied(Contract, own) for code, own in contracts.items()}
         filled = dict(contracts)
         for code, own in contracts.items():
             if not isinstance(own, dict):

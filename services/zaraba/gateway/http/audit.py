@@ -12,10 +12,10 @@ from fastapi import APIRouter, Depends, Query
 from fastapi.responses import StreamingResponse
 
 from zaraba.api import AuditEntry
+from zaraba.files.spreadsheet import as_text
 from zaraba.gateway.audit import PAGE, Search
 from zaraba.gateway.http.admin import read_time
 from zaraba.gateway.http.context import Caller, TheGateway
-from zaraba.rulebook.spreadsheet import as_text
 
 router = APIRouter(tags=["audit"])
 

@@ -13,6 +13,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic_core import to_json
 
 from zaraba.api import Report
+from zaraba.files.spreadsheet import as_cell
 from zaraba.gateway.audit import MAX_RECORD_ROWS, Search
 from zaraba.gateway.catalogue import REPORTS
 from zaraba.gateway.fields import read_date
@@ -21,7 +22,6 @@ from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
 from zaraba.gateway.rights import Scope
 from zaraba.messages.values import Account, NoticeKind, NoticeState, Reason
 from zaraba.rulebook.errors import Refusal, suggestion
-from zaraba.rulebook.spreadsheet import as_cell
 from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR, format_time, local_date, local_ns
 
 router = APIRouter(tags=["reports"])

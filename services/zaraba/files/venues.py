@@ -1,19 +1,24 @@
-"""Find a venue file and gather its public holidays: the rulebook's only contact with the world."""
+"""Find a venue file and gather its public holidays."""
 
 from __future__ import annotations
 
+import os
+from contextlib import ExitStack
 from importlib.resources import files
 from pathlib import Path
 
+from zaraba.files.encodings import plain
+from zaraba.files.forms import AmbiguousError
+from zaraba.files.source import STANDARD_INPUT, Source
 from zaraba.messages.commands import Holidays
 from zaraba.rulebook.calendars import Rulebook
 from zaraba.rulebook.errors import InputError, quoted
 from zaraba.rulebook.hours import Calendar
 from zaraba.rulebook.parsing import MAX_VENUE_BYTES, fault_at, parse_venue
-from zaraba.rulebook.text import encoding_of
 from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR
 
 _SHIPPED = files("zaraba.rulebook") / "venues"
+_STRAIGHT_QUOTES = str.maketrans("\u201c\u201d\u2018\u2019", "\"\"''")
 _YEARS = range(FIRST_YEAR - 10, LAST_YEAR + 11)
 
 
@@ -38,25 +43,41 @@ def rulebook_from(text: str, source: str = "the venue file") -> Rulebook:
 
 
 def venue_text(name_or_path: str) -> str:
-    if name_or_path in shipped_venues():
-        return (_SHIPPED / f"{name_or_path}.toml").read_text(encoding="utf-8")
-    try:
-        with Path(name_or_path).open("rb") as file:
-            data = file.read(MAX_VENUE_BYTES + 1)
-    except FileNotFoundError:
+    if name_or_path.lower() in shipped_venues():
+        return (_SHIPPED / f"{name_or_path.lower()}.toml").read_text(encoding="utf-8")
+    if name_or_path != STANDARD_INPUT and not os.path.lexists(name_or_path):
         raise InputError(
             f"{quoted(name_or_path)} is neither a file nor a shipped venue "
             f"({', '.join(shipped_venues())})."
-        ) from None
-    except OSError as error:
-        raise InputError(f"{name_or_path}: cannot be read: {error.strerror}.") from None
-    if len(data) > MAX_VENUE_BYTES:
-        raise InputError(f"{name_or_path}: is larger than the limit of {MAX_VENUE_BYTES:,} bytes.")
+        )
+    with ExitStack() as stack:
+        source = Source(Path(name_or_path), stack)
+        with source.reading():
+            data = source.open().read(MAX_VENUE_BYTES + 1)
+        if len(data) > MAX_VENUE_BYTES:
+            cause = f"is larger than the limit of {MAX_VENUE_BYTES:,} bytes."
+            raise InputError(f"{source.name}: {cause}")
+        try:
+            text = data.decode(source.encoding(None))
+        except AmbiguousError as error:
+            raise InputError(f"{source.name}: {error} Save it as UTF-8.") from None
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{source.name}, line {line}: is not text. Save it as UTF-8."
+            ) from None
+    return _as_typed(text.replace("\r\n", "\n").replace("\r", "\n"), source.name)
+
+
+def _as_typed(text: str, source: str) -> str:
+    """Full-width characters and curly quotation marks are made plain, if they are what is wrong."""
+    if text.isascii():
+        return text
     try:
-        return data.decode(encoding_of(data)).replace("\r\n", "\n").replace("\r", "\n")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{name_or_path}, line {line}: is not UTF-8. Save it as UTF-8.") from None
+        parse_venue(text, source)
+    except InputError:
+        return plain(text).translate(_STRAIGHT_QUOTES)
+    return text
 
 
 def _public_holidays(name: str, calendar: Calendar) -> Holidays:

@@ -1,0 +1,1 @@
+"""The files that people give us, read however they were saved."""

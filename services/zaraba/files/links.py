@@ -1,0 +1,14 @@
+"""A linked exchange's file of positions."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from zaraba.files.forms import Forms
+from zaraba.files.table import read_table
+
+_NEEDED = ("date", "member", "instrument", "side", "qty", "price")
+
+
+def read_link_file(path: Path, forms: Forms) -> list[dict[str, str]]:
+    return list(read_table(path, (*_NEEDED, "account", "direction"), _NEEDED, forms).values())
