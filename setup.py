@@ -10,9 +10,11 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from setuptools import find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 COMPILED = Path("compiled-modules.txt").read_text().split()
 
@@ -40,20 +42,44 @@ def extensions() -> list:
     options.append("--follow-imports=silent")
     level = os.environ.get("ZARABA_OPTIMISE", "2")
     built = mypycify(
-        [*options, *COMPILED], group_name="zaraba.native", opt_level=level, debug_level="0"
+        [*options, *COMPILED],
+        group_name="zaraba.native",
+        multi_file=True,
+        opt_level=level,
+        debug_level="0",
     )
-    # It is all one C file, which only link-time optimisation can share among the cores.
-    if can_compile("-flto=auto"):
-        native = next(extension for extension in built if extension.name.endswith("__mypyc"))
+    native = next(extension for extension in built if extension.name.endswith("__mypyc"))
+    native.include_dirs.append("build/zaraba")  # Where mypyc leaves the group's headers.
+    if can_compile("-flto=auto"):  # Lets one module's functions be inlined into another's.
         native.extra_compile_args = [*native.extra_compile_args, "-flto=auto"]
         native.extra_link_args = [f"-O{level}", "-g0", "-flto=auto"]
     return built
 
 
+class ParallelBuild(build_ext):
+    """setuptools compiles the files of one extension one by one."""
+
+    def build_extensions(self) -> None:
+        compile_all = self.compiler.compile
+
+        def compile_each(sources: list[str], **options: object) -> list[str]:
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                built = pool.map(lambda source: compile_all([source], **options), sources)
+                return [path for paths in built for path in paths]
+
+        self.compiler.compile = compile_each
+        super().build_extensions()
+
+
 setup(
     packages=[*find_packages("services"), "zaraba.schemas"],
     package_dir={"": "services", "zaraba.schemas": "schemas"},
-    package_data={"": ["py.typed", "*.avsc", "venues/*.toml"], "zaraba.console": ["*.*", "*/*.*"]},
+    package_data={
+        "": ["py.typed", "venues/*.toml"],
+        "zaraba.schemas": ["*.avsc", "released/*/*.avsc"],
+        "zaraba.console": ["*.*", "*/*.*"],
+    },
     ext_modules=extensions(),
+    cmdclass={"build_ext": ParallelBuild},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -10,6 +10,7 @@ import pytest
 from tests.harness import ROOT
 from tests.replaying import Results, replay_file
 from zaraba.cli.build import build_name, is_compiled
+from zaraba.messages.codec import known_schemas
 
 EXAMPLE = ROOT / "examples/euroyen-day.csv"
 EVENTS_DIGEST = """
@@ -59,15 +60,16 @@ def check_installation(folder, source, expected_build, **environment):
     shipped = next((folder / "venv").glob("lib/*/site-packages/zaraba/console"))
     assert len([*shipped.rglob("*.js")]) == len([*ROOT.glob("services/zaraba/console/**/*.js")])
     count = "from zaraba.messages.codec import known_schemas; print(len(known_schemas()))"
-    assert int(run(folder / "venv/bin/python", "-c", count, cwd=folder)) == len(
-        [*ROOT.glob("schemas/**/*.avsc")]
-    )
+    assert int(run(folder / "venv/bin/python", "-c", count, cwd=folder)) == len(known_schemas())
+    released = [*(folder / "venv").glob("lib/*/site-packages/zaraba/schemas/released/*/*.avsc")]
+    assert len(released) == len([*ROOT.glob("schemas/released/*/*.avsc")])
 
 
 @pytest.mark.install
 def test_a_wheel_built_from_the_source_archive_runs_compiled_outside_the_checkout(tmp_path):
     run("git", "clone", ROOT, tmp_path / "clone")
-    run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", cwd=tmp_path / "clone")
+    build = sys.executable, "-m", "build", "--outdir", tmp_path / "dist"
+    run(*build, cwd=tmp_path / "clone", ZARABA_OPTIMISE="0")
     check_installation(tmp_path, next(tmp_path.glob("dist/*.whl")), "compiled engine")
 
 

@@ -131,6 +131,7 @@ class Notice:
     side: Side
     qty: int
     price: Decimal
+    trading_day: date
     account: Account | None = None  # Into which it was taken up. Only the carrier is told.
 
 

@@ -72,3 +72,11 @@ async def test_a_topic_that_could_lose_orders_is_refused(broker):
         await create("brief", replicas=3)
     with pytest.raises(LogError, match="need 3 brokers, and Kafka has 1"):
         await create("new", replicas=3)
+
+
+async def test_a_missing_topic_is_never_made_with_the_brokers_own_settings():
+    with running_brokers([free_port()], "auto.create.topics.enable=true") as (broker,):
+        async with KafkaLog(KafkaAccess(broker.url), "slip.", deadline_seconds=2) as log:
+            for use in (log.ends(["events.F"]), log.append("events.F", [b"x"])):
+                with pytest.raises(LogError, match="within 2 s"):
+                    await use

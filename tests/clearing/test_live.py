@@ -62,6 +62,15 @@ def test_an_invalidation_reaches_the_feed_the_days_figures_and_the_drop_copy(exc
     assert own.report("market")[0]["volume"] == own.positions()[0].long == 1
 
 
+def test_an_evenings_block_trade_has_the_next_trading_day_and_one_side(exchange, connect):
+    exchange.operator.admin("clock", time="2026-12-21T16:00")
+    alpha, beta = connect(exchange), connect(exchange, "BETA.1")
+    block, side = "571=t|828=1|856=0|32=100|31=99|55=EY-2703", "37=x|453=1|448=BETA|452=17"
+    assert "only your own side" in alpha.ask("AE", f"{block}|552=2|54=1|{side}|54=2|{side}").get(58)
+    alpha.send("AE", f"{block}|552=1|54=1|{side}")
+    assert show(beta.receive(), 35, 75) == "35=AE|75=20261222"
+
+
 def test_a_block_trade_and_a_give_up_by_fix(exchange, connect):
     alpha, beta = connect(exchange), connect(exchange, "BETA.1")
     exchange.client("ALPHA.MASTER").clearing("register", counterparty="BETA")
@@ -74,7 +83,9 @@ def test_a_block_trade_and_a_give_up_by_fix(exchange, connect):
         report(alpha, "571=t|828=1|856=0|32=99|31=99", "BETA|452=17").get(58).startswith("quantity")
     )
     assert report(alpha, "571=t|828=1|856=0|32=100|31=99", "BETA|452=17").get(939) == "0"
-    assert show(beta.receive(), 35, 572, 856, 828, 54, 32) == "35=AE|572=t|856=1|828=1|54=2|32=100"
+    assert show(beta.receive(), 35, 572, 856, 828, 54, 32, 75) == (
+        "35=AE|572=t|856=1|828=1|54=2|32=100|75=20261221"
+    )
     assert report(beta, "571=r1|572=t|828=1|856=2", "ALPHA|452=1").get(939) == "0"
     assert report(alpha, "571=r2|572=t|828=3|856=0|32=30", "BETA|452=14").get(939) == "0"
     resent = report(alpha, "571=r2|572=t|828=3|856=0|32=30", "BETA|452=14", again=True)

@@ -147,3 +147,12 @@ def test_stops_icebergs_post_only_and_self_match_over_fix(tmp_path, connect):
         fix.order("again", "F-2703 buy 1 99", "2964=1")
         assert show(fix.receive(), 11, 58) == "11=again|58=self_match"
         fix.close()
+
+
+def test_a_lists_entries_may_hold_what_an_order_alone_may(exchange, connect):
+    fix = connect(exchange)
+    entry = (
+        "11={0}|67={0}|55=EY-2703|54=1|38=1|40=2|44=99|15=JPY|58=note|453=1|448=ALPHA|447=D|452=1"
+    )
+    fix.send(*order_list("new", entry.format(1), entry.format(2)))
+    assert answers(fix, 2, 11, 150) == ["11=1|150=0", "11=2|150=0"]

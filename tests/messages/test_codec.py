@@ -52,8 +52,8 @@ def random_value(rng, schema, named):
     return rng.choice(schema.get("symbols") or [date(1969, 7, 20), date(2027, 3, 15)])
 
 
-def random_records(format_, count):
-    schema, rng = schema_of(format_.schema_name), random.Random(1)
+def random_records(format_, count, folder="."):
+    schema, rng = schema_of(f"{folder}/{format_.schema_name}"), random.Random(1)
     named = {definition["name"]: definition for definition in definitions(schema)}
     return [written_by_fastavro(schema, random_value(rng, schema, named)) for _ in range(count)]
 
@@ -62,6 +62,21 @@ def random_records(format_, count):
 def test_our_bytes_are_fastavros(format_):
     for data in random_records(format_, 200):
         assert format_.encode(format_.decode(data)) == data
+
+
+@every_codec
+@pytest.mark.parametrize("release", [path.name for path in ROOT.glob("schemas/released/*")])
+def test_every_released_schema_is_read(format_, release):
+    for data in random_records(format_, 50, f"released/{release}"):
+        record = format_.decode(data)
+        # By way of fastavro, which is how they will be read once the schema has moved on.
+        assert format_.decode(format_._upgrade(data)) == record
+
+
+@every_codec
+def test_the_present_schema_is_kept_for_later_versions(format_):
+    released = codec.schemas_under(ROOT / "schemas/released")
+    assert format_.fingerprint in released, "Copy schemas/*.avsc to a new schemas/released/N/."
 
 
 @every_codec

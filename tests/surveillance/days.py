@@ -1,12 +1,14 @@
 """A simulated day of Euroyen, straight through the engine and the detectors, on its own clock."""
 
 import random
+from datetime import UTC
 from functools import partial
 from itertools import count
 from typing import NamedTuple
 
 from tests.harness import tfx
 from zaraba.api import Level
+from zaraba.books.mirror import Mirror
 from zaraba.gateway.market import describe_instrument
 from zaraba.gateway.reports import Reporter
 from zaraba.messages.commands import Clock
@@ -44,7 +46,7 @@ class Day(NamedTuple):
 
 def simulate(seed, start="08:43", end="20:00", pace=PACE):
     rng, pit, ids = random.Random(seed), tfx(start), (f"s{n}" for n in count())
-    reporter, values = Reporter("EY", None, None), FairValues(rng)
+    reporter, values = Reporter("EY", Mirror(), UTC), FairValues(rng)
     venue, shard = pit.rulebook.venue, pit.engine.shard
     contract = venue.contracts["EY"]
 

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import AsyncIterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import Any, Self
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
-from aiokafka.errors import KafkaError, OffsetOutOfRangeError
+from aiokafka.errors import KafkaError, KafkaTimeoutError, OffsetOutOfRangeError
 
 from zaraba.bus.kafka_access import KafkaAccess
 from zaraba.bus.kafka_topics import TopicPolicy, make_topics
 from zaraba.bus.log import Entry, Log, LogReader, UnavailableError, check_sizes, no_such_offset
 
 _STOP_SECONDS = 2.0
+_RETRY_SECONDS = 0.1
 # A broker that has lost power closes no connection, so only this tells a client to look elsewhere.
 _REQUEST_MS = 4_000
 # aiokafka's record count wraps to a negative number at 2^31, which the broker refuses.
@@ -44,6 +45,7 @@ class KafkaLog(Log):
         self._produced = 0
         self._producing = asyncio.Lock()
         self._offsets: Any = None
+        self._existing: set[str] = set()
 
     async def __aenter__(self) -> Self:
         self._offsets = await self._consumer()
@@ -69,12 +71,12 @@ class KafkaLog(Log):
         producer = None
         try:
             async with self._deadline(f"append to {topic}"):
+                await self._wait_for([topic])
                 async with self._producing:
                     producer = await self._ready_producer()
                     self._produced += len(records)
-                    sent = [
-                        await producer.send(self._prefix + topic, r, partition=0) for r in records
-                    ]
+                    name = self._prefix + topic
+                    sent = [await _patiently(producer.send, name, r, partition=0) for r in records]
                 await asyncio.gather(*sent)
         except UnavailableError:
             # After an outage a producer can stay stuck on a sequence number, so start afresh.
@@ -85,7 +87,9 @@ class KafkaLog(Log):
 
     async def ends(self, topics: Sequence[str]) -> dict[str, int]:
         async with self._deadline(f"find its topics, {self._prefix}*"):
-            found = await self._offsets.end_offsets([self._partition(topic) for topic in topics])
+            await self._wait_for(topics)
+            partitions = [self._partition(topic) for topic in topics]
+            found = await _patiently(self._offsets.end_offsets, partitions)
         return {topic: found[self._partition(topic)] for topic in topics}
 
     async def reader(self, offsets: Mapping[str, int]) -> LogReader:
@@ -106,6 +110,15 @@ class KafkaLog(Log):
             await _abandon(self._producer)  # Every append that was awaited has landed.
         if self._offsets is not None:
             await _stop(self._offsets.stop())
+
+    async def _wait_for(self, topics: Sequence[str]) -> None:
+        """Asking for one by name would let a broker make it, with settings that lose records."""
+        names = {self._prefix + topic for topic in topics}
+        while not names <= self._existing:
+            with suppress(KafkaError):
+                self._existing |= await self._offsets.topics()
+            if not names <= self._existing:
+                await asyncio.sleep(_RETRY_SECONDS)
 
     def _partition(self, topic: str) -> TopicPartition:
         return TopicPartition(self._prefix + topic, 0)
@@ -204,6 +217,13 @@ class _Reader(LogReader):
             for partition, records in fetched.items()
             for record in records
         ]
+
+
+async def _patiently(call: Callable[..., Awaitable[Any]], *arguments: Any, **more: Any) -> Any:
+    """These give up after one request's time, having done nothing. Our own deadline is longer."""
+    while True:
+        with suppress(KafkaTimeoutError):
+            return await call(*arguments, **more)
 
 
 async def _abandon(producer: Any) -> None:

@@ -33,7 +33,8 @@ from zaraba.bus.log import LogError, UnavailableError
 
 # PostgreSQL's codes for a session that it ended for idling, and for a server now a replica.
 _PASSING_STATES = ("25P03", "25006")
-_ROWS_IN_STATEMENT = 1_024
+# An older SQLite takes only 999 values in a statement.
+_ROWS_IN_STATEMENT = 1_024 if sqlite3.sqlite_version_info >= (3, 32) else 64
 IF_NEW = "ON CONFLICT DO NOTHING"
 
 

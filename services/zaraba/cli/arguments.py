@@ -75,7 +75,9 @@ def build_parser() -> Parser:
             "up", "run a live exchange in one process", "--venue tfx-2014 --data data --simulate"
         )
     )
-    _serve(commands.add("serve", "run one service of a cluster", "matching --shard EY"))
+    _serve(
+        commands.add("serve", "run one service of a cluster", f"matching --shard EY {SITE_EXAMPLE}")
+    )
     add_migrate_flags(
         commands.add(
             "migrate",

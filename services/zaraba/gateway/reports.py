@@ -122,15 +122,18 @@ class Reporter:
         )
 
     def describe_notice(self, notice: e.Notice) -> api.Notice:
-        price = self._price(notice)
-        names = (
+        return api.Notice(
+            notice.kind,
+            notice.state,
             f"{self._shard}.{notice.trade_number}",
             notice.trader,
             notice.order_id,
             notice.carrier,
-        )
-        return api.Notice(
-            notice.kind, notice.state, *names, notice.instrument, notice.side, notice.lots, price
+            notice.instrument,
+            notice.side,
+            notice.lots,
+            self._price(notice),
+            notice.trading_day,
         )
 
     def describe_application(self, block: e.BlockApplication) -> api.BlockApplication:

@@ -101,6 +101,7 @@ def offer(
         lots,
         fill.price,
         fill.account,
+        shard.register.deals[trade_number].trading_day,
     )
     shard.register.notices.append(notice)
     shard.events.append(NoticeChanged(shard.time_ns, notice))
@@ -150,6 +151,7 @@ def conclude(shard: Shard, old: Notice, state: NoticeState, account: Account) ->
         old.lots,
         old.price,
         account,
+        old.trading_day,
     )
     shard.register.notices = [notice for notice in shard.register.notices if notice is not old]
     if state is NoticeState.ACCEPTED:

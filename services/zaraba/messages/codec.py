@@ -66,7 +66,13 @@ class Codec(Generic[R_co]):
         if theirs["name"] != ours["name"]:
             raise DamagedRecordError(f"it is a {theirs['name']}, not a {ours['name']}")
         body = io.BytesIO(data[HEADER_BYTES:])
-        value = fastavro.schemaless_reader(body, theirs, ours, return_record_name=True)
+        try:
+            # Without the override, fastavro fails on an optional record that has moved in the file.
+            value = fastavro.schemaless_reader(
+                body, theirs, ours, return_record_name=True, return_record_name_override=True
+            )
+        except fastavro.read.SchemaResolutionError as error:
+            raise UnknownSchemaError(f"A record is of a later version: {error}.") from error
         out = io.BytesIO()
         fastavro.schemaless_writer(out, ours, value)
         return MARKER + self.fingerprint + out.getvalue()

@@ -60,7 +60,7 @@ from zaraba.messages.values import (
     TradingMethod,
 )
 
-FINGERPRINT: Final = bytes.fromhex("9b9ae9c64d9f1caf")
+FINGERPRINT: Final = bytes.fromhex("bbd9c8a769186a0c")
 
 
 @mypyc_attr(acyclic=True)
@@ -88,6 +88,7 @@ class Notice(Record):
         "state",
         "trade_number",
         "trader",
+        "trading_day",
     )
 
     def __init__(
@@ -104,6 +105,7 @@ class Notice(Record):
         lots: int,
         price: int,
         account: Account,
+        trading_day: date,
     ) -> None:
         self.kind = kind
         self.state = state
@@ -117,6 +119,7 @@ class Notice(Record):
         self.lots = lots
         self.price = price
         self.account = account
+        self.trading_day = trading_day
 
     def values(self) -> list[object]:
         return [
@@ -132,6 +135,7 @@ class Notice(Record):
             self.lots,
             self.price,
             self.account,
+            self.trading_day,
         ]
 
     def write(self, out: Writer) -> None:
@@ -147,6 +151,7 @@ class Notice(Record):
         out.write_long(self.lots)
         out.write_long(self.price)
         out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_date(self.trading_day)
 
     @staticmethod
     def read(source: Reader) -> Notice:
@@ -162,6 +167,7 @@ class Notice(Record):
         lots = source.read_long()
         price = source.read_long()
         account = ACCOUNT_SYMBOLS[source.read_index()]
+        trading_day = source.read_date()
         return Notice(
             kind,
             state,
@@ -175,6 +181,7 @@ class Notice(Record):
             lots,
             price,
             account,
+            trading_day,
         )
 
 

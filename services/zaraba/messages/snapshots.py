@@ -46,7 +46,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("6367b8cbfba4eed6")
+FINGERPRINT: Final = bytes.fromhex("9327f5c20c7c3ee2")
 
 
 @mypyc_attr(acyclic=True)

@@ -62,43 +62,21 @@ REQUIRED: Final = {
 
 _INSTRUMENT: Final = {22, 48, 55, 65, 107, 167, 200, 201, 202, 207, 231, 460, 461, 541, 762}
 _LEG: Final = {*range(600, 625), 556, 564, 565, 566, 587, 588, 654, 687, 690, 764, 955, 956}
-_LISTED_ORDER: Final = {
-    1,
-    18,
-    21,
-    38,
-    40,
-    41,
-    44,
-    54,
-    59,
-    60,
-    67,
-    99,
-    110,
-    111,
-    336,
-    432,
-    528,
-    529,
-    581,
-    583,
-    LOSS_CUT,
-    SELF_MATCH,
-}
+# An entry of these is a whole order, quote or side, and may hold nearly any tag.
+OPEN_GROUPS: Final = frozenset([73, 295, 552])
 # A count's tag: the tag that starts each entry, and the others that an entry may have.
 GROUPS: Final[dict[int, tuple[int, set[int]]]] = {
-    73: (11, {*_INSTRUMENT, *_LISTED_ORDER}),
+    73: (11, set()),
     78: (79, {80, 467, 661, 736}),
     146: (55, _INSTRUMENT),
     232: (233, {234}),
     267: (269, set()),
-    295: (299, {*_INSTRUMENT, 132, 133, 134, 135}),
+    295: (299, set()),
     384: (372, {385}),
     386: (336, {625}),
     453: (448, {447, 452, 523, 802, 803}),
     454: (455, {456}),
-    552: (54, {1, 11, 37, 581}),
+    552: (54, set()),
     555: (600, _LEG),
     627: (628, {629, 630}),
     711: (311, {*range(305, 319), 462, 463, 542}),

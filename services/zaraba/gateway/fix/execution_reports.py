@@ -109,7 +109,7 @@ def rejection_message(
         *(
             (37, order.number if order else "NONE"),
             (11, request_id),
-            (41, why.id),
+            (41, why.id or "NONE"),
             (39, _status(order) if order else 8),
         ),
         *(
@@ -143,7 +143,7 @@ def notice_tags(notice: Notice, report_id: str, time_ns: int) -> Tags:
             (31, notice.price),
         ),
         *(
-            (75, when[:8]),
+            (75, f"{notice.trading_day:%Y%m%d}"),
             (60, when),
             (552, 1),
             (54, SIDE_CODES[notice.side]),

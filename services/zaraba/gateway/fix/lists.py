@@ -19,7 +19,7 @@ def list_kind(message: Message) -> BatchKind:
 def list_entries(message: Message) -> list[Message]:
     """Each as if it had been sent alone."""
     head = [(tag, message.get(tag)) for tag in (34, 35, 43) if tag in message]
-    return [Message([*head, *entry.items()]) for entry in message.entries(11)]
+    return [Message([*head, *entry]) for entry in message.split(11)]
 
 
 def quote_sides(message: Message) -> list[Fields]:

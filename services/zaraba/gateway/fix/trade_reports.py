@@ -20,6 +20,8 @@ def read_request(message: Message) -> tuple[str, dict[str, str]]:
     if action is None:
         cause = "TrdType(828) must be 1 (block) or 3 (give-up), and TradeReportType(856) 0, 2 or 3."
         raise Refusal(Reason.UNSUPPORTED, cause)
+    if len(message.all(54)) > 1:
+        raise Refusal(Reason.UNSUPPORTED, "Give only your own side, with NoSides(552) 1.")
     roles = (CONTRA_FIRM, GIVE_UP_FIRM) if kind == "0" else (_EXECUTING_FIRM, _EXECUTING_TRADER)
     fields = {
         "id": message.get(571 if action == "block" else 572),

@@ -12,6 +12,7 @@ from zaraba.gateway.fix.dictionary import (
     HIGHEST_TAG,
     LOSS_CUT,
     MESSAGE_TYPES,
+    OPEN_GROUPS,
     REQUIRED,
     REQUIRED_HEADER,
     SELF_MATCH,
@@ -84,13 +85,17 @@ def _field_flaw(tag: int, value: str) -> Flaw | None:
 def _repetition_problem(message: Message) -> Problem | None:
     seen: set[int] = set()
     may_repeat: set[int] = set()
+    in_open_group = False
     for tag, value in message.fields:
-        if tag in seen and tag not in may_repeat:
+        if tag in seen and tag not in may_repeat and not in_open_group:
             return Problem(Flaw.TAG_REPEATED, tag)
         if tag in GROUPS and tag not in seen:
             first, others = GROUPS[tag]
             may_repeat |= {first, *others}
-            if int(value) != len(message.all(first)):
+            in_open_group = in_open_group or tag in OPEN_GROUPS
+            # A group inside another has a count in each of that one's entries.
+            counts = [int(count) for count in message.all(tag)] if in_open_group else [int(value)]
+            if sum(counts) != len(message.all(first)):
                 return Problem(Flaw.WRONG_GROUP_COUNT, tag)
         seen.add(tag)
     return None

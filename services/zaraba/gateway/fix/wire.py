@@ -58,15 +58,19 @@ class Message:
     def all(self, tag: int) -> list[str]:
         return [value for found, value in self.fields if found == tag]
 
-    def entries(self, first_tag: int) -> list[dict[int, str]]:
+    def split(self, first_tag: int) -> list[list[Field]]:
         """A repeating group's entries. The last also holds whatever follows the group."""
-        entries: list[dict[int, str]] = []
-        for tag, value in self.fields:
-            if tag == first_tag:
-                entries.append({})
+        entries: list[list[Field]] = []
+        for field in self.fields:
+            if field[0] == first_tag:
+                entries.append([])
             if entries:
-                entries[-1].setdefault(tag, value)
+                entries[-1].append(field)
         return entries
+
+    def entries(self, first_tag: int) -> list[dict[int, str]]:
+        """Each with the first value of each of its tags."""
+        return [dict(entry[::-1]) for entry in self.split(first_tag)]
 
 
 class Framer:
