@@ -6,8 +6,10 @@ import socket
 import sqlite3
 import stat
 import subprocess
+import sys
 from contextlib import closing
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 
@@ -67,6 +69,13 @@ def test_what_stands_in_the_way_of_a_start_is_named(process, tmp_path):
     with closing(sqlite3.connect(process.data / "log.sqlite")) as log, log:
         log.execute("UPDATE records SET value = x'00' WHERE topic = 'events.EY'")
     assert "of events.EY is damaged" in refusal_of(process.command("--speed", "0"), code=1)
+
+
+def test_output_to_a_full_disk_is_one_line_of_error():
+    command = [sys.executable, "-m", "zaraba", "venue", "show", "tfx-2014"]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, timeout=60)
+    assert (done.returncode, done.stderr) == (1, "zaraba: No space left on device.\n")
 
 
 def test_rules_loaded_by_the_operator_outlast_a_restart_and_an_edited_file_replaces_them(tmp_path):

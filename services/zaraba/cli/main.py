@@ -37,5 +37,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("zaraba: interrupted.", file=sys.stderr)
         return 130
     except BrokenPipeError:  # A reader such as `head` has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"zaraba: {place}{error.strerror or error}.", file=sys.stderr)
+        _drop_output()
+        return 1
     return 0
+
+
+def _drop_output() -> None:
+    """If it cannot be written. Python would otherwise try again on exit, and complain."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
