@@ -78,6 +78,13 @@ def test_output_to_a_full_disk_is_one_line_of_error():
     assert (done.returncode, done.stderr) == (1, "zaraba: No space left on device.\n")
 
 
+def test_output_is_utf_8_in_any_locale(tmp_path):
+    (tmp_path / "場.toml").write_text(f"# 場\n{PLAIN}", encoding="utf-8")
+    command = [sys.executable, "-m", "zaraba", "venue", "show", tmp_path / "場.toml"]
+    shown = subprocess.check_output(command, env={"PYTHONIOENCODING": "ascii"}, timeout=60)
+    assert shown.startswith("# 場".encode())
+
+
 def test_rules_loaded_by_the_operator_outlast_a_restart_and_an_edited_file_replaces_them(tmp_path):
     def size_limit_is(lots, exchange):
         with pytest.raises(Refused, match=f"Use {lots} lots or fewer"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import io
 import os
 import signal
 import sys
@@ -19,6 +20,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         # A container's first process ignores a signal that it has no handler for.
         code = 0 if arguments.module == "serve" else 128 + signal.SIGTERM
         signal.signal(signal.SIGTERM, lambda *_: os._exit(code))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Files are UTF-8, whatever the locale.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     tune_collector()
     # Imported only now, so that --help is quick.
     from zaraba.bus.log import LogError
