@@ -1,5 +1,6 @@
 """`zaraba up` as an operator meets it."""
 
+import resource
 import shutil
 import signal
 import socket
@@ -8,7 +9,8 @@ import stat
 import subprocess
 import sys
 from contextlib import closing
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -19,8 +21,8 @@ from zaraba import Refused, Sandbox
 from zaraba.files.venues import venue_text
 
 
-def refusal_of(command, code=2):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+def refusal_of(command, code=2, **options):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60, **options)
     assert (done.returncode, "Traceback" in done.stderr) == (code, False), done.stderr
     return done.stderr
 
@@ -55,7 +57,8 @@ def test_it_carries_on_after_any_stop(process, number):
 
 
 def test_what_stands_in_the_way_of_a_start_is_named(process, tmp_path):
-    process.start("--start", "2080-01-04T09:00")
+    process.start(clock=()).kill()
+    process.start("--start", f"{datetime.now(UTC) + timedelta(days=2):%Y-%m-%dT%H:%M}")
     assert "in use by another exchange" in refusal_of(process.command())
     process.kill()
     with socket.create_server(("127.0.0.1", process.fix_port)):
@@ -69,6 +72,23 @@ def test_what_stands_in_the_way_of_a_start_is_named(process, tmp_path):
     with closing(sqlite3.connect(process.data / "log.sqlite")) as log, log:
         log.execute("UPDATE records SET value = x'00' WHERE topic = 'events.EY'")
     assert "of events.EY is damaged" in refusal_of(process.command("--speed", "0"), code=1)
+
+
+@pytest.mark.parametrize("most_bytes", [40_000, 100_000])
+def test_a_first_start_on_a_full_disk_is_made_good_by_the_next(process, most_bytes):
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
+    assert str(process.data) in refusal_of(process.command(), code=1, preexec_fn=limit)
+    with process.start().client() as own:
+        assert own.buy("EY-2703", 5, 99).order.qty == 5
+
+
+def test_a_folder_that_began_on_a_test_clock_does_not_leap_to_real_time(process):
+    with process.start(clock=("--start", "2020-12-21T09:00", "--speed", "0")).client() as own:
+        own.buy("EY-2103", 5, 99, id="day")
+    process.kill()
+    with process.start(clock=()).client() as own:
+        assert [order.id for order in own.orders()] == ["day"]
+        assert own.request("GET", "/market")["time"].startswith("2020-12-21T09:00:00")
 
 
 def test_output_to_a_full_disk_is_one_line_of_error():

@@ -25,6 +25,8 @@ def test_members_and_prices_load_and_can_be_loaded_again(process, capsys):
     passwords = dict(csv.reader(out.splitlines()[1:]))
     assert (status, list(passwords)) == (0, ["ECHO.1", "DELTA.A"])
     assert load(process, capsys, "load-members", MEMBERS.encode()) == (0, "trader,password\n", "")
+    status, _, error = load(process, capsys, "load-members", b"member,max_qty\nDELTA,5\nTotal,5\n")
+    assert (status, "line 3: looks like a row of totals" in error) == (2, True), error
     prices = "instrument;price\ney-2703;99,505\nEY-2706;99,501\n".encode("utf-16")
     status, _, error = load(process, capsys, "load-prices", prices)
     assert (status, "line 3: tick" in error) == (2, True), error

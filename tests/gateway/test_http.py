@@ -159,13 +159,15 @@ def test_zaraba_admin(process, capsys, monkeypatch):
     assert "There is no member 'delta'" in admin("suspend delta", 2)
     assert "There is no member 'delta'" in admin("pull delta", 2)
     assert "There is no contract" in admin("halt EX", 2)
+    admin("stop-blocks --instrument EY")
     admin("clock 2026-12-21T11:45")
     assert re.search("ON +restricted", admin("status"))
     assert "add trader" in admin("audit --kind action")
     monkeypatch.setenv("ZARABA_PASSWORD", password)
     assert "not_permitted" in admin(f"resume EY --url {process.url} --login DELTA.1", 2)
     process.kill()
-    assert "Is it up?" in admin("status", 1)
+    assert "is not running" in admin("status", 1)
+    assert "Is it up?" in admin(f"status --url {process.url}", 1)
 
 
 def test_wrong_passwords_are_slowed_more_and_more_and_others_are_not(exchange, monkeypatch):

@@ -23,6 +23,8 @@ class Schema:
     def migrate(self, engine: Engine) -> None:
         with storage_errors(), engine.begin() as db:
             take_turn(db, "migration")
+            if db.dialect.name == "sqlite":  # Its driver would commit each CREATE by itself.
+                db.exec_driver_sql("BEGIN IMMEDIATE")
             if self._is_behind(db):
                 self._upgrade(db)
 

@@ -18,6 +18,7 @@ from sqlalchemy import (
     Connection,
     Dialect,
     Engine,
+    ExceptionContext,
     String,
     Table,
     TypeDecorator,
@@ -57,6 +58,10 @@ def sqlite_engine(path: Path, flush_each_commit: bool) -> Engine:
     def configure(connection: sqlite3.Connection, _: object) -> None:
         level = "FULL" if flush_each_commit else "NORMAL"
         connection.executescript(f"PRAGMA journal_mode = WAL; PRAGMA synchronous = {level};")
+
+    @event.listens_for(engine, "handle_error")
+    def name_the_file(context: ExceptionContext) -> None:
+        context.original_exception.add_note(str(path))
 
     return engine
 
@@ -151,7 +156,8 @@ def storage_errors() -> Iterator[None]:
         is_lost = isinstance(error, OperationalError | InterfaceError)
         may_pass = is_lost or getattr(cause, "sqlstate", None) in _PASSING_STATES
         kind = UnavailableError if may_pass and not isinstance(cause, sqlite3.Error) else LogError
-        raise kind(f"The database failed: {' '.join(str(cause).split())}.") from error
+        name = " ".join(["The database", *getattr(cause, "__notes__", [])[:1]])
+        raise kind(f"{name} failed: {' '.join(str(cause).split())}.") from error
 
 
 @contextmanager

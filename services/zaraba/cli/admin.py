@@ -19,7 +19,7 @@ from zaraba.client import Client, Refused
 from zaraba.files.venues import load_rulebook
 from zaraba.gateway.catalogue import ACTIONS
 from zaraba.live.folder import DataFolder
-from zaraba.rulebook.errors import InputError
+from zaraba.rulebook.errors import InputError, quoted
 
 
 def run(arguments: Namespace) -> None:
@@ -45,10 +45,14 @@ def _login(arguments: Namespace) -> tuple[str, str, str]:
     )
     try:
         url = arguments.url or folder.http_url()
-    except (OSError, ValueError):
+    except (FileNotFoundError, NotADirectoryError, ValueError):
         raise InputError(
             f"No exchange has run in {folder.path}. Give its --data, or --url."
         ) from None
+    if not arguments.url and folder.has_stopped():  # Another exchange may have its port by now.
+        raise LogError(f"The exchange in {folder.path} is not running. Start it, or give --data.")
+    if not url.startswith(("http://", "https://")):
+        raise InputError(f"--url {quoted(url)} must start with http:// or https://.")
     # The folder's passwords are for its own exchange, never for one that --url names.
     if password is None and not arguments.url and folder.logins.exists():
         password = next(

@@ -49,6 +49,7 @@ class Commands:
     def add(self, name: str, purpose: str, example: str = "") -> Parser:
         parser: Parser = self._subparsers.add_parser(
             name,
+            aliases=[name.replace("_", "-")] if "_" in name else [],
             help=purpose,
             description=f"{purpose[0].upper()}{purpose[1:]}.",
             epilog=f"example:\n  {self._prefix} {name} {example}",
@@ -56,6 +57,8 @@ class Commands:
             parents=self._parents,
         )
         parser.set_defaults(module=self._module or name)
+        if "_" in name:
+            parser.set_defaults(action=name)
         return parser
 
 

@@ -23,6 +23,7 @@ from zaraba.rulebook.errors import InputError, quoted, suggestion
 
 _MEMBER_KEYS = ("name", "clearing_member")
 _TRADER_KEYS = ("role", "contracts", "max_qty", "max_rate")
+_TOTALS = ("total", "totals", "subtotal", "sum")
 _PRICE_KINDS = ("reference", "base", "daily", "closing", "final")
 
 
@@ -34,6 +35,10 @@ def load_link(client: Client, arguments: Namespace) -> None:
 def load_members(client: Client, arguments: Namespace) -> None:
     known = ("member", "trader", *_MEMBER_KEYS, *_TRADER_KEYS)
     rows = read_table(arguments.file, known, ["member"], forms_of(arguments))
+    for line, row in rows.items():
+        if row.get("member", "").lower() in _TOTALS and not row.keys() & {"name", "trader"}:
+            cause = "looks like a row of totals. Remove it, or give the member a name."
+            raise InputError(f"{arguments.file}, line {line}: {cause}")
     members = {member["code"] for member in client.request("GET", "/members")}
     traders = {trader["name"] for trader in client.request("GET", "/traders")}
     # Clearing members first, since the others name them.

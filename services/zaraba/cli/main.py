@@ -10,12 +10,24 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from zaraba.cli.arguments import build_parser
-from zaraba.cli.build import tune_collector
-
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    try:
+        return _run(sys.argv[1:] if argv is None else argv)
+    except KeyboardInterrupt:
+        print("zaraba: interrupted.", file=sys.stderr)
+        return 130
+
+
+def _run(argv: Sequence[str]) -> int:
+    # Imported only now, so that an early Ctrl-C is caught too.
+    from zaraba.cli.arguments import build_parser
+    from zaraba.cli.build import tune_collector
+
+    parser = build_parser()
+    if not argv:
+        parser.exit(2, parser.format_help())
+    arguments = parser.parse_args(argv)
     if arguments.module in ("serve", "migrate"):
         # A container's first process ignores a signal that it has no handler for.
         code = 0 if arguments.module == "serve" else 128 + signal.SIGTERM
@@ -24,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     tune_collector()
-    # Imported only now, so that --help is quick.
+    # And these only now, so that --help is quick.
     from zaraba.bus.log import LogError
     from zaraba.messages.codec import DamagedRecordError, UnknownSchemaError
     from zaraba.rulebook.errors import InputError
@@ -37,9 +49,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, LogError, DamagedRecordError, UnknownSchemaError) as error:
         print(f"zaraba: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        print("zaraba: interrupted.", file=sys.stderr)
-        return 130
     except BrokenPipeError:  # A reader such as `head` has seen enough.
         _drop_output()
     except OSError as error:

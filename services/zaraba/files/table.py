@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import re
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack
 from difflib import get_close_matches
@@ -20,6 +21,7 @@ from zaraba.rulebook.errors import InputError, quoted
 
 LINES_TO_HEADER: Final = 100
 _UNCOMPUTED: Final = "is a formula with no saved value. Open the workbook and save it."
+_LIKE_PRICE: Final = re.compile(r"price|(^|_)(px|limit|lmt)$|価格|値段|指値")
 _DELIMITERS: Final = ",\t;|"
 
 
@@ -154,7 +156,8 @@ class Table:
                 raise self.fault(self.header_line, "stands twice in the header. Remove one.", name)
             if name not in self._known:
                 # Ignoring a misspelt "price" would turn every order into a market order.
-                if meant := get_close_matches(name[:100], absent, n=1, cutoff=0.8):
+                spelling = "price" if _LIKE_PRICE.search(name) else name[:100]
+                if meant := get_close_matches(spelling, absent, n=1, cutoff=0.8):
                     cause = f"is not known. Did you mean {meant[0]}? If not, rename it."
                     raise self.fault(self.header_line, cause, quoted(name))
                 self.ignored.append(name)

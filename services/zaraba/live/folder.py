@@ -32,7 +32,8 @@ class DataFolder:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
             lock = (self.path / "lock").open("a+")
         except OSError as error:
-            raise InputError(f"{self.path}: cannot be used for data: {error.strerror}.") from None
+            cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+            raise InputError(f"{self.path}: cannot be used for data: {cause}.") from None
         with lock:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -45,6 +46,15 @@ class DataFolder:
                 os.close(os.open(database, os.O_CREAT | os.O_WRONLY, 0o600))
             self.snapshots.mkdir(mode=0o700, exist_ok=True)
             yield
+
+    def has_stopped(self) -> bool:
+        """Whether an exchange once ran here, and none does now."""
+        try:
+            with (self.path / "lock").open() as lock:
+                fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except OSError:
+            return False
+        return True
 
     def write_logins(self, rows: Iterable[tuple[str, str, str]]) -> None:
         lines = ["trader,password,role", *map(",".join, rows)]

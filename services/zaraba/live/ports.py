@@ -19,7 +19,7 @@ def bind(host: str, port: int, flag: str) -> socket.socket:
         listener.listen(socket.SOMAXCONN)
     except (OSError, OverflowError) as error:
         listener.close()
-        cause = getattr(error, "strerror", None) or error
+        cause = getattr(error, "strerror", None) or str(error).rstrip(".")
         raise InputError(
             f"Cannot listen on {host}:{port}: {cause}. Choose another {flag}."
         ) from None

@@ -52,7 +52,7 @@ async def serve(options: Options, stop: asyncio.Event, on_ready: Callable[[Doors
         exchange = await stack.enter_async_context(recovered_exchange(folder, options.rulebook))
         fix = stack.enter_context(bind(options.host, options.fix_port, "--fix-port"))
         http = stack.enter_context(bind(options.host, options.http_port, "--http-port"))
-        _set_clock(exchange, options)
+        await _set_clock(exchange, options)
         await exchange.open(options.rulebook)
         gateway = exchange.gateway
         chores = [stop.wait, exchange.group.failure, exchange.timekeeper.run, gateway.keep_alive]
@@ -77,10 +77,17 @@ async def serve(options: Options, stop: asyncio.Event, on_ready: Callable[[Doors
             raise LogError(str(refusal.__cause__ or refusal)) from refusal
 
 
-def _set_clock(exchange: Exchange, options: Options) -> None:
+async def _set_clock(exchange: Exchange, options: Options) -> None:
     """A test clock carries on from where the folder's time stopped, if that is later."""
-    if options.simulate or options.start_ns is not None or options.speed is not None:
-        speed = 1.0 if options.speed is None else options.speed
+    database = exchange.gateway.database
+    # A folder that began on a test clock stays on one: a leap to real time could not be undone.
+    last_speed = await database.setting("test_speed")
+    is_asked_for = options.simulate or options.start_ns is not None or options.speed is not None
+    if is_asked_for or last_speed:
+        speed = 1.0 if is_asked_for else float(last_speed or 1)
+        speed = speed if options.speed is None else options.speed
+        if last_speed or not exchange.logged_time_ns:
+            await database.set(test_speed=str(speed))
         start_ns = options.start_ns or exchange.logged_time_ns or exchange.clock.now_ns()
         if options.simulate and not (options.start_ns or exchange.logged_time_ns):
             start_ns = shortly_before_an_opening(options.rulebook, start_ns, speed)

@@ -23,6 +23,7 @@ _ISO_TIME: Final = re.compile(
     r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d)(?::([0-5]\d)(?:[.,](\d{1,9}))?)? ?(Z|[+-]\d\d(?::?\d\d)?)?",
     re.ASCII | re.IGNORECASE,
 )
+_SERIAL_NUMBER: Final = re.compile(r"[2-6][0-9]{4}([.,][0-9]+)?")
 _TIME_OF_DAY: Final = re.compile(r"([0-3]?\d|4[0-7]):([0-5]\d)", re.ASCII)
 
 
@@ -30,7 +31,9 @@ def parse_time(text: str, zone: tzinfo) -> int:
     """ISO 8601 text, in `zone` unless it has an offset. Raises ValueError with the cause."""
     found = _ISO_TIME.fullmatch(text)
     if found is None:
-        raise ValueError("is not an ISO 8601 time such as 2026-12-21T09:00:00.123")
+        if _SERIAL_NUMBER.fullmatch(text):
+            raise ValueError("looks like a spreadsheet's serial number. Format it as a date")
+        raise ValueError("is not a date with a time of day, such as 2026-12-21T09:00:00.123")
     minute_ns = _minute_ns((found[1] + (found[4] or "")).upper(), zone)
     return minute_ns + int((found[2] or "0") + (found[3] or "").ljust(9, "0"))
 

@@ -165,5 +165,8 @@ class ClockMove(Body):
 
 def explain(errors: list[Any]) -> str:
     """pydantic's errors in a sentence, without the input, which may be a password."""
-    causes = [f"{'.'.join(map(str, error['loc']))[:100]}: {error['msg']}" for error in errors[:5]]
+    causes = []
+    for error in errors[:5]:
+        field = ".".join(map(str, error["loc"])).removeprefix("body.")
+        causes.append(f"{field[:100]}: {error['msg']}")
     return "; ".join(causes) + "."
