@@ -224,6 +224,22 @@ def test_an_invalidation_corrects_the_closing_price_and_what_was_built_on_it(tmp
     assert results("rejects", REJECTS) == []
 
 
+@pytest.mark.parametrize("time", ["15:26", "15:45"])
+@pytest.mark.parametrize(("second", "gone"), [("0.120", "EY.2"), ("0.100", "EY.1")])
+def test_an_invalidated_spread_trade_leaves_the_other_ones_leg_price(tmp_path, time, second, gone):
+    results = tfx(
+        tmp_path,
+        f"""08:00 reference EY-2703 99.000
+        {cross("10:00", "EY:calendar:2703/2706", 1, "0.100")}
+        {cross("11:00", "EY:calendar:2703/2706", 1, second, "A", "B")}
+        {time} invalidate {gone} reason=r
+        16:00 clock""",
+    )
+    prices = results("settlement", "price method", kind="daily", instrument="EY-2706")
+    assert prices[-1:] == ["98.900 leg_trade"]
+    assert results("rejects", REJECTS) == []
+
+
 def test_a_block_trade_makes_no_settlement_price_even_where_nothing_else_does(tmp_path):
     results = tfx(tmp_path, "10:00 block A t EY-2703 buy 100 99.000 counterparty=B\n15:30 clock")
     assert (len(results("trades", "qty")), results("settlement", "price")) == (1, [])

@@ -46,7 +46,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("9327f5c20c7c3ee2")
+FINGERPRINT: Final = bytes.fromhex("1efe738306f27201")
 
 
 @mypyc_attr(acyclic=True)
@@ -1303,7 +1303,7 @@ class ImpliedState(Record):
 
 @mypyc_attr(acyclic=True)
 class WindowTrade(Record):
-    """A trade between two outright orders."""
+    """A trade in one outright."""
 
     __slots__ = ("lots", "price", "time_ns", "trade_number")
 
@@ -1339,7 +1339,7 @@ class PriceHistory(Record):
         "expired",
         "final_price",
         "instrument",
-        "leg_price",
+        "leg_trades",
         "reference_price",
         "settlement_price",
         "traded_price",
@@ -1353,8 +1353,8 @@ class PriceHistory(Record):
         reference_price: int | None,
         settlement_price: int | None,
         traded_price: int | None,
-        leg_price: int | None,
         window: list[WindowTrade],
+        leg_trades: list[WindowTrade],
         volatility: int | None,
         final_price: int | None,
         expired: bool,
@@ -1363,8 +1363,8 @@ class PriceHistory(Record):
         self.reference_price = reference_price
         self.settlement_price = settlement_price
         self.traded_price = traded_price
-        self.leg_price = leg_price
         self.window = window
+        self.leg_trades = leg_trades
         self.volatility = volatility
         self.final_price = final_price
         self.expired = expired
@@ -1375,8 +1375,8 @@ class PriceHistory(Record):
             self.reference_price,
             self.settlement_price,
             self.traded_price,
-            self.leg_price,
             self.window,
+            self.leg_trades,
             self.volatility,
             self.final_price,
             self.expired,
@@ -1393,12 +1393,13 @@ class PriceHistory(Record):
         out.write_presence(self.traded_price is not None)
         if self.traded_price is not None:
             out.write_long(self.traded_price)
-        out.write_presence(self.leg_price is not None)
-        if self.leg_price is not None:
-            out.write_long(self.leg_price)
         out.write_count(len(self.window))
         for window_item in self.window:
             window_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.leg_trades))
+        for leg_trades_item in self.leg_trades:
+            leg_trades_item.write(out)
         out.write_long(0)
         out.write_presence(self.volatility is not None)
         if self.volatility is not None:
@@ -1414,11 +1415,14 @@ class PriceHistory(Record):
         reference_price = source.read_long() if source.read_presence() else None
         settlement_price = source.read_long() if source.read_presence() else None
         traded_price = source.read_long() if source.read_presence() else None
-        leg_price = source.read_long() if source.read_presence() else None
         window = []
         while count := source.read_count():
             for _ in range(count):
                 window.append(WindowTrade.read(source))
+        leg_trades = []
+        while count := source.read_count():
+            for _ in range(count):
+                leg_trades.append(WindowTrade.read(source))
         volatility = source.read_long() if source.read_presence() else None
         final_price = source.read_long() if source.read_presence() else None
         expired = source.read_boolean()
@@ -1427,8 +1431,8 @@ class PriceHistory(Record):
             reference_price,
             settlement_price,
             traded_price,
-            leg_price,
             window,
+            leg_trades,
             volatility,
             final_price,
             expired,

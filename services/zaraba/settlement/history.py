@@ -14,7 +14,7 @@ from zaraba.rulebook.parsing import parse_venue
 from zaraba.rulebook.times import MINUTE_NS
 from zaraba.rulebook.venue import Venue
 
-# Kept from before the window, to be the last price if later ones are invalidated.
+# Older trades are kept to be the last price if later ones are invalidated.
 _SPARE_TRADES: Final = 100
 
 
@@ -49,7 +49,7 @@ class History:
             outright = self.outrights[event.instrument]
             outright.reference_price = outright.settlement_price = event.price
         elif isinstance(event, e.InstrumentListed) and not event.instrument.legs:
-            blank = PriceHistory(event.instrument, None, None, None, None, [], None, None, False)
+            blank = PriceHistory(event.instrument, None, None, None, [], [], None, None, False)
             self.outrights.setdefault(event.instrument.symbol, blank).instrument = event.instrument
         elif isinstance(event, e.InstrumentDelisted):
             self.outrights.pop(event.instrument, None)
@@ -73,7 +73,12 @@ class History:
             if outright is None or fill.side is Side.SELL:
                 continue
             if trade.kind is not TradeKind.OUTRIGHT:
-                outright.leg_price = fill.price
+                if outright.reference_price is None:  # With one, it never settles by a leg.
+                    legs = outright.leg_trades
+                    legs.append(
+                        WindowTrade(trade.trade_number, trade.time_ns, fill.price, fill.lots)
+                    )
+                    del legs[:-_SPARE_TRADES]
                 continue
             outright.traded_price = fill.price
             window = outright.window
@@ -88,17 +93,10 @@ class History:
 
 def forget(outright: PriceHistory, gone: e.TradeInvalidated) -> bool:
     """Whether the trade had left a mark."""
-    marks = outright.window, outright.leg_price
-    remaining = [trade for trade in outright.window if trade.trade_number != gone.trade_number]
-    if len(remaining) < len(outright.window):
-        outright.window, outright.traded_price = (
-            remaining,
-            remaining[-1].price if remaining else None,
-        )
-    elif any(
-        (fill.instrument, fill.price) == (outright.instrument.symbol, outright.leg_price)
-        for fill in gone.fills
-        if fill.is_leg
-    ):
-        outright.leg_price = None
-    return marks != (outright.window, outright.leg_price)
+    window = [trade for trade in outright.window if trade.trade_number != gone.trade_number]
+    legs = [trade for trade in outright.leg_trades if trade.trade_number != gone.trade_number]
+    marked = len(window) < len(outright.window) or len(legs) < len(outright.leg_trades)
+    if len(window) < len(outright.window):
+        outright.traded_price = window[-1].price if window else None
+    outright.window, outright.leg_trades = window, legs
+    return marked

@@ -32,7 +32,7 @@ def settlement_prices(
             Method.NEAREST_MONTH: followed,
             Method.LAST_TRADE: outright.traded_price,
             Method.REFERENCE: outright.reference_price,
-            Method.LEG_TRADE: outright.leg_price,
+            Method.LEG_TRADE: outright.leg_trades[-1].price if outright.leg_trades else None,
         }
         symbol = outright.instrument.symbol
         others = (

@@ -185,7 +185,6 @@ class Pricer:
 
 
 def _copy(o: PriceHistory) -> PriceHistory:
-    prices = o.reference_price, o.settlement_price, o.traded_price, o.leg_price
-    return PriceHistory(
-        o.instrument, *prices, list(o.window), o.volatility, o.final_price, o.expired
-    )
+    prices = o.reference_price, o.settlement_price, o.traded_price
+    trades = list(o.window), list(o.leg_trades)
+    return PriceHistory(o.instrument, *prices, *trades, o.volatility, o.final_price, o.expired)
