@@ -16,7 +16,6 @@ from tests.cluster.trader import Trader
 from tests.cluster.truth import ledger_of, replayed
 from tests.harness import PLAIN, messages_in
 from tests.live import eventually
-from zaraba.books.book import BUY, SELL, side_of
 from zaraba.books.tape import prints_of
 from zaraba.bus.kafka import KafkaLog
 from zaraba.bus.kafka_access import KafkaAccess
@@ -159,13 +158,7 @@ def _check_reports(trader, truth):
 
 
 def _check_feed(feed, truth):
-    assert feed.books == {
-        (symbol, side_of(sign), price_decimal(book.instrument, level.price)): level.lots
-        for symbol, book in truth.books.items()
-        if symbol in INSTRUMENTS
-        for sign in (BUY, SELL)
-        for level in book.side(sign).levels
-    }
+    assert feed.books == {key: lots for key, lots in truth.depth.items() if key[0] in INSTRUMENTS}
     tape = {}
     for shard, trade in truth.events(e.Traded):
         for printed in prints_of(trade.kind, trade.fills):
@@ -180,4 +173,4 @@ def _check_feed(feed, truth):
 
 
 def _price(truth, item):
-    return price_decimal(truth.books[item.instrument].instrument, item.price)
+    return price_decimal(truth.instruments[item.instrument], item.price)

@@ -6,18 +6,21 @@ from sqlalchemy import select
 
 from tests.harness import messages_in, read_all
 from zaraba.assembly import Services
+from zaraba.books.book import BUY, SELL, side_of
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.sql import one_moment
 from zaraba.bus.topics import Topic, topics_of
 from zaraba.clearing import tables
 from zaraba.clearing.database import scratch_database
+from zaraba.rulebook.instruments import price_decimal
 
 
 @dataclass
 class Truth:
     messages: dict = field(default_factory=dict)  # By topic.
-    books: dict = field(default_factory=dict)
+    instruments: dict = field(default_factory=dict)
+    depth: dict = field(default_factory=dict)  # Copied, since books are emptied with their engine.
     ledger: dict = field(default_factory=dict)
 
     def events(self, kind):
@@ -39,7 +42,13 @@ async def replayed(log, shards, path):
         await services.start(shards)
         await group.quiet()
     for shard, service in services.shards.items():
-        truth.books |= service.engine.shard.books.by_symbol
+        for symbol, book in service.engine.shard.books.by_symbol.items():
+            truth.instruments[symbol] = book.instrument
+            truth.depth |= {
+                (symbol, side_of(sign), price_decimal(book.instrument, level.price)): level.lots
+                for sign in (BUY, SELL)
+                for level in book.side(sign).levels
+            }
         for topic in topics_of(shard)[1:]:
             truth.messages[topic] = await messages_in(copy, topic)
     truth.ledger = ledger_of(database)
