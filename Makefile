@@ -32,7 +32,6 @@ test-fix: .venv/quickfix
 	$(BIN)/pytest -m quickfix
 
 test-cluster: .venv/dev
-	$(BIN)/python -m deploy.local.go_tools
 	$(BIN)/pytest -m cluster $(ARGS)
 
 test-browser: .venv/dev

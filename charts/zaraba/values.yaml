@@ -97,7 +97,7 @@ colocation:
   wholeCpus: 0
   gatewaysBesideShards: false  # Prefer a server that runs a shard.
   separateServers: preferred   # Or `required`: a leader and its standby never share a server.
-  hostNetwork: false           # Network policies do not bind such pods.
+  hostNetwork: false           # Escapes network policies, and needs a privileged namespace.
 
 networkPolicy:
   enabled: true

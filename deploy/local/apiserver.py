@@ -1,30 +1,131 @@
-"""Run the Lease API server of go/apiserver."""
+"""Run a real Kubernetes API server on loopback. It has RBAC, and no controllers to start pods."""
 
 from __future__ import annotations
 
+import json
+import secrets
+import ssl
+import subprocess
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from kubernetes import client, config
+import httpx
 
-from deploy.local.daemon import running
-from deploy.local.go_tools import go_tool
+from deploy.local.chart import NAMESPACE, Manifest
+from deploy.local.daemon import page, running
+from deploy.local.kafka import free_port
+from deploy.local.kubernetes_tools import kubernetes_tool
+
+TOKEN_SECONDS = 365 * 86_400  # No kubelet renews it.
+
+
+class ApiError(Exception):
+    pass
 
 
 class ApiServer:
-    def __init__(self, kubeconfig: Path, pid: int) -> None:
-        self.kubeconfig = kubeconfig
-        self.pid = pid
-        self.leases = client.CoordinationV1Api(config.new_client_from_config(str(kubeconfig)))
+    def __init__(self, folder: Path) -> None:
+        self.port = free_port()
+        self.url = f"https://127.0.0.1:{self.port}"
+        self.admin_token = secrets.token_hex(16)
+        self._certificate = folder / "apiserver.crt"  # It makes this itself.
+
+    def is_ready(self) -> bool:
+        try:
+            self._request("GET", "/readyz")
+        except (OSError, httpx.TransportError, ApiError):
+            return False
+        return True
+
+    def apply(self, manifest: Manifest, *, dry_run: bool = False) -> None:
+        """As `kubectl apply --server-side` does, which leaves a Lease's holder alone."""
+        version = manifest["apiVersion"]
+        group = f"/apis/{version}" if "/" in version else f"/api/{version}"
+        resources = self._request("GET", group).json()["resources"]
+        resource = next(one for one in resources if one["kind"] == manifest["kind"])
+        scope = f"/namespaces/{NAMESPACE}" if resource["namespaced"] else ""
+        self._request(
+            "PATCH",
+            f"{group}{scope}/{resource['name']}/{manifest['metadata']['name']}",
+            params={"fieldManager": "zaraba"} | ({"dryRun": "All"} if dry_run else {}),
+            headers={"content-type": "application/apply-patch+yaml"},
+            content=json.dumps(manifest),
+        )
+
+    def token_of(self, service_account: str) -> str:
+        path = f"/api/v1/namespaces/{NAMESPACE}/serviceaccounts/{service_account}/token"
+        answer = self._request("POST", path, json={"spec": {"expirationSeconds": TOKEN_SECONDS}})
+        return str(answer.json()["status"]["token"])
+
+    def write_kubeconfig(self, path: Path, token: str, url: str = "") -> Path:
+        cluster = {"server": url or self.url, "certificate-authority": str(self._certificate)}
+        settings = {
+            "clusters": [{"name": "local", "cluster": cluster}],
+            "users": [{"name": "local", "user": {"token": token}}],
+            "contexts": [{"name": "local", "context": {"cluster": "local", "user": "local"}}],
+            "current-context": "local",
+        }
+        path.touch(0o600)
+        path.write_text(json.dumps(settings))
+        return path
+
+    def _request(self, method: str, path: str, **more: Any) -> httpx.Response:
+        trusted = ssl.create_default_context(cafile=self._certificate)
+        headers = {"authorization": f"Bearer {self.admin_token}"}
+        with httpx.Client(verify=trusted, headers=headers, trust_env=False, timeout=30) as client:
+            answer = client.request(method, self.url + path, **more)
+        if not answer.is_success:
+            raise ApiError(f"{method} {path}: {answer.text}")
+        return answer
 
 
 @contextmanager
 def running_apiserver() -> Iterator[ApiServer]:
-    with tempfile.TemporaryDirectory(prefix="zaraba-apiserver-") as name:
-        folder = Path(name)
-        kubeconfig = folder / "kubeconfig"
-        command = ["env", f"TMPDIR={folder}", str(go_tool("apiserver")), name]
-        with running(command, folder / "log", kubeconfig.exists) as process:
-            yield ApiServer(kubeconfig, process.pid)
+    with (
+        tempfile.TemporaryDirectory(prefix="zaraba-apiserver-") as name,
+        _running_etcd(folder := Path(name)) as etcd,
+    ):
+        server = ApiServer(folder)
+        (folder / "tokens.csv").write_text(f"{server.admin_token},admin,admin,system:masters\n")
+        key = folder / "service-accounts.key"
+        subprocess.run(["openssl", "genrsa", "-out", key, "2048"], check=True, capture_output=True)
+        command = [
+            str(kubernetes_tool("kube-apiserver")),
+            f"--etcd-servers={etcd}",
+            "--bind-address=127.0.0.1",
+            "--advertise-address=127.0.0.1",
+            "--endpoint-reconciler-type=none",  # The usual one refuses a loopback address.
+            f"--secure-port={server.port}",
+            f"--cert-dir={folder}",
+            f"--token-auth-file={folder}/tokens.csv",
+            "--authorization-mode=RBAC",
+            f"--service-account-issuer={server.url}",
+            f"--service-account-key-file={key}",
+            f"--service-account-signing-key-file={key}",
+            "--service-cluster-ip-range=10.0.0.0/24",
+        ]
+        with running(command, folder / "apiserver.log", server.is_ready):
+            labels = {"pod-security.kubernetes.io/enforce": "restricted"}
+            metadata = {"name": NAMESPACE, "labels": labels}
+            server.apply({"apiVersion": "v1", "kind": "Namespace", "metadata": metadata})
+            yield server
+
+
+@contextmanager
+def _running_etcd(folder: Path) -> Iterator[str]:
+    url, peers = (f"http://127.0.0.1:{free_port()}" for _ in range(2))
+    command = [
+        str(kubernetes_tool("etcd")),
+        f"--data-dir={folder}/etcd",
+        f"--listen-client-urls={url}",
+        f"--advertise-client-urls={url}",
+        f"--listen-peer-urls={peers}",
+        f"--initial-advertise-peer-urls={peers}",
+        f"--initial-cluster=default={peers}",
+        "--unsafe-no-fsync",  # A busy disk would cost leaders their Leases.
+    ]
+    with running(command, folder / "etcd.log", lambda: page(f"{url}/health")):
+        yield url

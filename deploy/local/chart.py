@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from deploy.local.go_tools import go_tool
+from deploy.local.kubernetes_tools import kubernetes_tool
 
 CHART = Path(__file__).resolve().parents[2] / "charts" / "zaraba"
 NAMESPACE = "exchange"
@@ -23,7 +23,8 @@ class HelmError(Exception):
 
 
 def helm(*arguments: str | Path, given: str = "") -> str:
-    command = [go_tool("helm"), *arguments, "--kube-version", KUBERNETES, "--namespace", NAMESPACE]
+    target = "--kube-version", KUBERNETES, "--namespace", NAMESPACE
+    command = [kubernetes_tool("helm"), *arguments, *target]
     done = subprocess.run(command, input=given, capture_output=True, text=True, check=False)
     if done.returncode:
         raise HelmError(done.stdout + done.stderr)

@@ -13,6 +13,7 @@ from pathlib import Path
 from signal import SIGKILL, SIGTERM
 from typing import Any
 
+from deploy.local.apiserver import ApiServer
 from deploy.local.chart import Manifest
 from deploy.local.daemon import page
 
@@ -21,7 +22,7 @@ Files = Mapping[str, Mapping[str, str]]  # Secrets and ConfigMaps by name, each 
 
 class Pod:
     def __init__(
-        self, name: str, ip: str, template: Manifest, files: Files, folder: Path, kubeconfig: Path
+        self, name: str, ip: str, template: Manifest, files: Files, folder: Path, api: ApiServer
     ) -> None:
         spec, labels = template["spec"], template["metadata"]["labels"]
         (container,) = spec["containers"]
@@ -39,6 +40,8 @@ class Pod:
             self.environment[variable["name"]] = self._value(variable, files)
         self.arguments = [self._expanded(word) for word in container["args"]]
         if spec["automountServiceAccountToken"]:
+            token = api.token_of(spec["serviceAccountName"])
+            kubeconfig = api.write_kubeconfig(folder / f"{name}.kubeconfig", token)
             self.environment["KUBECONFIG"] = str(kubeconfig)
 
     @property

@@ -13,10 +13,8 @@ from pathlib import Path
 from signal import SIGCONT, SIGTERM
 from typing import Any
 
-from kubernetes.client import V1Lease
-
 from deploy.local.apiserver import ApiServer, running_apiserver
-from deploy.local.chart import NAMESPACE, Manifest, render
+from deploy.local.chart import Manifest, render
 from deploy.local.kafka import Broker, free_port, running_brokers
 from deploy.local.pods import Pod
 from deploy.local.postgres import Postgres, running_postgres
@@ -72,14 +70,11 @@ class Release:
             "topicPrefix": f"{self.name}.",
         }
         site = {"listenAddress": "$(POD_IP)", "kafka": kafka}
-        leases = self._named("Lease")
         self.manifests = render({**site, **values}, release=self.name)
         self.files |= {name: found["data"] for name, found in self._named("ConfigMap").items()}
-        for name, lease in self._named("Lease").items():
-            if name not in leases:
-                body = V1Lease.from_dict(lease)
-                assert body is not None
-                self.servers.apiserver.leases.create_namespaced_lease(NAMESPACE, body)
+        for kind in ("ServiceAccount", "Role", "RoleBinding", "Lease"):
+            for manifest in self._named(kind).values():
+                self.servers.apiserver.apply(manifest)
         wanted = {
             f"{name}-{number}": deployment["spec"]["template"]
             for name, deployment in self._named("Deployment").items()
@@ -100,8 +95,8 @@ class Release:
                 self.wait_until_ready()
 
     def new_pod(self, name: str, template: Manifest) -> Pod:
-        kubeconfig = self.servers.apiserver.kubeconfig
-        return Pod(name, next(self._addresses), template, self.files, self._folder, kubeconfig)
+        apiserver = self.servers.apiserver
+        return Pod(name, next(self._addresses), template, self.files, self._folder, apiserver)
 
     def run_to_end(self, pod: Pod) -> None:
         try:

@@ -1,7 +1,14 @@
 import pytest
 
+from deploy.local.apiserver import running_apiserver
 from deploy.local.release import running_servers
 from tests.cluster.market import VALUES, Market
+
+
+@pytest.fixture(scope="module")
+def apiserver():
+    with running_apiserver() as running:
+        yield running
 
 
 @pytest.fixture(scope="session")

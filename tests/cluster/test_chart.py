@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from deploy.local.apiserver import ApiError
 from deploy.local.chart import CHART, KUBERNETES, HelmError, helm, render
 from tests.harness import ROOT, rulebook_of
 from zaraba import __version__
@@ -61,6 +62,21 @@ def test_helm_lints_it_and_kubernetes_accepts_what_it_renders(values, tmp_path):
     names = [(m["kind"], m["metadata"]["name"]) for m in manifests]
     assert len(set(names)) == len(names)
     assert max(len(name) for _, name in names) <= 63
+
+
+@each_values_file
+def test_an_api_server_admits_each_resource_and_each_pod_as_restricted(values, apiserver):
+    manifests = [m for m in render({}, [values]) if m["apiVersion"] not in OPERATORS]
+    for manifest in manifests:
+        apiserver.apply(manifest, dry_run=manifest["kind"] != "ServiceAccount")
+    pod = {"apiVersion": "v1", "kind": "Pod", "metadata": {"name": "trial"}}
+    for spec in pod_specs(manifests):
+        if spec.pop("hostNetwork", False):  # The one setting that needs a privileged namespace.
+            for port in spec["containers"][0]["ports"]:
+                port.pop("hostPort", None)
+        apiserver.apply(pod | {"spec": spec}, dry_run=True)
+    with pytest.raises(ApiError, match="violates PodSecurity"):
+        apiserver.apply(pod | {"spec": spec | {"hostPID": True}}, dry_run=True)
 
 
 @each_values_file

@@ -4,12 +4,9 @@ import asyncio
 import time
 import uuid
 from contextlib import AsyncExitStack, suppress
-from urllib.parse import urlsplit
 
 import pytest
-import yaml
 
-from deploy.local.apiserver import running_apiserver
 from zaraba.cluster.election import REQUEST_DEADLINE, Elector
 from zaraba.cluster.leases import LeaseApi
 
@@ -22,7 +19,7 @@ class Candidate:
         self.fault, self.is_fit, self._server, self._pipes = None, True, server, set()
 
     async def relay(self, reader, writer):
-        theirs, ours = await asyncio.open_connection(self._server.hostname, self._server.port)
+        theirs, ours = await asyncio.open_connection("127.0.0.1", self._server.port)
         for pair in ((reader, ours), (theirs, writer)):
             self._pipes.add(asyncio.create_task(self._pipe(*pair)))
 
@@ -34,23 +31,15 @@ class Candidate:
         writer.close()
 
 
-@pytest.fixture(scope="module")
-def apiserver():
-    with running_apiserver() as server:
-        yield server
-
-
 @pytest.fixture
 async def candidates(apiserver, tmp_path, monkeypatch):
-    name, settings = uuid.uuid4().hex, yaml.safe_load(apiserver.kubeconfig.read_text())
-    cluster = settings["clusters"][0]["cluster"]
-    found = [Candidate(urlsplit(cluster["server"])) for _ in range(3)]
+    name, found = uuid.uuid4().hex, [Candidate(apiserver) for _ in range(3)]
     async with AsyncExitStack() as stack:
         for one in found:
             wire = await asyncio.start_server(one.relay, "127.0.0.1")
             stack.callback(wire.close)
-            cluster["server"] = f"https://127.0.0.1:{wire.sockets[0].getsockname()[1]}"
-            (path := tmp_path / "kubeconfig").write_text(yaml.safe_dump(settings))
+            url = f"https://127.0.0.1:{wire.sockets[0].getsockname()[1]}"
+            path = apiserver.write_kubeconfig(tmp_path / "kubeconfig", apiserver.admin_token, url)
             monkeypatch.setenv("KUBECONFIG", str(path))
             one.api = LeaseApi("exchange", name, SECONDS * REQUEST_DEADLINE)
             one.elector = Elector(one.api, SECONDS, lambda one=one: one.is_fit)

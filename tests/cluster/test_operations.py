@@ -12,7 +12,9 @@ from deploy.local.release import ReleaseError
 from tests.cluster.market import CONTRACT, VENUE, metric, soon
 from tests.fix.client import FixClient, terms
 from zaraba import Refused
+from zaraba.bus.log import UnavailableError
 from zaraba.bus.topics import Topic, pack
+from zaraba.cluster.leases import LeaseApi
 from zaraba.cluster.snapshots import snapshots
 from zaraba.matching.versions import LATEST_VERSION
 from zaraba.messages import events as e
@@ -29,6 +31,14 @@ def test_the_charts_own_test_passes_and_can_fail(market):
     pod.arguments.append("ABSENT")
     with pytest.raises(ReleaseError, match="Shard ABSENT does not answer"):
         market.run_to_end(pod)
+
+
+def test_a_shards_account_reaches_its_own_lease_and_no_other(market, monkeypatch):
+    monkeypatch.setenv("KUBECONFIG", market.leader("F").environment["KUBECONFIG"])
+    own, other = (m["metadata"]["name"] for m in market.manifests if m["kind"] == "Lease")
+    assert LeaseApi(NAMESPACE, own, 10).read().body
+    with pytest.raises(UnavailableError, match="403 Forbidden"):
+        LeaseApi(NAMESPACE, other, 10).read()
 
 
 def test_every_dashboard_query_and_alert_has_data(market):
