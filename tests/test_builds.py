@@ -1,9 +1,11 @@
 """The ways to install Zaraba, and the two ways that its engine runs."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -77,3 +79,26 @@ def test_a_wheel_built_from_the_source_archive_runs_compiled_outside_the_checkou
 def test_the_git_url_installs_without_a_compiler_and_says_so(tmp_path):
     no_compiler = {"CC": str(tmp_path / "no-compiler"), "ZARABA_COMPILE": ""}
     check_installation(tmp_path, f"git+file://{ROOT}", "interpreted engine", **no_compiler)
+
+
+@pytest.mark.install
+def test_the_dockerfiles_steps_make_a_program_that_can_serve(tmp_path):
+    """Without an engine: its COPY and RUN lines, in a folder, and not compiled."""
+    stage = (ROOT / "deploy" / "Dockerfile").read_text().split("\nFROM ")[1]
+    for line in re.findall(r"^COPY (.*)", stage, flags=re.M):
+        *sources, target = line.split()
+        for source in (ROOT / name for name in sources):
+            if source.is_dir():
+                built = shutil.ignore_patterns("*.so", "*.egg-info", "__pycache__")
+                shutil.copytree(source, tmp_path / target, ignore=built)
+            else:
+                (tmp_path / target).mkdir(exist_ok=True)
+                shutil.copy(source, tmp_path / target)
+    (command,) = re.findall(r"^RUN (.*)", stage, flags=re.M)
+    command = command.replace("/opt/zaraba", "image").replace("COMPILE=1", "COMPILE=0")
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    run("sh", "-ec", command, cwd=tmp_path, PATH=path)
+    uses = "import psycopg, zaraba.cluster.leases, zaraba.cluster.gateway, zaraba.cli.migrate"
+    run(tmp_path / "image/bin/python", "-c", uses, cwd="/")
+    check = tmp_path / "image/bin/zaraba", "venue", "check", "tfx-2014"
+    assert "valid" in run(*check, cwd="/", PYTHONTZPATH="")

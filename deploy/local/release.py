@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 import secrets
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -64,7 +65,7 @@ class Release:
         self._addresses = (f"127.{network}.{n // 250}.{n % 250 + 1}" for n in count())
 
     def apply(self, values: Mapping[str, Any]) -> None:
-        """Install or upgrade. Changed pods are replaced one at a time, each once all are ready."""
+        """Install or upgrade. Deployments roll side by side, each one pod at a time."""
         kafka = {
             "servers": [b.address for b in self.servers.brokers],
             "topicPrefix": f"{self.name}.",
@@ -75,11 +76,11 @@ class Release:
         for kind in ("ServiceAccount", "Role", "RoleBinding", "Lease"):
             for manifest in self._named(kind).values():
                 self.servers.apiserver.apply(manifest)
-        wanted = {
-            f"{name}-{number}": deployment["spec"]["template"]
-            for name, deployment in self._named("Deployment").items()
-            for number in range(deployment["spec"].get("replicas", 1))
-        }
+        rounds: dict[int, dict[str, Manifest]] = defaultdict(dict)
+        for name, deployment in self._named("Deployment").items():
+            for number in range(deployment["spec"].get("replicas", 1)):
+                rounds[number][f"{name}-{number}"] = deployment["spec"]["template"]
+        wanted = {name: template for pods in rounds.values() for name, template in pods.items()}
         ((name, job),) = self._named("Job").items()
         self.run_to_end(self.new_pod(name, job["spec"]["template"]))
         for name in self.pods.keys() - wanted.keys():
@@ -87,12 +88,10 @@ class Release:
         for name in [name for name in wanted if name not in self.pods]:
             self._start(name, wanted[name])
         self.wait_until_ready()
-        for name, template in wanted.items():
-            if template != self.pods[name].template:
-                if code := self.pods[name].stop():
-                    raise self._failure(self.pods[name], f"ended with {code}")
-                self._start(name, template)
-                self.wait_until_ready()
+        for pods in rounds.values():
+            self._replace(
+                {name: new for name, new in pods.items() if new != self.pods[name].template}
+            )
 
     def new_pod(self, name: str, template: Manifest) -> Pod:
         apiserver = self.servers.apiserver
@@ -138,6 +137,15 @@ class Release:
         finally:
             for pod in started:
                 pod.kill()
+
+    def _replace(self, templates: Mapping[str, Manifest]) -> None:
+        for name in templates:
+            self.pods[name].signal(SIGTERM)
+        for name, template in templates.items():
+            if code := self.pods[name].wait():
+                raise self._failure(self.pods[name], f"ended with {code}")
+            self._start(name, template)
+        self.wait_until_ready()
 
     def _start(self, name: str, template: Manifest) -> None:
         self.pods[name] = self.new_pod(name, template)

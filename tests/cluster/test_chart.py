@@ -1,6 +1,5 @@
 """The chart under the real helm, and the other deployment files, as far as they can be checked."""
 
-import os
 import re
 import shlex
 import shutil
@@ -159,26 +158,3 @@ def test_the_compose_file_is_valid_and_runs_every_shard(monkeypatch, tmp_path):
     assert all((COMPOSE / m.partition(":")[0]).exists() for m in mounts if m.startswith("."))
     shutil.copy(CHART / "alerts" / "rules.yaml", tmp_path)
     run("promtool", "check", "config", shutil.copy(COMPOSE / "prometheus.yml", tmp_path))
-
-
-def test_the_dockerfiles_steps_make_a_program_that_can_serve(tmp_path):
-    """Without an engine: its COPY and RUN lines, in a folder, and not compiled."""
-    stage = (ROOT / "deploy" / "Dockerfile").read_text().split("\nFROM ")[1]
-    for line in re.findall(r"^COPY (.*)", stage, flags=re.M):
-        *sources, target = line.split()
-        for source in (ROOT / name for name in sources):
-            if source.is_dir():
-                built = shutil.ignore_patterns("*.so", "*.egg-info", "__pycache__")
-                shutil.copytree(source, tmp_path / target, ignore=built)
-            else:
-                (tmp_path / target).mkdir(exist_ok=True)
-                shutil.copy(source, tmp_path / target)
-    (command,) = re.findall(r"^RUN (.*)", stage, flags=re.M)
-    command = command.replace("/opt/zaraba", "image").replace("COMPILE=1", "COMPILE=0")
-    run(
-        "sh", "-ec", command, cwd=tmp_path, env=os.environ | {"PATH": f"{BIN}:{os.environ['PATH']}"}
-    )
-    uses = "import psycopg, zaraba.cluster.leases, zaraba.cluster.gateway, zaraba.cli.migrate"
-    run(tmp_path / "image/bin/python", "-c", uses, cwd="/")
-    check = tmp_path / "image/bin/zaraba", "venue", "check", "tfx-2014"
-    assert "valid" in run(*check, cwd="/", env={"PYTHONTZPATH": ""})
