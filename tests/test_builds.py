@@ -3,13 +3,13 @@
 import os
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 from tests.harness import ROOT
+from tests.programs import run
 from tests.replaying import Results, replay_file
 from zaraba.cli.build import build_name, is_compiled
 from zaraba.messages.codec import known_schemas
@@ -28,14 +28,6 @@ for scene in SCENES.values():
     events = Engine(scene.rules.code).handle(list(Flow(scene, 7).commands(4000)))
     print(len(events), hashlib.sha256(b"".join(pack(Topic("events", "S"), events))).hexdigest())
 """
-
-
-def run(*command, cwd=ROOT, **environment):
-    done = subprocess.run(
-        command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def test_compiled_and_interpreted_builds_give_the_same_events(tmp_path):
@@ -101,4 +93,4 @@ def test_the_dockerfiles_steps_make_a_program_that_can_serve(tmp_path):
     uses = "import psycopg, zaraba.cluster.leases, zaraba.cluster.gateway, zaraba.cli.migrate"
     run(tmp_path / "image/bin/python", "-c", uses, cwd="/")
     check = tmp_path / "image/bin/zaraba", "venue", "check", "tfx-2014"
-    assert "valid" in run(*check, cwd="/", PYTHONTZPATH="")
+    assert "valid" in run(*check, cwd="/", inherited={}, PYTHONTZPATH="")

@@ -9,10 +9,13 @@ import subprocess
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import httpx
+from kubernetes import config
+from kubernetes.dynamic import DynamicClient
 
 from deploy.local.chart import NAMESPACE, Manifest
 from deploy.local.daemon import page, running
@@ -22,43 +25,36 @@ from deploy.local.kubernetes_tools import kubernetes_tool
 TOKEN_SECONDS = 365 * 86_400  # No kubelet renews it.
 
 
-class ApiError(Exception):
-    pass
-
-
 class ApiServer:
     def __init__(self, folder: Path) -> None:
         self.port = free_port()
         self.url = f"https://127.0.0.1:{self.port}"
         self.admin_token = secrets.token_hex(16)
+        self._folder = folder
         self._certificate = folder / "apiserver.crt"  # It makes this itself.
 
     def is_ready(self) -> bool:
         try:
-            self._request("GET", "/readyz")
-        except (OSError, httpx.TransportError, ApiError):
+            trusted = ssl.create_default_context(cafile=self._certificate)
+            return httpx.get(f"{self.url}/readyz", verify=trusted, trust_env=False).is_success
+        except (OSError, httpx.TransportError):
             return False
-        return True
 
     def apply(self, manifest: Manifest, *, dry_run: bool = False) -> None:
         """As `kubectl apply --server-side` does, which leaves a Lease's holder alone."""
-        version = manifest["apiVersion"]
-        group = f"/apis/{version}" if "/" in version else f"/api/{version}"
-        resources = self._request("GET", group).json()["resources"]
-        resource = next(one for one in resources if one["kind"] == manifest["kind"])
-        scope = f"/namespaces/{NAMESPACE}" if resource["namespaced"] else ""
-        self._request(
-            "PATCH",
-            f"{group}{scope}/{resource['name']}/{manifest['metadata']['name']}",
-            params={"fieldManager": "zaraba"} | ({"dryRun": "All"} if dry_run else {}),
-            headers={"content-type": "application/apply-patch+yaml"},
-            content=json.dumps(manifest),
+        kinds = self._admin.resources
+        self._admin.server_side_apply(
+            kinds.get(api_version=manifest["apiVersion"], kind=manifest["kind"]),
+            manifest,
+            namespace=NAMESPACE,
+            field_manager="zaraba",
+            dry_run="All" if dry_run else None,
         )
 
     def token_of(self, service_account: str) -> str:
         path = f"/api/v1/namespaces/{NAMESPACE}/serviceaccounts/{service_account}/token"
-        answer = self._request("POST", path, json={"spec": {"expirationSeconds": TOKEN_SECONDS}})
-        return str(answer.json()["status"]["token"])
+        asked = {"spec": {"expirationSeconds": TOKEN_SECONDS}}
+        return str(self._admin.request("post", path, body=asked).status.token)
 
     def write_kubeconfig(self, path: Path, token: str, url: str = "") -> Path:
         cluster = {"server": url or self.url, "certificate-authority": str(self._certificate)}
@@ -72,14 +68,11 @@ class ApiServer:
         path.write_text(json.dumps(settings))
         return path
 
-    def _request(self, method: str, path: str, **more: Any) -> httpx.Response:
-        trusted = ssl.create_default_context(cafile=self._certificate)
-        headers = {"authorization": f"Bearer {self.admin_token}"}
-        with httpx.Client(verify=trusted, headers=headers, trust_env=False, timeout=30) as client:
-            answer = client.request(method, self.url + path, **more)
-        if not answer.is_success:
-            raise ApiError(f"{method} {path}: {answer.text}")
-        return answer
+    @cached_property
+    def _admin(self) -> Any:
+        kubeconfig = self.write_kubeconfig(self._folder / "kubeconfig", self.admin_token)
+        client = config.new_client_from_config(str(kubeconfig))
+        return DynamicClient(client, cache_file=str(self._folder / "kinds.json"))
 
 
 @contextmanager

@@ -3,16 +3,16 @@
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 import yaml
+from kubernetes.dynamic.exceptions import ForbiddenError
 
-from deploy.local.apiserver import ApiError
 from deploy.local.chart import CHART, KUBERNETES, HelmError, helm, render
 from tests.harness import ROOT, rulebook_of
+from tests.programs import run
 from zaraba import __version__
 from zaraba.cli.arguments import build_parser
 from zaraba.cli.cluster_arguments import variable_for
@@ -24,12 +24,6 @@ COMPOSE = ROOT / "deploy" / "compose"
 SHARDS = rulebook_of("tfx-2014").venue.shards
 OPERATORS = ("kafka.strimzi.io/v1", "postgresql.cnpg.io/v1", "monitoring.coreos.com/v1")
 each_values_file = pytest.mark.parametrize("values", VALUES, ids=lambda path: path.stem)
-
-
-def run(*command, **more):
-    done = subprocess.run(command, capture_output=True, text=True, **more)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def pod_specs(manifests):
@@ -70,11 +64,9 @@ def test_an_api_server_admits_each_resource_and_each_pod_as_restricted(values, a
         apiserver.apply(manifest, dry_run=manifest["kind"] != "ServiceAccount")
     pod = {"apiVersion": "v1", "kind": "Pod", "metadata": {"name": "trial"}}
     for spec in pod_specs(manifests):
-        if spec.pop("hostNetwork", False):  # The one setting that needs a privileged namespace.
-            for port in spec["containers"][0]["ports"]:
-                port.pop("hostPort", None)
+        spec.pop("hostNetwork", None)  # The one setting that needs a privileged namespace.
         apiserver.apply(pod | {"spec": spec}, dry_run=True)
-    with pytest.raises(ApiError, match="violates PodSecurity"):
+    with pytest.raises(ForbiddenError, match="violates PodSecurity"):
         apiserver.apply(pod | {"spec": spec | {"hostPID": True}}, dry_run=True)
 
 
