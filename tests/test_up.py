@@ -69,6 +69,8 @@ def test_what_stands_in_the_way_of_a_start_is_named(process, tmp_path):
         process.command("--speed", "0", venue=tmp_path / "other.toml")
     )
     shutil.rmtree(process.data / "snapshots")
+    for path in process.data.glob("clearing.sqlite*"):  # Its saved position could be refused first.
+        path.unlink()
     with closing(sqlite3.connect(process.data / "log.sqlite")) as log, log:
         log.execute("UPDATE records SET value = x'00' WHERE topic = 'events.EY'")
     assert "of events.EY is damaged" in refusal_of(process.command("--speed", "0"), code=1)

@@ -4,10 +4,12 @@ A failure names its seed, and gives the same run again. ZARABA_SEEDS=1000 tries 
 """
 
 import asyncio
+import itertools
 import os
 import random
 from collections import Counter
 from contextlib import suppress
+from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -161,7 +163,7 @@ async def simulate(seed, folder):
 
 @pytest.fixture(autouse=True)
 def no_threads(monkeypatch):
-    """They are the one thing whose timing the seed does not decide."""
+    """The seed does not decide their timing."""
 
     async def at_once(work, *arguments):
         await turns(1)
@@ -170,6 +172,18 @@ def no_threads(monkeypatch):
         return result
 
     monkeypatch.setattr(asyncio, "to_thread", at_once)
+
+
+@pytest.fixture(autouse=True)
+def no_real_time(monkeypatch):
+    """A standby's wait for its leader is counted in turns."""
+    sleep, clock = (
+        asyncio.sleep,
+        SimpleNamespace(monotonic=itertools.count().__next__, perf_counter=float),
+    )
+    monkeypatch.setattr(asyncio, "sleep", lambda seconds: sleep(0))
+    monkeypatch.setattr("zaraba.bus.runner.time", clock)
+    monkeypatch.setattr("zaraba.bus.runner._LEADER_SECONDS", 10)
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ZARABA_SEEDS", 25))))
