@@ -6,8 +6,8 @@ from deploy.local.postgres import running_postgres
 from tests.fix.client import FixClient
 from tests.harness import ROOT
 from tests.live import Process
-from zaraba.bus.sql import sqlite_engine
 from zaraba.cluster.site import database_url
+from zaraba.storage.sql import sqlite_engine
 
 pytest.register_assert_rewrite("tests.cluster.market")
 

@@ -6,17 +6,17 @@ from pathlib import Path
 
 from zaraba.bus.topics import Cursor
 from zaraba.files.venues import load_rulebook, rulebook_from
-from zaraba.gateway.actions import ACTIONS
-from zaraba.gateway.admission import Admission
-from zaraba.gateway.requests import Request
+from zaraba.gateway.actions.market import ACTIONS
+from zaraba.gateway.actions.request import Request
+from zaraba.gateway.orders.parsing import Admission
 from zaraba.matching.engine import Engine
 from zaraba.messages.codec import SNAPSHOTS
 from zaraba.messages.commands import Clock, LoadRulebook
 from zaraba.messages.events import InstrumentListed, Rejected, Traded
 from zaraba.messages.snapshots import Snapshot
+from zaraba.rulebook.calendar.times import NEVER_NS, parse_time
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.instruments import price_text
-from zaraba.rulebook.times import NEVER_NS, parse_time
+from zaraba.rulebook.instruments.definitions import price_text
 
 ROOT = Path(__file__).resolve().parent.parent
 ORDER_FIELDS = ("trader", "id", "instrument", "side", "qty", "price")

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from tests.harness import ROOT
 from zaraba.files.venues import rulebook_from
-from zaraba.gateway.actions import ACTIONS
+from zaraba.gateway.actions.market import ACTIONS
 from zaraba.messages.values import Reason
-from zaraba.rulebook.setting_types import Table
+from zaraba.rulebook.settings.setting_types import Table
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 
@@ -74,6 +74,6 @@ def test_the_runbook_has_every_alert_and_metric():
     alerts = re.findall(r"alert: (\w+)", rules)
     assert alerts == re.findall(r"### (\w+)", page("runbook.md"))
     assert [name.lower() for name in alerts] == re.findall(r"docs/runbook.md#(\w+)", rules)
-    source = "".join(path.read_text() for path in ROOT.glob("services/zaraba/[bcg]*/*.py"))
+    source = "".join(path.read_text() for path in ROOT.glob("services/zaraba/*/**/*.py"))
     documented = re.findall(r"`(zaraba_\w+?)(?:_total)?`", page("runbook.md"))
     assert set(re.findall(r'"(zaraba_\w+)"', source)) == set(documented)

@@ -18,8 +18,8 @@ from deploy.local.chart import HelmError
 from deploy.local.kafka import CACHE
 from deploy.local.release import OPERATOR, Release, ReleaseError, running_servers
 from zaraba.files.venues import load_rulebook
-from zaraba.live.folder import DataFolder
 from zaraba.rulebook.errors import InputError
+from zaraba.standalone.folder import DataFolder
 
 FOLDER = CACHE / "cluster"
 TRADERS = ("ALPHA.1", "BETA.1")

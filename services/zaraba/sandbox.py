@@ -12,9 +12,9 @@ from typing import Any, Self
 
 from zaraba.client import Client
 from zaraba.files.venues import load_rulebook
-from zaraba.live.folder import DataFolder
-from zaraba.live.serve import Doors, Options, serve
-from zaraba.rulebook.times import format_time, parse_time
+from zaraba.rulebook.calendar.times import format_time, parse_time
+from zaraba.standalone.folder import DataFolder
+from zaraba.standalone.serve import Doors, Options, serve
 
 
 class Sandbox:

@@ -19,7 +19,7 @@ from zaraba.messages.commands import SettlementPrice
 from zaraba.messages.events import Fill, PricesSettled, Traded
 from zaraba.messages.snapshots import Position, Snapshot
 from zaraba.messages.values import Account, Liquidity, Method, PriceKind, Side, TradeKind
-from zaraba.rulebook.times import parse_time
+from zaraba.rulebook.calendar.times import parse_time
 
 TRADES, ACCOUNTS, BATCH = 1_000_000, 1_000, 2_000
 

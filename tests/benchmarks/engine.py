@@ -16,7 +16,7 @@ from tests.benchmarks.table import in_turns, row, seconds
 from zaraba.bus.topics import Topic, pack
 from zaraba.messages.codec import COMMANDS
 from zaraba.messages.commands import Clock
-from zaraba.rulebook.times import MINUTE_NS, NEVER_NS
+from zaraba.rulebook.calendar.times import MINUTE_NS, NEVER_NS
 
 
 def engine_seconds(engine, records):

@@ -9,16 +9,16 @@ from pathlib import Path
 
 from tests.harness import PLAIN, opening_commands, rulebook_of
 from zaraba.files.table import Table
-from zaraba.gateway.actions import ACTIONS
-from zaraba.gateway.admission import ORDER_ACTIONS, Admission
-from zaraba.gateway.requests import Request
+from zaraba.gateway.actions.market import ACTIONS
+from zaraba.gateway.actions.request import Request
+from zaraba.gateway.orders.parsing import ORDER_ACTIONS, Admission
 from zaraba.matching.engine import Engine
 from zaraba.messages.codec import COMMANDS
 from zaraba.messages.commands import CancelOrder, CommandBatch, NewOrder, ReviseOrder, SetReference
 from zaraba.messages.values import Account, Side, TimeInForce
 from zaraba.replay.rows import COLUMNS, read_rows
+from zaraba.rulebook.calendar.times import parse_time
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.times import parse_time
 
 BATCH = 500
 

@@ -22,7 +22,7 @@ from zaraba.cli.build import tune_collector
 from zaraba.matching.service import MatchingService
 from zaraba.messages.commands import CancelOrder, Clock
 from zaraba.messages.values import Side
-from zaraba.rulebook.times import MINUTE_NS, NEVER_NS, parse_time
+from zaraba.rulebook.calendar.times import MINUTE_NS, NEVER_NS, parse_time
 
 START_NS = parse_time("2026-12-21T09:00", rulebook_of(PLAIN).venue.zone)
 DAY_NS = 24 * 60 * MINUTE_NS

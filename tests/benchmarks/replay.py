@@ -12,8 +12,8 @@ from tests.benchmarks.flows import MIXES, generated_commands, read_flow
 from tests.benchmarks.table import in_turns, row
 from tests.harness import PLAIN, ROOT, rulebook_of
 from zaraba.messages.commands import CancelOrder, NewOrder
+from zaraba.rulebook.calendar.times import format_time
 from zaraba.rulebook.numbers import format_price
-from zaraba.rulebook.times import format_time
 
 HEADER = "time,action,trader,id,instrument,side,qty,price,tif"
 

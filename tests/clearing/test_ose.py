@@ -9,8 +9,8 @@ from tests.harness import Pit, rulebook_of
 from tests.replaying import cross, replay
 from zaraba import Refused
 from zaraba.files.venues import venue_text
-from zaraba.rulebook.bonds import conversion_factor
-from zaraba.rulebook.venue import Bond
+from zaraba.rulebook.instruments.bonds import conversion_factor
+from zaraba.rulebook.settings.venue import Bond
 
 NK, JGB = "NK225-2703", "JGB20-2703"
 

@@ -19,13 +19,13 @@ from zaraba.clearing import booking, tables
 from zaraba.clearing.database import SCHEMA, open_database
 from zaraba.clearing.service import ClearingService
 from zaraba.files.venues import venue_text
-from zaraba.gateway.actions import ACTIONS
-from zaraba.gateway.admission import Admission
-from zaraba.gateway.requests import Request
+from zaraba.gateway.actions.market import ACTIONS
+from zaraba.gateway.actions.request import Request
+from zaraba.gateway.orders.parsing import Admission
 from zaraba.matching.service import MatchingService
 from zaraba.messages import events as e
 from zaraba.messages.commands import Clock
-from zaraba.rulebook.times import NEVER_NS, parse_time
+from zaraba.rulebook.calendar.times import NEVER_NS, parse_time
 from zaraba.settlement.service import SettlementService
 
 COMMANDS, EVENTS, *_ = TOPICS = topics_of("EY")

@@ -21,7 +21,7 @@ from zaraba.bus.kafka import KafkaLog
 from zaraba.bus.kafka_access import KafkaAccess
 from zaraba.cluster.site import database_url
 from zaraba.messages import events as e
-from zaraba.rulebook.instruments import price_decimal
+from zaraba.rulebook.instruments.definitions import price_decimal
 
 PATIENCE_SECONDS = 120
 CONTRACT = (

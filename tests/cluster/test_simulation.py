@@ -23,21 +23,21 @@ from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.log import UnavailableError
 from zaraba.bus.runner import Runner
 from zaraba.bus.snapshots import SnapshotStore, sealed, unsealed
-from zaraba.bus.sql import sqlite_engine
 from zaraba.bus.topics import Topic, pack, topics_of
 from zaraba.clearing.database import scratch_database
 from zaraba.clearing.service import ClearingService
-from zaraba.gateway import tables
-from zaraba.gateway.alerts import Alerts
-from zaraba.gateway.audit import Audit
-from zaraba.gateway.database import Database
-from zaraba.gateway.listeners import Listeners
-from zaraba.gateway.view import ShardView
+from zaraba.gateway.shards.follower import ShardView
+from zaraba.gateway.shards.listeners import Listeners
+from zaraba.gateway.store import tables
+from zaraba.gateway.store.alerts import Alerts
+from zaraba.gateway.store.audit import Audit
+from zaraba.gateway.store.database import Database
 from zaraba.implied.service import ImpliedService
 from zaraba.matching.service import MatchingService
 from zaraba.messages import events as e
 from zaraba.messages.commands import CancelOrder, NewOrder, Ping, ReviseOrder
 from zaraba.settlement.service import SettlementService
+from zaraba.storage.sql import sqlite_engine
 from zaraba.surveillance.service import SurveillanceService
 
 COMMANDS, EVENTS = Topic("commands", "F"), Topic("events", "F")

@@ -13,7 +13,7 @@ from zaraba.matching.service import MatchingService
 from zaraba.messages import commands as c
 from zaraba.messages import events as e
 from zaraba.messages.values import Account, Side, TimeInForce
-from zaraba.rulebook.times import parse_time
+from zaraba.rulebook.calendar.times import parse_time
 from zaraba.settlement.service import SettlementService
 
 RULEBOOK, COMMANDS = rulebook_of("tfx-2014"), Topic("commands", "ON")

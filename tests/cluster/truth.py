@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from sqlalchemy import select
 
 from tests.harness import messages_in, read_all
-from zaraba.assembly import Services
 from zaraba.books.book import BUY, SELL, side_of
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
-from zaraba.bus.sql import one_moment
 from zaraba.bus.topics import Topic, topics_of
 from zaraba.clearing import tables
 from zaraba.clearing.database import scratch_database
-from zaraba.rulebook.instruments import price_decimal
+from zaraba.rulebook.instruments.definitions import price_decimal
+from zaraba.runtime.services import Services
+from zaraba.storage.sql import one_moment
 
 
 @dataclass

@@ -7,7 +7,7 @@ import pytest
 from tests.harness import PLAIN
 from zaraba.files.venues import load_rulebook
 from zaraba.rulebook.errors import InputError
-from zaraba.rulebook.parsing import parse_venue
+from zaraba.rulebook.settings.parsing import parse_venue
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ def test_fills_made_while_a_trader_was_away_reach_it_once(exchange, connect, res
 def test_a_trader_that_falls_far_behind_is_caught_up_from_the_audit_trail(
     exchange, connect, monkeypatch
 ):
-    monkeypatch.setattr("zaraba.gateway.listeners.MAX_WAITING_MESSAGES", 50)
+    monkeypatch.setattr("zaraba.gateway.shards.listeners.MAX_WAITING_MESSAGES", 50)
     fix = connect(exchange)
     fix.socket.sendall(
         b"".join(fix.bytes_of("D", f"11={n}|{terms('EY-2703 buy 1 99')}") for n in range(2500))

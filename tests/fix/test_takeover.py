@@ -13,14 +13,14 @@ from zaraba.api import Role
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import LogError
-from zaraba.bus.sql import sqlite_engine
 from zaraba.bus.topics import topics_of
-from zaraba.gateway.database import SCHEMA, Database
+from zaraba.gateway.access.passwords import new_password
 from zaraba.gateway.fix.acceptor import Acceptor
 from zaraba.gateway.gateway import Gateway
-from zaraba.gateway.passwords import new_password
+from zaraba.gateway.store.database import SCHEMA, Database
 from zaraba.matching.service import MatchingService
 from zaraba.rulebook.errors import Refusal
+from zaraba.storage.sql import sqlite_engine
 
 NOW_NS = 1_800_000_000 * 10**9
 RULEBOOK = rulebook_of(PLAIN + '[connections]\non_disconnect = "pull"')
@@ -90,7 +90,7 @@ async def test_with_the_log_unreachable_an_order_gets_an_unknown_outcome_and_the
         raise LogError("The disk is full.")
 
     monkeypatch.setattr(door.log, "append", fail)
-    monkeypatch.setattr("zaraba.gateway.dispatch.REST_SECONDS", 60)
+    monkeypatch.setattr("zaraba.gateway.shards.dispatch.REST_SECONDS", 60)
     unknown = await asyncio.to_thread(fix.order, "a", "F-2703 buy 1 99")
     refused = await asyncio.to_thread(fix.order, "b", "F-2703 buy 1 99")
     assert (show(unknown, 35, 379), unknown.get(58).partition(":")[0]) == (

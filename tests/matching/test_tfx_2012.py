@@ -7,9 +7,9 @@ import pytest
 from tests.harness import Pit, rulebook_of
 from tests.replaying import replay
 from zaraba.messages.events import PeriodStarted, QuoteRequested
+from zaraba.rulebook.calendar.times import format_time
 from zaraba.rulebook.fair_value import fair_value
-from zaraba.rulebook.settings import Model
-from zaraba.rulebook.times import format_time
+from zaraba.rulebook.settings.contract import Model
 from zaraba.settlement.option_models import Option, value
 
 SPREAD = "EY:calendar:2703/2706"

@@ -9,10 +9,10 @@ import pytest
 
 from tests.harness import Pit
 from tests.replaying import replay
-from zaraba.matching.limits import limits_of
+from zaraba.matching.risk.price_limits import limits_of
 from zaraba.messages import events as e
 from zaraba.messages.commands import Clock
-from zaraba.rulebook.times import NEVER_NS
+from zaraba.rulebook.calendar.times import NEVER_NS
 
 CALLS = "TOPIXO-2703-C-2600", "TOPIXO-2703-C-2700"
 SPREAD = "TOPIXO:call-spread:2703-C-2600/2703-C-2700"

@@ -8,7 +8,7 @@ from tests.harness import opening_commands, rulebook_of
 from tests.reference.scenes import FRIDAY
 from zaraba.messages import commands as c
 from zaraba.messages.values import Account, BatchKind, OrderType, SelfMatch, Side, TimeInForce
-from zaraba.rulebook.times import NEVER_NS, SECOND_NS
+from zaraba.rulebook.calendar.times import NEVER_NS, SECOND_NS
 
 
 class Flow:

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from tests.harness import PLAIN
 from tests.reference.model import Change, Rules, Strategy
-from zaraba.rulebook.times import parse_time
+from zaraba.rulebook.calendar.times import parse_time
 
 FRIDAY, MONDAY, TUESDAY, WEDNESDAY = (date(2027, 3, day) for day in (12, 15, 16, 17))
 

@@ -12,14 +12,14 @@ import yaml
 
 import zaraba
 from tests.harness import ROOT
-from zaraba.clearing.reports import HEADERS as REPORTS
+from zaraba.clearing.reports.members import HEADERS as REPORTS
 from zaraba.cli.arguments import build_parser
-from zaraba.gateway.actions import ACTIONS
+from zaraba.gateway.actions.market import ACTIONS
 from zaraba.gateway.fix import dictionary
 from zaraba.gateway.http.app import make_app
 from zaraba.replay.outputs import HEADERS
 from zaraba.replay.rows import COLUMNS
-from zaraba.rulebook.setting_types import Table
+from zaraba.rulebook.settings.setting_types import Table
 
 PINNED = Path(__file__).with_name("surface.txt")
 
@@ -81,7 +81,7 @@ def _fix():
 
 
 def _metrics():
-    for path in ROOT.glob("services/zaraba/[bcg]*/*.py"):
+    for path in ROOT.glob("services/zaraba/*/**/*.py"):
         yield from (("metric", name) for name in re.findall(r'"(zaraba_\w+)"', path.read_text()))
 
 

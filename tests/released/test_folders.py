@@ -8,7 +8,7 @@ import pytest
 
 from tests.fix.client import show
 from tests.released.make_folder import HERE, OPERATOR, state_of
-from zaraba.live.folder import FORMAT
+from zaraba.standalone.folder import FORMAT
 
 
 def holds(found, kept):

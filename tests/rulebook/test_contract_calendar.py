@@ -9,7 +9,7 @@ import pytest
 
 from tests.harness import rulebook_of
 from zaraba.cli.main import main
-from zaraba.rulebook.months import listed_months, month_dates
+from zaraba.rulebook.calendar.months import listed_months, month_dates
 
 
 @pytest.fixture

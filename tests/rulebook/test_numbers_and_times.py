@@ -4,8 +4,8 @@ import random
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
+from zaraba.rulebook.calendar.times import TimeReader, parse_time
 from zaraba.rulebook.numbers import plain_units
-from zaraba.rulebook.times import TimeReader, parse_time
 
 ZONE = ZoneInfo("America/Chicago")
 

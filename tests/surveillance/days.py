@@ -9,16 +9,16 @@ from typing import NamedTuple
 from tests.harness import tfx
 from zaraba.api import Level
 from zaraba.books.mirror import Mirror
-from zaraba.gateway.market import describe_instrument
-from zaraba.gateway.reports import Reporter
+from zaraba.gateway.shards.market_view import describe_instrument
+from zaraba.gateway.shards.order_reports import Reporter
 from zaraba.messages.commands import Clock
-from zaraba.rulebook.instruments import price_decimal
-from zaraba.rulebook.times import MINUTE_NS, NEVER_NS, SECOND_NS
+from zaraba.rulebook.calendar.times import MINUTE_NS, NEVER_NS, SECOND_NS
+from zaraba.rulebook.instruments.definitions import price_decimal
 from zaraba.simulation.planter import Pace, Planter
 from zaraba.simulation.simulator import TRADERS
 from zaraba.simulation.traders import Investor, MarketMaker, Taker
 from zaraba.simulation.values import FairValues
-from zaraba.surveillance.watch import Watch
+from zaraba.surveillance.monitor import Watch
 
 SYMBOLS = "EY-2703", "EY-2706", "EY:calendar:2703/2706"
 PACE = Pace(pause_seconds=240, patience_seconds=1800)

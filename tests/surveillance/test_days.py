@@ -11,9 +11,9 @@ from tests.surveillance.days import simulate
 from zaraba import Refused, Sandbox
 from zaraba.messages.events import Pinged
 from zaraba.messages.values import AlertKind
-from zaraba.rulebook.times import MINUTE_NS
+from zaraba.rulebook.calendar.times import MINUTE_NS
 from zaraba.simulation.planter import Pace
-from zaraba.surveillance.watch import Watch
+from zaraba.surveillance.monitor import Watch
 
 EY = "EY-2703"
 
@@ -95,7 +95,7 @@ def test_an_alert_is_closed_only_with_a_note_and_keeps_its_state_when_rebuilt(tm
 
 
 def test_evidence_too_long_to_show_whole_keeps_the_steps_up_to_the_fill(exchange, monkeypatch):
-    monkeypatch.setattr("zaraba.gateway.evidence.MOST_STEPS", 3)
+    monkeypatch.setattr("zaraba.gateway.store.evidence.MOST_STEPS", 3)
     spoofer, maker = exchange.client("GAMMA.1"), exchange.client("BETA.MM")
     maker.buy(EY, 10, "99.000", id="old")
     spoofer.buy(EY, 200, "98.995", id="layer")

@@ -9,7 +9,7 @@ from zaraba.matching.engine import Engine
 from zaraba.messages.codec import SNAPSHOTS
 from zaraba.messages.commands import Disconnect, PullOrders, Selection
 from zaraba.messages.snapshots import Snapshot
-from zaraba.surveillance.watch import Watch
+from zaraba.surveillance.monitor import Watch
 
 F, FAR, SPREAD = "F-2703", "F-2706", "F:calendar:2703/2706"
 

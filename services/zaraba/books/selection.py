@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from zaraba.books.book import Book
 from zaraba.messages.commands import Selection
-from zaraba.rulebook.instruments import option_class
+from zaraba.rulebook.instruments.definitions import option_class
 
 
 def selects(selection: Selection, book: Book) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from zaraba.messages.events import DayFigures, Fill
 from zaraba.messages.values import Liquidity, Side, TradeKind
-from zaraba.rulebook.instruments import is_strategy
+from zaraba.rulebook.instruments.definitions import is_strategy
 
 
 class Print(NamedTuple):

@@ -11,17 +11,17 @@ from decimal import Decimal
 
 from sqlalchemy import Connection, select
 
-from zaraba.bus.sql import upsert
 from zaraba.clearing import tables
 from zaraba.clearing.booking import Booking
-from zaraba.clearing.calls import set_margins
 from zaraba.clearing.ledger import Payment, Posting
-from zaraba.clearing.marking import day_that_pays, payments_due
+from zaraba.clearing.margin_calls import set_margins
+from zaraba.clearing.mark_to_market import day_that_pays, payments_due
 from zaraba.messages import events as e
 from zaraba.messages.values import Account, Phase, PriceKind
-from zaraba.rulebook.instruments import contract_code
-from zaraba.rulebook.parsing import parse_venue
-from zaraba.rulebook.venue import Venue
+from zaraba.rulebook.instruments.definitions import contract_code
+from zaraba.rulebook.settings.parsing import parse_venue
+from zaraba.rulebook.settings.venue import Venue
+from zaraba.storage.sql import upsert
 
 FOLLOWED = {
     e.Traded, e.PositionsMoved, e.PricesSettled, e.CollateralMoved, e.TradeInvalidated,

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from sqlalchemy import Engine
 
-from zaraba.bus.schema import Schema
-from zaraba.bus.sql import sqlite_engine, storage_errors
 from zaraba.clearing.tables import metadata
+from zaraba.storage.schema import Schema
+from zaraba.storage.sql import sqlite_engine, storage_errors
 
 SCHEMA = Schema("clearing", Path(__file__).with_name("migrations"))
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, select
 
-from zaraba.bus.sql import upsert
 from zaraba.clearing.tables import balances, entries
 from zaraba.rulebook.money import money_text, total
+from zaraba.storage.sql import upsert
 
 CLEARING_HOUSE = ""
 

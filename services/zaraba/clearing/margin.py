@@ -9,7 +9,7 @@ from math import ceil
 from typing import NamedTuple
 
 from zaraba.rulebook.scenarios import SCENARIOS
-from zaraba.rulebook.settings import Margin
+from zaraba.rulebook.settings.contract import Margin
 
 
 class Risk(NamedTuple):

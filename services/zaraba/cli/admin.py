@@ -17,9 +17,9 @@ from zaraba.bus.log import LogError
 from zaraba.cli.loads import load_link, load_members, load_prices, trader_settings
 from zaraba.client import Client, Refused
 from zaraba.files.venues import load_rulebook
-from zaraba.gateway.catalogue import ACTIONS
-from zaraba.live.folder import DataFolder
+from zaraba.gateway.actions.catalogue import ACTIONS
 from zaraba.rulebook.errors import InputError, quoted
+from zaraba.standalone.folder import DataFolder
 
 
 def run(arguments: Namespace) -> None:

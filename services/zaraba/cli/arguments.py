@@ -15,7 +15,7 @@ from zaraba.cli.cluster_arguments import (
     add_service_flags,
 )
 from zaraba.cli.file_flags import add_file
-from zaraba.gateway.catalogue import ACTIONS, FIELDS, REPORTS
+from zaraba.gateway.actions.catalogue import ACTIONS, FIELDS, REPORTS
 
 VENUE_HELP = "a shipped venue, such as tfx-2014, or a venue file"
 ROLES = ("trader", "market_maker", "master", "clearing", "operator", "surveillance")

@@ -8,11 +8,11 @@ from argparse import Namespace
 from datetime import datetime
 
 from zaraba.files.venues import load_rulebook
-from zaraba.gateway.fields import read_date
+from zaraba.gateway.orders.fields import read_date
+from zaraba.rulebook.calendar.months import listed_months, month_dates
+from zaraba.rulebook.calendar.times import FIRST_YEAR, LAST_YEAR, format_time
 from zaraba.rulebook.errors import InputError, Refusal
-from zaraba.rulebook.instruments import future, price_text
-from zaraba.rulebook.months import listed_months, month_dates
-from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR, format_time
+from zaraba.rulebook.instruments.definitions import future, price_text
 
 _HEADER = (
     "instrument,tick,multiplier,last_trading_day,"

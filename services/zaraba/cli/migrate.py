@@ -13,9 +13,9 @@ from zaraba.bus.log import UnavailableError
 from zaraba.cli.site import logged, site_of
 from zaraba.cluster.migration import Migration, migrate
 from zaraba.files.venues import load_rulebook
-from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.calendar.business_days import Rulebook
+from zaraba.rulebook.calendar.times import parse_time
 from zaraba.rulebook.errors import InputError, quoted
-from zaraba.rulebook.times import parse_time
 from zaraba.simulation.simulator import shortly_before_an_opening
 
 RETRY_SECONDS = 2.0

@@ -12,9 +12,9 @@ from zaraba.cli.build import build_name, is_compiled
 from zaraba.cli.file_flags import forms_of
 from zaraba.files.venues import load_rulebook
 from zaraba.replay.run import Summary, replay
-from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.calendar.business_days import Rulebook
+from zaraba.rulebook.calendar.times import format_time
 from zaraba.rulebook.errors import quoted
-from zaraba.rulebook.times import format_time
 
 _BAR_WIDTH = 30
 _CLEAR_LINE = "\r\033[K"

@@ -17,8 +17,8 @@ from zaraba.cluster.election import REQUEST_DEADLINE, Elector
 from zaraba.cluster.process import Body, Process, run_process
 from zaraba.cluster.shard import MatchingOptions, follow, match
 from zaraba.implied.service import ImpliedService
-from zaraba.live.ports import tls_context
 from zaraba.rulebook.errors import InputError
+from zaraba.runtime.ports import tls_context
 from zaraba.settlement.service import SettlementService
 from zaraba.surveillance.service import SurveillanceService
 

@@ -13,11 +13,11 @@ from urllib.parse import urlencode
 from zaraba.cli.build import build_name
 from zaraba.files.venues import load_rulebook
 from zaraba.gateway.fix.connection import COMP_ID
-from zaraba.live.folder import DataFolder
-from zaraba.live.ports import tls_context
-from zaraba.live.serve import Doors, Options, serve
+from zaraba.rulebook.calendar.times import format_time, parse_time
 from zaraba.rulebook.errors import InputError, quoted
-from zaraba.rulebook.times import format_time, parse_time
+from zaraba.runtime.ports import tls_context
+from zaraba.standalone.folder import DataFolder
+from zaraba.standalone.serve import Doors, Options, serve
 
 MAX_SPEED = 10_000
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")

@@ -8,11 +8,11 @@ from contextlib import suppress
 from prometheus_client import Metric
 
 from zaraba.bus.log import UnavailableError
-from zaraba.bus.sql import one_moment
 from zaraba.clearing.metrics import ledger_metrics
 from zaraba.clearing.service import ClearingService
 from zaraba.cluster.process import Life
-from zaraba.live.chores import until_one_ends
+from zaraba.runtime.tasks import until_one_ends
+from zaraba.storage.sql import one_moment
 
 MEASURE_SECONDS = 5.0
 REST_SECONDS = 0.2  # Each round is a transaction, on the database that the gateways wait for.

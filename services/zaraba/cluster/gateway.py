@@ -12,23 +12,23 @@ from datetime import date
 from typing import Any
 
 from zaraba.bus.topics import Topic
-from zaraba.clearing.service import booked_positions
+from zaraba.clearing.store import booked_positions
 from zaraba.cluster.process import Life
 from zaraba.files.venues import rulebook_from
-from zaraba.gateway.dispatch import new_request
 from zaraba.gateway.fix.acceptor import Acceptor
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http.app import make_app
 from zaraba.gateway.http.context import Backoffice
 from zaraba.gateway.http.server import serving
 from zaraba.gateway.metrics import alert_metrics, gateway_metrics, market_metrics
-from zaraba.live.chores import until_one_ends
-from zaraba.live.ports import bind
-from zaraba.live.reports import read_report
+from zaraba.gateway.shards.dispatch import new_request
 from zaraba.messages.commands import Ping
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.venue import Venue
+from zaraba.rulebook.settings.venue import Venue
+from zaraba.runtime.ports import bind
+from zaraba.runtime.reports import read_report
+from zaraba.runtime.tasks import until_one_ends
 from zaraba.simulation.simulator import Simulator, next_moment_ns
 
 REPORT_SECONDS = 10.0

@@ -17,16 +17,16 @@ from zaraba.bus.topics import Topic, batch_in, pack, topics_of
 from zaraba.cluster.market_settings import SharedClock
 from zaraba.cluster.site import SCHEMAS, Site
 from zaraba.files.venues import rulebook_from
-from zaraba.gateway.actions import restated
-from zaraba.gateway.database import Database
-from zaraba.gateway.members import Directory
-from zaraba.gateway.passwords import new_password
+from zaraba.gateway.access.directory import Directory
+from zaraba.gateway.access.passwords import new_password
+from zaraba.gateway.actions.market import restated
+from zaraba.gateway.store.database import Database
 from zaraba.matching.versions import LATEST_VERSION
 from zaraba.messages.commands import Command, LoadRulebook, SwitchVersion
-from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.errors import InputError
-from zaraba.rulebook.parsing import parse_venue
-from zaraba.rulebook.venue import Venue, check_change
+from zaraba.rulebook.settings.parsing import parse_venue
+from zaraba.rulebook.settings.venue import Venue, check_change
 
 OPERATOR = "EXCHANGE.OPERATOR"
 logger = logging.getLogger(__name__)

@@ -16,15 +16,15 @@ from zaraba.bus.kafka import KafkaLog
 from zaraba.bus.log import UnavailableError
 from zaraba.bus.metrics import counter
 from zaraba.bus.topics import Topic, check_position
-from zaraba.clearing.service import booked_positions
+from zaraba.clearing.store import booked_positions
 from zaraba.cluster.market_settings import SharedClock, VenueInForce
 from zaraba.cluster.monitor import Monitor, Progress
 from zaraba.cluster.site import SCHEMAS, Site
 from zaraba.cluster.snapshots import SnapshotTable
-from zaraba.gateway.database import Database
 from zaraba.gateway.http.server import serving
-from zaraba.live.chores import until_one_ends
-from zaraba.live.ports import bind
+from zaraba.gateway.store.database import Database
+from zaraba.runtime.ports import bind
+from zaraba.runtime.tasks import until_one_ends
 
 RETRY_SECONDS = 1.0
 _GATEWAY_IDLE_SECONDS = 3  # Every other gateway waits while one holds the turn to write.

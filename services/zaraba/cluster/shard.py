@@ -14,9 +14,9 @@ from zaraba.bus.service import Service
 from zaraba.cluster.election import Elector
 from zaraba.cluster.process import Life
 from zaraba.cluster.timekeeper import Timekeeper
-from zaraba.live.chores import until_one_ends
 from zaraba.matching.service import MatchingService
-from zaraba.rulebook.times import SECOND_NS
+from zaraba.rulebook.calendar.times import SECOND_NS
+from zaraba.runtime.tasks import until_one_ends
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from zaraba.bus.kafka_access import KafkaAccess
 from zaraba.bus.kafka_topics import TopicPolicy
 from zaraba.clearing.database import SCHEMA as CLEARING
 from zaraba.cluster.snapshots import SCHEMA as SNAPSHOTS
-from zaraba.gateway.database import SCHEMA as GATEWAY
+from zaraba.gateway.store.database import SCHEMA as GATEWAY
 from zaraba.rulebook.errors import InputError
 
 SCHEMAS = (GATEWAY, CLEARING, SNAPSHOTS)

@@ -19,10 +19,10 @@ from sqlalchemy import (
 )
 
 from zaraba.bus.log import LogError
-from zaraba.bus.schema import Schema
 from zaraba.bus.snapshots import KEPT, SnapshotStore, sealed, unsealed
-from zaraba.bus.sql import storage_errors, upsert
 from zaraba.messages.snapshots import Snapshot
+from zaraba.storage.schema import Schema
+from zaraba.storage.sql import storage_errors, upsert
 
 SCHEMA = Schema("snapshots", Path(__file__).with_name("migrations"))
 metadata = MetaData()

@@ -12,8 +12,8 @@ from zaraba.bus.topics import pack
 from zaraba.cluster.market_settings import SharedClock
 from zaraba.matching.service import MatchingService
 from zaraba.messages.commands import Clock, Command, Halt
-from zaraba.rulebook.times import SECOND_NS
-from zaraba.rulebook.venue import EVERY_CONTRACT
+from zaraba.rulebook.calendar.times import SECOND_NS
+from zaraba.rulebook.settings.venue import EVERY_CONTRACT
 
 BEAT_NS = SECOND_NS
 HORIZON_NS = 2 * SECOND_NS  # The most that a gateway's fast clock can add to the market's time.

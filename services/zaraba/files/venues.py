@@ -11,11 +11,11 @@ from zaraba.files.encodings import plain
 from zaraba.files.forms import AmbiguousError
 from zaraba.files.source import STANDARD_INPUT, Source
 from zaraba.messages.commands import Holidays
-from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.calendar.business_days import Rulebook
+from zaraba.rulebook.calendar.times import FIRST_YEAR, LAST_YEAR
 from zaraba.rulebook.errors import InputError, quoted
-from zaraba.rulebook.hours import Calendar
-from zaraba.rulebook.parsing import MAX_VENUE_BYTES, fault_at, parse_venue
-from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR
+from zaraba.rulebook.settings.hours import Calendar
+from zaraba.rulebook.settings.parsing import MAX_VENUE_BYTES, fault_at, parse_venue
 
 _SHIPPED = files("zaraba.rulebook") / "venues"
 _STRAIGHT_QUOTES = str.maketrans("\u201c\u201d\u2018\u2019", "\"\"''")

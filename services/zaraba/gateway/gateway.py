@@ -8,23 +8,23 @@ from collections.abc import Callable
 
 from zaraba.api import Trader
 from zaraba.bus.log import Log, LogError
-from zaraba.gateway.alerts import Alerts
-from zaraba.gateway.audit import Audit
-from zaraba.gateway.claims import Claims
-from zaraba.gateway.database import Database
-from zaraba.gateway.desk import Desk
-from zaraba.gateway.dispatch import Dispatcher
-from zaraba.gateway.listeners import Listeners
-from zaraba.gateway.logins import Authenticator
-from zaraba.gateway.market import Market
-from zaraba.gateway.members import Directory
-from zaraba.gateway.operations import Operations, StartShards
-from zaraba.gateway.presence import Presence
-from zaraba.gateway.pulse import Pulse
-from zaraba.gateway.rights import Scope, scope_of
-from zaraba.gateway.view import ShardView
+from zaraba.gateway.access.directory import Directory
+from zaraba.gateway.access.disconnects import Presence
+from zaraba.gateway.access.logins import Authenticator
+from zaraba.gateway.access.rights import Scope, scope_of
+from zaraba.gateway.access.session_leases import Claims
+from zaraba.gateway.actions.service import Operations, StartShards
+from zaraba.gateway.orders.entry import Desk
+from zaraba.gateway.shards.dispatch import Dispatcher
+from zaraba.gateway.shards.follower import ShardView
+from zaraba.gateway.shards.health import Pulse
+from zaraba.gateway.shards.listeners import Listeners
+from zaraba.gateway.shards.market_view import Market
+from zaraba.gateway.store.alerts import Alerts
+from zaraba.gateway.store.audit import Audit
+from zaraba.gateway.store.database import Database
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.venue import Venue
+from zaraba.rulebook.settings.venue import Venue
 
 HEARTBEAT_SECONDS = 1.0
 logger = logging.getLogger(__name__)

@@ -13,9 +13,9 @@ from prometheus_client import Metric
 from zaraba.api import AlertState
 from zaraba.books.book import BUY, SELL, Book, side_of
 from zaraba.bus.metrics import counter, gauge, histogram
-from zaraba.gateway.alerts import Alerts
 from zaraba.gateway.gateway import Gateway
-from zaraba.gateway.market import Market
+from zaraba.gateway.shards.market_view import Market
+from zaraba.gateway.store.alerts import Alerts
 from zaraba.messages.commands import Selection
 from zaraba.messages.values import AlertKind, InstrumentKind, Phase, Reason
 

@@ -9,7 +9,7 @@ from typing import Final
 
 from zaraba.books.book import BUY, Book, Level
 from zaraba.messages.values import Implied, Phase
-from zaraba.rulebook.ticks import round_down, round_up
+from zaraba.rulebook.instruments.ticks import round_down, round_up
 
 NO_PRICE: Final = 1 << 61
 

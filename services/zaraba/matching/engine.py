@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from zaraba.matching import controls, post_trade, rule_changes
-from zaraba.matching.batches import apply_batch
-from zaraba.matching.day import advance, set_timer
-from zaraba.matching.exposure import restrict_members
-from zaraba.matching.orders import cancel_order, enter_order, revise_order
-from zaraba.matching.pulls import disconnect, pull_orders
-from zaraba.matching.reactions import react
+from zaraba.matching import dispatch
+from zaraba.matching.orders.batches import apply_batch
+from zaraba.matching.orders.cascade import react
+from zaraba.matching.orders.entry import cancel_order, enter_order, revise_order
+from zaraba.matching.orders.mass_cancel import disconnect, pull_orders
+from zaraba.matching.post_trade import prices
 from zaraba.matching.rejects import rejection
+from zaraba.matching.risk.reduce_only import restrict_members
+from zaraba.matching.sessions import operator, rule_changes
+from zaraba.matching.sessions.schedule import advance, set_timer
 from zaraba.matching.snapshot import restore_shard, save_shard
-from zaraba.matching.state import Shard
+from zaraba.matching.state.shard import Shard
 from zaraba.matching.versions import known_version
 from zaraba.messages import commands as c
 from zaraba.messages.events import ActionApplied, Event, Pinged
 from zaraba.messages.snapshots import ShardState
 from zaraba.messages.values import Reason
+from zaraba.rulebook.calendar.times import LATEST_NS
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.times import LATEST_NS
 
 
 class Engine:
@@ -75,7 +77,7 @@ def _apply_rare(shard: Shard, command: c.Command) -> None:
     elif isinstance(command, c.Disconnect):
         disconnect(shard, command)
     elif isinstance(command, c.SettlePrices):
-        controls.settle_prices(shard, command)
+        prices.settle_prices(shard, command)
     elif isinstance(command, c.RestrictMembers):
         restrict_members(shard, command)
     elif isinstance(command, c.SwitchVersion):
@@ -83,7 +85,7 @@ def _apply_rare(shard: Shard, command: c.Command) -> None:
     else:
         if not isinstance(command, c.LoadRulebook):
             _check_loaded(shard)
-        description = post_trade.apply(shard, command) or _operate(shard, command)
+        description = dispatch.apply(shard, command) or _operate(shard, command)
         shard.events.append(ActionApplied(shard.time_ns, command.request, description))
         set_timer(shard)
         advance(shard, shard.time_ns)
@@ -110,18 +112,18 @@ def _operate(shard: Shard, command: c.Command) -> str:
     if isinstance(command, c.ChangeHours):
         return rule_changes.change_hours(shard, command)
     if isinstance(command, c.SetReference):
-        return controls.set_reference(shard, command)
+        return operator.set_reference(shard, command)
     if isinstance(command, c.Halt):
-        return controls.set_halted(shard, command.target, True)
+        return operator.set_halted(shard, command.target, True)
     if isinstance(command, c.Resume):
-        return controls.set_halted(shard, command.target, False)
+        return operator.set_halted(shard, command.target, False)
     if isinstance(command, c.SuspendMember):
-        return controls.suspend_member(shard, command.member, command.contract)
+        return operator.suspend_member(shard, command.member, command.contract)
     if isinstance(command, c.ReinstateMember):
-        return controls.reinstate_member(shard, command.member, command.contract)
+        return operator.reinstate_member(shard, command.member, command.contract)
     if isinstance(command, c.SetPriceLimit):
-        return controls.set_price_limit(shard, command)
+        return operator.set_price_limit(shard, command)
     if isinstance(command, c.NameLeadingMonth):
-        return controls.name_leading_month(shard, command.instrument)
+        return operator.name_leading_month(shard, command.instrument)
     assert isinstance(command, c.RequestIntradayPrices), f"no rule takes {command!r}"
-    return controls.request_intraday_prices(shard)
+    return prices.request_intraday_prices(shard)

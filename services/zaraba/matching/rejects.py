@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from zaraba.matching.state import Shard
+from zaraba.matching.state.shard import Shard
 from zaraba.messages import commands as c
 from zaraba.messages.events import Rejected
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.instruments import MAX_SYMBOL_LENGTH
+from zaraba.rulebook.instruments.definitions import MAX_SYMBOL_LENGTH
 from zaraba.rulebook.members import MAX_NAME_LENGTH
 
 

@@ -9,7 +9,7 @@ from zaraba.messages.commands import Clock, SettlePrices
 from zaraba.messages.events import Event, PricesDue, PricesSettled, Rejected
 from zaraba.messages.snapshots import ShardState
 from zaraba.messages.values import PriceKind, Reason
-from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.calendar.business_days import Rulebook
 
 
 class MatchingService(Service):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from zaraba.matching.circuit_breaker import choose_central
-from zaraba.matching.day import set_timer, trading_day
-from zaraba.matching.listing import plan_months
-from zaraba.matching.state import Market, Shard
+from zaraba.matching.risk.circuit_breaker import choose_central
+from zaraba.matching.sessions.listing import plan_months
+from zaraba.matching.sessions.schedule import set_timer, trading_day
+from zaraba.matching.state.contract import Market
+from zaraba.matching.state.shard import Shard
 from zaraba.matching.versions import known_version
 from zaraba.messages.snapshots import SavedBreaker, SavedContract, ShardState, SpentIds, Ticket
-from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.calendar.business_days import Rulebook
 
 
 def save_shard(shard: Shard) -> ShardState:

@@ -6,16 +6,16 @@ from pathlib import Path
 
 from sqlalchemy import Engine
 
-from zaraba.assembly import Services
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import Log
 from zaraba.bus.topics import Topic, pack
 from zaraba.messages.commands import Batch, Clock, Command, LoadRulebook, NewOrder
 from zaraba.messages.events import Event
-from zaraba.replay.recorder import Recorder
-from zaraba.rulebook.calendars import Rulebook
-from zaraba.rulebook.times import NEVER_NS
+from zaraba.replay.results import Recorder
+from zaraba.rulebook.calendar.business_days import Rulebook
+from zaraba.rulebook.calendar.times import NEVER_NS
+from zaraba.runtime.services import Services
 
 
 class ReplayExchange:

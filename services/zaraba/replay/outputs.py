@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from zaraba.books.book import side_of
-from zaraba.clearing.reports import HEADERS as REPORT_HEADERS
-from zaraba.clearing.reports import Reports
+from zaraba.clearing.reports.members import HEADERS as REPORT_HEADERS
+from zaraba.clearing.reports.members import Reports
 from zaraba.files.spreadsheet import as_cell, as_text
-from zaraba.replay.recorder import Recorder
+from zaraba.replay.results import Recorder
 from zaraba.replay.spool import Spool, merge, write_rows
-from zaraba.rulebook.instruments import price_text
+from zaraba.rulebook.instruments.definitions import price_text
 
 HEADERS = {
     "fills.csv": "time,trade,trader,id,instrument,side,qty,price,liquidity",

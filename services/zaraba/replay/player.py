@@ -8,22 +8,22 @@ from pathlib import Path
 from zaraba.files.forms import Forms
 from zaraba.files.links import read_link_file
 from zaraba.files.venues import load_rulebook, shipped_venues
-from zaraba.gateway.actions import ACTIONS, is_standing, restated
-from zaraba.gateway.admission import ORDER_ACTIONS, Admission, OrderCommand
-from zaraba.gateway.batches import batch_of
-from zaraba.gateway.clearing_actions import ASKED_OF_ANY_SHARD, deciding_answer, link_command
-from zaraba.gateway.fields import Fields, required
-from zaraba.gateway.requests import Request
+from zaraba.gateway.actions.market import ACTIONS, is_standing, restated
+from zaraba.gateway.actions.post_trade import ASKED_OF_ANY_SHARD, deciding_answer, link_command
+from zaraba.gateway.actions.request import Request
+from zaraba.gateway.orders.batches import batch_of
+from zaraba.gateway.orders.fields import Fields, required
+from zaraba.gateway.orders.parsing import ORDER_ACTIONS, Admission, OrderCommand
 from zaraba.messages.commands import Command, RequestIntradayPrices
 from zaraba.messages.events import Rejected
 from zaraba.messages.values import BatchKind, Reason
 from zaraba.replay.exchange import ReplayExchange
-from zaraba.replay.recorder import WEIGHED, Rejects
+from zaraba.replay.results import WEIGHED, Rejects
 from zaraba.replay.rows import Row
-from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal, quoted, suggestion
 from zaraba.rulebook.members import MAX_NAME_LENGTH
-from zaraba.rulebook.venue import Venue, check_change
+from zaraba.rulebook.settings.venue import Venue, check_change
 
 BATCH_ROWS = 5_000
 _BATCH_ACTIONS = [kind.value for kind in BatchKind]

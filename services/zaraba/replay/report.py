@@ -12,8 +12,8 @@ from itertools import islice
 from pathlib import Path
 
 from zaraba.console import hash_source, text_of
-from zaraba.rulebook.times import SECOND_NS, format_time
-from zaraba.rulebook.venue import Venue
+from zaraba.rulebook.calendar.times import SECOND_NS, format_time
+from zaraba.rulebook.settings.venue import Venue
 
 NAME = "report.html"
 MOST_ROWS = 500

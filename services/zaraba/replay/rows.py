@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from datetime import tzinfo
 
 from zaraba.files.table import Table
-from zaraba.gateway.admission import CONDITIONS
+from zaraba.gateway.orders.parsing import CONDITIONS
+from zaraba.rulebook.calendar.times import TimeReader, format_time
 from zaraba.rulebook.errors import quoted
-from zaraba.rulebook.times import TimeReader, format_time
 
 COLUMNS = (
     "time", "action", "trader", "id", "instrument", "side", "qty", "price", "tif", "expire",

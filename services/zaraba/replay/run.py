@@ -15,16 +15,16 @@ from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import Log
 from zaraba.clearing.database import scratch_database
-from zaraba.clearing.reports import Reports
+from zaraba.clearing.reports.members import Reports
 from zaraba.files.forms import Forms
 from zaraba.files.table import Table
 from zaraba.replay import report
 from zaraba.replay.exchange import ReplayExchange
 from zaraba.replay.outputs import HEADERS, write_outputs
 from zaraba.replay.player import Player
-from zaraba.replay.recorder import Rejects
+from zaraba.replay.results import Rejects
 from zaraba.replay.rows import COLUMNS, read_rows
-from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.errors import InputError
 
 _OUTPUTS = [*HEADERS, report.NAME]

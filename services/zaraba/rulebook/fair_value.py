@@ -9,7 +9,7 @@ from __future__ import annotations
 from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
 from functools import lru_cache
 
-from zaraba.rulebook.settings import Model
+from zaraba.rulebook.settings.contract import Model
 
 _CONTEXT = Context(prec=20, rounding=ROUND_HALF_EVEN)
 _ROOT_OF_TWO_PI = Decimal("2.5066282746310005024")

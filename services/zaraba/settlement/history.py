@@ -10,9 +10,9 @@ from zaraba.books.mirror import Mirror
 from zaraba.messages import events as e
 from zaraba.messages.snapshots import PriceHistory, WindowTrade
 from zaraba.messages.values import Phase, PriceKind, Side, TradeKind
-from zaraba.rulebook.parsing import parse_venue
-from zaraba.rulebook.times import MINUTE_NS
-from zaraba.rulebook.venue import Venue
+from zaraba.rulebook.calendar.times import MINUTE_NS
+from zaraba.rulebook.settings.parsing import parse_venue
+from zaraba.rulebook.settings.venue import Venue
 
 # Older trades are kept to be the last price if later ones are invalidated.
 _SPARE_TRADES: Final = 100

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from zaraba.messages.commands import SettlementPrice
 from zaraba.messages.snapshots import PriceHistory, WindowTrade
 from zaraba.messages.values import Method
-from zaraba.rulebook.months import months_between
-from zaraba.rulebook.settings import Settlement
-from zaraba.rulebook.ticks import nearest
-from zaraba.rulebook.times import MINUTE_NS
+from zaraba.rulebook.calendar.months import months_between
+from zaraba.rulebook.calendar.times import MINUTE_NS
+from zaraba.rulebook.instruments.ticks import nearest
+from zaraba.rulebook.settings.contract import Settlement
 
 _TRADES_NAMED = 1_000  # So that a busy contract's prices still fit one record.
 

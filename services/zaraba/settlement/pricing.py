@@ -10,8 +10,8 @@ from zaraba.messages.commands import SettlementPrice
 from zaraba.messages.events import PriceOverridden, PricesDue, PricesSettled, TradeInvalidated
 from zaraba.messages.snapshots import PriceHistory, SettledDay
 from zaraba.messages.values import Method, PriceKind
-from zaraba.rulebook.instruments import contract_code
-from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.instruments.definitions import contract_code
+from zaraba.rulebook.settings.contract import Contract
 from zaraba.settlement.history import History, forget
 from zaraba.settlement.methods import settlement_prices
 from zaraba.settlement.volatility import Evidence, OptionMonth

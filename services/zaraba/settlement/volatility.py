@@ -11,11 +11,11 @@ from typing import NamedTuple
 from zaraba.messages.commands import SettlementPrice
 from zaraba.messages.snapshots import PriceHistory
 from zaraba.messages.values import Method
-from zaraba.rulebook.instruments import option_class, strike_of
+from zaraba.rulebook.calendar.times import SECOND_NS
+from zaraba.rulebook.instruments.definitions import option_class, strike_of
+from zaraba.rulebook.instruments.ticks import tick_at
 from zaraba.rulebook.scenarios import DELTA_PARTS, SCENARIO_PARTS, SCENARIOS, VOLATILITY_PARTS
-from zaraba.rulebook.settings import Contract
-from zaraba.rulebook.ticks import tick_at
-from zaraba.rulebook.times import SECOND_NS
+from zaraba.rulebook.settings.contract import Contract
 from zaraba.settlement.option_models import Option, implied_volatility, value
 
 _YEAR_NS = 365 * 24 * 3600 * SECOND_NS

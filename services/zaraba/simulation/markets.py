@@ -9,12 +9,12 @@ from itertools import pairwise
 
 from zaraba.api import Instrument
 from zaraba.books.book import Book
-from zaraba.gateway.fields import Fields
-from zaraba.gateway.market import Market, describe_instrument
+from zaraba.gateway.orders.fields import Fields
+from zaraba.gateway.shards.market_view import Market, describe_instrument
 from zaraba.messages.commands import Selection
 from zaraba.messages.values import InstrumentKind, Phase
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.settings.contract import Contract
 from zaraba.simulation.values import FairValues, typical_price
 
 MONTHS = 4

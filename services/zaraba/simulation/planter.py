@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from zaraba.api import Instrument, Level
 from zaraba.messages.values import AlertKind, Phase, Span
-from zaraba.rulebook.calendars import Rulebook
-from zaraba.rulebook.times import SECOND_NS
-from zaraba.rulebook.timetable import business_day_at, moments_of
+from zaraba.rulebook.calendar.business_days import Rulebook
+from zaraba.rulebook.calendar.times import SECOND_NS
+from zaraba.rulebook.calendar.timetable import business_day_at, moments_of
 from zaraba.simulation import abuse
 from zaraba.simulation.traders import Wish
 from zaraba.simulation.values import FairValues

@@ -10,14 +10,14 @@ from functools import partial
 from itertools import count
 
 from zaraba.api import Instrument, Level, Role
-from zaraba.gateway.fields import Fields
 from zaraba.gateway.gateway import Gateway
+from zaraba.gateway.orders.fields import Fields
 from zaraba.messages.values import Phase
-from zaraba.rulebook.calendars import Rulebook
+from zaraba.rulebook.calendar.business_days import Rulebook
+from zaraba.rulebook.calendar.times import SECOND_NS, local_date
+from zaraba.rulebook.calendar.timetable import moments_of
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.settings import Contract
-from zaraba.rulebook.times import SECOND_NS, local_date
-from zaraba.rulebook.timetable import moments_of
+from zaraba.rulebook.settings.contract import Contract
 from zaraba.simulation import planter
 from zaraba.simulation.markets import TAKING_ORDERS, Markets
 from zaraba.simulation.planter import Pace, Planter

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from zaraba.api import Instrument, Order
 from zaraba.messages.values import InstrumentKind, TradingMethod
-from zaraba.rulebook.settings import Contract
+from zaraba.rulebook.settings.contract import Contract
 from zaraba.simulation.values import tick_near
 
 _LEVELS = 3

@@ -8,9 +8,9 @@ from decimal import Decimal
 
 from zaraba.api import Instrument
 from zaraba.rulebook.fair_value import fair_value
-from zaraba.rulebook.instruments import contract_code
-from zaraba.rulebook.settings import Contract
-from zaraba.rulebook.venue import Venue
+from zaraba.rulebook.instruments.definitions import contract_code
+from zaraba.rulebook.settings.contract import Contract
+from zaraba.rulebook.settings.venue import Venue
 
 _FLOOR_TICKS = 10
 _DAYS_WITH_NO_EXPIRY = 90

@@ -5,7 +5,7 @@ from __future__ import annotations
 from zaraba.bus.service import Outcome, Service
 from zaraba.bus.topics import Delivery, Topic
 from zaraba.messages.snapshots import SurveillanceState
-from zaraba.surveillance.watch import Watch
+from zaraba.surveillance.monitor import Watch
 
 
 class SurveillanceService(Service):

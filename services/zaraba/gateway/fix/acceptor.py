@@ -11,13 +11,13 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
 from zaraba.bus.log import LogError
-from zaraba.gateway.claims import FencedError
+from zaraba.gateway.access.logins import Login
+from zaraba.gateway.access.session_leases import FencedError
 from zaraba.gateway.fix.connection import COMP_ID, Connection
 from zaraba.gateway.fix.peer import Peer
 from zaraba.gateway.fix.session import LOGOUT_SECONDS, Session, logon_problem
 from zaraba.gateway.fix.wire import Message, OversizedError
 from zaraba.gateway.gateway import Gateway
-from zaraba.gateway.logins import Login
 from zaraba.rulebook.errors import Refusal
 
 LOGON_SECONDS = 10.0

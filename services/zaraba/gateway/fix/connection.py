@@ -12,8 +12,8 @@ from collections.abc import Awaitable, Callable, Iterable
 from functools import partial
 
 from zaraba.api import Report, Trader
-from zaraba.gateway.audit import PAGE
-from zaraba.gateway.claims import Claim, FencedError
+from zaraba.gateway.access.logins import Login
+from zaraba.gateway.access.session_leases import Claim, FencedError
 from zaraba.gateway.fix import requests
 from zaraba.gateway.fix.execution_reports import report_message
 from zaraba.gateway.fix.peer import Peer
@@ -23,8 +23,8 @@ from zaraba.gateway.fix.subscriptions import Subscriptions
 from zaraba.gateway.fix.trading import ORDER_ACTIONS, Trading
 from zaraba.gateway.fix.wire import MAX_MESSAGE_BYTES, Message, OversizedError
 from zaraba.gateway.gateway import Gateway
-from zaraba.gateway.listeners import MAX_WAITING_MESSAGES, Mailbox
-from zaraba.gateway.logins import Login
+from zaraba.gateway.shards.listeners import MAX_WAITING_MESSAGES, Mailbox
+from zaraba.gateway.store.audit import PAGE
 from zaraba.rulebook.errors import Refusal
 
 COMP_ID = "ZARABA"

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from zaraba.gateway.batches import sides_of
-from zaraba.gateway.fields import Fields, choice
 from zaraba.gateway.fix.order_fields import account_of, self_match_of
 from zaraba.gateway.fix.wire import Message
+from zaraba.gateway.orders.batches import sides_of
+from zaraba.gateway.orders.fields import Fields, choice
 from zaraba.messages.values import BatchKind, Reason
 
 _KINDS = {"": BatchKind.NEW} | {k.value: k for k in BatchKind if k is not BatchKind.QUOTE}

@@ -10,10 +10,10 @@ from zaraba.gateway.fix.wire import Message
 from zaraba.messages.events import Leg
 from zaraba.messages.values import Account, Reason, Side
 from zaraba.rulebook.errors import Refusal, quoted
-from zaraba.rulebook.instruments import contract_code, is_strategy
+from zaraba.rulebook.instruments.definitions import contract_code, is_strategy
+from zaraba.rulebook.instruments.symbols import read_symbol, strategies_of
 from zaraba.rulebook.numbers import parse_lots
-from zaraba.rulebook.symbols import read_symbol, strategies_of
-from zaraba.rulebook.venue import Venue
+from zaraba.rulebook.settings.venue import Venue
 
 GIVE_UP_FIRM, CONTRA_FIRM = "14", "17"
 SIDES = {"1": Side.BUY, "2": Side.SELL}

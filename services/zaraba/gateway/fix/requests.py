@@ -8,7 +8,7 @@ from zaraba.gateway.fix.order_fields import symbol_of
 from zaraba.gateway.fix.session import Session
 from zaraba.gateway.fix.wire import Message
 from zaraba.gateway.gateway import Gateway
-from zaraba.gateway.market import describe_instrument
+from zaraba.gateway.shards.market_view import describe_instrument
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from sqlalchemy import Connection, select
 
-from zaraba.bus.sql import insert_many
-from zaraba.gateway.claims import Claim, Claims, next_era
-from zaraba.gateway.database import Database
+from zaraba.gateway.access.session_leases import Claim, Claims, next_era
 from zaraba.gateway.fix.session import Outgoing, Session
 from zaraba.gateway.fix.wire import Message
-from zaraba.gateway.tables import sent_messages
+from zaraba.gateway.store.database import Database
+from zaraba.gateway.store.tables import sent_messages
+from zaraba.storage.sql import insert_many
 
 RESEND_PAGE = 1_000
 

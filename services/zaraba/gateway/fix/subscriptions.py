@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from zaraba import api
-from zaraba.gateway.fix import market_messages as tags
+from zaraba.gateway.fix import market_messages
 from zaraba.gateway.fix.order_fields import selection_fields
 from zaraba.gateway.fix.session import Session
 from zaraba.gateway.fix.wire import Message
-from zaraba.gateway.listeners import Mailbox, News
-from zaraba.gateway.market import Market, describe_instrument
+from zaraba.gateway.shards.listeners import Mailbox, News
+from zaraba.gateway.shards.market_view import Market, describe_instrument
 from zaraba.messages.commands import Selection
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
@@ -60,11 +60,11 @@ class Subscriptions:
             self._mailbox.unsubscribe(name)
             del self._active[name]
             return
-        wanted = frozenset(message.all(269)) or tags.ENTRY_TYPES
-        if not wanted & tags.ENTRY_TYPES:
+        wanted = frozenset(message.all(269)) or market_messages.ENTRY_TYPES
+        if not wanted & market_messages.ENTRY_TYPES:
             raise Refusal(
                 Reason.UNSUPPORTED,
-                f"MDEntryType(269) must be among {', '.join(sorted(tags.ENTRY_TYPES))}.",
+                f"MDEntryType(269) must be among {', '.join(sorted(market_messages.ENTRY_TYPES))}.",
             )
         depth = int(message.get(264) or 0)
         subscription = Subscription(
@@ -121,7 +121,9 @@ class Subscriptions:
             listed = [
                 tag
                 for book in part
-                for tag in tags.security(describe_instrument(book), book.instrument.month)
+                for tag in market_messages.security(
+                    describe_instrument(book), book.instrument.month
+                )
             ]
             self._session.send("y", [*head, (893, last), (146, len(part)), *listed], keep=False)
 
@@ -133,14 +135,16 @@ class Subscriptions:
             return
         if subscription.kind == "AH":
             for qty in item.quote_requests:
-                asked = tags.quote_request(self._session.next_out, item.instrument, qty)
+                asked = market_messages.quote_request(self._session.next_out, item.instrument, qty)
                 self._session.send("R", [(644, subscription.request_id), *asked], keep=False)
             return
         before = subscription.statuses.get(item.instrument)
         if subscription.kind == "V":
             self._send_update(subscription, item, before)
             for review in item.reviews:
-                self._session.send("B", tags.review_news(item.instrument, review), keep=False)
+                self._session.send(
+                    "B", market_messages.review_news(item.instrument, review), keep=False
+                )
         if item.status is not None:
             self._note_status(subscription, item.instrument, item.status)
 
@@ -159,7 +163,9 @@ class Subscriptions:
                 self._note_status(subscription, book.symbol, snapshot.status)
 
     def _send_book(self, subscription: Subscription, book: api.Book) -> None:
-        entries = [e for e in tags.snapshot_entries(book) if e.kind in subscription.entry_types]
+        entries = [
+            e for e in market_messages.snapshot_entries(book) if e.kind in subscription.entry_types
+        ]
         group = [
             tag for entry in entries for tag in [(269, entry.kind), *entry.tags(book.sequence)]
         ]
@@ -170,7 +176,9 @@ class Subscriptions:
         self, subscription: Subscription, update: api.Update, before: api.Status | None
     ) -> None:
         entries = [
-            e for e in tags.update_entries(update, before) if e.kind in subscription.entry_types
+            e
+            for e in market_messages.update_entries(update, before)
+            if e.kind in subscription.entry_types
         ]
         if entries and subscription.whole_books:
             for book in self._market.books(Selection(instrument=update.instrument)):
@@ -196,10 +204,12 @@ class Subscriptions:
         if before is None or before.phase != status.phase:
             reference = (324, subscription.request_id) if subscription.kind == "e" else (325, "Y")
             self._session.send(
-                "f", [reference, *tags.security_status(symbol, status.phase)], keep=False
+                "f", [reference, *market_messages.security_status(symbol, status.phase)], keep=False
             )
 
     def _send_period(self, subscription: Subscription, period: api.Period) -> None:
         self._session.send(
-            "h", [(335, subscription.request_id), *tags.session_status(period)], keep=False
+            "h",
+            [(335, subscription.request_id), *market_messages.session_status(period)],
+            keep=False,
         )

@@ -8,9 +8,6 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from zaraba.api import Order, Rejection, Role, Trader
-from zaraba.gateway.admission import OrderCommand
-from zaraba.gateway.batches import batch_of
-from zaraba.gateway.dispatch import new_request, unknown_outcome
 from zaraba.gateway.fix import order_fields, trade_reports
 from zaraba.gateway.fix.execution_reports import (
     REQUEST_PREFIX,
@@ -22,6 +19,9 @@ from zaraba.gateway.fix.lists import list_entries, list_kind, quote_sides
 from zaraba.gateway.fix.session import Session
 from zaraba.gateway.fix.wire import Message, timestamp
 from zaraba.gateway.gateway import Gateway
+from zaraba.gateway.orders.batches import batch_of
+from zaraba.gateway.orders.parsing import OrderCommand
+from zaraba.gateway.shards.dispatch import new_request, unknown_outcome
 from zaraba.messages.commands import Command, NewOrder, Ping, ReviseOrder
 from zaraba.messages.values import BatchKind, Reason
 from zaraba.rulebook.errors import Refusal, unknown_order

@@ -6,14 +6,14 @@ from fastapi import APIRouter
 from pydantic import Field, create_model
 
 from zaraba.api import Reach
-from zaraba.gateway.catalogue import ACTIONS, FIELDS, Action
+from zaraba.gateway.actions.catalogue import ACTIONS, FIELDS, Action
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, Operator, TheBackoffice, TheGateway
 from zaraba.messages.values import Reason
+from zaraba.rulebook.calendar.times import format_time, parse_time
 from zaraba.rulebook.errors import Refusal, quoted
-from zaraba.rulebook.times import format_time, parse_time
-from zaraba.rulebook.venue import EVERY_CONTRACT
+from zaraba.rulebook.settings.venue import EVERY_CONTRACT
 
 router = APIRouter(tags=["actions"])
 

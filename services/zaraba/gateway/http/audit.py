@@ -13,9 +13,9 @@ from fastapi.responses import StreamingResponse
 
 from zaraba.api import AuditEntry
 from zaraba.files.spreadsheet import as_text
-from zaraba.gateway.audit import PAGE, Search
 from zaraba.gateway.http.admin import read_time
 from zaraba.gateway.http.context import Caller, TheGateway
+from zaraba.gateway.store.audit import PAGE, Search
 
 router = APIRouter(tags=["audit"])
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictInt
 
 from zaraba.api import AlertState, Role
-from zaraba.gateway.passwords import MAX_LENGTH
+from zaraba.gateway.access.passwords import MAX_LENGTH
 from zaraba.rulebook.numbers import MAX_LOTS
 
 Text = Annotated[

@@ -13,9 +13,9 @@ from fastapi.security import HTTPBasic
 from starlette.requests import HTTPConnection
 
 from zaraba.api import Role, Trader
+from zaraba.gateway.access.logins import Login
+from zaraba.gateway.access.rights import STAFF_ROLES, require_role
 from zaraba.gateway.gateway import Gateway
-from zaraba.gateway.logins import Login
-from zaraba.gateway.rights import STAFF_ROLES, require_role
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 

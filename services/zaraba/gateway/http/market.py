@@ -9,8 +9,8 @@ from fastapi import APIRouter, Query
 from zaraba import api
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, TheGateway
-from zaraba.gateway.market import describe_contract, describe_instrument
-from zaraba.rulebook.times import format_time
+from zaraba.gateway.shards.market_view import describe_contract, describe_instrument
+from zaraba.rulebook.calendar.times import format_time
 
 router = APIRouter(tags=["market"])
 

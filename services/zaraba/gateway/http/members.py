@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from fastapi import APIRouter
 
 from zaraba.api import Member, Role, Trader
+from zaraba.gateway.access.passwords import new_password
+from zaraba.gateway.access.rights import TRADING_ROLES, require_role
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, Operator, TheGateway
-from zaraba.gateway.passwords import new_password
-from zaraba.gateway.rights import TRADING_ROLES, require_role
 
 router = APIRouter(tags=["members"])
 

@@ -14,15 +14,15 @@ from pydantic_core import to_json
 
 from zaraba.api import Report
 from zaraba.files.spreadsheet import as_cell
-from zaraba.gateway.audit import MAX_RECORD_ROWS, Search
-from zaraba.gateway.catalogue import REPORTS
-from zaraba.gateway.fields import read_date
+from zaraba.gateway.access.rights import Scope
+from zaraba.gateway.actions.catalogue import REPORTS
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
-from zaraba.gateway.rights import Scope
+from zaraba.gateway.orders.fields import read_date
+from zaraba.gateway.store.audit import MAX_RECORD_ROWS, Search
 from zaraba.messages.values import Account, NoticeKind, NoticeState, Reason
+from zaraba.rulebook.calendar.times import FIRST_YEAR, LAST_YEAR, format_time, local_date, local_ns
 from zaraba.rulebook.errors import Refusal, suggestion
-from zaraba.rulebook.times import FIRST_YEAR, LAST_YEAR, format_time, local_date, local_ns
 
 router = APIRouter(tags=["reports"])
 _ORDER_COLUMNS = (

@@ -11,11 +11,11 @@ from pydantic import ValidationError
 from pydantic_core import from_json, to_json
 
 from zaraba import api
+from zaraba.gateway.access.logins import Login
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import TheGateway, credentials_of, log_in
-from zaraba.gateway.listeners import MAX_WAITING_MESSAGES, Mailbox, News
-from zaraba.gateway.logins import Login
+from zaraba.gateway.shards.listeners import MAX_WAITING_MESSAGES, Mailbox, News
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from fastapi import APIRouter
 
 from zaraba.api import Alert, AlertState, Evidence, Step
-from zaraba.gateway.evidence import evidence_for, step_of
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, Staff, TheGateway
 from zaraba.gateway.http.trading import Limit
+from zaraba.gateway.store.evidence import evidence_for, step_of
 from zaraba.messages.values import AlertKind, Reason
 from zaraba.rulebook.errors import Refusal, quoted
 

@@ -8,10 +8,10 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query
 
 from zaraba.api import BatchResult, BlockApplication, Fill, Notice, Order, OrderResult, Position
-from zaraba.gateway.audit import Search
-from zaraba.gateway.batches import sides_of
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
+from zaraba.gateway.orders.batches import sides_of
+from zaraba.gateway.store.audit import Search
 from zaraba.messages.values import Account, BatchKind, CancelCause, Reason
 from zaraba.rulebook.errors import Refusal, unknown_order
 

@@ -1,0 +1,169 @@
+"""A day's money in one instrument: variation margin or premium, swap points and fees.
+
+Marking works out what the day should have paid, and posts the difference from what it has. So an
+intraday price, an override, a late give-up and an invalidation all need the same step: mark again.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from datetime import date
+from decimal import Decimal
+
+from sqlalchemy import ColumnElement, Connection, Select, func, select
+
+from zaraba.clearing.ledger import CLEARING_HOUSE, Payment
+from zaraba.clearing.tables import entries, movements, positions, prices, swaps
+from zaraba.messages.values import PriceKind
+from zaraba.rulebook.instruments.definitions import contract_code
+from zaraba.rulebook.money import EXACT, total, worth
+from zaraba.rulebook.settings.contract import Contract
+from zaraba.rulebook.settings.venue import Venue
+
+Holder = tuple[str, str]
+_BY_AUTHORITY = (PriceKind.FINAL, PriceKind.DAILY, PriceKind.INTRADAY)
+_MARKED_KINDS = ("variation", "premium", "fee", "swap")
+_DAILY = PriceKind.DAILY.value
+
+
+def payments_due(db: Connection, venue: Venue, symbol: str, day: date) -> list[Payment]:
+    """Nothing, if the day has no price yet; a cross pair waits for its rate too."""
+    contract, price = venue.contracts[contract_code(symbol)], _price_on(db, symbol, day)
+    if price is None:
+        return []
+    rate = Decimal(1)
+    if contract.converted_by:
+        if (units := _price_on(db, contract.converted_by, day)) is None:
+            return []
+        rate = worth(units, venue.contracts[contract.converted_by].decimals, Decimal(1))
+    daily = _paid_days(contract, symbol)
+    before = db.execute(
+        daily.where(prices.c.day < day).order_by(prices.c.day.desc()).limit(1)
+    ).first()
+    since, previous = before or (date.min, price)
+    due = _due(db, contract, symbol, (since, day), (previous, price), rate)
+    if contract.rolling:
+        due |= _swaps_due(db, symbol, since, day)
+    paid: dict[tuple[str, str, str], list[Decimal]] = defaultdict(list)
+    posted = (
+        select(entries)
+        .filter_by(instrument=symbol)
+        .where(entries.c.trading_day > since, entries.c.trading_day <= day)
+    )
+    for entry in db.execute(
+        posted.where(entries.c.member != CLEARING_HOUSE, entries.c.kind.in_(_MARKED_KINDS))
+    ):
+        paid[entry.kind, entry.member, entry.account].append(Decimal(entry.amount).copy_negate())
+    owed = {
+        key: total([due.get(key, Decimal(0)), *paid.get(key, [])]) for key in sorted({*due, *paid})
+    }
+    return [
+        Payment(*key, symbol, contract.currency, amount)
+        for key, amount in owed.items()
+        if amount or key not in paid
+    ]
+
+
+def day_that_pays(db: Connection, contract: Contract, day: date) -> date:
+    """A rolling contract's day with no price is paid with the next that has one."""
+    later = _paid_days(contract, contract.code).where(prices.c.day >= day)
+    found: date | None = db.scalar(later.order_by(prices.c.day).limit(1))
+    return found or day
+
+
+def _paid_days(contract: Contract, symbol: str) -> Select[date, int]:
+    daily = select(prices.c.day, prices.c.price).filter_by(instrument=symbol, kind=_DAILY)
+    if not contract.converted_by:
+        return daily
+    rated = select(prices.alias().c.day).filter_by(instrument=contract.converted_by, kind=_DAILY)
+    return daily.where(prices.c.day.in_(rated))
+
+
+def nets_at(db: Connection, symbol: str, day: date) -> Counter[Holder]:
+    """Long less short at the end of a trading day, whatever has been booked for later ones."""
+    held = db.execute(select(positions).filter_by(instrument=symbol))
+    nets = Counter({(row.member, row.account): row.long - row.short for row in held})
+    for member, account, _, lots, _ in _traded(db, symbol, movements.c.trading_day > day):
+        nets[member, account] -= lots
+    return nets
+
+
+def _price_on(db: Connection, symbol: str, day: date) -> int | None:
+    query = select(prices.c.kind, prices.c.price).filter_by(instrument=symbol, day=day)
+    known: dict[str, int] = dict(db.execute(query).all())
+    return next((known[kind] for kind in _BY_AUTHORITY if kind in known), None)
+
+
+def _swaps_due(
+    db: Connection, symbol: str, since: date, day: date
+) -> dict[tuple[str, str, str], Decimal]:
+    """On the positions that were rolled over, so not in a day that is still open."""
+    rolled = select(prices.c.day).filter_by(instrument=symbol, kind=_DAILY)
+    query = (
+        select(swaps)
+        .filter_by(instrument=symbol)
+        .where((swaps.c.day < day) | swaps.c.day.in_(rolled))
+    )
+    due: dict[tuple[str, str, str], Decimal] = defaultdict(Decimal)
+    for swap in db.execute(query.where(swaps.c.day > since, swaps.c.day <= day)).all():
+        for holder, lots in nets_at(db, symbol, swap.day).items():
+            if lots:
+                due["swap", *holder] = total(
+                    [due["swap", *holder], worth(lots, 0, Decimal(swap.amount))]
+                )
+    return due
+
+
+def _due(
+    db: Connection,
+    contract: Contract,
+    symbol: str,
+    days: tuple[date, date],
+    marks: tuple[int, int],
+    rate: Decimal,
+) -> dict[tuple[str, str, str], Decimal]:
+    """Carried lots gain from the last settlement price, the day's lots from their own prices."""
+    is_future = contract.kind == "future"
+    previous, price = marks if is_future else (0, 0)  # An option's buyer pays its price, once.
+    carried = nets_at(db, symbol, days[1])
+    gains: Counter[Holder] = Counter()
+    fee_lots: Counter[Holder] = Counter()
+    in_day = (movements.c.trading_day > days[0]) & (movements.c.trading_day <= days[1])
+    for member, account, trade_price, lots, charged in _traded(db, symbol, in_day):
+        carried[member, account] -= lots
+        gains[member, account] += lots * (price - trade_price)
+        fee_lots[member, account] += charged
+    gains.update(
+        {
+            holder: lots * (price - previous)
+            for holder, lots in carried.items()
+            if lots and is_future
+        }
+    )
+    assert gains.total() == 0, f"the money in {symbol} does not balance"
+    kind = "variation" if is_future else "premium"
+    due = {
+        (kind, *holder): worth(gain, contract.decimals, EXACT.multiply(contract.multiplier, rate))
+        for holder, gain in gains.items()
+    }
+    return due | {
+        ("fee", *holder): worth(-lots, 0, contract.fees.lot)
+        for holder, lots in fee_lots.items()
+        if contract.fees.lot
+    }
+
+
+def _traded(
+    db: Connection, symbol: str, when: ColumnElement[bool]
+) -> list[tuple[str, str, int, int, int]]:
+    """Net lots by account and price.
+
+    Products are left to Python, whose integers do not overflow.
+    """
+    groups = movements.c.member, movements.c.account, movements.c.price
+    sums = func.sum(movements.c.long - movements.c.short), func.sum(movements.c.fee_lots)
+    query = select(*groups, *sums).where(movements.c.instrument == symbol, when).group_by(*groups)
+    return [
+        (member, account, price, int(lots), int(charged))
+        for member, account, price, lots, charged in db.execute(query)
+    ]

@@ -1,0 +1,78 @@
+"""Write events to the ledger in one transaction with the log positions that they came from."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from sqlalchemy import Connection, Engine, select
+
+from zaraba.bus.log import UnavailableError
+from zaraba.bus.snapshots import SnapshotStore
+from zaraba.clearing.bookkeeper import Bookkeeper
+from zaraba.clearing.margin_calls import members_with_unmet_calls
+from zaraba.clearing.tables import contracts, log_positions, settings
+from zaraba.messages.commands import Command, RestrictMembers
+from zaraba.messages.events import Event
+from zaraba.messages.snapshots import Position, Snapshot
+from zaraba.storage.sql import storage_errors, take_turn, upsert
+
+
+class Ledger(SnapshotStore):
+    """Events in hand, written in one transaction with the log positions that they came from."""
+
+    every_messages = 1
+
+    def __init__(self, database: Engine) -> None:
+        self._database = database
+        self.unbooked: dict[str, list[tuple[int, Event]]] = defaultdict(list)
+        self.unsent: list[Command] = []
+        self._booked: dict[str, Position] = {}
+
+    def load(self) -> Snapshot:
+        with storage_errors(), self._database.connect() as db:
+            cause, members = _restriction(db)
+            # The last run may have died between deciding this and sending it.
+            self.unsent = [RestrictMembers(0, "", cause, members)] if cause else []
+            self._booked = booked_positions(db)
+        return Snapshot(list(self._booked.values()), None, None)
+
+    def save(self, snapshot: Snapshot) -> None:
+        names = log_positions.columns.keys()
+        reached = [dict(zip(names, p.values(), strict=True)) for p in snapshot.inputs]
+        unbooked, self.unbooked = self.unbooked, defaultdict(list)
+        with storage_errors(), self._database.begin() as db:
+            take_turn(db, "clearing")
+            if booked_positions(db) != self._booked:
+                raise UnavailableError("Another clearing process has written to the ledger.")
+            upsert(db, log_positions, reached)
+            keepers = [
+                (Bookkeeper(db, shard), events) for shard, events in unbooked.items() if events
+            ]
+            for keeper, events in keepers:
+                keeper.apply(events)
+            if any(keeper.moved_money for keeper, _ in keepers):
+                self._review_calls(db, sum(position.sequence for position in snapshot.inputs))
+        self._booked |= {position.topic: position for position in snapshot.inputs}
+
+    def _review_calls(self, db: Connection, cause: int) -> None:
+        """Only once every contract has settled the same day: a gain in one may meet a loss in
+        another.
+        """
+        days = set(
+            db.scalars(select(contracts.c.settled_day).where(contracts.c.settled_day.is_not(None)))
+        )
+        if len(days) > 1:
+            return
+        members = members_with_unmet_calls(db)
+        if members != _restriction(db)[1]:
+            upsert(db, settings, [{"name": "restriction", "value": [cause, members]}])
+            self.unsent = [RestrictMembers(0, "", cause, members)]
+
+
+def booked_positions(db: Connection) -> dict[str, Position]:
+    return {row.topic: Position(*row) for row in db.execute(select(log_positions))}
+
+
+def _restriction(db: Connection) -> tuple[int, list[str]]:
+    cause, members = db.scalar(select(settings.c.value).filter_by(name="restriction")) or (0, [])
+    return cause, members

@@ -1,0 +1,112 @@
+"""Who a request is from. Wrong passwords are slowed, however many are tried at once."""
+
+from __future__ import annotations
+
+import asyncio
+import hmac
+import secrets
+from asyncio import sleep
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from zaraba.api import Trader
+from zaraba.gateway.access.directory import Directory
+from zaraba.gateway.access.passwords import MAX_LENGTH, matches
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.members import MAX_NAME_LENGTH
+
+FIRST_DELAY_SECONDS = 0.25
+LONGEST_DELAY_SECONDS = 4.0
+MAX_WAITING = 64
+_REMEMBERED = 10_000
+
+
+@dataclass(frozen=True)
+class Login:
+    """Proof of a password. It lapses when the password changes or the trader is disabled."""
+
+    directory: Directory
+    name: str
+    password_hash: str
+
+    def trader(self) -> Trader:
+        found = self.directory.traders[self.name]
+        if not found.enabled or self.directory.password_hashes[self.name] != self.password_hash:
+            raise _unauthorized()
+        return found
+
+
+@dataclass
+class _Attempts:
+    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    waiting: int = 0
+    delay_seconds: float = 0.0
+
+
+class Authenticator:
+    def __init__(self, directory: Directory, note: Callable[[str, str, str], None]) -> None:
+        self._directory = directory
+        self._note = note
+        self._attempts: dict[tuple[str, str], _Attempts] = {}
+        self._proven: dict[bytes, Login] = {}
+        self._key = secrets.token_bytes(32)
+
+    async def log_in(self, name: str, password: str, address: str, channel: str) -> Login:
+        name, password = name[: MAX_NAME_LENGTH + 1], password[: MAX_LENGTH + 1]
+        proof = hmac.digest(self._key, repr((name, password, address, channel)).encode(), "sha256")
+        if len(self._attempts) > _REMEMBERED:
+            # Made-up names must neither fill memory nor wipe a real one's record.
+            known = self._directory.traders
+            self._attempts = {key: a for key, a in self._attempts.items() if key[0] in known}
+        attempts = self._attempts.setdefault((name, address), _Attempts())
+        if attempts.waiting >= MAX_WAITING:
+            raise Refusal(Reason.RATE_LIMIT, "Too many logins are being tried. Wait a moment.")
+        attempts.waiting += 1
+        try:
+            # A right password takes its turn too, or a quick answer would give it away.
+            async with attempts.turn:
+                login = self._still_proven(proof) or await self._prove(name, password)
+                if login is None:
+                    self._note("logon_failed", name, f"{channel} from {address}")
+                    doubled = max(FIRST_DELAY_SECONDS, 2 * attempts.delay_seconds)
+                    attempts.delay_seconds = min(doubled, LONGEST_DELAY_SECONDS)
+                    await sleep(attempts.delay_seconds)
+                    raise _unauthorized()
+                if self._proven.get(proof) != login:
+                    self._remember(proof, login)
+                    attempts.delay_seconds = 0.0
+                    if channel == "HTTP":  # It has no session whose start could be noted instead.
+                        self._note("logon", name, f"HTTP from {address}")
+                return login
+        finally:
+            attempts.waiting -= 1
+
+    def _still_proven(self, proof: bytes) -> Login | None:
+        login = self._proven.get(proof)
+        return login if login is not None and self._is_current(login) else None
+
+    async def _prove(self, name: str, password: str) -> Login | None:
+        stored = self._directory.password_hashes.get(name)
+        if stored is None or not await asyncio.to_thread(matches, password, stored):
+            return None
+        login = Login(self._directory, name, stored)
+        return login if self._is_current(login) else None
+
+    def _is_current(self, login: Login) -> bool:
+        try:
+            login.trader()
+        except Refusal:
+            return False
+        return True
+
+    def _remember(self, proof: bytes, login: Login) -> None:
+        if len(self._proven) >= _REMEMBERED:
+            self._proven.clear()
+        self._proven[proof] = login
+
+
+def _unauthorized() -> Refusal:
+    return Refusal(
+        Reason.UNAUTHORIZED, "The trader or password is wrong, or the login is disabled."
+    )

@@ -1,0 +1,35 @@
+"""Market makers trade only with others, and others only with them (TFX FX Article 3(1))."""
+
+from __future__ import annotations
+
+from zaraba.books.book import BUY, SELL, Book, Order
+from zaraba.matching.execution.fills import trade_directly
+from zaraba.matching.state.shard import Shard
+
+
+def match_across(shard: Shard, order: Order) -> None:
+    book = order.book
+    opposite = book.others(-order.sign) if order.is_makers() else book.side(-order.sign)
+    while order.lots:
+        resting = opposite.front()
+        if resting is None:
+            return
+        price = order.price if resting.price is None else resting.price
+        if price is None or not order.reaches(price):
+            return
+        _trade(shard, resting, order, price, False)
+
+
+def open_across(shard: Shard, book: Book) -> None:
+    """Orders that crossed in pre-open trade at the makers' prices."""
+    for sign in (BUY, SELL):
+        while True:
+            other, level = book.others(sign).front(), book.side(-sign).best()
+            if other is None or level is None or not other.reaches(level.price):
+                break
+            _trade(shard, level.front(), other, level.price, True)
+
+
+def _trade(shard: Shard, first: Order, second: Order, price: int, auction: bool) -> None:
+    trade_directly(shard, first, second, min(first.lots, second.lots), price, auction)
+    shard.register.deals[shard.trade_count].maker = (first if first.is_makers() else second).number

@@ -1,0 +1,59 @@
+"""What a command sets off once it is done: strategy orders that it has reached, then stop orders.
+
+Each step trades lots away or wakes a stop for good, so a cascade ends.
+"""
+
+from __future__ import annotations
+
+from zaraba.books.book import Book, Order
+from zaraba.implied.routes import NO_PRICE, best_route, implied_in_price
+from zaraba.matching.execution.continuous import meet_route
+from zaraba.matching.orders.placing import pause_books, place
+from zaraba.matching.orders.stops import wake_by_quotes
+from zaraba.matching.risk.implied_limits import is_within_limits, too_far
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.events import OrderTriggered
+
+
+def react(shard: Shard) -> None:
+    wake_by_quotes(shard)
+    while shard.stirred or shard.woken:
+        _trade_reached_strategies(shard)
+        order = shard.woken.pop(0) if shard.woken else None
+        if order is not None and order.lots:  # Its partner may have filled while it waited.
+            order.is_dormant = False
+            names = order.number, order.trader, order.order_id, order.book.symbol
+            shard.events.append(OrderTriggered(shard.time_ns, *names))
+            place(shard, order, 0)
+            wake_by_quotes(shard)
+
+
+def _trade_reached_strategies(shard: Shard) -> None:
+    """A strategy that implies only in is not in its legs' books, so they can come to cross it."""
+    suspects: list[Order] = []
+    while shard.stirred or suspects:
+        reached = [_reached(order.book, order.sign) for order in suspects]
+        for stir in shard.stirred:
+            for strategy in stir.book.watching if stir.has_grown else stir.book.watching_in_ratio:
+                reached.append(_reached(strategy, -stir.sign * strategy.leg_sign(stir.book)))
+        shard.stirred.clear()
+        suspects = list({order.number: order for order in reached if order is not None}.values())
+        if suspects:
+            oldest = min(suspects, key=lambda order: order.arrival)
+            route = best_route(oldest.book, -oldest.sign)
+            assert route is not None, "an order was reached by no implied price"
+            market = shard.market_of(oldest.book)
+            if not is_within_limits(market, route):
+                suspects.remove(oldest)
+            elif stopped := too_far(market, route, {}):
+                pause_books(shard, market, stopped)
+            else:
+                meet_route(shard, oldest, route)
+
+
+def _reached(strategy: Book, sign: int) -> Order | None:
+    level = strategy.side(sign).best()
+    if level is None:
+        return None
+    price = implied_in_price(strategy, -sign)
+    return level.front() if price != NO_PRICE and level.front().reaches(price) else None

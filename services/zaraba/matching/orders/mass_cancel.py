@@ -1,0 +1,85 @@
+"""Many of a trader's orders at once: mass cancels, and what a lost connection leaves behind."""
+
+from __future__ import annotations
+
+from zaraba.books.book import Order, sign_of
+from zaraba.books.selection import selects
+from zaraba.matching.auctions.uncrossing import publish_indicative
+from zaraba.matching.state.shard import Shard
+from zaraba.matching.state.trader import Trader
+from zaraba.messages.commands import Disconnect, PullOrders
+from zaraba.messages.events import OrderHandedOver, OrdersPulled
+from zaraba.messages.values import CancelCause, Phase, TimeInForce
+from zaraba.rulebook.members import MAX_NAME_LENGTH, member_of
+
+
+def pull_orders(shard: Shard, command: PullOrders) -> None:
+    ids, side = set(command.order_ids), command.side
+    is_own = member_of(command.sender) == member_of(command.owner)
+    orders = [
+        order
+        for name, trader in shard.traders.items()
+        if command.owner == (trader.member if command.whole_member else name)
+        for order in _live_orders(trader)
+        if selects(command.selection, order.book)
+        and (side is None or sign_of(side) == order.sign)
+        and (not ids or order.order_id in ids)
+        and not (is_own and _is_locked(shard, order))
+    ]
+    _pull(shard, orders, CancelCause.MASS_CANCEL)
+    shard.events.append(OrdersPulled(shard.time_ns, command.request, len(orders)))
+
+
+def disconnect(shard: Shard, command: Disconnect) -> None:
+    """TFX system overview of 2012, 4.8 and 5.9.3. GTC orders stay with their trader."""
+    trader = shard.traders.get(command.trader)
+    if trader is None:
+        return
+    orders = [o for o in _live_orders(trader) if o.time_in_force is not TimeInForce.GTC]
+    replacement = command.replacement
+    has_heir = replacement != command.trader and member_of(replacement) == trader.member
+    # A quote goes in any case: nobody else's next quote would replace it.
+    quotes = {order.number for order in trader.quotes.values()}
+    _pull(
+        shard, [o for o in orders if o.number in quotes or not has_heir], CancelCause.DISCONNECTED
+    )
+    for order in [order for order in orders if order.lots]:
+        previous_id = order.order_id
+        shard.rename(order, replacement, _free_id(shard.trader(replacement), order))
+        shard.events.append(
+            OrderHandedOver(
+                shard.time_ns,
+                order.number,
+                replacement,
+                order.order_id,
+                order.book.symbol,
+                command.trader,
+                previous_id,
+            )
+        )
+
+
+def _is_locked(shard: Shard, order: Order) -> bool:
+    """Outside the hours, only the exchange cancels (TFX FX Article 2)."""
+    book = order.book
+    return book.phase is Phase.CLOSED and not shard.market_of(book).rules.cancel_when_closed
+
+
+def _free_id(trader: Trader, order: Order) -> str:
+    """The order's own id, unless the replacement has used that too."""
+    order_id, count = order.order_id, 1
+    while order_id in trader.ids:
+        count += 1
+        order_id = f"{order.order_id[: MAX_NAME_LENGTH - 12]}~{count}"
+    return order_id
+
+
+def _live_orders(trader: Trader) -> list[Order]:
+    orders = [use for use in trader.ids.values() if isinstance(use, Order)]
+    return sorted(orders, key=lambda order: order.number)
+
+
+def _pull(shard: Shard, orders: list[Order], cause: CancelCause) -> None:
+    shard.pull_all(orders, cause)
+    for symbol in sorted({order.book.symbol for order in orders}):
+        publish_indicative(shard, shard.books.by_symbol[symbol])

@@ -1,0 +1,44 @@
+"""One cancels the other: a limit order and a trigger market order (TFX FX Article 3(3))."""
+
+from __future__ import annotations
+
+from zaraba.books.book import Book, sign_of
+from zaraba.matching.state.shard import Shard
+from zaraba.matching.state.trader import Trader
+from zaraba.messages.commands import Conditions, NewOrder
+from zaraba.messages.events import OrderRevised
+from zaraba.messages.values import CancelCause, OrderType, Reason
+from zaraba.rulebook.errors import Refusal, quoted, unknown_order
+
+
+def check_pair(book: Book, trader: Trader, new: NewOrder, terms: Conditions) -> None:
+    first = trader.live(terms.oco)
+    if first is None:
+        raise unknown_order(new.trader, terms.oco)
+    is_trigger = first.conditions is not None and first.conditions.trigger is not None
+    kinds = {(first.price is None, is_trigger), (new.price is None, terms.trigger is not None)}
+    is_ordinary = {first.order_type(), terms.order_type} == {OrderType.ORDINARY}
+    if kinds != {(False, False), (True, True)} or not is_ordinary:
+        raise Refusal(
+            Reason.UNSUPPORTED, "An OCO pair is a limit order and a trigger market order."
+        )
+    if first.book is not book or first.sign != sign_of(new.side) or first.account != new.account:
+        raise Refusal(Reason.UNSUPPORTED, "An OCO pair has one instrument, side and account.")
+    if first.partner is not None:
+        raise Refusal(Reason.UNSUPPORTED, f"Order {quoted(terms.oco)} is in a pair already.")
+    if first.lots != new.lots:
+        raise Refusal(Reason.QUANTITY, f"An OCO pair has one size. Use {first.lots} lots.")
+
+
+def reduce_partners(shard: Shard) -> None:
+    """By as much as the other of each pair has just lost."""
+    for order, lots in shard.partners_due:
+        if order.lots > lots:
+            order.book.decrease(order, lots)
+            names = order.number, order.trader, order.order_id, order.book.symbol
+            shard.events.append(
+                OrderRevised(shard.time_ns, "", *names, order.lots, order.price, True)
+            )
+        elif order.lots:
+            shard.pull(order, CancelCause.OCO)
+    shard.partners_due.clear()

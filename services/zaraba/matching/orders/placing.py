@@ -1,0 +1,71 @@
+"""What becomes of an order that has just arrived, been repriced or woken."""
+
+from __future__ import annotations
+
+from zaraba.books.book import Book, Order
+from zaraba.matching.auctions.uncrossing import publish_indicative
+from zaraba.matching.execution.continuous import match, would_trade
+from zaraba.matching.execution.dry_run import would_fill
+from zaraba.matching.risk.circuit_breaker import watch
+from zaraba.matching.risk.dynamic_breaker import pause
+from zaraba.matching.sessions.phases import update_phases
+from zaraba.matching.state.contract import Market
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.values import CancelCause, OrderType, Phase, TimeInForce
+
+
+def place(shard: Shard, order: Order, min_lots: int) -> None:
+    """Trade what can be traded, if that is `min_lots`, then rest or cancel the remainder."""
+    book = order.book
+    if book.phase is not Phase.CONTINUOUS:
+        if order.time_in_force in (TimeInForce.IC, TimeInForce.CV):  # A stop, woken too late.
+            shard.pull(order, CancelCause.UNFILLED)
+        else:
+            shard.books.queue(order)
+            publish_indicative(shard, book)
+        return
+    if order.time_in_force is TimeInForce.CV:
+        min_lots = order.lots
+    if min_lots and not would_fill(shard, [order], [min_lots]):
+        shard.pull(order, CancelCause.UNFILLED)
+    elif order.conditions is not None and order.conditions.post_only and would_trade(order):
+        shard.pull(order, CancelCause.WOULD_TRADE)
+    else:
+        trade_and_rest(shard, shard.market_of(book), order)
+
+
+def trade_and_rest(shard: Shard, market: Market, order: Order) -> None:
+    book, lots_before, first_event = order.book, order.lots, len(shard.events)
+    stopped = match(shard, market, order)
+    while stopped is not None and not book.legs and book not in stopped:
+        pause_books(shard, market, stopped)  # That ends the route, and leaves its own book open.
+        stopped = match(shard, market, order)
+    if order.lots:
+        if not _may_rest(order, stopped is not None):
+            shard.pull(order, CancelCause.UNFILLED)
+        elif order.lots < lots_before and order.peak():
+            shard.refill(order)
+        else:
+            shard.rest(order)
+    if stopped is not None:
+        pause_books(shard, market, stopped)
+    elif book is market.central:
+        watch(shard, market, book, first_event)
+
+
+def pause_books(shard: Shard, market: Market, books: list[Book]) -> None:
+    for book in books:
+        pause(shard, market, book)
+    update_phases(shard, market)
+
+
+def _may_rest(order: Order, is_stopped: bool) -> bool:
+    """A market order waits for a breaker's auction; a triggered or loss-cut one for a maker."""
+    if order.time_in_force is TimeInForce.IC:
+        return False
+    if order.price is not None or is_stopped:
+        return True
+    terms = order.conditions
+    if terms is None or not order.book.has_makers:
+        return False
+    return terms.trigger is not None or terms.order_type is OrderType.LOSS_CUT

@@ -1,0 +1,147 @@
+"""Whether a block trade may be made: its parties, size, price and hours."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+from zaraba.books.book import Book, sign_of
+from zaraba.matching.execution.leg_prices import leg_prices
+from zaraba.matching.orders.validation import check_qualified
+from zaraba.matching.risk.daily_limits import as_decimal, share_of
+from zaraba.matching.risk.dynamic_breaker import dynamic_reference
+from zaraba.matching.risk.price_limits import (
+    NO_LIMIT,
+    check_within,
+    combined,
+    floored,
+    model_price,
+    outright_limits,
+    underlying_price,
+)
+from zaraba.matching.risk.reduce_only import check_exposure
+from zaraba.matching.state.contract import Market
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.events import BlockApplication
+from zaraba.messages.values import (
+    Phase,
+    Reason,
+    Span,
+)
+from zaraba.rulebook.calendar.times import MINUTE_NS, local_ns
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.instruments.definitions import strategy_kind
+from zaraba.rulebook.instruments.ticks import check_on_grid
+from zaraba.rulebook.members import member_of
+from zaraba.rulebook.numbers import MAX_LOTS, check_lots, check_tick
+from zaraba.rulebook.settings.venue import EVERY_CONTRACT
+
+
+def check_block(shard: Shard, market: Market, book: Book, block: BlockApplication) -> None:
+    rules, member = market.contract.blocks, member_of(block.trader)
+    if not rules.allowed:
+        raise Refusal(Reason.UNSUPPORTED, f"{market.code} has no block trades.")
+    if (
+        book.legs
+        and rules.strategies is not None
+        and strategy_kind(book.symbol) not in rules.strategies
+    ):
+        raise Refusal(
+            Reason.UNSUPPORTED, f"A {strategy_kind(book.symbol)} cannot be a block trade."
+        )
+    parties = {member, block.counterparty}
+    barred = {*parties, book.symbol, market.code, EVERY_CONTRACT} & shard.register.block_suspensions
+    barred |= {leg.book.symbol for leg in book.legs} & shard.register.block_suspensions
+    barred |= parties & market.suspended_members
+    if barred:
+        raise Refusal(
+            Reason.NOT_PERMITTED,
+            "Block trades are suspended for this month or one of these members.",
+        )
+    for party in sorted(parties):
+        check_qualified(market, party)
+    check_lots(block.lots, MAX_LOTS)
+    if block.lots * min([leg.lots for leg in book.legs] or [1]) < rules.min_lots:
+        each = " in each leg" if book.legs else ""
+        cause = f"A block trade in {market.code} needs {rules.min_lots} lots or more{each}."
+        raise Refusal(Reason.QUANTITY, cause)
+    check_exposure(shard, market, member, book, sign_of(block.side), block.lots, None)
+    instrument = book.instrument
+    if rules.tick is None:
+        check_on_grid(instrument, block.price)
+    else:
+        check_tick(block.price, instrument.decimals, market.contract.units(rules.tick))
+    ranges = [_price_range(market, leg.book) for leg in book.legs]
+    low, high = combined(book, ranges) if ranges else _price_range(market, book)
+    check_within(book, block.price, low, high)
+    (_check_own_hours if rules.hours else _check_hours)(shard, market, book)
+
+
+def block_leg_prices(market: Market, strategy: Book, price: int) -> list[int]:
+    """On the block trade's own tick and within its own ranges, where it has them."""
+    rules = market.contract.blocks
+    has_ranges = rules.price_range is not None or rules.price_percent is not None
+    ranges = [_price_range(market, leg.book) for leg in strategy.legs] if has_ranges else None
+    tick = None if rules.tick is None else market.contract.units(rules.tick)
+    return leg_prices(market, strategy, price, tick, ranges)
+
+
+def _price_range(market: Market, outright: Book) -> tuple[int, int]:
+    """OSE Outline 1(9)d, where the venue gives a range."""
+    contract, rules = market.contract, market.contract.blocks
+    centre = (
+        outright.last_price()
+        if rules.round == "last_price"
+        else dynamic_reference(market, outright)
+    )
+    value = model_price(market, outright) if rules.round == "model" else None
+    centre = centre if value is None else value
+    width = None if rules.price_range is None else contract.units(rules.price_range)
+    whole = _whole_of_percent(market, outright)
+    if rules.price_percent is not None and whole is not None:
+        width = share_of(whole, rules.price_percent, contract.decimals)
+    if width is not None and centre is not None:
+        tick = contract.units(rules.tick or contract.tick)
+        return floored(
+            outright, centre - width + (width - centre) % tick, (centre + width) // tick * tick
+        )
+    if rules.price_limits:
+        return outright_limits(market, outright)
+    return floored(outright, -NO_LIMIT, NO_LIMIT)
+
+
+def _whole_of_percent(market: Market, outright: Book) -> Decimal | None:
+    if market.contract.blocks.round == "model":
+        return underlying_price(market, outright)
+    future = outright.underlying or outright
+    price = future.last_price() if future.reference_price is None else future.reference_price
+    return None if price is None else as_decimal(price, future.instrument.decimals)
+
+
+def _check_own_hours(shard: Shard, market: Market, book: Book) -> None:
+    """OSE Outline 1(9)c. The dynamic breaker's pause is the auction's affair; a halt is not."""
+    hours, zone = market.contract.blocks.hours, shard.rulebook.venue.zone
+    spans = [[local_ns(market.business_day, minute, zone) for minute in span] for span in hours]
+    if not any(start <= shard.time_ns < end for start, end in spans):
+        texts = [" to ".join(f"{m // 60 % 24:02d}:{m % 60:02d}" for m in span) for span in hours]
+        raise Refusal(Reason.CLOSED, f"Block trades are taken from {' and '.join(texts)}.")
+    is_halted = any(part.halted for part in [book, *(leg.book for leg in book.legs)])
+    if is_halted or market.lead.breaker.halt_ends_ns or book.phase is Phase.EXPIRED:
+        raise Refusal(Reason.CLOSED, f"{book.symbol} is halted or has expired.")
+
+
+def _check_hours(shard: Shard, market: Market, book: Book) -> None:
+    """Article 20-6: not in the last minutes of a session, of which pre-open is one."""
+    cutoff = market.contract.blocks.cutoff_minutes
+    ends = [
+        m.time_ns for m in market.moments[market.begun :] if m.ends and m.ends != [Span.TRADING_DAY]
+    ]
+    if book.instrument.trading_ends_ns is not None:
+        ends.append(book.instrument.trading_ends_ns)
+    if book.phase is not Phase.CONTINUOUS or any(
+        end - cutoff * MINUTE_NS <= shard.time_ns for end in ends
+    ):
+        cause = (
+            "Block trades are taken in continuous trading, "
+            f"until {cutoff} minutes before a session ends."
+        )
+        raise Refusal(Reason.CLOSED, cause)

@@ -1,0 +1,31 @@
+"""Put a deposit or a withdrawal of collateral in order with the shard's other events."""
+
+from __future__ import annotations
+
+from zaraba.matching.state.shard import Shard
+from zaraba.messages import commands as c
+from zaraba.messages.events import CollateralMoved
+from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal, quoted, suggestion
+from zaraba.rulebook.members import check_name
+from zaraba.rulebook.money import check_amount
+
+
+def move_collateral(shard: Shard, command: c.MoveCollateral) -> str:
+    """It passes through a shard only to have its place in the log, and a trading day."""
+    currencies = sorted({contract.currency for contract in shard.rulebook.venue.contracts.values()})
+    if command.currency not in currencies or not shard.markets:
+        raise Refusal(
+            Reason.INVALID,
+            f"No contract is in {quoted(command.currency)}. "
+            f"{suggestion(command.currency, currencies)}",
+        )
+    check_amount(command.amount)
+    day = min(market.trading_day for market in shard.markets.values())
+    member = check_name(command.member, "member")
+    shard.events.append(
+        CollateralMoved(
+            shard.time_ns, day, member, command.account, command.currency, command.amount
+        )
+    )
+    return f"The collateral of {member} has changed by {command.amount} {command.currency}."

@@ -1,0 +1,83 @@
+"""Sellers tender bonds, which are allocated among the buyers (OSE 20-year JGB outline, VI.6)."""
+
+from __future__ import annotations
+
+from collections import Counter
+from datetime import date
+
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.commands import Deliver, Tender
+from zaraba.messages.events import Allotment, Delivered
+from zaraba.messages.snapshots import Obligation
+from zaraba.messages.values import Account, Reason
+from zaraba.rulebook.errors import Refusal, quoted
+from zaraba.rulebook.instruments.bonds import deliverable_bonds
+from zaraba.rulebook.members import member_of
+from zaraba.rulebook.numbers import apportion
+
+
+def tender(shard: Shard, command: Tender) -> str:
+    due, seller = (
+        _obligation(shard, command.instrument),
+        (member_of(command.trader), command.account),
+    )
+    venue = shard.rulebook.venue
+    bonds = deliverable_bonds(venue, venue.contracts[due.instrument.contract], _day(due))
+    if command.bond not in bonds:
+        cause = f"{quoted(command.bond)} is not deliverable for {command.instrument}."
+        raise Refusal(Reason.INVALID, f"{cause} These are: {', '.join(bonds) or 'none'}.")
+    kept = [t for t in due.tenders if (t.member, t.account, t.bond) != (*seller, command.bond)]
+    free = _untendered(due, kept)[seller]
+    if not 0 <= command.lots <= free or free < 1:
+        raise Refusal(Reason.QUANTITY, f"That account has {max(0, free)} lots to deliver.")
+    tenders = kept + [Allotment(*seller, command.bond, -command.lots)] * (command.lots > 0)
+    shard.register.obligations[command.instrument] = Obligation(
+        due.instrument, due.price, due.holdings, tenders
+    )
+    return f"{command.lots} lots of {command.bond} are tendered; {free - command.lots} are to come."
+
+
+def deliver(shard: Shard, command: Deliver) -> str:
+    """Each bond in proportion to what each buyer still lacks, odd lots by largest remainder."""
+    due = _obligation(shard, command.instrument)
+    lacking = {(held.member, held.account): held.long for held in due.holdings}
+    if late := [" ".join(seller) for seller in +_untendered(due, due.tenders)]:
+        raise Refusal(Reason.NOT_PERMITTED, f"These have yet to tender: {', '.join(late[:20])}.")
+    allotments = sorted(due.tenders, key=lambda t: (t.bond, t.member, t.account))
+    for bond in sorted({t.bond for t in due.tenders}):
+        lots = -sum(t.lots for t in due.tenders if t.bond == bond)
+        for buyer, share in zip(
+            list(lacking), apportion(lots, list(lacking.values())), strict=True
+        ):
+            if share:
+                lacking[buyer] -= share
+                allotments.append(Allotment(*buyer, bond, share))
+    del shard.register.obligations[command.instrument]
+    shard.events.append(
+        Delivered(shard.time_ns, command.instrument, _day(due), due.price, allotments)
+    )
+    return f"{-sum(t.lots for t in due.tenders)} lots of {command.instrument} are allocated."
+
+
+def _obligation(shard: Shard, symbol: str) -> Obligation:
+    due = shard.register.obligations.get(symbol)
+    if due is None or symbol in shard.register.unsettled:
+        cause = (
+            f"{quoted(symbol)} does not await delivery. A month does once its final price is given."
+        )
+        raise Refusal(Reason.NOT_PERMITTED, cause)
+    return due
+
+
+def _untendered(due: Obligation, tenders: list[Allotment]) -> Counter[tuple[str, Account]]:
+    """Each account's short lots, less its tenders. Only a declared offset nets them with longs."""
+    lots = Counter({(held.member, held.account): held.short for held in due.holdings})
+    for one in tenders:
+        lots[one.member, one.account] += one.lots
+    return lots
+
+
+def _day(due: Obligation) -> date:
+    day = due.instrument.final_settlement_date
+    assert day is not None, "a delivered month has no expiry"
+    return day

@@ -1,0 +1,39 @@
+"""Make trades final: after this they can be neither given up nor invalidated."""
+
+from __future__ import annotations
+
+from zaraba.matching.post_trade.give_ups import conclude, pending
+from zaraba.matching.state.contract import Market
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.values import (
+    NoticeState,
+)
+from zaraba.rulebook.instruments.definitions import contract_code
+
+
+def forget_deals(shard: Shard, numbers: set[int]) -> None:
+    """These trades are final. Whatever was still on offer stays with the member that made it."""
+    register = shard.register
+    register.count()
+    for notice in pending(shard):
+        if notice.trade_number in numbers:
+            conclude(shard, notice, NoticeState.LAPSED, notice.account)
+    register.notices = [notice for notice in register.notices if notice.trade_number not in numbers]
+    for number in numbers:
+        del register.deals[number]
+
+
+def close_register(shard: Shard, market: Market) -> None:
+    """The deadline for a trading day's give-ups and invalidations is the close of that date."""
+    register = shard.register
+    over = [d for d in register.deals.values() if d.trading_day <= market.business_day]
+    forget_deals(
+        shard, {d.trade_number for d in over if contract_code(d.fills[0].instrument) == market.code}
+    )
+    if register.carriers:
+        live = {
+            order.number for book in shard.books.by_symbol.values() for order in book.all_orders()
+        }
+        register.carriers = {
+            number: to for number, to in register.carriers.items() if number in live
+        }

@@ -1,0 +1,131 @@
+"""Invalidating a trade, with all its legs (TFX Articles 14-2 to 14-3)."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from zaraba.books.tape import add_print, no_figures, prints_of
+from zaraba.matching.post_trade.finality import forget_deals
+from zaraba.matching.post_trade.give_ups import leg_lots
+from zaraba.matching.post_trade.positions import move, outright_fills
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.commands import ChallengeTrade, DecideTrade
+from zaraba.messages.events import (
+    DayFigures,
+    Line,
+    PositionsMoved,
+    TradeInvalidated,
+    TradeReviewed,
+)
+from zaraba.messages.snapshots import Deal
+from zaraba.messages.values import MoveKind, NoticeState, Reason, TradeKind
+from zaraba.rulebook.calendar.times import MINUTE_NS
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.members import member_of
+
+REQUEST_MINUTES: Final = 10
+
+
+def challenge_trade(shard: Shard, command: ChallengeTrade) -> str:
+    member = member_of(command.trader)
+    deal = shard.register.deals.get(command.trade_number)
+    carriers = [
+        n.carrier
+        for n in shard.register.notices
+        if n.trade_number == command.trade_number and n.state is NoticeState.ACCEPTED
+    ]
+    if deal is None or member not in [*carriers, *(member_of(fill.trader) for fill in deal.fills)]:
+        raise _unknown(shard, command.trade_number)
+    if shard.time_ns > deal.time_ns + REQUEST_MINUTES * MINUTE_NS:
+        cause = (
+            f"A member must ask within {REQUEST_MINUTES} minutes of the trade. Ask the operator."
+        )
+        raise Refusal(Reason.CLOSED, cause)
+    if deal.challenger:
+        raise Refusal(Reason.NOT_PERMITTED, "That trade is under review already.")
+    deal.challenger = member
+    shard.events.append(
+        TradeReviewed(
+            shard.time_ns, deal.trade_number, deal.fills[0].instrument, False, command.reason
+        )
+    )
+    return f"Trade {shard.name}.{deal.trade_number} is under review."
+
+
+def decide_trade(shard: Shard, command: DecideTrade) -> str:
+    number = command.trade_number
+    deal = shard.register.deals.get(number)
+    if deal is None:
+        raise _unknown(shard, number)
+    if not command.invalidates:
+        deal.challenger = ""
+        shard.events.append(
+            TradeReviewed(shard.time_ns, number, deal.fills[0].instrument, True, command.reason)
+        )
+        return f"Trade {shard.name}.{number} stands."
+    lines = _reverse(shard, deal)
+    forget_deals(shard, {number})
+    shard.events.append(
+        PositionsMoved(shard.time_ns, MoveKind.INVALIDATION, deal.trading_day, number, lines)
+    )
+    symbols = sorted({fill.instrument for fill in deal.fills})
+    _restore_last_prices(shard, symbols)
+    figures = _figures(shard, deal, symbols)
+    payer = command.payer or deal.challenger
+    shard.events.append(
+        TradeInvalidated(
+            shard.time_ns, number, deal.trading_day, deal.fills, figures, payer, command.reason
+        )
+    )
+    return f"Trade {shard.name}.{number} is invalidated."
+
+
+def _reverse(shard: Shard, deal: Deal) -> list[Line]:
+    """Take each lot from whoever holds it now."""
+    taken = [
+        n
+        for n in shard.register.notices
+        if n.trade_number == deal.trade_number and n.state is NoticeState.ACCEPTED
+    ]
+    lines = []
+    for number in sorted({fill.order_number for fill in deal.fills}):
+        moved = [notice for notice in taken if notice.order_number == number]
+        for fill in outright_fills(deal, number):
+            kept = fill.lots
+            for notice in moved:
+                kept -= (lots := leg_lots(deal, fill, notice))
+                lines.append(move(shard, fill, notice.carrier, notice.account, -lots))
+            if kept:
+                lines.append(move(shard, fill, member_of(fill.trader), fill.account, -kept))
+    return lines
+
+
+def _figures(shard: Shard, gone: Deal, symbols: list[str]) -> list[DayFigures]:
+    figures = {symbol: no_figures(symbol) for symbol in symbols}
+    for deal in shard.register.deals.values():
+        for printed in (
+            prints_of(deal.kind, deal.fills) if deal.trading_day == gone.trading_day else []
+        ):
+            if printed.instrument in figures:
+                add_print(figures[printed.instrument], printed)
+    return list(figures.values())
+
+
+def _restore_last_prices(shard: Shard, symbols: list[str]) -> None:
+    for book in [shard.books.by_symbol[s] for s in symbols if s in shard.books.by_symbol]:
+        since = shard.market_of(book).trades_before_reference
+        book.traded_price = None
+        for deal in shard.register.deals.values():
+            if (
+                deal.kind is TradeKind.OUTRIGHT
+                and deal.trade_number > since
+                and deal.fills[0].instrument == book.symbol
+            ):
+                book.traded_price = deal.fills[0].price
+
+
+def _unknown(shard: Shard, number: int) -> Refusal:
+    cause = f"There is no trade {shard.name}.{number} of yours that can still be invalidated."
+    return Refusal(
+        Reason.UNKNOWN_ORDER, f"{cause} One can be until the market closes on its trading day."
+    )

@@ -1,0 +1,64 @@
+"""Positions that open or close without a trade: offsets and exercise."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.commands import (
+    DeclareOffset,
+)
+from zaraba.messages.events import Fill, Line, PositionsMoved
+from zaraba.messages.snapshots import Deal
+from zaraba.messages.values import (
+    Account,
+    MoveKind,
+    Reason,
+    Side,
+)
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.instruments.definitions import (
+    contract_code,
+    is_strategy,
+)
+from zaraba.rulebook.members import member_of
+
+
+def declare_offset(shard: Shard, command: DeclareOffset) -> str:
+    held = shard.register.holding(member_of(command.trader), command.account, command.instrument)
+    check_held(
+        command.lots, min(held.long, held.short), f"both long and short in {command.instrument}"
+    )
+    line = shard.register.change(
+        held.member, held.account, held.instrument, -command.lots, -command.lots, 0
+    )
+    emit(shard, MoveKind.OFFSET, today(shard, held.instrument), [line])
+    return f"{command.lots} lots of {held.instrument} are offset."
+
+
+def check_held(lots: int, held: int, what: str) -> None:
+    if not 0 < lots <= held:
+        raise Refusal(Reason.QUANTITY, f"That account has {held} lots {what}.")
+
+
+def today(shard: Shard, symbol: str) -> date:
+    return shard.markets[contract_code(symbol)].trading_day
+
+
+def emit(shard: Shard, kind: MoveKind, day: date, lines: list[Line]) -> None:
+    if lines:
+        shard.events.append(PositionsMoved(shard.time_ns, kind, day, 0, lines))
+
+
+def outright_fills(deal: Deal, order_number: int) -> list[Fill]:
+    return [
+        f for f in deal.fills if f.order_number == order_number and not is_strategy(f.instrument)
+    ]
+
+
+def move(shard: Shard, fill: Fill, member: str, account: Account, lots: int) -> Line:
+    """Give `lots` of a fill to an account at its own price; or if negative, take them away."""
+    bought = lots if fill.side is Side.BUY else 0
+    return shard.register.change(
+        member, account, fill.instrument, bought, lots - bought, fill.price, lots
+    )

@@ -1,0 +1,86 @@
+"""Take settlement prices into the shard, and let the operator replace one or ask for them."""
+
+from __future__ import annotations
+
+from zaraba.matching.post_trade.expiry import note_daily_price
+from zaraba.matching.post_trade.rollover import adjust_positions
+from zaraba.matching.sessions.operator import check_operator_price, find_outright, move_reference
+from zaraba.matching.sessions.schedule import trading_day
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.commands import (
+    OverridePrice,
+    SettlePrices,
+)
+from zaraba.messages.events import (
+    PriceOverridden,
+    PricesDue,
+    PricesSettled,
+)
+from zaraba.messages.values import Method, PriceKind, Reason
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.instruments.definitions import price_text
+
+
+def settle_prices(shard: Shard, command: SettlePrices) -> None:
+    if command.cause <= shard.rolled_cause or command.contract not in shard.markets:
+        return
+    shard.rolled_cause = command.cause
+    priced = shard.register.priced
+    if command.kind in (PriceKind.DAILY, PriceKind.CLOSING):
+        if command.complete:
+            priced -= {
+                f"{command.kind} {book.symbol}"
+                for book in shard.books_of(shard.markets[command.contract])
+            }
+        priced |= {
+            f"{command.kind} {p.instrument}" for p in command.prices if p.method is not Method.FINAL
+        }
+    for found in command.prices if command.kind is PriceKind.DAILY else ():
+        note_daily_price(shard, found, command.day)
+        if command.complete:
+            adjust_positions(shard, found, command.day)
+    shard.events.append(
+        PricesSettled(
+            shard.time_ns,
+            command.contract,
+            command.kind,
+            command.day,
+            command.prices,
+            command.complete,
+        )
+    )
+    for settled in shard.books.note_settlement(command.kind, command.prices):
+        shard.stir_both_sides(settled)
+    for found in command.prices if command.sets_reference else ():
+        book = shard.books.by_symbol.get(found.instrument)
+        # A leg price will do to mark a position, but limits built on it could lock the month out.
+        if (
+            book is not None
+            and not book.legs
+            and found.method not in (Method.LEG_TRADE, Method.FINAL)
+        ):
+            move_reference(shard, book, found.price, by_operator=False)
+
+
+def override_price(shard: Shard, command: OverridePrice) -> str:
+    """TFX Article 82.2."""
+    book = find_outright(shard, command.instrument)
+    check_operator_price(book, command.price)
+    if f"{command.kind} {book.symbol}" not in shard.register.priced:
+        raise Refusal(
+            Reason.INVALID, f"{book.symbol} has no {command.kind} price that can be replaced."
+        )
+    shard.events.append(
+        PriceOverridden(shard.time_ns, book.symbol, command.kind, command.price, command.reason)
+    )
+    return (
+        f"The {command.kind} price of {book.symbol} is "
+        f"{price_text(book.instrument, command.price)}."
+    )
+
+
+def request_intraday_prices(shard: Shard) -> str:
+    for market in shard.markets.values():
+        day = trading_day(shard, market)
+        shard.events.append(PricesDue(shard.time_ns, market.code, PriceKind.INTRADAY, day, False))
+    return "Intraday prices are due."

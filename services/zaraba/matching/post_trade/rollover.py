@@ -1,0 +1,67 @@
+"""A rolling contract's end of day: swap points, and the makers' position adjustment."""
+
+from __future__ import annotations
+
+from collections import Counter
+from datetime import date
+
+from zaraba.books.book import BUY, SELL, sign_of
+from zaraba.matching.post_trade.positions import emit
+from zaraba.matching.sessions.listing import find_market
+from zaraba.matching.state.contract import Market
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.commands import LoadSwap, SettlementPrice
+from zaraba.messages.events import SwapLoaded
+from zaraba.messages.values import Account, MoveKind, NoticeState, Reason
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.instruments.definitions import contract_code
+from zaraba.rulebook.members import member_of
+from zaraba.rulebook.money import check_amount
+from zaraba.rulebook.numbers import apportion
+
+
+def load_swap(shard: Shard, command: LoadSwap) -> str:
+    market = find_market(shard, command.contract)
+    contract, day = market.contract, command.day or market.trading_day
+    if not contract.rolling:
+        raise Refusal(Reason.UNSUPPORTED, f"{market.code} has months, and so no swap points.")
+    if day not in shard.rulebook.business_days(contract):
+        raise Refusal(Reason.INVALID, f"{day} is no trading day of {market.code}.")
+    check_amount(command.amount)
+    shard.events.append(SwapLoaded(shard.time_ns, market.code, day, command.amount))
+    return f"A long lot of {market.code} earns {command.amount} {contract.currency} on {day}."
+
+
+def count_makers(shard: Shard, market: Market) -> None:
+    """As a trading day ends. What a member trades by other orders is no market maker's position."""
+    register = shard.register
+    given_up: Counter[tuple[int, int]] = Counter()
+    for notice in register.notices:
+        if notice.state is NoticeState.ACCEPTED:
+            given_up[notice.trade_number, notice.order_number] += notice.lots
+    for deal in register.deals.values():
+        for fill in deal.fills if deal.maker and deal.trading_day == market.trading_day else ():
+            if fill.order_number == deal.maker and contract_code(fill.instrument) == market.code:
+                key = fill.instrument, member_of(fill.trader)
+                lots = sign_of(fill.side) * (fill.lots - given_up[deal.trade_number, deal.maker])
+                register.maker_lots[key] = register.maker_lots.get(key, 0) + lots
+
+
+def adjust_positions(shard: Shard, found: SettlementPrice, day: date) -> None:
+    """The makers on the smaller side close out against the others, pro rata (TFX FX Article 6)."""
+    register, symbol = shard.register, found.instrument
+    nets = [(member, net) for (s, member), net in register.maker_lots.items() if s == symbol]
+    sides = {
+        sign: sorted((-abs(net), member) for member, net in nets if net * sign > 0)
+        for sign in (BUY, SELL)
+    }
+    lots = min(-sum(size for size, _ in side) for side in sides.values())
+    lines = []
+    for sign, side in sides.items() if lots else ():
+        shares = apportion(lots, [-size for size, _ in side])
+        for (_, member), share in zip(side, shares, strict=True):
+            if share:
+                register.maker_lots[symbol, member] -= sign * share
+                change = (-share, 0) if sign == BUY else (0, -share)
+                lines.append(register.change(member, Account.HOUSE, symbol, *change, found.price))
+    emit(shard, MoveKind.ADJUSTMENT, day, lines)

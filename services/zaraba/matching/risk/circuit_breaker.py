@@ -1,0 +1,97 @@
+"""A minute at a daily limit halts a future with its minis and options (OSE Outline 1(6))."""
+
+from __future__ import annotations
+
+from zaraba.books.book import BUY, SELL, Book
+from zaraba.matching.risk.daily_limits import can_widen, daily_range, daily_width
+from zaraba.matching.risk.price_limits import outright_limits
+from zaraba.matching.state.contract import Market
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.events import Traded
+from zaraba.messages.values import Phase, Span
+from zaraba.rulebook.calendar.times import MINUTE_NS, SECOND_NS
+
+
+def choose_central(shard: Shard, market: Market) -> None:
+    """A watch ends when its month stops trading, or stops being the central one."""
+    central = shard.leading_book(market) if market.contract.circuit_breaker else None
+    has_moved = market.central is not None and central is not market.central
+    if central is None or has_moved or central.phase is not Phase.CONTINUOUS:
+        market.breaker.watch_sign = 0
+    market.central = central
+
+
+def watch(shard: Shard, market: Market, book: Book, first_event: int) -> None:
+    """Look at the central month's best orders, and its trades from `first_event` on."""
+    breaker, limits = market.breaker, daily_range(market, book)
+    if limits is None or book.phase is not Phase.CONTINUOUS:
+        return
+    low, high = limits
+    trades = [event for event in shard.events[first_event:] if isinstance(event, Traded)]
+    for price in [f.price for trade in trades for f in trade.fills if f.instrument == book.symbol]:
+        sign = breaker.watch_sign
+        if sign and _has_retreated(market, book, high - price if sign == BUY else price - low):
+            breaker.watch_sign = 0
+        if price in limits:
+            _start_watch(shard, market, book, BUY if price == high else SELL, price)
+    for sign, limit in ((BUY, high), (SELL, low)):
+        level = book.side(sign).best()
+        if level is not None and sign * (level.price - limit) >= 0:
+            _start_watch(shard, market, book, sign, limit)
+
+
+def circuit_timer_ns(market: Market) -> int:
+    """0 if it has none."""
+    breaker = market.breaker
+    return breaker.watch_ends_ns if breaker.watch_sign else breaker.halt_ends_ns
+
+
+def pass_circuit_timer(shard: Shard, market: Market) -> bool:
+    """Whether a halt has begun or ended."""
+    breaker, rules = market.breaker, market.contract.circuit_breaker
+    if not 0 < circuit_timer_ns(market) <= shard.time_ns:
+        return False
+    sign, breaker.watch_sign = breaker.watch_sign, 0
+    if not sign:
+        breaker.halt_ends_ns = 0
+        return True
+    if rules is None or _closes_by(market, shard.time_ns + rules.exempt_minutes * MINUTE_NS):
+        return False
+    breaker.halt_ends_ns = shard.time_ns + rules.halt_minutes * MINUTE_NS
+    if sign == BUY:
+        breaker.widened_up += 1
+    else:
+        breaker.widened_down += 1
+    return True
+
+
+def _start_watch(shard: Shard, market: Market, book: Book, sign: int, limit: int) -> None:
+    breaker, rules = market.breaker, market.contract.circuit_breaker
+    # A limit that the operator has replaced is not the breaker's to widen.
+    is_in_force = limit in outright_limits(market, book)
+    if rules is not None and is_in_force and not breaker.watch_sign and can_widen(market, sign):
+        breaker.watch_sign = sign
+        breaker.watch_ends_ns = shard.time_ns + rules.watch_seconds * SECOND_NS
+        shard.wake_at(breaker.watch_ends_ns)
+
+
+def _has_retreated(market: Market, book: Book, distance: int) -> bool:
+    rules = market.contract.circuit_breaker
+    assert rules is not None, "a month is watched with no circuit breaker"
+    if rules.retreat is not None:
+        return distance > market.contract.units(rules.retreat)
+    width = daily_width(market, book, market.breaker.watch_sign) or 0
+    return distance * 100 > width * (rules.retreat_percent or 0)
+
+
+def _closes_by(market: Market, time_ns: int) -> bool:
+    """Whether continuous trading stops by then for the day or the night. A recess is not it."""
+    stop_ns = 0
+    for moment in market.moments[market.begun :]:
+        is_last = Span.TRADING_DAY in moment.ends or Span.DAY in moment.ends
+        stop_ns = stop_ns or moment.time_ns
+        if is_last:
+            return stop_ns <= time_ns
+        if moment.phase is Phase.CONTINUOUS:
+            stop_ns = 0
+    return False

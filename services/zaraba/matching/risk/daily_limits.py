@@ -1,0 +1,85 @@
+"""Daily price limits round the reference price, and their base (OSE Outline 1(5))."""
+
+from __future__ import annotations
+
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from typing import Final
+
+from zaraba.books.book import BUY, SELL, Book
+from zaraba.matching.state.contract import Market
+from zaraba.messages.values import InstrumentKind
+from zaraba.rulebook.instruments.ticks import round_down, round_up
+
+DAYS_BACK: Final = 25
+DAYS_AVERAGED: Final = 20
+
+
+def daily_range(market: Market, book: Book) -> tuple[int, int] | None:
+    centre = book.reference_price
+    below, above = daily_width(market, book, SELL), daily_width(market, book, BUY)
+    if centre is None or below is None or above is None:
+        return None
+    return round_up(book.instrument, centre - below), round_down(book.instrument, centre + above)
+
+
+def daily_width(market: Market, book: Book, sign: int) -> int | None:
+    contract, breaker = market.contract, market.lead.breaker
+    rules = contract.daily_limits
+    if rules is None:
+        return None
+    step = breaker.widened_up if sign == BUY else breaker.widened_down
+    if book.instrument.kind is InstrumentKind.OPTION:  # A move lifts calls and sinks puts.
+        step = max(breaker.widened_up, breaker.widened_down)
+    last = len(rules.percent or rules.widths) - 1
+    if rules.widths:
+        beyond = max(0, step - last) * (rules.then_by or 0)
+        return contract.units(rules.widths[min(step, last)] + beyond)
+    base = base_of(market, book)
+    return (
+        None if base is None else share_of(base, rules.percent[min(step, last)], contract.decimals)
+    )
+
+
+def can_widen(market: Market, sign: int) -> bool:
+    rules, breaker = market.contract.daily_limits, market.breaker
+    step = breaker.widened_up if sign == BUY else breaker.widened_down
+    return rules is not None and bool(
+        rules.then_by or step + 1 < len(rules.percent or rules.widths)
+    )
+
+
+def base_of(market: Market, book: Book) -> Decimal | None:
+    """The base that has been set; until then a future's reference price, for its options too."""
+    lead = market.lead
+    if lead.breaker.base is not None:
+        return as_decimal(lead.breaker.base, lead.contract.decimals)
+    future = book.underlying if book.instrument.kind is InstrumentKind.OPTION else book
+    if future is None or future.reference_price is None:
+        return None
+    return as_decimal(future.reference_price, future.instrument.decimals)
+
+
+def end_trading_day(market: Market, reference: int | None, next_day: date) -> None:
+    """`reference` is the one that the central month had in the day that ends."""
+    breaker, rules = market.breaker, market.contract.daily_limits
+    breaker.widened_up = 0
+    breaker.widened_down = 0
+    if rules is None or not rules.quarterly_base:
+        return
+    prices = [] if reference is None else [*breaker.base_prices, reference][-DAYS_BACK:]
+    breaker.base_prices = prices
+    starts_quarter = next_day.month % 3 == 0 and next_day.month != market.business_day.month
+    if starts_quarter and len(prices) == DAYS_BACK:
+        breaker.base = sum(prices[:DAYS_AVERAGED]) // DAYS_AVERAGED
+
+
+@lru_cache(maxsize=10_000)
+def as_decimal(price: int, decimals: int) -> Decimal:
+    return Decimal(price).scaleb(-decimals)
+
+
+@lru_cache(maxsize=10_000)
+def share_of(price: Decimal, percent: Decimal, decimals: int) -> int:
+    return int(abs(price * percent).scaleb(decimals - 2))

@@ -1,0 +1,87 @@
+"""A price too far from the last pauses one book, until an auction is near (OSE Outline 1(7))."""
+
+from __future__ import annotations
+
+from zaraba.books.book import BUY, SELL, Book
+from zaraba.matching.auctions.uncrossing import auction_price
+from zaraba.matching.risk.daily_limits import as_decimal, base_of, share_of
+from zaraba.matching.risk.price_limits import NO_LIMIT
+from zaraba.matching.state.contract import Market
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.values import Phase
+from zaraba.rulebook.calendar.times import SECOND_NS
+from zaraba.rulebook.instruments.ticks import round_down, round_up, ticks_away
+
+
+def dynamic_reference(market: Market, book: Book) -> int | None:
+    if book.breaker_reference is not None:
+        return book.breaker_reference
+    rules, bid, offer = market.contract.dynamic_breaker, book.bids.best(), book.offers.best()
+    by_mid = rules is not None and rules.reference == "mid_price" and book.phase is Phase.CONTINUOUS
+    if by_mid and bid is not None and offer is not None:
+        return (bid.price + offer.price) // 2
+    return book.last_price()
+
+
+def dynamic_range(market: Market, book: Book, reference: int | None) -> tuple[int, int]:
+    """At least a tick either way, so that a stepping reference always moves."""
+    contract, instrument = market.contract, book.instrument
+    rules = contract.dynamic_breaker
+    if rules is None or reference is None or book.legs:
+        return -NO_LIMIT, NO_LIMIT
+    width = 0
+    if rules.percent is not None:
+        width = share_of(as_decimal(reference, contract.decimals), rules.percent, contract.decimals)
+    elif rules.width is not None:
+        width = contract.units(rules.width)
+    elif rules.by_base:
+        base = base_of(market, book)
+        rows = [row for row in rules.by_base if base is not None and row.base <= base]
+        if not rows:
+            return -NO_LIMIT, NO_LIMIT
+        width = contract.units(rows[-1].width)
+    ticks = rules.ticks or 1
+    return (
+        min(round_up(instrument, reference - width), ticks_away(instrument, reference, -ticks)),
+        max(round_down(instrument, reference + width), ticks_away(instrument, reference, ticks)),
+    )
+
+
+def pause(shard: Shard, market: Market, book: Book) -> None:
+    rules = market.contract.dynamic_breaker
+    assert rules is not None, "a book is paused with no dynamic breaker"
+    book.paused_until_ns = shard.time_ns + rules.seconds * SECOND_NS
+    shard.wake_at(book.paused_until_ns)
+
+
+def pass_pauses(shard: Shard, market: Market) -> bool:
+    """Whether a pause has ended. One whose auction is still too far off steps towards it."""
+    has_ended = False
+    for book in shard.books.by_symbol.values():
+        if 0 < book.paused_until_ns <= shard.time_ns and book.instrument.contract == market.code:
+            low, high = dynamic_range(market, book, book.breaker_reference)
+            far = [price for price in _reopening_prices(market, book) if not low <= price <= high]
+            if far:
+                book.breaker_reference = high if far[0] > high else low
+                pause(shard, market, book)
+            else:
+                book.paused_until_ns = 0
+                has_ended = True
+    return has_ended
+
+
+def _reopening_prices(market: Market, book: Book) -> list[int]:
+    """Its auction's; with none, that of a best order which a strategy order would take."""
+    found = auction_price(market, book)
+    if found is not None:
+        return [found[0]]
+    for strategy in book.implying + book.watching:
+        for sign in (BUY, SELL):
+            level = strategy.side(sign).best()
+            bests = [leg.book.side(-sign * leg.sign).best() for leg in strategy.legs]
+            prices = [best.price for best in bests if best is not None]
+            if level is not None and len(prices) == len(bests):
+                total = sum([leg.ratio * prices[n] for n, leg in enumerate(strategy.legs)])
+                if level.front().reaches(total - (strategy.base_price() or 0)):
+                    return [p for n, p in enumerate(prices) if strategy.legs[n].book is book]
+    return []

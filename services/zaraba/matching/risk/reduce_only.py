@@ -1,0 +1,68 @@
+"""A member over its position limit (TFX Article 65), or with an unmet call, may only reduce."""
+
+from __future__ import annotations
+
+from zaraba.books.book import Book, Order
+from zaraba.matching.state.contract import Market
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.commands import RestrictMembers
+from zaraba.messages.values import OrderType, Reason
+from zaraba.rulebook.errors import Refusal
+
+
+def restrict_members(shard: Shard, command: RestrictMembers) -> None:
+    if command.cause > shard.register.restricted_cause:
+        shard.register.restricted_cause = command.cause
+        shard.register.restricted = set(command.members)
+
+
+def check_exposure(
+    shard: Shard,
+    market: Market,
+    member: str,
+    book: Book,
+    sign: int,
+    lots: int,
+    replaced: Order | None,
+    is_loss_cut: bool = False,
+) -> None:
+    register, limit = shard.register, market.rules.position_limit
+    if limit is None and not register.restricted:
+        return
+    for outright, ratio in _legs(book):
+        leg_sign = sign if ratio > 0 else -sign
+        net = register.net(member, outright.symbol)
+        if member in register.restricted:
+            cause = "has an unmet margin call"
+        elif limit is not None and abs(net) >= limit:
+            cause = f"is at the position limit of {limit} lots"
+        else:
+            continue
+        # Its resting orders count too, or many reducing orders could turn the position round.
+        resting = _resting_lots(shard, member, outright, leg_sign, replaced, is_loss_cut)
+        if lots * abs(ratio) + resting > -leg_sign * net:
+            cure = f"It may only reduce its net position in {outright.symbol}, which is {net}."
+            raise Refusal(Reason.NOT_PERMITTED, f"Member {member} {cause}. {cure}")
+
+
+def _legs(book: Book) -> list[tuple[Book, int]]:
+    return [(leg.book, leg.ratio) for leg in book.legs] or [(book, 1)]
+
+
+def _resting_lots(
+    shard: Shard, member: str, outright: Book, sign: int, replaced: Order | None, is_loss_cut: bool
+) -> int:
+    """An OCO pair counts once. Only another loss-cut order stands in the way of one."""
+    traders = [trader for trader in shard.traders.values() if trader.member == member]
+    orders = [use for trader in traders for use in trader.ids.values() if isinstance(use, Order)]
+    return sum(
+        [
+            order.lots * abs(ratio)
+            for order in orders
+            if order is not replaced
+            and (order.partner is None or order.partner.number > order.number)
+            and (not is_loss_cut or order.order_type() is OrderType.LOSS_CUT)
+            for book, ratio in _legs(order.book)
+            if book is outright and order.sign * ratio * sign > 0
+        ]
+    )

@@ -1,0 +1,158 @@
+"""Which instruments a shard has: months come and go by the calendar, the rest with use."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import Final
+
+from zaraba.books.book import Book, BookLeg
+from zaraba.matching.sessions.phases import due_phase
+from zaraba.matching.state.contract import Market
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.events import (
+    Instrument,
+    InstrumentDelisted,
+    InstrumentListed,
+    Leg,
+    PhaseChanged,
+)
+from zaraba.messages.values import Phase, Reason
+from zaraba.rulebook.calendar.months import Month, listed_months, month_dates
+from zaraba.rulebook.errors import Refusal, quoted
+from zaraba.rulebook.instruments import definitions
+from zaraba.rulebook.instruments.symbols import check_start, read_strategy, read_symbol
+
+THE_OPERATOR: Final = "."  # No trader can have this name.
+
+
+def relist(shard: Shard, market: Market) -> None:
+    """List the business day's months and drop those past their last day. No live order is lost."""
+    books = shard.books_of(market)
+    for book in reversed(books):
+        last_day = book.instrument.last_trading_day
+        if book.phase is Phase.EXPIRED and last_day is not None and last_day < market.business_day:
+            _delist(shard, book)
+    plan_months(shard, market)
+    contract = market.contract
+    months = list(market.months.values())
+    if contract.kind == "future":
+        for month in months:
+            _define(shard, market, definitions.future(contract, month))
+    for book in shard.books_of(market):
+        _define(shard, market, _definition(market, book.symbol, book.instrument.legs))
+    if contract.kind == "future" and "calendar" in contract.strategies:
+        sign = 1 if contract.strategies["calendar"].buys == "near" else -1
+        for near, far in combinations([definitions.month_code(m.number) for m in months], 2):
+            symbol = f"{market.code}:calendar:{near}/{far}"
+            if symbol not in shard.books.by_symbol:
+                legs = [Leg(f"{market.code}-{near}", sign), Leg(f"{market.code}-{far}", -sign)]
+                _define(shard, market, _definition(market, symbol, legs))
+
+
+def close_strategy_markets(shard: Shard, market: Market) -> None:
+    """Overnight, a trader's strategy is kept only by its GTC orders (Overview of 2012, 5.8)."""
+    for book in shard.books_of(market):
+        if book.creator and not book.resting and not book.halted:
+            _delist(shard, book)
+
+
+def plan_months(shard: Shard, market: Market) -> None:
+    numbers = {book.instrument.month for book in shard.books_of(market)}
+    numbers.update(listed_months(shard.rulebook, market.contract, market.business_day))
+    market.months = {n: month_dates(shard.rulebook, market.contract, n) for n in sorted(numbers)}
+
+
+def find_book(shard: Shard, symbol: str) -> Book:
+    """A listed book, or the one that a series or strategy would have. `keep_book` lists that."""
+    book = shard.books.by_symbol.get(symbol)
+    if book is not None:
+        return book
+    market = find_market(shard, definitions.contract_code(symbol))
+    contract, spelling = read_symbol(shard.rulebook.venue, symbol)
+    if symbol == spelling and definitions.is_strategy(symbol):
+        strategy = read_strategy(contract, symbol)
+        legs = [BookLeg(find_book(shard, leg.instrument), leg.ratio) for leg in strategy.legs]
+        check_start(strategy, list(market.months))
+        book = Book(_definition(market, symbol, strategy.legs), legs)
+    elif symbol == spelling and contract.kind == "option" and _month_of(market, symbol):
+        book = Book(_definition(market, symbol, []), [])
+        future = book.underlying = shard.books.by_symbol.get(book.instrument.underlying)
+        book.is_ended = future is not None and future.phase is Phase.EXPIRED
+        book.halted = market.halted
+    else:
+        listed = " ".join([definitions.month_code(number) for number in market.months]) or "none"
+        cause = f"{quoted(symbol)} is not listed. The months of {market.code} are: {listed}."
+        if contract.rolling:
+            cause = f"{quoted(symbol)} is not listed. {market.code} has no months; write its code."
+        raise Refusal(Reason.UNKNOWN_INSTRUMENT, cause)
+    book.enter(due_phase(shard, market, book))
+    return book
+
+
+def check_creation(shard: Shard, book: Book, trader: str) -> None:
+    if book.legs and not book.is_listed:
+        market = shard.market_of(book)
+        most = market.contract.strategies_per_trader
+        own = [b for b in shard.books.by_symbol.values() if b.creator == trader]
+        if len([b for b in own if b.instrument.contract == market.code]) >= most:
+            cause = (
+                f"{trader} has opened {most} strategy markets in {market.code}, the most allowed."
+            )
+            raise Refusal(Reason.NOT_PERMITTED, f"{cause} Those with no order close overnight.")
+
+
+def keep_book(shard: Shard, book: Book, creator: str = THE_OPERATOR) -> None:
+    if book.is_listed:
+        return
+    for leg in book.legs:
+        keep_book(shard, leg.book)
+    book.creator = creator if book.legs else ""
+    shard.books.adopt(book)
+    shard.events.append(InstrumentListed(shard.time_ns, book.instrument))
+    if book.phase is not Phase.CLOSED:
+        shard.events.append(PhaseChanged(shard.time_ns, book.phase, [book.symbol]))
+    ends_ns = book.instrument.trading_ends_ns
+    if ends_ns is not None and book.phase is not Phase.EXPIRED:
+        shard.wake_at(ends_ns)
+
+
+def find_market(shard: Shard, code: str) -> Market:
+    market = shard.markets.get(code)
+    if market is None:
+        cause = f"Shard {shard.name} has no contract {quoted(code)}."
+        raise Refusal(Reason.UNKNOWN_INSTRUMENT, cause)
+    return market
+
+
+def _define(shard: Shard, market: Market, instrument: Instrument) -> None:
+    known = shard.books.by_symbol.get(instrument.symbol)
+    if known is not None and (known.phase is Phase.EXPIRED or known.instrument == instrument):
+        return
+    book = shard.books.define(instrument)
+    if known is None and not book.legs:
+        book.halted = market.halted
+    shard.events.append(InstrumentListed(shard.time_ns, instrument))
+
+
+def _delist(shard: Shard, book: Book) -> None:
+    shard.books.delist(book.symbol)
+    shard.events.append(InstrumentDelisted(shard.time_ns, book.symbol))
+
+
+def _definition(market: Market, symbol: str, legs: list[Leg]) -> Instrument:
+    """Of an instrument whose months are listed."""
+    found = [_month_of(market, name) for name in [leg.instrument for leg in legs] or [symbol]]
+    contract, months = market.contract, [month for month in found if month is not None]
+    if legs:
+        return definitions.strategy(contract, symbol, legs, months)
+    if contract.kind == "option":
+        return definitions.option_series(contract, months[0], symbol)
+    return definitions.future(contract, months[0])
+
+
+def _month_of(market: Market, outright: str) -> Month | None:
+    code = outright.partition("-")[2][:4]
+    for month in market.months.values():
+        if definitions.month_code(month.number) == code:
+            return month
+    return None

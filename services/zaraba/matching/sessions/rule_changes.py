@@ -1,0 +1,123 @@
+"""Changes to the rules of a running market: a venue file, a holiday, one day's hours.
+
+Each returns a sentence that says what it did.
+"""
+
+from __future__ import annotations
+
+from datetime import date
+from itertools import pairwise
+
+from zaraba.matching.sessions.operator import markets_in
+from zaraba.matching.sessions.schedule import planned_moments, replan, start_market
+from zaraba.matching.state.contract import Market, OrderRules
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.commands import ChangeHours, LoadRulebook
+from zaraba.messages.events import RulebookLoaded
+from zaraba.messages.snapshots import ChangedHours, Moment
+from zaraba.messages.values import Reason
+from zaraba.rulebook.calendar.business_days import Rulebook
+from zaraba.rulebook.calendar.times import (
+    EARLIEST_NS,
+    LAST_YEAR,
+    LATEST_NS,
+    MINUTES_IN_TWO_DAYS,
+    local_date,
+    local_ns,
+)
+from zaraba.rulebook.errors import InputError, Refusal, quoted, suggestion
+from zaraba.rulebook.settings.venue import check_change
+
+
+def load_rulebook(shard: Shard, command: LoadRulebook) -> str:
+    old = shard.loaded
+    try:
+        new = Rulebook(command.venue, command.holidays, [] if old is None else old.added_holidays)
+    except InputError as error:
+        raise Refusal(Reason.INVALID, str(error)[:1000]) from None
+    if old is not None:
+        check_change(old.venue, new.venue)
+    elif EARLIEST_NS <= command.time_ns < LATEST_NS:
+        shard.time_ns = shard.horizon_ns = command.time_ns
+    else:
+        raise Refusal(Reason.INVALID, "The time is outside the years that the calendars cover.")
+    shard.loaded = new
+    shard.events.append(RulebookLoaded(shard.time_ns, new.text))
+    for contract in new.venue.contracts.values():
+        market = shard.markets.get(contract.code)
+        if market is not None:
+            market.contract = contract
+            market.rules = OrderRules(new.venue, contract)
+            shard.tie_markets()
+            replan(shard, market)
+        elif contract.shard == shard.name:
+            start_market(shard, contract)
+    return f"The rules of {new.venue.name} are loaded."
+
+
+def add_holiday(shard: Shard, day: date) -> str:
+    """TFX Article 6.2."""
+    # By the calendar rather than a contract's hours, so that every shard gives the same answer.
+    if day <= local_date(shard.time_ns, shard.rulebook.venue.zone) or day.year > LAST_YEAR:
+        cure = f"Use a day from tomorrow to {LAST_YEAR}; to close today, halt the market."
+        raise Refusal(Reason.INVALID, f"{day} cannot be made a holiday. {cure}")
+    old = shard.rulebook
+    shard.loaded = Rulebook(old.text, old.holidays, sorted({*old.added_holidays, day}))
+    for market in shard.markets.values():
+        replan(shard, market)
+    return f"{day} is a holiday."
+
+
+def change_hours(shard: Shard, command: ChangeHours) -> str:
+    """TFX Article 5.5. Two periods given one time leave the first of them out."""
+    markets = markets_in(shard, command.contract)
+    for market in markets:
+        _check_hours(shard, market, command)
+    for market in markets:
+        market.changed_hours.append(ChangedHours(command.day, command.starts))
+        if command.day == market.business_day:
+            market.moments = _moved(shard, market, command)
+    return f"The hours of {command.day} have changed."
+
+
+def _check_hours(shard: Shard, market: Market, command: ChangeHours) -> None:
+    day = command.day
+    if day < market.business_day or day.year > LAST_YEAR:
+        cause = f"{day} cannot be changed. Use a day from {market.business_day} to {LAST_YEAR}."
+        raise Refusal(Reason.INVALID, cause)
+    days = shard.rulebook.business_days(market.contract)
+    if day not in days:
+        raise Refusal(Reason.INVALID, f"{day} is no business day of {market.code}.")
+    before = _moments(shard, market, day)
+    names = [moment.period for moment in before]
+    for start in command.starts:
+        if start.period not in names:
+            cause = f"There is no period {quoted(start.period)}. {suggestion(start.period, names)}"
+            raise Refusal(Reason.INVALID, cause)
+        if not 0 <= start.minute < MINUTES_IN_TWO_DAYS:
+            raise Refusal(Reason.INVALID, "A period must start from 00:00 to 47:59.")
+    after = _moved(shard, market, command)
+    for old, new in zip(before, after, strict=True):
+        if old != new and min(old.time_ns, new.time_ns) <= shard.time_ns:
+            raise Refusal(
+                Reason.INVALID, f"The start of {old.period} cannot move from or to the past."
+            )
+    eve = planned_moments(shard, market, days.shift(day, -1))[-1]
+    morrow = planned_moments(shard, market, days.shift(day, 1))[0]
+    for earlier, later in pairwise([eve, *after, morrow]):
+        if later.time_ns < earlier.time_ns:
+            cause = f"{later.period} would start before {earlier.period}. Move both."
+            raise Refusal(Reason.INVALID, cause)
+
+
+def _moments(shard: Shard, market: Market, day: date) -> list[Moment]:
+    return market.moments if day == market.business_day else planned_moments(shard, market, day)
+
+
+def _moved(shard: Shard, market: Market, command: ChangeHours) -> list[Moment]:
+    zone = shard.rulebook.venue.zone
+    times = {start.period: local_ns(command.day, start.minute, zone) for start in command.starts}
+    return [
+        Moment(times.get(moment.period, moment.time_ns), moment.period, moment.phase, moment.ends)
+        for moment in _moments(shard, market, command.day)
+    ]

@@ -1,0 +1,189 @@
+"""The passing of time: periods start, orders lapse, prices fall due and months expire."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from zaraba.books.book import Order
+from zaraba.matching.auctions.call_auction import close_books
+from zaraba.matching.auctions.uncrossing import publish_indicative
+from zaraba.matching.orders.cascade import react
+from zaraba.matching.post_trade.blocks import answer_due_ns, lapse_blocks, lapse_unanswered
+from zaraba.matching.post_trade.finality import close_register
+from zaraba.matching.post_trade.rollover import count_makers
+from zaraba.matching.risk.circuit_breaker import circuit_timer_ns, pass_circuit_timer
+from zaraba.matching.risk.daily_limits import end_trading_day
+from zaraba.matching.risk.dynamic_breaker import pass_pauses
+from zaraba.matching.sessions.listing import close_strategy_markets, relist
+from zaraba.matching.sessions.phases import update_phases
+from zaraba.matching.state.contract import Market
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.events import PeriodStarted, PricesDue
+from zaraba.messages.snapshots import Moment
+from zaraba.messages.values import CancelCause, OrderType, Phase, PriceKind, Span, TimeInForce
+from zaraba.rulebook.calendar.times import NEVER_NS
+from zaraba.rulebook.calendar.timetable import business_day_at, moments_of, trading_day_after
+from zaraba.rulebook.settings.contract import Contract
+
+
+def advance(shard: Shard, time_ns: int) -> None:
+    """Move the market's time forward, doing what is scheduled up to and at `time_ns`."""
+    while shard.next_timer_ns <= time_ns:
+        shard.time_ns = max(shard.time_ns, shard.next_timer_ns)
+        markets = list(shard.markets.values())
+        for market in markets:  # First, while every month and reference price is still the day's.
+            moment = market.moments[market.begun]
+            if moment.time_ns <= shard.time_ns and Span.AUCTION in moment.ends:
+                close_books(shard, market)
+                react(shard)
+        for market in markets:
+            if _next_expiry_ns(shard, market) <= shard.time_ns:
+                update_phases(shard, market)
+            if market.moments[market.begun].time_ns <= shard.time_ns:
+                _start_period(shard, market)
+        leads = [market for market in markets if pass_circuit_timer(shard, market)]
+        for market in markets:
+            if market.lead in leads or pass_pauses(shard, market):
+                update_phases(shard, market)
+        lapse_unanswered(shard)
+        react(shard)
+        set_timer(shard)
+    shard.time_ns = time_ns
+
+
+def set_timer(shard: Shard) -> None:
+    times = [book.paused_until_ns for book in shard.books.by_symbol.values()]
+    times += [answer_due_ns(shard, notice) for notice in shard.register.notices]
+    for market in shard.markets.values():
+        times += [market.moments[market.begun].time_ns, _next_expiry_ns(shard, market)]
+        times.append(circuit_timer_ns(market))
+    shard.next_timer_ns = min([time_ns for time_ns in times if time_ns], default=NEVER_NS)
+
+
+def start_market(shard: Shard, contract: Contract) -> None:
+    """Join a contract's day wherever the clock stands."""
+    market = Market(
+        shard.rulebook.venue, contract, business_day_at(shard.rulebook, contract, shard.time_ns)
+    )
+    shard.markets[market.code] = market
+    shard.tie_markets()
+    market.moments = planned_moments(shard, market, market.business_day)
+    market.begun = len([m for m in market.moments if m.time_ns <= shard.time_ns])
+    relist(shard, market)
+    _announce(shard, market)
+    update_phases(shard, market)
+
+
+def replan(shard: Shard, market: Market) -> None:
+    """Follow changed rules or holidays. A day that has begun keeps its hours."""
+    trading_day_before = trading_day(shard, market) if market.begun == 0 else None
+    if market.begun == 0:
+        day = shard.rulebook.business_days(market.contract).on_or_after(market.business_day)
+        market.business_day = day
+        market.moments = planned_moments(shard, market, day)
+    relist(shard, market)
+    if trading_day(shard, market) != trading_day_before:
+        _announce(shard, market)
+    update_phases(shard, market)
+
+
+def planned_moments(shard: Shard, market: Market, day: date) -> list[Moment]:
+    starts = [s for change in market.changed_hours if change.day == day for s in change.starts]
+    return moments_of(shard.rulebook, market.contract, day, starts)
+
+
+def trading_day(shard: Shard, market: Market) -> date:
+    begun = market.moments[: market.begun]
+    return trading_day_after(shard.rulebook, market.contract, market.business_day, begun)
+
+
+def _start_period(shard: Shard, market: Market) -> None:
+    moment = market.moments[market.begun]
+    next_day = shard.rulebook.business_days(market.contract).shift(market.business_day, 1)
+    if Span.DAY in moment.ends or Span.DAY_ORDERS in moment.ends:
+        lapsing = [o for o in _orders(shard, market) if not _outlasts(market, o, next_day)]
+        shard.pull_all(lapsing, CancelCause.DAY_END)
+    elif Span.SESSION in moment.ends:
+        lapsing = [o for o in _orders(shard, market) if o.time_in_force is TimeInForce.GIS]
+        shard.pull_all(lapsing, CancelCause.SESSION_END)
+    closing_price = market.contract.settlement.closing_price
+    if Span.TRADING_DAY in moment.ends:
+        _free_ids(shard, market)
+        count_makers(shard, market)
+        central = shard.leading_book(market)
+        end_trading_day(market, None if central is None else central.reference_price, next_day)
+        _ask_prices(shard, market, PriceKind.DAILY, sets_reference=not closing_price)
+    if Span.DAY in moment.ends and closing_price:
+        _ask_prices(shard, market, PriceKind.CLOSING, sets_reference=True)
+    if Span.TRADING_DAY in moment.ends or Span.DAY in moment.ends:
+        lapse_blocks(shard, market)
+    if Span.DAY in moment.ends:
+        close_register(shard, market)
+    market.begun += 1
+    _announce(shard, market)
+    update_phases(shard, market)
+    for book in shard.books_of(market):
+        publish_indicative(shard, book)
+    if market.begun == len(market.moments):
+        _next_day(shard, market)
+
+
+def _next_day(shard: Shard, market: Market) -> None:
+    day = shard.rulebook.business_days(market.contract).shift(market.business_day, 1)
+    market.business_day = day
+    market.changed_hours = [change for change in market.changed_hours if change.day >= day]
+    market.moments = planned_moments(shard, market, day)
+    market.begun = 0
+    close_strategy_markets(shard, market)
+    relist(shard, market)
+
+
+def _announce(shard: Shard, market: Market) -> None:
+    market.trading_day = trading_day(shard, market)
+    period, phase = market.moments[market.begun - 1].period, market.scheduled_phase()
+    shard.events.append(
+        PeriodStarted(shard.time_ns, market.code, period, phase, trading_day(shard, market))
+    )
+
+
+def _ask_prices(shard: Shard, market: Market, kind: PriceKind, sets_reference: bool) -> None:
+    due = PricesDue(shard.time_ns, market.code, kind, market.business_day, sets_reference)
+    shard.events.append(due)
+    if sets_reference:
+        market.trades_before_reference = shard.trade_count
+        # The last trade stands in until the settlement service answers.
+        for book in shard.books_of(market):
+            book.reference_price = book.last_price()
+            book.traded_price = None
+
+
+def _outlasts(market: Market, order: Order, next_day: date) -> bool:
+    """TFX FX Article 3(4) has the exceptions for a GTC order."""
+    if order.time_in_force is not TimeInForce.GTC or order.order_type() is OrderType.LOSS_CUT:
+        return False
+    if order.book.has_makers and order.is_makers():
+        return False
+    if (next_day - market.business_day).days > 1 and market.contract.orders.lapse_before_holidays:
+        return False
+    return order.expire is None or order.expire >= next_day
+
+
+def _free_ids(shard: Shard, market: Market) -> None:
+    for name, trader in list(shard.traders.items()):
+        trader.ids = {key: use for key, use in trader.ids.items() if use != market.code}
+        if not trader.ids:
+            del shard.traders[name]
+
+
+def _orders(shard: Shard, market: Market) -> list[Order]:
+    return [order for book in shard.books_of(market) for order in book.all_orders()]
+
+
+def _next_expiry_ns(shard: Shard, market: Market) -> int:
+    soonest_ns = NEVER_NS
+    for book in shard.books.by_symbol.values():
+        ends_ns = book.instrument.trading_ends_ns
+        trades = book.instrument.contract == market.code and book.phase is not Phase.EXPIRED
+        if trades and ends_ns is not None and ends_ns < soonest_ns:
+            soonest_ns = ends_ns
+    return soonest_ns

@@ -1,0 +1,164 @@
+"""What a shard knows, and the few changes that every rule is built from."""
+
+from __future__ import annotations
+
+from zaraba.books.book import BUY, SELL, Book, Order
+from zaraba.books.books import Books
+from zaraba.matching.state.contract import Market
+from zaraba.matching.state.post_trade import Register
+from zaraba.matching.state.trader import Trader
+from zaraba.messages.commands import Conditions
+from zaraba.messages.events import Event, OrderCancelled, OrderRefilled
+from zaraba.messages.values import CancelCause, OrderType, Phase, SelfMatch
+from zaraba.rulebook.calendar.business_days import Rulebook
+from zaraba.rulebook.calendar.times import NEVER_NS
+
+
+class Stir:
+    """A change at the front of an outright, which may have made a strategy order tradable."""
+
+    def __init__(self, book: Book, sign: int, has_grown: bool) -> None:
+        self.book = book
+        self.sign = sign
+        self.has_grown = has_grown
+
+
+class Shard:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.version = 1
+        self.loaded: Rulebook | None = None
+        self.time_ns = 0
+        self.horizon_ns = 0
+        self.next_timer_ns = NEVER_NS
+        self.markets: dict[str, Market] = {}
+        self.books = Books()
+        self.traders: dict[str, Trader] = {}
+        self.register = Register()
+        self.tickets: dict[str, int] = {}
+        self.order_count = 0
+        self.trade_count = 0
+        self.rolled_cause = -1
+        self.events: list[Event] = []
+        # These three are emptied before the next command.
+        self.partners_due: list[tuple[Order, int]] = []  # OCO orders, with the lots that they lose.
+        self.stirred: list[Stir] = []
+        self.woken: list[Order] = []
+        # Whether any order may have these, so that a market without them pays nothing.
+        self.has_stops = False
+        self.prevents_self_match = False
+        self.books_with_triggers: list[Book] = []  # Where a maker's quote wakes them.
+
+    @property
+    def rulebook(self) -> Rulebook:
+        assert self.loaded is not None, "a market exists without a rulebook"
+        return self.loaded
+
+    def trader(self, name: str) -> Trader:
+        trader = self.traders.get(name)
+        if trader is None:
+            trader = self.traders[name] = Trader(name)
+        return trader
+
+    def is_repeat(self, sender: str, ticket: int) -> bool:
+        """Note a ticket, and say whether its command has been here before."""
+        if ticket == 0:
+            return False
+        if ticket <= self.tickets.get(sender, 0):
+            return True
+        self.tickets[sender] = ticket
+        return False
+
+    def market_of(self, book: Book) -> Market:
+        return self.markets[book.instrument.contract]
+
+    def books_of(self, market: Market) -> list[Book]:
+        """Outrights from near to far, then strategies."""
+        books = [b for b in self.books.by_symbol.values() if b.instrument.contract == market.code]
+        books.sort(key=_listing_order)
+        return books
+
+    def leading_book(self, market: Market) -> Book | None:
+        """The operator's choice while it trades, else the nearest quarterly month."""
+        books = [b for b in self.books_of(market) if not b.legs and b.phase is not Phase.EXPIRED]
+        named = [book for book in books if book.instrument.month == market.leading_month]
+        quarterly = [book for book in books if book.instrument.month % 100 % 3 == 0]
+        return next(iter(named or quarterly or books), None)
+
+    def tie_markets(self) -> None:
+        contracts = self.rulebook.venue.contracts
+        for market in self.markets.values():
+            market.lead = self.markets.get(contracts[market.contract.lead].lead, market)
+
+    def wake_at(self, time_ns: int) -> None:
+        self.next_timer_ns = min(self.next_timer_ns, time_ns)
+
+    def rename(self, order: Order, trader: str, order_id: str) -> None:
+        self.retire(order)
+        order.trader = trader
+        order.order_id = order_id
+        self.trader(trader).ids[order_id] = order
+
+    def note_conditions(self, order: Order, conditions: Conditions) -> None:
+        book = order.book
+        if not book.has_makers:
+            self.has_stops |= order.is_dormant
+        elif order.is_dormant and book not in self.books_with_triggers:
+            self.books_with_triggers.append(book)
+        self.prevents_self_match |= conditions.self_match is not SelfMatch.ALLOW
+        if conditions.order_type is OrderType.QUOTE:
+            self.traders[order.trader].quotes[order.book.symbol, order.sign] = order
+
+    def rest(self, order: Order) -> None:
+        book = order.book
+        self.books.queue(order)
+        if book.watching and order.level is book.side(order.sign).best():
+            self.stirred.append(Stir(book, order.sign, True))
+
+    def refill(self, order: Order) -> None:
+        order.book.remove(order)
+        self.rest(order)
+        names = order.number, order.trader, order.order_id, order.book.symbol
+        self.events.append(OrderRefilled(self.time_ns, *names))
+
+    def note_leaving(self, order: Order) -> None:
+        """A level too small for a leg's ratio may hide a larger one behind it."""
+        book = order.book
+        if book.watching_in_ratio and order.level is book.side(order.sign).best():
+            self.stirred.append(Stir(book, order.sign, False))
+
+    def stir_both_sides(self, book: Book) -> None:
+        if book.watching:
+            self.stirred += [Stir(book, BUY, True), Stir(book, SELL, True)]
+
+    def retire(self, order: Order) -> None:
+        """Forget an order that has ended, but not yet its id."""
+        self.traders[order.trader].ids[order.order_id] = order.book.instrument.contract
+
+    def pull(self, order: Order, cause: CancelCause, request: str = "") -> None:
+        self.note_leaving(order)
+        order.book.remove(order)
+        self.retire(order)
+        order.leave_partner()
+        self.events.append(
+            OrderCancelled(
+                self.time_ns,
+                request,
+                order.number,
+                order.trader,
+                order.order_id,
+                order.book.symbol,
+                order.lots,
+                cause,
+            )
+        )
+        order.lots = 0
+
+    def pull_all(self, orders: list[Order], cause: CancelCause) -> None:
+        for order in sorted(orders, key=lambda order: order.number):
+            self.pull(order, cause)
+
+
+def _listing_order(book: Book) -> tuple[int, list[int], str]:
+    months = [leg.book.instrument.month for leg in book.legs] or [book.instrument.month]
+    return len(book.legs), months, book.symbol

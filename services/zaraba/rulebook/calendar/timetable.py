@@ -1,0 +1,58 @@
+"""When a contract's periods start on a given day, and which day a moment belongs to."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date, datetime, time
+from zoneinfo import ZoneInfo
+
+from zaraba.messages.commands import PeriodStart
+from zaraba.messages.snapshots import Moment
+from zaraba.messages.values import Span
+from zaraba.rulebook.calendar.business_days import ONE_DAY, Rulebook
+from zaraba.rulebook.calendar.times import local_date, local_ns
+from zaraba.rulebook.settings.contract import Contract
+
+
+def moments_of(
+    rulebook: Rulebook, contract: Contract, day: date, changes: Sequence[PeriodStart] = ()
+) -> list[Moment]:
+    def is_summer_in(zone: str) -> bool:
+        return bool(datetime.combine(day, time(12), ZoneInfo(zone)).dst())
+
+    hours = rulebook.venue.hours_of(contract)
+    starts = hours.starts(day.weekday(), is_summer_in)
+    starts |= {change.period: change.minute for change in changes}
+    return [
+        Moment(
+            local_ns(day, starts[period.name], rulebook.venue.zone),
+            period.name,
+            period.phase,
+            list(period.ends),
+        )
+        for period in hours.periods
+    ]
+
+
+def business_day_at(rulebook: Rulebook, contract: Contract, time_ns: int) -> date:
+    """The business day under way at `time_ns`; once its last period has started, the next."""
+    days = rulebook.business_days(contract)
+    day = days.on_or_after(local_date(time_ns, rulebook.venue.zone) - ONE_DAY)
+    while moments_of(rulebook, contract, day)[-1].time_ns <= time_ns:
+        day = days.shift(day, 1)
+    return day
+
+
+def trading_day_after(
+    rulebook: Rulebook, contract: Contract, day: date, begun: Sequence[Moment]
+) -> date:
+    """The trading day once the periods `begun` of `day` have started (TFX Article 6-3)."""
+    if any(Span.TRADING_DAY in moment.ends for moment in begun):
+        return rulebook.business_days(contract).shift(day, 1)
+    return day
+
+
+def trading_day_at(rulebook: Rulebook, contract: Contract, time_ns: int) -> date:
+    day = business_day_at(rulebook, contract, time_ns)
+    begun = [m for m in moments_of(rulebook, contract, day) if m.time_ns <= time_ns]
+    return trading_day_after(rulebook, contract, day, begun)

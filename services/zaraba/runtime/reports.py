@@ -1,0 +1,37 @@
+"""Read a clearing report for a gateway, which knows the members but not the ledger."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Collection, Sequence
+from datetime import date
+from typing import Any
+
+from sqlalchemy import Engine
+
+from zaraba.clearing.reports.members import HEADERS, Reports
+from zaraba.gateway.gateway import Gateway
+from zaraba.storage.sql import one_moment
+
+
+async def read_report(
+    gateway: Gateway,
+    ledger: Engine,
+    name: str,
+    members: Collection[str] | None,
+    first: date,
+    last: date,
+) -> list[Sequence[Any]]:
+    known, venue = gateway.directory.members, gateway.market.venue
+
+    def clearing_member(code: str) -> str:
+        return known[code].clearing_member if code in known else code
+
+    def read() -> list[Sequence[Any]]:
+        with one_moment(ledger) as db:
+            reports = Reports(db, venue, clearing_member, members, first, last)
+            return [HEADERS[name].split(","), *getattr(reports, name)()]
+
+    # A name that no database could hold is nobody's.
+    members = members and [code for code in members if code.isprintable()]
+    return await asyncio.to_thread(read)

@@ -1,0 +1,64 @@
+"""Who has lately made prices in each outright, for the detectors of prices that are pushed."""
+
+from __future__ import annotations
+
+from zaraba.books.book import Book, Order
+from zaraba.messages.events import Fill
+from zaraba.messages.snapshots import Act
+from zaraba.rulebook.settings.contract import Contract
+from zaraba.surveillance.context import Detector
+
+
+class Takers(Detector):
+    """An act's context is where the market stood without it: the last price, or a better quote."""
+
+    def window_seconds(self, contract: Contract) -> int:
+        rules = contract.surveillance
+        ramp_seconds = rules.ramping.steps * rules.ramping.gap_seconds
+        close_seconds = contract.settlement.window_minutes * 60
+        return max(ramp_seconds, close_seconds, rules.marking_the_close.last_seconds)
+
+    def sweep(self) -> None:
+        """The last act stays, for the last price."""
+        scene = self.scene
+        for key, acts in list(self.trails.items()):
+            start_ns = scene.ago(self.window_seconds(scene.contract(key[1])))
+            self.since(key, min(start_ns, acts[-1].time_ns))
+            if key[1] not in scene.mirror.books.by_symbol:
+                del self.trails[key]
+
+    def was_taken(self, order: Order, fill: Fill) -> None:
+        """A resting order that pays more than the last price has moved it, as a taker would."""
+        last = self._last_price(order.book)
+        if last is not None and order.sign * (fill.price - last) > 0:
+            self.took(order, fill)
+
+    def took(self, order: Order, fill: Fill) -> Act:
+        book, sign = order.book, order.sign
+        acts = self.trails.setdefault(("", book.symbol), [])
+        stood = self._last_price(book)
+        for level in reversed(book.side(sign).levels[-2:]):
+            if sign * (level.price - fill.price) < 0:
+                stood = (
+                    level.price if stood is None else sign * max(sign * stood, sign * level.price)
+                )
+                break
+        acts.append(self.scene.act_in(fill, fill.price if stood is None else stood))
+        return acts[-1]
+
+    def taken(self, book: Book, start_ns: int) -> list[Act]:
+        acts = self.trails.get(("", book.symbol), [])
+        first = len(acts)
+        while first and acts[first - 1].time_ns >= start_ns:
+            first -= 1
+        return acts[first:]
+
+    def forget(self, symbol: str) -> None:
+        self.trails.pop(("", symbol), None)
+
+    def _last_price(self, book: Book) -> int | None:
+        """Before this trade, of which both sides may be here."""
+        for act in reversed(self.trails.get(("", book.symbol), [])[-3:]):
+            if act.sequence != self.scene.sequence:
+                return act.price
+        return book.reference_price

@@ -1,0 +1,137 @@
+"""What every detector sees, how it remembers, and how it raises an alert."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from zaraba.books.book import Book, Order, sign_of
+from zaraba.books.mirror import Mirror
+from zaraba.messages.alerts import AlertRaised, CitedOrder, Threshold
+from zaraba.messages.events import Fill
+from zaraba.messages.snapshots import Act, Trail
+from zaraba.messages.values import AlertKind
+from zaraba.rulebook.calendar.times import MINUTE_NS, SECOND_NS
+from zaraba.rulebook.instruments.definitions import contract_code
+from zaraba.rulebook.members import member_of
+from zaraba.rulebook.settings.contract import Contract
+from zaraba.rulebook.settings.thresholds import Surveillance
+from zaraba.surveillance.resting_interest import Stances
+
+MOST_CITED: Final = 100
+Key = tuple[str, str]  # Whom it is about, and an instrument.
+
+
+class Memory:
+    """Acts by subject, oldest first. All that a detector knows is here, and so in a snapshot."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.trails: dict[Key, list[Act]] = {}
+
+    def since(self, key: Key, time_ns: int) -> list[Act]:
+        """The subject's own list, rid of what is older than that."""
+        acts = self.trails.get(key)
+        if acts is None:
+            acts = self.trails[key] = []
+        old = 0
+        while old < len(acts) and acts[old].time_ns < time_ns:
+            old += 1
+        if old:
+            del acts[:old]
+        return acts
+
+    def save(self) -> list[Trail]:
+        return [Trail(self.name, *key, copies(acts)) for key, acts in self.trails.items()]
+
+    def restore(self, trails: list[Trail]) -> None:
+        self.trails = {
+            (t.member, t.instrument): copies(t.acts) for t in trails if t.detector == self.name
+        }
+
+
+class Scene:
+    def __init__(self) -> None:
+        self.mirror = Mirror()
+        self.stances = Stances()
+        self.contracts: dict[str, Contract] = {}
+        self.sequence = 0
+        self.time_ns = 0
+        self.raised: list[AlertRaised] = []
+        self.recent = Memory("alerts")
+
+    def contract(self, symbol: str) -> Contract:
+        return self.contracts[contract_code(symbol)]
+
+    def rules(self, book: Book) -> Surveillance:
+        return self.contracts[book.instrument.contract].surveillance
+
+    def ago(self, seconds: int) -> int:
+        return self.time_ns - seconds * SECOND_NS
+
+    def act_of(self, order: Order, lots: int, context: int) -> Act:
+        names = order.number, order.trader, order.order_id
+        return Act(self.sequence, self.time_ns, *names, order.sign, lots, order.price or 0, context)
+
+    def act_in(self, fill: Fill, context: int) -> Act:
+        names = fill.order_number, fill.trader, fill.order_id
+        terms = sign_of(fill.side), fill.lots, fill.price
+        return Act(self.sequence, self.time_ns, *names, *terms, context)
+
+    def alert(self, kind: AlertKind, holder: str, symbol: str, acts: list[Act], did: str) -> None:
+        """`did` completes a sentence that begins with the member's code."""
+        rules, member = self.contract(symbol).surveillance, member_of(holder)
+        quiet_ns = rules.repeat_minutes * MINUTE_NS
+        repeats = self.recent.since((f"{member}.{kind}", symbol), self.time_ns - quiet_ns + 1)
+        if repeats or kind in rules.off:
+            return
+        repeats.append(Act(self.sequence, self.time_ns, 0, "", "", 0, 0, 0, 0))
+        cited = {a.order_number: CitedOrder(a.order_number, a.trader, a.order_id) for a in acts}
+        orders = [cited[number] for number in sorted(cited) if number][-MOST_CITED:]
+        table = getattr(rules, kind.value).model_dump()
+        thresholds = [Threshold(name, value) for name, value in table.items()]
+        span = min([act.sequence for act in acts]), self.sequence
+        detail = f"{member} {did}."
+        self.raised.append(
+            AlertRaised(self.time_ns, kind, member, symbol, detail, *span, orders, thresholds, [])
+        )
+
+
+class Detector(Memory):
+    def __init__(self, name: str, scene: Scene) -> None:
+        super().__init__(name)
+        self.scene = scene
+
+    def window_seconds(self, contract: Contract) -> int:
+        """How long a subject is remembered after its last act."""
+        raise NotImplementedError
+
+    def sweep(self) -> None:
+        scene = self.scene
+        self.trails = {
+            key: acts
+            for key, acts in self.trails.items()
+            if acts and acts[-1].time_ns >= scene.ago(self.window_seconds(scene.contract(key[1])))
+        }
+
+
+def copies(acts: list[Act]) -> list[Act]:
+    return [
+        Act(
+            a.sequence, a.time_ns, a.order_number, a.trader, a.order_id, a.sign, a.lots, a.price,
+            a.context,
+        )
+        for a in acts
+    ]  # fmt: skip
+
+
+def total_lots(acts: list[Act]) -> int:
+    return sum([act.lots for act in acts])
+
+
+def by_sign(sign: int, buying: str, selling: str) -> str:
+    return buying if sign > 0 else selling
+
+
+def duration(time_ns: int) -> str:
+    seconds = time_ns / SECOND_NS
+    return f"{seconds:.3g} s" if seconds < 120 else f"{seconds / 60:.0f} minutes"

@@ -1,0 +1,49 @@
+"""Orders that make an indicative price, and are pulled just before the auction."""
+
+from __future__ import annotations
+
+from zaraba.books.book import BUY, SELL, Book, Order
+from zaraba.messages.values import AlertKind
+from zaraba.rulebook.settings.contract import Contract
+from zaraba.surveillance.context import Detector, by_sign, duration, total_lots
+from zaraba.surveillance.resting_interest import Stance
+
+
+class AuctionPulls(Detector):
+    """Lots pulled are positive, and lots put back negative. The context is the auction's size."""
+
+    def window_seconds(self, contract: Contract) -> int:
+        return contract.surveillance.auction_pull.seconds
+
+    def changed(self, stance: Stance, order: Order, pulled_lots: int) -> None:
+        """In pre-open. Only an order that would have traded counts."""
+        book = order.book
+        acts = self.since(stance.key, self.scene.ago(self.scene.rules(book).auction_pull.seconds))
+        price = book.indicative_price
+        is_quote = 2 * stance.two_sided_lots(self.scene.time_ns) >= pulled_lots
+        if pulled_lots > 0 and price is not None and order.reaches(price) and not is_quote:
+            act = self.scene.act_of(order, pulled_lots, book.indicative_lots)
+            act.price = price
+            acts.append(act)
+        elif pulled_lots < 0 and acts and order.reaches(acts[-1].price):
+            act = self.scene.act_of(order, pulled_lots, 0)
+            act.price = acts[-1].price
+            acts.append(act)
+
+    def auctioned(self, book: Book) -> None:
+        scene, rules = self.scene, self.scene.rules(book).auction_pull
+        for key in sorted([key for key in self.trails if key[1] == book.symbol]):
+            recent = self.since(key, scene.ago(rules.seconds))
+            del self.trails[key]
+            for sign in (BUY, SELL):
+                acts = [act for act in recent if act.sign == sign]
+                lots, volume = total_lots(acts), max([act.context for act in acts], default=0)
+                if (
+                    min(lots, volume) >= rules.min_lots
+                    and lots * 100 >= rules.volume_percent * volume
+                ):
+                    did = (
+                        f"pulled {by_sign(sign, 'bids', 'offers')} for {lots} lots from an auction "
+                        f"of {volume}, {duration(scene.time_ns - acts[-1].time_ns)} before it"
+                    )
+                    scene.alert(AlertKind.AUCTION_PULL, key[0], book.symbol, acts, did)

@@ -1,0 +1,51 @@
+"""The two detectors that only count: a member's messages, and its positions."""
+
+from __future__ import annotations
+
+from zaraba.messages.snapshots import Act
+from zaraba.messages.values import AlertKind
+from zaraba.rulebook.calendar.times import SECOND_NS
+from zaraba.rulebook.settings.contract import Contract
+from zaraba.surveillance.context import Detector, by_sign, duration
+
+
+class Floods(Detector):
+    """One act for each member and contract: a spell's first message.
+
+    Its lots are the count, its context the threshold, and its price the time that the spell ends.
+    """
+
+    def window_seconds(self, contract: Contract) -> int:
+        return contract.surveillance.flood.seconds
+
+    def sent(self, member: str, code: str, symbol: str) -> None:
+        scene, acts = self.scene, self.trails.get((member, code))
+        if acts is None or acts[0].price <= scene.time_ns:
+            rules = scene.contracts[code].surveillance.flood
+            ends_ns = scene.time_ns + rules.seconds * SECOND_NS
+            first = Act(scene.sequence, scene.time_ns, 0, "", "", 0, 0, ends_ns, rules.messages)
+            acts = self.trails[member, code] = [first]
+        spell = acts[0]
+        spell.lots += 1
+        if spell.lots == spell.context:
+            took = duration(scene.time_ns - spell.time_ns)
+            did = f"sent {spell.lots} requests for {code} in {took}"
+            scene.alert(AlertKind.FLOOD, member, symbol, acts, did)
+
+
+class Positions(Detector):
+    """One act for each member and outright, whose lots are its net position."""
+
+    def sweep(self) -> None:
+        self.trails = {key: acts for key, acts in self.trails.items() if acts[0].lots}
+
+    def moved(self, member: str, symbol: str, act: Act, lots: int) -> None:
+        held = self.trails.get((member, symbol))
+        before = 0 if held is None else held[0].lots
+        act.lots = before + lots
+        self.trails[member, symbol] = [act]
+        contract = self.scene.contract(symbol)
+        large = contract.surveillance.large_position.lots
+        if abs(before) < large <= abs(act.lots):
+            did = f"is {by_sign(act.lots, 'long', 'short')} {abs(act.lots)} lots, net"
+            self.scene.alert(AlertKind.LARGE_POSITION, member, symbol, [act], did)

@@ -1,0 +1,79 @@
+"""Spoofing and layering: size shown on one side, a fill on the other, and then the size pulled."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from zaraba.books.book import Book, Order, sign_of
+from zaraba.messages.events import Fill
+from zaraba.messages.values import Account, AlertKind
+from zaraba.rulebook.instruments.ticks import tick_at
+from zaraba.rulebook.settings.contract import Contract
+from zaraba.surveillance.context import Detector, by_sign, duration, total_lots
+from zaraba.surveillance.resting_interest import Stance
+
+LEVELS: Final = 10  # Size further back than this sways nobody.
+
+
+class Spoofing(Detector):
+    """A trail is the orders that were shown, then the latest fill against them.
+
+    An order's context is the lots pulled from it since. The fill's is the size of its own side.
+    """
+
+    def window_seconds(self, contract: Contract) -> int:
+        return contract.surveillance.spoofing.minutes * 60
+
+    def filled(self, stance: Stance, book: Book, fill: Fill) -> None:
+        scene, sign = self.scene, sign_of(fill.side)
+        other = stance.side(-sign)
+        if other.lots <= fill.lots:
+            return
+        rules = scene.rules(book).spoofing
+        meant = max(fill.lots, stance.side(sign).lots, stance.two_sided_lots(scene.time_ns))
+        least = max(rules.min_lots, rules.ratio * meant)
+        levels = book.side(-sign).levels[-LEVELS:]
+        if other.lots < least or not levels:
+            return
+        shown = [scene.act_of(order, order.shown(), 0) for order in other.among(levels)]
+        lots, depth = total_lots(shown), sum([level.lots for level in levels])
+        if lots >= least and lots * 100 >= rules.book_percent * depth:
+            shown[0].sequence = other.since
+            act, before = scene.act_in(fill, meant), self.trails.get(stance.key)
+            if before is not None and before[-1].order_number == fill.order_number:
+                act.lots += before[-1].lots
+                act.context = max(meant, before[-1].context)
+            self.trails[stance.key] = [*shown, act]
+
+    def repriced(self, stance: Stance, order: Order, price: int | None) -> None:
+        """Moving an order far out of the way is as good as pulling it."""
+        for act in self.trails.get(stance.key, [])[:-1]:
+            if act.order_number == order.number and price is not None:
+                ticks = order.sign * (act.price - price) // tick_at(order.book.instrument, price)
+                if ticks >= self.scene.rules(order.book).spoofing.away_ticks:
+                    self.pulled(stance, order, order.lots)
+
+    def pulled(self, stance: Stance, order: Order, lots: int) -> None:
+        acts = self.trails.get(stance.key)
+        if acts is None:
+            return
+        shown, fill = acts[:-1], acts[-1]
+        own = [act for act in shown if act.order_number == order.number]
+        if not own:
+            return
+        own[0].context = min(own[0].lots, own[0].context + lots)
+        scene, rules = self.scene, self.scene.rules(order.book).spoofing
+        size, gone = total_lots(shown), sum([act.context for act in shown])
+        # An honest order is often cancelled in the end, so a late pull needs a starker case, and
+        # one owner.
+        is_quick = fill.time_ns >= scene.ago(rules.quick_seconds)
+        is_stark = size >= rules.slow_ratio * fill.context and order.account is Account.HOUSE
+        is_in_time = is_quick or (is_stark and fill.time_ns >= scene.ago(rules.minutes * 60))
+        if is_in_time and gone * 100 >= rules.pulled_percent * size:
+            del self.trails[stance.key]
+            did = (
+                f"{by_sign(order.sign, 'bid for', 'offered')} {size} lots, "
+                f"{by_sign(fill.sign, 'bought', 'sold')} {fill.lots}, and "
+                f"{duration(scene.time_ns - fill.time_ns)} later had pulled {gone} of the {size}"
+            )
+            scene.alert(AlertKind.SPOOFING, stance.holder, order.book.symbol, acts, did)
