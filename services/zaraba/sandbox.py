@@ -14,7 +14,7 @@ from zaraba.client import Client
 from zaraba.files.venues import load_rulebook
 from zaraba.rulebook.calendar.times import format_time, parse_time
 from zaraba.standalone.folder import DataFolder
-from zaraba.standalone.serve import Doors, Options, serve
+from zaraba.standalone.serve import Endpoints, Options, serve
 
 
 class Sandbox:
@@ -91,13 +91,13 @@ class Sandbox:
         except ValueError as error:
             raise ValueError(f"{text!r} {error}") from None
 
-    def _run(self, options: Options, stack: ExitStack) -> Doors:
-        ready: Future[Doors] = Future()
+    def _run(self, options: Options, stack: ExitStack) -> Endpoints:
+        ready: Future[Endpoints] = Future()
         stop = asyncio.Event()
 
-        def on_ready(doors: Doors) -> None:
+        def on_ready(endpoints: Endpoints) -> None:
             self._loop = asyncio.get_running_loop()
-            ready.set_result(doors)
+            ready.set_result(endpoints)
 
         thread = stack.enter_context(ThreadPoolExecutor(1, "zaraba"))
         running = thread.submit(lambda: asyncio.run(serve(options, stop, on_ready)))

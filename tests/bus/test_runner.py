@@ -17,7 +17,7 @@ from zaraba.bus.publisher import DivergenceError
 from zaraba.bus.runner import Runner
 from zaraba.bus.snapshots import SnapshotFolder
 from zaraba.bus.topics import Cursor, SequenceGapError, Topic, pack, topics_of
-from zaraba.cluster.monitor import Progress
+from zaraba.cluster.probes import Progress
 from zaraba.matching.engine import Engine
 from zaraba.matching.service import MatchingService
 from zaraba.messages.codec import UnknownSchemaError

@@ -8,7 +8,7 @@ from tests.harness import messages_in, rulebook_of
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.topics import Topic, pack, topics_of
-from zaraba.cluster.timekeeper import HORIZON_NS, Timekeeper
+from zaraba.cluster.timekeeper import HORIZON_NS, LeaderTimekeeper
 from zaraba.matching.service import MatchingService
 from zaraba.messages import commands as c
 from zaraba.messages import events as e
@@ -40,7 +40,7 @@ class Shard:
 
     async def lead(self, time, outage_seconds=0, moved_to_ns=0):
         clock = SimpleNamespace(now_ns=lambda: at(time), moved_to_ns=moved_to_ns)
-        keeper = Timekeeper(self.service, self.log, clock, lambda: True, outage_seconds)
+        keeper = LeaderTimekeeper(self.service, self.log, clock, lambda: True, outage_seconds)
         running, state = asyncio.create_task(keeper.run()), self.service.engine.shard
         while not state.time_ns == at(time) < state.horizon_ns:  # noqa: ASYNC110
             await asyncio.sleep(0.01)

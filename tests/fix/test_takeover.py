@@ -28,7 +28,7 @@ RULEBOOK = rulebook_of(PLAIN + '[connections]\non_disconnect = "pull"')
 
 @pytest.fixture
 async def pair(tmp_path):
-    log, (password, password_hash), doors = MemoryLog(), new_password(), []
+    log, (password, password_hash), endpoints = MemoryLog(), new_password(), []
     await log.create([topic.name for topic in topics_of("F")])
     async with AsyncExitStack() as stack:
         group = await stack.enter_async_context(Group(log))
@@ -42,7 +42,7 @@ async def pair(tmp_path):
             group.start(gateway.follow("F"))
             listener = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
             await stack.enter_async_context(Acceptor(gateway).serving(listener, None))
-            doors.append(
+            endpoints.append(
                 SimpleNamespace(
                     gateway=gateway,
                     log=log,
@@ -52,10 +52,10 @@ async def pair(tmp_path):
             )
         await gateway.directory.add_member("A")
         await gateway.directory.add_trader("A", Role.TRADER, password_hash)
-        await doors[0].gateway.directory.refresh()
+        await endpoints[0].gateway.directory.refresh()
         await gateway.dispatcher.send({"F": opening_commands(RULEBOOK, NOW_NS)})
         await group.quiet()
-        yield doors
+        yield endpoints
 
 
 async def test_another_gateway_takes_a_lapsed_connection_with_its_numbers_and_fences_the_first(
@@ -104,7 +104,7 @@ async def test_with_the_log_unreachable_an_order_gets_an_unknown_outcome_and_the
     other = pair[1].gateway
     fields = {"id": "c", "instrument": "F-2703", "side": "buy", "qty": "1"}
     with pytest.raises(Refusal, match="outcome is unknown"):
-        await other.desk.order(other.directory.traders["A"], "new", fields)
+        await other.order_entry.order(other.directory.traders["A"], "new", fields)
     fix.close()
 
 

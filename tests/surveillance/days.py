@@ -18,7 +18,7 @@ from zaraba.simulation.planter import Pace, Planter
 from zaraba.simulation.simulator import TRADERS
 from zaraba.simulation.traders import Investor, MarketMaker, Taker
 from zaraba.simulation.values import FairValues
-from zaraba.surveillance.monitor import Watch
+from zaraba.surveillance.monitor import Monitor
 
 SYMBOLS = "EY-2703", "EY-2706", "EY:calendar:2703/2706"
 PACE = Pace(pause_seconds=240, patience_seconds=1800)
@@ -84,4 +84,4 @@ def simulate(seed, start="08:43", end="20:00", pace=PACE):
         for name, wish in planter.wishes(pit.time_ns, markets[0]):
             pit.request(wish.action, wish.fields | {"trader": name})
         pit.time_ns = planter.wake_ns if pit.time_ns < planter.wake_ns < step_ns else step_ns
-    return Day(pit.events, Watch().follow(pit.events, 0), planter.planted)
+    return Day(pit.events, Monitor().follow(pit.events, 0), planter.planted)

@@ -13,7 +13,7 @@ from zaraba.messages.events import Pinged
 from zaraba.messages.values import AlertKind
 from zaraba.rulebook.calendar.times import MINUTE_NS
 from zaraba.simulation.planter import Pace
-from zaraba.surveillance.monitor import Watch
+from zaraba.surveillance.monitor import Monitor
 
 EY = "EY-2703"
 
@@ -26,11 +26,11 @@ def test_each_kind_of_planted_abuse_is_caught_and_no_market_maker_is_accused():
 
 
 def test_what_has_left_every_window_is_forgotten():
-    day, watch = simulate(2, "08:44", "08:56", Pace(30, 3)), Watch()
-    watch.follow(day.events, 0)
-    before = sum(len(trail.acts) for trail in watch.save().trails)
-    watch.follow([Pinged(day.events[-1].time_ns + 1500 * MINUTE_NS, "")], len(day.events))
-    trails = watch.save().trails
+    day, monitor = simulate(2, "08:44", "08:56", Pace(30, 3)), Monitor()
+    monitor.follow(day.events, 0)
+    before = sum(len(trail.acts) for trail in monitor.save().trails)
+    monitor.follow([Pinged(day.events[-1].time_ns + 1500 * MINUTE_NS, "")], len(day.events))
+    trails = monitor.save().trails
     assert {trail.detector for trail in trails} == {"takers", "large_position", "stance"}
     assert sum(len(trail.acts) for trail in trails) < before / 4
 

@@ -9,20 +9,20 @@ from zaraba.matching.engine import Engine
 from zaraba.messages.codec import SNAPSHOTS
 from zaraba.messages.commands import Disconnect, PullOrders, Selection
 from zaraba.messages.snapshots import Snapshot
-from zaraba.surveillance.monitor import Watch
+from zaraba.surveillance.monitor import Monitor
 
 F, FAR, SPREAD = "F-2703", "F-2706", "F:calendar:2703/2706"
 
 
 def alerts_of(pit):
     """The same whether or not the service restarts after every event."""
-    watch, found = Watch(), []
+    monitor, found = Monitor(), []
     for sequence, event in enumerate(pit.events):
-        found += watch.follow([event], sequence)
+        found += monitor.follow([event], sequence)
         if sequence > len(pit.events) - 60:
-            state = SNAPSHOTS.decode(SNAPSHOTS.encode(Snapshot([], None, watch.save()))).state
-            (watch := Watch()).restore(state)
-    assert found == Watch().follow(pit.events, 0)
+            state = SNAPSHOTS.decode(SNAPSHOTS.encode(Snapshot([], None, monitor.save()))).state
+            (monitor := Monitor()).restore(state)
+    assert found == Monitor().follow(pit.events, 0)
     return found
 
 

@@ -9,7 +9,7 @@ from sqlalchemy import Engine
 from zaraba.bus.service import Outcome, Service
 from zaraba.bus.topics import Delivery, Topic
 from zaraba.clearing.bookkeeper import FOLLOWED
-from zaraba.clearing.store import Ledger
+from zaraba.clearing.store import LedgerStore
 from zaraba.messages.commands import Command
 from zaraba.messages.events import Traded
 
@@ -22,7 +22,7 @@ class ClearingService(Service):
     ) -> None:
         """Trades alone announce nothing, so they can wait where nobody reads them meanwhile."""
         super().__init__("clearing", [Topic("events", shard) for shard in shards])
-        self.ledger = Ledger(database)
+        self.ledger = LedgerStore(database)
         self._urgent = FOLLOWED - {Traded} if defers_trades else FOLLOWED
 
     def handle(self, delivery: Delivery) -> Outcome:

@@ -17,7 +17,7 @@ from zaraba.messages.snapshots import Position, Snapshot
 from zaraba.storage.sql import storage_errors, take_turn, upsert
 
 
-class Ledger(SnapshotStore):
+class LedgerStore(SnapshotStore):
     """Events in hand, written in one transaction with the log positions that they came from."""
 
     every_messages = 1

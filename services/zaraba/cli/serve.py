@@ -65,7 +65,7 @@ def _gateway(arguments: Namespace) -> Body:
         tls_context(arguments.tls_cert, arguments.tls_key) if arguments.tls_cert else None,
         arguments.seed if arguments.simulate else None,
     )
-    return lambda life: GatewayProcess(options, life).run()
+    return lambda resources: GatewayProcess(options, resources).run()
 
 
 def _matching(arguments: Namespace) -> Body:

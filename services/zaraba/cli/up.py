@@ -17,7 +17,7 @@ from zaraba.rulebook.calendar.times import format_time, parse_time
 from zaraba.rulebook.errors import InputError, quoted
 from zaraba.runtime.ports import tls_context
 from zaraba.standalone.folder import DataFolder
-from zaraba.standalone.serve import Doors, Options, serve
+from zaraba.standalone.serve import Endpoints, Options, serve
 
 MAX_SPEED = 10_000
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
@@ -73,8 +73,8 @@ def _practice_login(options: Options) -> str:
     return ""
 
 
-def _announce(options: Options, doors: Doors) -> None:
-    clock, market = doors.exchange.clock, doors.exchange.gateway.market
+def _announce(options: Options, endpoints: Endpoints) -> None:
+    clock, market = endpoints.exchange.clock, endpoints.exchange.gateway.market
     now = format_time(clock.now_ns(), market.venue.zone)[:19].replace("T", " ")
     pace = "real time" if clock.is_real else f"a test clock at speed {clock.speed:g}"
     period = market.periods()[0]
@@ -82,12 +82,12 @@ def _announce(options: Options, doors: Doors) -> None:
     lines = {
         "Market": f"{now} {market.venue.timezone}, {pace}; {period.contract} is {period.phase}",
         "Traders": f"simulated, with seed {options.seed}" if options.simulate else "",
-        "Console": f"{doors.http_url}/console/{_practice_login(options)}",
+        "Console": f"{endpoints.http_url}/console/{_practice_login(options)}",
         "FIX 4.4": (
-            f"{doors.host}:{doors.fix_port}{' over TLS' if options.tls else ''}, "
+            f"{endpoints.host}:{endpoints.fix_port}{' over TLS' if options.tls else ''}, "
             f"TargetCompID {COMP_ID}"
         ),
-        "HTTP": f"{doors.http_url}/docs",
+        "HTTP": f"{endpoints.http_url}/docs",
         "Logins": (
             f"{DataFolder(options.data).logins}: the trader is SenderCompID and "
             "Username(553), the password is Password(554); HTTP takes them as Basic"

@@ -10,7 +10,7 @@ from prometheus_client import Metric
 from zaraba.bus.log import UnavailableError
 from zaraba.clearing.metrics import ledger_metrics
 from zaraba.clearing.service import ClearingService
-from zaraba.cluster.process import Life
+from zaraba.cluster.process import Resources
 from zaraba.runtime.tasks import until_one_ends
 from zaraba.storage.sql import one_moment
 
@@ -18,25 +18,25 @@ MEASURE_SECONDS = 5.0
 REST_SECONDS = 0.2  # Each round is a transaction, on the database that the gateways wait for.
 
 
-async def clear(life: Life) -> None:
+async def clear(resources: Resources) -> None:
     """It returns when a shard is added, to be started afresh with them all."""
-    shards = life.rules.venue.shards
-    service = ClearingService(shards, life.engine)
-    life.group.start(service, service.ledger).rest_seconds = REST_SECONDS
+    shards = resources.rules.venue.shards
+    service = ClearingService(shards, resources.engine)
+    resources.group.start(service, service.ledger).rest_seconds = REST_SECONDS
 
     async def new_shard() -> None:
-        while (await life.rules.next_change()).shards == shards:
+        while (await resources.rules.next_change()).shards == shards:
             pass
 
-    await until_one_ends(new_shard(), _measure(life))
+    await until_one_ends(new_shard(), _measure(resources))
 
 
-async def _measure(life: Life) -> None:
+async def _measure(resources: Resources) -> None:
     latest: list[Metric] = []
-    life.monitor.sources.append(lambda: latest)
+    resources.probes.sources.append(lambda: latest)
 
     def read() -> list[Metric]:
-        with one_moment(life.engine) as db:
+        with one_moment(resources.engine) as db:
             return ledger_metrics(db)
 
     while True:

@@ -13,7 +13,7 @@ from typing import Any
 
 from zaraba.bus.topics import Topic
 from zaraba.clearing.store import booked_positions
-from zaraba.cluster.process import Life
+from zaraba.cluster.process import Resources
 from zaraba.files.venues import rulebook_from
 from zaraba.gateway.fix.acceptor import Acceptor
 from zaraba.gateway.gateway import Gateway
@@ -47,22 +47,26 @@ class GatewayOptions:
 
 
 class GatewayProcess:
-    def __init__(self, options: GatewayOptions, life: Life) -> None:
+    def __init__(self, options: GatewayOptions, resources: Resources) -> None:
         self._options = options
-        self._life = life
+        self._resources = resources
         self._gateway = Gateway(
-            life.rules.venue, life.log, life.database, life.clock.now_ns, self._refuse_new_shards
+            resources.rules.venue,
+            resources.log,
+            resources.database,
+            resources.clock.now_ns,
+            self._refuse_new_shards,
         )
 
     async def run(self) -> None:
-        life, gateway, options = self._life, self._gateway, self._options
-        life.monitor.waiting_for = "It is catching up with the log."
+        resources, gateway, options = self._resources, self._gateway, self._options
+        resources.probes.waiting_for = "It is catching up with the log."
         await gateway.directory.refresh()
-        await life.log.prepare_to_append()
-        self._adopt(life.rules.venue)
-        await life.progress.has_caught_up.wait()
-        await asyncio.gather(*map(gateway.pulse.take, life.rules.venue.shards))
-        life.monitor.sources += [
+        await resources.log.prepare_to_append()
+        self._adopt(resources.rules.venue)
+        await resources.progress.has_caught_up.wait()
+        await asyncio.gather(*map(gateway.health.take, resources.rules.venue.shards))
+        resources.probes.sources += [
             lambda: gateway_metrics(gateway),
             lambda: alert_metrics(gateway.alerts),
             lambda: market_metrics(gateway.market),
@@ -73,7 +77,7 @@ class GatewayProcess:
             http = stack.enter_context(bind(options.host, options.http_port, "--http-port"))
             await stack.enter_async_context(serving(app, http, options.tls))
             await stack.enter_async_context(Acceptor(gateway).serving(fix, options.tls))
-            life.monitor.waiting_for = ""
+            resources.probes.waiting_for = ""
             logger.info("Serving FIX on %d and HTTP on %d.", options.fix_port, options.http_port)
             chores = [gateway.keep_alive(), self._follow_rules()]
             if options.simulation_seed is not None:
@@ -84,19 +88,19 @@ class GatewayProcess:
         """Take up what another gateway, or `zaraba migrate`, has put in force."""
 
         async def adopt_next() -> None:
-            self._adopt(await self._life.rules.next_change())
+            self._adopt(await self._resources.rules.next_change())
 
         while True:
-            pulses = map(self._gateway.pulse.watch, self._gateway.market.venue.shards)
-            await until_one_ends(adopt_next(), *pulses)
+            shard_health = map(self._gateway.health.watch, self._gateway.market.venue.shards)
+            await until_one_ends(adopt_next(), *shard_health)
 
     def _adopt(self, venue: Venue) -> None:
-        life, gateway = self._life, self._gateway
+        resources, gateway = self._resources, self._gateway
         for shard in venue.shards:
             if shard not in gateway.market.views:
                 gateway.dispatcher.silent.add(shard)  # Until it has answered once.
                 view = gateway.follow(shard)
-                life.group.start(view, life.snapshots.store(view.name))
+                resources.group.start(view, resources.snapshots.store(view.name))
         gateway.market.venue = venue
 
     async def _refuse_new_shards(self, shards: list[str]) -> None:
@@ -107,8 +111,10 @@ class GatewayProcess:
     async def _report(
         self, name: str, members: Collection[str] | None, first: date, last: date
     ) -> list[Sequence[Any]]:
-        life = self._life
-        ends = await life.log.ends([Topic("events", s).name for s in self._gateway.market.views])
+        resources = self._resources
+        ends = await resources.log.ends(
+            [Topic("events", s).name for s in self._gateway.market.views]
+        )
         try:
             async with asyncio.timeout(REPORT_SECONDS):
                 while not await self._has_booked(ends):  # noqa: ASYNC110
@@ -116,14 +122,14 @@ class GatewayProcess:
         except TimeoutError:
             cause = "Clearing is behind, so the report would be out of date. Try again shortly."
             raise Refusal(Reason.UNAVAILABLE, cause) from None
-        return await read_report(self._gateway, life.engine, name, members, first, last)
+        return await read_report(self._gateway, resources.engine, name, members, first, last)
 
     async def _has_booked(self, ends: dict[str, int]) -> bool:
-        booked = await self._life.database.read(booked_positions)
+        booked = await self._resources.database.read(booked_positions)
         return all(name in booked and booked[name].offset >= end for name, end in ends.items())
 
     async def _move_clock(self, time_ns: int) -> None:
-        await self._life.clock.move(time_ns)
+        await self._resources.clock.move(time_ns)
         shards, dispatcher = self._gateway.market.venue.shards, self._gateway.dispatcher
         try:
             async with asyncio.timeout(CLOCK_SECONDS):
@@ -137,11 +143,13 @@ class GatewayProcess:
             raise Refusal(Reason.OUTCOME_UNKNOWN, cause) from None
 
     async def _simulate(self, seed: int) -> None:
-        life = self._life
+        resources = self._resources
 
         async def skip_ahead() -> None:
-            if not life.clock.is_real:
-                due_ns = next_moment_ns(rulebook_from(life.rules.text), life.clock.now_ns())
+            if not resources.clock.is_real:
+                due_ns = next_moment_ns(
+                    rulebook_from(resources.rules.text), resources.clock.now_ns()
+                )
                 with suppress(Refusal):
                     await self._move_clock(due_ns)
 

@@ -18,7 +18,7 @@ from zaraba.bus.metrics import counter
 from zaraba.bus.topics import Topic, check_position
 from zaraba.clearing.store import booked_positions
 from zaraba.cluster.market_settings import SharedClock, VenueInForce
-from zaraba.cluster.monitor import Monitor, Progress
+from zaraba.cluster.probes import Probes, Progress
 from zaraba.cluster.site import SCHEMAS, Site
 from zaraba.cluster.snapshots import SnapshotTable
 from zaraba.gateway.http.server import serving
@@ -44,7 +44,7 @@ class Process:
 
 
 @dataclass(frozen=True)
-class Life:
+class Resources:
     """What a service runs on, from one start to the next stop or outage."""
 
     log: KafkaLog
@@ -55,49 +55,52 @@ class Life:
     snapshots: SnapshotTable
     group: Group
     progress: Progress
-    monitor: Monitor
+    probes: Probes
 
 
 # It runs until it is cancelled or fails. If it returns, it is started afresh.
-Body = Callable[[Life], Awaitable[None]]
+Body = Callable[[Resources], Awaitable[None]]
 
 
 async def run_process(process: Process, body: Body, stop: asyncio.Event) -> None:
-    monitor = Monitor(process.name)
+    probes = Probes(process.name)
     with bind(process.host, process.monitor_port, "--monitor-port") as listener:
-        async with serving(monitor.app(), listener, None):
+        async with serving(probes.app(), listener, None):
             while not stop.is_set():
                 try:
-                    await _live(process, body, monitor, stop)
+                    await _live(process, body, probes, stop)
                 except UnavailableError as error:
-                    if str(error) != monitor.waiting_for:
+                    if str(error) != probes.waiting_for:
                         logger.warning("%s Trying again.", error)
-                    monitor.restarts += monitor.progress is not None
-                    monitor.waiting_for, monitor.progress, monitor.sources = str(error), None, []
+                    probes.restarts += probes.progress is not None
+                    probes.waiting_for, probes.progress, probes.sources = str(error), None, []
                     await until_one_ends(stop.wait(), asyncio.sleep(RETRY_SECONDS))
     logger.info("Stopped.")
 
 
-async def _live(process: Process, body: Body, monitor: Monitor, stop: asyncio.Event) -> None:
+async def _live(process: Process, body: Body, probes: Probes, stop: asyncio.Event) -> None:
     async with AsyncExitStack() as stack:
 
         async def run() -> None:
-            life = await _begin(process, monitor, stack)
-            monitor.progress, monitor.sources = life.progress, [lambda: [_failures(life)]]
-            monitor.waiting_for = ""
+            resources = await _begin(process, probes, stack)
+            probes.progress, probes.sources = resources.progress, [lambda: [_failures(resources)]]
+            probes.waiting_for = ""
             logger.info("Started.")
             await until_one_ends(
-                body(life), life.progress.run(), life.clock.follow(), life.group.failure()
+                body(resources),
+                resources.progress.run(),
+                resources.clock.follow(),
+                resources.group.failure(),
             )
 
         async def stopping() -> None:
             await stop.wait()
-            monitor.waiting_for = "It is stopping."
+            probes.waiting_for = "It is stopping."
 
         await until_one_ends(run(), stopping())
 
 
-async def _begin(process: Process, monitor: Monitor, stack: AsyncExitStack) -> Life:
+async def _begin(process: Process, probes: Probes, stack: AsyncExitStack) -> Resources:
     engine = process.site.engine(deadline_seconds=_LEDGER_DEADLINE_SECONDS)
     stack.callback(engine.dispose)
     for schema in SCHEMAS:
@@ -115,10 +118,10 @@ async def _begin(process: Process, monitor: Monitor, stack: AsyncExitStack) -> L
             await check_position(log, position)
     group = await stack.enter_async_context(Group(log))
     stack.callback(database.give_up)
-    return Life(log, engine, database, rules, clock, snapshots, group, Progress(group), monitor)
+    return Resources(log, engine, database, rules, clock, snapshots, group, Progress(group), probes)
 
 
-def _failures(life: Life) -> Metric:
+def _failures(resources: Resources) -> Metric:
     meaning = "Snapshots that could not be written to the database."
-    counts = {life.monitor.name: life.snapshots.failures}
+    counts = {resources.probes.name: resources.snapshots.failures}
     return counter("zaraba_snapshot_failures", meaning, "service", counts)

@@ -12,8 +12,8 @@ from zaraba.bus.log import UnavailableError
 from zaraba.bus.metrics import counter, gauge
 from zaraba.bus.service import Service
 from zaraba.cluster.election import Elector
-from zaraba.cluster.process import Life
-from zaraba.cluster.timekeeper import Timekeeper
+from zaraba.cluster.process import Resources
+from zaraba.cluster.timekeeper import LeaderTimekeeper
 from zaraba.matching.service import MatchingService
 from zaraba.rulebook.calendar.times import SECOND_NS
 from zaraba.runtime.tasks import until_one_ends
@@ -27,23 +27,27 @@ class MatchingOptions:
     outage_seconds: float
 
 
-async def follow(make: Callable[[str], Service], shard: str, life: Life) -> None:
+async def follow(make: Callable[[str], Service], shard: str, resources: Resources) -> None:
     """It needs no Lease: a twin publishes the same messages, and consumers drop the repeats."""
-    _check_shard(life, shard)
+    _check_shard(resources, shard)
     service = make(shard)
-    life.group.start(service, life.snapshots.store(service.name))
+    resources.group.start(service, resources.snapshots.store(service.name))
     await asyncio.Future()
 
 
-async def match(options: MatchingOptions, life: Life) -> None:
-    _check_shard(life, options.shard)
-    await life.log.prepare_to_append()
+async def match(options: MatchingOptions, resources: Resources) -> None:
+    _check_shard(resources, options.shard)
+    await resources.log.prepare_to_append()
     service = MatchingService(options.shard)
-    elector = options.elector(life.progress.is_caught_up) if options.elector else None
-    leads = elector.leads if elector else life.progress.has_caught_up.is_set
-    life.group.start(service, life.snapshots.store(service.name, elector is not None), leads)
-    timekeeper = Timekeeper(service, life.log, life.clock, leads, options.outage_seconds)
-    life.monitor.sources.append(lambda: _metrics(service, timekeeper, life.clock.now_ns()))
+    elector = options.elector(resources.progress.is_caught_up) if options.elector else None
+    leads = elector.leads if elector else resources.progress.has_caught_up.is_set
+    resources.group.start(
+        service, resources.snapshots.store(service.name, elector is not None), leads
+    )
+    timekeeper = LeaderTimekeeper(
+        service, resources.log, resources.clock, leads, options.outage_seconds
+    )
+    resources.probes.sources.append(lambda: _metrics(service, timekeeper, resources.clock.now_ns()))
     if elector is None:
         await timekeeper.run()
         return
@@ -53,13 +57,15 @@ async def match(options: MatchingOptions, life: Life) -> None:
         await elector.release()
 
 
-def _check_shard(life: Life, shard: str) -> None:
+def _check_shard(resources: Resources, shard: str) -> None:
     # Not a fatal error: a new shard's processes may start before the venue that names it is loaded.
-    if shard not in (shards := life.rules.venue.shards):
+    if shard not in (shards := resources.rules.venue.shards):
         raise UnavailableError(f"The venue has no shard {shard}. It has {', '.join(shards)}.")
 
 
-def _metrics(service: MatchingService, timekeeper: Timekeeper, now_ns: int) -> Iterator[Metric]:
+def _metrics(
+    service: MatchingService, timekeeper: LeaderTimekeeper, now_ns: int
+) -> Iterator[Metric]:
     state = service.engine.shard
     gauges = {
         "zaraba_leader": ("1 for a leader, 0 for a standby.", timekeeper.is_leading),

@@ -22,7 +22,7 @@ _LOOK_SECONDS = 0.02
 logger = logging.getLogger(__name__)
 
 
-class Timekeeper:
+class LeaderTimekeeper:
     def __init__(
         self,
         service: MatchingService,

@@ -1,4 +1,4 @@
-"""A gateway's parts, put together. FIX and HTTP are two doors to the same ones."""
+"""A gateway's parts, put together. FIX and HTTP are two ways in to the same ones."""
 
 from __future__ import annotations
 
@@ -14,12 +14,12 @@ from zaraba.gateway.access.logins import Authenticator
 from zaraba.gateway.access.rights import Scope, scope_of
 from zaraba.gateway.access.session_leases import Claims
 from zaraba.gateway.actions.service import Operations, StartShards
-from zaraba.gateway.orders.entry import Desk
+from zaraba.gateway.orders.entry import OrderEntry
 from zaraba.gateway.shards.dispatch import Dispatcher
 from zaraba.gateway.shards.follower import ShardView
-from zaraba.gateway.shards.health import Pulse
+from zaraba.gateway.shards.health import ShardHealth
 from zaraba.gateway.shards.listeners import Listeners
-from zaraba.gateway.shards.market_view import Market
+from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.alerts import Alerts
 from zaraba.gateway.store.audit import Audit
 from zaraba.gateway.store.database import Database
@@ -41,7 +41,7 @@ class Gateway:
     ) -> None:
         self.now_ns = now_ns
         self.database = database
-        self.market = Market(venue)
+        self.market = MarketView(venue)
         self.listeners = Listeners()
         self.directory = Directory(database)
         self.claims = Claims(database)
@@ -49,8 +49,10 @@ class Gateway:
         self.alerts = Alerts(database, venue.zone)
         self.authenticator = Authenticator(self.directory, self.audit.note)
         self.dispatcher = Dispatcher(log, self.listeners)
-        self.pulse = Pulse(self.dispatcher)
-        self.desk = Desk(self.market, self.directory, self.dispatcher, self.audit, now_ns)
+        self.health = ShardHealth(self.dispatcher)
+        self.order_entry = OrderEntry(
+            self.market, self.directory, self.dispatcher, self.audit, now_ns
+        )
         self.operations = Operations(
             self.market,
             self.dispatcher,
@@ -59,7 +61,7 @@ class Gateway:
             now_ns,
             start_shards,
             self.directory,
-            self.desk.rates,
+            self.order_entry.rates,
         )
         self.presence = Presence(
             self.claims, self.directory, self.market, self.dispatcher, self.audit, now_ns

@@ -14,7 +14,7 @@ from zaraba.api import AlertState
 from zaraba.books.book import BUY, SELL, Book, side_of
 from zaraba.bus.metrics import counter, gauge, histogram
 from zaraba.gateway.gateway import Gateway
-from zaraba.gateway.shards.market_view import Market
+from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.alerts import Alerts
 from zaraba.messages.commands import Selection
 from zaraba.messages.values import AlertKind, InstrumentKind, Phase, Reason
@@ -28,7 +28,7 @@ def gateway_metrics(gateway: Gateway) -> Iterator[Metric]:
         "zaraba_gateway_rejects",
         "Requests that this gateway refused before they reached a shard.",
         "reason",
-        {reason: gateway.desk.refusals[reason] for reason in Reason},
+        {reason: gateway.order_entry.refusals[reason] for reason in Reason},
     )
     yield counter(
         "zaraba_shard_rejects",
@@ -53,7 +53,7 @@ def gateway_metrics(gateway: Gateway) -> Iterator[Metric]:
         "zaraba_round_trip_seconds",
         "A ping's time from the gateway through the log and the shard, and back.",
         "shard",
-        gateway.pulse.round_trips,
+        gateway.health.round_trips,
     )
 
 
@@ -66,7 +66,7 @@ def alert_metrics(alerts: Alerts) -> Iterator[Metric]:
     )
 
 
-def market_metrics(market: Market) -> Iterator[Metric]:
+def market_metrics(market: MarketView) -> Iterator[Metric]:
     books = {code: list(market.books(Selection(code))) for code in market.venue.contracts}
     days = {
         symbol: day
@@ -116,7 +116,7 @@ def market_metrics(market: Market) -> Iterator[Metric]:
     )
 
 
-def _prices(market: Market, books: list[Book]) -> Iterator[tuple[tuple[str, ...], Decimal]]:
+def _prices(market: MarketView, books: list[Book]) -> Iterator[tuple[tuple[str, ...], Decimal]]:
     futures = [book for book in books if book.instrument.kind is InstrumentKind.FUTURE]
     shown = 0
     for book in sorted(futures, key=lambda book: book.instrument.month):

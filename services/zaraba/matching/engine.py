@@ -37,7 +37,7 @@ class Engine:
                 _apply(shard, command)
             except Refusal as refusal:
                 shard.events.append(rejection(shard, command, refusal))
-            if shard.stirred or shard.woken or shard.books_with_triggers:
+            if shard.changed_tops or shard.triggered_stops or shard.books_with_triggers:
                 react(shard)
         events = shard.events
         shard.events = []

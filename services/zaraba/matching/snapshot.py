@@ -5,7 +5,7 @@ from __future__ import annotations
 from zaraba.matching.risk.circuit_breaker import choose_central
 from zaraba.matching.sessions.listing import plan_months
 from zaraba.matching.sessions.schedule import set_timer, trading_day
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.matching.versions import known_version
 from zaraba.messages.snapshots import SavedBreaker, SavedContract, ShardState, SpentIds, Ticket
@@ -52,7 +52,7 @@ def restore_shard(name: str, state: ShardState) -> Shard:
         shard.trader(spent.trader).ids.update(dict.fromkeys(spent.order_ids, spent.contract))
     for saved in state.contracts:
         venue = shard.rulebook.venue
-        market = Market(venue, venue.contracts[saved.contract], saved.business_day)
+        market = ContractState(venue, venue.contracts[saved.contract], saved.business_day)
         market.moments = saved.moments
         market.begun = saved.begun
         market.changed_hours = list(saved.changed_hours)
@@ -71,7 +71,7 @@ def restore_shard(name: str, state: ShardState) -> Shard:
     return shard
 
 
-def _saved_contract(market: Market) -> SavedContract:
+def _saved_contract(market: ContractState) -> SavedContract:
     return SavedContract(
         market.code,
         market.business_day,

@@ -12,7 +12,7 @@ from zaraba.bus.log import Log
 from zaraba.bus.topics import Topic, pack
 from zaraba.messages.commands import Batch, Clock, Command, LoadRulebook, NewOrder
 from zaraba.messages.events import Event
-from zaraba.replay.results import Recorder
+from zaraba.replay.results import ResultWriter
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.calendar.times import NEVER_NS
 from zaraba.runtime.services import Services
@@ -27,7 +27,7 @@ class ReplayExchange:
         self._shards = self._services.shards
         self._unsent: dict[str, list[Command]] = {}
         self._unsent_orders: dict[str, list[NewOrder]] = {}  # By id.
-        self.recorders: list[Recorder] = []
+        self.writers: list[ResultWriter] = []
         self.next_timer_ns = NEVER_NS
 
     async def load(self, rulebook: Rulebook, time_ns: int) -> list[str]:
@@ -55,13 +55,13 @@ class ReplayExchange:
         """Where an order may be live. After a `settle`, exactly where it is."""
         unsent = self._unsent_orders.get(order_id, [])
         symbols = [new.instrument for new in unsent if new.trader == trader]
-        for recorder in self.recorders:
-            if order := recorder.mirror.find(trader, order_id):
+        for writer in self.writers:
+            if order := writer.mirror.find(trader, order_id):
                 symbols.append(order.book.symbol)
         return symbols if len(symbols) < 2 else sorted(set(symbols))
 
     def take_answers(self) -> list[Event]:
-        return [recorder.answers.pop() for recorder in self.recorders if recorder.answers]
+        return [writer.answers.pop() for writer in self.writers if writer.answers]
 
     async def advance(self, time_ns: int) -> None:
         """Stop at each scheduled moment up to `time_ns`, so its feedback precedes later rows."""
@@ -86,8 +86,8 @@ class ReplayExchange:
     async def _start(self, shards: list[str], rulebook: Rulebook) -> None:
         await self._services.start(shards)
         for shard in shards:
-            recorder = Recorder(
-                shard, rulebook.venue.zone, self._folder / f"shard-{len(self.recorders)}"
+            writer = ResultWriter(
+                shard, rulebook.venue.zone, self._folder / f"shard-{len(self.writers)}"
             )
-            self.recorders = sorted([*self.recorders, recorder], key=lambda r: r.shard)
-            self._group.start(recorder)
+            self.writers = sorted([*self.writers, writer], key=lambda r: r.shard)
+            self._group.start(writer)

@@ -1,4 +1,4 @@
-"""Write a replay's CSV files from what the recorders and the clearing database hold."""
+"""Write a replay's CSV files from what the result writers and the clearing database hold."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from zaraba.books.book import side_of
 from zaraba.clearing.reports.members import HEADERS as REPORT_HEADERS
 from zaraba.clearing.reports.members import Reports
 from zaraba.files.spreadsheet import as_cell, as_text
-from zaraba.replay.results import Recorder
+from zaraba.replay.results import ResultWriter
 from zaraba.replay.spool import Spool, merge, write_rows
 from zaraba.rulebook.instruments.definitions import price_text
 
@@ -31,21 +31,21 @@ HEADERS = {
 
 
 def write_outputs(
-    folder: Path, recorders: Sequence[Recorder], refused: Spool, reports: Reports
+    folder: Path, writers: Sequence[ResultWriter], refused: Spool, reports: Reports
 ) -> dict[str, int]:
     """Returns the number of rows in each file. `refused` holds rows that reached no shard."""
-    for recorder in recorders:
-        recorder.finish()
+    for writer in writers:
+        writer.finish()
     spooled = {
-        "fills.csv": [spool for r in recorders for spool in (r.fills, r.block_fills)],
-        "trades.csv": [recorder.trades for recorder in recorders],
-        "rejects.csv": [refused, *(recorder.rejects.spool for recorder in recorders)],
-        "settlement.csv": [recorder.prices for recorder in recorders],
-        "alerts.csv": [recorder.alerts for recorder in recorders],
+        "fills.csv": [spool for r in writers for spool in (r.fills, r.block_fills)],
+        "trades.csv": [writer.trades for writer in writers],
+        "rejects.csv": [refused, *(writer.rejects.spool for writer in writers)],
+        "settlement.csv": [writer.prices for writer in writers],
+        "alerts.csv": [writer.alerts for writer in writers],
     }
     standing: dict[str, Iterator[Sequence[object]]] = {
-        "book.csv": (row for recorder in recorders for row in _book_rows(recorder)),
-        "implied.csv": (row for recorder in recorders for row in _implied_rows(recorder)),
+        "book.csv": (row for writer in writers for row in _book_rows(writer)),
+        "implied.csv": (row for writer in writers for row in _implied_rows(writer)),
     }
     for name in (name for name in REPORT_HEADERS if f"{name}.csv" in HEADERS):
         standing[f"{name}.csv"] = map(_cells, getattr(reports, name)())
@@ -63,15 +63,15 @@ def _cells(row: Sequence[object]) -> Sequence[object]:
     return [as_cell(value) for value in row]
 
 
-def _book_rows(recorder: Recorder) -> Iterator[Sequence[object]]:
-    for symbol, book in sorted(recorder.mirror.books.by_symbol.items()):
+def _book_rows(writer: ResultWriter) -> Iterator[Sequence[object]]:
+    for symbol, book in sorted(writer.mirror.books.by_symbol.items()):
         for order in book.orders():
             price = "" if order.price is None else price_text(book.instrument, order.price)
             names = as_text(order.trader), as_text(order.order_id)
             yield symbol, side_of(order.sign), price, order.lots, *names
 
 
-def _implied_rows(recorder: Recorder) -> Iterator[Sequence[object]]:
-    for (symbol, side), quote in sorted(recorder.quotes.items()):
+def _implied_rows(writer: ResultWriter) -> Iterator[Sequence[object]]:
+    for (symbol, side), quote in sorted(writer.quotes.items()):
         if quote.price is not None:
-            yield symbol, side, price_text(recorder.instruments[symbol], quote.price), quote.lots
+            yield symbol, side, price_text(writer.instruments[symbol], quote.price), quote.lots

@@ -54,9 +54,9 @@ class Rejects:
         self.spool.flush()
 
 
-class Recorder(Service):
+class ResultWriter(Service):
     def __init__(self, shard: str, zone: tzinfo, folder: Path) -> None:
-        super().__init__(f"recorder.{shard}", published_by(shard))
+        super().__init__(f"results.{shard}", published_by(shard))
         self.shard = shard
         self.mirror = Mirror()
         self.instruments: dict[str, Instrument] = {}  # Delisted ones too.

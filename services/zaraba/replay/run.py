@@ -70,13 +70,13 @@ async def replay(
                 )
             with database.connect() as db:
                 reports = Reports(db, player.venue, player.venue.clearing_member)
-                written = write_outputs(folder, exchange.recorders, refused.spool, reports)
+                written = write_outputs(folder, exchange.writers, refused.spool, reports)
                 held_up = reports.held_up()
         finally:
             database.dispose()
         with (folder / "rejects.csv").open(encoding="utf-8", newline="") as file:
             reasons = Counter(row["reason"] for row in csv.DictReader(file))
-        volumes = sum((recorder.volumes for recorder in exchange.recorders), Counter[str]())
+        volumes = sum((writer.volumes for writer in exchange.writers), Counter[str]())
         span_ns = range(player.first_ns, player.last_ns)
         report.write_report(folder, player.venue, span_ns, written, volumes)
     return Summary(

@@ -10,7 +10,7 @@ from itertools import pairwise
 from zaraba.api import Instrument
 from zaraba.books.book import Book
 from zaraba.gateway.orders.fields import Fields
-from zaraba.gateway.shards.market_view import Market, describe_instrument
+from zaraba.gateway.shards.market_view import MarketView, describe_instrument
 from zaraba.messages.commands import Selection
 from zaraba.messages.values import InstrumentKind, Phase
 from zaraba.rulebook.errors import Refusal
@@ -23,7 +23,7 @@ Operate = Callable[[str, Fields], Awaitable[bool]]  # Whether the operator's act
 
 
 class Markets:
-    def __init__(self, market: Market, values: FairValues, operate: Operate) -> None:
+    def __init__(self, market: MarketView, values: FairValues, operate: Operate) -> None:
         self._market = market
         self._values = values
         self._operate = operate

@@ -94,7 +94,7 @@ class Simulator:
                 await directory.add_trader(name, role, enabled=name != _OPERATOR)
             elif name != _OPERATOR:
                 with suppress(Refusal):
-                    await self._gateway.desk.pull(directory.traders[name], {})
+                    await self._gateway.order_entry.pull(directory.traders[name], {})
         for contract in self._gateway.market.venue.contracts.values():
             await self._trade(contract, await self._markets.of(contract), "SIM1.MM")
 
@@ -130,8 +130,10 @@ class Simulator:
         )
 
     async def _send(self, wishes: Iterable[tuple[str, Wish]]) -> None:
-        logins, desk = self._gateway.directory.traders, self._gateway.desk
-        orders = [desk.order(logins[name], *wish) for name, wish in wishes if logins[name].enabled]
+        logins, order_entry = self._gateway.directory.traders, self._gateway.order_entry
+        orders = [
+            order_entry.order(logins[name], *wish) for name, wish in wishes if logins[name].enabled
+        ]
         for outcome in await asyncio.gather(*orders, return_exceptions=True):
             # The operator may halt a market or suspend a member at any time.
             if isinstance(outcome, BaseException) and not isinstance(outcome, Refusal):

@@ -38,7 +38,7 @@ class MarketClock:
         self._set_ns, self._set_at_ns = time_ns, time.monotonic_ns()
 
 
-class Timekeeper:
+class LocalTimekeeper:
     def __init__(
         self,
         clock: MarketClock,

@@ -27,7 +27,7 @@ from zaraba.rulebook.errors import InputError, Refusal
 from zaraba.rulebook.settings.parsing import parse_venue
 from zaraba.runtime.reports import read_report
 from zaraba.runtime.services import Services
-from zaraba.standalone.clock import MarketClock, Timekeeper
+from zaraba.standalone.clock import LocalTimekeeper, MarketClock
 from zaraba.standalone.folder import DataFolder
 from zaraba.standalone.samples import add_samples
 from zaraba.storage.sql import sqlite_engine
@@ -54,7 +54,7 @@ class Exchange:
         self._ledger = ledger
         self._venue_text = venue_text
         self._services = Services(log, group, ledger, self._snapshots_of)
-        self.timekeeper = Timekeeper(
+        self.timekeeper = LocalTimekeeper(
             self.clock, self._services.shards, self.gateway.dispatcher, group
         )
 

@@ -38,14 +38,16 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Doors:
+class Endpoints:
     exchange: Exchange
     host: str
     fix_port: int
     http_url: str
 
 
-async def serve(options: Options, stop: asyncio.Event, on_ready: Callable[[Doors], None]) -> None:
+async def serve(
+    options: Options, stop: asyncio.Event, on_ready: Callable[[Endpoints], None]
+) -> None:
     """Until `stop` is set or a service fails."""
     folder = DataFolder(options.data)
     async with AsyncExitStack() as stack:
@@ -64,13 +66,13 @@ async def serve(options: Options, stop: asyncio.Event, on_ready: Callable[[Doors
             chores.append(simulator.run)
         host = f"[{options.host}]" if ":" in options.host else options.host
         url = f"{'https' if options.tls else 'http'}://{host}:{http.getsockname()[1]}"
-        doors = Doors(exchange, options.host, fix.getsockname()[1], url)
-        folder.write_addresses(url, doors.host, doors.fix_port)
+        endpoints = Endpoints(exchange, options.host, fix.getsockname()[1], url)
+        folder.write_addresses(url, endpoints.host, endpoints.fix_port)
         await stack.enter_async_context(
             serving(make_app(gateway, exchange.backoffice()), http, options.tls)
         )
         await stack.enter_async_context(Acceptor(gateway).serving(fix, options.tls))
-        on_ready(doors)
+        on_ready(endpoints)
         try:
             await until_one_ends(*(chore() for chore in chores))
         except Refusal as refusal:  # The timekeeper's, when the log has failed it.

@@ -9,7 +9,7 @@ from zaraba.rulebook.settings.contract import Contract
 from zaraba.surveillance.context import Detector
 
 
-class Takers(Detector):
+class Aggressors(Detector):
     """An act's context is where the market stood without it: the last price, or a better quote."""
 
     def window_seconds(self, contract: Contract) -> int:
@@ -20,11 +20,11 @@ class Takers(Detector):
 
     def sweep(self) -> None:
         """The last act stays, for the last price."""
-        scene = self.scene
+        context = self.context
         for key, acts in list(self.trails.items()):
-            start_ns = scene.ago(self.window_seconds(scene.contract(key[1])))
+            start_ns = context.ago(self.window_seconds(context.contract(key[1])))
             self.since(key, min(start_ns, acts[-1].time_ns))
-            if key[1] not in scene.mirror.books.by_symbol:
+            if key[1] not in context.mirror.books.by_symbol:
                 del self.trails[key]
 
     def was_taken(self, order: Order, fill: Fill) -> None:
@@ -43,7 +43,7 @@ class Takers(Detector):
                     level.price if stood is None else sign * max(sign * stood, sign * level.price)
                 )
                 break
-        acts.append(self.scene.act_in(fill, fill.price if stood is None else stood))
+        acts.append(self.context.act_in(fill, fill.price if stood is None else stood))
         return acts[-1]
 
     def taken(self, book: Book, start_ns: int) -> list[Act]:
@@ -59,6 +59,6 @@ class Takers(Detector):
     def _last_price(self, book: Book) -> int | None:
         """Before this trade, of which both sides may be here."""
         for act in reversed(self.trails.get(("", book.symbol), [])[-3:]):
-            if act.sequence != self.scene.sequence:
+            if act.sequence != self.context.sequence:
                 return act.price
         return book.reference_price

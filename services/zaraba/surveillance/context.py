@@ -15,7 +15,7 @@ from zaraba.rulebook.instruments.definitions import contract_code
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.settings.contract import Contract
 from zaraba.rulebook.settings.thresholds import Surveillance
-from zaraba.surveillance.resting_interest import Stances
+from zaraba.surveillance.resting_interest import RestingInterests
 
 MOST_CITED: Final = 100
 Key = tuple[str, str]  # Whom it is about, and an instrument.
@@ -49,10 +49,10 @@ class Memory:
         }
 
 
-class Scene:
+class Context:
     def __init__(self) -> None:
         self.mirror = Mirror()
-        self.stances = Stances()
+        self.interests = RestingInterests()
         self.contracts: dict[str, Contract] = {}
         self.sequence = 0
         self.time_ns = 0
@@ -97,20 +97,21 @@ class Scene:
 
 
 class Detector(Memory):
-    def __init__(self, name: str, scene: Scene) -> None:
+    def __init__(self, name: str, context: Context) -> None:
         super().__init__(name)
-        self.scene = scene
+        self.context = context
 
     def window_seconds(self, contract: Contract) -> int:
         """How long a subject is remembered after its last act."""
         raise NotImplementedError
 
     def sweep(self) -> None:
-        scene = self.scene
+        context = self.context
         self.trails = {
             key: acts
             for key, acts in self.trails.items()
-            if acts and acts[-1].time_ns >= scene.ago(self.window_seconds(scene.contract(key[1])))
+            if acts
+            and acts[-1].time_ns >= context.ago(self.window_seconds(context.contract(key[1])))
         }
 
 

@@ -42,7 +42,7 @@ class Showing:
         return sorted(found, key=lambda order: order.number)
 
 
-class Stance:
+class RestingInterest:
     def __init__(self, holder: str, symbol: str) -> None:
         self.holder = holder
         self.key = holder, symbol
@@ -78,45 +78,47 @@ class Stance:
             self.both_ns = time_ns
 
 
-class Stances:
+class RestingInterests:
     def __init__(self) -> None:
-        self._by_key: dict[tuple[str, str], Stance] = {}
+        self._by_key: dict[tuple[str, str], RestingInterest] = {}
 
-    def of(self, order: Order) -> Stance:
+    def of(self, order: Order) -> RestingInterest:
         return self._made(holder_of(order.trader, order.account), order.book.symbol)
 
-    def find(self, holder: str, symbol: str) -> Stance | None:
+    def find(self, holder: str, symbol: str) -> RestingInterest | None:
         return self._by_key.get((holder, symbol))
 
     def sweep(self, time_ns: int) -> None:
         self._by_key = {
-            key: stance
-            for key, stance in self._by_key.items()
-            if stance.bids.orders or stance.offers.orders or stance.two_sided_lots(time_ns)
+            key: interest
+            for key, interest in self._by_key.items()
+            if interest.bids.orders or interest.offers.orders or interest.two_sided_lots(time_ns)
         }
 
     def save(self) -> list[Trail]:
         return [
-            Trail(NAME, holder, symbol, [_saved(stance, BUY), _saved(stance, SELL)])
-            for (holder, symbol), stance in self._by_key.items()
+            Trail(NAME, holder, symbol, [_saved(interest, BUY), _saved(interest, SELL)])
+            for (holder, symbol), interest in self._by_key.items()
         ]
 
     def restore(self, trails: list[Trail], orders: list[Order]) -> None:
         for trail in [trail for trail in trails if trail.detector == NAME]:
-            stance = self._made(trail.member, trail.instrument)
+            interest = self._made(trail.member, trail.instrument)
             for act in trail.acts:
-                stance.side(act.sign).since = act.sequence
-                stance.both_lots = act.lots
-                stance.both_ns = act.time_ns
+                interest.side(act.sign).since = act.sequence
+                interest.both_lots = act.lots
+                interest.both_ns = act.time_ns
         for order in orders:
             self.of(order).join(order)
 
-    def _made(self, holder: str, symbol: str) -> Stance:
-        stance = self._by_key.get((holder, symbol))
-        if stance is None:
-            stance = self._by_key[holder, symbol] = Stance(holder, symbol)
-        return stance
+    def _made(self, holder: str, symbol: str) -> RestingInterest:
+        interest = self._by_key.get((holder, symbol))
+        if interest is None:
+            interest = self._by_key[holder, symbol] = RestingInterest(holder, symbol)
+        return interest
 
 
-def _saved(stance: Stance, sign: int) -> Act:
-    return Act(stance.side(sign).since, stance.both_ns, 0, "", "", sign, stance.both_lots, 0, 0)
+def _saved(interest: RestingInterest, sign: int) -> Act:
+    return Act(
+        interest.side(sign).since, interest.both_ns, 0, "", "", sign, interest.both_lots, 0, 0
+    )

@@ -5,19 +5,19 @@ from __future__ import annotations
 from zaraba.bus.service import Outcome, Service
 from zaraba.bus.topics import Delivery, Topic
 from zaraba.messages.snapshots import SurveillanceState
-from zaraba.surveillance.monitor import Watch
+from zaraba.surveillance.monitor import Monitor
 
 
 class SurveillanceService(Service):
     def __init__(self, shard: str) -> None:
         super().__init__(f"surveillance.{shard}", [Topic("events", shard)], Topic("alerts", shard))
-        self._watch = Watch()
+        self._monitor = Monitor()
 
     def handle(self, delivery: Delivery) -> Outcome:
-        return Outcome(self._watch.follow(delivery.messages, delivery.sequence))
+        return Outcome(self._monitor.follow(delivery.messages, delivery.sequence))
 
     def save(self) -> SurveillanceState:
-        return self._watch.save()
+        return self._monitor.save()
 
     def restore(self, state: SurveillanceState) -> None:
-        self._watch.restore(state)
+        self._monitor.restore(state)

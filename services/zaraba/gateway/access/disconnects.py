@@ -11,7 +11,7 @@ from zaraba.gateway.access.directory import Directory
 from zaraba.gateway.access.rights import TRADING_ROLES
 from zaraba.gateway.access.session_leases import Claim, Claims, FencedError
 from zaraba.gateway.shards.dispatch import Dispatcher
-from zaraba.gateway.shards.market_view import Market
+from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.audit import Audit
 from zaraba.messages.commands import Disconnect
 
@@ -25,7 +25,7 @@ class Presence:
         self,
         claims: Claims,
         directory: Directory,
-        market: Market,
+        market: MarketView,
         dispatcher: Dispatcher,
         audit: Audit,
         now_ns: Callable[[], int],

@@ -18,7 +18,7 @@ from zaraba.gateway.actions.request import Request
 from zaraba.gateway.orders.fields import Fields
 from zaraba.gateway.orders.parsing import read_account
 from zaraba.gateway.shards.dispatch import Dispatcher, check_answer, new_request
-from zaraba.gateway.shards.market_view import Market
+from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.audit import Audit
 from zaraba.gateway.store.database import Database
 from zaraba.messages.commands import LoadRulebook
@@ -38,7 +38,7 @@ StartShards = Callable[[list[str]], Awaitable[None]]
 class Operations:
     def __init__(
         self,
-        market: Market,
+        market: MarketView,
         dispatcher: Dispatcher,
         database: Database,
         audit: Audit,

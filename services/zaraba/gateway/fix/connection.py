@@ -121,7 +121,7 @@ class Connection:
             await handlers[message.type](login, message)
         elif message.type in ("V", "e", "g", "x", "AH"):
             try:
-                self._gateway.desk.rates.spend(login)
+                self._gateway.order_entry.rates.spend(login)
                 answer = (
                     self._subscriptions.list_securities
                     if message.type == "x"

@@ -10,7 +10,7 @@ from zaraba.gateway.fix.order_fields import selection_fields
 from zaraba.gateway.fix.session import Session
 from zaraba.gateway.fix.wire import Message
 from zaraba.gateway.shards.listeners import Mailbox, News
-from zaraba.gateway.shards.market_view import Market, describe_instrument
+from zaraba.gateway.shards.market_view import MarketView, describe_instrument
 from zaraba.messages.commands import Selection
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
@@ -38,7 +38,7 @@ class Subscription:
 
 
 class Subscriptions:
-    def __init__(self, market: Market, mailbox: Mailbox, session: Session) -> None:
+    def __init__(self, market: MarketView, mailbox: Mailbox, session: Session) -> None:
         self._market = market
         self._mailbox = mailbox
         self._session = session

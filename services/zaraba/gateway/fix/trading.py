@@ -57,7 +57,9 @@ class Trading:
             shard, command = self._admit(login, action, message, known)
         except Refusal as refusal:
             order_id = message.get(11 if action == "new" else 41)
-            self._gateway.desk.note_refusal(login, action, refusal, message.get(55), order_id)
+            self._gateway.order_entry.note_refusal(
+                login, action, refusal, message.get(55), order_id
+            )
             await self._refuse(login, action, message, known, refusal)
             return
         command.ticket = self._ticket_for(message)
@@ -69,7 +71,7 @@ class Trading:
         action = asked if asked in ("revise", "cancel") else "new"
         entries = [(e, await self._order_named(login, action, e)) for e in list_entries(message)]
         try:
-            with self._gateway.desk.noting_refusal(login, "batch", {"id": message.get(66)}):
+            with self._gateway.order_entry.noting_refusal(login, "batch", {"id": message.get(66)}):
                 kind = list_kind(message)
                 admitted = [self._admit(login, action, *entry) for entry in entries]
                 shard, batch = batch_of(kind, admitted, "")
@@ -81,11 +83,13 @@ class Trading:
         self._queue(message, [shard], batch)
 
     async def mass_quote(self, login: Trader, message: Message) -> None:
-        desk, kind = self._gateway.desk, BatchKind.QUOTE
+        order_entry, kind = self._gateway.order_entry, BatchKind.QUOTE
         try:
-            with desk.noting_refusal(login, "quote batch", {"id": message.get(117)}):
+            with order_entry.noting_refusal(login, "quote batch", {"id": message.get(117)}):
                 sides = quote_sides(message)
-                admitted = [desk.admit(login, kind, s, REQUEST_PREFIX + s["id"]) for s in sides]
+                admitted = [
+                    order_entry.admit(login, kind, s, REQUEST_PREFIX + s["id"]) for s in sides
+                ]
                 shard, batch = batch_of(kind, admitted, "")
         except Refusal as refusal:
             why = (300, 99), (58, f"{refusal.reason}: {refusal.message}")
@@ -95,12 +99,12 @@ class Trading:
         self._queue(message, [shard], batch)
 
     async def mass_cancel(self, login: Trader, message: Message) -> None:
-        desk = self._gateway.desk
+        order_entry = self._gateway.order_entry
         try:
-            with desk.noting_refusal(login, "pull", {}):
+            with order_entry.noting_refusal(login, "pull", {}):
                 fields = _mass_selection(message, message.get(530))
                 fields["member"] = login.member if login.role is Role.MASTER else ""
-                shards, command = desk.admit_pull(login, fields, [], "")
+                shards, command = order_entry.admit_pull(login, fields, [], "")
         except Refusal as refusal:
             reason = 1 if refusal.reason is Reason.UNKNOWN_INSTRUMENT else 99
             self._report_mass_cancel(
@@ -126,7 +130,7 @@ class Trading:
         await self._catch_up()
         market = self._gateway.market
         try:
-            self._gateway.desk.rates.spend(login)
+            self._gateway.order_entry.rates.spend(login)
             selection = market.selection(_mass_selection(message, message.get(585)))
             answers = [
                 status_tags(order)
@@ -209,7 +213,7 @@ class Trading:
             fields = {"id": message.get(41), "instrument": message.get(55)}
         if action != "new" and fields["instrument"] == "[N/A]":
             fields["instrument"] = ""
-        shard, command = self._gateway.desk.admit(
+        shard, command = self._gateway.order_entry.admit(
             login, action, fields, REQUEST_PREFIX + request_id
         )
         if isinstance(command, NewOrder):

@@ -68,8 +68,8 @@ async def _caller(
     credentials: Annotated[tuple[str, str] | None, Depends(_Basic(scheme_name="Basic"))],
 ) -> Trader:
     trader = (await log_in(request, credentials)).trader()
-    if request.method == "GET":  # The desk counts orders, whichever way they come.
-        (await _gateway(request)).desk.rates.spend(trader)
+    if request.method == "GET":  # Order entry counts orders, whichever way they come.
+        (await _gateway(request)).order_entry.rates.spend(trader)
     return trader
 
 

@@ -36,7 +36,7 @@ async def nominate_replacement(
 ) -> Trader:
     """The colleague who takes over the caller's orders if its FIX connection ends."""
     require_role(caller, TRADING_ROLES)
-    gateway.desk.rates.spend(caller)
+    gateway.order_entry.rates.spend(caller)
     trader = await gateway.directory.change_trader(caller.name, replacement=body.trader)
     gateway.audit.note("action", caller.name, f"nominate {body.trader or 'nobody'} as replacement")
     return trader

@@ -89,17 +89,23 @@ class Stream:
             await asyncio.sleep(0)
 
     async def _carry_out(self, op: object, request: dict[str, Any]) -> object:
-        trader, desk, market = self._login.trader(), self._gateway.desk, self._gateway.market
+        trader, order_entry, market = (
+            self._login.trader(),
+            self._gateway.order_entry,
+            self._gateway.market,
+        )
         if isinstance(op, str) and op in _ORDER_BODIES:
-            return await desk.order(trader, op, _ORDER_BODIES[op].model_validate(request).texts())
+            return await order_entry.order(
+                trader, op, _ORDER_BODIES[op].model_validate(request).texts()
+            )
         if op == "pull":
             pull = bodies.Pull.model_validate(request)
-            return {"pulled": await desk.pull(trader, pull.texts("ids"), pull.ids or ())}
+            return {"pulled": await order_entry.pull(trader, pull.texts("ids"), pull.ids or ())}
         if op not in ("subscribe", "unsubscribe"):
             raise Refusal(
                 Reason.INVALID, "`op` must be subscribe, unsubscribe, new, revise, cancel or pull."
             )
-        desk.rates.spend(trader)
+        order_entry.rates.spend(trader)
         fields = bodies.Selection.model_validate(request).texts()
         name = " ".join(fields.values()) or "*"
         if op == "unsubscribe":

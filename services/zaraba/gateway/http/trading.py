@@ -21,7 +21,7 @@ Limit = Annotated[int, Query(ge=1, le=10_000, description="how many of the lates
 
 @router.post("/orders", status_code=201)
 async def enter_order(order: bodies.NewOrder, caller: Caller, gateway: TheGateway) -> OrderResult:
-    return await gateway.desk.order(caller, "new", order.texts())
+    return await gateway.order_entry.order(caller, "new", order.texts())
 
 
 @router.get("/orders")
@@ -64,7 +64,7 @@ async def get_order(
 async def revise_order(
     order_id: str, revision: bodies.Revision, caller: Caller, gateway: TheGateway
 ) -> OrderResult:
-    return await gateway.desk.order(caller, "revise", revision.texts() | {"id": order_id})
+    return await gateway.order_entry.order(caller, "revise", revision.texts() | {"id": order_id})
 
 
 @router.delete("/orders/{order_id:path}")
@@ -72,7 +72,7 @@ async def cancel_order(
     order_id: str, caller: Caller, gateway: TheGateway, instrument: str = "", trader: str = ""
 ) -> OrderResult:
     """A master or an operator names the order's `trader`."""
-    return await gateway.desk.order(
+    return await gateway.order_entry.order(
         caller, "cancel", {"id": order_id, "instrument": instrument, "trader": trader}
     )
 
@@ -82,7 +82,9 @@ async def enter_batch(
     orders: list[bodies.NewOrder], caller: Caller, gateway: TheGateway
 ) -> list[BatchResult]:
     """Outright limit orders in one contract, in one transaction."""
-    return await gateway.desk.batch(caller, BatchKind.NEW, [order.texts() for order in orders])
+    return await gateway.order_entry.batch(
+        caller, BatchKind.NEW, [order.texts() for order in orders]
+    )
 
 
 @router.post("/batches/revise")
@@ -90,14 +92,18 @@ async def revise_batch(
     revisions: list[bodies.NamedRevision], caller: Caller, gateway: TheGateway
 ) -> list[BatchResult]:
     """Prices that worsen are revised first."""
-    return await gateway.desk.batch(caller, BatchKind.REVISE, [one.texts() for one in revisions])
+    return await gateway.order_entry.batch(
+        caller, BatchKind.REVISE, [one.texts() for one in revisions]
+    )
 
 
 @router.post("/batches/cancel")
 async def cancel_batch(
     cancels: list[bodies.Cancel], caller: Caller, gateway: TheGateway
 ) -> list[BatchResult]:
-    return await gateway.desk.batch(caller, BatchKind.CANCEL, [one.texts() for one in cancels])
+    return await gateway.order_entry.batch(
+        caller, BatchKind.CANCEL, [one.texts() for one in cancels]
+    )
 
 
 @router.post("/batches/contingent")
@@ -105,7 +111,9 @@ async def enter_contingent_order(
     orders: list[bodies.NewOrder], caller: Caller, gateway: TheGateway
 ) -> list[BatchResult]:
     """Every component trades in full at once, or none does."""
-    return await gateway.desk.batch(caller, BatchKind.CONTINGENT, [one.texts() for one in orders])
+    return await gateway.order_entry.batch(
+        caller, BatchKind.CONTINGENT, [one.texts() for one in orders]
+    )
 
 
 @router.post("/batches/quote")
@@ -114,12 +122,12 @@ async def enter_quotes(
 ) -> list[BatchResult]:
     """A market maker's two-sided quotes in one contract. Each has two results: bid, then offer."""
     sides = [side for quote in quotes for side in sides_of(quote.texts())]
-    return await gateway.desk.batch(caller, BatchKind.QUOTE, sides)
+    return await gateway.order_entry.batch(caller, BatchKind.QUOTE, sides)
 
 
 @router.post("/pulls")
 async def pull_orders(pull: bodies.Pull, caller: Caller, gateway: TheGateway) -> dict[str, int]:
-    return {"pulled": await gateway.desk.pull(caller, pull.texts("ids"), pull.ids or ())}
+    return {"pulled": await gateway.order_entry.pull(caller, pull.texts("ids"), pull.ids or ())}
 
 
 @router.get("/fills")

@@ -20,7 +20,7 @@ from zaraba.gateway.orders.batches import batch_of, batch_result, order_result
 from zaraba.gateway.orders.fields import Fields
 from zaraba.gateway.orders.parsing import Admission, OrderCommand, read_side
 from zaraba.gateway.shards.dispatch import Dispatcher, ShardRefusal, new_request
-from zaraba.gateway.shards.market_view import Market
+from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.audit import Audit
 from zaraba.messages.commands import CancelOrder, Conditions, NewOrder, PullOrders
 from zaraba.messages.events import OrdersPulled
@@ -30,10 +30,10 @@ from zaraba.rulebook.instruments.definitions import contract_code
 from zaraba.rulebook.members import check_name
 
 
-class Desk:
+class OrderEntry:
     def __init__(
         self,
-        market: Market,
+        market: MarketView,
         directory: Directory,
         dispatcher: Dispatcher,
         audit: Audit,

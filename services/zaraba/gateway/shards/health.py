@@ -15,7 +15,7 @@ INTERVAL_SECONDS = 2.0
 RETRY_SECONDS = 0.5
 
 
-class Pulse:
+class ShardHealth:
     def __init__(self, dispatcher: Dispatcher) -> None:
         self._dispatcher = dispatcher
         self.round_trips: dict[str, Timings] = defaultdict(Timings)

@@ -26,7 +26,7 @@ from zaraba.rulebook.settings.venue import Venue
 _OPTION_CLASSES = {"": "", "c": "C", "call": "C", "p": "P", "put": "P"}
 
 
-class Market:
+class MarketView:
     def __init__(self, venue: Venue) -> None:
         self.venue = venue
         self.views: dict[str, ShardView] = {}

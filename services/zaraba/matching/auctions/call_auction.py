@@ -6,7 +6,7 @@ from zaraba.books.book import Book
 from zaraba.matching.auctions.uncrossing import auction_price
 from zaraba.matching.execution.fills import trade_directly
 from zaraba.matching.risk.dynamic_breaker import dynamic_range, dynamic_reference
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.values import CancelCause, Phase
 
@@ -23,7 +23,7 @@ def hold_call_auction(shard: Shard, book: Book, price: int | None) -> None:
     shard.pull_all(book.bids.on_open.orders() + book.offers.on_open.orders(), CancelCause.UNFILLED)
 
 
-def close_books(shard: Shard, market: Market) -> None:
+def close_books(shard: Shard, market: ContractState) -> None:
     """Nothing trades in a halt, or outside the dynamic range (OSE Outline 1(7))."""
     for book in shard.books_of(market):
         if book.phase is Phase.PRE_OPEN and book.resting:

@@ -9,14 +9,14 @@ from zaraba.matching.auctions.uncrossing import auction_price, mid_price, uncros
 from zaraba.matching.execution.fills import auction_implied, trade_directly
 from zaraba.matching.execution.market_making import open_across
 from zaraba.matching.risk.implied_limits import is_within_limits
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import OrderRevised
 from zaraba.messages.values import CancelCause, TradingMethod
 from zaraba.rulebook.instruments.ticks import round_down, round_up
 
 
-def open_books(shard: Shard, market: Market, books: list[Book]) -> None:
+def open_books(shard: Shard, market: ContractState, books: list[Book]) -> None:
     """Uncross `books`, which are in listing order and already in continuous trading."""
     leading = shard.leading_book(market)
     lead = 0 if leading is None else leading.instrument.month
@@ -77,7 +77,7 @@ def step_3_rematch_limit_orders(shard: Shard, book: Book, price: int) -> None:
     _match_at(shard, book, price)
 
 
-def step_4_match_strategy_orders(shard: Shard, market: Market, strategy: Book) -> None:
+def step_4_match_strategy_orders(shard: Shard, market: ContractState, strategy: Book) -> None:
     _open_book(shard, market, strategy)
 
 
@@ -126,7 +126,7 @@ def step_9_repeat_implied_out(shard: Shard, outrights: list[Book]) -> None:
             pass
 
 
-def _open_book(shard: Shard, market: Market, book: Book) -> None:
+def _open_book(shard: Shard, market: ContractState, book: Book) -> None:
     if book.has_makers:
         open_across(shard, book)
     elif book.instrument.method is TradingMethod.CALL_AUCTION:
@@ -136,7 +136,7 @@ def _open_book(shard: Shard, market: Market, book: Book) -> None:
         _uncross_book(shard, market, book)
 
 
-def _uncross_book(shard: Shard, market: Market, book: Book) -> None:
+def _uncross_book(shard: Shard, market: ContractState, book: Book) -> None:
     price = step_1_match_limit_orders(shard, book)
     if price is None and market.contract.orders.on_open_mid_price:
         price = mid_price(book)

@@ -8,14 +8,14 @@ from __future__ import annotations
 from zaraba.books.book import Book, BookSide, Level
 from zaraba.matching.auctions.call_price import call_price
 from zaraba.matching.risk.price_limits import limits_of
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import IndicativePrice
 from zaraba.messages.values import Phase, TradingMethod
 from zaraba.rulebook.instruments.ticks import nearest, round_down, round_up
 
 
-def auction_price(market: Market, book: Book) -> tuple[int, int] | None:
+def auction_price(market: ContractState, book: Book) -> tuple[int, int] | None:
     """The price that the book's own method gives, and the lots that it trades."""
     if book.instrument.method is TradingMethod.CALL_AUCTION:
         low, high = limits_of(market, book)

@@ -11,11 +11,11 @@ from zaraba.matching.execution.self_match import prevent_self_match
 from zaraba.matching.risk.dynamic_breaker import dynamic_range, dynamic_reference
 from zaraba.matching.risk.implied_limits import is_within_limits, too_far
 from zaraba.matching.risk.price_limits import NO_LIMIT, limits_of
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 
 
-def match(shard: Shard, market: Market, order: Order) -> list[Book] | None:
+def match(shard: Shard, market: ContractState, order: Order) -> list[Book] | None:
     """Returns the books whose dynamic range has stopped it, if any has."""
     book = order.book
     if book.has_makers:
@@ -38,7 +38,7 @@ def match(shard: Shard, market: Market, order: Order) -> list[Book] | None:
     return None
 
 
-def _match_guarded(shard: Shard, market: Market, order: Order) -> list[Book] | None:
+def _match_guarded(shard: Shard, market: ContractState, order: Order) -> list[Book] | None:
     """An order left from a day with other limits trades at today's limit, or not at all."""
     book = order.book
     low, high = limits_of(market, book) if market.rules.has_daily_limits else (-NO_LIMIT, NO_LIMIT)
@@ -105,7 +105,9 @@ def _better_route(order: Order, level: Level | None) -> Route | None:
     return best_route(book, -order.sign, NO_PRICE if order.price is None else order.price)
 
 
-def _meet_level(shard: Shard, market: Market, order: Order, level: Level, price: int) -> None:
+def _meet_level(
+    shard: Shard, market: ContractState, order: Order, level: Level, price: int
+) -> None:
     if not market.rules.pro_rata:
         front = level.front()
         if not prevent_self_match(shard, order, front):

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from zaraba.books.book import Book
 from zaraba.matching.risk.price_limits import NO_LIMIT, model_price, outright_limits
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 
 Bounds = list[tuple[int, int]]
 
 
 def leg_prices(
-    market: Market,
+    market: ContractState,
     strategy: Book,
     price: int,
     step: int | None = None,
@@ -83,7 +83,7 @@ def _shortfall(strategy: Book, prices: list[int], total: int) -> int:
     return total - sum([leg.ratio * prices[n] for n, leg in enumerate(strategy.legs)])
 
 
-def _start(market: Market, book: Book) -> tuple[int, int]:
+def _start(market: ContractState, book: Book) -> tuple[int, int]:
     """How doubtful a leg's price is, and that price: 0 a last price, 1 a quote or the model's."""
     last = book.last_price()
     if last is not None:

@@ -9,7 +9,7 @@ from zaraba.matching.orders.placing import trade_and_rest
 from zaraba.matching.orders.validation import require_feature
 from zaraba.matching.rejects import rejection
 from zaraba.matching.sessions.listing import find_market
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import Batch, CancelOrder, NewOrder, ReviseOrder
 from zaraba.messages.events import ActionApplied
@@ -74,7 +74,7 @@ def _is_outright_limit(shard: Shard, item: Item) -> bool:
     return not is_strategy(item.instrument) and (priced is None or priced.price is not None)
 
 
-def _check_quotes(shard: Shard, market: Market, batch: Batch) -> None:
+def _check_quotes(shard: Shard, market: ContractState, batch: Batch) -> None:
     sides = {(new.instrument, sign_of(new.side)): new for new in batch.orders}
     if len(sides) < len(batch.orders):
         raise Refusal(Reason.INVALID, "A quote has one bid and one offer for each instrument.")

@@ -9,34 +9,36 @@ from zaraba.books.book import Book, Order
 from zaraba.implied.routes import NO_PRICE, best_route, implied_in_price
 from zaraba.matching.execution.continuous import meet_route
 from zaraba.matching.orders.placing import pause_books, place
-from zaraba.matching.orders.stops import wake_by_quotes
+from zaraba.matching.orders.stops import trigger_by_quotes
 from zaraba.matching.risk.implied_limits import is_within_limits, too_far
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import OrderTriggered
 
 
 def react(shard: Shard) -> None:
-    wake_by_quotes(shard)
-    while shard.stirred or shard.woken:
+    trigger_by_quotes(shard)
+    while shard.changed_tops or shard.triggered_stops:
         _trade_reached_strategies(shard)
-        order = shard.woken.pop(0) if shard.woken else None
+        order = shard.triggered_stops.pop(0) if shard.triggered_stops else None
         if order is not None and order.lots:  # Its partner may have filled while it waited.
             order.is_dormant = False
             names = order.number, order.trader, order.order_id, order.book.symbol
             shard.events.append(OrderTriggered(shard.time_ns, *names))
             place(shard, order, 0)
-            wake_by_quotes(shard)
+            trigger_by_quotes(shard)
 
 
 def _trade_reached_strategies(shard: Shard) -> None:
     """A strategy that implies only in is not in its legs' books, so they can come to cross it."""
     suspects: list[Order] = []
-    while shard.stirred or suspects:
+    while shard.changed_tops or suspects:
         reached = [_reached(order.book, order.sign) for order in suspects]
-        for stir in shard.stirred:
-            for strategy in stir.book.watching if stir.has_grown else stir.book.watching_in_ratio:
-                reached.append(_reached(strategy, -stir.sign * strategy.leg_sign(stir.book)))
-        shard.stirred.clear()
+        for change in shard.changed_tops:
+            for strategy in (
+                change.book.watching if change.has_grown else change.book.watching_in_ratio
+            ):
+                reached.append(_reached(strategy, -change.sign * strategy.leg_sign(change.book)))
+        shard.changed_tops.clear()
         suspects = list({order.number: order for order in reached if order is not None}.values())
         if suspects:
             oldest = min(suspects, key=lambda order: order.arrival)

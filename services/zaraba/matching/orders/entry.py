@@ -12,7 +12,7 @@ from zaraba.matching.post_trade.give_ups import check_agreement
 from zaraba.matching.risk.reduce_only import check_exposure
 from zaraba.matching.sessions.listing import check_creation, find_book, keep_book
 from zaraba.matching.state.shard import Shard
-from zaraba.matching.state.trader import Trader
+from zaraba.matching.state.trader import TraderOrders
 from zaraba.messages.commands import CancelOrder, NewOrder, ReviseOrder
 from zaraba.messages.events import OrderAccepted, OrderRevised
 from zaraba.messages.values import CancelCause, OrderType, Phase, Reason
@@ -39,7 +39,7 @@ def check_order(shard: Shard, new: NewOrder) -> Book:
         book = find_book(shard, new.instrument)
         check_creation(shard, book, new.trader)
     known = shard.traders.get(new.trader)
-    trader = Trader(check_trader(new.trader)) if known is None else known
+    trader = TraderOrders(check_trader(new.trader)) if known is None else known
     market = shard.market_of(book)
     check_new(market, book, trader, new)
     terms = new.conditions

@@ -6,7 +6,7 @@ from zaraba.books.book import Order, sign_of
 from zaraba.books.selection import selects
 from zaraba.matching.auctions.uncrossing import publish_indicative
 from zaraba.matching.state.shard import Shard
-from zaraba.matching.state.trader import Trader
+from zaraba.matching.state.trader import TraderOrders
 from zaraba.messages.commands import Disconnect, PullOrders
 from zaraba.messages.events import OrderHandedOver, OrdersPulled
 from zaraba.messages.values import CancelCause, Phase, TimeInForce
@@ -65,7 +65,7 @@ def _is_locked(shard: Shard, order: Order) -> bool:
     return book.phase is Phase.CLOSED and not shard.market_of(book).rules.cancel_when_closed
 
 
-def _free_id(trader: Trader, order: Order) -> str:
+def _free_id(trader: TraderOrders, order: Order) -> str:
     """The order's own id, unless the replacement has used that too."""
     order_id, count = order.order_id, 1
     while order_id in trader.ids:
@@ -74,7 +74,7 @@ def _free_id(trader: Trader, order: Order) -> str:
     return order_id
 
 
-def _live_orders(trader: Trader) -> list[Order]:
+def _live_orders(trader: TraderOrders) -> list[Order]:
     orders = [use for use in trader.ids.values() if isinstance(use, Order)]
     return sorted(orders, key=lambda order: order.number)
 

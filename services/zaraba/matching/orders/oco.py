@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from zaraba.books.book import Book, sign_of
 from zaraba.matching.state.shard import Shard
-from zaraba.matching.state.trader import Trader
+from zaraba.matching.state.trader import TraderOrders
 from zaraba.messages.commands import Conditions, NewOrder
 from zaraba.messages.events import OrderRevised
 from zaraba.messages.values import CancelCause, OrderType, Reason
 from zaraba.rulebook.errors import Refusal, quoted, unknown_order
 
 
-def check_pair(book: Book, trader: Trader, new: NewOrder, terms: Conditions) -> None:
+def check_pair(book: Book, trader: TraderOrders, new: NewOrder, terms: Conditions) -> None:
     first = trader.live(terms.oco)
     if first is None:
         raise unknown_order(new.trader, terms.oco)

@@ -9,7 +9,7 @@ from zaraba.matching.execution.dry_run import would_fill
 from zaraba.matching.risk.circuit_breaker import watch
 from zaraba.matching.risk.dynamic_breaker import pause
 from zaraba.matching.sessions.phases import update_phases
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.values import CancelCause, OrderType, Phase, TimeInForce
 
@@ -34,7 +34,7 @@ def place(shard: Shard, order: Order, min_lots: int) -> None:
         trade_and_rest(shard, shard.market_of(book), order)
 
 
-def trade_and_rest(shard: Shard, market: Market, order: Order) -> None:
+def trade_and_rest(shard: Shard, market: ContractState, order: Order) -> None:
     book, lots_before, first_event = order.book, order.lots, len(shard.events)
     stopped = match(shard, market, order)
     while stopped is not None and not book.legs and book not in stopped:
@@ -53,7 +53,7 @@ def trade_and_rest(shard: Shard, market: Market, order: Order) -> None:
         watch(shard, market, book, first_event)
 
 
-def pause_books(shard: Shard, market: Market, books: list[Book]) -> None:
+def pause_books(shard: Shard, market: ContractState, books: list[Book]) -> None:
     for book in books:
         pause(shard, market, book)
     update_phases(shard, market)

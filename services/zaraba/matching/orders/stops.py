@@ -28,7 +28,7 @@ def wake_stops(shard: Shard, fills: list[Fill]) -> None:
     _wake(shard, reached)
 
 
-def wake_by_quotes(shard: Shard) -> None:
+def trigger_by_quotes(shard: Shard) -> None:
     """A buy trigger looks at the makers' best offer, and a sell trigger at their best bid."""
     reached: list[Order] = []
     for book in shard.books_with_triggers:
@@ -53,4 +53,4 @@ def _reached(stops: BookSide, price: int) -> list[Order]:
 def _wake(shard: Shard, orders: list[Order]) -> None:
     for order in sorted(orders, key=lambda order: order.number):
         order.book.remove(order)
-        shard.woken.append(order)
+        shard.triggered_stops.append(order)

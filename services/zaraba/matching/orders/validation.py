@@ -8,8 +8,8 @@ from typing import Final
 from zaraba.books.book import Book, Order
 from zaraba.matching.orders.oco import check_pair
 from zaraba.matching.risk.price_limits import check_minimum, check_order_price
-from zaraba.matching.state.contract import Market
-from zaraba.matching.state.trader import Trader
+from zaraba.matching.state.contract import ContractState
+from zaraba.matching.state.trader import TraderOrders
 from zaraba.messages.commands import Conditions, NewOrder
 from zaraba.messages.values import Account, OrderType, Phase, Reason, SelfMatch, TimeInForce
 from zaraba.rulebook.errors import Refusal, quoted
@@ -22,7 +22,7 @@ _IMMEDIATE: Final = (TimeInForce.IC, TimeInForce.CV)
 _MAKERS: Final = (OrderType.MM, OrderType.QUOTE)
 
 
-def check_new(market: Market, book: Book, trader: Trader, new: NewOrder) -> None:
+def check_new(market: ContractState, book: Book, trader: TraderOrders, new: NewOrder) -> None:
     check_id(trader, new.order_id)
     if market.suspended_members or market.rules.unqualified:
         check_member(market, trader.member)
@@ -47,14 +47,14 @@ def check_new(market: Market, book: Book, trader: Trader, new: NewOrder) -> None
         check_order_price(market, book, new.price)
 
 
-def check_member(market: Market, member: str) -> None:
+def check_member(market: ContractState, member: str) -> None:
     if member in market.suspended_members:
         cause = f"Member {member} is suspended from {market.code}. Ask the operator."
         raise Refusal(Reason.NOT_PERMITTED, cause)
     check_qualified(market, member)
 
 
-def check_qualified(market: Market, member: str) -> None:
+def check_qualified(market: ContractState, member: str) -> None:
     if member in market.rules.unqualified:
         cause = f"The trading qualification of {member} does not cover {market.code}."
         raise Refusal(Reason.NOT_PERMITTED, cause)
@@ -66,12 +66,12 @@ def check_takes_orders(book: Book) -> None:
         raise _restricted(book)
 
 
-def require_feature(market: Market, feature: str) -> None:
+def require_feature(market: ContractState, feature: str) -> None:
     if feature not in market.contract.orders.features:
         raise Refusal(Reason.UNSUPPORTED, f"{market.code} does not offer {feature}.")
 
 
-def check_id(trader: Trader, order_id: str) -> None:
+def check_id(trader: TraderOrders, order_id: str) -> None:
     if not 0 < len(order_id) <= MAX_NAME_LENGTH:
         check_name(order_id, "id")
     if order_id in trader.ids:
@@ -80,7 +80,7 @@ def check_id(trader: Trader, order_id: str) -> None:
 
 
 def check_revision(
-    market: Market, order: Order, lots: int, price: int | None, expire: date | None
+    market: ContractState, order: Order, lots: int, price: int | None, expire: date | None
 ) -> None:
     book, rules = order.book, market.rules
     repriced = price != order.price
@@ -124,7 +124,7 @@ def _check_open(book: Book) -> None:
         raise Refusal(Reason.CLOSED, f"{book.symbol} has expired. Trade a later month.")
 
 
-def _check_pre_open(market: Market, book: Book, new: NewOrder) -> None:
+def _check_pre_open(market: ContractState, book: Book, new: NewOrder) -> None:
     has_minimum = new.conditions is not None and new.conditions.min_lots != 0
     if new.time_in_force in _IMMEDIATE or has_minimum:
         cause = f"{book.symbol} is in pre-open, where nothing can trade on arrival."
@@ -140,7 +140,7 @@ def _check_pre_open(market: Market, book: Book, new: NewOrder) -> None:
             raise Refusal(Reason.UNSUPPORTED, cause)
 
 
-def _check_time_in_force(market: Market, new: NewOrder, in_pre_open: bool) -> None:
+def _check_time_in_force(market: ContractState, new: NewOrder, in_pre_open: bool) -> None:
     rules = market.rules
     allowed, kind = rules.limit_times_in_force, "limit"
     if new.price is None and in_pre_open:
@@ -155,7 +155,7 @@ def _check_time_in_force(market: Market, new: NewOrder, in_pre_open: bool) -> No
         _check_date(market, new.time_in_force, new.expire)
 
 
-def _check_date(market: Market, time_in_force: TimeInForce, expire: date) -> None:
+def _check_date(market: ContractState, time_in_force: TimeInForce, expire: date) -> None:
     if time_in_force is not TimeInForce.GTC:
         raise Refusal(Reason.UNSUPPORTED, "Only a gtc order has an expiry date. Leave it out.")
     if expire < market.business_day:
@@ -163,7 +163,7 @@ def _check_date(market: Market, time_in_force: TimeInForce, expire: date) -> Non
         raise Refusal(Reason.INVALID, cause)
 
 
-def _check_conditions(market: Market, book: Book, new: NewOrder, terms: Conditions) -> None:
+def _check_conditions(market: ContractState, book: Book, new: NewOrder, terms: Conditions) -> None:
     tif, is_stop = new.time_in_force, terms.trigger is not None
     rests = new.price is not None and tif not in _IMMEDIATE
     lasts = tif is TimeInForce.GTC or tif is TimeInForce.GIS

@@ -19,7 +19,7 @@ from zaraba.matching.risk.price_limits import (
     underlying_price,
 )
 from zaraba.matching.risk.reduce_only import check_exposure
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import BlockApplication
 from zaraba.messages.values import (
@@ -36,7 +36,7 @@ from zaraba.rulebook.numbers import MAX_LOTS, check_lots, check_tick
 from zaraba.rulebook.settings.venue import EVERY_CONTRACT
 
 
-def check_block(shard: Shard, market: Market, book: Book, block: BlockApplication) -> None:
+def check_block(shard: Shard, market: ContractState, book: Book, block: BlockApplication) -> None:
     rules, member = market.contract.blocks, member_of(block.trader)
     if not rules.allowed:
         raise Refusal(Reason.UNSUPPORTED, f"{market.code} has no block trades.")
@@ -76,7 +76,7 @@ def check_block(shard: Shard, market: Market, book: Book, block: BlockApplicatio
     (_check_own_hours if rules.hours else _check_hours)(shard, market, book)
 
 
-def block_leg_prices(market: Market, strategy: Book, price: int) -> list[int]:
+def block_leg_prices(market: ContractState, strategy: Book, price: int) -> list[int]:
     """On the block trade's own tick and within its own ranges, where it has them."""
     rules = market.contract.blocks
     has_ranges = rules.price_range is not None or rules.price_percent is not None
@@ -85,7 +85,7 @@ def block_leg_prices(market: Market, strategy: Book, price: int) -> list[int]:
     return leg_prices(market, strategy, price, tick, ranges)
 
 
-def _price_range(market: Market, outright: Book) -> tuple[int, int]:
+def _price_range(market: ContractState, outright: Book) -> tuple[int, int]:
     """OSE Outline 1(9)d, where the venue gives a range."""
     contract, rules = market.contract, market.contract.blocks
     centre = (
@@ -109,7 +109,7 @@ def _price_range(market: Market, outright: Book) -> tuple[int, int]:
     return floored(outright, -NO_LIMIT, NO_LIMIT)
 
 
-def _whole_of_percent(market: Market, outright: Book) -> Decimal | None:
+def _whole_of_percent(market: ContractState, outright: Book) -> Decimal | None:
     if market.contract.blocks.round == "model":
         return underlying_price(market, outright)
     future = outright.underlying or outright
@@ -117,7 +117,7 @@ def _whole_of_percent(market: Market, outright: Book) -> Decimal | None:
     return None if price is None else as_decimal(price, future.instrument.decimals)
 
 
-def _check_own_hours(shard: Shard, market: Market, book: Book) -> None:
+def _check_own_hours(shard: Shard, market: ContractState, book: Book) -> None:
     """OSE Outline 1(9)c. The dynamic breaker's pause is the auction's affair; a halt is not."""
     hours, zone = market.contract.blocks.hours, shard.rulebook.venue.zone
     spans = [[local_ns(market.business_day, minute, zone) for minute in span] for span in hours]
@@ -129,7 +129,7 @@ def _check_own_hours(shard: Shard, market: Market, book: Book) -> None:
         raise Refusal(Reason.CLOSED, f"{book.symbol} is halted or has expired.")
 
 
-def _check_hours(shard: Shard, market: Market, book: Book) -> None:
+def _check_hours(shard: Shard, market: ContractState, book: Book) -> None:
     """Article 20-6: not in the last minutes of a session, of which pre-open is one."""
     cutoff = market.contract.blocks.cutoff_minutes
     ends = [

@@ -9,9 +9,9 @@ from zaraba.matching.post_trade.block_rules import block_leg_prices, check_block
 from zaraba.matching.post_trade.give_ups import conclude, offer, pending
 from zaraba.matching.risk.price_limits import check_minimum
 from zaraba.matching.sessions.listing import check_creation, find_book, keep_book
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
-from zaraba.matching.state.trader import Trader
+from zaraba.matching.state.trader import TraderOrders
 from zaraba.messages.commands import ApplyForBlock, CorrectError, DecideBlock, SuspendBlocks
 from zaraba.messages.events import ActionApplied, ApplicationChanged, BlockApplication, Fill, Notice
 from zaraba.messages.values import (
@@ -37,7 +37,7 @@ def apply_for_block(shard: Shard, command: ApplyForBlock) -> str:
         *names, command.side, command.lots, command.price, command.account, command.counterparty
     )
     market = shard.market_of(book)
-    check_id(shard.traders.get(block.trader) or Trader(block.trader), block.order_id)
+    check_id(shard.traders.get(block.trader) or TraderOrders(block.trader), block.order_id)
     check_block(shard, market, book, block)
     check_creation(shard, book, block.trader)
     keep_book(shard, book, block.trader)
@@ -71,7 +71,7 @@ def suspend_blocks(shard: Shard, command: SuspendBlocks) -> str:
     return f"Block trades are {'stopped' if command.suspended else 'allowed'} for {command.target}."
 
 
-def lapse_blocks(shard: Shard, market: Market) -> None:
+def lapse_blocks(shard: Shard, market: ContractState) -> None:
     """With no answer from its counterparty, an applicant keeps both sides (Article 20-7.3)."""
     register = shard.register
     for block in [b for b in register.applications if contract_code(b.instrument) == market.code]:

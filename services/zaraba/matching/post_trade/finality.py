@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from zaraba.matching.post_trade.give_ups import conclude, pending
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.values import (
     NoticeState,
@@ -23,7 +23,7 @@ def forget_deals(shard: Shard, numbers: set[int]) -> None:
         del register.deals[number]
 
 
-def close_register(shard: Shard, market: Market) -> None:
+def close_register(shard: Shard, market: ContractState) -> None:
     """The deadline for a trading day's give-ups and invalidations is the close of that date."""
     register = shard.register
     over = [d for d in register.deals.values() if d.trading_day <= market.business_day]

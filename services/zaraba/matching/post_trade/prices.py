@@ -50,7 +50,7 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
         )
     )
     for settled in shard.books.note_settlement(command.kind, command.prices):
-        shard.stir_both_sides(settled)
+        shard.note_both_tops(settled)
     for found in command.prices if command.sets_reference else ():
         book = shard.books.by_symbol.get(found.instrument)
         # A leg price will do to mark a position, but limits built on it could lock the month out.

@@ -8,7 +8,7 @@ from datetime import date
 from zaraba.books.book import BUY, SELL, sign_of
 from zaraba.matching.post_trade.positions import emit
 from zaraba.matching.sessions.listing import find_market
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import LoadSwap, SettlementPrice
 from zaraba.messages.events import SwapLoaded
@@ -32,7 +32,7 @@ def load_swap(shard: Shard, command: LoadSwap) -> str:
     return f"A long lot of {market.code} earns {command.amount} {contract.currency} on {day}."
 
 
-def count_makers(shard: Shard, market: Market) -> None:
+def count_makers(shard: Shard, market: ContractState) -> None:
     """As a trading day ends. What a member trades by other orders is no market maker's position."""
     register = shard.register
     given_up: Counter[tuple[int, int]] = Counter()

@@ -5,14 +5,14 @@ from __future__ import annotations
 from zaraba.books.book import BUY, SELL, Book
 from zaraba.matching.risk.daily_limits import can_widen, daily_range, daily_width
 from zaraba.matching.risk.price_limits import outright_limits
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import Traded
 from zaraba.messages.values import Phase, Span
 from zaraba.rulebook.calendar.times import MINUTE_NS, SECOND_NS
 
 
-def choose_central(shard: Shard, market: Market) -> None:
+def choose_central(shard: Shard, market: ContractState) -> None:
     """A watch ends when its month stops trading, or stops being the central one."""
     central = shard.leading_book(market) if market.contract.circuit_breaker else None
     has_moved = market.central is not None and central is not market.central
@@ -21,7 +21,7 @@ def choose_central(shard: Shard, market: Market) -> None:
     market.central = central
 
 
-def watch(shard: Shard, market: Market, book: Book, first_event: int) -> None:
+def watch(shard: Shard, market: ContractState, book: Book, first_event: int) -> None:
     """Look at the central month's best orders, and its trades from `first_event` on."""
     breaker, limits = market.breaker, daily_range(market, book)
     if limits is None or book.phase is not Phase.CONTINUOUS:
@@ -40,13 +40,13 @@ def watch(shard: Shard, market: Market, book: Book, first_event: int) -> None:
             _start_watch(shard, market, book, sign, limit)
 
 
-def circuit_timer_ns(market: Market) -> int:
+def circuit_timer_ns(market: ContractState) -> int:
     """0 if it has none."""
     breaker = market.breaker
     return breaker.watch_ends_ns if breaker.watch_sign else breaker.halt_ends_ns
 
 
-def pass_circuit_timer(shard: Shard, market: Market) -> bool:
+def pass_circuit_timer(shard: Shard, market: ContractState) -> bool:
     """Whether a halt has begun or ended."""
     breaker, rules = market.breaker, market.contract.circuit_breaker
     if not 0 < circuit_timer_ns(market) <= shard.time_ns:
@@ -65,7 +65,7 @@ def pass_circuit_timer(shard: Shard, market: Market) -> bool:
     return True
 
 
-def _start_watch(shard: Shard, market: Market, book: Book, sign: int, limit: int) -> None:
+def _start_watch(shard: Shard, market: ContractState, book: Book, sign: int, limit: int) -> None:
     breaker, rules = market.breaker, market.contract.circuit_breaker
     # A limit that the operator has replaced is not the breaker's to widen.
     is_in_force = limit in outright_limits(market, book)
@@ -75,7 +75,7 @@ def _start_watch(shard: Shard, market: Market, book: Book, sign: int, limit: int
         shard.wake_at(breaker.watch_ends_ns)
 
 
-def _has_retreated(market: Market, book: Book, distance: int) -> bool:
+def _has_retreated(market: ContractState, book: Book, distance: int) -> bool:
     rules = market.contract.circuit_breaker
     assert rules is not None, "a month is watched with no circuit breaker"
     if rules.retreat is not None:
@@ -84,7 +84,7 @@ def _has_retreated(market: Market, book: Book, distance: int) -> bool:
     return distance * 100 > width * (rules.retreat_percent or 0)
 
 
-def _closes_by(market: Market, time_ns: int) -> bool:
+def _closes_by(market: ContractState, time_ns: int) -> bool:
     """Whether continuous trading stops by then for the day or the night. A recess is not it."""
     stop_ns = 0
     for moment in market.moments[market.begun :]:

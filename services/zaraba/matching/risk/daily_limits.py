@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Final
 
 from zaraba.books.book import BUY, SELL, Book
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.messages.values import InstrumentKind
 from zaraba.rulebook.instruments.ticks import round_down, round_up
 
@@ -16,7 +16,7 @@ DAYS_BACK: Final = 25
 DAYS_AVERAGED: Final = 20
 
 
-def daily_range(market: Market, book: Book) -> tuple[int, int] | None:
+def daily_range(market: ContractState, book: Book) -> tuple[int, int] | None:
     centre = book.reference_price
     below, above = daily_width(market, book, SELL), daily_width(market, book, BUY)
     if centre is None or below is None or above is None:
@@ -24,7 +24,7 @@ def daily_range(market: Market, book: Book) -> tuple[int, int] | None:
     return round_up(book.instrument, centre - below), round_down(book.instrument, centre + above)
 
 
-def daily_width(market: Market, book: Book, sign: int) -> int | None:
+def daily_width(market: ContractState, book: Book, sign: int) -> int | None:
     contract, breaker = market.contract, market.lead.breaker
     rules = contract.daily_limits
     if rules is None:
@@ -42,7 +42,7 @@ def daily_width(market: Market, book: Book, sign: int) -> int | None:
     )
 
 
-def can_widen(market: Market, sign: int) -> bool:
+def can_widen(market: ContractState, sign: int) -> bool:
     rules, breaker = market.contract.daily_limits, market.breaker
     step = breaker.widened_up if sign == BUY else breaker.widened_down
     return rules is not None and bool(
@@ -50,7 +50,7 @@ def can_widen(market: Market, sign: int) -> bool:
     )
 
 
-def base_of(market: Market, book: Book) -> Decimal | None:
+def base_of(market: ContractState, book: Book) -> Decimal | None:
     """The base that has been set; until then a future's reference price, for its options too."""
     lead = market.lead
     if lead.breaker.base is not None:
@@ -61,7 +61,7 @@ def base_of(market: Market, book: Book) -> Decimal | None:
     return as_decimal(future.reference_price, future.instrument.decimals)
 
 
-def end_trading_day(market: Market, reference: int | None, next_day: date) -> None:
+def end_trading_day(market: ContractState, reference: int | None, next_day: date) -> None:
     """`reference` is the one that the central month had in the day that ends."""
     breaker, rules = market.breaker, market.contract.daily_limits
     breaker.widened_up = 0

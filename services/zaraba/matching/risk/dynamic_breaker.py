@@ -6,14 +6,14 @@ from zaraba.books.book import BUY, SELL, Book
 from zaraba.matching.auctions.uncrossing import auction_price
 from zaraba.matching.risk.daily_limits import as_decimal, base_of, share_of
 from zaraba.matching.risk.price_limits import NO_LIMIT
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.values import Phase
 from zaraba.rulebook.calendar.times import SECOND_NS
 from zaraba.rulebook.instruments.ticks import round_down, round_up, ticks_away
 
 
-def dynamic_reference(market: Market, book: Book) -> int | None:
+def dynamic_reference(market: ContractState, book: Book) -> int | None:
     if book.breaker_reference is not None:
         return book.breaker_reference
     rules, bid, offer = market.contract.dynamic_breaker, book.bids.best(), book.offers.best()
@@ -23,7 +23,7 @@ def dynamic_reference(market: Market, book: Book) -> int | None:
     return book.last_price()
 
 
-def dynamic_range(market: Market, book: Book, reference: int | None) -> tuple[int, int]:
+def dynamic_range(market: ContractState, book: Book, reference: int | None) -> tuple[int, int]:
     """At least a tick either way, so that a stepping reference always moves."""
     contract, instrument = market.contract, book.instrument
     rules = contract.dynamic_breaker
@@ -47,14 +47,14 @@ def dynamic_range(market: Market, book: Book, reference: int | None) -> tuple[in
     )
 
 
-def pause(shard: Shard, market: Market, book: Book) -> None:
+def pause(shard: Shard, market: ContractState, book: Book) -> None:
     rules = market.contract.dynamic_breaker
     assert rules is not None, "a book is paused with no dynamic breaker"
     book.paused_until_ns = shard.time_ns + rules.seconds * SECOND_NS
     shard.wake_at(book.paused_until_ns)
 
 
-def pass_pauses(shard: Shard, market: Market) -> bool:
+def pass_pauses(shard: Shard, market: ContractState) -> bool:
     """Whether a pause has ended. One whose auction is still too far off steps towards it."""
     has_ended = False
     for book in shard.books.by_symbol.values():
@@ -70,7 +70,7 @@ def pass_pauses(shard: Shard, market: Market) -> bool:
     return has_ended
 
 
-def _reopening_prices(market: Market, book: Book) -> list[int]:
+def _reopening_prices(market: ContractState, book: Book) -> list[int]:
     """Its auction's; with none, that of a best order which a strategy order would take."""
     found = auction_price(market, book)
     if found is not None:

@@ -6,10 +6,10 @@ from zaraba.books.book import Book
 from zaraba.implied.routes import Route
 from zaraba.matching.risk.dynamic_breaker import dynamic_range, dynamic_reference
 from zaraba.matching.risk.price_limits import outright_limits
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 
 
-def is_within_limits(market: Market, route: Route) -> bool:
+def is_within_limits(market: ContractState, route: Route) -> bool:
     """A parent may rest from a day with other limits."""
     for book, price in _outright_prices(route) if market.rules.has_daily_limits else []:
         low, high = outright_limits(market, book)
@@ -18,7 +18,7 @@ def is_within_limits(market: Market, route: Route) -> bool:
     return True
 
 
-def too_far(market: Market, route: Route, ranges: dict[str, tuple[int, int]]) -> list[Book]:
+def too_far(market: ContractState, route: Route, ranges: dict[str, tuple[int, int]]) -> list[Book]:
     """`ranges` keeps each book's range as it was when an order first reached it."""
     found = []
     for book, price in _outright_prices(route) if market.rules.is_guarded else []:

@@ -7,7 +7,7 @@ from typing import Final
 
 from zaraba.books.book import Book
 from zaraba.matching.risk.daily_limits import as_decimal, base_of, daily_range
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.messages.values import InstrumentKind, Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.fair_value import fair_value
@@ -20,14 +20,14 @@ NO_LIMIT: Final = MAX_PRICE
 DAYS_IF_UNDATED: Final = 91
 
 
-def check_order_price(market: Market, book: Book, price: int) -> None:
+def check_order_price(market: ContractState, book: Book, price: int) -> None:
     """A cabinet order, at zero, needs a series whose limits reach down to its lowest price."""
     lowest = book.instrument.minimum_price
     is_cabinet = market.rules.cabinet_price is not None and book.is_cabinet(price)
     check_price(market, book, lowest if is_cabinet and lowest is not None else price)
 
 
-def check_price(market: Market, book: Book, price: int) -> None:
+def check_price(market: ContractState, book: Book, price: int) -> None:
     low, high = limits_of(market, book)
     check_on_grid(book.instrument, price)
     check_within(book, price, low, high)
@@ -37,7 +37,7 @@ def check_minimum(book: Book, price: int) -> None:
     check_within(book, price, *floored(book, -NO_LIMIT, NO_LIMIT))
 
 
-def limits_of(market: Market, book: Book) -> tuple[int, int]:
+def limits_of(market: ContractState, book: Book) -> tuple[int, int]:
     if book.legs:
         return combined(book, [outright_limits(market, leg.book) for leg in book.legs])
     return outright_limits(market, book)
@@ -55,7 +55,7 @@ def check_within(book: Book, price: int, low: int, high: int) -> None:
         raise Refusal(Reason.PRICE_LIMIT, f"{cause} {cure}")
 
 
-def outright_limits(market: Market, book: Book) -> tuple[int, int]:
+def outright_limits(market: ContractState, book: Book) -> tuple[int, int]:
     """The lowest and highest price, both allowed."""
     low, high = -NO_LIMIT, NO_LIMIT
     if book.limit_low is not None and book.limit_high is not None:
@@ -98,7 +98,7 @@ def combined(book: Book, leg_limits: list[tuple[int, int]]) -> tuple[int, int]:
     return (low if has_low else -NO_LIMIT), (high if has_high else NO_LIMIT)
 
 
-def model_price(market: Market, book: Book) -> int | None:
+def model_price(market: ContractState, book: Book) -> int | None:
     """An option's fair value at its future's last price, to the nearest tick (Overview 5.12.2)."""
     series, model = book.instrument, market.contract.model
     price = underlying_price(market, book)
@@ -118,7 +118,7 @@ def model_price(market: Market, book: Book) -> int | None:
     return nearest(series, int(value.scaleb(series.decimals + 1)), 10)
 
 
-def underlying_price(market: Market, option: Book) -> Decimal | None:
+def underlying_price(market: ContractState, option: Book) -> Decimal | None:
     """Its future's last price; for an option on no future, the base price."""
     future = option.underlying
     if future is None:
@@ -127,7 +127,7 @@ def underlying_price(market: Market, option: Book) -> Decimal | None:
     return None if last is None else as_decimal(last, future.instrument.decimals)
 
 
-def _width(market: Market, book: Book) -> int | None:
+def _width(market: ContractState, book: Book) -> int | None:
     if book.limit_width is not None:
         return book.limit_width
     return market.rules.limit_width if market.limit_width is None else market.limit_width

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from zaraba.books.book import Book, Order
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import RestrictMembers
 from zaraba.messages.values import OrderType, Reason
@@ -18,7 +18,7 @@ def restrict_members(shard: Shard, command: RestrictMembers) -> None:
 
 def check_exposure(
     shard: Shard,
-    market: Market,
+    market: ContractState,
     member: str,
     book: Book,
     sign: int,

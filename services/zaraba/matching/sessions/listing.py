@@ -7,7 +7,7 @@ from typing import Final
 
 from zaraba.books.book import Book, BookLeg
 from zaraba.matching.sessions.phases import due_phase
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import (
     Instrument,
@@ -25,7 +25,7 @@ from zaraba.rulebook.instruments.symbols import check_start, read_strategy, read
 THE_OPERATOR: Final = "."  # No trader can have this name.
 
 
-def relist(shard: Shard, market: Market) -> None:
+def relist(shard: Shard, market: ContractState) -> None:
     """List the business day's months and drop those past their last day. No live order is lost."""
     books = shard.books_of(market)
     for book in reversed(books):
@@ -49,14 +49,14 @@ def relist(shard: Shard, market: Market) -> None:
                 _define(shard, market, _definition(market, symbol, legs))
 
 
-def close_strategy_markets(shard: Shard, market: Market) -> None:
+def close_strategy_markets(shard: Shard, market: ContractState) -> None:
     """Overnight, a trader's strategy is kept only by its GTC orders (Overview of 2012, 5.8)."""
     for book in shard.books_of(market):
         if book.creator and not book.resting and not book.halted:
             _delist(shard, book)
 
 
-def plan_months(shard: Shard, market: Market) -> None:
+def plan_months(shard: Shard, market: ContractState) -> None:
     numbers = {book.instrument.month for book in shard.books_of(market)}
     numbers.update(listed_months(shard.rulebook, market.contract, market.business_day))
     market.months = {n: month_dates(shard.rulebook, market.contract, n) for n in sorted(numbers)}
@@ -116,7 +116,7 @@ def keep_book(shard: Shard, book: Book, creator: str = THE_OPERATOR) -> None:
         shard.wake_at(ends_ns)
 
 
-def find_market(shard: Shard, code: str) -> Market:
+def find_market(shard: Shard, code: str) -> ContractState:
     market = shard.markets.get(code)
     if market is None:
         cause = f"Shard {shard.name} has no contract {quoted(code)}."
@@ -124,7 +124,7 @@ def find_market(shard: Shard, code: str) -> Market:
     return market
 
 
-def _define(shard: Shard, market: Market, instrument: Instrument) -> None:
+def _define(shard: Shard, market: ContractState, instrument: Instrument) -> None:
     known = shard.books.by_symbol.get(instrument.symbol)
     if known is not None and (known.phase is Phase.EXPIRED or known.instrument == instrument):
         return
@@ -139,7 +139,7 @@ def _delist(shard: Shard, book: Book) -> None:
     shard.events.append(InstrumentDelisted(shard.time_ns, book.symbol))
 
 
-def _definition(market: Market, symbol: str, legs: list[Leg]) -> Instrument:
+def _definition(market: ContractState, symbol: str, legs: list[Leg]) -> Instrument:
     """Of an instrument whose months are listed."""
     found = [_month_of(market, name) for name in [leg.instrument for leg in legs] or [symbol]]
     contract, months = market.contract, [month for month in found if month is not None]
@@ -150,7 +150,7 @@ def _definition(market: Market, symbol: str, legs: list[Leg]) -> Instrument:
     return definitions.future(contract, months[0])
 
 
-def _month_of(market: Market, outright: str) -> Month | None:
+def _month_of(market: ContractState, outright: str) -> Month | None:
     code = outright.partition("-")[2][:4]
     for month in market.months.values():
         if definitions.month_code(month.number) == code:

@@ -9,7 +9,7 @@ from zaraba.books.book import Book
 from zaraba.matching.auctions.uncrossing import publish_indicative
 from zaraba.matching.sessions.listing import find_book, find_market, keep_book
 from zaraba.matching.sessions.phases import update_phases
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
     SetBase,
@@ -29,7 +29,7 @@ from zaraba.rulebook.numbers import check_magnitude, check_tick, format_price
 from zaraba.rulebook.settings.venue import EVERY_CONTRACT
 
 
-def markets_in(shard: Shard, scope: str) -> list[Market]:
+def markets_in(shard: Shard, scope: str) -> list[ContractState]:
     return list(shard.markets.values()) if scope == EVERY_CONTRACT else [find_market(shard, scope)]
 
 
@@ -38,7 +38,7 @@ def set_reference(shard: Shard, command: SetReference) -> str:
     check_operator_price(book, command.price)
     keep_book(shard, book)
     book.settlement_price = command.price
-    shard.stir_both_sides(book)
+    shard.note_both_tops(book)
     move_reference(shard, book, command.price, by_operator=True)
     return f"The reference price of {book.symbol} is {price_text(book.instrument, command.price)}."
 
@@ -141,7 +141,7 @@ def check_operator_price(book: Book, price: int) -> None:
         raise Refusal(Reason.PRICE_LIMIT, cause)
 
 
-def _check_width(market: Market, width: int | None) -> None:
+def _check_width(market: ContractState, width: int | None) -> None:
     if width is not None:
         check_tick(width, market.contract.decimals, market.contract.units(market.contract.tick))
         if width < 0:

@@ -7,13 +7,13 @@ from zaraba.matching.auctions.opening import open_books
 from zaraba.matching.auctions.uncrossing import publish_indicative
 from zaraba.matching.risk.circuit_breaker import choose_central, watch
 from zaraba.matching.risk.dynamic_breaker import dynamic_reference
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import PhaseChanged
 from zaraba.messages.values import CancelCause, Phase
 
 
-def update_phases(shard: Shard, market: Market) -> None:
+def update_phases(shard: Shard, market: ContractState) -> None:
     changed, first_event = [], len(shard.events)
     has_pauses = (
         market.scheduled_phase() is Phase.CONTINUOUS and not market.lead.breaker.halt_ends_ns
@@ -53,10 +53,10 @@ def update_phases(shard: Shard, market: Market) -> None:
             shard.events.append(PhaseChanged(shard.time_ns, phase, symbols))
     for book in changed:
         publish_indicative(shard, book)
-        shard.stir_both_sides(book.legs[0].book if book.legs else book)
+        shard.note_both_tops(book.legs[0].book if book.legs else book)
 
 
-def due_phase(shard: Shard, market: Market, book: Book) -> Phase:
+def due_phase(shard: Shard, market: ContractState, book: Book) -> Phase:
     ends_ns = book.instrument.trading_ends_ns
     is_ended = book.is_ended or any(leg.book.is_ended for leg in book.legs)
     if (

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from zaraba.matching.sessions.operator import markets_in
 from zaraba.matching.sessions.schedule import planned_moments, replan, start_market
-from zaraba.matching.state.contract import Market, OrderRules
+from zaraba.matching.state.contract import ContractState, OrderRules
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import ChangeHours, LoadRulebook
 from zaraba.messages.events import RulebookLoaded
@@ -80,7 +80,7 @@ def change_hours(shard: Shard, command: ChangeHours) -> str:
     return f"The hours of {command.day} have changed."
 
 
-def _check_hours(shard: Shard, market: Market, command: ChangeHours) -> None:
+def _check_hours(shard: Shard, market: ContractState, command: ChangeHours) -> None:
     day = command.day
     if day < market.business_day or day.year > LAST_YEAR:
         cause = f"{day} cannot be changed. Use a day from {market.business_day} to {LAST_YEAR}."
@@ -110,11 +110,11 @@ def _check_hours(shard: Shard, market: Market, command: ChangeHours) -> None:
             raise Refusal(Reason.INVALID, cause)
 
 
-def _moments(shard: Shard, market: Market, day: date) -> list[Moment]:
+def _moments(shard: Shard, market: ContractState, day: date) -> list[Moment]:
     return market.moments if day == market.business_day else planned_moments(shard, market, day)
 
 
-def _moved(shard: Shard, market: Market, command: ChangeHours) -> list[Moment]:
+def _moved(shard: Shard, market: ContractState, command: ChangeHours) -> list[Moment]:
     zone = shard.rulebook.venue.zone
     times = {start.period: local_ns(command.day, start.minute, zone) for start in command.starts}
     return [

@@ -16,7 +16,7 @@ from zaraba.matching.risk.daily_limits import end_trading_day
 from zaraba.matching.risk.dynamic_breaker import pass_pauses
 from zaraba.matching.sessions.listing import close_strategy_markets, relist
 from zaraba.matching.sessions.phases import update_phases
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import PeriodStarted, PricesDue
 from zaraba.messages.snapshots import Moment
@@ -62,7 +62,7 @@ def set_timer(shard: Shard) -> None:
 
 def start_market(shard: Shard, contract: Contract) -> None:
     """Join a contract's day wherever the clock stands."""
-    market = Market(
+    market = ContractState(
         shard.rulebook.venue, contract, business_day_at(shard.rulebook, contract, shard.time_ns)
     )
     shard.markets[market.code] = market
@@ -74,7 +74,7 @@ def start_market(shard: Shard, contract: Contract) -> None:
     update_phases(shard, market)
 
 
-def replan(shard: Shard, market: Market) -> None:
+def replan(shard: Shard, market: ContractState) -> None:
     """Follow changed rules or holidays. A day that has begun keeps its hours."""
     trading_day_before = trading_day(shard, market) if market.begun == 0 else None
     if market.begun == 0:
@@ -87,17 +87,17 @@ def replan(shard: Shard, market: Market) -> None:
     update_phases(shard, market)
 
 
-def planned_moments(shard: Shard, market: Market, day: date) -> list[Moment]:
+def planned_moments(shard: Shard, market: ContractState, day: date) -> list[Moment]:
     starts = [s for change in market.changed_hours if change.day == day for s in change.starts]
     return moments_of(shard.rulebook, market.contract, day, starts)
 
 
-def trading_day(shard: Shard, market: Market) -> date:
+def trading_day(shard: Shard, market: ContractState) -> date:
     begun = market.moments[: market.begun]
     return trading_day_after(shard.rulebook, market.contract, market.business_day, begun)
 
 
-def _start_period(shard: Shard, market: Market) -> None:
+def _start_period(shard: Shard, market: ContractState) -> None:
     moment = market.moments[market.begun]
     next_day = shard.rulebook.business_days(market.contract).shift(market.business_day, 1)
     if Span.DAY in moment.ends or Span.DAY_ORDERS in moment.ends:
@@ -128,7 +128,7 @@ def _start_period(shard: Shard, market: Market) -> None:
         _next_day(shard, market)
 
 
-def _next_day(shard: Shard, market: Market) -> None:
+def _next_day(shard: Shard, market: ContractState) -> None:
     day = shard.rulebook.business_days(market.contract).shift(market.business_day, 1)
     market.business_day = day
     market.changed_hours = [change for change in market.changed_hours if change.day >= day]
@@ -138,7 +138,7 @@ def _next_day(shard: Shard, market: Market) -> None:
     relist(shard, market)
 
 
-def _announce(shard: Shard, market: Market) -> None:
+def _announce(shard: Shard, market: ContractState) -> None:
     market.trading_day = trading_day(shard, market)
     period, phase = market.moments[market.begun - 1].period, market.scheduled_phase()
     shard.events.append(
@@ -146,7 +146,7 @@ def _announce(shard: Shard, market: Market) -> None:
     )
 
 
-def _ask_prices(shard: Shard, market: Market, kind: PriceKind, sets_reference: bool) -> None:
+def _ask_prices(shard: Shard, market: ContractState, kind: PriceKind, sets_reference: bool) -> None:
     due = PricesDue(shard.time_ns, market.code, kind, market.business_day, sets_reference)
     shard.events.append(due)
     if sets_reference:
@@ -157,7 +157,7 @@ def _ask_prices(shard: Shard, market: Market, kind: PriceKind, sets_reference: b
             book.traded_price = None
 
 
-def _outlasts(market: Market, order: Order, next_day: date) -> bool:
+def _outlasts(market: ContractState, order: Order, next_day: date) -> bool:
     """TFX FX Article 3(4) has the exceptions for a GTC order."""
     if order.time_in_force is not TimeInForce.GTC or order.order_type() is OrderType.LOSS_CUT:
         return False
@@ -168,18 +168,18 @@ def _outlasts(market: Market, order: Order, next_day: date) -> bool:
     return order.expire is None or order.expire >= next_day
 
 
-def _free_ids(shard: Shard, market: Market) -> None:
+def _free_ids(shard: Shard, market: ContractState) -> None:
     for name, trader in list(shard.traders.items()):
         trader.ids = {key: use for key, use in trader.ids.items() if use != market.code}
         if not trader.ids:
             del shard.traders[name]
 
 
-def _orders(shard: Shard, market: Market) -> list[Order]:
+def _orders(shard: Shard, market: ContractState) -> list[Order]:
     return [order for book in shard.books_of(market) for order in book.all_orders()]
 
 
-def _next_expiry_ns(shard: Shard, market: Market) -> int:
+def _next_expiry_ns(shard: Shard, market: ContractState) -> int:
     soonest_ns = NEVER_NS
     for book in shard.books.by_symbol.values():
         ends_ns = book.instrument.trading_ends_ns

@@ -41,7 +41,7 @@ class OrderRules:
         self.unqualified = venue.unqualified_for(contract)
 
 
-class Market:
+class ContractState:
     """One contract in the shard: its rules, its months and where it stands in its day."""
 
     def __init__(self, venue: Venue, contract: Contract, business_day: date) -> None:
@@ -60,7 +60,7 @@ class Market:
         self.trades_before_reference = 0
         self.suspended_members: set[str] = set()
         self.breaker = SavedBreaker(None, [], 0, 0, 0, 0, 0)
-        self.lead: Market = self  # Whose breaker it obeys.
+        self.lead: ContractState = self  # Whose breaker it obeys.
         self.central: Book | None = None  # The month that its circuit breaker watches.
 
     def scheduled_phase(self) -> Phase:

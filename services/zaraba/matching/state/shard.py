@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from zaraba.books.book import BUY, SELL, Book, Order
 from zaraba.books.books import Books
-from zaraba.matching.state.contract import Market
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.post_trade import Register
-from zaraba.matching.state.trader import Trader
+from zaraba.matching.state.trader import TraderOrders
 from zaraba.messages.commands import Conditions
 from zaraba.messages.events import Event, OrderCancelled, OrderRefilled
 from zaraba.messages.values import CancelCause, OrderType, Phase, SelfMatch
@@ -14,7 +14,7 @@ from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.calendar.times import NEVER_NS
 
 
-class Stir:
+class TopOfBookChange:
     """A change at the front of an outright, which may have made a strategy order tradable."""
 
     def __init__(self, book: Book, sign: int, has_grown: bool) -> None:
@@ -31,9 +31,9 @@ class Shard:
         self.time_ns = 0
         self.horizon_ns = 0
         self.next_timer_ns = NEVER_NS
-        self.markets: dict[str, Market] = {}
+        self.markets: dict[str, ContractState] = {}
         self.books = Books()
-        self.traders: dict[str, Trader] = {}
+        self.traders: dict[str, TraderOrders] = {}
         self.register = Register()
         self.tickets: dict[str, int] = {}
         self.order_count = 0
@@ -42,8 +42,8 @@ class Shard:
         self.events: list[Event] = []
         # These three are emptied before the next command.
         self.partners_due: list[tuple[Order, int]] = []  # OCO orders, with the lots that they lose.
-        self.stirred: list[Stir] = []
-        self.woken: list[Order] = []
+        self.changed_tops: list[TopOfBookChange] = []
+        self.triggered_stops: list[Order] = []
         # Whether any order may have these, so that a market without them pays nothing.
         self.has_stops = False
         self.prevents_self_match = False
@@ -54,10 +54,10 @@ class Shard:
         assert self.loaded is not None, "a market exists without a rulebook"
         return self.loaded
 
-    def trader(self, name: str) -> Trader:
+    def trader(self, name: str) -> TraderOrders:
         trader = self.traders.get(name)
         if trader is None:
-            trader = self.traders[name] = Trader(name)
+            trader = self.traders[name] = TraderOrders(name)
         return trader
 
     def is_repeat(self, sender: str, ticket: int) -> bool:
@@ -69,16 +69,16 @@ class Shard:
         self.tickets[sender] = ticket
         return False
 
-    def market_of(self, book: Book) -> Market:
+    def market_of(self, book: Book) -> ContractState:
         return self.markets[book.instrument.contract]
 
-    def books_of(self, market: Market) -> list[Book]:
+    def books_of(self, market: ContractState) -> list[Book]:
         """Outrights from near to far, then strategies."""
         books = [b for b in self.books.by_symbol.values() if b.instrument.contract == market.code]
         books.sort(key=_listing_order)
         return books
 
-    def leading_book(self, market: Market) -> Book | None:
+    def leading_book(self, market: ContractState) -> Book | None:
         """The operator's choice while it trades, else the nearest quarterly month."""
         books = [b for b in self.books_of(market) if not b.legs and b.phase is not Phase.EXPIRED]
         named = [book for book in books if book.instrument.month == market.leading_month]
@@ -113,7 +113,7 @@ class Shard:
         book = order.book
         self.books.queue(order)
         if book.watching and order.level is book.side(order.sign).best():
-            self.stirred.append(Stir(book, order.sign, True))
+            self.changed_tops.append(TopOfBookChange(book, order.sign, True))
 
     def refill(self, order: Order) -> None:
         order.book.remove(order)
@@ -125,11 +125,14 @@ class Shard:
         """A level too small for a leg's ratio may hide a larger one behind it."""
         book = order.book
         if book.watching_in_ratio and order.level is book.side(order.sign).best():
-            self.stirred.append(Stir(book, order.sign, False))
+            self.changed_tops.append(TopOfBookChange(book, order.sign, False))
 
-    def stir_both_sides(self, book: Book) -> None:
+    def note_both_tops(self, book: Book) -> None:
         if book.watching:
-            self.stirred += [Stir(book, BUY, True), Stir(book, SELL, True)]
+            self.changed_tops += [
+                TopOfBookChange(book, BUY, True),
+                TopOfBookChange(book, SELL, True),
+            ]
 
     def retire(self, order: Order) -> None:
         """Forget an order that has ended, but not yet its id."""

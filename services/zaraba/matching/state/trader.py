@@ -6,7 +6,7 @@ from zaraba.books.book import Order
 from zaraba.rulebook.members import member_of
 
 
-class Trader:
+class TraderOrders:
     def __init__(self, name: str) -> None:
         self.member = member_of(name)
         # Each id in use: its order, or once that has ended, its contract's code until the

@@ -6,7 +6,7 @@ from zaraba.books.book import BUY, SELL, Book, Order
 from zaraba.messages.values import AlertKind
 from zaraba.rulebook.settings.contract import Contract
 from zaraba.surveillance.context import Detector, by_sign, duration, total_lots
-from zaraba.surveillance.resting_interest import Stance
+from zaraba.surveillance.resting_interest import RestingInterest
 
 
 class AuctionPulls(Detector):
@@ -15,25 +15,27 @@ class AuctionPulls(Detector):
     def window_seconds(self, contract: Contract) -> int:
         return contract.surveillance.auction_pull.seconds
 
-    def changed(self, stance: Stance, order: Order, pulled_lots: int) -> None:
+    def changed(self, interest: RestingInterest, order: Order, pulled_lots: int) -> None:
         """In pre-open. Only an order that would have traded counts."""
         book = order.book
-        acts = self.since(stance.key, self.scene.ago(self.scene.rules(book).auction_pull.seconds))
+        acts = self.since(
+            interest.key, self.context.ago(self.context.rules(book).auction_pull.seconds)
+        )
         price = book.indicative_price
-        is_quote = 2 * stance.two_sided_lots(self.scene.time_ns) >= pulled_lots
+        is_quote = 2 * interest.two_sided_lots(self.context.time_ns) >= pulled_lots
         if pulled_lots > 0 and price is not None and order.reaches(price) and not is_quote:
-            act = self.scene.act_of(order, pulled_lots, book.indicative_lots)
+            act = self.context.act_of(order, pulled_lots, book.indicative_lots)
             act.price = price
             acts.append(act)
         elif pulled_lots < 0 and acts and order.reaches(acts[-1].price):
-            act = self.scene.act_of(order, pulled_lots, 0)
+            act = self.context.act_of(order, pulled_lots, 0)
             act.price = acts[-1].price
             acts.append(act)
 
     def auctioned(self, book: Book) -> None:
-        scene, rules = self.scene, self.scene.rules(book).auction_pull
+        context, rules = self.context, self.context.rules(book).auction_pull
         for key in sorted([key for key in self.trails if key[1] == book.symbol]):
-            recent = self.since(key, scene.ago(rules.seconds))
+            recent = self.since(key, context.ago(rules.seconds))
             del self.trails[key]
             for sign in (BUY, SELL):
                 acts = [act for act in recent if act.sign == sign]
@@ -44,6 +46,6 @@ class AuctionPulls(Detector):
                 ):
                     did = (
                         f"pulled {by_sign(sign, 'bids', 'offers')} for {lots} lots from an auction "
-                        f"of {volume}, {duration(scene.time_ns - acts[-1].time_ns)} before it"
+                        f"of {volume}, {duration(context.time_ns - acts[-1].time_ns)} before it"
                     )
-                    scene.alert(AlertKind.AUCTION_PULL, key[0], book.symbol, acts, did)
+                    context.alert(AlertKind.AUCTION_PULL, key[0], book.symbol, acts, did)

@@ -19,18 +19,18 @@ class Floods(Detector):
         return contract.surveillance.flood.seconds
 
     def sent(self, member: str, code: str, symbol: str) -> None:
-        scene, acts = self.scene, self.trails.get((member, code))
-        if acts is None or acts[0].price <= scene.time_ns:
-            rules = scene.contracts[code].surveillance.flood
-            ends_ns = scene.time_ns + rules.seconds * SECOND_NS
-            first = Act(scene.sequence, scene.time_ns, 0, "", "", 0, 0, ends_ns, rules.messages)
+        context, acts = self.context, self.trails.get((member, code))
+        if acts is None or acts[0].price <= context.time_ns:
+            rules = context.contracts[code].surveillance.flood
+            ends_ns = context.time_ns + rules.seconds * SECOND_NS
+            first = Act(context.sequence, context.time_ns, 0, "", "", 0, 0, ends_ns, rules.messages)
             acts = self.trails[member, code] = [first]
         spell = acts[0]
         spell.lots += 1
         if spell.lots == spell.context:
-            took = duration(scene.time_ns - spell.time_ns)
+            took = duration(context.time_ns - spell.time_ns)
             did = f"sent {spell.lots} requests for {code} in {took}"
-            scene.alert(AlertKind.FLOOD, member, symbol, acts, did)
+            context.alert(AlertKind.FLOOD, member, symbol, acts, did)
 
 
 class Positions(Detector):
@@ -44,8 +44,8 @@ class Positions(Detector):
         before = 0 if held is None else held[0].lots
         act.lots = before + lots
         self.trails[member, symbol] = [act]
-        contract = self.scene.contract(symbol)
+        contract = self.context.contract(symbol)
         large = contract.surveillance.large_position.lots
         if abs(before) < large <= abs(act.lots):
             did = f"is {by_sign(act.lots, 'long', 'short')} {abs(act.lots)} lots, net"
-            self.scene.alert(AlertKind.LARGE_POSITION, member, symbol, [act], did)
+            self.context.alert(AlertKind.LARGE_POSITION, member, symbol, [act], did)

@@ -27,15 +27,15 @@ class FrontRunning(Detector):
         return max(rules.seconds, rules.quiet_minutes * 60)
 
     def house_filled(self, member: str, order: Order, fill: Fill) -> None:
-        scene, book = self.scene, order.book
-        act, rules = scene.act_in(fill, 0), scene.rules(book).front_running
+        context, book = self.context, order.book
+        act, rules = context.act_in(fill, 0), context.rules(book).front_running
         is_large = order.lots + order.filled_lots >= rules.house_lots
         if is_large:
             self._fills(member, book.symbol).append(act)
             anywhere = self._fills(member, book.instrument.contract + ":")
-            if not anywhere or anywhere[-1].time_ns < scene.ago(_SAMPLE_SECONDS):
+            if not anywhere or anywhere[-1].time_ns < context.ago(_SAMPLE_SECONDS):
                 anywhere.append(act)
-        customers = scene.stances.find(holder_of(member, Account.CUSTOMER), book.symbol)
+        customers = context.interests.find(holder_of(member, Account.CUSTOMER), book.symbol)
         if customers is None:
             return
         side = customers.side(order.sign)
@@ -43,7 +43,7 @@ class FrontRunning(Detector):
         near = fill.price - order.sign * rules.ticks * tick_at(book.instrument, fill.price)
         # At the customer's own price the rule is strict. Just past it, the house must have known.
         waiting = [
-            scene.act_of(theirs, theirs.lots, 0)
+            context.act_of(theirs, theirs.lots, 0)
             for theirs in side.among(queue.levels[-_LEVELS:])
             if theirs.reaches(fill.price)
             or (
@@ -60,16 +60,16 @@ class FrontRunning(Detector):
                 f"{by_sign(act.sign, 'bought', 'sold')} {fill.lots} lots for itself at {own} "
                 f"while customers' orders for {total_lots(waiting)} waited at {limit}"
             )
-            scene.alert(AlertKind.FRONT_RUNNING, member, book.symbol, [*waiting, act], did)
+            context.alert(AlertKind.FRONT_RUNNING, member, book.symbol, [*waiting, act], did)
 
     def customer_ordered(self, order: Order) -> None:
         """A house that trades all the time is often just ahead by chance, so it is passed over."""
-        scene, book, member = self.scene, order.book, member_of(order.trader)
-        rules = scene.rules(book).front_running
+        context, book, member = self.context, order.book, member_of(order.trader)
+        rules = context.rules(book).front_running
         fills = self._fills(member, book.symbol) if order.lots >= rules.min_lots else []
         if not fills:
             return
-        if fills[0].time_ns < scene.ago(rules.seconds):
+        if fills[0].time_ns < context.ago(rules.seconds):
             return
         here = {act.sequence for act in fills}
         anywhere = self._fills(member, book.instrument.contract + ":")
@@ -79,12 +79,12 @@ class FrontRunning(Detector):
         if is_ahead and total_lots(fills) <= order.lots:
             did = (
                 f"{by_sign(order.sign, 'bought', 'sold')} {total_lots(fills)} lots for itself "
-                f"{duration(scene.time_ns - fills[-1].time_ns)} before entering a customer's "
+                f"{duration(context.time_ns - fills[-1].time_ns)} before entering a customer's "
                 f"order to {by_sign(order.sign, 'buy', 'sell')} {order.lots}"
             )
-            acts = [*fills, scene.act_of(order, order.lots, 0)]
-            scene.alert(AlertKind.FRONT_RUNNING, member, book.symbol, acts, did)
+            acts = [*fills, context.act_of(order, order.lots, 0)]
+            context.alert(AlertKind.FRONT_RUNNING, member, book.symbol, acts, did)
 
     def _fills(self, member: str, where: str) -> list[Act]:
-        seconds = self.window_seconds(self.scene.contract(where))
-        return self.since((member, where), self.scene.ago(seconds))
+        seconds = self.window_seconds(self.context.contract(where))
+        return self.since((member, where), self.context.ago(seconds))

@@ -9,38 +9,38 @@ from zaraba.rulebook.instruments.definitions import price_text
 from zaraba.rulebook.instruments.ticks import tick_at
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.settings.contract import Contract
-from zaraba.surveillance.aggressors import Takers
-from zaraba.surveillance.context import Detector, Scene, by_sign, duration, total_lots
-from zaraba.surveillance.resting_interest import Stance
+from zaraba.surveillance.aggressors import Aggressors
+from zaraba.surveillance.context import Context, Detector, by_sign, duration, total_lots
+from zaraba.surveillance.resting_interest import RestingInterest
 
 
 class Ramping(Detector):
     """A trail is a run of steps on one side, each an order that went further than the last."""
 
-    def __init__(self, name: str, scene: Scene, takers: Takers) -> None:
-        super().__init__(name, scene)
-        self._takers = takers
+    def __init__(self, name: str, context: Context, aggressors: Aggressors) -> None:
+        super().__init__(name, context)
+        self._aggressors = aggressors
 
     def window_seconds(self, contract: Contract) -> int:
         return contract.surveillance.ramping.gap_seconds
 
-    def bettered(self, stance: Stance, order: Order, best: int | None) -> None:
+    def bettered(self, interest: RestingInterest, order: Order, best: int | None) -> None:
         """A resting order has passed `best`. One that answers a rival's price starts afresh."""
-        if order.is_makers() or stance.two_sided_lots(self.scene.time_ns) >= order.lots:
+        if order.is_makers() or interest.two_sided_lots(self.context.time_ns) >= order.lots:
             return
-        steps = self.trails.get(stance.key)
+        steps = self.trails.get(interest.key)
         if steps and best is not None and order.sign * (best - steps[-1].price) > 0:
             steps.clear()
-        self.step(stance, order.book, self.scene.act_of(order, 0, 0))
+        self.step(interest, order.book, self.context.act_of(order, 0, 0))
 
-    def step(self, stance: Stance, book: Book, act: Act) -> None:
-        scene, rules = self.scene, self.scene.rules(book).ramping
-        steps, tick = self.trails.setdefault(stance.key, []), tick_at(book.instrument, act.price)
+    def step(self, interest: RestingInterest, book: Book, act: Act) -> None:
+        context, rules = self.context, self.context.rules(book).ramping
+        steps, tick = self.trails.setdefault(interest.key, []), tick_at(book.instrument, act.price)
         if steps:
             last = steps[-1]
             gain = act.sign * (act.price - last.price)
             is_undone = act.sign != last.sign or act.sign * (act.price - steps[0].price) < 0
-            if is_undone or last.time_ns < scene.ago(rules.gap_seconds):
+            if is_undone or last.time_ns < context.ago(rules.gap_seconds):
                 steps.clear()
             elif gain <= 0:
                 return
@@ -52,8 +52,8 @@ class Ramping(Detector):
         moved = abs(act.price - steps[0].price)
         if len(steps) < rules.steps or moved < rules.ticks * tick:
             return
-        member = member_of(stance.holder)
-        alike = [a for a in self._takers.taken(book, steps[0].time_ns) if a.sign == act.sign]
+        member = member_of(interest.holder)
+        alike = [a for a in self._aggressors.taken(book, steps[0].time_ns) if a.sign == act.sign]
         own = total_lots([a for a in alike if member_of(a.trader) == member])
         if own * 100 < rules.volume_percent * total_lots(alike):
             del steps[0]
@@ -63,4 +63,4 @@ class Ramping(Detector):
             f"{by_sign(act.sign, 'bid the price up', 'offered the price down')} from {first} to "
             f"{final}, in {len(steps)} steps and {duration(act.time_ns - steps[0].time_ns)}"
         )
-        scene.alert(AlertKind.RAMPING, member, book.symbol, self.trails.pop(stance.key), did)
+        context.alert(AlertKind.RAMPING, member, book.symbol, self.trails.pop(interest.key), did)

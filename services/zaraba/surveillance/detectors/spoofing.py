@@ -10,7 +10,7 @@ from zaraba.messages.values import Account, AlertKind
 from zaraba.rulebook.instruments.ticks import tick_at
 from zaraba.rulebook.settings.contract import Contract
 from zaraba.surveillance.context import Detector, by_sign, duration, total_lots
-from zaraba.surveillance.resting_interest import Stance
+from zaraba.surveillance.resting_interest import RestingInterest
 
 LEVELS: Final = 10  # Size further back than this sways nobody.
 
@@ -24,37 +24,37 @@ class Spoofing(Detector):
     def window_seconds(self, contract: Contract) -> int:
         return contract.surveillance.spoofing.minutes * 60
 
-    def filled(self, stance: Stance, book: Book, fill: Fill) -> None:
-        scene, sign = self.scene, sign_of(fill.side)
-        other = stance.side(-sign)
+    def filled(self, interest: RestingInterest, book: Book, fill: Fill) -> None:
+        context, sign = self.context, sign_of(fill.side)
+        other = interest.side(-sign)
         if other.lots <= fill.lots:
             return
-        rules = scene.rules(book).spoofing
-        meant = max(fill.lots, stance.side(sign).lots, stance.two_sided_lots(scene.time_ns))
+        rules = context.rules(book).spoofing
+        meant = max(fill.lots, interest.side(sign).lots, interest.two_sided_lots(context.time_ns))
         least = max(rules.min_lots, rules.ratio * meant)
         levels = book.side(-sign).levels[-LEVELS:]
         if other.lots < least or not levels:
             return
-        shown = [scene.act_of(order, order.shown(), 0) for order in other.among(levels)]
+        shown = [context.act_of(order, order.shown(), 0) for order in other.among(levels)]
         lots, depth = total_lots(shown), sum([level.lots for level in levels])
         if lots >= least and lots * 100 >= rules.book_percent * depth:
             shown[0].sequence = other.since
-            act, before = scene.act_in(fill, meant), self.trails.get(stance.key)
+            act, before = context.act_in(fill, meant), self.trails.get(interest.key)
             if before is not None and before[-1].order_number == fill.order_number:
                 act.lots += before[-1].lots
                 act.context = max(meant, before[-1].context)
-            self.trails[stance.key] = [*shown, act]
+            self.trails[interest.key] = [*shown, act]
 
-    def repriced(self, stance: Stance, order: Order, price: int | None) -> None:
+    def repriced(self, interest: RestingInterest, order: Order, price: int | None) -> None:
         """Moving an order far out of the way is as good as pulling it."""
-        for act in self.trails.get(stance.key, [])[:-1]:
+        for act in self.trails.get(interest.key, [])[:-1]:
             if act.order_number == order.number and price is not None:
                 ticks = order.sign * (act.price - price) // tick_at(order.book.instrument, price)
-                if ticks >= self.scene.rules(order.book).spoofing.away_ticks:
-                    self.pulled(stance, order, order.lots)
+                if ticks >= self.context.rules(order.book).spoofing.away_ticks:
+                    self.pulled(interest, order, order.lots)
 
-    def pulled(self, stance: Stance, order: Order, lots: int) -> None:
-        acts = self.trails.get(stance.key)
+    def pulled(self, interest: RestingInterest, order: Order, lots: int) -> None:
+        acts = self.trails.get(interest.key)
         if acts is None:
             return
         shown, fill = acts[:-1], acts[-1]
@@ -62,18 +62,18 @@ class Spoofing(Detector):
         if not own:
             return
         own[0].context = min(own[0].lots, own[0].context + lots)
-        scene, rules = self.scene, self.scene.rules(order.book).spoofing
+        context, rules = self.context, self.context.rules(order.book).spoofing
         size, gone = total_lots(shown), sum([act.context for act in shown])
         # An honest order is often cancelled in the end, so a late pull needs a starker case, and
         # one owner.
-        is_quick = fill.time_ns >= scene.ago(rules.quick_seconds)
+        is_quick = fill.time_ns >= context.ago(rules.quick_seconds)
         is_stark = size >= rules.slow_ratio * fill.context and order.account is Account.HOUSE
-        is_in_time = is_quick or (is_stark and fill.time_ns >= scene.ago(rules.minutes * 60))
+        is_in_time = is_quick or (is_stark and fill.time_ns >= context.ago(rules.minutes * 60))
         if is_in_time and gone * 100 >= rules.pulled_percent * size:
-            del self.trails[stance.key]
+            del self.trails[interest.key]
             did = (
                 f"{by_sign(order.sign, 'bid for', 'offered')} {size} lots, "
                 f"{by_sign(fill.sign, 'bought', 'sold')} {fill.lots}, and "
-                f"{duration(scene.time_ns - fill.time_ns)} later had pulled {gone} of the {size}"
+                f"{duration(context.time_ns - fill.time_ns)} later had pulled {gone} of the {size}"
             )
-            scene.alert(AlertKind.SPOOFING, stance.holder, order.book.symbol, acts, did)
+            context.alert(AlertKind.SPOOFING, interest.holder, order.book.symbol, acts, did)

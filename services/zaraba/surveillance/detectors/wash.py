@@ -34,41 +34,41 @@ class Wash(Detector):
 
     def _within_one(self, buy: Fill, sale: Fill) -> None:
         """A customer is another owner, and so no party to a wash."""
-        scene, lots = self.scene, min(buy.lots, sale.lots)
-        book = scene.mirror.books.by_symbol[buy.instrument]
+        context, lots = self.context, min(buy.lots, sale.lots)
+        book = context.mirror.books.by_symbol[buy.instrument]
         is_house = buy.account is Account.HOUSE and sale.account is Account.HOUSE
-        rules = scene.rules(book).wash
+        rules = context.rules(book).wash
         if (buy.is_leg or sale.is_leg) and self._is_by_chance(buy, sale, rules):
             return
         if is_house and lots >= rules.min_lots:
             how = ", through a strategy's leg" if buy.is_leg or sale.is_leg else ""
             price = price_text(book.instrument, buy.price)
             did = f"bought {lots} lots at {price} from its own house account{how}"
-            acts = [scene.act_in(buy, 0), scene.act_in(sale, 0)]
-            scene.alert(AlertKind.WASH, buy.trader, book.symbol, acts, did)
+            acts = [context.act_in(buy, 0), context.act_in(sale, 0)]
+            context.alert(AlertKind.WASH, buy.trader, book.symbol, acts, did)
 
     def _is_by_chance(self, buy: Fill, sale: Fill, rules: WashRules) -> bool:
         """Nobody sees whose orders make an implied price, so small lots and quotes meet unmeant."""
-        scene = self.scene
-        orders = [scene.mirror.orders[fill.order_number] for fill in (buy, sale)]
-        if all(scene.stances.of(order).two_sided_lots(scene.time_ns) for order in orders):
+        context = self.context
+        orders = [context.mirror.orders[fill.order_number] for fill in (buy, sale)]
+        if all(context.interests.of(order).two_sided_lots(context.time_ns) for order in orders):
             return True
         is_matched = not (buy.open_lots or sale.open_lots or any(o.filled_lots for o in orders))
         return min(buy.lots, sale.lots) < (rules.pair_lots if is_matched else rules.leg_lots)
 
     def _between_two(self, buy: Fill, sale: Fill, orders: list[Order]) -> None:
-        scene, book = self.scene, orders[0].book
+        context, book = self.context, orders[0].book
         for order in orders:
             if order.filled_lots or order.lots != buy.lots or order.is_makers():
                 return
-            if scene.stances.of(order).two_sided_lots(scene.time_ns) >= buy.lots:
+            if context.interests.of(order).two_sided_lots(context.time_ns) >= buy.lots:
                 return
-        rules = scene.rules(book).wash
+        rules = context.rules(book).wash
         if buy.lots < rules.pair_lots:
             return
         buyer, seller = member_of(buy.trader), member_of(sale.trader)
-        start_ns = scene.ago(rules.pair_minutes * 60)
-        acts = [scene.act_in(buy, 0), scene.act_in(sale, 0)]
+        start_ns = context.ago(rules.pair_minutes * 60)
+        acts = [context.act_in(buy, 0), context.act_in(sale, 0)]
         reach = rules.pair_ticks * tick_at(book.instrument, buy.price)
         earlier = [
             act
@@ -77,6 +77,6 @@ class Wash(Detector):
         ][-2:]
         self.since((f"{buyer}.{seller}", book.symbol), start_ns).extend(acts)
         for member, other in [(buyer, seller), (seller, buyer)] if earlier else []:
-            took = duration(scene.time_ns - earlier[0].time_ns)
+            took = duration(context.time_ns - earlier[0].time_ns)
             did = f"and {other} passed {buy.lots} lots there and back in {took}, by matching orders"
-            scene.alert(AlertKind.WASH, member, book.symbol, earlier + acts, did)
+            context.alert(AlertKind.WASH, member, book.symbol, earlier + acts, did)

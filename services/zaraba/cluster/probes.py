@@ -66,7 +66,7 @@ class Progress:
         }
 
 
-class Monitor:
+class Probes:
     """It outlasts the service, which starts afresh after each outage."""
 
     def __init__(self, name: str) -> None:
