@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 
 from tests.fix.client import FixClient, terms
-from zaraba.gateway.fix.wire import Framer
+from zaraba.gateway.fix.protocol.wire import Framer
 
 
 class Trader(FixClient):

@@ -3,7 +3,7 @@
 import socket
 import time
 
-from zaraba.gateway.fix.wire import Framer, encode, timestamp
+from zaraba.gateway.fix.protocol.wire import Framer, encode, timestamp
 
 
 def fields_of(text):

@@ -10,8 +10,8 @@ import re
 import sys
 from pathlib import Path
 
-from zaraba.gateway.fix.session import Session, logon_problem
-from zaraba.gateway.fix.wire import Framer, parse, timestamp
+from zaraba.gateway.fix.protocol.session import Session, logon_problem
+from zaraba.gateway.fix.protocol.wire import Framer, parse, timestamp
 
 OUR_ID, THEIR_ID = "ISLD", "TW44"
 PATIENCE_SECONDS = 10

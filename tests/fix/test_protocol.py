@@ -6,8 +6,8 @@ import pytest
 
 from tests.fix import definitions
 from tests.fix.client import fields_of
-from zaraba.gateway.fix.session import MAX_EARLY_MESSAGES, Session
-from zaraba.gateway.fix.wire import (
+from zaraba.gateway.fix.protocol.session import MAX_EARLY_MESSAGES, Session
+from zaraba.gateway.fix.protocol.wire import (
     MAX_MESSAGE_BYTES,
     Framer,
     OversizedError,

@@ -12,7 +12,7 @@ import pytest
 
 from tests.fix.client import fields_of, show, terms
 from tests.harness import ROOT
-from zaraba.gateway.fix.wire import Message, timestamp
+from zaraba.gateway.fix.protocol.wire import Message, timestamp
 
 pytestmark = pytest.mark.quickfix
 

@@ -15,7 +15,7 @@ from tests.harness import ROOT
 from zaraba.clearing.reports.members import HEADERS as REPORTS
 from zaraba.cli.arguments import build_parser
 from zaraba.gateway.actions.market import ACTIONS
-from zaraba.gateway.fix import dictionary
+from zaraba.gateway.fix.protocol import dictionary, tags
 from zaraba.gateway.http.app import make_app
 from zaraba.replay.outputs import HEADERS
 from zaraba.replay.rows import COLUMNS
@@ -66,10 +66,12 @@ def _routes():
 
 def _fix():
     """A tag is written as the first of a pair, and read by `get` or `in`."""
+    checks = "dictionary", "validation"
     for kind in dictionary.REQUIRED:
         yield "fix takes", kind
-    for path in ROOT.glob("services/zaraba/gateway/fix/*.py"):
-        for node in ast.walk(ast.parse(path.read_text())) if path.stem != "dictionary" else ():
+    for path in ROOT.glob("services/zaraba/gateway/fix/**/*.py"):
+        text = re.sub(r"\btags\.([A-Z_]+)\b", lambda m: str(getattr(tags, m[1])), path.read_text())
+        for node in ast.walk(ast.parse(text)) if path.stem not in checks else ():
             match node:
                 case ast.Tuple([ast.Constant(int(tag)), _]) if tag > 0:
                     yield "fix writes", tag
@@ -77,7 +79,9 @@ def _fix():
                     yield "fix reads", tag
                 case ast.Compare(ast.Constant(int(tag)), [ast.In() | ast.NotIn()]):
                     yield "fix reads", tag
-    yield from (("fix reads", tag) for tag in (dictionary.SELF_MATCH, dictionary.LOSS_CUT))
+    yield from (
+        ("fix reads", tag) for tag in (tags.SELF_MATCH_PREVENTION_INSTRUCTION, tags.LOSS_CUT)
+    )
 
 
 def _metrics():

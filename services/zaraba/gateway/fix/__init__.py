@@ -1,1 +1,10 @@
-"""The FIX 4.4 acceptor."""
+"""This package accepts FIX 4.4 connections, and does all of their I/O.
+
+The modules at this level own the sockets and each session's stored state. The session rules are in
+`protocol`, and the meaning of each business message is in `application`. Checking an order and
+sending it to its shard is left to `gateway.orders`, which HTTP uses too.
+
+A trader has at most one session, over all gateways. A request is in the log before its sequence
+number is saved, and a message is saved before it is written to the socket, so a crash neither
+loses nor repeats one.
+"""

@@ -15,8 +15,9 @@ from zaraba.gateway.access.logins import Login
 from zaraba.gateway.access.session_leases import FencedError
 from zaraba.gateway.fix.connection import COMP_ID, Connection
 from zaraba.gateway.fix.peer import Peer
-from zaraba.gateway.fix.session import LOGOUT_SECONDS, Session, logon_problem
-from zaraba.gateway.fix.wire import Message, OversizedError
+from zaraba.gateway.fix.protocol import msg_types, tags
+from zaraba.gateway.fix.protocol.session import LOGOUT_SECONDS, Session, logon_problem
+from zaraba.gateway.fix.protocol.wire import Message, OversizedError
 from zaraba.gateway.gateway import Gateway
 from zaraba.rulebook.errors import Refusal
 
@@ -79,18 +80,18 @@ class Acceptor:
         await peer.close()
 
     async def _log_in(self, peer: Peer, logon: Message) -> Login | None:
-        name = logon.get(49)
+        name = logon.get(tags.SENDER_COMP_ID)
         problem = logon_problem(logon, COMP_ID, time.time())
-        if not problem and logon.get(553) not in ("", name):
+        if not problem and logon.get(tags.USERNAME) not in ("", name):
             problem = "Username(553) must be the trader, as in SenderCompID(49)."
         if not problem:
             try:
                 return await self._gateway.authenticator.log_in(
-                    name, logon.get(554), peer.address, "FIX"
+                    name, logon.get(tags.PASSWORD), peer.address, "FIX"
                 )
             except Refusal as refusal:
                 problem = f"{refusal.reason}: {refusal.message}"
-        if logon.type == "A" and name:
+        if logon.type == msg_types.LOGON and name:
             # Outside the real session, whose numbers a stranger must not move.
             stranger = Session(COMP_ID, name, time.time())
             stranger.log_out(problem)

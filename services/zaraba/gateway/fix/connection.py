@@ -14,14 +14,15 @@ from functools import partial
 from zaraba.api import Report, Trader
 from zaraba.gateway.access.logins import Login
 from zaraba.gateway.access.session_leases import Claim, FencedError
-from zaraba.gateway.fix import requests
-from zaraba.gateway.fix.execution_reports import report_message
+from zaraba.gateway.fix.application import requests
+from zaraba.gateway.fix.application.execution_reports import report_message
+from zaraba.gateway.fix.application.subscriptions import Subscriptions
+from zaraba.gateway.fix.application.trading import ORDER_ACTIONS, Trading
 from zaraba.gateway.fix.peer import Peer
-from zaraba.gateway.fix.session import Session
+from zaraba.gateway.fix.protocol import msg_types, tags
+from zaraba.gateway.fix.protocol.session import Session
+from zaraba.gateway.fix.protocol.wire import MAX_MESSAGE_BYTES, Message, OversizedError
 from zaraba.gateway.fix.store import RESEND_PAGE, SessionStore
-from zaraba.gateway.fix.subscriptions import Subscriptions
-from zaraba.gateway.fix.trading import ORDER_ACTIONS, Trading
-from zaraba.gateway.fix.wire import MAX_MESSAGE_BYTES, Message, OversizedError
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.shards.listeners import MAX_WAITING_MESSAGES, Mailbox
 from zaraba.gateway.store.audit import PAGE
@@ -82,7 +83,7 @@ class Connection:
 
     async def _receive(self, messages: Iterable[Message]) -> None:
         for received in messages:
-            if received.type == "A":
+            if received.type == msg_types.LOGON:
                 await self._flush()  # It may reset the numbers that these were sent under.
             for message in self.session.receive(received, time.time()):
                 await self._act(message)
@@ -90,16 +91,19 @@ class Connection:
                 await self._flush()
 
     async def _act(self, message: Message) -> None:
-        if message.type == "A":
+        if message.type == msg_types.LOGON:
             self._gateway.audit.note("logon", self._login.name, "FIX sequence numbers reset")
             await self._store.save(self.session, [], reset=True)
-        elif message.type == "2":
+        elif message.type == msg_types.RESEND_REQUEST:
             await self._resend(self.session.resend_range(message))
         elif self._check_standing():
             await self._serve(message)
         else:
             self.session.refuse(
-                message, 6, "The session is ending, so this was not carried out.", message.get(11)
+                message,
+                6,
+                "The session is ending, so this was not carried out.",
+                message.get(tags.CL_ORD_ID),
             )
 
     async def _serve(self, message: Message) -> None:
@@ -108,30 +112,38 @@ class Connection:
             await trading.order(login, message)
             return
         handlers: dict[str, Callable[[Trader, Message], Awaitable[None]]] = {
-            "q": trading.mass_cancel,
-            "H": trading.status,
-            "AF": trading.mass_status,
-            "AE": trading.trade_report,
-            "E": trading.order_list,
-            "i": trading.mass_quote,
-            "c": partial(requests.define_security, self._gateway, self.session),
-            "R": partial(requests.request_quote, self._gateway, self.session),
+            msg_types.ORDER_MASS_CANCEL_REQUEST: trading.mass_cancel,
+            msg_types.ORDER_STATUS_REQUEST: trading.status,
+            msg_types.ORDER_MASS_STATUS_REQUEST: trading.mass_status,
+            msg_types.TRADE_CAPTURE_REPORT: trading.trade_report,
+            msg_types.NEW_ORDER_LIST: trading.order_list,
+            msg_types.MASS_QUOTE: trading.mass_quote,
+            msg_types.SECURITY_DEFINITION_REQUEST: partial(
+                requests.define_security, self._gateway, self.session
+            ),
+            msg_types.QUOTE_REQUEST: partial(requests.request_quote, self._gateway, self.session),
         }
         if message.type in handlers:
             await handlers[message.type](login, message)
-        elif message.type in ("V", "e", "g", "x", "AH"):
+        elif message.type in (
+            msg_types.MARKET_DATA_REQUEST,
+            msg_types.SECURITY_STATUS_REQUEST,
+            msg_types.TRADING_SESSION_STATUS_REQUEST,
+            msg_types.SECURITY_LIST_REQUEST,
+            msg_types.RFQ_REQUEST,
+        ):
             try:
                 self._gateway.order_entry.rates.spend(login)
                 answer = (
                     self._subscriptions.list_securities
-                    if message.type == "x"
+                    if message.type == msg_types.SECURITY_LIST_REQUEST
                     else self._subscriptions.request
                 )
                 answer(message)
             except Refusal as refusal:
                 self._subscriptions.refuse(message, refusal)
             await asyncio.sleep(0)  # Snapshots are heavy, and other traders are waiting.
-        elif message.type != "j":
+        elif message.type != msg_types.BUSINESS_MESSAGE_REJECT:
             self.session.refuse(message, _UNSUPPORTED_MESSAGE_TYPE, "Unsupported message type.")
 
     def _check_standing(self) -> bool:

@@ -6,7 +6,7 @@ import asyncio
 from collections.abc import Iterator
 from contextlib import suppress
 
-from zaraba.gateway.fix.wire import Framer, Message
+from zaraba.gateway.fix.protocol.wire import Framer, Message
 
 WRITE_SECONDS = 10.0
 _CLOSE_SECONDS = 1.0

@@ -5,8 +5,9 @@ from __future__ import annotations
 from sqlalchemy import Connection, select
 
 from zaraba.gateway.access.session_leases import Claim, Claims, next_era
-from zaraba.gateway.fix.session import Outgoing, Session
-from zaraba.gateway.fix.wire import Message
+from zaraba.gateway.fix.protocol import tags
+from zaraba.gateway.fix.protocol.session import Outgoing, Session
+from zaraba.gateway.fix.protocol.wire import Message
 from zaraba.gateway.store.database import Database
 from zaraba.gateway.store.tables import sent_messages
 from zaraba.storage.sql import insert_many
@@ -23,7 +24,7 @@ class SessionStore:
 
     def ticket_for(self, message: Message) -> int:
         """Rises with each message of the session's life, so that a shard knows a resent one."""
-        return self._claim.era << 32 | int(message.get(34))
+        return self._claim.era << 32 | int(message.get(tags.MSG_SEQ_NUM))
 
     async def save(self, session: Session, outgoing: list[Outgoing], reset: bool = False) -> None:
         """One commit, before any of `outgoing` is written: a crash can then neither lose nor

@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from zaraba import api
-from zaraba.gateway.fix import market_messages
-from zaraba.gateway.fix.order_fields import selection_fields
-from zaraba.gateway.fix.session import Session
-from zaraba.gateway.fix.wire import Message
+from zaraba.gateway.fix.application import market_messages
+from zaraba.gateway.fix.application.order_fields import selection_fields
+from zaraba.gateway.fix.protocol import msg_types, tags
+from zaraba.gateway.fix.protocol.session import Session
+from zaraba.gateway.fix.protocol.wire import Message
 from zaraba.gateway.shards.listeners import Mailbox, News
 from zaraba.gateway.shards.market_view import MarketView, describe_instrument
 from zaraba.messages.commands import Selection
@@ -17,7 +18,12 @@ from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.members import check_name
 
 SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE = "012"
-_REQUEST_IDS = {"V": 262, "e": 324, "g": 335, "AH": 644}
+_REQUEST_IDS = {
+    msg_types.MARKET_DATA_REQUEST: tags.MD_REQ_ID,
+    msg_types.SECURITY_STATUS_REQUEST: tags.SECURITY_STATUS_REQ_ID,
+    msg_types.TRADING_SESSION_STATUS_REQUEST: tags.TRAD_SES_REQ_ID,
+    msg_types.RFQ_REQUEST: tags.RFQ_REQ_ID,
+}
 _SECURITIES_IN_MESSAGE = 50
 _MARKET_DATA_REJECT_REASONS = {
     Reason.UNKNOWN_INSTRUMENT: "0",
@@ -51,54 +57,91 @@ class Subscriptions:
         """
         request_id = check_name(message.get(_REQUEST_IDS[message.type]), "request id")
         name = f"{message.type}:{request_id}"
-        if message.type == "AH" and message.get(263) != UNSUBSCRIBE:
-            asked_for = [self._market.selection(selection_fields(e)) for e in message.entries(55)]
+        if (
+            message.type == msg_types.RFQ_REQUEST
+            and message.get(tags.SUBSCRIPTION_REQUEST_TYPE) != UNSUBSCRIBE
+        ):
+            asked_for = [
+                self._market.selection(selection_fields(e)) for e in message.entries(tags.SYMBOL)
+            ]
             self._mailbox.subscribe(name, asked_for)
-            self._active[name] = Subscription("AH", request_id, frozenset(), 0, False)
+            self._active[name] = Subscription(
+                msg_types.RFQ_REQUEST, request_id, frozenset(), 0, False
+            )
             return
-        if message.get(263) == UNSUBSCRIBE:
+        if message.get(tags.SUBSCRIPTION_REQUEST_TYPE) == UNSUBSCRIBE:
             self._mailbox.unsubscribe(name)
             del self._active[name]
             return
-        wanted = frozenset(message.all(269)) or market_messages.ENTRY_TYPES
+        wanted = frozenset(message.all(tags.MD_ENTRY_TYPE)) or market_messages.ENTRY_TYPES
         if not wanted & market_messages.ENTRY_TYPES:
             raise Refusal(
                 Reason.UNSUPPORTED,
                 f"MDEntryType(269) must be among {', '.join(sorted(market_messages.ENTRY_TYPES))}.",
             )
-        depth = int(message.get(264) or 0)
+        depth = int(message.get(tags.MARKET_DEPTH) or 0)
         subscription = Subscription(
-            message.type, request_id, wanted, depth, bool(depth) or message.get(265) == "0"
+            message.type,
+            request_id,
+            wanted,
+            depth,
+            bool(depth) or message.get(tags.MD_UPDATE_TYPE) == "0",
         )
-        asked = [{55: message.get(336)}] if message.type == "g" else message.entries(55)
+        asked = (
+            [{tags.SYMBOL: message.get(tags.TRADING_SESSION_ID)}]
+            if message.type == msg_types.TRADING_SESSION_STATUS_REQUEST
+            else message.entries(tags.SYMBOL)
+        )
         selections = [self._market.selection(selection_fields(entry)) for entry in asked]
-        is_empty = message.type != "g" and not any(self._market.books(*selections))
+        is_empty = message.type != msg_types.TRADING_SESSION_STATUS_REQUEST and not any(
+            self._market.books(*selections)
+        )
         # Option series are listed by their first order, so a subscription may wait for one.
         contracts = self._market.venue.contracts
         may_wait = any(s.contract and contracts[s.contract].kind == "option" for s in selections)
-        if is_empty and not (may_wait and message.type == "V" and message.get(263) == SUBSCRIBE):
+        if is_empty and not (
+            may_wait
+            and message.type == msg_types.MARKET_DATA_REQUEST
+            and message.get(tags.SUBSCRIPTION_REQUEST_TYPE) == SUBSCRIBE
+        ):
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, "No such instrument is listed.")
-        if message.get(263) == SUBSCRIBE:
+        if message.get(tags.SUBSCRIPTION_REQUEST_TYPE) == SUBSCRIBE:
             self._mailbox.subscribe(name, selections)
             self._active[name] = subscription
         if is_empty:
             self._session.send(
-                "W", [(262, request_id), (55, message.get(55)), (268, 0)], keep=False
+                msg_types.MARKET_DATA_SNAPSHOT_FULL_REFRESH,
+                [
+                    (tags.MD_REQ_ID, request_id),
+                    (tags.SYMBOL, message.get(tags.SYMBOL)),
+                    (tags.NO_MD_ENTRIES, 0),
+                ],
+                keep=False,
             )
         self._send_present(subscription, selections)
 
     def refuse(self, message: Message, refusal: Refusal) -> None:
         text = f"{refusal.reason}: {refusal.message}"
-        if message.type == "V":
+        if message.type == msg_types.MARKET_DATA_REQUEST:
             reason = _MARKET_DATA_REJECT_REASONS.get(refusal.reason)
             self._session.send(
-                "Y", [(262, message.get(262)), (281, reason), (58, text)], keep=False
+                msg_types.MARKET_DATA_REQUEST_REJECT,
+                [
+                    (tags.MD_REQ_ID, message.get(tags.MD_REQ_ID)),
+                    (tags.MD_REQ_REJ_REASON, reason),
+                    (tags.TEXT, text),
+                ],
+                keep=False,
             )
-        elif message.type == "x":
+        elif message.type == msg_types.SECURITY_LIST_REQUEST:
             result = 2 if refusal.reason is Reason.UNKNOWN_INSTRUMENT else 1
             self._session.send(
-                "y",
-                [(320, message.get(320)), (322, self._session.next_out), (560, result)],
+                msg_types.SECURITY_LIST,
+                [
+                    (tags.SECURITY_REQ_ID, message.get(tags.SECURITY_REQ_ID)),
+                    (tags.SECURITY_RESPONSE_ID, self._session.next_out),
+                    (tags.SECURITY_REQUEST_RESULT, result),
+                ],
                 keep=False,
             )
         else:
@@ -108,13 +151,22 @@ class Subscriptions:
             )
 
     def list_securities(self, message: Message) -> None:
-        if message.get(559) not in ("0", "4"):
+        if message.get(tags.SECURITY_LIST_REQUEST_TYPE) not in ("0", "4"):
             raise Refusal(Reason.UNSUPPORTED, "Ask by symbol (0) or for all securities (4).")
-        fields = selection_fields(dict(message.fields)) if message.get(559) == "0" else {}
+        fields = (
+            selection_fields(dict(message.fields))
+            if message.get(tags.SECURITY_LIST_REQUEST_TYPE) == "0"
+            else {}
+        )
         books = list(self._market.books(self._market.selection(fields)))
         if not books:
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, "No such instrument is listed.")
-        head = [(320, message.get(320)), (322, self._session.next_out), (560, 0), (393, len(books))]
+        head = [
+            (tags.SECURITY_REQ_ID, message.get(tags.SECURITY_REQ_ID)),
+            (tags.SECURITY_RESPONSE_ID, self._session.next_out),
+            (tags.SECURITY_REQUEST_RESULT, 0),
+            (tags.TOT_NO_RELATED_SYM, len(books)),
+        ]
         for start in range(0, len(books), _SECURITIES_IN_MESSAGE):
             part = books[start : start + _SECURITIES_IN_MESSAGE]
             last = "Y" if start + len(part) == len(books) else "N"
@@ -125,38 +177,52 @@ class Subscriptions:
                     describe_instrument(book), book.instrument.month
                 )
             ]
-            self._session.send("y", [*head, (893, last), (146, len(part)), *listed], keep=False)
+            self._session.send(
+                msg_types.SECURITY_LIST,
+                [*head, (tags.LAST_FRAGMENT, last), (tags.NO_RELATED_SYM, len(part)), *listed],
+                keep=False,
+            )
 
     def send_news(self, news: News) -> None:
         subscription, item = self._active[news.subscription], news.item
-        if isinstance(item, api.Period) and subscription.kind == "g":
+        if (
+            isinstance(item, api.Period)
+            and subscription.kind == msg_types.TRADING_SESSION_STATUS_REQUEST
+        ):
             self._send_period(subscription, item)
-        if not isinstance(item, api.Update) or subscription.kind == "g":
+        if (
+            not isinstance(item, api.Update)
+            or subscription.kind == msg_types.TRADING_SESSION_STATUS_REQUEST
+        ):
             return
-        if subscription.kind == "AH":
+        if subscription.kind == msg_types.RFQ_REQUEST:
             for qty in item.quote_requests:
                 asked = market_messages.quote_request(self._session.next_out, item.instrument, qty)
-                self._session.send("R", [(644, subscription.request_id), *asked], keep=False)
+                self._session.send(
+                    msg_types.QUOTE_REQUEST,
+                    [(tags.RFQ_REQ_ID, subscription.request_id), *asked],
+                    keep=False,
+                )
             return
         before = subscription.statuses.get(item.instrument)
-        if subscription.kind == "V":
+        if subscription.kind == msg_types.MARKET_DATA_REQUEST:
             self._send_update(subscription, item, before)
             for review in item.reviews:
                 self._session.send(
-                    "B", market_messages.review_news(item.instrument, review), keep=False
+                    msg_types.NEWS, market_messages.review_news(item.instrument, review), keep=False
                 )
         if item.status is not None:
             self._note_status(subscription, item.instrument, item.status)
 
     def _send_present(self, subscription: Subscription, selections: list[Selection]) -> None:
-        if subscription.kind == "g":
+        if subscription.kind == msg_types.TRADING_SESSION_STATUS_REQUEST:
             for period in self._market.periods():
                 if selections[0].contract in ("", period.contract):
                     self._send_period(subscription, period)
             return
         for book in self._market.books(*selections):
             snapshot = self._market.snapshot(book, subscription.depth)
-            if subscription.kind == "V":
+            if subscription.kind == msg_types.MARKET_DATA_REQUEST:
                 self._send_book(subscription, snapshot)
                 subscription.statuses[book.symbol] = snapshot.status
             else:
@@ -167,10 +233,16 @@ class Subscriptions:
             e for e in market_messages.snapshot_entries(book) if e.kind in subscription.entry_types
         ]
         group = [
-            tag for entry in entries for tag in [(269, entry.kind), *entry.tags(book.sequence)]
+            tag
+            for entry in entries
+            for tag in [(tags.MD_ENTRY_TYPE, entry.kind), *entry.tags(book.sequence)]
         ]
-        head = [(262, subscription.request_id), (55, book.instrument), (268, len(entries))]
-        self._session.send("W", [*head, *group], keep=False)
+        head = [
+            (tags.MD_REQ_ID, subscription.request_id),
+            (tags.SYMBOL, book.instrument),
+            (tags.NO_MD_ENTRIES, len(entries)),
+        ]
+        self._session.send(msg_types.MARKET_DATA_SNAPSHOT_FULL_REFRESH, [*head, *group], keep=False)
 
     def _send_update(
         self, subscription: Subscription, update: api.Update, before: api.Status | None
@@ -188,28 +260,43 @@ class Subscriptions:
                 tag
                 for entry in entries
                 for tag in [
-                    (279, entry.action),
-                    (269, entry.kind),
-                    (55, update.instrument),
+                    (tags.MD_UPDATE_ACTION, entry.action),
+                    (tags.MD_ENTRY_TYPE, entry.kind),
+                    (tags.SYMBOL, update.instrument),
                     *entry.tags(update.sequence),
                 ]
             ]
             self._session.send(
-                "X", [(262, subscription.request_id), (268, len(entries)), *group], keep=False
+                msg_types.MARKET_DATA_INCREMENTAL_REFRESH,
+                [
+                    (tags.MD_REQ_ID, subscription.request_id),
+                    (tags.NO_MD_ENTRIES, len(entries)),
+                    *group,
+                ],
+                keep=False,
             )
 
     def _note_status(self, subscription: Subscription, symbol: str, status: api.Status) -> None:
         before = subscription.statuses.get(symbol)
         subscription.statuses[symbol] = status
         if before is None or before.phase != status.phase:
-            reference = (324, subscription.request_id) if subscription.kind == "e" else (325, "Y")
+            reference = (
+                (tags.SECURITY_STATUS_REQ_ID, subscription.request_id)
+                if subscription.kind == msg_types.SECURITY_STATUS_REQUEST
+                else (tags.UNSOLICITED_INDICATOR, "Y")
+            )
             self._session.send(
-                "f", [reference, *market_messages.security_status(symbol, status.phase)], keep=False
+                msg_types.SECURITY_STATUS,
+                [reference, *market_messages.security_status(symbol, status.phase)],
+                keep=False,
             )
 
     def _send_period(self, subscription: Subscription, period: api.Period) -> None:
         self._session.send(
-            "h",
-            [(335, subscription.request_id), *market_messages.session_status(period)],
+            msg_types.TRADING_SESSION_STATUS,
+            [
+                (tags.TRAD_SES_REQ_ID, subscription.request_id),
+                *market_messages.session_status(period),
+            ],
             keep=False,
         )

@@ -6,8 +6,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from zaraba import api
-from zaraba.gateway.fix.execution_reports import Tags
-from zaraba.gateway.fix.wire import timestamp
+from zaraba.gateway.fix.application.execution_reports import Tags
+from zaraba.gateway.fix.protocol import tags
+from zaraba.gateway.fix.protocol.wire import timestamp
 from zaraba.messages.values import InstrumentKind, Phase, Side
 
 BID, OFFER, TRADE, OPENING, SETTLEMENT, HIGH, LOW, VOLUME = "0124678B"
@@ -37,13 +38,14 @@ class Entry(NamedTuple):
     def tags(self, sequence: int) -> Tags:
         day, _, time = timestamp(self.time_ns).partition("-") if self.time_ns else ("", "", "")
         return [
-            *((270, self.price), (271, self.qty), (272, day), (273, time)),
-            *(
-                (282, "IMPLIED" if self.implied else None),
-                (286, self.flag),
-                (299, sequence),
-                (58, self.text),
-            ),
+            (tags.MD_ENTRY_PX, self.price),
+            (tags.MD_ENTRY_SIZE, self.qty),
+            (tags.MD_ENTRY_DATE, day),
+            (tags.MD_ENTRY_TIME, time),
+            (tags.MD_ENTRY_ORIGINATOR, "IMPLIED" if self.implied else None),
+            (tags.OPEN_CLOSE_SETTL_FLAG, self.flag),
+            (tags.QUOTE_ENTRY_ID, sequence),
+            (tags.TEXT, self.text),
         ]
 
 
@@ -92,57 +94,67 @@ def _status_entries(status: api.Status) -> dict[str, Entry]:
 
 def review_news(symbol: str, review: api.Review) -> Tags:
     return [
-        (148, f"{review.trade} {review.state}"),
-        (146, 1),
-        (55, symbol),
-        (33, 1),
-        (58, review.state),
+        (tags.HEADLINE, f"{review.trade} {review.state}"),
+        (tags.NO_RELATED_SYM, 1),
+        (tags.SYMBOL, symbol),
+        (tags.LINES_OF_TEXT, 1),
+        (tags.TEXT, review.state),
     ]
 
 
 def quote_request(request_id: object, symbol: str, qty: object) -> Tags:
-    return [(131, request_id), (146, 1), (55, symbol), (38, qty)]
+    return [
+        (tags.QUOTE_REQ_ID, request_id),
+        (tags.NO_RELATED_SYM, 1),
+        (tags.SYMBOL, symbol),
+        (tags.ORDER_QTY, qty),
+    ]
 
 
 def security_status(symbol: str, phase: Phase) -> Tags:
-    return [(55, symbol), (326, _SECURITY_STATUSES.get(phase, 18)), (58, phase)]
+    return [
+        (tags.SYMBOL, symbol),
+        (tags.SECURITY_TRADING_STATUS, _SECURITY_STATUSES.get(phase, 18)),
+        (tags.TEXT, phase),
+    ]
 
 
 def session_status(period: api.Period) -> Tags:
     return [
-        (336, period.contract),
-        (625, period.period),
-        (340, _SESSION_STATUSES.get(period.phase, 3)),
-        (58, f"trading day {period.trading_day}"),
+        (tags.TRADING_SESSION_ID, period.contract),
+        (tags.TRADING_SESSION_SUB_ID, period.period),
+        (tags.TRAD_SES_STATUS, _SESSION_STATUSES.get(period.phase, 3)),
+        (tags.TEXT, f"trading day {period.trading_day}"),
     ]
 
 
 def security(instrument: api.Instrument, month: int) -> Tags:
     series = instrument.symbol.split("-") if instrument.kind is InstrumentKind.OPTION else None
     last_day = instrument.last_trading_day
-    tags: Tags = [
-        *(
-            (55, instrument.symbol),
-            (48, instrument.reference),
-            (22, 8),
-            (461, series and f"O{series[2]}XXXX"),
-            (167, _SECURITY_TYPES[instrument.kind]),
-        ),
-        *(
-            (200, month or None),
-            (541, last_day and f"{last_day:%Y%m%d}"),
-            (202, series and series[3]),
-        ),
-        *(
-            (231, instrument.multiplier),
-            (15, instrument.currency),
-            (555, len(instrument.legs) or None),
-        ),
+    body: Tags = [
+        (tags.SYMBOL, instrument.symbol),
+        (tags.SECURITY_ID, instrument.reference),
+        (tags.SECURITY_ID_SOURCE, 8),
+        (tags.CFI_CODE, series and f"O{series[2]}XXXX"),
+        (tags.SECURITY_TYPE, _SECURITY_TYPES[instrument.kind]),
+        (tags.MATURITY_MONTH_YEAR, month or None),
+        (tags.MATURITY_DATE, last_day and f"{last_day:%Y%m%d}"),
+        (tags.STRIKE_PRICE, series and series[3]),
+        (tags.CONTRACT_MULTIPLIER, instrument.multiplier),
+        (tags.CURRENCY, instrument.currency),
+        (tags.NO_LEGS, len(instrument.legs) or None),
     ]
     for leg in instrument.legs:
-        tags += [(600, leg.instrument), (623, abs(leg.ratio)), (624, 1 if leg.ratio > 0 else 2)]
+        body += [
+            (tags.LEG_SYMBOL, leg.instrument),
+            (tags.LEG_RATIO_QTY, abs(leg.ratio)),
+            (tags.LEG_SIDE, 1 if leg.ratio > 0 else 2),
+        ]
     notes = [
         f"tick={instrument.tick:f}",
         *(f"tick>{t.above:f}={t.tick:f}" for t in instrument.ticks),
     ]
-    return [*tags, (58, " ".join(notes + [f"code={instrument.code}"] * bool(instrument.code)))]
+    return [
+        *body,
+        (tags.TEXT, " ".join(notes + [f"code={instrument.code}"] * bool(instrument.code))),
+    ]

@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
-from zaraba.gateway.fix.execution_reports import Tags
-from zaraba.gateway.fix.order_fields import CONTRA_FIRM, GIVE_UP_FIRM, SIDES, account_of, party
-from zaraba.gateway.fix.wire import Message
+from zaraba.gateway.fix.application.execution_reports import Tags
+from zaraba.gateway.fix.application.order_fields import (
+    CONTRA_FIRM,
+    GIVE_UP_FIRM,
+    SIDES,
+    account_of,
+    party,
+)
+from zaraba.gateway.fix.protocol import tags
+from zaraba.gateway.fix.protocol.wire import Message
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 
@@ -15,24 +22,24 @@ _EXECUTING_FIRM, _EXECUTING_TRADER = "1", "12"
 
 def read_request(message: Message) -> tuple[str, dict[str, str]]:
     """The action and its fields."""
-    kind = message.get(856)
-    action = _SUBMISSIONS.get(message.get(828)) if kind == "0" else _ANSWERS.get(kind)
+    kind = message.get(tags.TRADE_REPORT_TYPE)
+    action = _SUBMISSIONS.get(message.get(tags.TRD_TYPE)) if kind == "0" else _ANSWERS.get(kind)
     if action is None:
         cause = "TrdType(828) must be 1 (block) or 3 (give-up), and TradeReportType(856) 0, 2 or 3."
         raise Refusal(Reason.UNSUPPORTED, cause)
-    if len(message.all(54)) > 1:
+    if len(message.all(tags.SIDE)) > 1:
         raise Refusal(Reason.UNSUPPORTED, "Give only your own side, with NoSides(552) 1.")
     roles = (CONTRA_FIRM, GIVE_UP_FIRM) if kind == "0" else (_EXECUTING_FIRM, _EXECUTING_TRADER)
     fields = {
-        "id": message.get(571 if action == "block" else 572),
+        "id": message.get(tags.TRADE_REPORT_ID if action == "block" else tags.TRADE_REPORT_REF_ID),
         "counterparty": party(message, *roles),
-        "instrument": message.get(55),
-        "side": SIDES.get(message.get(54), ""),
-        "qty": message.get(32),
-        "price": message.get(31),
+        "instrument": message.get(tags.SYMBOL),
+        "side": SIDES.get(message.get(tags.SIDE), ""),
+        "qty": message.get(tags.LAST_QTY),
+        "price": message.get(tags.LAST_PX),
         "account": account_of(message),
     }
-    if action == "give_up" and fields["qty"] and message.get(43) == "Y":
+    if action == "give_up" and fields["qty"] and message.get(tags.POSS_DUP_FLAG) == "Y":
         # Any other report is refused the second time; a part would be offered twice.
         cause = (
             "This resent give-up may have been made already. Check its notices, "
@@ -43,5 +50,14 @@ def read_request(message: Message) -> tuple[str, dict[str, str]]:
 
 
 def acknowledgement(message: Message, is_done: bool, text: str) -> Tags:
-    outcome: Tags = [(150, "F"), (939, 0)] if is_done else [(150, 8), (939, 1), (751, 99)]
-    return [(571, message.get(571)), *outcome, (55, message.get(55) or "[N/A]"), (58, text)]
+    outcome: Tags = (
+        [(tags.EXEC_TYPE, "F"), (tags.TRD_RPT_STATUS, 0)]
+        if is_done
+        else [(tags.EXEC_TYPE, 8), (tags.TRD_RPT_STATUS, 1), (tags.TRADE_REPORT_REJECT_REASON, 99)]
+    )
+    return [
+        (tags.TRADE_REPORT_ID, message.get(tags.TRADE_REPORT_ID)),
+        *outcome,
+        (tags.SYMBOL, message.get(tags.SYMBOL) or "[N/A]"),
+        (tags.TEXT, text),
+    ]

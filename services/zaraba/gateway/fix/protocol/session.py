@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from zaraba.gateway.fix import dictionary
-from zaraba.gateway.fix.validation import Flaw, Problem, find_problem
-from zaraba.gateway.fix.wire import (
+from zaraba.gateway.fix.protocol import dictionary, msg_types, tags
+from zaraba.gateway.fix.protocol.validation import Flaw, Problem, find_problem
+from zaraba.gateway.fix.protocol.wire import (
     BEGIN_STRING,
     Fields,
     Message,
@@ -29,8 +29,23 @@ ASK_AGAIN_SECONDS = 5
 TEST_AFTER = 1.2
 DROP_AFTER = 2.4
 # A reply goes back the way that its request came: OnBehalfOf and DeliverTo change places.
-_REVERSE_ROUTE = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
-_OWN_HEADER = (8, 9, 34, 35, 49, 52, 56)
+_REVERSE_ROUTE = {
+    tags.ON_BEHALF_OF_COMP_ID: tags.DELIVER_TO_COMP_ID,
+    tags.ON_BEHALF_OF_SUB_ID: tags.DELIVER_TO_SUB_ID,
+    tags.ON_BEHALF_OF_LOCATION_ID: tags.DELIVER_TO_LOCATION_ID,
+    tags.DELIVER_TO_COMP_ID: tags.ON_BEHALF_OF_COMP_ID,
+    tags.DELIVER_TO_SUB_ID: tags.ON_BEHALF_OF_SUB_ID,
+    tags.DELIVER_TO_LOCATION_ID: tags.ON_BEHALF_OF_LOCATION_ID,
+}
+_OWN_HEADER = (
+    tags.BEGIN_STRING,
+    tags.BODY_LENGTH,
+    tags.MSG_SEQ_NUM,
+    tags.MSG_TYPE,
+    tags.SENDER_COMP_ID,
+    tags.SENDING_TIME,
+    tags.TARGET_COMP_ID,
+)
 
 
 class Outgoing(NamedTuple):
@@ -41,15 +56,15 @@ class Outgoing(NamedTuple):
 
 def logon_problem(message: Message, our_id: str, now: float) -> str | None:
     """Why a connection's first message cannot start a session, if it cannot."""
-    if message.type != "A" or message.get(8) != BEGIN_STRING:
+    if message.type != msg_types.LOGON or message.get(tags.BEGIN_STRING) != BEGIN_STRING:
         return f"The first message must be a {BEGIN_STRING} Logon."
     if problem := find_problem(message):
         return f"{problem}."
-    if message.get(56) != our_id:
+    if message.get(tags.TARGET_COMP_ID) != our_id:
         return f"TargetCompID(56) must be {our_id}."
     if _is_skewed(message, now):
         return f"SendingTime(52) must be UTC, and within {MAX_CLOCK_SKEW_SECONDS} seconds of ours."
-    if not 1 <= int(message.get(108)) <= MAX_HEARTBEAT_SECONDS:
+    if not 1 <= int(message.get(tags.HEART_BT_INT)) <= MAX_HEARTBEAT_SECONDS:
         return f"HeartBtInt(108) must be from 1 to {MAX_HEARTBEAT_SECONDS}."
     return None
 
@@ -84,7 +99,7 @@ class Session:
         if self.closed or not self._is_ours(message):
             return
         self._last_heard, self._testing = now, False
-        number = int(message.get(34))
+        number = int(message.get(tags.MSG_SEQ_NUM))
         if self._acts_at_once(message):
             yield from self._act_at_once(message, number)
         elif number > self.next_in:
@@ -108,9 +123,9 @@ class Session:
             self.ending, self.closed = "A test request went unanswered.", True
         elif silence >= TEST_AFTER * interval and not self._testing:
             self._testing = True
-            self.send("1", [(112, self.next_out)], keep=False)
+            self.send(msg_types.TEST_REQUEST, [(tags.TEST_REQ_ID, self.next_out)], keep=False)
         elif now - self._last_sent >= interval and not self._testing:
-            self.send("0", [], keep=False)
+            self.send(msg_types.HEARTBEAT, [], keep=False)
 
     def send(self, kind: str, fields: Fields, keep: bool = True) -> None:
         self._write(kind, self.next_out, fields, keep)
@@ -119,24 +134,24 @@ class Session:
     def refuse(self, message: Message, reason: int, text: str, reference: str = "") -> None:
         """Send a BusinessMessageReject."""
         fields = [
-            (45, message.get(34)),
-            (372, message.type),
-            (379, reference),
-            (380, reason),
-            (58, text),
+            (tags.REF_SEQ_NUM, message.get(tags.MSG_SEQ_NUM)),
+            (tags.REF_MSG_TYPE, message.type),
+            (tags.BUSINESS_REJECT_REF_ID, reference),
+            (tags.BUSINESS_REJECT_REASON, reason),
+            (tags.TEXT, text),
         ]
-        self.send("j", [*_reverse_route(message), *fields])
+        self.send(msg_types.BUSINESS_MESSAGE_REJECT, [*_reverse_route(message), *fields])
 
     def log_out(self, text: str, wait: bool = True) -> None:
         """With `wait`, give the peer a moment to answer before hanging up."""
         if not self.ending:
-            self.send("5", [(58, text)], keep=False)
+            self.send(msg_types.LOGOUT, [(tags.TEXT, text)], keep=False)
             self.ending = text or "The trader logged out."
         self.closed |= not wait
 
     def resend_range(self, request: Message) -> range:
-        last = int(request.get(16)) or self.next_out
-        return range(max(1, int(request.get(7))), min(last + 1, self.next_out))
+        last = int(request.get(tags.END_SEQ_NO)) or self.next_out
+        return range(max(1, int(request.get(tags.BEGIN_SEQ_NO))), min(last + 1, self.next_out))
 
     def resend(self, numbers: range, kept: Iterable[tuple[int, bytes]]) -> None:
         """Repeat the kept messages among `numbers`, and fill the gaps between them."""
@@ -146,19 +161,30 @@ class Session:
             assert original is not None, f"stored message {number} is damaged"
             self._fill_gap(expected, number)
             body = [field for field in original.fields if field[0] not in _OWN_HEADER]
-            self._write(original.type, number, [(43, "Y"), (122, original.get(52)), *body], False)
+            self._write(
+                original.type,
+                number,
+                [
+                    (tags.POSS_DUP_FLAG, "Y"),
+                    (tags.ORIG_SENDING_TIME, original.get(tags.SENDING_TIME)),
+                    *body,
+                ],
+                False,
+            )
             expected = number + 1
         self._fill_gap(expected, numbers.stop)
 
     def _is_ours(self, message: Message) -> bool:
         """Check what ends a session whatever the sequence number."""
-        sender, target = message.get(49), message.get(56)
+        sender, target = message.get(tags.SENDER_COMP_ID), message.get(tags.TARGET_COMP_ID)
         if self.ending:
-            self.closed |= message.type == "5"
-            self.next_in += message.type == "5" and message.get(34) == str(self.next_in)
-        elif message.get(8) != BEGIN_STRING:
+            self.closed |= message.type == msg_types.LOGOUT
+            self.next_in += message.type == msg_types.LOGOUT and message.get(
+                tags.MSG_SEQ_NUM
+            ) == str(self.next_in)
+        elif message.get(tags.BEGIN_STRING) != BEGIN_STRING:
             self.log_out(f"BeginString(8) must be {BEGIN_STRING}.")
-        elif not dictionary.FORMATS[34](message.get(34)):
+        elif not dictionary.FORMATS[tags.MSG_SEQ_NUM](message.get(tags.MSG_SEQ_NUM)):
             self.log_out("MsgSeqNum(34) is missing or not a number.", wait=False)
         elif sender not in ("", self.their_id) or target not in ("", self.our_id):
             self._reject_and_log_out(message, Problem(Flaw.WRONG_COMP_ID))
@@ -168,21 +194,26 @@ class Session:
 
     def _acts_at_once(self, message: Message) -> bool:
         """These do not wait for a gap to be filled, or two sides with gaps would wait for ever."""
-        is_reset = message.type == "4" and message.get(123) != "Y"
-        return (is_reset or message.type in ("A", "2", "5")) and not find_problem(message)
+        is_reset = (
+            message.type == msg_types.SEQUENCE_RESET and message.get(tags.GAP_FILL_FLAG) != "Y"
+        )
+        return (
+            is_reset
+            or message.type in (msg_types.LOGON, msg_types.RESEND_REQUEST, msg_types.LOGOUT)
+        ) and not find_problem(message)
 
     def _act_at_once(self, message: Message, number: int) -> Iterator[Message]:
-        if message.type == "4":
+        if message.type == msg_types.SEQUENCE_RESET:
             self._move_to(message)
             return
-        if message.type == "A":
+        if message.type == msg_types.LOGON:
             if not self._log_on(message, number):
                 return
-            if message.get(141) == "Y":
+            if message.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
                 yield message
-        elif message.type == "5":
+        elif message.type == msg_types.LOGOUT:
             self.log_out("", wait=False)
-        elif message.get(43) != "Y" or number >= self.next_in:
+        elif message.get(tags.POSS_DUP_FLAG) != "Y" or number >= self.next_in:
             yield message
         if number == self.next_in:
             self.next_in += 1
@@ -190,7 +221,7 @@ class Session:
             self._hold(number, None)
 
     def _log_on(self, logon: Message, number: int) -> bool:
-        if logon.get(141) == "Y":
+        if logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
             self.next_in = self.next_out = 1
             self._early, self._awaited_to = {}, 0
         elif self._heartbeat_seconds:
@@ -199,9 +230,19 @@ class Session:
         if number < self.next_in:
             self._log_out_too_low(number)
             return False
-        self._heartbeat_seconds = min(max(1, int(logon.get(108))), MAX_HEARTBEAT_SECONDS)
-        reset = "Y" if logon.get(141) == "Y" else None
-        self.send("A", [(98, 0), (108, self._heartbeat_seconds), (141, reset)], keep=False)
+        self._heartbeat_seconds = min(
+            max(1, int(logon.get(tags.HEART_BT_INT))), MAX_HEARTBEAT_SECONDS
+        )
+        reset = "Y" if logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y" else None
+        self.send(
+            msg_types.LOGON,
+            [
+                (tags.ENCRYPT_METHOD, 0),
+                (tags.HEART_BT_INT, self._heartbeat_seconds),
+                (tags.RESET_SEQ_NUM_FLAG, reset),
+            ],
+            keep=False,
+        )
         return True
 
     def _in_turn(self, message: Message) -> Iterator[Message]:
@@ -209,9 +250,11 @@ class Session:
         problem = find_problem(message) or _duplicate_problem(message)
         if problem:
             self._reject(message, problem)
-        elif message.type == "1":
-            self.send("0", [(112, message.get(112))], keep=False)
-        elif message.type == "4":
+        elif message.type == msg_types.TEST_REQUEST:
+            self.send(
+                msg_types.HEARTBEAT, [(tags.TEST_REQ_ID, message.get(tags.TEST_REQ_ID))], keep=False
+            )
+        elif message.type == msg_types.SEQUENCE_RESET:
             self._move_to(message)
         elif message.type not in dictionary.SESSION_TAGS:
             yield message
@@ -224,35 +267,42 @@ class Session:
         if self.next_in > self._awaited_to or self._now - self._asked_at >= ASK_AGAIN_SECONDS:
             self._asked_at = self._now
             self._awaited_to = number - 1
-            self.send("2", [(7, self.next_in), (16, 0)], keep=False)
+            self.send(
+                msg_types.RESEND_REQUEST,
+                [(tags.BEGIN_SEQ_NO, self.next_in), (tags.END_SEQ_NO, 0)],
+                keep=False,
+            )
 
     def _too_low(self, message: Message, number: int) -> None:
-        if message.get(43) != "Y":
+        if message.get(tags.POSS_DUP_FLAG) != "Y":
             self._log_out_too_low(number)
         elif problem := _duplicate_problem(message):
             self._reject(message, problem)
 
     def _move_to(self, reset: Message) -> None:
-        number = int(reset.get(36))
+        number = int(reset.get(tags.NEW_SEQ_NO))
         if number < self.next_in:
-            self._reject(reset, Problem(Flaw.VALUE_OUT_OF_RANGE, 36))
+            self._reject(reset, Problem(Flaw.VALUE_OUT_OF_RANGE, tags.NEW_SEQ_NO))
             return
         self.next_in = number
         self._early = {early: held for early, held in self._early.items() if early >= number}
 
     def _reject(self, message: Message, problem: Problem) -> None:
         cause = [
-            (58, str(problem)),
-            (371, problem.tag),
-            (372, message.type),
-            (373, problem.flaw.value),
+            (tags.TEXT, str(problem)),
+            (tags.REF_TAG_ID, problem.tag),
+            (tags.REF_MSG_TYPE, message.type),
+            (tags.SESSION_REJECT_REASON, problem.flaw.value),
         ]
-        self.send("3", [*_reverse_route(message), (45, message.get(34)), *cause])
+        self.send(
+            msg_types.REJECT,
+            [*_reverse_route(message), (tags.REF_SEQ_NUM, message.get(tags.MSG_SEQ_NUM)), *cause],
+        )
         if problem.flaw in (Flaw.WRONG_COMP_ID, Flaw.INACCURATE_SENDING_TIME):
             self.log_out(f"{problem}.")
 
     def _reject_and_log_out(self, message: Message, problem: Problem) -> None:
-        self.next_in += int(message.get(34)) == self.next_in
+        self.next_in += int(message.get(tags.MSG_SEQ_NUM)) == self.next_in
         self._reject(message, problem)
 
     def _log_out_too_low(self, number: int) -> None:
@@ -263,26 +313,45 @@ class Session:
     def _fill_gap(self, start: int, stop: int) -> None:
         if start < stop:
             sent = timestamp(int(self._now * 1e9))
-            self._write("4", start, [(43, "Y"), (122, sent), (36, stop), (123, "Y")], False)
+            self._write(
+                msg_types.SEQUENCE_RESET,
+                start,
+                [
+                    (tags.POSS_DUP_FLAG, "Y"),
+                    (tags.ORIG_SENDING_TIME, sent),
+                    (tags.NEW_SEQ_NO, stop),
+                    (tags.GAP_FILL_FLAG, "Y"),
+                ],
+                False,
+            )
 
     def _write(self, kind: str, number: int, fields: Fields, keep: bool) -> None:
         sent = timestamp(int(self._now * 1e9))
-        header = [(35, kind), (34, number), (49, self.our_id), (52, sent), (56, self.their_id)]
+        header = [
+            (tags.MSG_TYPE, kind),
+            (tags.MSG_SEQ_NUM, number),
+            (tags.SENDER_COMP_ID, self.our_id),
+            (tags.SENDING_TIME, sent),
+            (tags.TARGET_COMP_ID, self.their_id),
+        ]
         self.outbox.append(Outgoing(number, encode([*header, *fields]), keep))
         self._last_sent = self._now
 
 
 def _is_skewed(message: Message, now: float) -> bool:
-    sent = read_timestamp(message.get(52))
+    sent = read_timestamp(message.get(tags.SENDING_TIME))
     return sent is not None and abs(sent - now) > MAX_CLOCK_SKEW_SECONDS
 
 
 def _duplicate_problem(message: Message) -> Problem | None:
-    if message.get(43) != "Y" or message.type == "4":
+    if message.get(tags.POSS_DUP_FLAG) != "Y" or message.type == msg_types.SEQUENCE_RESET:
         return None
-    first, again = read_timestamp(message.get(122)), read_timestamp(message.get(52))
+    first, again = (
+        read_timestamp(message.get(tags.ORIG_SENDING_TIME)),
+        read_timestamp(message.get(tags.SENDING_TIME)),
+    )
     if first is None:
-        return Problem(Flaw.REQUIRED_TAG_MISSING, 122)
+        return Problem(Flaw.REQUIRED_TAG_MISSING, tags.ORIG_SENDING_TIME)
     return Problem(Flaw.INACCURATE_SENDING_TIME) if again is not None and first > again else None
 
 

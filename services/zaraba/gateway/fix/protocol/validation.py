@@ -5,22 +5,21 @@ from __future__ import annotations
 from enum import IntEnum
 from typing import NamedTuple
 
-from zaraba.gateway.fix.dictionary import (
+from zaraba.gateway.fix.protocol import tags
+from zaraba.gateway.fix.protocol.dictionary import (
     FORMATS,
     GROUPS,
     HEADER,
     HIGHEST_TAG,
-    LOSS_CUT,
     MESSAGE_TYPES,
     OPEN_GROUPS,
     REQUIRED,
     REQUIRED_HEADER,
-    SELF_MATCH,
     SESSION_TAGS,
     TRAILER,
     VALUES,
 )
-from zaraba.gateway.fix.wire import Message
+from zaraba.gateway.fix.protocol.wire import Message
 
 
 class Flaw(IntEnum):
@@ -71,7 +70,9 @@ def find_problem(message: Message) -> Problem | None:
 
 
 def _field_flaw(tag: int, value: str) -> Flaw | None:
-    if not (0 < tag <= HIGHEST_TAG or tag in (SELF_MATCH, LOSS_CUT)):
+    if not (
+        0 < tag <= HIGHEST_TAG or tag in (tags.SELF_MATCH_PREVENTION_INSTRUCTION, tags.LOSS_CUT)
+    ):
         return Flaw.INVALID_TAG_NUMBER
     if not value:
         return Flaw.TAG_WITHOUT_A_VALUE

@@ -11,12 +11,15 @@ from typing import Final
 
 from mypy_extensions import i64
 
+from zaraba.gateway.fix.protocol import tags
+
 BEGIN_STRING: Final = "FIX.4.4"
 MAX_MESSAGE_BYTES = 16_384
 Field = tuple[int, str]
 # A value of None or "" leaves its tag out.
 Fields = list[tuple[int, object]]
 
+# Every message starts with BeginString(8) and BodyLength(9), and ends with CheckSum(10).
 _START = b"8=FIX"
 _HEAD = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,20})\x01")
 _LONGEST_HEAD = 42
@@ -30,7 +33,24 @@ _LABELS: Final = [f"\x01{tag}=" for tag in range(1_000)]
 _TRAILERS: Final = [b"10=%03d\x01" % checksum for checksum in range(256)]
 # Length tags, whose next field is raw data that may hold the separator.
 _DATA_LENGTHS: Final = frozenset(
-    [90, 93, 95, 212, 348, 350, 352, 354, 356, 358, 360, 362, 364, 445, 618, 621]
+    [
+        tags.SECURE_DATA_LEN,
+        tags.SIGNATURE_LENGTH,
+        tags.RAW_DATA_LENGTH,
+        tags.XML_DATA_LEN,
+        tags.ENCODED_ISSUER_LEN,
+        tags.ENCODED_SECURITY_DESC_LEN,
+        tags.ENCODED_LIST_EXEC_INST_LEN,
+        tags.ENCODED_TEXT_LEN,
+        tags.ENCODED_SUBJECT_LEN,
+        tags.ENCODED_HEADLINE_LEN,
+        tags.ENCODED_ALLOC_TEXT_LEN,
+        tags.ENCODED_UNDERLYING_ISSUER_LEN,
+        tags.ENCODED_UNDERLYING_SECURITY_DESC_LEN,
+        tags.ENCODED_LIST_STATUS_TEXT_LEN,
+        tags.ENCODED_LEG_ISSUER_LEN,
+        tags.ENCODED_LEG_SECURITY_DESC_LEN,
+    ]
 )
 _CONTROLS = dict.fromkeys([*range(32), 127], " ")
 _TIMESTAMP = re.compile(r"([0-9]{8})-([0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(\.[0-9]{1,12})?")
@@ -46,7 +66,7 @@ class Message:
         self._first: dict[int, str] = {}
         for tag, value in reversed(fields):
             self._first[tag] = value
-        self.type = self._first.get(35, "")
+        self.type = self._first.get(tags.MSG_TYPE, "")
 
     def __contains__(self, tag: int) -> bool:
         return tag in self._first
@@ -128,7 +148,7 @@ def parse(frame: bytes) -> Message | None:
         raw_length = int(value) if is_length else -1
         fields.append((tag, value))
         position = stop + 1
-    return Message(fields) if len(fields) > 2 and fields[2][0] == 35 else None
+    return Message(fields) if len(fields) > 2 and fields[2][0] == tags.MSG_TYPE else None
 
 
 def encode(fields: Fields) -> bytes:

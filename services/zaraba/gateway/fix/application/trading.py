@@ -8,16 +8,17 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from zaraba.api import Order, Rejection, Role, Trader
-from zaraba.gateway.fix import order_fields, trade_reports
-from zaraba.gateway.fix.execution_reports import (
+from zaraba.gateway.fix.application import order_fields, trade_reports
+from zaraba.gateway.fix.application.execution_reports import (
     REQUEST_PREFIX,
     Tags,
     rejection_message,
     status_tags,
 )
-from zaraba.gateway.fix.lists import list_entries, list_kind, quote_sides
-from zaraba.gateway.fix.session import Session
-from zaraba.gateway.fix.wire import Message, timestamp
+from zaraba.gateway.fix.application.lists import list_entries, list_kind, quote_sides
+from zaraba.gateway.fix.protocol import msg_types, tags
+from zaraba.gateway.fix.protocol.session import Session
+from zaraba.gateway.fix.protocol.wire import Message, timestamp
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.orders.batches import batch_of
 from zaraba.gateway.orders.parsing import OrderCommand
@@ -27,7 +28,13 @@ from zaraba.messages.values import BatchKind, Reason
 from zaraba.rulebook.errors import Refusal, unknown_order
 from zaraba.rulebook.members import check_name
 
-ORDER_ACTIONS = {"D": "new", "AB": "new", "G": "revise", "AC": "revise", "F": "cancel"}
+ORDER_ACTIONS = {
+    msg_types.NEW_ORDER_SINGLE: "new",
+    msg_types.NEW_ORDER_MULTILEG: "new",
+    msg_types.ORDER_CANCEL_REPLACE_REQUEST: "revise",
+    msg_types.MULTILEG_ORDER_CANCEL_REPLACE: "revise",
+    msg_types.ORDER_CANCEL_REQUEST: "cancel",
+}
 _APPLICATION_NOT_AVAILABLE = 4
 _ALL_ORDERS = "7"
 _QUOTE_ACCEPTED, _QUOTE_REJECTED = 0, 5
@@ -56,9 +63,9 @@ class Trading:
         try:
             shard, command = self._admit(login, action, message, known)
         except Refusal as refusal:
-            order_id = message.get(11 if action == "new" else 41)
+            order_id = message.get(tags.CL_ORD_ID if action == "new" else tags.ORIG_CL_ORD_ID)
             self._gateway.order_entry.note_refusal(
-                login, action, refusal, message.get(55), order_id
+                login, action, refusal, message.get(tags.SYMBOL), order_id
             )
             await self._refuse(login, action, message, known, refusal)
             return
@@ -67,11 +74,13 @@ class Trading:
 
     async def order_list(self, login: Trader, message: Message) -> None:
         """Each entry is answered as it would be alone."""
-        asked = message.get(69).lower()
+        asked = message.get(tags.LIST_EXEC_INST).lower()
         action = asked if asked in ("revise", "cancel") else "new"
         entries = [(e, await self._order_named(login, action, e)) for e in list_entries(message)]
         try:
-            with self._gateway.order_entry.noting_refusal(login, "batch", {"id": message.get(66)}):
+            with self._gateway.order_entry.noting_refusal(
+                login, "batch", {"id": message.get(tags.LIST_ID)}
+            ):
                 kind = list_kind(message)
                 admitted = [self._admit(login, action, *entry) for entry in entries]
                 shard, batch = batch_of(kind, admitted, "")
@@ -85,15 +94,27 @@ class Trading:
     async def mass_quote(self, login: Trader, message: Message) -> None:
         order_entry, kind = self._gateway.order_entry, BatchKind.QUOTE
         try:
-            with order_entry.noting_refusal(login, "quote batch", {"id": message.get(117)}):
+            with order_entry.noting_refusal(
+                login, "quote batch", {"id": message.get(tags.QUOTE_ID)}
+            ):
                 sides = quote_sides(message)
                 admitted = [
                     order_entry.admit(login, kind, s, REQUEST_PREFIX + s["id"]) for s in sides
                 ]
                 shard, batch = batch_of(kind, admitted, "")
         except Refusal as refusal:
-            why = (300, 99), (58, f"{refusal.reason}: {refusal.message}")
-            self._session.send("b", [(117, message.get(117)), (297, _QUOTE_REJECTED), *why])
+            why = (
+                (tags.QUOTE_REJECT_REASON, 99),
+                (tags.TEXT, f"{refusal.reason}: {refusal.message}"),
+            )
+            self._session.send(
+                msg_types.MASS_QUOTE_ACKNOWLEDGEMENT,
+                [
+                    (tags.QUOTE_ID, message.get(tags.QUOTE_ID)),
+                    (tags.QUOTE_STATUS, _QUOTE_REJECTED),
+                    *why,
+                ],
+            )
             return
         batch.ticket = self._ticket_for(message)
         self._queue(message, [shard], batch)
@@ -102,13 +123,18 @@ class Trading:
         order_entry = self._gateway.order_entry
         try:
             with order_entry.noting_refusal(login, "pull", {}):
-                fields = _mass_selection(message, message.get(530))
+                fields = _mass_selection(message, message.get(tags.MASS_CANCEL_REQUEST_TYPE))
                 fields["member"] = login.member if login.role is Role.MASTER else ""
                 shards, command = order_entry.admit_pull(login, fields, [], "")
         except Refusal as refusal:
             reason = 1 if refusal.reason is Reason.UNKNOWN_INSTRUMENT else 99
             self._report_mass_cancel(
-                message, [(531, 0), (532, reason), (58, f"{refusal.reason}: {refusal.message}")]
+                message,
+                [
+                    (tags.MASS_CANCEL_RESPONSE, 0),
+                    (tags.MASS_CANCEL_REJECT_REASON, reason),
+                    (tags.TEXT, f"{refusal.reason}: {refusal.message}"),
+                ],
             )
             return
         command.ticket = self._ticket_for(message)
@@ -116,22 +142,27 @@ class Trading:
 
     async def status(self, login: Trader, message: Message) -> None:
         await self._catch_up()
-        order_id = message.get(11)
-        order = self._live_order(login, order_id, message.get(55))
+        order_id = message.get(tags.CL_ORD_ID)
+        order = self._live_order(login, order_id, message.get(tags.SYMBOL))
         order = order or await self._gateway.audit.ended_order(login.name, order_id)
-        tags = (
+        body = (
             status_tags(order)
             if order
             else self._no_status(message, unknown_order(login.name, order_id))
         )
-        self._session.send("8", [*tags, (790, message.get(790))])
+        self._session.send(
+            msg_types.EXECUTION_REPORT,
+            [*body, (tags.ORD_STATUS_REQ_ID, message.get(tags.ORD_STATUS_REQ_ID))],
+        )
 
     async def mass_status(self, login: Trader, message: Message) -> None:
         await self._catch_up()
         market = self._gateway.market
         try:
             self._gateway.order_entry.rates.spend(login)
-            selection = market.selection(_mass_selection(message, message.get(585)))
+            selection = market.selection(
+                _mass_selection(message, message.get(tags.MASS_STATUS_REQ_TYPE))
+            )
             answers = [
                 status_tags(order)
                 for order in market.live_orders(self._gateway.scope(login), selection)
@@ -139,10 +170,16 @@ class Trading:
             none = Refusal(Reason.UNKNOWN_ORDER, "There are no resting orders.")
         except Refusal as refusal:
             answers, none = [], refusal
-        for number, tags in enumerate(answers or [self._no_status(message, none)], 1):
+        for number, body in enumerate(answers or [self._no_status(message, none)], 1):
             last = "Y" if number >= len(answers) else "N"
             self._session.send(
-                "8", [*tags, (584, message.get(584)), (911, len(answers)), (912, last)]
+                msg_types.EXECUTION_REPORT,
+                [
+                    *body,
+                    (tags.MASS_STATUS_REQ_ID, message.get(tags.MASS_STATUS_REQ_ID)),
+                    (tags.TOT_NUM_REPORTS, len(answers)),
+                    (tags.LAST_RPT_REQUESTED, last),
+                ],
             )
 
     async def send_commands(self) -> None:
@@ -157,10 +194,19 @@ class Trading:
             self._refuse_as_unknown(messages, refusal)
             return
         for message in messages:
-            if message.type == "q":
-                self._report_mass_cancel(message, [(531, message.get(530))])
-            elif message.type == "i":
-                self._session.send("b", [(117, message.get(117)), (297, _QUOTE_ACCEPTED)])
+            if message.type == msg_types.ORDER_MASS_CANCEL_REQUEST:
+                self._report_mass_cancel(
+                    message,
+                    [(tags.MASS_CANCEL_RESPONSE, message.get(tags.MASS_CANCEL_REQUEST_TYPE))],
+                )
+            elif message.type == msg_types.MASS_QUOTE:
+                self._session.send(
+                    msg_types.MASS_QUOTE_ACKNOWLEDGEMENT,
+                    [
+                        (tags.QUOTE_ID, message.get(tags.QUOTE_ID)),
+                        (tags.QUOTE_STATUS, _QUOTE_ACCEPTED),
+                    ],
+                )
 
     async def trade_report(self, login: Trader, message: Message) -> None:
         """A block trade or a give-up, or the answer to one."""
@@ -172,7 +218,9 @@ class Trading:
             )
         except Refusal as refusal:
             outcome = False, f"{refusal.reason}: {refusal.message}"
-        self._session.send("AR", trade_reports.acknowledgement(message, *outcome))
+        self._session.send(
+            msg_types.TRADE_CAPTURE_REPORT_ACK, trade_reports.acknowledgement(message, *outcome)
+        )
 
     async def _catch_up(self) -> bool:
         """Let the trader's earlier requests be answered, and say whether they all have been."""
@@ -188,15 +236,19 @@ class Trading:
     def _refuse_as_unknown(self, messages: list[Message], refusal: Refusal) -> None:
         for message in messages:
             text = f"{refusal.reason}: {refusal.message}"
-            name = message.get(66) or message.get(117) or message.get(11)
+            name = (
+                message.get(tags.LIST_ID)
+                or message.get(tags.QUOTE_ID)
+                or message.get(tags.CL_ORD_ID)
+            )
             self._session.refuse(message, _APPLICATION_NOT_AVAILABLE, text, name)
 
     async def _order_named(self, login: Trader, action: str, message: Message) -> Order | None:
         if action == "new":
             return None
-        names = message.get(41), message.get(55)
+        names = message.get(tags.ORIG_CL_ORD_ID), message.get(tags.SYMBOL)
         known = self._live_order(login, *names)
-        if known is None and (action == "revise" or message.get(55) in ("", "[N/A]")):
+        if known is None and (action == "revise" or message.get(tags.SYMBOL) in ("", "[N/A]")):
             await self._catch_up()
             known = self._live_order(login, *names)
         return known
@@ -204,20 +256,26 @@ class Trading:
     def _admit(
         self, login: Trader, action: str, message: Message, known: Order | None
     ) -> tuple[str, OrderCommand]:
-        request_id, venue = check_name(message.get(11), "ClOrdID"), self._gateway.market.venue
+        request_id, venue = (
+            check_name(message.get(tags.CL_ORD_ID), "ClOrdID"),
+            self._gateway.market.venue,
+        )
         if action == "new":
             fields = order_fields.new_order_fields(message, venue)
         elif action == "revise":
             fields = order_fields.revision_fields(message, known, venue)
         else:
-            fields = {"id": message.get(41), "instrument": message.get(55)}
+            fields = {
+                "id": message.get(tags.ORIG_CL_ORD_ID),
+                "instrument": message.get(tags.SYMBOL),
+            }
         if action != "new" and fields["instrument"] == "[N/A]":
             fields["instrument"] = ""
         shard, command = self._gateway.order_entry.admit(
             login, action, fields, REQUEST_PREFIX + request_id
         )
         if isinstance(command, NewOrder):
-            command.on_open = message.get(59) == "2"
+            command.on_open = message.get(tags.TIME_IN_FORCE) == "2"
         elif isinstance(command, ReviseOrder):
             command.lots_are_total, command.new_id = True, request_id
         return shard, command
@@ -226,15 +284,21 @@ class Trading:
         self, login: Trader, action: str, message: Message, known: Order | None, refusal: Refusal
     ) -> None:
         # A resent request may have reached its shard before the last gateway died.
-        is_resent = message.get(43) == "Y"
+        is_resent = message.get(tags.POSS_DUP_FLAG) == "Y"
         if is_resent and not await self._catch_up():
             self._refuse_as_unknown([message], unknown_outcome("It may have been sent before"))
         elif not (is_resent and await self._was_answered(login, message)):
-            names = action, message.get(11 if action == "new" else 41), message.get(55)
-            side = order_fields.SIDES.get(message.get(54))
+            names = (
+                action,
+                message.get(tags.CL_ORD_ID if action == "new" else tags.ORIG_CL_ORD_ID),
+                message.get(tags.SYMBOL),
+            )
+            side = order_fields.SIDES.get(message.get(tags.SIDE))
             why = Rejection(*names, side, refusal.reason, refusal.message)
             exec_id, now_ns = f"refused.{secrets.token_hex(8)}", self._gateway.now_ns()
-            self._session.send(*rejection_message(why, message.get(11), known, exec_id, now_ns))
+            self._session.send(
+                *rejection_message(why, message.get(tags.CL_ORD_ID), known, exec_id, now_ns)
+            )
 
     def _queue(self, message: Message, shards: list[str], command: Command) -> None:
         self._unsent.append(message)
@@ -243,7 +307,10 @@ class Trading:
             self._commands[shard].append(command)
 
     async def _was_answered(self, login: Trader, message: Message) -> bool:
-        ids, request = [message.get(11), message.get(41)], REQUEST_PREFIX + message.get(11)
+        ids, request = (
+            [message.get(tags.CL_ORD_ID), message.get(tags.ORIG_CL_ORD_ID)],
+            REQUEST_PREFIX + message.get(tags.CL_ORD_ID),
+        )
         return await self._gateway.audit.has_answer(login.name, ids, request)
 
     def _live_order(self, login: Trader, order_id: str, symbol: str) -> Order | None:
@@ -251,19 +318,29 @@ class Trading:
         return min(orders, key=lambda order: order.instrument != symbol, default=None)
 
     def _no_status(self, message: Message, refusal: Refusal) -> Tags:
-        side = order_fields.SIDES.get(message.get(54))
+        side = order_fields.SIDES.get(message.get(tags.SIDE))
         why = Rejection(
-            "status", message.get(11), message.get(55), side, refusal.reason, refusal.message
+            "status",
+            message.get(tags.CL_ORD_ID),
+            message.get(tags.SYMBOL),
+            side,
+            refusal.reason,
+            refusal.message,
         )
-        return rejection_message(why, message.get(11), None, "0", self._gateway.now_ns())[1]
+        return rejection_message(
+            why, message.get(tags.CL_ORD_ID), None, "0", self._gateway.now_ns()
+        )[1]
 
     def _report_mass_cancel(self, message: Message, outcome: Tags) -> None:
         asked = [
-            (11, message.get(11)),
-            (37, f"pull.{secrets.token_hex(8)}"),
-            (530, message.get(530)),
+            (tags.CL_ORD_ID, message.get(tags.CL_ORD_ID)),
+            (tags.ORDER_ID, f"pull.{secrets.token_hex(8)}"),
+            (tags.MASS_CANCEL_REQUEST_TYPE, message.get(tags.MASS_CANCEL_REQUEST_TYPE)),
         ]
-        self._session.send("r", [*asked, *outcome, (60, timestamp(self._gateway.now_ns()))])
+        self._session.send(
+            msg_types.ORDER_MASS_CANCEL_REPORT,
+            [*asked, *outcome, (tags.TRANSACT_TIME, timestamp(self._gateway.now_ns()))],
+        )
 
 
 def _mass_selection(message: Message, kind: str) -> dict[str, str]:

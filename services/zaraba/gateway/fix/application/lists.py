@@ -2,34 +2,45 @@
 
 from __future__ import annotations
 
-from zaraba.gateway.fix.order_fields import account_of, self_match_of
-from zaraba.gateway.fix.wire import Message
+from zaraba.gateway.fix.application.order_fields import account_of, self_match_of
+from zaraba.gateway.fix.protocol import tags
+from zaraba.gateway.fix.protocol.wire import Message
 from zaraba.gateway.orders.batches import sides_of
 from zaraba.gateway.orders.fields import Fields, choice
 from zaraba.messages.values import BatchKind, Reason
 
 _KINDS = {"": BatchKind.NEW} | {k.value: k for k in BatchKind if k is not BatchKind.QUOTE}
-_QUOTE_TAGS = {"instrument": 55, "bid": 132, "offer": 133, "bid_qty": 134, "offer_qty": 135}
+_QUOTE_TAGS = {
+    "instrument": tags.SYMBOL,
+    "bid": tags.BID_PX,
+    "offer": tags.OFFER_PX,
+    "bid_qty": tags.BID_SIZE,
+    "offer_qty": tags.OFFER_SIZE,
+}
 
 
 def list_kind(message: Message) -> BatchKind:
-    return choice(message.get(69), "ListExecInst(69)", _KINDS, Reason.UNSUPPORTED)
+    return choice(message.get(tags.LIST_EXEC_INST), "ListExecInst(69)", _KINDS, Reason.UNSUPPORTED)
 
 
 def list_entries(message: Message) -> list[Message]:
     """Each as if it had been sent alone."""
-    head = [(tag, message.get(tag)) for tag in (34, 35, 43) if tag in message]
-    return [Message([*head, *entry]) for entry in message.split(11)]
+    head = [
+        (tag, message.get(tag))
+        for tag in (tags.MSG_SEQ_NUM, tags.MSG_TYPE, tags.POSS_DUP_FLAG)
+        if tag in message
+    ]
+    return [Message([*head, *entry]) for entry in message.split(tags.CL_ORD_ID)]
 
 
 def quote_sides(message: Message) -> list[Fields]:
     shared = {"account": account_of(message), "self_match": self_match_of(message)}
     return [
         side
-        for entry in message.entries(299)
+        for entry in message.entries(tags.QUOTE_ENTRY_ID)
         for side in sides_of(
             shared
             | {name: entry.get(tag, "") for name, tag in _QUOTE_TAGS.items()}
-            | {"id": f"{message.get(117)}.{entry[299]}"}
+            | {"id": f"{message.get(tags.QUOTE_ID)}.{entry[tags.QUOTE_ENTRY_ID]}"}
         )
     ]
