@@ -6,8 +6,8 @@ from pathlib import Path
 
 from zaraba.bus.topics import Cursor
 from zaraba.files.venues import load_rulebook, rulebook_from
-from zaraba.gateway.actions.market import ACTIONS
 from zaraba.gateway.actions.request import Request
+from zaraba.gateway.actions.routing import route
 from zaraba.gateway.orders.parsing import Admission
 from zaraba.matching.engine import Engine
 from zaraba.messages.codec import SNAPSHOTS
@@ -88,7 +88,7 @@ class Pit:
         request = Request(
             self.rulebook.venue, {"instrument": instrument, **fields}, self.time_ns, "r"
         )
-        return self._try(lambda: ACTIONS[action](request)[1])
+        return self._try(lambda: route(action, request)[1])
 
     def references(self, *pairs):
         for pair in pairs:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tests.harness import ROOT
 from zaraba.files.venues import rulebook_from
-from zaraba.gateway.actions.market import ACTIONS
+from zaraba.gateway.actions.catalogue import ACTIONS
 from zaraba.messages.values import Reason
 from zaraba.rulebook.settings.setting_types import Table
 

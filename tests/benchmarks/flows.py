@@ -9,8 +9,9 @@ from pathlib import Path
 
 from tests.harness import PLAIN, opening_commands, rulebook_of
 from zaraba.files.table import Table
-from zaraba.gateway.actions.market import ACTIONS
+from zaraba.gateway.actions.catalogue import ACTIONS
 from zaraba.gateway.actions.request import Request
+from zaraba.gateway.actions.routing import route
 from zaraba.gateway.orders.parsing import ORDER_ACTIONS, Admission
 from zaraba.matching.engine import Engine
 from zaraba.messages.codec import COMMANDS
@@ -58,7 +59,7 @@ def read_flow(path, venue):
                     shards[shard].append(command)
                 elif action in ACTIONS:
                     request = Request(rulebook.venue, fields, time_ns, str(line))
-                    concerned, command = ACTIONS[action](request)
+                    concerned, command = route(action, request)
                     for shard in concerned:
                         shards[shard].append(command)
     shard, commands = max(shards.items(), key=lambda item: len(item[1]))

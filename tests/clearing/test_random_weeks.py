@@ -19,8 +19,8 @@ from zaraba.clearing import booking, tables
 from zaraba.clearing.database import SCHEMA, open_database
 from zaraba.clearing.service import ClearingService
 from zaraba.files.venues import venue_text
-from zaraba.gateway.actions.market import ACTIONS
 from zaraba.gateway.actions.request import Request
+from zaraba.gateway.actions.routing import route
 from zaraba.gateway.orders.parsing import Admission
 from zaraba.matching.service import MatchingService
 from zaraba.messages import events as e
@@ -45,8 +45,9 @@ class Week:
         self.admission = Admission(RULEBOOK.venue, None)
 
     def act(self, action, **fields):
-        return ACTIONS[action](
-            Request(RULEBOOK.venue, {k: str(v) for k, v in fields.items()}, self.time_ns, "")
+        return route(
+            action,
+            Request(RULEBOOK.venue, {k: str(v) for k, v in fields.items()}, self.time_ns, ""),
         )[1]
 
     def batches(self, trade_count):

@@ -14,7 +14,7 @@ import zaraba
 from tests.harness import ROOT
 from zaraba.clearing.reports.members import HEADERS as REPORTS
 from zaraba.cli.arguments import build_parser
-from zaraba.gateway.actions.market import ACTIONS
+from zaraba.gateway.actions.catalogue import ACTIONS
 from zaraba.gateway.fix.protocol import dictionary, tags
 from zaraba.gateway.http.app import make_app
 from zaraba.replay.outputs import HEADERS

@@ -19,7 +19,7 @@ from zaraba.cluster.site import SCHEMAS, Site
 from zaraba.files.venues import rulebook_from
 from zaraba.gateway.access.directory import Directory
 from zaraba.gateway.access.passwords import new_password
-from zaraba.gateway.actions.market import restated
+from zaraba.gateway.actions.routing import restated
 from zaraba.gateway.store.database import Database
 from zaraba.matching.versions import LATEST_VERSION
 from zaraba.messages.commands import Command, LoadRulebook, SwitchVersion

@@ -8,9 +8,16 @@ from pathlib import Path
 from zaraba.files.forms import Forms
 from zaraba.files.links import read_link_file
 from zaraba.files.venues import load_rulebook, shipped_venues
-from zaraba.gateway.actions.market import ACTIONS, is_standing, restated
-from zaraba.gateway.actions.post_trade import ASKED_OF_ANY_SHARD, deciding_answer, link_command
+from zaraba.gateway.actions.catalogue import ACTIONS
+from zaraba.gateway.actions.link import link_command
 from zaraba.gateway.actions.request import Request
+from zaraba.gateway.actions.routing import (
+    ASKED_OF_ANY_SHARD,
+    deciding_answer,
+    is_standing,
+    restated,
+    route,
+)
 from zaraba.gateway.orders.batches import batch_of
 from zaraba.gateway.orders.fields import Fields, required
 from zaraba.gateway.orders.parsing import ORDER_ACTIONS, Admission, OrderCommand
@@ -27,7 +34,14 @@ from zaraba.rulebook.settings.venue import Venue, check_change
 
 BATCH_ROWS = 5_000
 _BATCH_ACTIONS = [kind.value for kind in BatchKind]
-_ACTIONS = (*_BATCH_ACTIONS, "clock", "venue", "link", *ACTIONS)
+# The refusal of an unknown action lists these in this order, and then any others in the catalogue.
+_LISTED_FIRST = (
+    "clock venue link reference halt resume suspend reinstate limit base lead holiday hours "
+    "intraday create_strategy request_quote final override register give_up accept decline "
+    "block approve_block refuse_block stop_blocks allow_blocks challenge invalidate uphold "
+    "correct offset exercise collateral swap tender deliver "
+)
+_ACTIONS = tuple(dict.fromkeys([*_BATCH_ACTIONS, *_LISTED_FIRST.split(), *ACTIONS]))
 # After any other action, timers may have moved or a service may answer the shard.
 _WITHOUT_FEEDBACK = (
     "reference",
@@ -125,7 +139,7 @@ class Player:
         if row.action == "link":
             shards, command = link_command(venue, self._link_rows(row), row.time_ns, name)
         elif row.action in ACTIONS:
-            shards, command = ACTIONS[row.action](Request(venue, row.fields, row.time_ns, name))
+            shards, command = route(row.action, Request(venue, row.fields, row.time_ns, name))
         else:
             cause = f"The action {quoted(row.action)} is not offered."
             raise Refusal(Reason.UNSUPPORTED, f"{cause} {suggestion(row.action, _ACTIONS)}")

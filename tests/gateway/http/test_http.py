@@ -13,8 +13,6 @@ from zaraba import Client, Refused
 from zaraba.cli.main import main
 from zaraba.files.venues import venue_text
 from zaraba.gateway.access import logins
-from zaraba.gateway.actions import market as actions
-from zaraba.gateway.actions.catalogue import ACTIONS
 from zaraba.gateway.http import guards, server
 
 
@@ -133,10 +131,6 @@ def test_the_audit_trail_is_searched_and_exported_with_users_text_as_text(exchan
     assert [entry["text"] for entry in found] == [
         "halt instrument=EY: Trading in EY is halted. Reason: a drill"
     ]
-
-
-def test_every_operator_action_has_a_route_and_a_command():
-    assert ACTIONS.keys() == actions.ACTIONS.keys()
 
 
 def test_zaraba_admin(process, capsys, monkeypatch):

@@ -1,10 +1,12 @@
-"""Actions other than orders, with the fields of each.
+"""This table lists every action other than an order. To add one, write its entry and its builder.
 
-HTTP and the CLI are made from it.
+The HTTP routes, the `zaraba admin` commands and replay's actions are all made from it. It gives
+builders by name, and imports nothing of Zaraba's, so that `zaraba --help` stays quick.
 """
 
 from __future__ import annotations
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 OPERATOR = ("operator",)
@@ -13,13 +15,31 @@ _TRADING = ("trader", "market_maker", "master")
 _MEMBER = (*_TRADING, "clearing")
 
 
+class Shards(Enum):
+    """An action's command goes to these shards."""
+
+    CONTRACT = auto()  # The shard of the contract that `instrument` names.
+    SCOPE = auto()  # The same, or every shard if `instrument` is empty or *.
+    ANY = auto()  # As SCOPE, but only one need accept: no gateway knows where an ended order was.
+    ALL = auto()
+    TRADE = auto()  # The shard that made the trade.
+    FIRST = auto()  # The shard of the venue's first contract.
+
+
 class Action(NamedTuple):
     purpose: str
     example: str
+    builder: str  # The module in this package, and its function, that makes the command.
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     roles: tuple[str, ...] = OPERATOR
-    folder: str = "clearing"  # Of its route, if it is a member's.
+    folder: str = "clearing"  # A member's action has its HTTP route under this name.
+    shards: Shards = Shards.CONTRACT
+    is_standing: bool = False  # If it is for the whole market, shards started later get it too.
+    checks_contract: bool = False  # The login must have the right to trade the contract.
+    checks_size: bool = False  # The quantity must be within the login's size limit.
+    covers_every_desk: bool = False  # A master or clearing login acts for its whole member.
+    master_may_use_on_own_member: bool = False
 
     def path(self, name: str) -> str:
         return f"/admin/{name}" if self.roles == OPERATOR else f"/{self.folder}/{name}"
@@ -64,151 +84,267 @@ FIELDS = {
 }
 
 ACTIONS = {
-    "reference": Action("set a reference price", "EY-2703 99.500", ("instrument", "price")),
-    "halt": Action("suspend matching", "EY", ("instrument",)),
-    "resume": Action("end a halt with an auction", "EY", ("instrument",)),
-    "suspend": Action(
-        "kill switch: pull a member's orders and refuse more", "BETA", ("member",), ("instrument",)
+    "reference": Action(
+        "set a reference price",
+        "EY-2703 99.500",
+        required=("instrument", "price"),
+        builder="market.reference",
     ),
-    "reinstate": Action("let a suspended member trade", "BETA", ("member",), ("instrument",)),
+    "halt": Action(
+        "suspend matching",
+        "EY",
+        required=("instrument",),
+        builder="market.halt",
+        shards=Shards.SCOPE,
+        is_standing=True,
+    ),
+    "resume": Action(
+        "end a halt with an auction",
+        "EY",
+        required=("instrument",),
+        builder="market.resume",
+        shards=Shards.SCOPE,
+        is_standing=True,
+    ),
+    "suspend": Action(
+        "kill switch: pull a member's orders and refuse more",
+        "BETA",
+        required=("member",),
+        optional=("instrument",),
+        builder="market.suspend",
+        shards=Shards.SCOPE,
+        is_standing=True,
+        master_may_use_on_own_member=True,
+    ),
+    "reinstate": Action(
+        "let a suspended member trade",
+        "BETA",
+        required=("member",),
+        optional=("instrument",),
+        builder="market.reinstate",
+        shards=Shards.SCOPE,
+        is_standing=True,
+    ),
     "limit": Action(
-        "move a price limit", "EY --width 1.000", ("instrument",), ("width", "low", "high")
+        "move a price limit",
+        "EY --width 1.000",
+        required=("instrument",),
+        optional=("width", "low", "high"),
+        builder="market.limit",
     ),
     "base": Action(
         "set the base price of a contract's percentage limits",
         "DJIA 43000",
-        ("instrument", "price"),
+        required=("instrument", "price"),
+        builder="market.base",
     ),
     "swap": Action(
         "load a day's swap points for one long lot",
         "USDJPY 150",
-        ("instrument", "amount"),
-        ("date",),
+        required=("instrument", "amount"),
+        optional=("date",),
+        builder="post_trade.swap",
     ),
-    "deliver": Action("allocate the tendered bonds", "JGB10-2703", ("instrument",)),
-    "lead": Action("name the leading month", "EY-2706", ("instrument",)),
-    "holiday": Action("add a holiday", "2027-05-07", ("date",)),
+    "deliver": Action(
+        "allocate the tendered bonds",
+        "JGB10-2703",
+        required=("instrument",),
+        builder="post_trade.deliver",
+    ),
+    "lead": Action(
+        "name the leading month", "EY-2706", required=("instrument",), builder="market.lead"
+    ),
+    "holiday": Action(
+        "add a holiday",
+        "2027-05-07",
+        required=("date",),
+        builder="market.holiday",
+        shards=Shards.ALL,
+        is_standing=True,
+    ),
     "hours": Action(
-        "change one day's hours", "2027-05-07 morning=09:30", ("date", "value"), ("instrument",)
+        "change one day's hours",
+        "2027-05-07 morning=09:30",
+        required=("date", "value"),
+        optional=("instrument",),
+        builder="market.hours",
+        shards=Shards.SCOPE,
+        is_standing=True,
     ),
-    "intraday": Action("make settlement prices now", ""),
+    "intraday": Action(
+        "make settlement prices now", "", builder="market.intraday", shards=Shards.ALL
+    ),
     "final": Action(
         "give a final settlement price",
         "EY-2703 --rate 0.12786",
-        ("instrument",),
-        ("price", "rate"),
+        required=("instrument",),
+        optional=("price", "rate"),
+        builder="post_trade.final",
     ),
     "override": Action(
         "replace a settlement price",
         "EY-2703 99.500 'thin market'",
-        ("instrument", "price", "reason"),
-        ("kind",),
+        required=("instrument", "price", "reason"),
+        optional=("kind",),
+        builder="post_trade.override",
     ),
     "collateral": Action(
-        "pay collateral in or out", "BETA 5000000", ("member", "amount"), ("account", "currency")
+        "pay collateral in or out",
+        "BETA 5000000",
+        required=("member", "amount"),
+        optional=("account", "currency"),
+        builder="post_trade.collateral",
+        shards=Shards.FIRST,
     ),
     "invalidate": Action(
         "invalidate a trade; a member named pays the fee",
         "EY.17 'wrong price'",
-        ("trade", "reason"),
-        ("member",),
+        required=("trade", "reason"),
+        optional=("member",),
+        builder="post_trade.invalidate",
+        shards=Shards.TRADE,
     ),
     "uphold": Action(
-        "let a challenged trade stand", "EY.17 'within the range'", ("trade", "reason")
+        "let a challenged trade stand",
+        "EY.17 'within the range'",
+        required=("trade", "reason"),
+        builder="post_trade.uphold",
+        shards=Shards.TRADE,
     ),
     "correct": Action(
         "cross a member's house account with its customer",
         "BETA EY-2703 buy 5 99.500 'missed order'",
-        ("member", "instrument", "side", "qty", "price", "reason"),
+        required=("member", "instrument", "side", "qty", "price", "reason"),
+        builder="post_trade.correct",
     ),
     "approve_block": Action(
-        "approve a block trade", "BETA.1 t1", ("trader", "id"), ("instrument",)
+        "approve a block trade",
+        "BETA.1 t1",
+        required=("trader", "id"),
+        optional=("instrument",),
+        builder="post_trade.approve_block",
+        shards=Shards.ANY,
     ),
-    "refuse_block": Action("refuse a block trade", "BETA.1 t1", ("trader", "id"), ("instrument",)),
+    "refuse_block": Action(
+        "refuse a block trade",
+        "BETA.1 t1",
+        required=("trader", "id"),
+        optional=("instrument",),
+        builder="post_trade.refuse_block",
+        shards=Shards.ANY,
+    ),
     "stop_blocks": Action(
         "stop block trades for a member, month or contract",
         "--member BETA",
-        (),
-        ("member", "instrument"),
+        optional=("member", "instrument"),
+        builder="post_trade.stop_blocks",
+        shards=Shards.SCOPE,
+        is_standing=True,
     ),
-    "allow_blocks": Action("undo a stop_blocks", "--member BETA", (), ("member", "instrument")),
+    "allow_blocks": Action(
+        "undo a stop_blocks",
+        "--member BETA",
+        optional=("member", "instrument"),
+        builder="post_trade.allow_blocks",
+        shards=Shards.SCOPE,
+        is_standing=True,
+    ),
     "create_strategy": Action(
         "open a strategy market",
         "EY:butterfly:2703/2706/2709 --login ALPHA.1",
-        ("instrument",),
-        (),
-        _TRADING,
-        "trading",
+        required=("instrument",),
+        roles=_TRADING,
+        folder="trading",
+        builder="market.create_strategy",
+        checks_contract=True,
     ),
     "request_quote": Action(
         "ask the market for prices",
         "EYO-2703-C-99.250 --qty 500 --login ALPHA.1",
-        ("instrument",),
-        ("qty",),
-        _TRADING,
-        "trading",
+        required=("instrument",),
+        optional=("qty",),
+        roles=_TRADING,
+        folder="trading",
+        builder="market.request_quote",
+        checks_contract=True,
     ),
     "register": Action(
         "agree to give up to a member",
         "BETA --login ALPHA.MASTER",
-        ("counterparty",),
-        (),
-        _BACK_OFFICE,
+        required=("counterparty",),
+        roles=_BACK_OFFICE,
+        builder="post_trade.register",
+        shards=Shards.ALL,
+        is_standing=True,
     ),
     "give_up": Action(
         "give up an order's fills",
         "a1 BETA --login ALPHA.1",
-        ("id", "counterparty"),
-        ("qty", "instrument"),
-        _MEMBER,
+        required=("id", "counterparty"),
+        optional=("qty", "instrument"),
+        roles=_MEMBER,
+        builder="post_trade.give_up",
+        shards=Shards.ANY,
+        covers_every_desk=True,
     ),
     "accept": Action(
         "take up a give-up or block trade",
         "a1 ALPHA --login BETA.1",
-        ("id", "counterparty"),
-        ("account", "instrument"),
-        _MEMBER,
+        required=("id", "counterparty"),
+        optional=("account", "instrument"),
+        roles=_MEMBER,
+        builder="post_trade.accept",
+        shards=Shards.ANY,
     ),
     "decline": Action(
         "decline a give-up or block trade",
         "a1 ALPHA --login BETA.1",
-        ("id", "counterparty"),
-        ("instrument",),
-        _MEMBER,
+        required=("id", "counterparty"),
+        optional=("instrument",),
+        roles=_MEMBER,
+        builder="post_trade.decline",
+        shards=Shards.ANY,
     ),
     "block": Action(
         "apply for a block trade",
         "t1 EY-2703 buy 100 99.500 --counterparty BETA --login ALPHA.1",
-        ("id", "instrument", "side", "qty", "price"),
-        ("counterparty", "account"),
-        _TRADING,
+        required=("id", "instrument", "side", "qty", "price"),
+        optional=("counterparty", "account"),
+        roles=_TRADING,
+        builder="post_trade.block",
+        checks_contract=True,
+        checks_size=True,
     ),
     "challenge": Action(
         "ask for a trade to be invalidated",
         "EY.17 'wrong price' --login ALPHA.1",
-        ("trade", "reason"),
-        (),
-        _MEMBER,
+        required=("trade", "reason"),
+        roles=_MEMBER,
+        builder="post_trade.challenge",
+        shards=Shards.TRADE,
     ),
     "offset": Action(
         "close long lots against short ones",
         "EY-2703 5 --login ALPHA.CLEARING",
-        ("instrument", "qty"),
-        ("account",),
-        _BACK_OFFICE,
+        required=("instrument", "qty"),
+        optional=("account",),
+        roles=_BACK_OFFICE,
+        builder="post_trade.offset",
     ),
     "tender": Action(
         "name a bond that will be delivered",
         "JGB10-2703 L2034 5 --login ALPHA.CLEARING",
-        ("instrument", "bond", "qty"),
-        ("account",),
-        _BACK_OFFICE,
+        required=("instrument", "bond", "qty"),
+        optional=("account",),
+        roles=_BACK_OFFICE,
+        builder="post_trade.tender",
     ),
     "exercise": Action(
         "exercise options",
         "EYO-2703-C-99.250 5 --login ALPHA.CLEARING",
-        ("instrument", "qty"),
-        ("account",),
-        _BACK_OFFICE,
+        required=("instrument", "qty"),
+        optional=("account",),
+        roles=_BACK_OFFICE,
+        builder="post_trade.exercise",
     ),
 }

@@ -1,134 +1,114 @@
-"""Turn a request other than an order into a command, and choose the shards that it concerns."""
+"""Build the commands that control the market: halts, limits, the calendar and new strategies."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-
-from zaraba.gateway.actions.post_trade import CLEARING_ACTIONS
-from zaraba.gateway.actions.request import Request, Routed
-from zaraba.gateway.orders.fields import Fields, optional_price, read_price, required
+from zaraba.gateway.actions.request import Request
+from zaraba.gateway.orders.fields import optional_price, read_price, required
 from zaraba.messages import commands as c
 from zaraba.messages.values import Reason
 from zaraba.rulebook.calendar.times import parse_minute
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.members import check_name
-from zaraba.rulebook.numbers import parse_lots
-from zaraba.rulebook.settings.venue import EVERY_CONTRACT, Venue
 
 
-def _reference(request: Request) -> Routed:
+def reference(request: Request) -> c.SetReference:
     contract, symbol = request.instrument()
     price = read_price(required(request.fields, "price"), contract)
-    return [contract.shard], c.SetReference(*request.header, symbol, price)
-
-
-def _halt(request: Request) -> Routed:
-    required(request.fields, "instrument")  # A slip must not halt the whole market.
-    shards, target = request.scope()
-    return shards, c.Halt(*request.header, target)
-
-
-def _resume(request: Request) -> Routed:
-    required(request.fields, "instrument")
-    shards, target = request.scope()
-    return shards, c.Resume(*request.header, target)
-
-
-def _suspend(request: Request) -> Routed:
-    shards, contract = request.scope()
-    return shards, c.SuspendMember(*request.header, request.member(), contract)
-
-
-def _reinstate(request: Request) -> Routed:
-    shards, contract = request.scope()
-    return shards, c.ReinstateMember(*request.header, request.member(), contract)
-
-
-def _limit(request: Request) -> Routed:
-    contract, target = request.instrument()
-    width, low, high = (
-        optional_price(request.fields, n, contract) for n in ("width", "low", "high")
+    return c.SetReference(
+        time_ns=request.time_ns, request=request.name, instrument=symbol, price=price
     )
-    return [contract.shard], c.SetPriceLimit(*request.header, target, width, low, high)
 
 
-def _base(request: Request) -> Routed:
+def halt(request: Request) -> c.Halt:
+    required(request.fields, "instrument")  # An omitted field must not halt the whole market.
+    return c.Halt(time_ns=request.time_ns, request=request.name, target=request.scope())
+
+
+def resume(request: Request) -> c.Resume:
+    required(request.fields, "instrument")
+    return c.Resume(time_ns=request.time_ns, request=request.name, target=request.scope())
+
+
+def suspend(request: Request) -> c.SuspendMember:
+    contract = request.scope()
+    return c.SuspendMember(
+        time_ns=request.time_ns, request=request.name, member=request.member(), contract=contract
+    )
+
+
+def reinstate(request: Request) -> c.ReinstateMember:
+    contract = request.scope()
+    return c.ReinstateMember(
+        time_ns=request.time_ns, request=request.name, member=request.member(), contract=contract
+    )
+
+
+def limit(request: Request) -> c.SetPriceLimit:
+    contract, target = request.instrument()
+    return c.SetPriceLimit(
+        time_ns=request.time_ns,
+        request=request.name,
+        target=target,
+        width=optional_price(request.fields, "width", contract),
+        low=optional_price(request.fields, "low", contract),
+        high=optional_price(request.fields, "high", contract),
+    )
+
+
+def base(request: Request) -> c.SetBase:
     contract = request.venue.contract(required(request.fields, "instrument"))
     price = read_price(required(request.fields, "price"), contract)
-    return [contract.shard], c.SetBase(*request.header, contract.code, price)
+    return c.SetBase(
+        time_ns=request.time_ns, request=request.name, contract=contract.code, price=price
+    )
 
 
-def _lead(request: Request) -> Routed:
-    contract, symbol = request.instrument()
-    return [contract.shard], c.NameLeadingMonth(*request.header, symbol)
+def lead(request: Request) -> c.NameLeadingMonth:
+    _, symbol = request.instrument()
+    return c.NameLeadingMonth(time_ns=request.time_ns, request=request.name, instrument=symbol)
 
 
-def _holiday(request: Request) -> Routed:
-    return request.venue.shards, c.AddHoliday(*request.header, request.day())
+def holiday(request: Request) -> c.AddHoliday:
+    return c.AddHoliday(time_ns=request.time_ns, request=request.name, day=request.day())
 
 
-def _hours(request: Request) -> Routed:
+def hours(request: Request) -> c.ChangeHours:
     starts = []
     for change in required(request.fields, "value").split(maxsplit=50):
         period, _, start = change.partition("=")
         try:
-            starts.append(c.PeriodStart(check_name(period.lower(), "period"), parse_minute(start)))
+            name = check_name(period.lower(), "period")
+            starts.append(c.PeriodStart(period=name, minute=parse_minute(start)))
         except ValueError:
             cause = f"{quoted(change)} is no change of hours. Write PERIOD=HH:MM."
             raise Refusal(Reason.INVALID, cause) from None
-    shards, contract = request.scope()
-    return shards, c.ChangeHours(*request.header, contract, request.day(), starts)
+    return c.ChangeHours(
+        time_ns=request.time_ns,
+        request=request.name,
+        contract=request.scope(),
+        day=request.day(),
+        starts=starts,
+    )
 
 
-def _intraday(request: Request) -> Routed:
-    return request.venue.shards, c.RequestIntradayPrices(*request.header)
+def intraday(request: Request) -> c.RequestIntradayPrices:
+    return c.RequestIntradayPrices(time_ns=request.time_ns, request=request.name)
 
 
-def _create_strategy(request: Request) -> Routed:
-    contract, symbol = request.instrument()
-    return [contract.shard], c.CreateStrategy(*request.header, request.trader(), symbol)
+def create_strategy(request: Request) -> c.CreateStrategy:
+    _, symbol = request.instrument()
+    return c.CreateStrategy(
+        time_ns=request.time_ns, request=request.name, trader=request.trader(), instrument=symbol
+    )
 
 
-def _request_quote(request: Request) -> Routed:
-    (contract, symbol), qty = request.instrument(), request.fields.get("qty")
-    lots = parse_lots(qty) if qty else None
-    return [contract.shard], c.RequestQuote(*request.header, request.trader(), symbol, lots)
-
-
-ACTIONS: dict[str, Callable[[Request], Routed]] = {
-    "reference": _reference,
-    "halt": _halt,
-    "resume": _resume,
-    "suspend": _suspend,
-    "reinstate": _reinstate,
-    "limit": _limit,
-    "base": _base,
-    "lead": _lead,
-    "holiday": _holiday,
-    "hours": _hours,
-    "intraday": _intraday,
-    "create_strategy": _create_strategy,
-    "request_quote": _request_quote,
-    **CLEARING_ACTIONS,
-}
-_STANDING = (
-    "halt",
-    "resume",
-    "suspend",
-    "reinstate",
-    "holiday",
-    "hours",
-    "register",
-    "stop_blocks",
-    "allow_blocks",
-)
-
-
-def is_standing(action: str, fields: Fields) -> bool:
-    """Whether an action binds the whole market, and so also a shard that is started later."""
-    return action in _STANDING and fields.get("instrument", "") in ("", EVERY_CONTRACT)
-
-
-def restated(venue: Venue, standing: Iterable[tuple[str, Fields]], time_ns: int) -> list[c.Command]:
-    """The commands that bring a new shard up to date. It refuses those that are past."""
-    return [ACTIONS[name](Request(venue, fields, time_ns, ""))[1] for name, fields in standing]
+def request_quote(request: Request) -> c.RequestQuote:
+    _, symbol = request.instrument()
+    lots = request.lots() if request.fields.get("qty") else None
+    return c.RequestQuote(
+        time_ns=request.time_ns,
+        request=request.name,
+        trader=request.trader(),
+        instrument=symbol,
+        lots=lots,
+    )

@@ -1,16 +1,19 @@
-"""A request other than an order, with readers for the fields that several actions share."""
+"""Read the fields that several actions share. Each reader refuses a value that is not valid."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from datetime import date
 
-from zaraba.gateway.orders.fields import Fields, read_date, required
+from zaraba.gateway.orders.fields import Fields, read_date, read_price, required
+from zaraba.gateway.orders.parsing import read_side
 from zaraba.messages.commands import Command
-from zaraba.messages.values import Reason
+from zaraba.messages.values import Reason, Side
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments.symbols import read_symbol
 from zaraba.rulebook.members import check_name, check_trader
+from zaraba.rulebook.numbers import parse_lots
 from zaraba.rulebook.settings.contract import Contract
 from zaraba.rulebook.settings.venue import EVERY_CONTRACT, Venue
 
@@ -23,21 +26,38 @@ class Request:
     venue: Venue
     fields: Fields
     time_ns: int
-    name: str
-
-    @property
-    def header(self) -> tuple[int, str]:
-        return self.time_ns, self.name
+    name: str  # The shards repeat it in their answers, which is how those are recognised.
 
     def instrument(self) -> tuple[Contract, str]:
         return read_symbol(self.venue, required(self.fields, "instrument"))
 
-    def scope(self) -> tuple[list[str], str]:
-        """The shards and the name of an instrument, a contract, or by default every contract."""
-        if self.fields.get("instrument", "") in ("", EVERY_CONTRACT):
-            return self.venue.shards, EVERY_CONTRACT
-        contract, target = self.instrument()
-        return [contract.shard], target
+    def scope(self) -> str:
+        """Return the instrument or contract that is named, or * for every contract."""
+        return EVERY_CONTRACT if is_market_wide(self.fields) else self.instrument()[1]
+
+    def first_contract(self) -> Contract:
+        return next(iter(self.venue.contracts.values()))
+
+    def trade(self) -> tuple[str, int]:
+        """Return the shard and the number of the trade that is named."""
+        text = required(self.fields, "trade")
+        shard, _, number = text.rpartition(".")
+        if shard not in self.venue.shards or not re.fullmatch("[0-9]{1,15}", number):
+            raise Refusal(
+                Reason.UNKNOWN_ORDER, f"There is no trade {quoted(text)}. Write it as SHARD.NUMBER."
+            )
+        return shard, int(number)
+
+    def lots(self) -> int:
+        return parse_lots(self.fields.get("qty", ""))
+
+    def terms(self, contract: Contract) -> tuple[Side, int, int]:
+        """Return the side, the lots and the price."""
+        side = read_side(required(self.fields, "side"))
+        return side, self.lots(), read_price(required(self.fields, "price"), contract)
+
+    def names_member(self) -> bool:
+        return bool(self.fields.get("member") or self.fields.get("trader"))
 
     def member(self) -> str:
         member = check_name(self.fields.get("member") or self.fields.get("trader", ""), "member")
@@ -56,3 +76,7 @@ class Request:
 
     def reason(self) -> str:
         return required(self.fields, "reason")[:MAX_REASON_LENGTH]
+
+
+def is_market_wide(fields: Fields) -> bool:
+    return fields.get("instrument", "") in ("", EVERY_CONTRACT)

@@ -11,10 +11,10 @@ from zaraba.files.venues import rulebook_from
 from zaraba.gateway.access.directory import Directory
 from zaraba.gateway.access.rights import require_contract, require_role, require_size
 from zaraba.gateway.access.throttle import RateLimits
-from zaraba.gateway.actions import catalogue
-from zaraba.gateway.actions.market import ACTIONS, is_standing, restated
-from zaraba.gateway.actions.post_trade import deciding_answer, link_command
+from zaraba.gateway.actions.catalogue import ACTIONS
+from zaraba.gateway.actions.link import link_command
 from zaraba.gateway.actions.request import Request
+from zaraba.gateway.actions.routing import deciding_answer, is_standing, restated, route
 from zaraba.gateway.orders.fields import Fields
 from zaraba.gateway.orders.parsing import read_account
 from zaraba.gateway.shards.dispatch import Dispatcher, check_answer, new_request
@@ -66,7 +66,7 @@ class Operations:
             # A standing action must not slip between a new shard's start and its catching up.
             async with self._one_at_a_time if is_standing(action, fields) else nullcontext():
                 request = Request(self._market.venue, fields, self._now_ns(), new_request())
-                answers = await self._dispatcher.gather(*ACTIONS[action](request))
+                answers = await self._dispatcher.gather(*route(action, request))
                 check_answer(event := deciding_answer(action, [answer.event for answer in answers]))
                 assert isinstance(event, ActionApplied), f"{action} was answered with {event}"
                 outcome = event.description
@@ -83,24 +83,25 @@ class Operations:
 
     def _as_permitted(self, login: Trader, action: str, fields: Fields) -> Fields:
         """A member acts in its own name only, and a misspelt member must not pass as real."""
-        roles = [Role(name) for name in catalogue.ACTIONS[action].roles]
-        own_kill_switch = action == "suspend" and fields.get("member") == login.member
-        require_role(login, [*roles, Role.MASTER] if own_kill_switch else roles)
+        entry = ACTIONS[action]
+        roles = [Role(name) for name in entry.roles]
+        is_own = entry.master_may_use_on_own_member and fields.get("member") == login.member
+        require_role(login, [*roles, Role.MASTER] if is_own else roles)
         for name in fields.keys() & {"member", "counterparty"}:
             self._directory.member(member_of(fields[name]))
         if Role.OPERATOR in roles:
             return fields
         self._rates.spend(login)
-        is_apart = login.role is Role.MARKET_MAKER and self._market.venue.has_market_making
-        if is_apart and read_account(fields) is Account.CUSTOMER:
+        is_house_only = login.role is Role.MARKET_MAKER and self._market.venue.has_market_making
+        if is_house_only and read_account(fields) is Account.CUSTOMER:
             raise Refusal(Reason.NOT_PERMITTED, "A market maker's login acts for the house only.")
-        if action in ("block", "create_strategy", "request_quote"):
+        if entry.checks_contract:
             symbol = self._market.symbol_for(fields.get("instrument", ""))
             require_contract(login, read_symbol(self._market.venue, symbol)[0].code)
             fields = {**fields, "instrument": symbol}
-        if action == "block":
+        if entry.checks_size:
             require_size(login, parse_lots(fields.get("qty", "")))
-        for_any_desk = action == "give_up" and login.role in (Role.MASTER, Role.CLEARING)
+        for_any_desk = entry.covers_every_desk and login.role in (Role.MASTER, Role.CLEARING)
         return {**fields, "trader": login.member if for_any_desk else login.name}
 
     async def load_link(self, login: Trader, positions: Sequence[Fields]) -> str:
