@@ -56,7 +56,9 @@ class Directory:
     ) -> Member:
         async with self._change():
             _check_new(code, _PART, "up to 24 letters, digits, - and _", self.members)
-            return await self._save_member(Member(code, name or code, clearing_member or code))
+            return await self._save_member(
+                Member(code=code, name=name or code, clearing_member=clearing_member or code)
+            )
 
     async def change_member(self, code: str, **changes: Any) -> Member:
         async with self._change():
@@ -69,7 +71,14 @@ class Directory:
         async with self._change():
             _check_new(name, rf"{_PART}(\.{_PART})?", "MEMBER or MEMBER.DESK", self.traders)
             blank = Trader(
-                name, self.member(member_of(name)).code, role, None, None, DEFAULT_RATE, None, True
+                name=name,
+                member=self.member(member_of(name)).code,
+                role=role,
+                contracts=None,
+                max_qty=None,
+                max_rate=DEFAULT_RATE,
+                replacement=None,
+                enabled=True,
             )
             return await self._save_trader(
                 replace(blank, **settings), password_hash or new_password()[1]

@@ -29,7 +29,7 @@ def link_command(venue: Venue, rows: Sequence[Fields], time_ns: int, name: str) 
         )
     positions, contents, shards = [], [], set()
     for number, fields in enumerate(rows, 1):
-        request = Request(venue, fields, time_ns, name)
+        request = Request(venue=venue, fields=fields, time_ns=time_ns, name=name)
         try:
             contract, symbol = request.instrument()
             member, account = request.member(), read_account(fields)

@@ -60,4 +60,7 @@ def is_standing(action: str, fields: Fields) -> bool:
 
 def restated(venue: Venue, standing: Iterable[tuple[str, Fields]], time_ns: int) -> list[Command]:
     """Make the standing actions' commands again for a new shard, which refuses any now past."""
-    return [_BUILDERS[name](Request(venue, fields, time_ns, "")) for name, fields in standing]
+    return [
+        _BUILDERS[name](Request(venue=venue, fields=fields, time_ns=time_ns, name=""))
+        for name, fields in standing
+    ]

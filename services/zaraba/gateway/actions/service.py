@@ -65,7 +65,12 @@ class Operations:
         try:
             # A standing action must not slip between a new shard's start and its catching up.
             async with self._one_at_a_time if is_standing(action, fields) else nullcontext():
-                request = Request(self._market.venue, fields, self._now_ns(), new_request())
+                request = Request(
+                    venue=self._market.venue,
+                    fields=fields,
+                    time_ns=self._now_ns(),
+                    name=new_request(),
+                )
                 answers = await self._dispatcher.gather(*route(action, request))
                 check_answer(event := deciding_answer(action, [answer.event for answer in answers]))
                 assert isinstance(event, ActionApplied), f"{action} was answered with {event}"
@@ -132,7 +137,12 @@ class Operations:
             await self._start_shards(shards)
             await self._database.set(venue=rulebook.text)
             new = [shard for shard in shards if not self._market.views[shard].market_data.periods]
-            load = LoadRulebook(self._now_ns(), new_request(), rulebook.text, rulebook.holidays)
+            load = LoadRulebook(
+                time_ns=self._now_ns(),
+                request=new_request(),
+                venue=rulebook.text,
+                holidays=rulebook.holidays,
+            )
             standing = await self._database.setting("standing") or []
             missed = restated(rulebook.venue, standing, load.time_ns)
             # In one record, so that a new shard never has the rules without what it missed.

@@ -34,7 +34,16 @@ async def _search(
     ] = 0,
 ) -> Search:
     since_ns, until_ns = (read_time(gateway, text) if text else None for text in (since, until))
-    return Search(trader, member, instrument, order_id, kind, since_ns, until_ns, after)
+    return Search(
+        trader=trader,
+        member=member,
+        instrument=instrument,
+        order_id=order_id,
+        kind=kind,
+        since_ns=since_ns,
+        until_ns=until_ns,
+        after=after,
+    )
 
 
 Searched = Annotated[Search, Depends(_search)]

@@ -20,11 +20,11 @@ async def get_market(_: Caller, gateway: TheGateway) -> api.Market:
     """The market's time, and where each contract stands in its day."""
     venue = gateway.market.venue
     return api.Market(
-        venue.name,
-        venue.timezone,
-        format_time(gateway.now_ns(), venue.zone),
-        gateway.market.periods(),
-        dict(gateway.market.halted()),
+        venue=venue.name,
+        timezone=venue.timezone,
+        time=format_time(gateway.now_ns(), venue.zone),
+        periods=gateway.market.periods(),
+        halted=dict(gateway.market.halted()),
     )
 
 

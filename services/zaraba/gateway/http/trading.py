@@ -145,7 +145,12 @@ async def list_positions(
     _, *rows = await backoffice.report(
         "positions", gateway.scope(caller).members, date.min, date.max
     )
-    found = [Position(member, Account(account), *held) for member, account, *held, _ in rows]
+    found = [
+        Position(
+            member=member, account=Account(account), instrument=instrument, long=long, short=short
+        )
+        for member, account, instrument, long, short, _ in rows
+    ]
     return [p for p in found if gateway.scope(caller).sees_customers or p.account is Account.HOUSE]
 
 

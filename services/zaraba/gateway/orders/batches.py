@@ -58,8 +58,8 @@ def order_result(reports: Sequence[Report]) -> OrderResult:
 def batch_result(item: OrderCommand, reports: Sequence[Report]) -> BatchResult:
     place = next((n for n, report in enumerate(reports) if report.request == item.request), None)
     if place is None:
-        return BatchResult(item.order_id, None, [], None)
+        return BatchResult(id=item.order_id, order=None, fills=[], rejection=None)
     if rejection := reports[place].rejection:
-        return BatchResult(item.order_id, None, [], rejection)
+        return BatchResult(id=item.order_id, order=None, fills=[], rejection=rejection)
     result = order_result(reports[place:])
-    return BatchResult(item.order_id, result.order, result.fills, None)
+    return BatchResult(id=item.order_id, order=result.order, fills=result.fills, rejection=None)

@@ -108,7 +108,8 @@ class Admission:
     def _target(self, text: str) -> _Target:
         found = self._symbols.get(text)
         if found is None:
-            found = _Target(*read_symbol(self.venue, text))
+            contract, symbol = read_symbol(self.venue, text)
+            found = _Target(contract, symbol)
             if len(self._symbols) < _SYMBOLS_KEPT:
                 self._symbols[text] = found
         return found

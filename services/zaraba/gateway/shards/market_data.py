@@ -83,7 +83,9 @@ class MarketData:
 
     def note_prices(self, settled: SettlementPrices) -> None:
         for found in settled.prices:
-            latest = LatestPrice(found.instrument, settled.kind, settled.day, found.price)
+            latest = LatestPrice(
+                instrument=found.instrument, kind=settled.kind, day=settled.day, price=found.price
+            )
             self.settlements.setdefault(found.instrument, {})[settled.kind] = latest
             self._new_status.add(found.instrument)
 
@@ -115,13 +117,24 @@ class MarketData:
             quote = self.implied.get((book.symbol, side))
             return api.Level(_price(book, quote.price), quote.lots) if quote else None
 
-        sides = explicit(BUY), explicit(SELL), implied(Side.BUY), implied(Side.SELL)
-        return api.Book(book.symbol, self._sequences.get(book.symbol, 0), *sides, self.status(book))
+        return api.Book(
+            instrument=book.symbol,
+            sequence=self._sequences.get(book.symbol, 0),
+            bids=explicit(BUY),
+            offers=explicit(SELL),
+            implied_bid=implied(Side.BUY),
+            implied_offer=implied(Side.SELL),
+            status=self.status(book),
+        )
 
     def trades(self, book: Book) -> list[api.Trade]:
         return [
             api.Trade(
-                t.time_ns, f"{self._shard}.{t.trade_number}", t.lots, _price(book, t.price), t.kind
+                time_ns=t.time_ns,
+                trade=f"{self._shard}.{t.trade_number}",
+                qty=t.lots,
+                price=_price(book, t.price),
+                kind=t.kind,
             )
             for t in self.tape.get(book.symbol, ())
         ]
@@ -153,17 +166,13 @@ class MarketData:
             if not fill.is_leg and fill.liquidity is not Liquidity.OFF_BOOK:
                 self._touch_order(fill.order_number)
         for printed in prints_of(trade.kind, trade.fills):
-            symbol = printed.instrument
-            shown = (
-                printed.lots,
-                _price(self._mirror.books.by_symbol[symbol], printed.price),
-                printed.kind,
-            )
+            symbol, lots, kind = printed.instrument, printed.lots, printed.kind
+            price = _price(self._mirror.books.by_symbol[symbol], printed.price)
             self._update(symbol).trades.append(
-                api.Trade(trade.time_ns, f"{self._shard}.{trade.trade_number}", *shown)
+                api.Trade(trade.time_ns, f"{self._shard}.{trade.trade_number}", lots, price, kind)
             )
             self.tape[symbol].append(
-                PastTrade(symbol, trade.time_ns, trade.trade_number, *printed[1:])
+                PastTrade(symbol, trade.time_ns, trade.trade_number, lots, printed.price, kind)
             )
             self._new_status.add(symbol)
             add_print(self.figures.setdefault(symbol, no_figures(symbol)), printed)
@@ -182,14 +191,22 @@ class MarketData:
                 tape.remove(gone)
             if event.trading_day == self.periods[contract_code(day.instrument)].trading_day:
                 self.figures[day.instrument] = DayFigures(
-                    day.instrument, day.first, day.high, day.low, day.last, day.lots
+                    instrument=day.instrument,
+                    first=day.first,
+                    high=day.high,
+                    low=day.low,
+                    last=day.last,
+                    lots=day.lots,
                 )
                 self._new_status.add(day.instrument)
 
     def _note_period(self, event: e.PeriodStarted) -> None:
         before = self.periods.get(event.contract)
         self.periods[event.contract] = CurrentPeriod(
-            event.contract, event.period, event.phase, event.trading_day
+            contract=event.contract,
+            period=event.period,
+            phase=event.phase,
+            trading_day=event.trading_day,
         )
         if before is not None and before.trading_day != event.trading_day:
             for symbol in [s for s in self.figures if contract_code(s) == event.contract]:

@@ -49,7 +49,12 @@ class MarketView:
         option_class = _OPTION_CLASSES.get(fields.get("option_class", "").lower())
         if option_class is None:
             raise Refusal(Reason.INVALID, "An option class is call or put.")
-        return Selection(code, month_number(month[-4:]) if month else 0, symbol, option_class)
+        return Selection(
+            contract=code,
+            month=month_number(month[-4:]) if month else 0,
+            instrument=symbol,
+            option_class=option_class,
+        )
 
     def shards_of(self, selection: Selection) -> list[str]:
         return (
@@ -105,7 +110,12 @@ class MarketView:
         orders = [order for order in orders if member in (None, member_of(order.trader))]
         count = len({order.book.symbol for order in orders} if member else books)
         members = {member_of(order.trader) for order in orders}
-        return api.Reach(count, len(orders), sum(order.lots for order in orders), len(members))
+        return api.Reach(
+            instruments=count,
+            orders=len(orders),
+            qty=sum(order.lots for order in orders),
+            members=len(members),
+        )
 
     def notices(self, scope: Scope) -> list[api.Notice]:
         return [
@@ -154,35 +164,36 @@ def describe_contract(contract: Contract) -> api.Contract:
     orders = contract.orders
     on_open = orders.on_open_time_in_force
     return api.Contract(
-        contract.code,
-        contract.description,
-        contract.kind,
-        contract.method,
-        orders.time_in_force,
-        orders.market_time_in_force,
-        (orders.market_time_in_force if on_open is None else on_open) * orders.on_open,
-        orders.features,
-        orders.revise,
-        orders.max_lots,
+        code=contract.code,
+        description=contract.description,
+        kind=contract.kind,
+        method=contract.method,
+        time_in_force=orders.time_in_force,
+        market_time_in_force=orders.market_time_in_force,
+        on_open_time_in_force=(orders.market_time_in_force if on_open is None else on_open)
+        * orders.on_open,
+        features=orders.features,
+        revise=orders.revise,
+        max_qty=orders.max_lots,
     )
 
 
 def describe_instrument(book: Book) -> api.Instrument:
     instrument = book.instrument
     return api.Instrument(
-        instrument.symbol,
-        instrument.contract,
-        instrument.kind,
-        month_code(instrument.month),
-        [api.Leg(leg.instrument, leg.ratio) for leg in instrument.legs],
-        price_decimal(instrument, instrument.tick),
-        Decimal(instrument.multiplier),
-        instrument.currency,
-        instrument.last_trading_day,
-        book.phase,
-        market_reference(book.symbol),
-        instrument.code,
-        [
+        symbol=instrument.symbol,
+        contract=instrument.contract,
+        kind=instrument.kind,
+        month=month_code(instrument.month),
+        legs=[api.Leg(leg.instrument, leg.ratio) for leg in instrument.legs],
+        tick=price_decimal(instrument, instrument.tick),
+        multiplier=Decimal(instrument.multiplier),
+        currency=instrument.currency,
+        last_trading_day=instrument.last_trading_day,
+        phase=book.phase,
+        reference=market_reference(book.symbol),
+        code=instrument.code,
+        ticks=[
             api.Tick(price_decimal(instrument, band.above), price_decimal(instrument, band.tick))
             for band in instrument.tick_bands
         ],

@@ -66,7 +66,11 @@ class Subscriptions:
             ]
             self._mailbox.subscribe(name, asked_for)
             self._active[name] = Subscription(
-                msg_types.RFQ_REQUEST, request_id, frozenset(), 0, False
+                kind=msg_types.RFQ_REQUEST,
+                request_id=request_id,
+                entry_types=frozenset(),
+                depth=0,
+                whole_books=False,
             )
             return
         if message.get(tags.SUBSCRIPTION_REQUEST_TYPE) == UNSUBSCRIBE:
@@ -81,11 +85,11 @@ class Subscriptions:
             )
         depth = int(message.get(tags.MARKET_DEPTH) or 0)
         subscription = Subscription(
-            message.type,
-            request_id,
-            wanted,
-            depth,
-            bool(depth) or message.get(tags.MD_UPDATE_TYPE) == "0",
+            kind=message.type,
+            request_id=request_id,
+            entry_types=wanted,
+            depth=depth,
+            whole_books=bool(depth) or message.get(tags.MD_UPDATE_TYPE) == "0",
         )
         asked = (
             [{tags.SYMBOL: message.get(tags.TRADING_SESSION_ID)}]
