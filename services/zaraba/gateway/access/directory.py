@@ -1,7 +1,4 @@
-"""The directory of members and their traders.
-
-It is read from memory and changed in the database.
-"""
+"""Keep the members and their traders. Reads come from memory, and changes go to the database."""
 
 from __future__ import annotations
 
@@ -37,7 +34,7 @@ class Directory:
         self.password_hashes: dict[str, str] = {}
 
     async def refresh(self) -> None:
-        """Take in what any gateway has changed."""
+        """Read the directory again, to pick up changes made through other gateways."""
         async with self._changing:
             await self._load()
 
@@ -67,7 +64,7 @@ class Directory:
     async def add_trader(
         self, name: str, role: Role, password_hash: str | None = None, **settings: Any
     ) -> Trader:
-        """With no hash, nobody can log in as the trader until it is given a password."""
+        """Add a trader. If no hash is given, nobody can log in as it until a password is set."""
         async with self._change():
             _check_new(name, rf"{_PART}(\.{_PART})?", "MEMBER or MEMBER.DESK", self.traders)
             blank = Trader(
@@ -100,7 +97,7 @@ class Directory:
 
     @asynccontextmanager
     async def _change(self) -> AsyncIterator[None]:
-        """From a fresh copy, or this change would undo another gateway's."""
+        """Reload the directory before a change, which could otherwise undo another gateway's."""
         async with self._changing:
             await self._load()
             yield

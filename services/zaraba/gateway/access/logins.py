@@ -1,4 +1,4 @@
-"""Who a request is from. Wrong passwords are slowed, however many are tried at once."""
+"""Authenticate logins, and slow down wrong passwords however many are tried at once."""
 
 from __future__ import annotations
 
@@ -24,13 +24,14 @@ _REMEMBERED = 10_000
 
 @dataclass(frozen=True)
 class Login:
-    """Proof of a password. It lapses when the password changes or the trader is disabled."""
+    """A login stays valid until its password is changed or its trader is disabled."""
 
     directory: Directory
     name: str
     password_hash: str
 
     def trader(self) -> Trader:
+        """Return the trader's settings, or raise Refusal if the login is no longer valid."""
         found = self.directory.traders[self.name]
         if not found.enabled or self.directory.password_hashes[self.name] != self.password_hash:
             raise _unauthorized()
@@ -56,7 +57,7 @@ class Authenticator:
         name, password = name[: MAX_NAME_LENGTH + 1], password[: MAX_LENGTH + 1]
         proof = hmac.digest(self._key, repr((name, password, address, channel)).encode(), "sha256")
         if len(self._attempts) > _REMEMBERED:
-            # Made-up names must neither fill memory nor wipe a real one's record.
+            # Made-up names must neither fill memory nor erase a real trader's failed attempts.
             known = self._directory.traders
             self._attempts = {key: a for key, a in self._attempts.items() if key[0] in known}
         attempts = self._attempts.setdefault((name, address), _Attempts())
@@ -64,7 +65,7 @@ class Authenticator:
             raise Refusal(Reason.RATE_LIMIT, "Too many logins are being tried. Wait a moment.")
         attempts.waiting += 1
         try:
-            # A right password takes its turn too, or a quick answer would give it away.
+            # A correct password waits in line too, or its quick answer would reveal it.
             async with attempts.turn:
                 login = self._still_proven(proof) or await self._prove(name, password)
                 if login is None:
@@ -76,7 +77,7 @@ class Authenticator:
                 if self._proven.get(proof) != login:
                     self._remember(proof, login)
                     attempts.delay_seconds = 0.0
-                    if channel == "HTTP":  # It has no session whose start could be noted instead.
+                    if channel == "HTTP":  # HTTP has no session, so its logon is audited here.
                         self._note("logon", name, f"HTTP from {address}")
                 return login
         finally:

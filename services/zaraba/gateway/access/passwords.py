@@ -1,4 +1,4 @@
-"""Making and checking password hashes. Passwords themselves are never kept."""
+"""Make and check password hashes. Passwords themselves are never stored."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _COST_IF_RANDOM = 2**8
 
 
 def new_password(chosen: str | None = None) -> tuple[str, str]:
-    """The password, random unless one was chosen, and its hash."""
+    """Return a password and its hash. The password is random unless one was chosen."""
     if chosen is not None and not (
         MIN_LENGTH <= len(chosen) <= MAX_LENGTH and chosen.isprintable()
     ):

@@ -1,4 +1,4 @@
-"""What each role may do, and whose orders it may see."""
+"""Decide what each role may do and whose orders it may see. Actions' roles are in the catalogue."""
 
 from __future__ import annotations
 
@@ -11,14 +11,15 @@ from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.settings.venue import Venue
 
-WHOLE_MEMBER = ".*"  # After a member's code, as an address. No login can have such a name.
+# A report for a whole member is addressed to its code and this suffix, which no login can have.
+WHOLE_MEMBER = ".*"
 TRADING_ROLES = (Role.TRADER, Role.MARKET_MAKER, Role.MASTER)
 STAFF_ROLES = (Role.OPERATOR, Role.SURVEILLANCE)
 
 
 @dataclass(frozen=True)
 class Scope:
-    """Whose records a login sees. None is no restriction."""
+    """A scope says whose records a login may see. A field that is None restricts nothing."""
 
     members: frozenset[str] | None
     trader: str | None = None
@@ -26,7 +27,10 @@ class Scope:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """A lone trader also sees what is addressed to its member, such as a give-up."""
+        """List the addresses whose reports a login that is limited to one trader may see.
+
+        They include its member's own address, to which such things as give-ups are sent.
+        """
         if self.trader and self.sees_customers:
             return self.trader, f"{member_of(self.trader)}{WHOLE_MEMBER}"
         return (self.trader,) if self.trader else ()
@@ -69,7 +73,11 @@ def require_contract(login: Trader, contract: str) -> None:
 
 
 def require_may_pull(login: Trader, owner: str) -> None:
-    """A master pulls its member's orders (TFX system overview of 2012, 5.9.5), an operator any."""
+    """Refuse to cancel another trader's orders, except for a master or an operator.
+
+    A master may cancel those of its own member (TFX system overview of 2012, 5.9.5), and an
+    operator may cancel anyone's.
+    """
     require_role(login, (*TRADING_ROLES, Role.OPERATOR))
     colleague = login.role is Role.MASTER and member_of(owner) == login.member
     if not (owner == login.name or colleague or login.role is Role.OPERATOR):

@@ -1,4 +1,4 @@
-"""Each trader's allowance of requests."""
+"""Limit each trader to its rate of requests, allowing a short burst."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ class RateLimits:
         self._spent_until: dict[str, float] = {}
 
     def spend(self, trader: Trader) -> None:
+        """Count one request, or raise Refusal if the trader is over its rate."""
         now = time.monotonic()
         spent_until = (
             max(self._spent_until.get(trader.name, 0.0), now - BURST_SECONDS) + 1 / trader.max_rate

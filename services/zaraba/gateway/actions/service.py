@@ -1,4 +1,4 @@
-"""Operators' and members' actions on a live market, each with a line in the audit trail."""
+"""Carry out operators' and members' actions on a live market, and note each in the audit trail."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ from zaraba.rulebook.members import member_of
 from zaraba.rulebook.numbers import parse_lots
 from zaraba.rulebook.settings.venue import check_change
 
-# Starts the services of whichever of these shards are not running.
+# This starts the services of whichever of these shards are not running.
 StartShards = Callable[[list[str]], Awaitable[None]]
 
 
@@ -58,7 +58,7 @@ class Operations:
         self._one_at_a_time = asyncio.Lock()
 
     async def act(self, login: Trader, action: str, fields: Fields, reason: str = "") -> str:
-        """Carry out one of ACTIONS, and say what it did."""
+        """Carry out an action from the catalogue, and return the shard's account of what it did."""
         fields = self._as_permitted(login, action, fields)
         asked = " ".join([action, *(f"{name}={value}" for name, value in fields.items())])
         outcome = "failed"
@@ -87,7 +87,11 @@ class Operations:
             self._audit.note("action", login.name, text, fields.get("instrument", ""))
 
     def _as_permitted(self, login: Trader, action: str, fields: Fields) -> Fields:
-        """A member acts in its own name only, and a misspelt member must not pass as real."""
+        """Check the login's rights, and return the fields that the action is to be built from.
+
+        A member can act in its own name only. Members that are named must exist, so that a
+        misspelling is not taken for a real one.
+        """
         entry = ACTIONS[action]
         roles = [Role(name) for name in entry.roles]
         is_own = entry.master_may_use_on_own_member and fields.get("member") == login.member
@@ -130,7 +134,10 @@ class Operations:
         return f"The rules of {rulebook.venue.name} are loaded."
 
     async def put_in_force(self, rulebook: Rulebook) -> None:
-        """Safe to repeat, which is how a change that a crash cut short is finished."""
+        """Load a rulebook into every shard, starting any shards that it adds.
+
+        This is safe to repeat, which is how a change that a crash cut short is finished.
+        """
         async with self._one_at_a_time:
             check_change(self._market.venue, rulebook.venue)
             shards = rulebook.venue.shards
@@ -145,7 +152,7 @@ class Operations:
             )
             standing = await self._database.setting("standing") or []
             missed = restated(rulebook.venue, standing, load.time_ns)
-            # In one record, so that a new shard never has the rules without what it missed.
+            # One record holds both, so a new shard never has the rules without standing actions.
             await self._dispatcher.send({shard: [load, *missed] for shard in new} if missed else {})
             await self._dispatcher.ask(shards, load)
             self._market.venue = rulebook.venue

@@ -1,4 +1,4 @@
-"""Routes for the operator's actions, and for members' actions in clearing."""
+"""These routes carry out the operator's actions, and members' actions other than orders."""
 
 from typing import Any
 
@@ -46,16 +46,16 @@ for _name, _action in ACTIONS.items():
 async def get_reach(
     _: Operator, gateway: TheGateway, instrument: str = "", member: str | None = None
 ) -> Reach:
-    """What a halt of the instrument or contract, or a member's kill switch, would touch."""
+    """Count the resting orders that a halt, or the suspension of a member, would affect."""
     market, fields = gateway.market, {"instrument": instrument.removeprefix(EVERY_CONTRACT)}
     return market.reach(market.selection(fields), member)
 
 
 @router.post("/admin/link")
 async def load_link(body: bodies.LinkFile, caller: Operator, gateway: TheGateway) -> dict[str, str]:
-    """Load a linked exchange's positions.
+    """Load positions from a linked exchange.
 
-    The same ones are loaded once, however often they come.
+    The same positions are loaded only once, however often they are sent.
     """
     return {"done": await gateway.operations.load_link(caller, body.positions)}
 
@@ -64,7 +64,7 @@ async def load_link(body: bodies.LinkFile, caller: Operator, gateway: TheGateway
 async def change_venue(
     body: bodies.VenueFile, caller: Operator, gateway: TheGateway
 ) -> dict[str, str]:
-    """Put a changed venue file in force, with no order lost."""
+    """Put a changed venue file in force. Resting orders are kept."""
     return {"done": await gateway.operations.change_venue(caller, body.text)}
 
 
@@ -72,7 +72,7 @@ async def change_venue(
 async def move_clock(
     body: bodies.ClockMove, caller: Operator, gateway: TheGateway, backoffice: TheBackoffice
 ) -> dict[str, str]:
-    """Move a test market's clock forward. It answers once everything due by then has happened."""
+    """Move a test market's clock forward. The answer comes once everything due has happened."""
     await backoffice.move_clock(read_time(gateway, body.time))
     done = f"The time is {format_time(gateway.now_ns(), gateway.market.venue.zone)}."
     gateway.audit.note("action", caller.name, f"clock: {done}")

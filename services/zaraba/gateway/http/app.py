@@ -1,4 +1,4 @@
-"""The HTTP application: its routes, its guards and its errors."""
+"""Put the HTTP application together from its routes, its guards and its error handlers."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Routes that search and export the audit trail."""
+"""These routes search and export the audit trail."""
 
 from __future__ import annotations
 
@@ -56,13 +56,13 @@ async def search_audit(
     search: Searched,
     limit: Annotated[int, Query(ge=1, le=10_000)] = PAGE,
 ) -> list[AuditEntry]:
-    """Orders, logons and actions within the caller's scope, oldest first."""
+    """Search the orders, logons and actions that you may see. The oldest come first."""
     return await gateway.audit.search(gateway.scope(caller), search, limit)
 
 
 @router.get("/audit.csv", response_class=StreamingResponse)
 async def export_audit(caller: Caller, gateway: TheGateway, search: Searched) -> StreamingResponse:
-    """Every entry that the search finds."""
+    """Export every audit entry that matches the search as CSV, with no limit on their number."""
 
     async def pages() -> AsyncIterator[str]:
         yield ",".join(column.name for column in fields(AuditEntry)) + "\n"

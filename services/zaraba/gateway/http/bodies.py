@@ -1,4 +1,4 @@
-"""What requests carry. An unknown key is an error, since it may be a misspelt price."""
+"""These are the request bodies. An unknown key is an error, since it may be a misspelt price."""
 
 from __future__ import annotations
 
@@ -10,11 +10,10 @@ from zaraba.api import AlertState, Role
 from zaraba.gateway.access.passwords import MAX_LENGTH
 from zaraba.rulebook.numbers import MAX_LOTS
 
-Text = Annotated[
-    str, Field(min_length=1, max_length=MAX_LENGTH)
-]  # An empty price is no market order.
-# The gateway reads numbers from their text, so that every protocol refuses the same ones.
+# Empty text is refused, so that an empty price cannot be taken for a market order.
+Text = Annotated[str, Field(min_length=1, max_length=MAX_LENGTH)]
 LongText = Annotated[str, Field(min_length=1, max_length=1000)]
+# The gateway reads numbers from their text, so that every protocol refuses the same ones.
 Number = Text | StrictInt | StrictFloat
 _SELF_MATCH = "cancel_incoming, cancel_resting or cancel_both"
 
@@ -28,7 +27,7 @@ class Body(BaseModel):
 
 
 class NewOrder(Body):
-    """Leave out `price` for a market order. A retry with the same `id` is never a second order."""
+    """Leave out `price` for a market order. Retrying with the same `id` makes no second order."""
 
     model_config = ConfigDict(
         json_schema_extra={
@@ -75,7 +74,7 @@ class Cancel(Body):
 
 
 class Quote(Body):
-    """It replaces the last in its instrument. Its orders are ID.bid and ID.offer."""
+    """A quote replaces your last one in its instrument. Its orders are ID.bid and ID.offer."""
 
     id: Text
     instrument: Text
@@ -95,7 +94,7 @@ class Selection(Body):
 
 
 class Pull(Selection):
-    """Every field narrows the pull; with none, all the caller's orders go."""
+    """Each field narrows the mass cancel. With no fields, all of your orders are cancelled."""
 
     side: Text | None = None
     ids: Annotated[list[Text], Field(min_length=1, max_length=1000)] | None = None
@@ -121,7 +120,7 @@ class NewMember(MemberChange):
 
 
 class TraderChange(Body):
-    """Only the keys that are given change. Null lifts `contracts` and `max_qty`."""
+    """Only the keys that you give are changed. Null removes a `contracts` or `max_qty` limit."""
 
     role: Role = Role.TRADER
     contracts: Annotated[tuple[Text, ...], Field(max_length=1000)] | None = None
@@ -164,7 +163,7 @@ class ClockMove(Body):
 
 
 def explain(errors: list[Any]) -> str:
-    """pydantic's errors in a sentence, without the input, which may be a password."""
+    """Put pydantic's errors in one sentence. The input is left out, since it may be a password."""
     causes = []
     for error in errors[:5]:
         field = ".".join(map(str, error["loc"])).removeprefix("body.")

@@ -1,4 +1,4 @@
-"""Serve the console. Its files hold no data: all of that comes through the routes, by role."""
+"""Serve the console's files. They need no login, because all data comes through the routes."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a route is given: the gateway, the services beside it, and the login behind the request."""
+"""Supply each route with the gateway, the services beside it, and the request's login."""
 
 from __future__ import annotations
 
@@ -22,16 +22,20 @@ from zaraba.rulebook.errors import Refusal
 
 @dataclass(frozen=True)
 class Backoffice:
-    """What the routes need from outside the gateway."""
+    """The routes reach clearing's reports, the clock and the metrics through these functions."""
 
-    # By its name, the members that it may show, and its first and last day: a header, then rows.
+    # Given a report's name, the members that it may show and its first and last day, this returns
+    # a header and then the rows.
     report: Callable[[str, Collection[str] | None, date, date], Awaitable[list[Sequence[Any]]]]
     move_clock: Callable[[int], Awaitable[None]]
-    metrics: Callable[[], bytes] | None  # None where they have a port of their own.
+    metrics: Callable[[], bytes] | None  # It is None if metrics have a port of their own.
 
 
 class _Basic(HTTPBasic):
-    """FastAPI's own reader takes only ASCII passwords. This one keeps its entry in the API page."""
+    """This accepts the non-ASCII passwords that FastAPI's HTTPBasic refuses.
+
+    It is a subclass so that the OpenAPI page still offers a login.
+    """
 
     async def __call__(self, request: HTTPConnection) -> Any:
         return credentials_of(request)
@@ -68,7 +72,7 @@ async def _caller(
     credentials: Annotated[tuple[str, str] | None, Depends(_Basic(scheme_name="Basic"))],
 ) -> Trader:
     trader = (await log_in(request, credentials)).trader()
-    if request.method == "GET":  # Order entry counts orders, whichever way they come.
+    if request.method == "GET":  # Orders and actions are counted where they are carried out.
         (await _gateway(request)).order_entry.rates.spend(trader)
     return trader
 

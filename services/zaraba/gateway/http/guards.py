@@ -1,4 +1,4 @@
-"""What every HTTP request passes before a route sees it, and how a refusal is written."""
+"""Refuse cross-site, oversized and slow requests, and write any refusal as an HTTP response."""
 
 from __future__ import annotations
 

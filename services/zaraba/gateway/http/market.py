@@ -1,4 +1,4 @@
-"""Routes for reference data and market data."""
+"""These routes give reference data and market data."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ router = APIRouter(tags=["market"])
 
 @router.get("/market")
 async def get_market(_: Caller, gateway: TheGateway) -> api.Market:
-    """The market's time, and where each contract stands in its day."""
+    """Get the market's time, and each contract's present period and trading day."""
     venue = gateway.market.venue
     return api.Market(
         venue=venue.name,
@@ -53,6 +53,6 @@ async def get_book(
 
 @router.get("/trades/{instrument:path}")
 async def list_trades(instrument: str, _: Caller, gateway: TheGateway) -> list[api.Trade]:
-    """The latest thousand on its tape, oldest first."""
+    """List the instrument's latest trades, up to a thousand, oldest first."""
     book = gateway.market.book(instrument)
     return gateway.market.view_of(book).market_data.trades(book)

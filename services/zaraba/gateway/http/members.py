@@ -1,4 +1,4 @@
-"""Routes for members and their traders."""
+"""These routes list and change members and their traders."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ router = APIRouter(tags=["members"])
 
 @dataclass(frozen=True)
 class Credentials:
-    """The only time that a password is shown."""
+    """The password is shown this once, and cannot be read again."""
 
     trader: str
     password: str
@@ -34,7 +34,7 @@ async def get_me(caller: Caller) -> Trader:
 async def nominate_replacement(
     body: bodies.Replacement, caller: Caller, gateway: TheGateway
 ) -> Trader:
-    """The colleague who takes over the caller's orders if its FIX connection ends."""
+    """Name the colleague who takes over your orders if your FIX connection ends."""
     require_role(caller, TRADING_ROLES)
     gateway.order_entry.rates.spend(caller)
     trader = await gateway.directory.change_trader(caller.name, replacement=body.trader)

@@ -1,4 +1,4 @@
-"""Routes for reports, as JSON or CSV. A member sees only its own rows."""
+"""This route gives reports as JSON or CSV. A member sees only its own rows."""
 
 from __future__ import annotations
 
@@ -94,7 +94,7 @@ def _days(gateway: Gateway, period: str | None) -> tuple[date, date]:
 async def _order_record(
     gateway: Gateway, scope: Scope, member: str | None, first: date, last: date
 ) -> list[Sequence[Any]]:
-    """Each order with all that became of it (TFX Article 79-2; FX Article 8), by calendar day."""
+    """List every event of each order, by calendar day (TFX Article 79-2; FX Article 8)."""
     zone = gateway.market.venue.zone
     search = Search(
         member=member,
@@ -118,7 +118,7 @@ async def _order_record(
 
 
 def _record_cells(report: Report) -> dict[str, Any]:
-    """Of notices, only one that has moved lots is in the record."""
+    """Return a report's row of the order record. A notice has one only if it was accepted."""
     fill, notice = report.fill, report.notice
     if notice is not None and notice.state is not NoticeState.ACCEPTED:
         return {}

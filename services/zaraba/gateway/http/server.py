@@ -20,7 +20,10 @@ MAX_CONNECTIONS = 2_000
 
 
 class _Protocol(H11Protocol):
-    """uvicorn's idle timer stops at a request's first byte, so a header could last for ever."""
+    """This drops a client that is too slow to send its request's header.
+
+    uvicorn's idle timer stops at a request's first byte, so a header could otherwise last for ever.
+    """
 
     _header_timer: asyncio.TimerHandle | None = None
 
@@ -47,7 +50,7 @@ class _Protocol(H11Protocol):
 class _Server(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        yield  # Signals are the whole exchange's business.
+        yield  # The exchange handles signals itself, for all of its services.
 
 
 @asynccontextmanager
@@ -61,7 +64,7 @@ async def serving(
         lifespan="off",
         log_config=None,
         access_log=False,
-        proxy_headers=False,  # Or a client could name its own address, and dodge the login delay.
+        proxy_headers=False,  # A client could otherwise fake its address to dodge login delays.
         server_header=False,
         limit_concurrency=MAX_CONNECTIONS,
         h11_max_incomplete_event_size=MAX_HEADER_BYTES,

@@ -1,4 +1,4 @@
-"""The WebSocket: market data, the login's own reports, and orders."""
+"""Serve the WebSocket, which takes orders and streams market data and the login's reports."""
 
 from __future__ import annotations
 
@@ -127,7 +127,9 @@ class Stream:
             mailbox.wake.clear()
             if mailbox.reports:
                 report = mailbox.reports.popleft()
-                if mailbox.scope.sees(report.trader):  # It was queued under the rights of the time.
+                if mailbox.scope.sees(
+                    report.trader
+                ):  # Rights may have changed since it was queued.
                     await _send(self._socket, {"type": "report", "data": report})
             elif mailbox.news:
                 name, item = mailbox.news.popleft()
@@ -140,7 +142,7 @@ class Stream:
 
 
 async def _log_in(socket: WebSocket) -> Login:
-    """By the Authorization header, or since a browser cannot set that, by a first message."""
+    """Log in by the Authorization header or, since a browser cannot set it, by a first message."""
     credentials = credentials_of(socket)
     if credentials is None:
         async with asyncio.timeout(LOGIN_SECONDS):
@@ -167,7 +169,7 @@ async def _send(socket: WebSocket, message: dict[str, Any]) -> None:
     async with asyncio.timeout(WRITE_SECONDS):
         try:
             await socket.send_text(to_json(message).decode())
-        except RuntimeError:  # How Starlette says that the other task saw the socket close.
+        except RuntimeError:  # Starlette raises this if the other task saw the socket close.
             raise WebSocketDisconnect from None
 
 

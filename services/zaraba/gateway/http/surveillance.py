@@ -1,4 +1,4 @@
-"""Routes for surveillance alerts and their evidence."""
+"""These routes give surveillance alerts and their evidence."""
 
 from __future__ import annotations
 
@@ -24,13 +24,17 @@ async def list_alerts(
     member: str | None = None,
     limit: Limit = 1000,
 ) -> list[Alert]:
-    """Newest first."""
+    """List surveillance alerts, newest first."""
     return await gateway.alerts.latest(limit, state=state, kind=kind, member=member)
 
 
 @router.get("/alerts/{alert_id}")
 async def get_evidence(alert_id: str, _: Staff, gateway: TheGateway) -> Evidence:
-    """The alert, the book before it, each step from there, and its orders' whole histories."""
+    """Get an alert with its evidence.
+
+    The evidence is the order book before the alert, each step from there, and the whole history of
+    every order involved.
+    """
     return await evidence_for(gateway.audit, *await gateway.alerts.get(alert_id))
 
 
@@ -46,7 +50,10 @@ async def change_alert(
 
 @router.get("/history/{number}")
 async def get_history(number: str, caller: Caller, gateway: TheGateway) -> list[Step]:
-    """All that became of one order, under whatever ids. `number` is such as EY.17."""
+    """List every event of one order, under whatever ids it has had.
+
+    `number` is the exchange's number for the order, such as EY.17.
+    """
     reports = await gateway.audit.history(gateway.scope(caller), [number])
     if not reports:
         raise Refusal(Reason.UNKNOWN_ORDER, f"There is no order {quoted(number)} that you may see.")

@@ -1,4 +1,4 @@
-"""Routes for orders, fills and positions. Each login sees only its own scope."""
+"""These routes enter orders and list orders, fills and positions, within each login's scope."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ async def list_orders(
     instrument: str | None = None,
     limit: Limit = 1000,
 ) -> list[Order]:
-    """`pulled` gives the orders that a disconnect pulled."""
+    """List the orders that you may see. `status=pulled` gives those cancelled on disconnect."""
     scope = gateway.scope(caller)
     if status == "open":
         return gateway.market.live_orders(
@@ -46,7 +46,7 @@ async def list_orders(
 async def get_order(
     order_id: str, caller: Caller, gateway: TheGateway, instrument: str | None = None
 ) -> Order:
-    """One of the caller's own orders, live or ended."""
+    """Get one of your own orders, whether it is live or has ended."""
     live = [
         o
         for o in gateway.market.find_orders(caller.name, order_id)
@@ -71,7 +71,7 @@ async def revise_order(
 async def cancel_order(
     order_id: str, caller: Caller, gateway: TheGateway, instrument: str = "", trader: str = ""
 ) -> OrderResult:
-    """A master or an operator names the order's `trader`."""
+    """Cancel an order. A master or an operator can cancel another's by naming its `trader`."""
     return await gateway.order_entry.order(
         caller, "cancel", {"id": order_id, "instrument": instrument, "trader": trader}
     )
@@ -81,7 +81,7 @@ async def cancel_order(
 async def enter_batch(
     orders: list[bodies.NewOrder], caller: Caller, gateway: TheGateway
 ) -> list[BatchResult]:
-    """Outright limit orders in one contract, in one transaction."""
+    """Enter several outright limit orders in one contract, as one transaction."""
     return await gateway.order_entry.batch(
         caller, BatchKind.NEW, [order.texts() for order in orders]
     )
@@ -91,7 +91,7 @@ async def enter_batch(
 async def revise_batch(
     revisions: list[bodies.NamedRevision], caller: Caller, gateway: TheGateway
 ) -> list[BatchResult]:
-    """Prices that worsen are revised first."""
+    """Amend several orders as one transaction. Those whose prices worsen are amended first."""
     return await gateway.order_entry.batch(
         caller, BatchKind.REVISE, [one.texts() for one in revisions]
     )
@@ -110,7 +110,7 @@ async def cancel_batch(
 async def enter_contingent_order(
     orders: list[bodies.NewOrder], caller: Caller, gateway: TheGateway
 ) -> list[BatchResult]:
-    """Every component trades in full at once, or none does."""
+    """Enter several orders that all trade in full at once, or do not trade at all."""
     return await gateway.order_entry.batch(
         caller, BatchKind.CONTINGENT, [one.texts() for one in orders]
     )
@@ -120,7 +120,10 @@ async def enter_contingent_order(
 async def enter_quotes(
     quotes: list[bodies.Quote], caller: Caller, gateway: TheGateway
 ) -> list[BatchResult]:
-    """A market maker's two-sided quotes in one contract. Each has two results: bid, then offer."""
+    """Enter a market maker's two-sided quotes in one contract.
+
+    Each quote has two results: the bid's, then the offer's.
+    """
     sides = [side for quote in quotes for side in sides_of(quote.texts())]
     return await gateway.order_entry.batch(caller, BatchKind.QUOTE, sides)
 
@@ -141,7 +144,7 @@ async def list_fills(
 async def list_positions(
     caller: Caller, gateway: TheGateway, backoffice: TheBackoffice
 ) -> list[Position]:
-    """Gross positions, which are held by members rather than traders."""
+    """List gross positions. They are held by members rather than by traders."""
     _, *rows = await backoffice.report(
         "positions", gateway.scope(caller).members, date.min, date.max
     )
@@ -156,11 +159,11 @@ async def list_positions(
 
 @router.get("/notices")
 async def list_notices(caller: Caller, gateway: TheGateway) -> list[Notice]:
-    """Give-ups and block trades that await an answer, from or to the caller."""
+    """List the give-ups and block trades, from you or to you, that await an answer."""
     return gateway.market.notices(gateway.scope(caller))
 
 
 @router.get("/blocks")
 async def list_block_applications(caller: Caller, gateway: TheGateway) -> list[BlockApplication]:
-    """Block trades that await the operator's approval."""
+    """List the block trades that await the operator's approval."""
     return gateway.market.applications(gateway.scope(caller))

@@ -1,4 +1,4 @@
-"""Gather a trader's admitted requests into one batch, and tell what became of each."""
+"""Gather a trader's validated requests into one batch, and work out the result of each."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def batch_of(
 
 
 def sides_of(quote: Fields) -> list[Fields]:
-    """A two-sided quote as two orders. A side with no price is withdrawn."""
+    """Split a two-sided quote into two orders. A side with no price is withdrawn."""
     shared = {
         name: quote[name] for name in ("instrument", "account", "self_match") if name in quote
     }
@@ -48,7 +48,7 @@ def sides_of(quote: Fields) -> list[Fields]:
 
 
 def order_result(reports: Sequence[Report]) -> OrderResult:
-    """Of the order that the first report is about."""
+    """Return the final state and the fills of the order that the first report is about."""
     first = reports[0].order
     assert first is not None, "an order was answered with no report"
     own = [r for r in reports if r.order and r.order.number == first.number]

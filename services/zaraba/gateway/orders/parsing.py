@@ -19,7 +19,7 @@ from zaraba.rulebook.settings.contract import Contract
 from zaraba.rulebook.settings.venue import Venue
 
 OrderCommand = NewOrder | ReviseOrder | CancelOrder
-# The instruments in which a trader may have a live order with an id.
+# Given a trader and an order id, this returns the instruments in which the order may be live.
 Locate = Callable[[str, str], list[str]]
 
 ORDER_ACTIONS: Final = ("new", "revise", "cancel")
@@ -33,7 +33,7 @@ _SYMBOLS_KEPT: Final = 10_000
 
 
 class _Target:
-    """What an order needs of its contract, copied to where it is quick to read."""
+    """This caches an instrument's shard and tick size, which are slow to read from its contract."""
 
     def __init__(self, contract: Contract, symbol: str) -> None:
         self.symbol = symbol
@@ -54,7 +54,10 @@ class Admission:
     def admit(
         self, action: str, fields: Fields, time_ns: int, request: str
     ) -> tuple[str, OrderCommand]:
-        """The shard and the command for one of ORDER_ACTIONS or a BatchKind. Raises Refusal."""
+        """Return the shard and the command for an order request, or raise Refusal.
+
+        `action` is one of ORDER_ACTIONS, or a BatchKind.
+        """
         trader = check_trader(fields.get("trader", ""))
         order_id = check_name(fields.get("id", ""), "id")
         if action == "new" or action == "quote" or action == "contingent":

@@ -1,4 +1,4 @@
-"""One shard's public picture: depth, implied quotes, trades and the day's figures; no names."""
+"""Keep one shard's anonymous market data: depth, implied quotes, trades and daily statistics."""
 
 from __future__ import annotations
 
@@ -17,11 +17,15 @@ from zaraba.messages.snapshots import CurrentPeriod, LatestPrice, PastTrade, Sta
 from zaraba.messages.values import Liquidity, PriceKind, Side
 from zaraba.rulebook.instruments.definitions import contract_code, price_decimal
 
-TAPE_LENGTH = 1_000  # Of each instrument.
+TAPE_LENGTH = 1_000  # This many trades are kept for each instrument.
 
 
 class MarketData:
-    """Show it each event before the mirror applies it, then take the updates after the batch."""
+    """This turns a shard's events into market data updates.
+
+    Pass each event to `before` ahead of applying it to the mirror, since a change of depth is found
+    by comparison. Call `take_updates` at the end of each batch of events.
+    """
 
     def __init__(self, shard: str, mirror: Mirror) -> None:
         self._shard = shard
@@ -219,6 +223,7 @@ class MarketData:
         return order.sign
 
     def _touch(self, symbol: str, sign: int, price: int | None) -> None:
+        """Remember a price level's size before its first change in this batch of events."""
         if price is not None:
             lots = self._mirror.books.by_symbol[symbol].side(sign).lots_at(price)
             self._lots_before.setdefault((symbol, sign, price), lots)

@@ -1,4 +1,4 @@
-"""The whole market as a gateway sees it: every shard's view, asked as one."""
+"""Answer questions about the whole market from the gateway's views of the separate shards."""
 
 from __future__ import annotations
 
@@ -32,9 +32,9 @@ class MarketView:
         self.views: dict[str, ShardView] = {}
 
     def selection(self, fields: Fields) -> Selection:
-        """From `contract`, `month`, `instrument` and `option_class`.
+        """Read a selection from the fields `contract`, `month`, `instrument` and `option_class`.
 
-        A code may stand as instrument.
+        `instrument` may also hold a contract's code.
         """
         code, symbol, month = (fields.get(name, "") for name in ("contract", "instrument", "month"))
         code = code and self.venue.contract(code).code
@@ -70,7 +70,7 @@ class MarketView:
                     yield book
 
     def symbol_for(self, text: str) -> str:
-        """The symbol of a listed market reference or identification code; other text as it is."""
+        """Turn a market reference or identification code into a symbol; leave other text alone."""
         if text.isdigit():
             return next(
                 (b.symbol for b in self.books(Selection()) if b.instrument.code == text), text
@@ -92,7 +92,7 @@ class MarketView:
         return self.view_of(book).market_data.snapshot(book, depth)
 
     def view_of(self, book: Book) -> ShardView:
-        # Not by the venue, which learns of a new contract after its shard has listed it.
+        # The venue cannot say, because it learns of a new contract after its shard has listed it.
         return next(v for v in self.views.values() if book.symbol in v.mirror.books.by_symbol)
 
     def applications(self, scope: Scope) -> list[api.BlockApplication]:
@@ -104,7 +104,7 @@ class MarketView:
         ]
 
     def reach(self, selection: Selection, member: str | None) -> api.Reach:
-        """An outright takes its strategies with it."""
+        """Count the resting orders in a selection, and in the strategies that have it as a leg."""
         books = {b.symbol: b for found in self.books(selection) for b in (found, *found.strategies)}
         orders = [order for book in books.values() for order in book.all_orders()]
         orders = [order for order in orders if member in (None, member_of(order.trader))]
@@ -127,13 +127,14 @@ class MarketView:
         ]
 
     def periods(self) -> list[api.Period]:
-        """Of the contracts that their shards have loaded."""
+        """Return the present period of each contract that its shard has loaded."""
         views = {code: self.views[c.shard] for code, c in self.venue.contracts.items()}
         return [
             view.period(code) for code, view in views.items() if code in view.market_data.periods
         ]
 
     def halted(self) -> Counter[str]:
+        """Count, by contract, the outrights that are halted during continuous trading."""
         trading = {now.contract for now in self.periods() if now.phase is Phase.CONTINUOUS}
         books = (b for view in self.views.values() for b in view.mirror.books.by_symbol.values())
         held = (b.instrument.contract for b in books if b.phase is Phase.PRE_OPEN and not b.legs)
@@ -152,7 +153,7 @@ class MarketView:
         ]
 
     def find_orders(self, trader: str, order_id: str) -> list[api.Order]:
-        """A trader may have one id live in several shards."""
+        """Find a trader's live orders with an id. There can be one in each shard."""
         found = ((view, view.mirror.find(trader, order_id)) for view in self.views.values())
         return [view.reporter.describe(order) for view, order in found if order]
 

@@ -49,7 +49,10 @@ _CANCEL_REJECT_REASONS = {Reason.UNKNOWN_ORDER: 1, Reason.DUPLICATE_ID: 6}
 
 
 def report_message(report: Report, viewer: str) -> tuple[str, Tags] | None:
-    """The MsgType and tags that tell `viewer`, or None if it is nothing to them."""
+    """Return the MsgType and body that give `viewer` a report, or None if nothing is to be sent.
+
+    A rejection goes only to the trader whose FIX request caused it.
+    """
     own = report.trader == viewer
     asked = (
         report.request.removeprefix(REQUEST_PREFIX)
@@ -118,7 +121,7 @@ def rejection_message(
 
 
 def notice_tags(notice: Notice, report_id: str, time_ns: int) -> Tags:
-    """A TradeCaptureReport."""
+    """Write a notice of a give-up or block trade as the body of a TradeCaptureReport."""
     when, is_block = timestamp(time_ns), notice.kind is NoticeKind.BLOCK
     parties = [
         (tags.NO_PARTY_IDS, 2),

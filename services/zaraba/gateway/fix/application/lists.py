@@ -24,7 +24,7 @@ def list_kind(message: Message) -> BatchKind:
 
 
 def list_entries(message: Message) -> list[Message]:
-    """Each as if it had been sent alone."""
+    """Split a NewOrderList into one message for each order, as if each had been sent alone."""
     head = [
         (tag, message.get(tag))
         for tag in (tags.MSG_SEQ_NUM, tags.MSG_TYPE, tags.POSS_DUP_FLAG)

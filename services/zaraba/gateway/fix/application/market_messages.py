@@ -1,4 +1,4 @@
-"""Write market data and reference data as FIX tags. Within a group, their order is FIX's."""
+"""Write market data and reference data as FIX fields, in FIX's order within repeating groups."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Read FIX order messages into the named text fields that admission takes."""
+"""Read FIX order messages into the named text fields that order entry takes from any protocol."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from zaraba.rulebook.settings.venue import Venue
 GIVE_UP_FIRM, CONTRA_FIRM = "14", "17"
 SIDES = {"1": Side.BUY, "2": Side.SELL}
 _TIMES_IN_FORCE = {"": "day", "0": "day", "1": "gtc", "2": "day", "3": "ic", "4": "cv", "6": "gtc"}
-# Tags that change what an order means, and that we therefore must not ignore.
+# These tags change what an order means, so they must be refused and not ignored.
 _UNSUPPORTED = {
     tags.EXPIRE_TIME: "ExpireTime",
     tags.EFFECTIVE_TIME: "EffectiveTime",
@@ -53,7 +53,10 @@ def new_order_fields(message: Message, venue: Venue) -> dict[str, str]:
 
 
 def revision_fields(message: Message, order: Order | None, venue: Venue) -> dict[str, str]:
-    """`order` is the one to be replaced, if the gateway has heard of it yet."""
+    """Read a cancel/replace request, and refuse it if it changes a term that cannot be amended.
+
+    `order` is the order to be replaced, or None if the gateway has not heard of it yet.
+    """
     terms = _terms(message, venue)
     if order is not None:
         unchanged = {
@@ -80,7 +83,10 @@ def revision_fields(message: Message, order: Order | None, venue: Venue) -> dict
 
 
 def selection_fields(given: dict[int, str]) -> dict[str, str]:
-    """Symbol names a contract or an instrument; a month and an option class narrow it."""
+    """Read a selection of instruments from a message's fields.
+
+    Symbol(55) names a contract or an instrument. A month and an option class narrow it.
+    """
     symbol = given.get(tags.SYMBOL, "")
     return {
         "instrument": "" if symbol in ("*", "[N/A]") else symbol,
@@ -94,7 +100,7 @@ def selection_fields(given: dict[int, str]) -> dict[str, str]:
 
 
 def symbol_of(message: Message, venue: Venue) -> str:
-    """Symbol(55), a market reference, or the strategy that the legs of a message spell out."""
+    """Return the instrument that a message names by Symbol(55), SecurityID(48) or its legs."""
     entries, given = message.entries(tags.LEG_SYMBOL), message.get(tags.SYMBOL)
     if not entries:
         return (

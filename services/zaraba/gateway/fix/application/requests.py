@@ -1,4 +1,4 @@
-"""A trader's requests that are not orders: opening a strategy market, and asking for a quote."""
+"""Answer SecurityDefinitionRequest, which opens a strategy market, and QuoteRequest."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""One FIX connection's requests for market data and reference data, and the news that follows."""
+"""Answer one FIX connection's requests for market and reference data, and send its updates."""
 
 from __future__ import annotations
 
@@ -51,9 +51,10 @@ class Subscriptions:
         self._active: dict[str, Subscription] = {}
 
     def request(self, message: Message) -> None:
-        """MarketDataRequest, SecurityStatusRequest, TradingSessionStatusRequest or RFQRequest.
+        """Answer a request for a snapshot, or start or end a subscription. This may raise Refusal.
 
-        Raises Refusal.
+        The message is a MarketDataRequest, SecurityStatusRequest, TradingSessionStatusRequest or
+        RFQRequest.
         """
         request_id = check_name(message.get(_REQUEST_IDS[message.type]), "request id")
         name = f"{message.type}:{request_id}"

@@ -1,4 +1,4 @@
-"""TradeCaptureReports from a member: block trades, give-ups, and its answers to others'."""
+"""Read a member's TradeCaptureReports, which submit or answer block trades and give-ups."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _EXECUTING_FIRM, _EXECUTING_TRADER = "1", "12"
 
 
 def read_request(message: Message) -> tuple[str, dict[str, str]]:
-    """The action and its fields."""
+    """Return the action that a TradeCaptureReport asks for, and that action's fields."""
     kind = message.get(tags.TRADE_REPORT_TYPE)
     action = _SUBMISSIONS.get(message.get(tags.TRD_TYPE)) if kind == "0" else _ANSWERS.get(kind)
     if action is None:
@@ -40,7 +40,7 @@ def read_request(message: Message) -> tuple[str, dict[str, str]]:
         "account": account_of(message),
     }
     if action == "give_up" and fields["qty"] and message.get(tags.POSS_DUP_FLAG) == "Y":
-        # Any other report is refused the second time; a part would be offered twice.
+        # The shard refuses other repeats, but would take a repeated partial give-up as a new one.
         cause = (
             "This resent give-up may have been made already. Check its notices, "
             "and send it anew if not."

@@ -181,9 +181,9 @@ _LEG: Final = {
     tags.LEG_CONTRACT_SETTL_MONTH,
     tags.LEG_INTEREST_ACCRUAL_DATE,
 }
-# An entry of these is a whole order, quote or side, and may hold nearly any tag.
+# An entry of these groups is a whole order, quote or side, and may hold nearly any tag.
 OPEN_GROUPS: Final = frozenset([tags.NO_ORDERS, tags.NO_QUOTE_ENTRIES, tags.NO_SIDES])
-# A count's tag: the tag that starts each entry, and the others that an entry may have.
+# A group's count tag maps to the tag that starts each entry, and the others that an entry may have.
 GROUPS: Final[dict[int, tuple[int, set[int]]]] = {
     tags.NO_ORDERS: (tags.CL_ORD_ID, set()),
     tags.NO_ALLOCS: (
@@ -227,7 +227,8 @@ GROUPS: Final[dict[int, tuple[int, set[int]]]] = {
     tags.NO_EVENTS: (tags.EVENT_TYPE, {tags.EVENT_DATE, tags.EVENT_PX, tags.EVENT_TEXT}),
 }
 
-# Digits are bounded so that no number is costly to read, and a ticket fits its 32 bits.
+# Digits are bounded so that no number is costly to read, and so that MsgSeqNum(34) fits in
+# the 32 bits that a ticket, the shard's duplicate-detection number, has for it.
 _COUNT: Final = re.compile(r"0{0,9}[0-9]{1,9}").fullmatch
 _DECIMAL: Final = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)").fullmatch
 FORMATS: Final[dict[int, Callable[[str], object]]] = {

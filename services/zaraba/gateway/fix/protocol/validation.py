@@ -1,4 +1,4 @@
-"""Find what, if anything, makes a well-framed message break FIX's own rules."""
+"""Check a well-framed message against FIX's own rules, and find the reason to reject it, if any."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from zaraba.gateway.fix.protocol.wire import Message
 
 
 class Flaw(IntEnum):
-    """SessionRejectReason(373)."""
+    """These are the values of SessionRejectReason(373)."""
 
     INVALID_TAG_NUMBER = 0
     REQUIRED_TAG_MISSING = 1

@@ -1,4 +1,4 @@
-"""FIX's tag=value bytes: finding whole messages in a stream, and writing them."""
+"""Find whole FIX messages in a stream of bytes, parse them, and encode outgoing ones."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ _ZERO: Final = 48
 _EQUALS: Final = 61
 _LABELS: Final = [f"\x01{tag}=" for tag in range(1_000)]
 _TRAILERS: Final = [b"10=%03d\x01" % checksum for checksum in range(256)]
-# Length tags, whose next field is raw data that may hold the separator.
+# Each of these gives the length of the next field, which is raw data and may hold the separator.
 _DATA_LENGTHS: Final = frozenset(
     [
         tags.SECURE_DATA_LEN,
@@ -57,7 +57,7 @@ _TIMESTAMP = re.compile(r"([0-9]{8})-([0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(\.[0-9]
 
 
 class OversizedError(Exception):
-    """Too many bytes have come with no whole message in them."""
+    """Too many bytes have arrived without a whole message among them."""
 
 
 class Message:
@@ -72,14 +72,14 @@ class Message:
         return tag in self._first
 
     def get(self, tag: int) -> str:
-        """The tag's first value, or "" if it has none."""
+        """Return the tag's first value, or "" if the tag is absent."""
         return self._first.get(tag, "")
 
     def all(self, tag: int) -> list[str]:
         return [value for found, value in self.fields if found == tag]
 
     def split(self, first_tag: int) -> list[list[Field]]:
-        """A repeating group's entries. The last also holds whatever follows the group."""
+        """Return a repeating group's entries. The last also holds whatever follows the group."""
         entries: list[list[Field]] = []
         for field in self.fields:
             if field[0] == first_tag:
@@ -89,7 +89,7 @@ class Message:
         return entries
 
     def entries(self, first_tag: int) -> list[dict[int, str]]:
-        """Each with the first value of each of its tags."""
+        """Return a repeating group's entries, each as a map from tag to its first value."""
         return [dict(entry[::-1]) for entry in self.split(first_tag)]
 
 
@@ -119,7 +119,7 @@ class Framer:
             return self._take(len(_START)) if len(buffer) >= _LONGEST_HEAD else None
         if int(head[1]) > MAX_MESSAGE_BYTES:
             raise OversizedError
-        # A wrong length costs this message and any that it runs into. Sequence numbers mend that.
+        # A wrong length loses this message and any that it overlaps. A resend recovers them.
         trailer = _TRAILER.search(buffer, head.end() + int(head[1]) - 1)
         return None if trailer is None else self._take(trailer.end())
 
@@ -130,7 +130,7 @@ class Framer:
 
 
 def parse(frame: bytes) -> Message | None:
-    """None if the length, the checksum or the form of a field is wrong."""
+    """Parse one framed message. Return None if its length, checksum or a field is malformed."""
     head = _HEAD.match(frame)
     end: int = head.end() + int(head[1]) if head else 0
     if not head or end > len(frame) or frame[end:] != _trailer(frame, end):
@@ -152,7 +152,10 @@ def parse(frame: bytes) -> Message | None:
 
 
 def encode(fields: Fields) -> bytes:
-    """`fields` start at MsgType. A control character becomes a space, so text stays text."""
+    """Encode a message whose fields start at MsgType(35), adding the length and the checksum.
+
+    A control character becomes a space, so that no value can hold a field separator.
+    """
     parts: list[str] = []
     for tag, value in fields:
         if value is not None and (text := _text(value)):
@@ -177,7 +180,7 @@ def _trailer(frame: bytes, end: int) -> bytes:
 
 
 def _find(frame: bytes, byte: int, start: int) -> int:
-    """The frame's length, if it is not there."""
+    """Return the index of the next such byte, or the frame's length if there is none."""
     while start < len(frame) and frame[start] != byte:
         start += 1
     return start
@@ -215,7 +218,7 @@ def _second_text(second: int) -> str:
 
 @lru_cache(maxsize=8)
 def read_timestamp(text: str) -> float | None:
-    """Seconds since 1970, or None if it is no UTCTimestamp."""
+    """Convert a UTCTimestamp to seconds since 1970. Return None if it is malformed."""
     found = _TIMESTAMP.fullmatch(text)
     minute = _minute_seconds(found[1], found[2]) if found else None
     return None if not found or minute is None else minute + float(found[3] + (found[4] or ""))
