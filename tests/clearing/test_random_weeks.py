@@ -181,7 +181,7 @@ async def traded_week(seed, folder):
         ):  # From the start: a difference stops them.
             group.start(kind("EY"))
         await group.quiet()
-    return log, runners[0].service.engine.shard.register
+    return log, runners[0].service.engine.shard.positions
 
 
 async def cleared(log, database):
@@ -200,7 +200,7 @@ async def cleared(log, database):
 async def test_the_ledger_balances_and_pays_each_member_its_sales_less_its_purchases(
     seed, tmp_path
 ):
-    log, register = await traded_week(seed, tmp_path)
+    log, positions = await traded_week(seed, tmp_path)
     ledger = await cleared(log, open_database(tmp_path / "db"))
     by_event, paid, earned, open_lots = Counter(), Counter(), Counter(), Counter()
     for entry in ledger["entries"]:
@@ -225,7 +225,7 @@ async def test_the_ledger_balances_and_pays_each_member_its_sales_less_its_purch
         if p.long or p.short
     }
     assert held == {
-        (h.member, h.account, h.instrument): (h.long, h.short) for h in register.save().holdings
+        (h.member, h.account, h.instrument): (h.long, h.short) for h in positions.all_holdings()
     }
     for (_, _, symbol), (long, short) in held.items():
         assert min(long, short) >= 0

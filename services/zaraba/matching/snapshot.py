@@ -8,7 +8,18 @@ from zaraba.matching.sessions.schedule import set_timer, trading_day
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.matching.versions import known_version
-from zaraba.messages.snapshots import SavedBreaker, SavedContract, ShardState, SpentIds, Ticket
+from zaraba.messages.snapshots import (
+    Agreement,
+    Holding,
+    OrderCarrier,
+    SavedBreaker,
+    SavedContract,
+    SavedRegister,
+    ShardState,
+    SpentIds,
+    Ticket,
+)
+from zaraba.messages.values import Account
 from zaraba.rulebook.calendar.business_days import Rulebook
 
 
@@ -23,12 +34,12 @@ def save_shard(shard: Shard) -> ShardState:
         [] if rulebook is None else rulebook.added_holidays,
         shard.order_count,
         shard.trade_count,
-        shard.rolled_cause,
+        shard.settlements.last_cause,
         [_saved_contract(market) for market in shard.markets.values()],
         shard.books.save(),
         _spent_ids(shard),
         [Ticket(sender, ticket) for sender, ticket in shard.tickets.items()],
-        shard.register.save(),
+        _saved_post_trade(shard),
     )
 
 
@@ -39,9 +50,9 @@ def restore_shard(name: str, state: ShardState) -> Shard:
     shard.horizon_ns = state.horizon_ns
     shard.order_count = state.order_count
     shard.trade_count = state.trade_count
-    shard.rolled_cause = state.rolled_cause
+    shard.settlements.last_cause = state.rolled_cause
     shard.tickets = {found.trader: found.ticket for found in state.tickets}
-    shard.register.restore(state.register)
+    _restore_post_trade(shard, state.register)
     if state.venue:
         shard.loaded = Rulebook(state.venue, state.holidays, state.added_holidays)
     for order in shard.books.restore(state.books):
@@ -69,6 +80,50 @@ def restore_shard(name: str, state: ShardState) -> Shard:
         shard.tie_markets()
     set_timer(shard)
     return shard
+
+
+def _saved_post_trade(shard: Shard) -> SavedRegister:
+    """Gather the post-trade state into the one record that the schema has for it."""
+    positions, give_ups = shard.positions, shard.give_ups
+    return SavedRegister(
+        list(shard.open_trades.by_number.values()),
+        list(give_ups.notices),
+        positions.all_holdings(),
+        [
+            Holding(member, Account.HOUSE, symbol, max(0, lots), max(0, -lots))
+            for (symbol, member), lots in sorted(positions.maker_lots.items())
+        ],
+        [Agreement(member, carrier) for member, carrier in sorted(give_ups.agreements)],
+        [OrderCarrier(number, carrier) for number, carrier in give_ups.carriers.items()],
+        list(shard.blocks.applications),
+        sorted(shard.blocks.suspensions),
+        list(shard.expiries.unsettled.values()),
+        sorted(shard.settlements.replaceable),
+        sorted(positions.link_digests),
+        sorted(shard.restrictions.members),
+        shard.restrictions.last_cause,
+        list(shard.expiries.obligations.values()),
+    )
+
+
+def _restore_post_trade(shard: Shard, saved: SavedRegister) -> None:
+    positions, give_ups = shard.positions, shard.give_ups
+    positions.restore(saved.holdings)
+    positions.maker_lots = {
+        (h.instrument, h.member): h.long - h.short for h in saved.maker_holdings
+    }
+    positions.link_digests = set(saved.link_digests)
+    shard.open_trades.by_number = {deal.trade_number: deal for deal in saved.deals}
+    give_ups.agreements = {(found.member, found.carrier) for found in saved.agreements}
+    give_ups.carriers = {found.order_number: found.carrier for found in saved.carriers}
+    give_ups.notices = list(saved.notices)
+    shard.blocks.applications = list(saved.applications)
+    shard.blocks.suspensions = set(saved.block_suspensions)
+    shard.expiries.unsettled = {instrument.symbol: instrument for instrument in saved.unsettled}
+    shard.expiries.obligations = {due.instrument.symbol: due for due in saved.obligations}
+    shard.settlements.replaceable = set(saved.priced)
+    shard.restrictions.members = set(saved.restricted)
+    shard.restrictions.last_cause = saved.restricted_cause
 
 
 def _saved_contract(market: ContractState) -> SavedContract:

@@ -138,15 +138,15 @@ def _row(order: Order, book: Book, sign: int, lots: int, price: int, liquidity: 
 def record_trade(shard: Shard, book: Book, kind: TradeKind, fills: list[Fill]) -> None:
     shard.trade_count += 1
     shard.events.append(Traded(shard.time_ns, shard.trade_count, kind, fills))
-    register = shard.register
-    register.add(
-        Deal(shard.trade_count, shard.time_ns, kind, fills, shard.market_of(book).trading_day)
-    )
+    deal = Deal(shard.trade_count, shard.time_ns, kind, fills, shard.market_of(book).trading_day)
+    shard.open_trades.by_number[shard.trade_count] = deal
+    shard.positions.add_trade(deal)
     if shard.partners_due:
         reduce_partners(shard)
     if shard.has_stops and (kind is TradeKind.OUTRIGHT or kind is TradeKind.IMPLIED):
         wake_stops(shard, fills)
-    for fill in fills if register.carriers else ():
-        carrier = register.carriers.get(fill.order_number)
+    carriers = shard.give_ups.carriers
+    for fill in fills if carriers else ():
+        carrier = carriers.get(fill.order_number)
         if carrier is not None and not fill.is_leg:
             offer(shard, NoticeKind.GIVE_UP, shard.trade_count, fill, fill.lots, carrier)

@@ -32,4 +32,6 @@ def open_across(shard: Shard, book: Book) -> None:
 
 def _trade(shard: Shard, first: Order, second: Order, price: int, auction: bool) -> None:
     trade_directly(shard, first, second, min(first.lots, second.lots), price, auction)
-    shard.register.deals[shard.trade_count].maker = (first if first.is_makers() else second).number
+    shard.open_trades.by_number[shard.trade_count].maker = (
+        first if first.is_makers() else second
+    ).number

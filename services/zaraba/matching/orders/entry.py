@@ -59,7 +59,7 @@ def accept_order(shard: Shard, new: NewOrder, checked: Book | None) -> Order:
         keep_book(shard, book, new.trader)
     shard.order_count += 1
     if new.give_up:
-        shard.register.carriers[shard.order_count] = member_of(new.give_up)
+        shard.give_ups.carriers[shard.order_count] = member_of(new.give_up)
     order = Order(
         shard.order_count,
         new.trader,

@@ -49,8 +49,8 @@ def check_block(shard: Shard, market: ContractState, book: Book, block: BlockApp
             Reason.UNSUPPORTED, f"A {strategy_kind(book.symbol)} cannot be a block trade."
         )
     parties = {member, block.counterparty}
-    barred = {*parties, book.symbol, market.code, EVERY_CONTRACT} & shard.register.block_suspensions
-    barred |= {leg.book.symbol for leg in book.legs} & shard.register.block_suspensions
+    barred = {*parties, book.symbol, market.code, EVERY_CONTRACT} & shard.blocks.suspensions
+    barred |= {leg.book.symbol for leg in book.legs} & shard.blocks.suspensions
     barred |= parties & market.suspended_members
     if barred:
         raise Refusal(

@@ -43,14 +43,14 @@ def apply_for_block(shard: Shard, command: ApplyForBlock) -> str:
     keep_book(shard, book, block.trader)
     shard.trader(block.trader).ids[block.order_id] = market.code
     if market.contract.blocks.approval == "operator":
-        shard.register.applications.append(block)
+        shard.blocks.applications.append(block)
         shard.events.append(ApplicationChanged(shard.time_ns, block, True))
         return f"Block trade {block.order_id} of {block.trader} awaits the operator's approval."
     return _execute(shard, book, block, TradeKind.BLOCK, block.account)
 
 
 def decide_block(shard: Shard, command: DecideBlock) -> str:
-    for block in shard.register.applications:
+    for block in shard.blocks.applications:
         if (block.trader, block.order_id) == (command.trader, command.order_id):
             book = find_book(shard, block.instrument)
             if command.approves:
@@ -66,15 +66,16 @@ def decide_block(shard: Shard, command: DecideBlock) -> str:
 
 
 def suspend_blocks(shard: Shard, command: SuspendBlocks) -> str:
-    stopped = shard.register.block_suspensions
+    stopped = shard.blocks.suspensions
     (stopped.add if command.suspended else stopped.discard)(command.target)
     return f"Block trades are {'stopped' if command.suspended else 'allowed'} for {command.target}."
 
 
 def lapse_blocks(shard: Shard, market: ContractState) -> None:
     """With no answer from its counterparty, an applicant keeps both sides (Article 20-7.3)."""
-    register = shard.register
-    for block in [b for b in register.applications if contract_code(b.instrument) == market.code]:
+    for block in [
+        b for b in shard.blocks.applications if contract_code(b.instrument) == market.code
+    ]:
         _end_application(shard, block)
         lapsed = f"Block trade {block.order_id} of {block.trader} has lapsed unapproved."
         shard.events.append(ActionApplied(shard.time_ns, "", lapsed))
@@ -88,7 +89,10 @@ def answer_due_ns(shard: Shard, notice: Notice) -> int:
     if notice.kind is not NoticeKind.BLOCK or notice.state is not NoticeState.PENDING:
         return 0
     minutes: int = shard.markets[contract_code(notice.instrument)].contract.blocks.answer_minutes
-    return minutes and shard.register.deals[notice.trade_number].time_ns + minutes * MINUTE_NS + 1
+    return (
+        minutes
+        and shard.open_trades.by_number[notice.trade_number].time_ns + minutes * MINUTE_NS + 1
+    )
 
 
 def lapse_unanswered(shard: Shard) -> None:
@@ -113,7 +117,7 @@ def correct_error(shard: Shard, command: CorrectError) -> str:
 
 
 def _end_application(shard: Shard, block: BlockApplication) -> None:
-    shard.register.applications.remove(block)
+    shard.blocks.applications.remove(block)
     shard.events.append(ApplicationChanged(shard.time_ns, block, False))
 
 

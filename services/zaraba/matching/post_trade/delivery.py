@@ -31,7 +31,7 @@ def tender(shard: Shard, command: Tender) -> str:
     if not 0 <= command.lots <= free or free < 1:
         raise Refusal(Reason.QUANTITY, f"That account has {max(0, free)} lots to deliver.")
     tenders = kept + [Allotment(*seller, command.bond, -command.lots)] * (command.lots > 0)
-    shard.register.obligations[command.instrument] = Obligation(
+    shard.expiries.obligations[command.instrument] = Obligation(
         due.instrument, due.price, due.holdings, tenders
     )
     return f"{command.lots} lots of {command.bond} are tendered; {free - command.lots} are to come."
@@ -52,7 +52,7 @@ def deliver(shard: Shard, command: Deliver) -> str:
             if share:
                 lacking[buyer] -= share
                 allotments.append(Allotment(*buyer, bond, share))
-    del shard.register.obligations[command.instrument]
+    del shard.expiries.obligations[command.instrument]
     shard.events.append(
         Delivered(shard.time_ns, command.instrument, _day(due), due.price, allotments)
     )
@@ -60,8 +60,8 @@ def deliver(shard: Shard, command: Deliver) -> str:
 
 
 def _obligation(shard: Shard, symbol: str) -> Obligation:
-    due = shard.register.obligations.get(symbol)
-    if due is None or symbol in shard.register.unsettled:
+    due = shard.expiries.obligations.get(symbol)
+    if due is None or symbol in shard.expiries.unsettled:
         cause = (
             f"{quoted(symbol)} does not await delivery. A month does once its final price is given."
         )

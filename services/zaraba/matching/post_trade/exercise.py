@@ -37,7 +37,7 @@ def exercise(shard: Shard, command: Exercise) -> str:
         raise Refusal(
             Reason.CLOSED, f"{book.symbol} has expired. It is exercised if it is in the money."
         )
-    held = shard.register.holding(member_of(command.trader), command.account, book.symbol)
+    held = shard.positions.holding(member_of(command.trader), command.account, book.symbol)
     check_held(command.lots, held.long, f"long in {book.symbol}")
     exercise_lots(
         shard,
@@ -56,20 +56,21 @@ def exercise_lots(
     longs: list[tuple[Holding, int]],
     day: date,
 ) -> None:
-    register = shard.register
     strike = shard.markets[future.contract].contract.units(strike_of(option))
     is_call = option_class(option) == "C"
-    shorts = _assign(register.holdings(option.symbol), sum([lots for _, lots in longs]))
+    shorts = _assign(shard.positions.holdings(option.symbol), sum([lots for _, lots in longs]))
     for kind, parties in ((MoveKind.EXERCISE, longs), (MoveKind.ASSIGNMENT, shorts)):
         lines = []
         for held, lots in parties:
             closed = lots if kind is MoveKind.EXERCISE else 0
             bought = lots if is_call == (kind is MoveKind.EXERCISE) else 0
             lines.append(
-                register.change(held.member, held.account, option.symbol, -closed, closed - lots, 0)
+                shard.positions.change(
+                    held.member, held.account, option.symbol, -closed, closed - lots, 0
+                )
             )
             lines.append(
-                register.change(
+                shard.positions.change(
                     held.member, held.account, future.symbol, bought, lots - bought, strike
                 )
             )

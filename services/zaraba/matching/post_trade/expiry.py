@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from zaraba.matching.post_trade.exercise import exercise_lots
-from zaraba.matching.post_trade.finality import forget_deals
+from zaraba.matching.post_trade.finality import finalise_trades
 from zaraba.matching.post_trade.positions import emit, today
 from zaraba.matching.risk.daily_limits import as_decimal
 from zaraba.matching.sessions.listing import find_book
@@ -31,9 +31,9 @@ from zaraba.rulebook.numbers import check_magnitude
 
 
 def set_final_price(shard: Shard, command: SetFinalPrice) -> str:
-    register, symbol, price = shard.register, command.instrument, command.price
-    if price is None and symbol in register.obligations:
-        price = register.obligations[symbol].price
+    symbol, price = command.instrument, command.price
+    if price is None and symbol in shard.expiries.obligations:
+        price = shard.expiries.obligations[symbol].price
     if price is None:
         raise Refusal(
             Reason.INVALID,
@@ -42,51 +42,53 @@ def set_final_price(shard: Shard, command: SetFinalPrice) -> str:
     market = shard.markets.get(contract_code(symbol))
     if market is not None and _is_cash_option(shard, market.code):
         return _settle_option_month(shard, symbol, price)
-    future = register.unsettled.get(symbol) or _expire_now(shard, symbol, price)
+    future = shard.expiries.unsettled.get(symbol) or _expire_now(shard, symbol, price)
     _check_final(future, price)
     day = future.last_trading_day or today(shard, symbol)
     options = [
         option
-        for option in register.unsettled.values()
+        for option in shard.expiries.unsettled.values()
         if option.underlying == symbol
         and (option.month == future.month or not _is_cash_option(shard, option.contract))
     ]
-    _forget_deals_in(shard, [future, *options])
+    _finalise_trades_in(shard, [future, *options])
     _settle_options(shard, options, as_decimal(price, future.decimals), future, day)
     if shard.markets[future.contract].contract.delivery:
-        register.obligations[symbol] = Obligation(future, price, register.holdings(symbol), [])
+        shard.expiries.obligations[symbol] = Obligation(
+            future, price, shard.positions.holdings(symbol), []
+        )
     _close(shard, future, price, price, day)
     return f"{symbol} is settled at {price_text(future, price)}."
 
 
 def note_daily_price(shard: Shard, found: SettlementPrice, day: date) -> None:
     """It settles options that have expired ahead of their future, and is a delivery's price."""
-    register, book = shard.register, shard.books.by_symbol.get(found.instrument)
-    expired = register.unsettled.get(found.instrument)
+    book = shard.books.by_symbol.get(found.instrument)
+    expired = shard.expiries.unsettled.get(found.instrument)
     if expired is not None:
         if shard.markets[expired.contract].contract.delivery:
-            register.obligations[expired.symbol] = Obligation(expired, found.price, [], [])
+            shard.expiries.obligations[expired.symbol] = Obligation(expired, found.price, [], [])
     elif book is not None and book.phase is not Phase.EXPIRED:
         options = [
             option
-            for option in register.unsettled.values()
+            for option in shard.expiries.unsettled.values()
             if option.underlying == book.symbol and not _is_cash_option(shard, option.contract)
         ]
         if options:
-            _forget_deals_in(shard, options)
+            _finalise_trades_in(shard, options)
             future = book.instrument
             _settle_options(shard, options, as_decimal(found.price, future.decimals), future, day)
 
 
 def _settle_option_month(shard: Shard, name: str, price: int) -> str:
-    unsettled = shard.register.unsettled.values()
+    unsettled = shard.expiries.unsettled.values()
     options = [o for o in unsettled if f"{o.contract}-{month_code(o.month)}" == name]
     if not options:
         cause = f"No series of {quoted(name)} awaits a final price. Name an expired month."
         raise Refusal(Reason.NOT_PERMITTED, cause)
     first = options[0]
     check_magnitude(price, first.decimals, first.tick)
-    _forget_deals_in(shard, options)
+    _finalise_trades_in(shard, options)
     day = first.last_trading_day or today(shard, name)
     _settle_options(shard, options, as_decimal(price, first.decimals), None, day)
     return f"The {len(options)} series of {name} are settled against {price_text(first, price)}."
@@ -100,30 +102,30 @@ def _settle_options(
         gain = (price - strike_of(option)) * (1 if option_class(option) == "C" else -1)
         value = max(0, int(gain.scaleb(option.decimals)))
         in_cash = _is_cash_option(shard, option.contract)
-        longs = [(held, held.long) for held in shard.register.holdings(option.symbol) if held.long]
+        longs = [(held, held.long) for held in shard.positions.holdings(option.symbol) if held.long]
         if gain > 0 and longs and future is not None and not in_cash:
             exercise_lots(shard, option, future, longs, day)
         _close(shard, option, value, value if in_cash else 0, day)
 
 
 def _close(shard: Shard, instrument: Instrument, final: int, paid: int, day: date) -> None:
-    register, symbol = shard.register, instrument.symbol
+    symbol = instrument.symbol
     lines = [
-        register.change(h.member, h.account, symbol, -h.long, -h.short, paid)
-        for h in register.holdings(symbol)
+        shard.positions.change(h.member, h.account, symbol, -h.long, -h.short, paid)
+        for h in shard.positions.holdings(symbol)
     ]
     emit(shard, MoveKind.EXPIRY, day, lines)
-    del register.unsettled[symbol]
-    register.priced -= {f"{kind} {symbol}" for kind in PriceKind}
+    del shard.expiries.unsettled[symbol]
+    shard.settlements.replaceable -= {f"{kind} {symbol}" for kind in PriceKind}
     prices = [SettlementPrice(symbol, final, Method.FINAL, [], [])]
     shard.events.append(
         PricesSettled(shard.time_ns, instrument.contract, PriceKind.FINAL, day, prices, False)
     )
 
 
-def _forget_deals_in(shard: Shard, instruments: list[Instrument]) -> None:
-    symbols, deals = {one.symbol for one in instruments}, shard.register.deals.values()
-    forget_deals(
+def _finalise_trades_in(shard: Shard, instruments: list[Instrument]) -> None:
+    symbols, deals = {one.symbol for one in instruments}, shard.open_trades.by_number.values()
+    finalise_trades(
         shard, {d.trade_number for d in deals if any(f.instrument in symbols for f in d.fills)}
     )
 

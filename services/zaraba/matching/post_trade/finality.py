@@ -11,29 +11,29 @@ from zaraba.messages.values import (
 from zaraba.rulebook.instruments.definitions import contract_code
 
 
-def forget_deals(shard: Shard, numbers: set[int]) -> None:
+def finalise_trades(shard: Shard, numbers: set[int]) -> None:
     """These trades are final. Whatever was still on offer stays with the member that made it."""
-    register = shard.register
-    register.count()
+    shard.positions.count_trades()
     for notice in pending(shard):
         if notice.trade_number in numbers:
             conclude(shard, notice, NoticeState.LAPSED, notice.account)
-    register.notices = [notice for notice in register.notices if notice.trade_number not in numbers]
+    shard.give_ups.notices = [
+        notice for notice in shard.give_ups.notices if notice.trade_number not in numbers
+    ]
     for number in numbers:
-        del register.deals[number]
+        del shard.open_trades.by_number[number]
 
 
-def close_register(shard: Shard, market: ContractState) -> None:
+def finalise_day(shard: Shard, market: ContractState) -> None:
     """The deadline for a trading day's give-ups and invalidations is the close of that date."""
-    register = shard.register
-    over = [d for d in register.deals.values() if d.trading_day <= market.business_day]
-    forget_deals(
+    over = [d for d in shard.open_trades.by_number.values() if d.trading_day <= market.business_day]
+    finalise_trades(
         shard, {d.trade_number for d in over if contract_code(d.fills[0].instrument) == market.code}
     )
-    if register.carriers:
+    if shard.give_ups.carriers:
         live = {
             order.number for book in shard.books.by_symbol.values() for order in book.all_orders()
         }
-        register.carriers = {
-            number: to for number, to in register.carriers.items() if number in live
+        shard.give_ups.carriers = {
+            number: to for number, to in shard.give_ups.carriers.items() if number in live
         }

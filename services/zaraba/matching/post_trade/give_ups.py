@@ -25,12 +25,12 @@ from zaraba.rulebook.members import member_of
 def register_agreement(shard: Shard, command: RegisterGiveUp) -> str:
     if command.member == command.carrier:
         raise Refusal(Reason.INVALID, "A member cannot give up to itself. Name another.")
-    shard.register.agreements.add((command.member, command.carrier))
+    shard.give_ups.agreements.add((command.member, command.carrier))
     return f"{command.member} may give up to {command.carrier}."
 
 
 def check_agreement(shard: Shard, member: str, carrier: str) -> None:
-    if (member, carrier) not in shard.register.agreements:
+    if (member, carrier) not in shard.give_ups.agreements:
         cause = f"{member} has no give-up agreement with {quoted(carrier)}. Register one first."
         raise Refusal(Reason.NOT_PERMITTED, cause)
 
@@ -38,7 +38,7 @@ def check_agreement(shard: Shard, member: str, carrier: str) -> None:
 def give_up(shard: Shard, command: GiveUp) -> str:
     check_agreement(shard, member_of(command.trader), command.carrier)
     offered: dict[tuple[int, int], int] = {}
-    for notice in shard.register.notices:
+    for notice in shard.give_ups.notices:
         key = notice.trade_number, notice.order_number
         offered[key] = offered.get(key, 0) + notice.lots
     own = [
@@ -47,7 +47,7 @@ def give_up(shard: Shard, command: GiveUp) -> str:
             fill,
             fill.lots - offered.get((deal.trade_number, fill.order_number), 0),
         )
-        for deal in shard.register.deals.values()
+        for deal in shard.open_trades.by_number.values()
         for fill in deal.fills
         if fill.order_id == command.order_id
         and _is_named(fill.trader, command.trader)
@@ -100,9 +100,9 @@ def offer(
         lots,
         fill.price,
         fill.account,
-        shard.register.deals[trade_number].trading_day,
+        shard.open_trades.by_number[trade_number].trading_day,
     )
-    shard.register.notices.append(notice)
+    shard.give_ups.notices.append(notice)
     shard.events.append(NoticeChanged(shard.time_ns, notice))
 
 
@@ -134,7 +134,7 @@ def answer(shard: Shard, command: AnswerNotice) -> str:
 
 
 def pending(shard: Shard) -> list[Notice]:
-    return [notice for notice in shard.register.notices if notice.state is NoticeState.PENDING]
+    return [notice for notice in shard.give_ups.notices if notice.state is NoticeState.PENDING]
 
 
 def conclude(shard: Shard, old: Notice, state: NoticeState, account: Account) -> None:
@@ -152,9 +152,9 @@ def conclude(shard: Shard, old: Notice, state: NoticeState, account: Account) ->
         account,
         old.trading_day,
     )
-    shard.register.notices = [notice for notice in shard.register.notices if notice is not old]
+    shard.give_ups.notices = [notice for notice in shard.give_ups.notices if notice is not old]
     if state is NoticeState.ACCEPTED:
-        shard.register.notices.append(new)
+        shard.give_ups.notices.append(new)
     shard.events.append(NoticeChanged(shard.time_ns, new))
 
 
@@ -165,7 +165,7 @@ def leg_lots(deal: Deal, fill: Fill, notice: Notice) -> int:
 
 
 def _take_up(shard: Shard, notice: Notice, account: Account) -> None:
-    deal = shard.register.deals[notice.trade_number]
+    deal = shard.open_trades.by_number[notice.trade_number]
     lines = []
     for fill in outright_fills(deal, notice.order_number):
         lots = leg_lots(deal, fill, notice)
@@ -181,7 +181,7 @@ def _take_up(shard: Shard, notice: Notice, account: Account) -> None:
 def _has_taken_up(shard: Shard, member: str, order_id: str) -> bool:
     return any(
         (notice.carrier, notice.order_id, notice.state) == (member, order_id, NoticeState.ACCEPTED)
-        for notice in shard.register.notices
+        for notice in shard.give_ups.notices
     )
 
 
@@ -189,7 +189,7 @@ def _check_room(shard: Shard, carrier: str, notices: list[Notice]) -> None:
     """A member that may only reduce cannot grow its position by taking trades up either."""
     totals: dict[tuple[str, int], int] = {}
     for notice in notices:
-        deal = shard.register.deals[notice.trade_number]
+        deal = shard.open_trades.by_number[notice.trade_number]
         for fill in outright_fills(deal, notice.order_number):
             key = fill.instrument, sign_of(fill.side)
             totals[key] = totals.get(key, 0) + leg_lots(deal, fill, notice)

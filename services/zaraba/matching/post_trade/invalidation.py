@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from zaraba.books.tape import add_print, no_figures, prints_of
-from zaraba.matching.post_trade.finality import forget_deals
+from zaraba.matching.post_trade.finality import finalise_trades
 from zaraba.matching.post_trade.give_ups import leg_lots
 from zaraba.matching.post_trade.positions import move, outright_fills
 from zaraba.matching.state.shard import Shard
@@ -28,10 +28,10 @@ REQUEST_MINUTES: Final = 10
 
 def challenge_trade(shard: Shard, command: ChallengeTrade) -> str:
     member = member_of(command.trader)
-    deal = shard.register.deals.get(command.trade_number)
+    deal = shard.open_trades.by_number.get(command.trade_number)
     carriers = [
         n.carrier
-        for n in shard.register.notices
+        for n in shard.give_ups.notices
         if n.trade_number == command.trade_number and n.state is NoticeState.ACCEPTED
     ]
     if deal is None or member not in [*carriers, *(member_of(fill.trader) for fill in deal.fills)]:
@@ -54,7 +54,7 @@ def challenge_trade(shard: Shard, command: ChallengeTrade) -> str:
 
 def decide_trade(shard: Shard, command: DecideTrade) -> str:
     number = command.trade_number
-    deal = shard.register.deals.get(number)
+    deal = shard.open_trades.by_number.get(number)
     if deal is None:
         raise _unknown(shard, number)
     if not command.invalidates:
@@ -64,7 +64,7 @@ def decide_trade(shard: Shard, command: DecideTrade) -> str:
         )
         return f"Trade {shard.name}.{number} stands."
     lines = _reverse(shard, deal)
-    forget_deals(shard, {number})
+    finalise_trades(shard, {number})
     shard.events.append(
         PositionsMoved(shard.time_ns, MoveKind.INVALIDATION, deal.trading_day, number, lines)
     )
@@ -84,7 +84,7 @@ def _reverse(shard: Shard, deal: Deal) -> list[Line]:
     """Take each lot from whoever holds it now."""
     taken = [
         n
-        for n in shard.register.notices
+        for n in shard.give_ups.notices
         if n.trade_number == deal.trade_number and n.state is NoticeState.ACCEPTED
     ]
     lines = []
@@ -102,7 +102,7 @@ def _reverse(shard: Shard, deal: Deal) -> list[Line]:
 
 def _figures(shard: Shard, gone: Deal, symbols: list[str]) -> list[DayFigures]:
     figures = {symbol: no_figures(symbol) for symbol in symbols}
-    for deal in shard.register.deals.values():
+    for deal in shard.open_trades.by_number.values():
         for printed in (
             prints_of(deal.kind, deal.fills) if deal.trading_day == gone.trading_day else []
         ):
@@ -115,7 +115,7 @@ def _restore_last_prices(shard: Shard, symbols: list[str]) -> None:
     for book in [shard.books.by_symbol[s] for s in symbols if s in shard.books.by_symbol]:
         since = shard.market_of(book).trades_before_reference
         book.traded_price = None
-        for deal in shard.register.deals.values():
+        for deal in shard.open_trades.by_number.values():
             if (
                 deal.kind is TradeKind.OUTRIGHT
                 and deal.trade_number > since

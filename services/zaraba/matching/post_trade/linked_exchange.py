@@ -25,7 +25,7 @@ from zaraba.rulebook.numbers import MAX_LOTS, check_lots, check_tick
 
 def load_link(shard: Shard, command: LoadLink) -> str:
     """TFX Articles 21 to 28-2; OSE Outline 3(3)."""
-    if command.digest in shard.register.link_digests:
+    if command.digest in shard.positions.link_digests:
         return "Those link positions were loaded before, so nothing has changed."
     balance: dict[str, tuple[int, int]] = {}
     leaving: Counter[tuple[str, Account, str, Side]] = Counter()
@@ -52,17 +52,17 @@ def load_link(shard: Shard, command: LoadLink) -> str:
                 Reason.INVALID, f"The longs and shorts in {symbol} differ in quantity or value."
             )
     for (member, account, symbol, side), lots in leaving.items():
-        held, is_long = shard.register.holding(member, account, symbol), side is Side.BUY
+        held, is_long = shard.positions.holding(member, account, symbol), side is Side.BUY
         check_held(
             lots,
             held.long if is_long else held.short,
             f"{'long' if is_long else 'short'} in {symbol} ({member})",
         )
-    shard.register.link_digests.add(command.digest)
+    shard.positions.link_digests.add(command.digest)
     for link in command.positions:
         lots = -link.lots if link.leaves else link.lots
         bought = lots if link.side is Side.BUY else 0
-        line = shard.register.change(
+        line = shard.positions.change(
             link.member,
             link.account,
             link.instrument,

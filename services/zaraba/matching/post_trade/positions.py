@@ -25,11 +25,11 @@ from zaraba.rulebook.members import member_of
 
 
 def declare_offset(shard: Shard, command: DeclareOffset) -> str:
-    held = shard.register.holding(member_of(command.trader), command.account, command.instrument)
+    held = shard.positions.holding(member_of(command.trader), command.account, command.instrument)
     check_held(
         command.lots, min(held.long, held.short), f"both long and short in {command.instrument}"
     )
-    line = shard.register.change(
+    line = shard.positions.change(
         held.member, held.account, held.instrument, -command.lots, -command.lots, 0
     )
     emit(shard, MoveKind.OFFSET, today(shard, held.instrument), [line])
@@ -59,6 +59,6 @@ def outright_fills(deal: Deal, order_number: int) -> list[Fill]:
 def move(shard: Shard, fill: Fill, member: str, account: Account, lots: int) -> Line:
     """Give `lots` of a fill to an account at its own price; or if negative, take them away."""
     bought = lots if fill.side is Side.BUY else 0
-    return shard.register.change(
+    return shard.positions.change(
         member, account, fill.instrument, bought, lots - bought, fill.price, lots
     )

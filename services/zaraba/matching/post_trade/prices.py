@@ -22,17 +22,17 @@ from zaraba.rulebook.instruments.definitions import price_text
 
 
 def settle_prices(shard: Shard, command: SettlePrices) -> None:
-    if command.cause <= shard.rolled_cause or command.contract not in shard.markets:
+    if command.cause <= shard.settlements.last_cause or command.contract not in shard.markets:
         return
-    shard.rolled_cause = command.cause
-    priced = shard.register.priced
+    shard.settlements.last_cause = command.cause
+    replaceable = shard.settlements.replaceable
     if command.kind in (PriceKind.DAILY, PriceKind.CLOSING):
         if command.complete:
-            priced -= {
+            replaceable -= {
                 f"{command.kind} {book.symbol}"
                 for book in shard.books_of(shard.markets[command.contract])
             }
-        priced |= {
+        replaceable |= {
             f"{command.kind} {p.instrument}" for p in command.prices if p.method is not Method.FINAL
         }
     for found in command.prices if command.kind is PriceKind.DAILY else ():
@@ -66,7 +66,7 @@ def override_price(shard: Shard, command: OverridePrice) -> str:
     """TFX Article 82.2."""
     book = find_outright(shard, command.instrument)
     check_operator_price(book, command.price)
-    if f"{command.kind} {book.symbol}" not in shard.register.priced:
+    if f"{command.kind} {book.symbol}" not in shard.settlements.replaceable:
         raise Refusal(
             Reason.INVALID, f"{book.symbol} has no {command.kind} price that can be replaced."
         )

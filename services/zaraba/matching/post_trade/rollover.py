@@ -34,23 +34,22 @@ def load_swap(shard: Shard, command: LoadSwap) -> str:
 
 def count_makers(shard: Shard, market: ContractState) -> None:
     """As a trading day ends. What a member trades by other orders is no market maker's position."""
-    register = shard.register
     given_up: Counter[tuple[int, int]] = Counter()
-    for notice in register.notices:
+    for notice in shard.give_ups.notices:
         if notice.state is NoticeState.ACCEPTED:
             given_up[notice.trade_number, notice.order_number] += notice.lots
-    for deal in register.deals.values():
+    for deal in shard.open_trades.by_number.values():
         for fill in deal.fills if deal.maker and deal.trading_day == market.trading_day else ():
             if fill.order_number == deal.maker and contract_code(fill.instrument) == market.code:
                 key = fill.instrument, member_of(fill.trader)
                 lots = sign_of(fill.side) * (fill.lots - given_up[deal.trade_number, deal.maker])
-                register.maker_lots[key] = register.maker_lots.get(key, 0) + lots
+                shard.positions.maker_lots[key] = shard.positions.maker_lots.get(key, 0) + lots
 
 
 def adjust_positions(shard: Shard, found: SettlementPrice, day: date) -> None:
     """The makers on the smaller side close out against the others, pro rata (TFX FX Article 6)."""
-    register, symbol = shard.register, found.instrument
-    nets = [(member, net) for (s, member), net in register.maker_lots.items() if s == symbol]
+    symbol = found.instrument
+    nets = [(member, net) for (s, member), net in shard.positions.maker_lots.items() if s == symbol]
     sides = {
         sign: sorted((-abs(net), member) for member, net in nets if net * sign > 0)
         for sign in (BUY, SELL)
@@ -61,7 +60,9 @@ def adjust_positions(shard: Shard, found: SettlementPrice, day: date) -> None:
         shares = apportion(lots, [-size for size, _ in side])
         for (_, member), share in zip(side, shares, strict=True):
             if share:
-                register.maker_lots[symbol, member] -= sign * share
+                shard.positions.maker_lots[symbol, member] -= sign * share
                 change = (-share, 0) if sign == BUY else (0, -share)
-                lines.append(register.change(member, Account.HOUSE, symbol, *change, found.price))
+                lines.append(
+                    shard.positions.change(member, Account.HOUSE, symbol, *change, found.price)
+                )
     emit(shard, MoveKind.ADJUSTMENT, day, lines)

@@ -11,9 +11,9 @@ from zaraba.rulebook.errors import Refusal
 
 
 def restrict_members(shard: Shard, command: RestrictMembers) -> None:
-    if command.cause > shard.register.restricted_cause:
-        shard.register.restricted_cause = command.cause
-        shard.register.restricted = set(command.members)
+    if command.cause > shard.restrictions.last_cause:
+        shard.restrictions.last_cause = command.cause
+        shard.restrictions.members = set(command.members)
 
 
 def check_exposure(
@@ -26,13 +26,13 @@ def check_exposure(
     replaced: Order | None,
     is_loss_cut: bool = False,
 ) -> None:
-    register, limit = shard.register, market.rules.position_limit
-    if limit is None and not register.restricted:
+    limit = market.rules.position_limit
+    if limit is None and not shard.restrictions.members:
         return
     for outright, ratio in _legs(book):
         leg_sign = sign if ratio > 0 else -sign
-        net = register.net(member, outright.symbol)
-        if member in register.restricted:
+        net = shard.positions.net(member, outright.symbol)
+        if member in shard.restrictions.members:
             cause = "has an unmet margin call"
         elif limit is not None and abs(net) >= limit:
             cause = f"is at the position limit of {limit} lots"

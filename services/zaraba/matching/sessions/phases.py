@@ -38,7 +38,7 @@ def update_phases(shard: Shard, market: ContractState) -> None:
     for book in expired:
         book.paused_until_ns = 0
         if not book.legs:
-            shard.register.unsettled[book.symbol] = book.instrument
+            shard.expiries.unsettled[book.symbol] = book.instrument
     opening = [book for book in changed if book.phase is Phase.CONTINUOUS and book.awaits_opening]
     if opening:
         open_books(shard, market, opening)

@@ -9,7 +9,7 @@ from zaraba.matching.auctions.call_auction import close_books
 from zaraba.matching.auctions.uncrossing import publish_indicative
 from zaraba.matching.orders.cascade import react
 from zaraba.matching.post_trade.blocks import answer_due_ns, lapse_blocks, lapse_unanswered
-from zaraba.matching.post_trade.finality import close_register
+from zaraba.matching.post_trade.finality import finalise_day
 from zaraba.matching.post_trade.rollover import count_makers
 from zaraba.matching.risk.circuit_breaker import circuit_timer_ns, pass_circuit_timer
 from zaraba.matching.risk.daily_limits import end_trading_day
@@ -53,7 +53,7 @@ def advance(shard: Shard, time_ns: int) -> None:
 
 def set_timer(shard: Shard) -> None:
     times = [book.paused_until_ns for book in shard.books.by_symbol.values()]
-    times += [answer_due_ns(shard, notice) for notice in shard.register.notices]
+    times += [answer_due_ns(shard, notice) for notice in shard.give_ups.notices]
     for market in shard.markets.values():
         times += [market.moments[market.begun].time_ns, _next_expiry_ns(shard, market)]
         times.append(circuit_timer_ns(market))
@@ -118,7 +118,7 @@ def _start_period(shard: Shard, market: ContractState) -> None:
     if Span.TRADING_DAY in moment.ends or Span.DAY in moment.ends:
         lapse_blocks(shard, market)
     if Span.DAY in moment.ends:
-        close_register(shard, market)
+        finalise_day(shard, market)
     market.begun += 1
     _announce(shard, market)
     update_phases(shard, market)

@@ -5,7 +5,15 @@ from __future__ import annotations
 from zaraba.books.book import BUY, SELL, Book, Order
 from zaraba.books.books import Books
 from zaraba.matching.state.contract import ContractState
-from zaraba.matching.state.post_trade import Register
+from zaraba.matching.state.positions import Positions
+from zaraba.matching.state.post_trade import (
+    Blocks,
+    Expiries,
+    GiveUps,
+    OpenTrades,
+    Restrictions,
+    Settlements,
+)
 from zaraba.matching.state.trader import TraderOrders
 from zaraba.messages.commands import Conditions
 from zaraba.messages.events import Event, OrderCancelled, OrderRefilled
@@ -34,11 +42,16 @@ class Shard:
         self.markets: dict[str, ContractState] = {}
         self.books = Books()
         self.traders: dict[str, TraderOrders] = {}
-        self.register = Register()
+        self.positions = Positions()
+        self.open_trades = OpenTrades()
+        self.give_ups = GiveUps()
+        self.blocks = Blocks()
+        self.expiries = Expiries()
+        self.settlements = Settlements()
+        self.restrictions = Restrictions()
         self.tickets: dict[str, int] = {}
         self.order_count = 0
         self.trade_count = 0
-        self.rolled_cause = -1
         self.events: list[Event] = []
         # These three are emptied before the next command.
         self.partners_due: list[tuple[Order, int]] = []  # OCO orders, with the lots that they lose.
