@@ -53,7 +53,7 @@ def contents(books):
     return {
         book.symbol: (
             book.phase,
-            (book.indicative_price, book.indicative_lots),
+            (book.auction.indicative_price, book.auction.indicative_lots),
             [
                 (o.number, o.price, o.lots, o.shown(), o.filled_lots, o.expire)
                 for o in book.orders()

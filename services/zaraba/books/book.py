@@ -7,6 +7,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from zaraba.books.book_state import NO_QUOTE_REQUEST, AuctionState, TradingStatus
 from zaraba.messages.commands import Conditions
 from zaraba.messages.events import Instrument
 from zaraba.messages.values import (
@@ -209,45 +210,73 @@ class BookLeg:
 
 
 class Book:
+    """One instrument's queues, its phase, and the prices that its orders are checked against.
+
+    What an ordinary order reads is kept directly on the book, for speed. The comment over each
+    group of fields names who may change them; those modules are under `matching/`, unless they
+    start with `books/`. Beyond that, a snapshot restores fields, a dry run copies them, and
+    `books/mirror.py` repeats on its own books the changes that the events report.
+    """
+
     def __init__(self, instrument: Instrument, legs: list[BookLeg]) -> None:
+        # The definition. Only `instrument` is ever replaced, by `books/books.py`.
         self.instrument = instrument
         self.symbol = instrument.symbol
         self.legs = legs
+        self.has_makers = instrument.method is TradingMethod.MARKET_MAKING
+
+        # The listing. `books/books.py` and `sessions/listing.py` write these.
+        self.is_listed = False
+        self.creator = ""  # Who opened this strategy market, unless the calendar listed it.
+        self.underlying: Book | None = None  # An option's future.
+        self.strategies: list[Book] = []  # Every listed strategy that has this outright as a leg.
+
+        # The queues. Only this class's methods change them. Under market making, `bids` and
+        # `offers` hold the makers' orders, and the other two hold everyone else's, unpublished.
         market_orders_lead = instrument.method is not TradingMethod.UNCROSSING
         self.bids = BookSide(BUY, market_orders_lead)
         self.offers = BookSide(SELL, market_orders_lead)
-        # Under market making those two hold the makers' orders, and these everyone else's, unseen.
-        self.has_makers = instrument.method is TradingMethod.MARKET_MAKING
         self.other_bids = BookSide(BUY, True)
         self.other_offers = BookSide(SELL, True)
-        self.resting = 0
-        # Stop orders, by trigger. A buy stop wakes as prices rise, so the lowest is first.
+        self.resting = 0  # The number of orders in those four.
+        # Stops queue by trigger price. Rising prices reach the lowest buy stop first, so buy
+        # stops are sorted as offers are, and sell stops as bids are.
         self.buy_stops = BookSide(SELL)
         self.sell_stops = BookSide(BUY)
+
+        # The implied links: those of `strategies` that hold an order. A strategy's own `add` and
+        # `remove` enter it in its legs' lists, and take it out again.
+        self.implied_out_strategies: list[Book] = []  # These put implied orders in this book.
+        self.implied_in_strategies: list[Book] = []  # These only take implied orders from it.
+        self.ratio_strategies: list[Book] = []  # Of the latter, those that take several lots.
+
+        # The phase. Only `enter` changes it, for `sessions/phases.py` and `sessions/listing.py`.
         self.phase = Phase.CLOSED
-        self.strategies: list[Book] = []  # Every strategy that holds this outright.
-        self.implying: list[Book] = []  # Those of them that imply out and hold an order.
-        self.watching: list[Book] = []  # Those that imply only in, and hold an order.
-        self.watching_in_ratio: list[Book] = []  # Of those, the ones that take several lots.
-        self.underlying: Book | None = None
-        self.is_listed = False
-        self.creator = ""
-        self.halted = False
-        self.is_ended = False  # By a final price. It has expired by the time of any snapshot.
-        self.awaits_opening = False
-        self.reference_price: int | None = None
+
+        # Today's last trade price. `execution/fills.py` sets it, `post_trade/invalidation.py`
+        # winds it back, and `sessions/schedule.py` clears it when reference prices fall due.
         self.traded_price: int | None = None
+        # The reference price. `sessions/operator.py` sets it, for the operator or from settlement
+        # prices. Until those arrive, `sessions/schedule.py` puts the last trade price here.
+        self.reference_price: int | None = None
+        # The previous settlement. `books/books.py` records both from the daily prices, and
+        # `sessions/operator.py` can replace the price.
         self.settlement_price: int | None = None
         self.volatility: int | None = None
-        self.requested_ns = 0
-        self.requested_lots = 0
+
+        # The operator's price limits, which replace the venue's. `sessions/operator.py` sets them.
         self.limit_width: int | None = None
         self.limit_low: int | None = None
         self.limit_high: int | None = None
-        self.indicative_price: int | None = None
-        self.indicative_lots = 0
-        self.breaker_reference: int | None = None  # Held while the book is not matching.
-        self.paused_until_ns = 0
+        # The centre of the dynamic range, held while the book is not matching.
+        # `execution/continuous.py` and `sessions/phases.py` fix it as matching stops, and the
+        # latter clears it. `risk/dynamic_breaker.py` steps it during a pause.
+        self.breaker_reference: int | None = None
+
+        # Each of these classes names its own writers.
+        self.auction = AuctionState()
+        self.status = TradingStatus()
+        self.quote_request = NO_QUOTE_REQUEST
 
     def side(self, sign: int) -> BookSide:
         return self.bids if sign == BUY else self.offers
@@ -257,10 +286,10 @@ class Book:
 
     def enter(self, phase: Phase) -> None:
         self.phase = phase
-        self.indicative_price = None
-        self.indicative_lots = 0
+        self.auction.indicative_price = None
+        self.auction.indicative_lots = 0
         if phase is Phase.PRE_OPEN:
-            self.awaits_opening = True
+            self.auction.awaits_opening = True
 
     def last_price(self) -> int | None:
         """Today's last trade between two outright orders, else the reference price."""
@@ -304,8 +333,8 @@ class Book:
             self.hide(order, max(0, order.lots - conditions.peak))
         self.resting += 1
         if self.resting == 1 and self.legs:
-            for followers in self._followers():
-                followers.append(self)
+            for links in self._implied_links():
+                links.append(self)
 
     def remove(self, order: Order) -> None:
         """Take an order out of its queue, if it is in one."""
@@ -320,8 +349,8 @@ class Book:
         self._side_of(order).remove(order, level)
         self.resting -= 1
         if self.resting == 0 and self.legs:
-            for followers in self._followers():
-                followers.remove(self)
+            for links in self._implied_links():
+                links.remove(self)
 
     def reduce(self, order: Order, lots: int) -> None:
         """Take `lots` off an order, those shown first. It keeps its place while any are left."""
@@ -352,10 +381,10 @@ class Book:
     def _stops(self, order: Order) -> BookSide:
         return self.buy_stops if order.sign == BUY else self.sell_stops
 
-    def _followers(self) -> list[list[Book]]:
+    def _implied_links(self) -> list[list[Book]]:
         """Its legs' lists of the strategies that their orders concern."""
         implied = self.instrument.implied
         if implied is not Implied.IN:
-            return [leg.book.implying for leg in self.legs if implied is Implied.BOTH]
-        in_ratio = [leg.book.watching_in_ratio for leg in self.legs if leg.lots > 1]
-        return [leg.book.watching for leg in self.legs] + in_ratio
+            return [leg.book.implied_out_strategies for leg in self.legs if implied is Implied.BOTH]
+        in_ratio = [leg.book.ratio_strategies for leg in self.legs if leg.lots > 1]
+        return [leg.book.implied_in_strategies for leg in self.legs] + in_ratio

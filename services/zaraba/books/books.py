@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from zaraba.books.book import Book, BookLeg, Order, side_of, sign_of
+from zaraba.books.book_state import QuoteRequest
 from zaraba.messages.commands import SettlementPrice
 from zaraba.messages.events import Instrument
 from zaraba.messages.snapshots import SavedBook, SavedBooks, SavedOrder
@@ -73,22 +74,21 @@ class Books:
         for state in saved.books:
             book = self.define(state.instrument)
             book.phase = state.phase
-            book.halted = state.halted
-            book.awaits_opening = state.awaits_opening
+            book.status.halted = state.halted
+            book.auction.awaits_opening = state.awaits_opening
             book.reference_price = state.reference_price
             book.traded_price = state.traded_price
             book.limit_width = state.limit_width
             book.limit_low = state.limit_low
             book.limit_high = state.limit_high
-            book.indicative_price = state.indicative_price
-            book.indicative_lots = state.indicative_lots
+            book.auction.indicative_price = state.indicative_price
+            book.auction.indicative_lots = state.indicative_lots
             book.settlement_price = state.settlement_price
             book.volatility = state.volatility
             book.creator = state.creator
-            book.requested_ns = state.requested_ns
-            book.requested_lots = state.requested_lots
+            book.quote_request = QuoteRequest(state.requested_ns, state.requested_lots)
             book.breaker_reference = state.breaker_reference
-            book.paused_until_ns = state.paused_until_ns
+            book.status.paused_until_ns = state.paused_until_ns
         orders = {order.order_number: self._restore_order(order) for order in saved.orders}
         for order in saved.orders:
             orders[order.order_number].partner = orders.get(order.partner)
@@ -119,22 +119,22 @@ def _saved_book(book: Book) -> SavedBook:
     return SavedBook(
         book.instrument,
         book.phase,
-        book.halted,
-        book.awaits_opening,
+        book.status.halted,
+        book.auction.awaits_opening,
         book.reference_price,
         book.traded_price,
         book.limit_width,
         book.limit_low,
         book.limit_high,
-        book.indicative_price,
-        book.indicative_lots,
+        book.auction.indicative_price,
+        book.auction.indicative_lots,
         book.settlement_price,
         book.volatility,
         book.creator,
-        book.requested_ns,
-        book.requested_lots,
+        book.quote_request.time_ns,
+        book.quote_request.lots,
         book.breaker_reference,
-        book.paused_until_ns,
+        book.status.paused_until_ns,
     )
 
 

@@ -80,8 +80,8 @@ class Mirror:
     def _apply_to_books(self, event: Event) -> None:
         if isinstance(event, IndicativePrice):
             book = self.books.by_symbol[event.instrument]
-            book.indicative_price = event.price
-            book.indicative_lots = event.lots
+            book.auction.indicative_price = event.price
+            book.auction.indicative_lots = event.lots
         elif isinstance(event, ReferenceSet):
             book = self._changed[event.instrument] = self.books.by_symbol[event.instrument]
             book.reference_price = event.price

@@ -52,7 +52,7 @@ def best_route(book: Book, sign: int, worst: int = NO_PRICE) -> Route | None:
         is_wanted = price != NO_PRICE and not _is_worse(sign, price, worst)
         return _implied_in(book, sign, price) if is_wanted else None
     best: Route | None = None
-    for strategy in book.implying:
+    for strategy in book.implied_out_strategies:
         price = _implied_out_price(book, sign, strategy)
         if price != NO_PRICE and not _is_worse(sign, price, worst):
             route = _implied_out(book, sign, price, strategy)
@@ -69,7 +69,9 @@ def published_quote(book: Book, sign: int) -> tuple[int, int] | None:
         return None
     if book.legs:
         return (best.price, best.lots()) if book.instrument.shows_implied_in else None
-    strategies = [s for s in book.implying if _implied_out_price(book, sign, s) == best.price]
+    strategies = [
+        s for s in book.implied_out_strategies if _implied_out_price(book, sign, s) == best.price
+    ]
     return best.price, sum([_implied_out(book, sign, best.price, s).lots() for s in strategies])
 
 

@@ -34,7 +34,7 @@ class ImpliedService(Service):
         for book in self._mirror.take_changed():
             affected[book.symbol] = book
             affected.update((s.symbol, s) for s in book.strategies if s.instrument.shows_implied_in)
-            for strategy in (book, *book.implying):
+            for strategy in (book, *book.implied_out_strategies):
                 affected.update((leg.book.symbol, leg.book) for leg in strategy.legs)
         return [
             quote for name in sorted(affected) for quote in self._quote(affected[name], time_ns)

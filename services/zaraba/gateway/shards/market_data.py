@@ -145,14 +145,21 @@ class MarketData:
 
     def status(self, book: Book) -> api.Status:
         day = self.figures.get(book.symbol) or no_figures(book.symbol)
-        prices = book.indicative_price, book.reference_price, day.first, day.high, day.low, day.last
+        prices = (
+            book.auction.indicative_price,
+            book.reference_price,
+            day.first,
+            day.high,
+            day.low,
+            day.last,
+        )
         indicative, reference, first, high, low, last = (
             None if p is None else _price(book, p) for p in prices
         )
         settled = self.settlements.get(book.symbol, {}).values()
         return api.Status(
             book.phase,
-            None if indicative is None else api.Level(indicative, book.indicative_lots),
+            None if indicative is None else api.Level(indicative, book.auction.indicative_lots),
             reference,
             first,
             high,

@@ -57,9 +57,9 @@ def publish_indicative(shard: Shard, book: Book) -> None:
     found = auction_price(shard.market_of(book), book)
     price = None if found is None else found[0]
     lots = 0 if found is None else found[1]
-    if price != book.indicative_price or lots != book.indicative_lots:
-        book.indicative_price = price
-        book.indicative_lots = lots
+    if price != book.auction.indicative_price or lots != book.auction.indicative_lots:
+        book.auction.indicative_price = price
+        book.auction.indicative_lots = lots
         shard.events.append(IndicativePrice(shard.time_ns, book.symbol, price, lots))
 
 

@@ -98,7 +98,7 @@ def meet_route(shard: Shard, order: Order, route: Route) -> None:
 def _better_route(order: Order, level: Level | None) -> Route | None:
     """One that the order reaches. At one price, explicit orders go first."""
     book = order.book
-    if not book.implying and not book.legs:
+    if not book.implied_out_strategies and not book.legs:
         return None
     if level is not None:
         return best_route(book, -order.sign, level.price - order.sign)

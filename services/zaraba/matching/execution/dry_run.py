@@ -30,7 +30,7 @@ class _Twin:
         self._member = member_of(orders[0].trader)
         books: dict[str, Book] = {}
         for order in orders:
-            for book in [order.book, *order.book.implying]:
+            for book in [order.book, *order.book.implied_out_strategies]:
                 books.update({leg.book.symbol: leg.book for leg in book.legs})
                 books[book.symbol] = book
         # Between two resting parents, prevention can take away any number of anyone's orders.

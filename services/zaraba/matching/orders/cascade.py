@@ -35,7 +35,9 @@ def _trade_reached_strategies(shard: Shard) -> None:
         reached = [_reached(order.book, order.sign) for order in suspects]
         for change in shard.changed_tops:
             for strategy in (
-                change.book.watching if change.has_grown else change.book.watching_in_ratio
+                change.book.implied_in_strategies
+                if change.has_grown
+                else change.book.ratio_strategies
             ):
                 reached.append(_reached(strategy, -change.sign * strategy.leg_sign(change.book)))
         shard.changed_tops.clear()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from zaraba.books.book import Book
+from zaraba.books.book_state import QuoteRequest
 from zaraba.matching.orders.validation import check_member, check_takes_orders, require_feature
 from zaraba.matching.sessions.listing import check_creation, find_book, keep_book
 from zaraba.matching.state.shard import Shard
@@ -30,14 +31,12 @@ def request_quote(shard: Shard, command: RequestQuote) -> str:
     rules = market.contract.quote_requests
     lots = rules.min_lots if command.lots is None else command.lots
     check_lots(lots, MAX_LOTS)
-    if (
-        shard.time_ns < book.requested_ns + rules.seconds * SECOND_NS
-        and lots <= book.requested_lots
-    ):
-        cause = f"{book.requested_lots} lots were asked for in the last {rules.seconds} seconds."
+    last = book.quote_request
+    if shard.time_ns < last.time_ns + rules.seconds * SECOND_NS and lots <= last.lots:
+        cause = f"{last.lots} lots were asked for in the last {rules.seconds} seconds."
         raise Refusal(Reason.RATE_LIMIT, f"{cause} Wait, or ask for more.")
     keep_book(shard, book, command.trader)
-    book.requested_ns, book.requested_lots = shard.time_ns, lots
+    book.quote_request = QuoteRequest(shard.time_ns, lots)
     shard.events.append(QuoteRequested(shard.time_ns, book.symbol, lots))
     return f"A quote for {lots} lots of {book.symbol} is requested."
 

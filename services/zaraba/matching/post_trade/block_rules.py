@@ -124,7 +124,7 @@ def _check_own_hours(shard: Shard, market: ContractState, book: Book) -> None:
     if not any(start <= shard.time_ns < end for start, end in spans):
         texts = [" to ".join(f"{m // 60 % 24:02d}:{m % 60:02d}" for m in span) for span in hours]
         raise Refusal(Reason.CLOSED, f"Block trades are taken from {' and '.join(texts)}.")
-    is_halted = any(part.halted for part in [book, *(leg.book for leg in book.legs)])
+    is_halted = any(part.status.halted for part in [book, *(leg.book for leg in book.legs)])
     if is_halted or market.lead.breaker.halt_ends_ns or book.phase is Phase.EXPIRED:
         raise Refusal(Reason.CLOSED, f"{book.symbol} is halted or has expired.")
 

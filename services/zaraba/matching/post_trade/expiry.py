@@ -146,10 +146,10 @@ def _expire_now(shard: Shard, symbol: str, price: int) -> Instrument:
     if book.instrument.trading_ends_ns is not None:
         cause = f"{book.symbol} still trades. Give its final price once it has expired."
         raise Refusal(Reason.NOT_PERMITTED, cause)
-    book.is_ended = True
+    book.status.is_ended = True
     for market in shard.markets.values():
         for other in shard.books_of(market):
-            other.is_ended |= other.instrument.underlying == book.symbol
+            other.status.is_ended |= other.instrument.underlying == book.symbol
         update_phases(shard, market)
     return book.instrument
 

@@ -50,22 +50,25 @@ def dynamic_range(market: ContractState, book: Book, reference: int | None) -> t
 def pause(shard: Shard, market: ContractState, book: Book) -> None:
     rules = market.contract.dynamic_breaker
     assert rules is not None, "a book is paused with no dynamic breaker"
-    book.paused_until_ns = shard.time_ns + rules.seconds * SECOND_NS
-    shard.wake_at(book.paused_until_ns)
+    book.status.paused_until_ns = shard.time_ns + rules.seconds * SECOND_NS
+    shard.wake_at(book.status.paused_until_ns)
 
 
 def pass_pauses(shard: Shard, market: ContractState) -> bool:
     """Whether a pause has ended. One whose auction is still too far off steps towards it."""
     has_ended = False
     for book in shard.books.by_symbol.values():
-        if 0 < book.paused_until_ns <= shard.time_ns and book.instrument.contract == market.code:
+        if (
+            0 < book.status.paused_until_ns <= shard.time_ns
+            and book.instrument.contract == market.code
+        ):
             low, high = dynamic_range(market, book, book.breaker_reference)
             far = [price for price in _reopening_prices(market, book) if not low <= price <= high]
             if far:
                 book.breaker_reference = high if far[0] > high else low
                 pause(shard, market, book)
             else:
-                book.paused_until_ns = 0
+                book.status.paused_until_ns = 0
                 has_ended = True
     return has_ended
 
@@ -75,7 +78,7 @@ def _reopening_prices(market: ContractState, book: Book) -> list[int]:
     found = auction_price(market, book)
     if found is not None:
         return [found[0]]
-    for strategy in book.implying + book.watching:
+    for strategy in book.implied_out_strategies + book.implied_in_strategies:
         for sign in (BUY, SELL):
             level = strategy.side(sign).best()
             bests = [leg.book.side(-sign * leg.sign).best() for leg in strategy.legs]

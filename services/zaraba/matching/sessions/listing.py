@@ -52,7 +52,7 @@ def relist(shard: Shard, market: ContractState) -> None:
 def close_strategy_markets(shard: Shard, market: ContractState) -> None:
     """Overnight, a trader's strategy is kept only by its GTC orders (Overview of 2012, 5.8)."""
     for book in shard.books_of(market):
-        if book.creator and not book.resting and not book.halted:
+        if book.creator and not book.resting and not book.status.halted:
             _delist(shard, book)
 
 
@@ -77,8 +77,8 @@ def find_book(shard: Shard, symbol: str) -> Book:
     elif symbol == spelling and contract.kind == "option" and _month_of(market, symbol):
         book = Book(_definition(market, symbol, []), [])
         future = book.underlying = shard.books.by_symbol.get(book.instrument.underlying)
-        book.is_ended = future is not None and future.phase is Phase.EXPIRED
-        book.halted = market.halted
+        book.status.is_ended = future is not None and future.phase is Phase.EXPIRED
+        book.status.halted = market.halted
     else:
         listed = " ".join([definitions.month_code(number) for number in market.months]) or "none"
         cause = f"{quoted(symbol)} is not listed. The months of {market.code} are: {listed}."
@@ -130,7 +130,7 @@ def _define(shard: Shard, market: ContractState, instrument: Instrument) -> None
         return
     book = shard.books.define(instrument)
     if known is None and not book.legs:
-        book.halted = market.halted
+        book.status.halted = market.halted
     shard.events.append(InstrumentListed(shard.time_ns, instrument))
 
 

@@ -62,12 +62,12 @@ def set_halted(shard: Shard, target: str, halted: bool) -> str:
         for market in markets_in(shard, target):
             market.halted = halted
             for book in shard.books_of(market):
-                book.halted = halted and not book.legs  # Strategies follow their legs.
+                book.status.halted = halted and not book.legs  # Strategies follow their legs.
             update_phases(shard, market)
     else:
         book = find_book(shard, target)
         keep_book(shard, book)
-        book.halted = halted
+        book.status.halted = halted
         update_phases(shard, shard.market_of(book))
     return f"Trading in {_scope_name(target)} is {'halted' if halted else 'resumed'}."
 

@@ -19,8 +19,8 @@ def update_phases(shard: Shard, market: ContractState) -> None:
         market.scheduled_phase() is Phase.CONTINUOUS and not market.lead.breaker.halt_ends_ns
     )
     for book in shard.books_of(market):
-        if not has_pauses or book.halted:  # A halt, or the end of the session, takes over.
-            book.paused_until_ns = 0
+        if not has_pauses or book.status.halted:  # A halt, or the end of the session, takes over.
+            book.status.paused_until_ns = 0
         phase = due_phase(shard, market, book)
         if phase is not book.phase:
             holds = (
@@ -36,14 +36,16 @@ def update_phases(shard: Shard, market: ContractState) -> None:
         [o for book in expired for o in book.all_orders()], CancelCause.INSTRUMENT_EXPIRED
     )
     for book in expired:
-        book.paused_until_ns = 0
+        book.status.paused_until_ns = 0
         if not book.legs:
             shard.expiries.unsettled[book.symbol] = book.instrument
-    opening = [book for book in changed if book.phase is Phase.CONTINUOUS and book.awaits_opening]
+    opening = [
+        book for book in changed if book.phase is Phase.CONTINUOUS and book.auction.awaits_opening
+    ]
     if opening:
         open_books(shard, market, opening)
     for book in opening:
-        book.awaits_opening = False
+        book.auction.awaits_opening = False
     choose_central(shard, market)
     if market.central is not None:
         watch(shard, market, market.central, first_event)
@@ -58,7 +60,7 @@ def update_phases(shard: Shard, market: ContractState) -> None:
 
 def due_phase(shard: Shard, market: ContractState, book: Book) -> Phase:
     ends_ns = book.instrument.trading_ends_ns
-    is_ended = book.is_ended or any(leg.book.is_ended for leg in book.legs)
+    is_ended = book.status.is_ended or any(leg.book.status.is_ended for leg in book.legs)
     if (
         book.phase is Phase.EXPIRED
         or is_ended

@@ -52,7 +52,7 @@ def advance(shard: Shard, time_ns: int) -> None:
 
 
 def set_timer(shard: Shard) -> None:
-    times = [book.paused_until_ns for book in shard.books.by_symbol.values()]
+    times = [book.status.paused_until_ns for book in shard.books.by_symbol.values()]
     times += [answer_due_ns(shard, notice) for notice in shard.give_ups.notices]
     for market in shard.markets.values():
         times += [market.moments[market.begun].time_ns, _next_expiry_ns(shard, market)]

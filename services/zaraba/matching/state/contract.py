@@ -69,5 +69,5 @@ class ContractState:
     def holds_up(self, book: Book) -> bool:
         """A strategy trade is a trade in its legs, so it waits for as long as any of them does."""
         parts = [book] + [leg.book for leg in book.legs]
-        is_halted = any(part.halted or part.paused_until_ns != 0 for part in parts)
+        is_halted = any(part.status.halted or part.status.paused_until_ns != 0 for part in parts)
         return is_halted or self.lead.breaker.halt_ends_ns != 0

@@ -125,7 +125,7 @@ class Shard:
     def rest(self, order: Order) -> None:
         book = order.book
         self.books.queue(order)
-        if book.watching and order.level is book.side(order.sign).best():
+        if book.implied_in_strategies and order.level is book.side(order.sign).best():
             self.changed_tops.append(TopOfBookChange(book, order.sign, True))
 
     def refill(self, order: Order) -> None:
@@ -137,11 +137,11 @@ class Shard:
     def note_leaving(self, order: Order) -> None:
         """A level too small for a leg's ratio may hide a larger one behind it."""
         book = order.book
-        if book.watching_in_ratio and order.level is book.side(order.sign).best():
+        if book.ratio_strategies and order.level is book.side(order.sign).best():
             self.changed_tops.append(TopOfBookChange(book, order.sign, False))
 
     def note_both_tops(self, book: Book) -> None:
-        if book.watching:
+        if book.implied_in_strategies:
             self.changed_tops += [
                 TopOfBookChange(book, BUY, True),
                 TopOfBookChange(book, SELL, True),

@@ -21,10 +21,10 @@ class AuctionPulls(Detector):
         acts = self.since(
             interest.key, self.context.ago(self.context.rules(book).auction_pull.seconds)
         )
-        price = book.indicative_price
+        price = book.auction.indicative_price
         is_quote = 2 * interest.two_sided_lots(self.context.time_ns) >= pulled_lots
         if pulled_lots > 0 and price is not None and order.reaches(price) and not is_quote:
-            act = self.context.act_of(order, pulled_lots, book.indicative_lots)
+            act = self.context.act_of(order, pulled_lots, book.auction.indicative_lots)
             act.price = price
             acts.append(act)
         elif pulled_lots < 0 and acts and order.reaches(acts[-1].price):
