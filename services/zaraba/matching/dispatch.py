@@ -1,13 +1,17 @@
-"""The commands that concern markets, trades and positions, and where each is carried out."""
+"""The one table that gives each command its rule.
+
+The engine itself handles Clock and the three order commands, because they must be quick.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Final
 
-from zaraba.matching.orders import quote_requests
+from zaraba.matching.orders import batches, mass_cancel, quote_requests
 from zaraba.matching.post_trade import (
     blocks,
+    collateral,
     delivery,
     exercise,
     expiry,
@@ -18,38 +22,90 @@ from zaraba.matching.post_trade import (
     prices,
     rollover,
 )
-from zaraba.matching.post_trade.collateral import move_collateral
-from zaraba.matching.sessions import operator
+from zaraba.matching.risk import reduce_only
+from zaraba.matching.sessions import operator, rule_changes
+from zaraba.matching.sessions.schedule import advance, set_timer
 from zaraba.matching.state.shard import Shard
+from zaraba.matching.versions import known_version
 from zaraba.messages import commands as c
+from zaraba.messages.events import ActionApplied, Pinged
+
+Rule = Callable[[Shard, Any], None]
 
 
-def apply(shard: Shard, command: c.Command) -> str:
-    """What was done, in a sentence; empty if the command is of another kind."""
-    handler = _HANDLERS.get(type(command))
-    return "" if handler is None else handler(shard, command)
+def apply(shard: Shard, command: c.Command) -> None:
+    rule = RULES.get(type(command))
+    assert rule is not None, f"no rule takes {command!r}"
+    rule(shard, command)
 
 
-_HANDLERS: dict[type, Callable[[Shard, Any], str]] = {
-    c.CreateStrategy: quote_requests.create_strategy,
-    c.RequestQuote: quote_requests.request_quote,
-    c.RegisterGiveUp: give_ups.register_agreement,
-    c.GiveUp: give_ups.give_up,
-    c.AnswerNotice: give_ups.answer,
-    c.ApplyForBlock: blocks.apply_for_block,
-    c.DecideBlock: blocks.decide_block,
-    c.SuspendBlocks: blocks.suspend_blocks,
-    c.CorrectError: blocks.correct_error,
-    c.ChallengeTrade: invalidation.challenge_trade,
-    c.DecideTrade: invalidation.decide_trade,
-    c.DeclareOffset: positions.declare_offset,
-    c.Exercise: exercise.exercise,
-    c.SetFinalPrice: expiry.set_final_price,
-    c.Tender: delivery.tender,
-    c.Deliver: delivery.deliver,
-    c.LoadSwap: rollover.load_swap,
-    c.SetBase: operator.set_base,
-    c.LoadLink: linked_exchange.load_link,
-    c.OverridePrice: prices.override_price,
-    c.MoveCollateral: move_collateral,
+def _action(handler: Callable[[Shard, Any], str], needs_rulebook: bool = True) -> Rule:
+    """Make a rule of a handler that returns a sentence, which is sent back in ActionApplied."""
+
+    def rule(shard: Shard, command: c.Command) -> None:
+        if needs_rulebook:
+            shard.require_rulebook()
+        description = handler(shard, command)
+        shard.events.append(ActionApplied(shard.time_ns, command.request, description))
+        # The action may have moved a deadline, or made one due already.
+        set_timer(shard)
+        advance(shard, shard.time_ns)
+
+    return rule
+
+
+def _ping(shard: Shard, command: c.Ping) -> None:
+    shard.events.append(Pinged(shard.time_ns, command.request))
+
+
+def _switch_version(shard: Shard, command: c.SwitchVersion) -> None:
+    shard.version = max(shard.version, known_version(shard.name, command.version))
+
+
+RULES: Final[dict[type[c.Command], Rule]] = {
+    # These send their own answer, or need none.
+    c.Batch: batches.apply_batch,
+    c.PullOrders: mass_cancel.pull_orders,
+    c.Disconnect: mass_cancel.disconnect,
+    c.SettlePrices: prices.settle_prices,
+    c.RestrictMembers: reduce_only.restrict_members,
+    c.Ping: _ping,
+    c.SwitchVersion: _switch_version,
+    # Traders open strategy markets and ask for quotes.
+    c.CreateStrategy: _action(quote_requests.create_strategy),
+    c.RequestQuote: _action(quote_requests.request_quote),
+    # The operator changes the rules, or steps into a running market.
+    c.LoadRulebook: _action(rule_changes.load_rulebook, needs_rulebook=False),
+    c.AddHoliday: _action(rule_changes.add_holiday),
+    c.ChangeHours: _action(rule_changes.change_hours),
+    c.SetReference: _action(operator.set_reference),
+    c.SetBase: _action(operator.set_base),
+    c.SetPriceLimit: _action(operator.set_price_limit),
+    c.NameLeadingMonth: _action(operator.name_leading_month),
+    c.Halt: _action(operator.halt),
+    c.Resume: _action(operator.resume),
+    c.SuspendMember: _action(operator.suspend_member),
+    c.ReinstateMember: _action(operator.reinstate_member),
+    # Trades are given up, made off the book, or invalidated.
+    c.RegisterGiveUp: _action(give_ups.register_agreement),
+    c.GiveUp: _action(give_ups.give_up),
+    c.AnswerNotice: _action(give_ups.answer),
+    c.ApplyForBlock: _action(blocks.apply_for_block),
+    c.DecideBlock: _action(blocks.decide_block),
+    c.SuspendBlocks: _action(blocks.suspend_blocks),
+    c.CorrectError: _action(blocks.correct_error),
+    c.ChallengeTrade: _action(invalidation.challenge_trade),
+    c.DecideTrade: _action(invalidation.decide_trade),
+    # Positions open or close without a trade.
+    c.DeclareOffset: _action(positions.declare_offset),
+    c.Exercise: _action(exercise.exercise),
+    c.SetFinalPrice: _action(expiry.set_final_price),
+    c.Tender: _action(delivery.tender),
+    c.Deliver: _action(delivery.deliver),
+    c.LoadLink: _action(linked_exchange.load_link),
+    # Prices and money pass through on their way to clearing.
+    c.RequestIntradayPrices: _action(prices.request_intraday_prices),
+    c.OverridePrice: _action(prices.override_price),
+    c.LoadSwap: _action(rollover.load_swap),
+    c.MoveCollateral: _action(collateral.move_collateral),
 }

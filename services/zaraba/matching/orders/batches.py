@@ -22,6 +22,8 @@ Item = NewOrder | ReviseOrder | CancelOrder
 
 def apply_batch(shard: Shard, batch: Batch) -> None:
     """A fault in the whole refuses every request; otherwise each stands or falls alone."""
+    if shard.is_repeat(batch.trader, batch.ticket):
+        return
     items: list[Item] = [*batch.orders, *batch.revisions, *batch.cancels]
     try:
         _check_batch(shard, batch, items)

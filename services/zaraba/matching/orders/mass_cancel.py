@@ -14,6 +14,8 @@ from zaraba.rulebook.members import MAX_NAME_LENGTH, member_of
 
 
 def pull_orders(shard: Shard, command: PullOrders) -> None:
+    if shard.is_repeat(command.sender, command.ticket):
+        return
     ids, side = set(command.order_ids), command.side
     is_own = member_of(command.sender) == member_of(command.owner)
     orders = [

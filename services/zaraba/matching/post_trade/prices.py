@@ -9,6 +9,7 @@ from zaraba.matching.sessions.schedule import trading_day
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
     OverridePrice,
+    RequestIntradayPrices,
     SettlePrices,
 )
 from zaraba.messages.events import (
@@ -79,7 +80,7 @@ def override_price(shard: Shard, command: OverridePrice) -> str:
     )
 
 
-def request_intraday_prices(shard: Shard) -> str:
+def request_intraday_prices(shard: Shard, command: RequestIntradayPrices) -> str:
     for market in shard.markets.values():
         day = trading_day(shard, market)
         shard.events.append(PricesDue(shard.time_ns, market.code, PriceKind.INTRADAY, day, False))

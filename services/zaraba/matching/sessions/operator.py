@@ -12,9 +12,14 @@ from zaraba.matching.sessions.phases import update_phases
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
+    Halt,
+    NameLeadingMonth,
+    ReinstateMember,
+    Resume,
     SetBase,
     SetPriceLimit,
     SetReference,
+    SuspendMember,
 )
 from zaraba.messages.events import (
     ReferenceSet,
@@ -57,7 +62,15 @@ def set_base(shard: Shard, command: SetBase) -> str:
     return f"The base price of {market.code} is {text}."
 
 
-def set_halted(shard: Shard, target: str, halted: bool) -> str:
+def halt(shard: Shard, command: Halt) -> str:
+    return _set_halted(shard, command.target, halted=True)
+
+
+def resume(shard: Shard, command: Resume) -> str:
+    return _set_halted(shard, command.target, halted=False)
+
+
+def _set_halted(shard: Shard, target: str, halted: bool) -> str:
     if target == EVERY_CONTRACT or target in shard.markets:
         for market in markets_in(shard, target):
             market.halted = halted
@@ -72,8 +85,9 @@ def set_halted(shard: Shard, target: str, halted: bool) -> str:
     return f"Trading in {_scope_name(target)} is {'halted' if halted else 'resumed'}."
 
 
-def suspend_member(shard: Shard, member: str, scope: str) -> str:
+def suspend_member(shard: Shard, command: SuspendMember) -> str:
     """TFX Article 14. The orders go, since resting they would still trade."""
+    member, scope = command.member, command.contract
     check_name(member, "member")
     for market in markets_in(shard, scope):
         market.suspended_members.add(member)
@@ -86,7 +100,8 @@ def suspend_member(shard: Shard, member: str, scope: str) -> str:
     return f"Member {member} is suspended from {_scope_name(scope)}."
 
 
-def reinstate_member(shard: Shard, member: str, scope: str) -> str:
+def reinstate_member(shard: Shard, command: ReinstateMember) -> str:
+    member, scope = command.member, command.contract
     check_name(member, "member")
     for market in markets_in(shard, scope):
         market.suspended_members.discard(member)
@@ -116,7 +131,8 @@ def set_price_limit(shard: Shard, command: SetPriceLimit) -> str:
     return f"The price limit of {target} has changed."
 
 
-def name_leading_month(shard: Shard, symbol: str) -> str:
+def name_leading_month(shard: Shard, command: NameLeadingMonth) -> str:
+    symbol = command.instrument
     book = find_outright(shard, symbol)
     if book.instrument.kind is not InstrumentKind.FUTURE:
         raise Refusal(Reason.UNSUPPORTED, f"{symbol} is no future. Name a futures month.")

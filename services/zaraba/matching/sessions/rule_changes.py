@@ -12,7 +12,7 @@ from zaraba.matching.sessions.operator import markets_in
 from zaraba.matching.sessions.schedule import planned_moments, replan, start_market
 from zaraba.matching.state.contract import ContractState, OrderRules
 from zaraba.matching.state.shard import Shard
-from zaraba.messages.commands import ChangeHours, LoadRulebook
+from zaraba.messages.commands import AddHoliday, ChangeHours, LoadRulebook
 from zaraba.messages.events import RulebookLoaded
 from zaraba.messages.snapshots import ChangedHours, Moment
 from zaraba.messages.values import Reason
@@ -55,8 +55,9 @@ def load_rulebook(shard: Shard, command: LoadRulebook) -> str:
     return f"The rules of {new.venue.name} are loaded."
 
 
-def add_holiday(shard: Shard, day: date) -> str:
+def add_holiday(shard: Shard, command: AddHoliday) -> str:
     """TFX Article 6.2."""
+    day = command.day
     # By the calendar rather than a contract's hours, so that every shard gives the same answer.
     if day <= local_date(shard.time_ns, shard.rulebook.venue.zone) or day.year > LAST_YEAR:
         cure = f"Use a day from tomorrow to {LAST_YEAR}; to close today, halt the market."

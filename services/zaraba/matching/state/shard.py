@@ -17,9 +17,10 @@ from zaraba.matching.state.post_trade import (
 from zaraba.matching.state.trader import TraderOrders
 from zaraba.messages.commands import Conditions
 from zaraba.messages.events import Event, OrderCancelled, OrderRefilled
-from zaraba.messages.values import CancelCause, OrderType, Phase, SelfMatch
+from zaraba.messages.values import CancelCause, OrderType, Phase, Reason, SelfMatch
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.calendar.times import NEVER_NS
+from zaraba.rulebook.errors import Refusal
 
 
 class TopOfBookChange:
@@ -66,6 +67,10 @@ class Shard:
     def rulebook(self) -> Rulebook:
         assert self.loaded is not None, "a market exists without a rulebook"
         return self.loaded
+
+    def require_rulebook(self) -> None:
+        if self.loaded is None:
+            raise Refusal(Reason.CLOSED, f"Shard {self.name} has no rulebook yet.")
 
     def trader(self, name: str) -> TraderOrders:
         trader = self.traders.get(name)
