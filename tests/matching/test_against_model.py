@@ -36,17 +36,40 @@ SEEDS = range(int(os.environ.get("ZARABA_SEEDS", 3)))
 def comparable(event):
     """The model has no wording, and leaves most strategies' assigned leg prices open."""
     if isinstance(event, e.Rejected):
-        return e.Rejected(*event.values()[:5], "")
+        return e.Rejected(
+            time_ns=event.time_ns,
+            request=event.request,
+            trader=event.trader,
+            order_id=event.order_id,
+            reason=event.reason,
+            message="",
+        )
     if (
         isinstance(event, e.Traded)
         and event.kind == "strategy"
         and ":calendar:" not in event.fills[0].instrument
     ):
-        fills = [
-            e.Fill(*f.values()[:7], 0, *f.values()[8:]) if f.is_leg else f for f in event.fills
-        ]
-        return e.Traded(*event.values()[:3], fills)
+        fills = [unpriced(fill) if fill.is_leg else fill for fill in event.fills]
+        return e.Traded(
+            time_ns=event.time_ns, trade_number=event.trade_number, kind=event.kind, fills=fills
+        )
     return event
+
+
+def unpriced(fill):
+    return e.Fill(
+        order_number=fill.order_number,
+        trader=fill.trader,
+        order_id=fill.order_id,
+        account=fill.account,
+        instrument=fill.instrument,
+        side=fill.side,
+        lots=fill.lots,
+        price=0,
+        liquidity=fill.liquidity,
+        is_leg=fill.is_leg,
+        open_lots=fill.open_lots,
+    )
 
 
 def contents(books):
@@ -111,7 +134,7 @@ class QuoteBoard:
             self.quotes[quote.instrument, quote.side] = now
 
     def restart(self):
-        data = SNAPSHOTS.encode(Snapshot([], None, self.service.save()))
+        data = SNAPSHOTS.encode(Snapshot(inputs=[], output=None, state=self.service.save()))
         self.service = ImpliedService(self.topic.shard)
         self.service.restore(SNAPSHOTS.decode(data).state)
 

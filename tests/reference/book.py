@@ -31,10 +31,6 @@ class Order:
     shown: int = 0
     arrival: int = 0
 
-    @property
-    def names(self):
-        return self.number, self.trader, self.id, self.instrument
-
 
 @dataclass
 class Implied:
@@ -112,7 +108,15 @@ class Books:
 
     def refill(self, order):
         self.rest(order)
-        self.events.append(OrderRefilled(self.now, *order.names))
+        self.events.append(
+            OrderRefilled(
+                time_ns=self.now,
+                order_number=order.number,
+                trader=order.trader,
+                order_id=order.id,
+                instrument=order.instrument,
+            )
+        )
 
     def end(self, order):
         order.lots = 0
@@ -121,7 +125,16 @@ class Books:
             self.orders.remove(order)
 
     def pull(self, order, cause, request=""):
-        told = OrderCancelled(self.now, request, *order.names, order.lots, CancelCause(cause))
+        told = OrderCancelled(
+            time_ns=self.now,
+            request=request,
+            order_number=order.number,
+            trader=order.trader,
+            order_id=order.id,
+            instrument=order.instrument,
+            lots=order.lots,
+            cause=CancelCause(cause),
+        )
         self.events.append(told)
         self.end(order)
 
@@ -229,13 +242,27 @@ class Books:
             order.shown -= lots
             legs = self.legs(order.instrument) if is_strategy(order.instrument) else {}
             for symbol, ratio in {order.instrument: 1, **legs}.items():
-                who = order.number, order.trader, order.id, order.account
-                what = symbol, leg_side(order.side, ratio), lots * abs(ratio), prices[symbol]
-                fills.append(Fill(*who, *what, Liquidity(liquidity), symbol in legs, order.lots))
+                fills.append(
+                    Fill(
+                        order_number=order.number,
+                        trader=order.trader,
+                        order_id=order.id,
+                        account=order.account,
+                        instrument=symbol,
+                        side=leg_side(order.side, ratio),
+                        lots=lots * abs(ratio),
+                        price=prices[symbol],
+                        liquidity=Liquidity(liquidity),
+                        is_leg=symbol in legs,
+                        open_lots=order.lots,
+                    )
+                )
             if order.lots == 0:
                 self.end(order)
         self.trades += 1
-        self.events.append(Traded(self.now, self.trades, TradeKind(kind), fills))
+        self.events.append(
+            Traded(time_ns=self.now, trade_number=self.trades, kind=TradeKind(kind), fills=fills)
+        )
         if kind != "strategy":
             asleep = [o for o in self.orders if o.asleep and o not in self.woken]
             reached = [o for o in asleep if self.wakes(o, prices.get(o.instrument))]

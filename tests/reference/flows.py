@@ -47,7 +47,7 @@ class Flow:
             }
             make = self.rng.choices([*makers], makers.values())[0] if self.entered else self.new
             yield make(time_ns, str(number))
-        yield c.Clock(timetable[-1].time_ns, "", NEVER_NS)
+        yield c.Clock(time_ns=timetable[-1].time_ns, request="", horizon_ns=NEVER_NS)
 
     def rarely(self, usual, *odd):
         return self.rng.choice(odd) if self.rng.random() < 0.04 else usual
@@ -67,21 +67,31 @@ class Flow:
     def lots(self):
         return self.rarely(self.rng.randint(1, 9), 0, -1, 40, 100_000)
 
-    def new(self, *header):
+    def new(self, time_ns, name):
         rng = self.rng
         symbol = self.rarely(
             rng.choice(self.outrights * 3 + self.strategies), f"{self.code}-9901", *self.outrights
         )
         trader = rng.choice(["A", "A.2", "B", "C"])
-        order_id = self.rarely(f"o{header[1]}", "again", "once-more")
+        order_id = self.rarely(f"o{name}", "again", "once-more")
         self.entered.append((trader, order_id, symbol))
         tif = rng.choices(list(TimeInForce), [10, 4, 2, 1, 1])[0]
         dated = rng.random() < (0.6 if tif == "gtc" else 0.01)
         expire = FRIDAY + timedelta(rng.randint(0, 6)) if dated else None
         price = None if rng.random() < 0.08 else self.price(symbol)
-        terms = rng.choice(list(Side)), self.lots(), price, tif, expire, rng.choice(list(Account))
         return c.NewOrder(
-            *header, trader, order_id, symbol, *terms, conditions=self.conditions(symbol)
+            time_ns=time_ns,
+            request=name,
+            trader=trader,
+            order_id=order_id,
+            instrument=symbol,
+            side=rng.choice(list(Side)),
+            lots=self.lots(),
+            price=price,
+            time_in_force=tif,
+            expire=expire,
+            account=rng.choice(list(Account)),
+            conditions=self.conditions(symbol),
         )
 
     def conditions(self, symbol):
@@ -91,25 +101,45 @@ class Flow:
             return rng.random() < (chance if feature in features else 0.005)
 
         found = c.Conditions(
-            rng.randint(1, 6) if sometimes("min_qty", 0.1) else 0,
-            self.price(symbol) if sometimes("trigger", 0.12) else None,
-            rng.randint(1, 3) if sometimes("display_qty", 0.2) else 0,
-            sometimes("post_only", 0.05),
-            rng.choice(list(SelfMatch)) if sometimes("self_match", 0.3) else SelfMatch.ALLOW,
+            min_lots=rng.randint(1, 6) if sometimes("min_qty", 0.1) else 0,
+            trigger=self.price(symbol) if sometimes("trigger", 0.12) else None,
+            peak=rng.randint(1, 3) if sometimes("display_qty", 0.2) else 0,
+            post_only=sometimes("post_only", 0.05),
+            self_match=rng.choice(list(SelfMatch))
+            if sometimes("self_match", 0.3)
+            else SelfMatch.ALLOW,
         )
         return None if found == c.Conditions() else found
 
     def batch(self, time_ns, name):
         rng, trader = self.rng, self.rng.choice("AB")
         kind = rng.choice([BatchKind.NEW, BatchKind.REVISE, BatchKind.QUOTE, BatchKind.CONTINGENT])
-        batch = c.Batch(time_ns, name, trader, kind, [], [], [])
+        batch = c.Batch(
+            time_ns=time_ns,
+            request=name,
+            trader=trader,
+            kind=kind,
+            orders=[],
+            revisions=[],
+            cancels=[],
+        )
         if kind == "revise":
             own = [
                 found for found in self.entered if found[0] == trader and found[2] in self.outrights
             ]
-            for n, found in enumerate(own[-4:] or [(trader, "none", self.outrights[0])]):
+            for n, (_, order_id, symbol) in enumerate(
+                own[-4:] or [(trader, "none", self.outrights[0])]
+            ):
                 batch.revisions.append(
-                    c.ReviseOrder(time_ns, f"{name}.{n}", *found, None, self.price(found[2]))
+                    c.ReviseOrder(
+                        time_ns=time_ns,
+                        request=f"{name}.{n}",
+                        trader=trader,
+                        order_id=order_id,
+                        instrument=symbol,
+                        lots=None,
+                        price=self.price(symbol),
+                    )
                 )
             return batch
         symbols = rng.sample(
@@ -122,15 +152,19 @@ class Flow:
         ]
         for n, (symbol, side) in enumerate(sides):
             price = None if kind == "contingent" and rng.random() < 0.6 else self.price(symbol)
-            terms = (
-                side,
-                rng.randint(kind != "quote", 5),
-                price,
-                TimeInForce.DAY,
-                None,
-                Account.HOUSE,
+            order = c.NewOrder(
+                time_ns=time_ns,
+                request=f"{name}.{n}",
+                trader=trader,
+                order_id=f"o{name}.{n}",
+                instrument=symbol,
+                side=side,
+                lots=rng.randint(kind != "quote", 5),
+                price=price,
+                time_in_force=TimeInForce.DAY,
+                expire=None,
+                account=Account.HOUSE,
             )
-            order = c.NewOrder(time_ns, f"{name}.{n}", trader, f"o{name}.{n}", symbol, *terms)
             order.conditions = c.Conditions(order_type=OrderType.QUOTE) if kind == "quote" else None
             batch.orders.append(order)
             self.entered.append((trader, order.order_id, symbol))
@@ -140,25 +174,41 @@ class Flow:
         trader, order_id, symbol = self.rng.choice(self.entered[-25:])
         return self.rarely(trader, "B", "D"), order_id, symbol
 
-    def revise(self, *header):
-        order = self.earlier()
+    def revise(self, time_ns, name):
+        trader, order_id, symbol = self.earlier()
         lots, price = (
             self.rng.choice([None, self.lots()]),
-            self.rng.choice([None, self.price(order[2])]),
+            self.rng.choice([None, self.price(symbol)]),
         )
         expire = FRIDAY + timedelta(self.rng.randint(0, 6)) if self.rng.random() < 0.1 else None
-        return c.ReviseOrder(*header, *order, lots, price, expire=expire)
+        return c.ReviseOrder(
+            time_ns=time_ns,
+            request=name,
+            trader=trader,
+            order_id=order_id,
+            instrument=symbol,
+            lots=lots,
+            price=price,
+            expire=expire,
+        )
 
-    def cancel(self, *header):
-        return c.CancelOrder(*header, *self.earlier())
+    def cancel(self, time_ns, name):
+        trader, order_id, symbol = self.earlier()
+        return c.CancelOrder(
+            time_ns=time_ns, request=name, trader=trader, order_id=order_id, instrument=symbol
+        )
 
-    def reference(self, *header):
+    def reference(self, time_ns, name):
         price = self.scene.centre + self.rng.randint(-3, 3) * self.scene.rules.tick
-        return c.SetReference(*header, self.rng.choice(self.outrights), price)
+        return c.SetReference(
+            time_ns=time_ns, request=name, instrument=self.rng.choice(self.outrights), price=price
+        )
 
-    def halt(self, *header):
+    def halt(self, time_ns, name):
         self.halted.append(self.rng.choice([*[self.code] * 4, *self.outrights, *self.strategies]))
-        return c.Halt(*header, self.halted[-1])
+        return c.Halt(time_ns=time_ns, request=name, target=self.halted[-1])
 
-    def resume(self, *header):
-        return c.Resume(*header, self.halted.pop() if self.halted else self.code)
+    def resume(self, time_ns, name):
+        return c.Resume(
+            time_ns=time_ns, request=name, target=self.halted.pop() if self.halted else self.code
+        )

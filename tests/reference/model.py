@@ -94,9 +94,18 @@ class Model(Trading):
             yield
         except Refused as refused:
             for one in commands:
-                names = (one.trader, one.order_id) if hasattr(one, "order_id") else ("", "")
+                trader, order_id = (
+                    (one.trader, one.order_id) if hasattr(one, "order_id") else ("", "")
+                )
                 self.events.append(
-                    Rejected(self.now, one.request, *names, Reason(str(refused)), "")
+                    Rejected(
+                        time_ns=self.now,
+                        request=one.request,
+                        trader=trader,
+                        order_id=order_id,
+                        reason=Reason(str(refused)),
+                        message="",
+                    )
                 )
 
     def apply(self, command):
@@ -182,10 +191,36 @@ class Model(Trading):
     def accept(self, new):
         self.numbers += 1
         self.listed |= {new.instrument, *self.legs(new.instrument)}
-        who = self.numbers, new.trader, new.order_id, new.instrument
-        terms = new.side, new.lots, new.price, new.time_in_force, new.expire, new.account
-        self.events.append(OrderAccepted(self.now, new.request, *who, *terms, new.conditions))
-        return Order(*who, *terms, new.conditions or c.Conditions())
+        self.events.append(
+            OrderAccepted(
+                time_ns=self.now,
+                request=new.request,
+                order_number=self.numbers,
+                trader=new.trader,
+                order_id=new.order_id,
+                instrument=new.instrument,
+                side=new.side,
+                lots=new.lots,
+                price=new.price,
+                time_in_force=new.time_in_force,
+                expire=new.expire,
+                account=new.account,
+                conditions=new.conditions,
+            )
+        )
+        return Order(
+            number=self.numbers,
+            trader=new.trader,
+            id=new.order_id,
+            instrument=new.instrument,
+            side=new.side,
+            lots=new.lots,
+            price=new.price,
+            tif=new.time_in_force,
+            expire=new.expire,
+            account=new.account,
+            terms=new.conditions or c.Conditions(),
+        )
 
     def start(self, order):
         if order.terms.trigger is None:
@@ -221,8 +256,21 @@ class Model(Trading):
             order.id = revise.new_id
         order.lots, order.price, order.expire = lots, price, expire or order.expire
         order.shown = min(order.shown, lots)
-        change = lots, price, keeps_place, revise.order_id if revise.new_id else "", expire
-        self.events.append(OrderRevised(self.now, revise.request, *order.names, *change))
+        self.events.append(
+            OrderRevised(
+                time_ns=self.now,
+                request=revise.request,
+                order_number=order.number,
+                trader=order.trader,
+                order_id=order.id,
+                instrument=order.instrument,
+                lots=lots,
+                price=price,
+                keeps_priority=keeps_place,
+                previous_id=revise.order_id if revise.new_id else "",
+                expire=expire,
+            )
+        )
         if not keeps_place and not order.asleep:
             self.orders.remove(order)
             self.place(order)
@@ -268,8 +316,16 @@ class Model(Trading):
         for old in [order for order in self.orders if order.terms.order_type == "quote"]:
             if (old.trader, old.instrument, old.side) == (new.trader, new.instrument, new.side):
                 if old.price == new.price and 0 < new.lots <= old.lots:
-                    names = 0, new.request, new.trader, old.id, new.instrument
-                    return c.ReviseOrder(*names, new.lots, None, new_id=new.order_id)
+                    return c.ReviseOrder(
+                        time_ns=0,
+                        request=new.request,
+                        trader=new.trader,
+                        order_id=old.id,
+                        instrument=new.instrument,
+                        lots=new.lots,
+                        price=None,
+                        new_id=new.order_id,
+                    )
                 self.pull(old, "replaced")
         return new if new.lots else None
 

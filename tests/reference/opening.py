@@ -92,7 +92,19 @@ def open_book(books, symbol):
     for order in on_open(BUY, SELL):
         order.price = price
         books.rest(order)
-        books.events.append(OrderRevised(books.now, "", *order.names, order.lots, price, False))
+        books.events.append(
+            OrderRevised(
+                time_ns=books.now,
+                request="",
+                order_number=order.number,
+                trader=order.trader,
+                order_id=order.id,
+                instrument=order.instrument,
+                lots=order.lots,
+                price=price,
+                keeps_priority=False,
+            )
+        )
     match_at(books, symbol, price)
 
 

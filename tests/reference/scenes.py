@@ -63,7 +63,7 @@ def futures(code, months, **others):
     for kind, (names, ratios) in others.items():
         legs = {f"{code}-{n[:4]}": r for n, r in zip(names.split("/"), ratios, strict=True)}
         found[f"{code}:{kind}:{names}"] = Strategy(legs, "in", kind in ("pack", "strip"))
-    return code, [f"{code}-{month}" for month in months], found
+    return {"code": code, "outrights": [f"{code}-{month}" for month in months], "strategies": found}
 
 
 def options(*strategies):
@@ -71,7 +71,8 @@ def options(*strategies):
     for kind, names, ratios, implied in strategies:
         legs = {f"O-{name}": r for name, r in zip(names.split("/"), ratios, strict=True)}
         found[f"O:{kind}:{names}"] = Strategy(legs, implied)
-    return "O", sorted({leg for strategy in found.values() for leg in strategy.legs}), found
+    outrights = sorted({leg for strategy in found.values() for leg in strategy.legs})
+    return {"code": "O", "outrights": outrights, "strategies": found}
 
 
 QUARTERS = ["2703", "2706", "2709", "2712"]
@@ -100,8 +101,12 @@ call-ratio = {}
 guts.implied = "none"
 """
 )
-_PLAIN = Rules("F", *futures("F", QUARTERS), 500, 500, plain_timetable())
-_EVERYTHING = Rules("F", *futures("F", QUARTERS, **OTHERS), 500, 500, plain_timetable())
+_PLAIN = Rules(
+    "F", **futures("F", QUARTERS), tick=500, spread_tick=500, timetable=plain_timetable()
+)
+_EVERYTHING = Rules(
+    "F", **futures("F", QUARTERS, **OTHERS), tick=500, spread_tick=500, timetable=plain_timetable()
+)
 _TFX = {
     "tick": 5,
     "spread_tick": 5,
@@ -121,16 +126,16 @@ SCENES = {
         OPTIONS,
         Rules(
             "O",
-            *options(
+            **options(
                 ("call-spread", "2703-C-1/2703-C-2", (1, -1), "both"),
                 ("call-calendar", "2703-C-1/2706-C-1", (-1, 1), "both"),
                 ("straddle", "2703-P-2/2703-C-2", (1, 1), "both"),
                 ("call-ratio", "2703-C-1/2703-C-2", (-1, 2), "in"),
                 ("guts", "2703-C-1/2703-P-2", (1, 1), "none"),
             ),
-            500,
-            500,
-            plain_timetable(),
+            tick=500,
+            spread_tick=500,
+            timetable=plain_timetable(),
             lowest=500,
         ),
         2000,
@@ -139,7 +144,7 @@ SCENES = {
         "tfx-2014",
         Rules(
             "EY",
-            *futures("EY", ["2703", "2704", "2706", "2709"]),
+            **futures("EY", ["2703", "2704", "2706", "2709"]),
             **_TFX,
             tifs="day gtc gis",
             market_tifs="day",
@@ -154,7 +159,7 @@ SCENES = {
         "tfx-2012",
         Rules(
             "TFX",
-            *futures("EY", QUARTERS, **OTHERS),
+            **futures("EY", QUARTERS, **OTHERS),
             **_TFX,
             market_tifs="day ic cv",
             on_open_tifs="day gtc",

@@ -121,7 +121,15 @@ class Trading(Books):
                 stop = self.woken.pop(0)
                 stop.asleep = False
                 self.orders.remove(stop)
-                self.events.append(OrderTriggered(self.now, *stop.names))
+                self.events.append(
+                    OrderTriggered(
+                        time_ns=self.now,
+                        order_number=stop.number,
+                        trader=stop.trader,
+                        order_id=stop.id,
+                        instrument=stop.instrument,
+                    )
+                )
                 self.place(stop)
             else:
                 return

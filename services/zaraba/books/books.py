@@ -66,8 +66,8 @@ class Books:
         orders = [order for book in self.by_symbol.values() for order in book.all_orders()]
         orders.sort(key=lambda order: order.arrival)
         return SavedBooks(
-            [_saved_book(book) for book in self.by_symbol.values()],
-            [_saved_order(order) for order in orders],
+            books=[_saved_book(book) for book in self.by_symbol.values()],
+            orders=[_saved_order(order) for order in orders],
         )
 
     def restore(self, saved: SavedBooks) -> list[Order]:
@@ -117,42 +117,42 @@ class Books:
 
 def _saved_book(book: Book) -> SavedBook:
     return SavedBook(
-        book.instrument,
-        book.phase,
-        book.status.halted,
-        book.auction.awaits_opening,
-        book.reference_price,
-        book.traded_price,
-        book.limit_width,
-        book.limit_low,
-        book.limit_high,
-        book.auction.indicative_price,
-        book.auction.indicative_lots,
-        book.settlement_price,
-        book.volatility,
-        book.creator,
-        book.quote_request.time_ns,
-        book.quote_request.lots,
-        book.breaker_reference,
-        book.status.paused_until_ns,
+        instrument=book.instrument,
+        phase=book.phase,
+        halted=book.status.halted,
+        awaits_opening=book.auction.awaits_opening,
+        reference_price=book.reference_price,
+        traded_price=book.traded_price,
+        limit_width=book.limit_width,
+        limit_low=book.limit_low,
+        limit_high=book.limit_high,
+        indicative_price=book.auction.indicative_price,
+        indicative_lots=book.auction.indicative_lots,
+        settlement_price=book.settlement_price,
+        volatility=book.volatility,
+        creator=book.creator,
+        requested_ns=book.quote_request.time_ns,
+        requested_lots=book.quote_request.lots,
+        breaker_reference=book.breaker_reference,
+        paused_until_ns=book.status.paused_until_ns,
     )
 
 
 def _saved_order(order: Order) -> SavedOrder:
     return SavedOrder(
-        order.number,
-        order.trader,
-        order.order_id,
-        order.book.symbol,
-        side_of(order.sign),
-        order.lots,
-        order.filled_lots,
-        order.price,
-        order.time_in_force,
-        order.expire,
-        order.account,
-        order.conditions,
-        order.hidden,
-        order.is_dormant,
-        0 if order.partner is None else order.partner.number,
+        order_number=order.number,
+        trader=order.trader,
+        order_id=order.order_id,
+        instrument=order.book.symbol,
+        side=side_of(order.sign),
+        lots=order.lots,
+        filled_lots=order.filled_lots,
+        price=order.price,
+        time_in_force=order.time_in_force,
+        expire=order.expire,
+        account=order.account,
+        conditions=order.conditions,
+        hidden=order.hidden,
+        is_dormant=order.is_dormant,
+        partner=0 if order.partner is None else order.partner.number,
     )

@@ -39,7 +39,7 @@ def prints_of(trade_kind: TradeKind, fills: list[Fill]) -> list[Print]:
 
 
 def no_figures(symbol: str) -> DayFigures:
-    return DayFigures(symbol, None, None, None, None, 0)
+    return DayFigures(instrument=symbol, first=None, high=None, low=None, last=None, lots=0)
 
 
 def add_print(day: DayFigures, printed: Print) -> None:

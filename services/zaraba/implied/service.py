@@ -22,7 +22,7 @@ class ImpliedService(Service):
         return Outcome(self._requote(delivery.messages[-1].time_ns))
 
     def save(self) -> ImpliedState:
-        return ImpliedState(self._mirror.books.save())
+        return ImpliedState(books=self._mirror.books.save())
 
     def restore(self, state: ImpliedState) -> None:
         self._mirror.restore(state.books)

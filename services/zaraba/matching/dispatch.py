@@ -46,7 +46,9 @@ def _action(handler: Callable[[Shard, Any], str], needs_rulebook: bool = True) -
         if needs_rulebook:
             shard.require_rulebook()
         description = handler(shard, command)
-        shard.events.append(ActionApplied(shard.time_ns, command.request, description))
+        shard.events.append(
+            ActionApplied(time_ns=shard.time_ns, request=command.request, description=description)
+        )
         # The action may have moved a deadline, or made one due already.
         set_timer(shard)
         advance(shard, shard.time_ns)
@@ -55,7 +57,7 @@ def _action(handler: Callable[[Shard, Any], str], needs_rulebook: bool = True) -
 
 
 def _ping(shard: Shard, command: c.Ping) -> None:
-    shard.events.append(Pinged(shard.time_ns, command.request))
+    shard.events.append(Pinged(time_ns=shard.time_ns, request=command.request))
 
 
 def _switch_version(shard: Shard, command: c.SwitchVersion) -> None:

@@ -11,7 +11,14 @@ from zaraba.rulebook.members import MAX_NAME_LENGTH
 
 
 def rejection(shard: Shard, command: c.Command, refusal: Refusal) -> Rejected:
-    rejected = Rejected(shard.time_ns, command.request, "", "", refusal.reason, refusal.message)
+    rejected = Rejected(
+        time_ns=shard.time_ns,
+        request=command.request,
+        trader="",
+        order_id="",
+        reason=refusal.reason,
+        message=refusal.message,
+    )
     if isinstance(command, (c.NewOrder, c.ReviseOrder, c.CancelOrder)):
         rejected.trader = command.trader[:MAX_NAME_LENGTH]
         rejected.order_id = command.order_id[:MAX_NAME_LENGTH]

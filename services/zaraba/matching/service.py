@@ -39,7 +39,18 @@ class MatchingService(Service):
     def handle(self, delivery: Delivery) -> Outcome:
         if delivery.damage:
             now_ns = self.engine.shard.time_ns
-            return Outcome([Rejected(now_ns, "", "", "", Reason.INVALID, delivery.damage)])
+            return Outcome(
+                [
+                    Rejected(
+                        time_ns=now_ns,
+                        request="",
+                        trader="",
+                        order_id="",
+                        reason=Reason.INVALID,
+                        message=delivery.damage,
+                    )
+                ]
+            )
         version = self.engine.shard.version
         events = self.engine.handle(delivery.messages)
         self.wants_snapshot |= self.engine.shard.version != version

@@ -26,20 +26,20 @@ from zaraba.rulebook.calendar.business_days import Rulebook
 def save_shard(shard: Shard) -> ShardState:
     rulebook = shard.loaded
     return ShardState(
-        shard.version,
-        shard.time_ns,
-        shard.horizon_ns,
-        "" if rulebook is None else rulebook.text,
-        [] if rulebook is None else rulebook.holidays,
-        [] if rulebook is None else rulebook.added_holidays,
-        shard.order_count,
-        shard.trade_count,
-        shard.settlements.last_cause,
-        [_saved_contract(market) for market in shard.markets.values()],
-        shard.books.save(),
-        _spent_ids(shard),
-        [Ticket(sender, ticket) for sender, ticket in shard.tickets.items()],
-        _saved_post_trade(shard),
+        version=shard.version,
+        time_ns=shard.time_ns,
+        horizon_ns=shard.horizon_ns,
+        venue="" if rulebook is None else rulebook.text,
+        holidays=[] if rulebook is None else rulebook.holidays,
+        added_holidays=[] if rulebook is None else rulebook.added_holidays,
+        order_count=shard.order_count,
+        trade_count=shard.trade_count,
+        rolled_cause=shard.settlements.last_cause,
+        contracts=[_saved_contract(market) for market in shard.markets.values()],
+        books=shard.books.save(),
+        spent_ids=_spent_ids(shard),
+        tickets=[Ticket(trader=sender, ticket=ticket) for sender, ticket in shard.tickets.items()],
+        register=_saved_post_trade(shard),
     )
 
 
@@ -86,23 +86,35 @@ def _saved_post_trade(shard: Shard) -> SavedRegister:
     """Gather the post-trade state into the one record that the schema has for it."""
     positions, give_ups = shard.positions, shard.give_ups
     return SavedRegister(
-        list(shard.open_trades.by_number.values()),
-        list(give_ups.notices),
-        positions.all_holdings(),
-        [
-            Holding(member, Account.HOUSE, symbol, max(0, lots), max(0, -lots))
+        deals=list(shard.open_trades.by_number.values()),
+        notices=list(give_ups.notices),
+        holdings=positions.all_holdings(),
+        maker_holdings=[
+            Holding(
+                member=member,
+                account=Account.HOUSE,
+                instrument=symbol,
+                long=max(0, lots),
+                short=max(0, -lots),
+            )
             for (symbol, member), lots in sorted(positions.maker_lots.items())
         ],
-        [Agreement(member, carrier) for member, carrier in sorted(give_ups.agreements)],
-        [OrderCarrier(number, carrier) for number, carrier in give_ups.carriers.items()],
-        list(shard.blocks.applications),
-        sorted(shard.blocks.suspensions),
-        list(shard.expiries.unsettled.values()),
-        sorted(shard.settlements.replaceable),
-        sorted(positions.link_digests),
-        sorted(shard.restrictions.members),
-        shard.restrictions.last_cause,
-        list(shard.expiries.obligations.values()),
+        agreements=[
+            Agreement(member=member, carrier=carrier)
+            for member, carrier in sorted(give_ups.agreements)
+        ],
+        carriers=[
+            OrderCarrier(order_number=number, carrier=carrier)
+            for number, carrier in give_ups.carriers.items()
+        ],
+        applications=list(shard.blocks.applications),
+        block_suspensions=sorted(shard.blocks.suspensions),
+        unsettled=list(shard.expiries.unsettled.values()),
+        priced=sorted(shard.settlements.replaceable),
+        link_digests=sorted(positions.link_digests),
+        restricted=sorted(shard.restrictions.members),
+        restricted_cause=shard.restrictions.last_cause,
+        obligations=list(shard.expiries.obligations.values()),
     )
 
 
@@ -128,23 +140,30 @@ def _restore_post_trade(shard: Shard, saved: SavedRegister) -> None:
 
 def _saved_contract(market: ContractState) -> SavedContract:
     return SavedContract(
-        market.code,
-        market.business_day,
-        market.moments,
-        market.begun,
-        list(market.changed_hours),
-        market.halted,
-        market.limit_width,
-        market.leading_month,
-        sorted(market.suspended_members),
-        market.trades_before_reference,
-        _copy(market.breaker),
+        contract=market.code,
+        business_day=market.business_day,
+        moments=market.moments,
+        begun=market.begun,
+        changed_hours=list(market.changed_hours),
+        halted=market.halted,
+        limit_width=market.limit_width,
+        leading_month=market.leading_month,
+        suspended_members=sorted(market.suspended_members),
+        trades_before_reference=market.trades_before_reference,
+        breaker=_copy(market.breaker),
     )
 
 
-def _copy(b: SavedBreaker) -> SavedBreaker:
-    watch = b.watch_sign, b.watch_ends_ns, b.halt_ends_ns
-    return SavedBreaker(b.base, list(b.base_prices), b.widened_up, b.widened_down, *watch)
+def _copy(breaker: SavedBreaker) -> SavedBreaker:
+    return SavedBreaker(
+        base=breaker.base,
+        base_prices=list(breaker.base_prices),
+        widened_up=breaker.widened_up,
+        widened_down=breaker.widened_down,
+        watch_sign=breaker.watch_sign,
+        watch_ends_ns=breaker.watch_ends_ns,
+        halt_ends_ns=breaker.halt_ends_ns,
+    )
 
 
 def _spent_ids(shard: Shard) -> list[SpentIds]:
@@ -153,5 +172,5 @@ def _spent_ids(shard: Shard) -> list[SpentIds]:
         for code in shard.markets:
             ids = sorted(key for key, use in shard.traders[name].ids.items() if use == code)
             if ids:
-                found.append(SpentIds(name, code, ids))
+                found.append(SpentIds(trader=name, contract=code, order_ids=ids))
     return found

@@ -11,8 +11,19 @@ from zaraba.rulebook.calendar.times import MINUTE_NS, SECOND_NS
 
 
 def raw_order(time_ns, order_id="x", symbol="F-2703", lots=1, price=9_900_000, trader="A"):
-    terms = Side.BUY, lots, price, TimeInForce.DAY, None, Account.HOUSE
-    return NewOrder(time_ns, "r", trader, order_id, symbol, *terms)
+    return NewOrder(
+        time_ns=time_ns,
+        request="r",
+        trader=trader,
+        order_id=order_id,
+        instrument=symbol,
+        side=Side.BUY,
+        lots=lots,
+        price=price,
+        time_in_force=TimeInForce.DAY,
+        expire=None,
+        account=Account.HOUSE,
+    )
 
 
 def test_the_better_price_then_the_earlier_order_trades_at_the_resting_price():

@@ -60,15 +60,15 @@ def step_2_match_on_open_orders(shard: Shard, book: Book, price: int | None) -> 
         shard.books.queue(order)
         shard.events.append(
             OrderRevised(
-                shard.time_ns,
-                "",
-                order.number,
-                order.trader,
-                order.order_id,
-                book.symbol,
-                order.lots,
-                price,
-                False,
+                time_ns=shard.time_ns,
+                request="",
+                order_number=order.number,
+                trader=order.trader,
+                order_id=order.order_id,
+                instrument=book.symbol,
+                lots=order.lots,
+                price=price,
+                keeps_priority=False,
             )
         )
 

@@ -60,7 +60,9 @@ def publish_indicative(shard: Shard, book: Book) -> None:
     if price != book.auction.indicative_price or lots != book.auction.indicative_lots:
         book.auction.indicative_price = price
         book.auction.indicative_lots = lots
-        shard.events.append(IndicativePrice(shard.time_ns, book.symbol, price, lots))
+        shard.events.append(
+            IndicativePrice(time_ns=shard.time_ns, instrument=book.symbol, price=price, lots=lots)
+        )
 
 
 def _reaching(side: BookSide, price: int) -> list[Level]:

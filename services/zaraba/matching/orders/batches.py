@@ -31,7 +31,9 @@ def apply_batch(shard: Shard, batch: Batch) -> None:
         shard.events += [rejection(shard, command, refusal) for command in (batch, *items)]
         return
     taken = f"The batch of {len(items)} is taken."
-    shard.events.append(ActionApplied(shard.time_ns, batch.request, taken))
+    shard.events.append(
+        ActionApplied(time_ns=shard.time_ns, request=batch.request, description=taken)
+    )
     if batch.kind is BatchKind.CONTINGENT:
         _trade_all_or_none(shard, batch.orders)
         return
@@ -131,8 +133,18 @@ def _withdraw_quotes(shard: Shard, sides: list[NewOrder]) -> list[Item]:
         trader = shard.traders.get(new.trader)
         old = trader.quotes.get((new.instrument, sign_of(new.side))) if trader else None
         if old is not None and 0 < new.lots <= old.lots and _has_same_terms(old, new):
-            names = new.time_ns, new.request, new.trader, old.order_id, new.instrument
-            left.append(ReviseOrder(*names, new.lots, None, new_id=new.order_id))
+            left.append(
+                ReviseOrder(
+                    time_ns=new.time_ns,
+                    request=new.request,
+                    trader=new.trader,
+                    order_id=old.order_id,
+                    instrument=new.instrument,
+                    lots=new.lots,
+                    price=None,
+                    new_id=new.order_id,
+                )
+            )
             continue
         if old is not None and old.lots:
             entry.withdraw(shard, old, CancelCause.REPLACED, "")

@@ -22,8 +22,15 @@ def react(shard: Shard) -> None:
         order = shard.triggered_stops.pop(0) if shard.triggered_stops else None
         if order is not None and order.lots:  # Its partner may have filled while it waited.
             order.is_dormant = False
-            names = order.number, order.trader, order.order_id, order.book.symbol
-            shard.events.append(OrderTriggered(shard.time_ns, *names))
+            shard.events.append(
+                OrderTriggered(
+                    time_ns=shard.time_ns,
+                    order_number=order.number,
+                    trader=order.trader,
+                    order_id=order.order_id,
+                    instrument=order.book.symbol,
+                )
+            )
             place(shard, order, 0)
             trigger_by_quotes(shard)
 

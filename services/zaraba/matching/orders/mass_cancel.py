@@ -29,7 +29,9 @@ def pull_orders(shard: Shard, command: PullOrders) -> None:
         and not (is_own and _is_locked(shard, order))
     ]
     _pull(shard, orders, CancelCause.MASS_CANCEL)
-    shard.events.append(OrdersPulled(shard.time_ns, command.request, len(orders)))
+    shard.events.append(
+        OrdersPulled(time_ns=shard.time_ns, request=command.request, count=len(orders))
+    )
 
 
 def disconnect(shard: Shard, command: Disconnect) -> None:
@@ -50,13 +52,13 @@ def disconnect(shard: Shard, command: Disconnect) -> None:
         shard.rename(order, replacement, _free_id(shard.trader(replacement), order))
         shard.events.append(
             OrderHandedOver(
-                shard.time_ns,
-                order.number,
-                replacement,
-                order.order_id,
-                order.book.symbol,
-                command.trader,
-                previous_id,
+                time_ns=shard.time_ns,
+                order_number=order.number,
+                trader=replacement,
+                order_id=order.order_id,
+                instrument=order.book.symbol,
+                previous_trader=command.trader,
+                previous_id=previous_id,
             )
         )
 

@@ -35,9 +35,18 @@ def reduce_partners(shard: Shard) -> None:
     for order, lots in shard.partners_due:
         if order.lots > lots:
             order.book.decrease(order, lots)
-            names = order.number, order.trader, order.order_id, order.book.symbol
             shard.events.append(
-                OrderRevised(shard.time_ns, "", *names, order.lots, order.price, True)
+                OrderRevised(
+                    time_ns=shard.time_ns,
+                    request="",
+                    order_number=order.number,
+                    trader=order.trader,
+                    order_id=order.order_id,
+                    instrument=order.book.symbol,
+                    lots=order.lots,
+                    price=order.price,
+                    keeps_priority=True,
+                )
             )
         elif order.lots:
             shard.pull(order, CancelCause.OCO)

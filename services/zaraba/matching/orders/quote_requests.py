@@ -37,7 +37,7 @@ def request_quote(shard: Shard, command: RequestQuote) -> str:
         raise Refusal(Reason.RATE_LIMIT, f"{cause} Wait, or ask for more.")
     keep_book(shard, book, command.trader)
     book.quote_request = QuoteRequest(shard.time_ns, lots)
-    shard.events.append(QuoteRequested(shard.time_ns, book.symbol, lots))
+    shard.events.append(QuoteRequested(time_ns=shard.time_ns, instrument=book.symbol, lots=lots))
     return f"A quote for {lots} lots of {book.symbol} is requested."
 
 

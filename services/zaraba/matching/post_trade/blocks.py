@@ -32,9 +32,15 @@ from zaraba.rulebook.numbers import MAX_LOTS, check_lots, check_tick
 
 def apply_for_block(shard: Shard, command: ApplyForBlock) -> str:
     book = find_book(shard, command.instrument)
-    names = check_trader(command.trader), command.order_id, book.symbol
     block = BlockApplication(
-        *names, command.side, command.lots, command.price, command.account, command.counterparty
+        trader=check_trader(command.trader),
+        order_id=command.order_id,
+        instrument=book.symbol,
+        side=command.side,
+        lots=command.lots,
+        price=command.price,
+        account=command.account,
+        counterparty=command.counterparty,
     )
     market = shard.market_of(book)
     check_id(shard.traders.get(block.trader) or TraderOrders(block.trader), block.order_id)
@@ -44,7 +50,9 @@ def apply_for_block(shard: Shard, command: ApplyForBlock) -> str:
     shard.trader(block.trader).ids[block.order_id] = market.code
     if market.contract.blocks.approval == "operator":
         shard.blocks.applications.append(block)
-        shard.events.append(ApplicationChanged(shard.time_ns, block, True))
+        shard.events.append(
+            ApplicationChanged(time_ns=shard.time_ns, application=block, is_waiting=True)
+        )
         return f"Block trade {block.order_id} of {block.trader} awaits the operator's approval."
     return _execute(shard, book, block, TradeKind.BLOCK, block.account)
 
@@ -78,7 +86,7 @@ def lapse_blocks(shard: Shard, market: ContractState) -> None:
     ]:
         _end_application(shard, block)
         lapsed = f"Block trade {block.order_id} of {block.trader} has lapsed unapproved."
-        shard.events.append(ActionApplied(shard.time_ns, "", lapsed))
+        shard.events.append(ActionApplied(time_ns=shard.time_ns, request="", description=lapsed))
     for notice in pending(shard):
         if notice.kind is NoticeKind.BLOCK and contract_code(notice.instrument) == market.code:
             conclude(shard, notice, NoticeState.LAPSED, notice.account)
@@ -108,17 +116,26 @@ def correct_error(shard: Shard, command: CorrectError) -> str:
     check_lots(command.lots, MAX_LOTS)
     check_tick(command.price, book.instrument.decimals, book.instrument.tick)
     check_minimum(book, command.price)
-    names = check_trader(command.member), f"correction-{shard.trade_count + 1}", book.symbol
+    member = check_trader(command.member)
     keep_book(shard, book)
     terms = BlockApplication(
-        *names, command.side, command.lots, command.price, Account.CUSTOMER, ""
+        trader=member,
+        order_id=f"correction-{shard.trade_count + 1}",
+        instrument=book.symbol,
+        side=command.side,
+        lots=command.lots,
+        price=command.price,
+        account=Account.CUSTOMER,
+        counterparty="",
     )
     return _execute(shard, book, terms, TradeKind.CORRECTION, Account.HOUSE)
 
 
 def _end_application(shard: Shard, block: BlockApplication) -> None:
     shard.blocks.applications.remove(block)
-    shard.events.append(ApplicationChanged(shard.time_ns, block, False))
+    shard.events.append(
+        ApplicationChanged(time_ns=shard.time_ns, application=block, is_waiting=False)
+    )
 
 
 def _execute(
@@ -130,14 +147,22 @@ def _execute(
     fills, sign = [], sign_of(terms.side)
     for account, own_sign in ((terms.account, sign), (other_account, -sign)):
         shard.order_count += 1
-        names = shard.order_count, terms.trader, terms.order_id, account
         for part, ratio, price in parts:
-            what = (
-                part.symbol,
-                side_of(own_sign if ratio > 0 else -own_sign),
-                terms.lots * abs(ratio),
+            fills.append(
+                Fill(
+                    order_number=shard.order_count,
+                    trader=terms.trader,
+                    order_id=terms.order_id,
+                    account=account,
+                    instrument=part.symbol,
+                    side=side_of(own_sign if ratio > 0 else -own_sign),
+                    lots=terms.lots * abs(ratio),
+                    price=price,
+                    liquidity=Liquidity.OFF_BOOK,
+                    is_leg=part is not book,
+                    open_lots=0,
+                )
             )
-            fills.append(Fill(*names, *what, price, Liquidity.OFF_BOOK, part is not book, 0))
     record_trade(shard, book, kind, fills)
     if terms.counterparty:
         other_side = fills[len(parts)]

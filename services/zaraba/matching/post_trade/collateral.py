@@ -25,7 +25,12 @@ def move_collateral(shard: Shard, command: c.MoveCollateral) -> str:
     member = check_name(command.member, "member")
     shard.events.append(
         CollateralMoved(
-            shard.time_ns, day, member, command.account, command.currency, command.amount
+            time_ns=shard.time_ns,
+            trading_day=day,
+            member=member,
+            account=command.account,
+            currency=command.currency,
+            amount=command.amount,
         )
     )
     return f"The collateral of {member} has changed by {command.amount} {command.currency}."

@@ -17,22 +17,23 @@ from zaraba.rulebook.numbers import apportion
 
 
 def tender(shard: Shard, command: Tender) -> str:
-    due, seller = (
-        _obligation(shard, command.instrument),
-        (member_of(command.trader), command.account),
-    )
+    due = _obligation(shard, command.instrument)
+    member, account = seller = member_of(command.trader), command.account
     venue = shard.rulebook.venue
     bonds = deliverable_bonds(venue, venue.contracts[due.instrument.contract], _day(due))
     if command.bond not in bonds:
         cause = f"{quoted(command.bond)} is not deliverable for {command.instrument}."
         raise Refusal(Reason.INVALID, f"{cause} These are: {', '.join(bonds) or 'none'}.")
-    kept = [t for t in due.tenders if (t.member, t.account, t.bond) != (*seller, command.bond)]
-    free = _untendered(due, kept)[seller]
+    tenders = [t for t in due.tenders if (t.member, t.account, t.bond) != (*seller, command.bond)]
+    free = _untendered(due, tenders)[seller]
     if not 0 <= command.lots <= free or free < 1:
         raise Refusal(Reason.QUANTITY, f"That account has {max(0, free)} lots to deliver.")
-    tenders = kept + [Allotment(*seller, command.bond, -command.lots)] * (command.lots > 0)
+    if command.lots > 0:
+        tenders.append(
+            Allotment(member=member, account=account, bond=command.bond, lots=-command.lots)
+        )
     shard.expiries.obligations[command.instrument] = Obligation(
-        due.instrument, due.price, due.holdings, tenders
+        instrument=due.instrument, price=due.price, holdings=due.holdings, tenders=tenders
     )
     return f"{command.lots} lots of {command.bond} are tendered; {free - command.lots} are to come."
 
@@ -46,15 +47,21 @@ def deliver(shard: Shard, command: Deliver) -> str:
     allotments = sorted(due.tenders, key=lambda t: (t.bond, t.member, t.account))
     for bond in sorted({t.bond for t in due.tenders}):
         lots = -sum(t.lots for t in due.tenders if t.bond == bond)
-        for buyer, share in zip(
+        for (member, account), share in zip(
             list(lacking), apportion(lots, list(lacking.values())), strict=True
         ):
             if share:
-                lacking[buyer] -= share
-                allotments.append(Allotment(*buyer, bond, share))
+                lacking[member, account] -= share
+                allotments.append(Allotment(member=member, account=account, bond=bond, lots=share))
     del shard.expiries.obligations[command.instrument]
     shard.events.append(
-        Delivered(shard.time_ns, command.instrument, _day(due), due.price, allotments)
+        Delivered(
+            time_ns=shard.time_ns,
+            instrument=command.instrument,
+            day=_day(due),
+            price=due.price,
+            allotments=allotments,
+        )
     )
     return f"{-sum(t.lots for t in due.tenders)} lots of {command.instrument} are allocated."
 

@@ -55,7 +55,7 @@ def set_final_price(shard: Shard, command: SetFinalPrice) -> str:
     _settle_options(shard, options, as_decimal(price, future.decimals), future, day)
     if shard.markets[future.contract].contract.delivery:
         shard.expiries.obligations[symbol] = Obligation(
-            future, price, shard.positions.holdings(symbol), []
+            instrument=future, price=price, holdings=shard.positions.holdings(symbol), tenders=[]
         )
     _close(shard, future, price, price, day)
     return f"{symbol} is settled at {price_text(future, price)}."
@@ -67,7 +67,9 @@ def note_daily_price(shard: Shard, found: SettlementPrice, day: date) -> None:
     expired = shard.expiries.unsettled.get(found.instrument)
     if expired is not None:
         if shard.markets[expired.contract].contract.delivery:
-            shard.expiries.obligations[expired.symbol] = Obligation(expired, found.price, [], [])
+            shard.expiries.obligations[expired.symbol] = Obligation(
+                instrument=expired, price=found.price, holdings=[], tenders=[]
+            )
     elif book is not None and book.phase is not Phase.EXPIRED:
         options = [
             option
@@ -117,9 +119,20 @@ def _close(shard: Shard, instrument: Instrument, final: int, paid: int, day: dat
     emit(shard, MoveKind.EXPIRY, day, lines)
     del shard.expiries.unsettled[symbol]
     shard.settlements.replaceable -= {f"{kind} {symbol}" for kind in PriceKind}
-    prices = [SettlementPrice(symbol, final, Method.FINAL, [], [])]
+    prices = [
+        SettlementPrice(
+            instrument=symbol, price=final, method=Method.FINAL, trades=[], scenarios=[]
+        )
+    ]
     shard.events.append(
-        PricesSettled(shard.time_ns, instrument.contract, PriceKind.FINAL, day, prices, False)
+        PricesSettled(
+            time_ns=shard.time_ns,
+            contract=instrument.contract,
+            kind=PriceKind.FINAL,
+            day=day,
+            prices=prices,
+            complete=False,
+        )
     )
 
 

@@ -89,21 +89,23 @@ def give_up(shard: Shard, command: GiveUp) -> str:
 def offer(
     shard: Shard, kind: NoticeKind, trade_number: int, fill: Fill, lots: int, carrier: str
 ) -> None:
-    names = fill.order_number, fill.trader, fill.order_id, carrier
     notice = Notice(
-        kind,
-        NoticeState.PENDING,
-        trade_number,
-        *names,
-        fill.instrument,
-        fill.side,
-        lots,
-        fill.price,
-        fill.account,
-        shard.open_trades.by_number[trade_number].trading_day,
+        kind=kind,
+        state=NoticeState.PENDING,
+        trade_number=trade_number,
+        order_number=fill.order_number,
+        trader=fill.trader,
+        order_id=fill.order_id,
+        carrier=carrier,
+        instrument=fill.instrument,
+        side=fill.side,
+        lots=lots,
+        price=fill.price,
+        account=fill.account,
+        trading_day=shard.open_trades.by_number[trade_number].trading_day,
     )
     shard.give_ups.notices.append(notice)
-    shard.events.append(NoticeChanged(shard.time_ns, notice))
+    shard.events.append(NoticeChanged(time_ns=shard.time_ns, notice=notice))
 
 
 def answer(shard: Shard, command: AnswerNotice) -> str:
@@ -139,23 +141,25 @@ def pending(shard: Shard) -> list[Notice]:
 
 def conclude(shard: Shard, old: Notice, state: NoticeState, account: Account) -> None:
     """An accepted notice is kept, so that its lots cannot be given up again."""
-    names = old.order_number, old.trader, old.order_id, old.carrier
     new = Notice(
-        old.kind,
-        state,
-        old.trade_number,
-        *names,
-        old.instrument,
-        old.side,
-        old.lots,
-        old.price,
-        account,
-        old.trading_day,
+        kind=old.kind,
+        state=state,
+        trade_number=old.trade_number,
+        order_number=old.order_number,
+        trader=old.trader,
+        order_id=old.order_id,
+        carrier=old.carrier,
+        instrument=old.instrument,
+        side=old.side,
+        lots=old.lots,
+        price=old.price,
+        account=account,
+        trading_day=old.trading_day,
     )
     shard.give_ups.notices = [notice for notice in shard.give_ups.notices if notice is not old]
     if state is NoticeState.ACCEPTED:
         shard.give_ups.notices.append(new)
-    shard.events.append(NoticeChanged(shard.time_ns, new))
+    shard.events.append(NoticeChanged(time_ns=shard.time_ns, notice=new))
 
 
 def leg_lots(deal: Deal, fill: Fill, notice: Notice) -> int:
@@ -174,7 +178,13 @@ def _take_up(shard: Shard, notice: Notice, account: Account) -> None:
     conclude(shard, notice, NoticeState.ACCEPTED, account)
     kind = MoveKind.BLOCK_TAKE_UP if notice.kind is NoticeKind.BLOCK else MoveKind.GIVE_UP
     shard.events.append(
-        PositionsMoved(shard.time_ns, kind, deal.trading_day, deal.trade_number, lines)
+        PositionsMoved(
+            time_ns=shard.time_ns,
+            kind=kind,
+            trading_day=deal.trading_day,
+            trade_number=deal.trade_number,
+            lines=lines,
+        )
     )
 
 

@@ -46,7 +46,11 @@ def challenge_trade(shard: Shard, command: ChallengeTrade) -> str:
     deal.challenger = member
     shard.events.append(
         TradeReviewed(
-            shard.time_ns, deal.trade_number, deal.fills[0].instrument, False, command.reason
+            time_ns=shard.time_ns,
+            trade_number=deal.trade_number,
+            instrument=deal.fills[0].instrument,
+            stands=False,
+            reason=command.reason,
         )
     )
     return f"Trade {shard.name}.{deal.trade_number} is under review."
@@ -60,13 +64,25 @@ def decide_trade(shard: Shard, command: DecideTrade) -> str:
     if not command.invalidates:
         deal.challenger = ""
         shard.events.append(
-            TradeReviewed(shard.time_ns, number, deal.fills[0].instrument, True, command.reason)
+            TradeReviewed(
+                time_ns=shard.time_ns,
+                trade_number=number,
+                instrument=deal.fills[0].instrument,
+                stands=True,
+                reason=command.reason,
+            )
         )
         return f"Trade {shard.name}.{number} stands."
     lines = _reverse(shard, deal)
     finalise_trades(shard, {number})
     shard.events.append(
-        PositionsMoved(shard.time_ns, MoveKind.INVALIDATION, deal.trading_day, number, lines)
+        PositionsMoved(
+            time_ns=shard.time_ns,
+            kind=MoveKind.INVALIDATION,
+            trading_day=deal.trading_day,
+            trade_number=number,
+            lines=lines,
+        )
     )
     symbols = sorted({fill.instrument for fill in deal.fills})
     _restore_last_prices(shard, symbols)
@@ -74,7 +90,13 @@ def decide_trade(shard: Shard, command: DecideTrade) -> str:
     payer = command.payer or deal.challenger
     shard.events.append(
         TradeInvalidated(
-            shard.time_ns, number, deal.trading_day, deal.fills, figures, payer, command.reason
+            time_ns=shard.time_ns,
+            trade_number=number,
+            trading_day=deal.trading_day,
+            fills=deal.fills,
+            figures=figures,
+            payer=payer,
+            reason=command.reason,
         )
     )
     return f"Trade {shard.name}.{number} is invalidated."

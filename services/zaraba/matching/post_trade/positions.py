@@ -47,7 +47,11 @@ def today(shard: Shard, symbol: str) -> date:
 
 def emit(shard: Shard, kind: MoveKind, day: date, lines: list[Line]) -> None:
     if lines:
-        shard.events.append(PositionsMoved(shard.time_ns, kind, day, 0, lines))
+        shard.events.append(
+            PositionsMoved(
+                time_ns=shard.time_ns, kind=kind, trading_day=day, trade_number=0, lines=lines
+            )
+        )
 
 
 def outright_fills(deal: Deal, order_number: int) -> list[Fill]:

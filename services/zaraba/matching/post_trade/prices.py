@@ -42,12 +42,12 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
             adjust_positions(shard, found, command.day)
     shard.events.append(
         PricesSettled(
-            shard.time_ns,
-            command.contract,
-            command.kind,
-            command.day,
-            command.prices,
-            command.complete,
+            time_ns=shard.time_ns,
+            contract=command.contract,
+            kind=command.kind,
+            day=command.day,
+            prices=command.prices,
+            complete=command.complete,
         )
     )
     for settled in shard.books.note_settlement(command.kind, command.prices):
@@ -72,7 +72,13 @@ def override_price(shard: Shard, command: OverridePrice) -> str:
             Reason.INVALID, f"{book.symbol} has no {command.kind} price that can be replaced."
         )
     shard.events.append(
-        PriceOverridden(shard.time_ns, book.symbol, command.kind, command.price, command.reason)
+        PriceOverridden(
+            time_ns=shard.time_ns,
+            instrument=book.symbol,
+            kind=command.kind,
+            price=command.price,
+            reason=command.reason,
+        )
     )
     return (
         f"The {command.kind} price of {book.symbol} is "
@@ -83,5 +89,13 @@ def override_price(shard: Shard, command: OverridePrice) -> str:
 def request_intraday_prices(shard: Shard, command: RequestIntradayPrices) -> str:
     for market in shard.markets.values():
         day = trading_day(shard, market)
-        shard.events.append(PricesDue(shard.time_ns, market.code, PriceKind.INTRADAY, day, False))
+        shard.events.append(
+            PricesDue(
+                time_ns=shard.time_ns,
+                contract=market.code,
+                kind=PriceKind.INTRADAY,
+                day=day,
+                sets_reference=False,
+            )
+        )
     return "Intraday prices are due."

@@ -28,7 +28,9 @@ def load_swap(shard: Shard, command: LoadSwap) -> str:
     if day not in shard.rulebook.business_days(contract):
         raise Refusal(Reason.INVALID, f"{day} is no trading day of {market.code}.")
     check_amount(command.amount)
-    shard.events.append(SwapLoaded(shard.time_ns, market.code, day, command.amount))
+    shard.events.append(
+        SwapLoaded(time_ns=shard.time_ns, contract=market.code, day=day, amount=command.amount)
+    )
     return f"A long lot of {market.code} earns {command.amount} {contract.currency} on {day}."
 
 
@@ -61,8 +63,8 @@ def adjust_positions(shard: Shard, found: SettlementPrice, day: date) -> None:
         for (_, member), share in zip(side, shares, strict=True):
             if share:
                 shard.positions.maker_lots[symbol, member] -= sign * share
-                change = (-share, 0) if sign == BUY else (0, -share)
+                long, short = (-share, 0) if sign == BUY else (0, -share)
                 lines.append(
-                    shard.positions.change(member, Account.HOUSE, symbol, *change, found.price)
+                    shard.positions.change(member, Account.HOUSE, symbol, long, short, found.price)
                 )
     emit(shard, MoveKind.ADJUSTMENT, day, lines)

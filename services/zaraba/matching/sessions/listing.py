@@ -45,7 +45,10 @@ def relist(shard: Shard, market: ContractState) -> None:
         for near, far in combinations([definitions.month_code(m.number) for m in months], 2):
             symbol = f"{market.code}:calendar:{near}/{far}"
             if symbol not in shard.books.by_symbol:
-                legs = [Leg(f"{market.code}-{near}", sign), Leg(f"{market.code}-{far}", -sign)]
+                legs = [
+                    Leg(instrument=f"{market.code}-{near}", ratio=sign),
+                    Leg(instrument=f"{market.code}-{far}", ratio=-sign),
+                ]
                 _define(shard, market, _definition(market, symbol, legs))
 
 
@@ -108,9 +111,11 @@ def keep_book(shard: Shard, book: Book, creator: str = THE_OPERATOR) -> None:
         keep_book(shard, leg.book)
     book.creator = creator if book.legs else ""
     shard.books.adopt(book)
-    shard.events.append(InstrumentListed(shard.time_ns, book.instrument))
+    shard.events.append(InstrumentListed(time_ns=shard.time_ns, instrument=book.instrument))
     if book.phase is not Phase.CLOSED:
-        shard.events.append(PhaseChanged(shard.time_ns, book.phase, [book.symbol]))
+        shard.events.append(
+            PhaseChanged(time_ns=shard.time_ns, phase=book.phase, instruments=[book.symbol])
+        )
     ends_ns = book.instrument.trading_ends_ns
     if ends_ns is not None and book.phase is not Phase.EXPIRED:
         shard.wake_at(ends_ns)
@@ -131,12 +136,12 @@ def _define(shard: Shard, market: ContractState, instrument: Instrument) -> None
     book = shard.books.define(instrument)
     if known is None and not book.legs:
         book.status.halted = market.halted
-    shard.events.append(InstrumentListed(shard.time_ns, instrument))
+    shard.events.append(InstrumentListed(time_ns=shard.time_ns, instrument=instrument))
 
 
 def _delist(shard: Shard, book: Book) -> None:
     shard.books.delist(book.symbol)
-    shard.events.append(InstrumentDelisted(shard.time_ns, book.symbol))
+    shard.events.append(InstrumentDelisted(time_ns=shard.time_ns, instrument=book.symbol))
 
 
 def _definition(market: ContractState, symbol: str, legs: list[Leg]) -> Instrument:

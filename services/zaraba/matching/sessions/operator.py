@@ -91,7 +91,11 @@ def suspend_member(shard: Shard, command: SuspendMember) -> str:
     check_name(member, "member")
     for market in markets_in(shard, scope):
         market.suspended_members.add(member)
-        shard.events.append(SuspensionChanged(shard.time_ns, member, market.code, True))
+        shard.events.append(
+            SuspensionChanged(
+                time_ns=shard.time_ns, member=member, contract=market.code, suspended=True
+            )
+        )
         books = shard.books_of(market)
         orders = [o for book in books for o in book.all_orders() if member_of(o.trader) == member]
         shard.pull_all(orders, CancelCause.MEMBER_SUSPENDED)
@@ -105,7 +109,11 @@ def reinstate_member(shard: Shard, command: ReinstateMember) -> str:
     check_name(member, "member")
     for market in markets_in(shard, scope):
         market.suspended_members.discard(member)
-        shard.events.append(SuspensionChanged(shard.time_ns, member, market.code, False))
+        shard.events.append(
+            SuspensionChanged(
+                time_ns=shard.time_ns, member=member, contract=market.code, suspended=False
+            )
+        )
     return f"Member {member} may trade {_scope_name(scope)}."
 
 
@@ -166,7 +174,11 @@ def _check_width(market: ContractState, width: int | None) -> None:
 
 def move_reference(shard: Shard, book: Book, price: int, by_operator: bool) -> None:
     book.reference_price = price
-    shard.events.append(ReferenceSet(shard.time_ns, book.symbol, price, by_operator))
+    shard.events.append(
+        ReferenceSet(
+            time_ns=shard.time_ns, instrument=book.symbol, price=price, by_operator=by_operator
+        )
+    )
     publish_indicative(shard, book)
     for strategy in book.strategies:
         publish_indicative(shard, strategy)

@@ -52,7 +52,9 @@ def update_phases(shard: Shard, market: ContractState) -> None:
     for phase in Phase:
         symbols = [book.symbol for book in changed if book.phase is phase]
         if symbols:
-            shard.events.append(PhaseChanged(shard.time_ns, phase, symbols))
+            shard.events.append(
+                PhaseChanged(time_ns=shard.time_ns, phase=phase, instruments=symbols)
+            )
     for book in changed:
         publish_indicative(shard, book)
         shard.note_both_tops(book.legs[0].book if book.legs else book)

@@ -42,7 +42,7 @@ def load_rulebook(shard: Shard, command: LoadRulebook) -> str:
     else:
         raise Refusal(Reason.INVALID, "The time is outside the years that the calendars cover.")
     shard.loaded = new
-    shard.events.append(RulebookLoaded(shard.time_ns, new.text))
+    shard.events.append(RulebookLoaded(time_ns=shard.time_ns, venue=new.text))
     for contract in new.venue.contracts.values():
         market = shard.markets.get(contract.code)
         if market is not None:
@@ -75,7 +75,7 @@ def change_hours(shard: Shard, command: ChangeHours) -> str:
     for market in markets:
         _check_hours(shard, market, command)
     for market in markets:
-        market.changed_hours.append(ChangedHours(command.day, command.starts))
+        market.changed_hours.append(ChangedHours(day=command.day, starts=command.starts))
         if command.day == market.business_day:
             market.moments = _moved(shard, market, command)
     return f"The hours of {command.day} have changed."
@@ -119,6 +119,11 @@ def _moved(shard: Shard, market: ContractState, command: ChangeHours) -> list[Mo
     zone = shard.rulebook.venue.zone
     times = {start.period: local_ns(command.day, start.minute, zone) for start in command.starts}
     return [
-        Moment(times.get(moment.period, moment.time_ns), moment.period, moment.phase, moment.ends)
+        Moment(
+            time_ns=times.get(moment.period, moment.time_ns),
+            period=moment.period,
+            phase=moment.phase,
+            ends=moment.ends,
+        )
         for moment in _moments(shard, market, command.day)
     ]

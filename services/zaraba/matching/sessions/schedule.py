@@ -142,12 +142,24 @@ def _announce(shard: Shard, market: ContractState) -> None:
     market.trading_day = trading_day(shard, market)
     period, phase = market.moments[market.begun - 1].period, market.scheduled_phase()
     shard.events.append(
-        PeriodStarted(shard.time_ns, market.code, period, phase, trading_day(shard, market))
+        PeriodStarted(
+            time_ns=shard.time_ns,
+            contract=market.code,
+            period=period,
+            phase=phase,
+            trading_day=trading_day(shard, market),
+        )
     )
 
 
 def _ask_prices(shard: Shard, market: ContractState, kind: PriceKind, sets_reference: bool) -> None:
-    due = PricesDue(shard.time_ns, market.code, kind, market.business_day, sets_reference)
+    due = PricesDue(
+        time_ns=shard.time_ns,
+        contract=market.code,
+        kind=kind,
+        day=market.business_day,
+        sets_reference=sets_reference,
+    )
     shard.events.append(due)
     if sets_reference:
         market.trades_before_reference = shard.trade_count

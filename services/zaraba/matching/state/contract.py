@@ -59,7 +59,15 @@ class ContractState:
         self.trading_day = business_day
         self.trades_before_reference = 0
         self.suspended_members: set[str] = set()
-        self.breaker = SavedBreaker(None, [], 0, 0, 0, 0, 0)
+        self.breaker = SavedBreaker(
+            base=None,
+            base_prices=[],
+            widened_up=0,
+            widened_down=0,
+            watch_sign=0,
+            watch_ends_ns=0,
+            halt_ends_ns=0,
+        )
         self.lead: ContractState = self  # Whose breaker it obeys.
         self.central: Book | None = None  # The month that its circuit breaker watches.
 

@@ -33,7 +33,7 @@ class Positions:
     def holding(self, member: str, account: Account, symbol: str) -> Holding:
         self.count_trades()
         return self._holdings.get(symbol, {}).get((member, account)) or Holding(
-            member, account, symbol, 0, 0
+            member=member, account=account, instrument=symbol, long=0, short=0
         )
 
     def holdings(self, symbol: str) -> list[Holding]:
@@ -72,7 +72,15 @@ class Positions:
         held = self.holding(member, account, symbol)
         reopened = max(0, -(held.long + long), -(held.short + short))
         self._add(member, account, symbol, long + reopened, short + reopened)
-        return Line(member, account, symbol, long + reopened, short + reopened, price, fee_lots)
+        return Line(
+            member=member,
+            account=account,
+            instrument=symbol,
+            long=long + reopened,
+            short=short + reopened,
+            price=price,
+            fee_lots=fee_lots,
+        )
 
     def count_trades(self) -> None:
         """Add the fills of the queued trades to the positions."""
@@ -99,6 +107,8 @@ class Positions:
         if old is not None:
             long, short = long + old.long, short + old.short
         if long or short:
-            holders[member, account] = Holding(member, account, symbol, long, short)
+            holders[member, account] = Holding(
+                member=member, account=account, instrument=symbol, long=long, short=short
+            )
         elif not holders:
             del self._holdings[symbol]

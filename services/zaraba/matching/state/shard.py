@@ -136,8 +136,15 @@ class Shard:
     def refill(self, order: Order) -> None:
         order.book.remove(order)
         self.rest(order)
-        names = order.number, order.trader, order.order_id, order.book.symbol
-        self.events.append(OrderRefilled(self.time_ns, *names))
+        self.events.append(
+            OrderRefilled(
+                time_ns=self.time_ns,
+                order_number=order.number,
+                trader=order.trader,
+                order_id=order.order_id,
+                instrument=order.book.symbol,
+            )
+        )
 
     def note_leaving(self, order: Order) -> None:
         """A level too small for a leg's ratio may hide a larger one behind it."""
