@@ -34,7 +34,7 @@ SEEDS = range(int(os.environ.get("ZARABA_SEEDS", 3)))
 
 
 def comparable(event):
-    """The model has no wording, and leaves most strategies' assigned leg prices open."""
+    """Blank what the model does not give: refusals' wording, and most strategies' leg prices."""
     if isinstance(event, e.Rejected):
         return e.Rejected(
             time_ns=event.time_ns,

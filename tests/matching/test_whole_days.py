@@ -31,7 +31,7 @@ VENUES = {"ose-2014": ("TOPIX", OSE), "tfx-fx": ("USD", FX)}
 
 
 def rows_of(venue, seed):
-    """Bursts of orders over three days, as (time, action, words, more)."""
+    """Yield bursts of orders over three days, each as (time, action, words, options)."""
     rng, prices = random.Random(seed), VENUES[venue][1]
     now, level, live = datetime.fromisoformat("2026-12-21T08:30"), 0, []
     for symbol, (price, _) in prices.items():
@@ -63,7 +63,7 @@ def rows_of(venue, seed):
 
 
 def play(venue, seed, restarts):
-    """Yields each step's events with the pit, stopping at every timer on the way."""
+    """Yield the pit after each step, stopping at every timer on the way."""
     pit = Pit(venue, "08:30", shard=VENUES[venue][0])
     for number, (time, action, words, more) in enumerate(rows_of(venue, seed)):
         pit.date, words = str(time.date()), [str(word) for word in words]

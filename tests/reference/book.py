@@ -27,7 +27,7 @@ class Order:
     expire: date | None
     account: str
     terms: Conditions
-    asleep: bool = False
+    dormant: bool = False
     shown: int = 0
     arrival: int = 0
 
@@ -51,7 +51,7 @@ def month_of(outright):
 
 
 def better(side, price):
-    """A key that sorts one side's best price first."""
+    """Return a key that sorts one side's best price first."""
     return -price if side == BUY else price
 
 
@@ -71,7 +71,7 @@ class Books:
         self.settlement = {}
         self.traded = {}
         self.spent = set()
-        self.woken = []
+        self.triggered = []
         self.trades = 0
         self.arrivals = 0
 
@@ -82,7 +82,7 @@ class Books:
         return self.rules.spread_tick if ":calendar:" in symbol else self.rules.tick
 
     def base(self, strategy):
-        """None while it cannot be known."""
+        """Return what a strategy's price is quoted relative to, or None while that is unknown."""
         legs = self.legs(strategy) if self.rules.strategies[strategy].from_settlement else {}
         if legs.keys() <= self.settlement.keys():
             return sum(ratio * self.settlement[leg] for leg, ratio in legs.items())
@@ -90,7 +90,7 @@ class Books:
 
     def queue(self, instrument, side):
         found = [o for o in self.orders if (o.instrument, o.side) == (instrument, side)]
-        limits = [order for order in found if order.price is not None and not order.asleep]
+        limits = [order for order in found if order.price is not None and not order.dormant]
         return sorted(limits, key=lambda order: (better(side, order.price), order.arrival))
 
     def best(self, instrument, side):
@@ -142,7 +142,7 @@ class Books:
         return self.traded.get(outright, self.reference.get(outright))
 
     def limits(self, symbol):
-        """None where nothing limits the price."""
+        """Return the lowest and highest price allowed. Either is None where there is no limit."""
         if is_strategy(symbol):
             return tuple(self.strategy_limit(symbol, end) for end in (0, 1))
         last, width, lowest = self.last_price(symbol), self.rules.limit, self.rules.lowest
@@ -160,7 +160,7 @@ class Books:
         return sum(ratio * limit for ratio, limit in parts) - self.base(strategy)
 
     def implied(self, instrument, side):
-        """Every implied order on one side, the one with priority first."""
+        """Return every implied order on one side, in priority order."""
         found = []
         for strategy, kind in self.rules.strategies.items():
             is_out = instrument in kind.legs and kind.implied == "both"
@@ -207,7 +207,7 @@ class Books:
         return routes[0].price, sum(r.lots() for r in routes if r.price == routes[0].price)
 
     def calendar_legs(self, spread, price):
-        """One leg stays at its price and the other moves, as far as its limits let it."""
+        """Price a calendar's legs: one keeps its price, and the other moves within its limits."""
 
         def start(month):
             quote = self.best(month, BUY) or self.best(month, SELL)
@@ -235,7 +235,7 @@ class Books:
         return prices
 
     def trade(self, kind, parts, prices):
-        """`parts` are (order, lots, liquidity); `prices` has each instrument's."""
+        """Record a trade of `parts`, each (order, lots, liquidity), at each instrument's price."""
         fills = []
         for order, lots, liquidity in parts:
             order.lots -= lots
@@ -264,14 +264,14 @@ class Books:
             Traded(time_ns=self.now, trade_number=self.trades, kind=TradeKind(kind), fills=fills)
         )
         if kind != "strategy":
-            asleep = [o for o in self.orders if o.asleep and o not in self.woken]
-            reached = [o for o in asleep if self.wakes(o, prices.get(o.instrument))]
-            self.woken += sorted(reached, key=lambda order: order.number)
+            dormant = [o for o in self.orders if o.dormant and o not in self.triggered]
+            reached = [o for o in dormant if self.triggers(o, prices.get(o.instrument))]
+            self.triggered += sorted(reached, key=lambda order: order.number)
         for order, _, _ in parts:
             if order in self.orders and order.shown == 0:
                 self.refill(order)
 
-    def wakes(self, stop, price):
+    def triggers(self, stop, price):
         return price is not None and better(stop.side, price) <= better(
             stop.side, stop.terms.trigger
         )

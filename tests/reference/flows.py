@@ -24,7 +24,7 @@ class Flow:
         self.halted = []
 
     def commands(self, count):
-        """About `count` commands, through every period of the scene's days."""
+        """Yield about `count` commands, spread over every period of the scene's days."""
         timetable = self.scene.rules.timetable
         spans = [(a, b) for a, b in pairwise(timetable) if b.time_ns > a.time_ns]
         weights = [{"pre_open": 12, "continuous": 4}.get(a.phase, 1) for a, _ in spans]

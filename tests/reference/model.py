@@ -226,10 +226,12 @@ class Model(Trading):
         if order.terms.trigger is None:
             self.place(order, order.terms.min_lots)
             return order
-        order.asleep = True
+        order.dormant = True
         self.rest(order)
         is_open = self.phase[order.instrument] == "continuous"
-        self.woken += [order] * (is_open and self.wakes(order, self.traded.get(order.instrument)))
+        self.triggered += [order] * (
+            is_open and self.triggers(order, self.traded.get(order.instrument))
+        )
         return order
 
     def revise(self, revise):
@@ -271,12 +273,12 @@ class Model(Trading):
                 expire=expire,
             )
         )
-        if not keeps_place and not order.asleep:
+        if not keeps_place and not order.dormant:
             self.orders.remove(order)
             self.place(order)
 
     def batch(self, batch):
-        """The flows make only batches of a permitted size and shape, markets and all aside."""
+        """Carry out a batch. Its size and shape go unchecked, as the flows make only valid ones."""
         require(("mm" if batch.kind == "quote" else "batch") in self.rules.features, "unsupported")
         if batch.kind == "contingent":
             self.contingent(batch.orders)
@@ -300,7 +302,7 @@ class Model(Trading):
                     crosses = (
                         faces
                         and other.lots
-                        and not other.asleep
+                        and not other.dormant
                         and self.reaches(other, item.price)
                     )
                     require(not crosses, "not_permitted")

@@ -37,8 +37,8 @@ def indicative(books, instrument):
     price = uncrossing_price(books, instrument)
     if price is None or books.phase[instrument] != "pre_open":
         return None, 0
-    awake = [o for o in books.orders if o.instrument == instrument and not o.asleep]
-    willing = [order for order in awake if books.reaches(order, price)]
+    active = [o for o in books.orders if o.instrument == instrument and not o.dormant]
+    willing = [order for order in active if books.reaches(order, price)]
     return price, min(sum(o.lots for o in willing if o.side == side) for side in (BUY, SELL))
 
 
@@ -75,7 +75,7 @@ def match_at(books, instrument, price):
 def open_book(books, symbol):
     def on_open(*sides):
         found = [o for o in books.orders if o.instrument == symbol and o.price is None]
-        waiting = (order for order in found if order.side in sides and not order.asleep)
+        waiting = (order for order in found if order.side in sides and not order.dormant)
         return sorted(waiting, key=lambda order: order.arrival)
 
     price, tick = uncrossing_price(books, symbol), books.tick(symbol)

@@ -17,7 +17,7 @@ def at(day, time):
 
 
 def tfx_timetable():
-    """A weekend and the March expiry, written out by hand from TFX Articles 4 and 5."""
+    """Return a timetable over a weekend and the March expiry, from TFX Articles 4 and 5."""
     changes = [Change(at(FRIDAY, "08:00"), "closed", FRIDAY)]
     for day, next_day in pairwise([FRIDAY, MONDAY, TUESDAY, WEDNESDAY]):
         changes += [
@@ -55,7 +55,7 @@ class Scene:
 
 
 def futures(code, months, **others):
-    """The outrights, and every calendar beside the strategies given as kind=(months, ratios)."""
+    """Return a contract's outrights, every calendar, and the strategies kind=(months, ratios)."""
     found = {}
     for pair in combinations(months, 2):
         legs = {f"{code}-{pair[0]}": 1, f"{code}-{pair[1]}": -1}

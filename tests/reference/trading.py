@@ -10,7 +10,7 @@ from zaraba.messages.events import OrderTriggered
 
 
 def by_time(level, lots):
-    """The order that each lot goes to."""
+    """Return, for each lot, the order that gets it under time priority."""
     return [order for order in level for _ in range(min(order.shown, lots))][:lots]
 
 
@@ -22,7 +22,7 @@ def pro_rata(level, lots):
 
 
 def first_run(dealt, each):
-    """How many lots can trade before any parent's order changes; at least one."""
+    """Return how many lots can trade before any parent's order changes, and at least 1."""
     return max(1, min(lots.count(lots[0]) // n for lots, n in zip(dealt, each, strict=True)))
 
 
@@ -53,7 +53,7 @@ class Trading(Books):
         return all(got >= wanted for got, wanted in zip(filled, least, strict=True))
 
     def facing(self, order):
-        """The explicit or implied order that it would trade with next."""
+        """Return the explicit or implied order that `order` would trade with next."""
         side = OTHER[order.side]
         found = [*self.queue(order.instrument, side), *self.implied(order.instrument, side)]
         best = min(found, key=lambda o: better(side, o.price), default=None)
@@ -102,11 +102,13 @@ class Trading(Books):
 
     def prevents(self, *pair):
         resting, incoming = sorted(pair, key=self.lateness)
-        wishes = [o.terms.self_match for o in (incoming, resting) if o.terms.self_match != "allow"]
-        if not wishes or incoming.trader[0] != resting.trader[0]:
+        instructions = [
+            o.terms.self_match for o in (incoming, resting) if o.terms.self_match != "allow"
+        ]
+        if not instructions or incoming.trader[0] != resting.trader[0]:
             return False
         for order, spared_by in ((resting, "cancel_incoming"), (incoming, "cancel_resting")):
-            if wishes[0] != spared_by:
+            if instructions[0] != spared_by:
                 self.pull(order, "self_match")
         return True
 
@@ -117,9 +119,9 @@ class Trading(Books):
             if reached := [o for o in fronts if isinstance(self.facing(o), Implied)]:
                 oldest = min(reached, key=lambda order: order.arrival)
                 self.meet_implied(oldest, self.facing(oldest))
-            elif self.woken:
-                stop = self.woken.pop(0)
-                stop.asleep = False
+            elif self.triggered:
+                stop = self.triggered.pop(0)
+                stop.dormant = False
                 self.orders.remove(stop)
                 self.events.append(
                     OrderTriggered(

@@ -1,4 +1,7 @@
-"""One instrument's resting orders in price and time priority. It decides nothing about matching."""
+"""Keep one instrument's resting orders in price and time priority.
+
+Nothing here decides whether two orders trade.
+"""
 
 from __future__ import annotations
 
@@ -33,9 +36,12 @@ def side_of(sign: int) -> Side:
     return Side.BUY if sign == BUY else Side.SELL
 
 
-# Millions may rest, so the garbage collector is told to pass them by. `Books` unlinks them.
+# Millions of orders may rest, so the garbage collector does not track them. `Books` breaks their
+# reference cycles instead.
 @mypyc_attr(acyclic=True)
 class Order:
+    """A live order, whose `lots` are those still open. A market order has no price."""
+
     def __init__(
         self,
         number: int,
@@ -61,22 +67,25 @@ class Order:
         self.expire = expire
         self.account = account
         self.conditions = conditions
+        # A stop order is dormant until it is triggered.
         self.is_dormant = conditions is not None and conditions.trigger is not None
-        self.hidden = 0  # Of its lots, while an iceberg is in a queue.
+        self.hidden = 0  # How many of `lots` an iceberg is not showing, while it is queued.
         self.filled_lots = 0
-        self.arrival = 0  # Orders its time priority against any order of the shard.
+        self.arrival = 0  # Time priority across the whole shard: the lower number came first.
         self.level: Level | None = None
         self.ahead: Order | None = None
         self.behind: Order | None = None
-        self.partner: Order | None = None  # In a one-cancels-the-other pair.
+        self.partner: Order | None = None  # The other order of a one-cancels-the-other pair.
 
     def shown(self) -> int:
         return self.lots - self.hidden
 
     def peak(self) -> int:
+        """Return the most lots that an iceberg shows at once, or 0 for any other order."""
         return 0 if self.conditions is None else self.conditions.peak
 
     def reaches(self, price: int) -> bool:
+        """Say whether the order's limit allows it to trade at `price`."""
         limit = self.price
         return limit is None or (limit >= price if self.sign == BUY else limit <= price)
 
@@ -89,15 +98,19 @@ class Order:
         return OrderType.ORDINARY if self.conditions is None else self.conditions.order_type
 
     def is_makers(self) -> bool:
+        """Say whether this is a market maker's order or quote."""
         return self.order_type() is OrderType.MM or self.order_type() is OrderType.QUOTE
 
 
 class Level:
-    """The queue at one price: a linked list, so that any order leaves it in constant time."""
+    """The orders at one price, in time priority.
+
+    They form a linked list, so that any order can leave it in constant time.
+    """
 
     def __init__(self, price: int) -> None:
         self.price = price
-        self.lots = 0  # Those that are shown.
+        self.lots = 0  # Only shown lots count here.
         self.hidden = 0
         self.first: Order | None = None
         self.last: Order | None = None
@@ -144,6 +157,8 @@ class Level:
 
 
 class BookSide:
+    """The price levels of one side of a book, and the market orders that wait beside them."""
+
     def __init__(self, sign: int, market_orders_lead: bool = False) -> None:
         self.sign = sign
         self._market_orders_lead = market_orders_lead
@@ -176,18 +191,18 @@ class BookSide:
             del self._by_price[level.price]
 
     def orders(self) -> list[Order]:
-        """In priority order."""
+        """Return every order on this side, in priority order."""
         found = [order for level in reversed(self.levels) for order in level.orders()]
         waiting = self.on_open.orders()
         return waiting + found if self._market_orders_lead else found + waiting
 
     def front(self) -> Order | None:
-        """Where market orders go first."""
+        """Return the order that trades next, under methods that put market orders first."""
         level = self.best()
         return self.on_open.first or (None if level is None else level.first)
 
     def _index_of(self, price: int) -> int:
-        """Where the level at `price` is, or would go."""
+        """Return the index where the level at `price` is, or would be inserted."""
         levels = self.levels
         bids = self.sign == BUY
         low, high = 0, len(levels)
@@ -202,6 +217,8 @@ class BookSide:
 
 
 class BookLeg:
+    """One leg of a strategy. Its ratio is negative if the strategy's buyer sells the leg."""
+
     def __init__(self, book: Book, ratio: int) -> None:
         self.book = book
         self.ratio = ratio
@@ -282,9 +299,11 @@ class Book:
         return self.bids if sign == BUY else self.offers
 
     def others(self, sign: int) -> BookSide:
+        """Return one side of the orders that are not market makers', under market making."""
         return self.other_bids if sign == BUY else self.other_offers
 
     def enter(self, phase: Phase) -> None:
+        """Move the book into a phase, which withdraws its indicative price."""
         self.phase = phase
         self.auction.indicative_price = None
         self.auction.indicative_lots = 0
@@ -292,11 +311,18 @@ class Book:
             self.auction.awaits_opening = True
 
     def last_price(self) -> int | None:
-        """Today's last trade between two outright orders, else the reference price."""
+        """Return today's last trade price, or the reference price if there has been no trade.
+
+        Only a trade between two orders of this book counts.
+        """
         return self.reference_price if self.traded_price is None else self.traded_price
 
     def base_price(self) -> int | None:
-        """What a strategy's price is counted from; None while a settlement price is lacking."""
+        """Return the amount that a strategy's price is quoted relative to.
+
+        That is 0 unless it is quoted against its legs' settlement prices, and None while one of
+        those is missing.
+        """
         base = 0
         if self.instrument.against_settlement:
             for leg in self.legs:
@@ -312,11 +338,12 @@ class Book:
         raise AssertionError(f"{outright.symbol} is no leg of {self.symbol}")
 
     def is_cabinet(self, price: int) -> bool:
+        """Say whether `price` marks a cabinet order: zero, where the minimum price is higher."""
         lowest = self.instrument.minimum_price
         return price == 0 and lowest is not None and lowest > 0
 
     def orders(self) -> list[Order]:
-        """Those that rest."""
+        """Return the resting orders, which leaves out stops that have not been triggered."""
         sides = [self.bids, self.other_bids, self.offers, self.other_offers]
         return [order for side in sides for order in side.orders()]
 
@@ -363,11 +390,12 @@ class Book:
                 self.remove(order)
 
     def decrease(self, order: Order, lots: int) -> None:
-        """At its trader's wish, which takes hidden lots first."""
+        """Make an order smaller without a trade, taking its hidden lots first."""
         self.hide(order, max(0, order.hidden - lots))
         self.reduce(order, lots)
 
     def hide(self, order: Order, lots: int) -> None:
+        """Set how many of a queued order's lots are hidden."""
         if order.level is not None:
             order.level.hidden += lots - order.hidden
             order.level.lots -= lots - order.hidden
@@ -382,7 +410,7 @@ class Book:
         return self.buy_stops if order.sign == BUY else self.sell_stops
 
     def _implied_links(self) -> list[list[Book]]:
-        """Its legs' lists of the strategies that their orders concern."""
+        """Return the lists, on its legs' books, that this strategy is in while it has orders."""
         implied = self.instrument.implied
         if implied is not Implied.IN:
             return [leg.book.implied_out_strategies for leg in self.legs if implied is Implied.BOTH]

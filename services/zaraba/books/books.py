@@ -1,4 +1,4 @@
-"""All the books of one shard: listing them, queueing orders in them, saving and restoring them."""
+"""List a shard's books, queue orders in them, and save and restore them."""
 
 from __future__ import annotations
 
@@ -11,11 +11,14 @@ from zaraba.messages.values import Method, PriceKind
 
 
 class Books:
+    """All the books of one shard, with the counter that gives its orders their time priority."""
+
     def __init__(self) -> None:
         self.by_symbol: dict[str, Book] = {}
         self._arrivals = 0
 
     def __del__(self) -> None:
+        """Unlink the orders, because the garbage collector cannot see their cycles."""
         for book in self.by_symbol.values():
             for order in book.all_orders():
                 order.leave_partner()
@@ -34,6 +37,7 @@ class Books:
         return book
 
     def adopt(self, book: Book) -> None:
+        """List a book that has been built already."""
         self.by_symbol[book.symbol] = book
         book.is_listed = True
         for leg in book.legs:
@@ -52,11 +56,12 @@ class Books:
         order.book.add(order)
 
     def note_settlement(self, kind: PriceKind, prices: list[SettlementPrice]) -> list[Book]:
-        """Returns the books that have a new previous settlement price."""
+        """Record daily settlement prices on their books, and return the books that took one."""
         noted = []
         for found in prices if kind is PriceKind.DAILY else []:
             book = self.by_symbol.get(found.instrument)
-            # A leg price will do to mark a position, but nothing may be built on it.
+            # A price taken from a strategy's leg can mark a position, but is too arbitrary to be
+            # the base of other prices.
             if book is not None and found.method is not Method.LEG_TRADE:
                 book.settlement_price, book.volatility = found.price, found.volatility
                 noted.append(book)

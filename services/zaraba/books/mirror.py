@@ -1,4 +1,4 @@
-"""A shard's books, rebuilt from its events. They equal the engine's after each whole batch."""
+"""Rebuild a shard's books from its events, for the services that follow it."""
 
 from __future__ import annotations
 
@@ -26,10 +26,13 @@ from zaraba.messages.values import Liquidity
 
 
 class Mirror:
+    """A copy of a shard's books, whose orders and phases equal the engine's after each batch."""
+
     def __init__(self) -> None:
         self.books = Books()
-        self.orders: dict[int, Order] = {}  # By number.
-        self._by_name: dict[tuple[str, str], Order] | None = None  # Kept once somebody has asked.
+        self.orders: dict[int, Order] = {}  # Live orders, by order number.
+        # The index by trader and id is built on first use, since most followers never need it.
+        self._by_name: dict[tuple[str, str], Order] | None = None
         self._changed: dict[str, Book] = {}
 
     def restore(self, saved: SavedBooks) -> None:
@@ -42,13 +45,13 @@ class Mirror:
         return self._by_name.get((trader, order_id))
 
     def take_changed(self) -> list[Book]:
-        """The books whose orders, phase or prices have changed since the last call."""
+        """Return the books whose orders, phase or prices have changed since the last call."""
         changed = list(self._changed.values())
         self._changed.clear()
         return changed
 
     def apply_all(self, events: list[Event]) -> list[Event]:
-        """Returns those that do more than enter, revise or cancel an order."""
+        """Apply the events, and return those that do more than enter, revise or cancel an order."""
         others = []
         for event in events:
             self.apply(event)

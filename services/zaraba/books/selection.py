@@ -1,4 +1,4 @@
-"""Choosing instruments by contract, month, class or symbol, for pulls and for subscriptions."""
+"""Choose instruments by contract, month, class or symbol, for mass cancels and subscriptions."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A trade as the public sees it: one anonymous print for each instrument that it touched."""
+"""Turn a trade into what the public sees: one anonymous print for each instrument in it."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ class Print(NamedTuple):
 
 
 def prints_of(trade_kind: TradeKind, fills: list[Fill]) -> list[Print]:
-    if trade_kind is TradeKind.CORRECTION:  # It is not posted (TFX Article 13).
+    if trade_kind is TradeKind.CORRECTION:  # A correction is not published (TFX Article 13).
         return []
     prices: dict[str, int] = {}
     lots: dict[tuple[str, Side], int] = {}
@@ -43,12 +43,10 @@ def no_figures(symbol: str) -> DayFigures:
 
 
 def add_print(day: DayFigures, printed: Print) -> None:
+    """Add a print to the day's volume, and to its first, high, low and last prices."""
     day.lots += printed.lots
-    if printed.kind not in (
-        "leg",
-        "block",
-        "cabinet",
-    ):  # Those prices were assigned or agreed, not bid.
+    # The prices of these kinds were assigned or agreed, not found in the market.
+    if printed.kind not in ("leg", "block", "cabinet"):
         price = printed.price
         day.first = price if day.first is None else day.first
         day.high = price if day.high is None else max(day.high, price)

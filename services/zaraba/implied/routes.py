@@ -1,4 +1,8 @@
-"""Implied orders: what the best explicit orders of a strategy and its legs add up to.
+"""Work out the implied orders that the best explicit orders of a strategy and its legs make.
+
+An implied-in order is in a strategy, and is made from orders in its legs. An implied-out order is
+in one leg, and is made from a strategy order and an order in the other leg. The explicit orders
+behind either kind are its parents.
 
 The shard trades on these and the implied-price service publishes them, so both use this code.
 """
@@ -31,22 +35,23 @@ class Route:
         self.price = price
         self.strategy = strategy
         self.parents = parents
-        self.ratios = ratios  # The lots of each parent that go into one of its own.
+        self.ratios = ratios  # How many lots of each parent make one implied lot.
 
     def lots(self) -> int:
         return min([level.lots // self.ratios[n] for n, level in enumerate(self.parents)])
 
     def front_lots(self) -> int:
-        """As much as one execution takes: the parents' first orders, or else a single lot."""
+        """Return the lots of one execution: what the parents' first orders allow, or else 1."""
         fronts = [level.front().shown() // self.ratios[n] for n, level in enumerate(self.parents)]
         return max(1, min(fronts))
 
     def newest_arrival(self) -> int:
+        """Return the implied order's time priority, which is that of its latest parent."""
         return max([level.front().arrival for level in self.parents])
 
 
 def best_route(book: Book, sign: int, worst: int = NO_PRICE) -> Route | None:
-    """The implied bid or offer of `book` that has priority, unless it is worse than `worst`."""
+    """Return the implied bid or offer that has priority, unless its price is worse than `worst`."""
     if book.legs:
         price = implied_in_price(book, sign)
         is_wanted = price != NO_PRICE and not _is_worse(sign, price, worst)
@@ -62,7 +67,7 @@ def best_route(book: Book, sign: int, worst: int = NO_PRICE) -> Route | None:
 
 
 def published_quote(book: Book, sign: int) -> tuple[int, int] | None:
-    """The best implied price and its lots over all routes, if no explicit price betters it."""
+    """Return the best implied price and its lots over all routes, unless an order betters it."""
     explicit = book.side(sign).best()
     best = best_route(book, sign, NO_PRICE if explicit is None else explicit.price)
     if best is None:
@@ -76,7 +81,10 @@ def published_quote(book: Book, sign: int) -> tuple[int, int] | None:
 
 
 def implied_in_price(strategy: Book, sign: int) -> int:
-    """A strategy bid is bids in the legs that it buys and offers in those that it sells."""
+    """Return the strategy price that the legs' best orders imply, or NO_PRICE.
+
+    A strategy bid is made of bids in the legs that it buys, and offers in those that it sells.
+    """
     if strategy.instrument.implied is Implied.NONE or strategy.phase is not Phase.CONTINUOUS:
         return NO_PRICE
     price = 0
@@ -95,7 +103,11 @@ def _implied_in(strategy: Book, sign: int, price: int) -> Route:
 
 
 def _implied_out_price(outright: Book, sign: int, strategy: Book) -> int:
-    """An order in two legs, one of which can trade, is an order in the other."""
+    """Return the price that a two-legged strategy implies in one of its legs, or NO_PRICE.
+
+    The best strategy order would trade its other leg with the best order there, which leaves an
+    order in this leg.
+    """
     own, other = strategy.legs[0], strategy.legs[1]
     if own.book is not outright:
         own, other = other, own
@@ -132,6 +144,7 @@ def _is_worse(sign: int, price: int, than: int) -> bool:
 
 
 def _best(book: Book, sign: int) -> Level | None:
+    """Return the best level that can be a parent: one in continuous trading, and not cabinet."""
     level = book.side(sign).best() if book.phase is Phase.CONTINUOUS else None
     if level is not None and level.price == 0 and book.is_cabinet(0):
         return None

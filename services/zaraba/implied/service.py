@@ -1,4 +1,4 @@
-"""The implied-price service: follows a shard's books and publishes the implied quotes that move."""
+"""Follow a shard's books, and publish each implied quote that changes."""
 
 from __future__ import annotations
 

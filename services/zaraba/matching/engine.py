@@ -1,9 +1,9 @@
-"""The matching engine: commands in, events out. It reads no clock, file or random number."""
+"""Turn a shard's commands into its events. The engine reads no clock, file or random number."""
 
 from __future__ import annotations
 
 from zaraba.matching import dispatch
-from zaraba.matching.orders.cascade import react
+from zaraba.matching.orders.cascade import run_cascade
 from zaraba.matching.orders.entry import cancel_order, enter_order, revise_order
 from zaraba.matching.rejects import rejection
 from zaraba.matching.sessions.schedule import advance
@@ -25,6 +25,7 @@ class Engine:
         return save_shard(self.shard)
 
     def handle(self, commands: list[c.Command]) -> list[Event]:
+        """Carry out each command in turn, with all that it sets off, and return the events."""
         shard = self.shard
         for command in commands:
             try:
@@ -32,7 +33,7 @@ class Engine:
             except Refusal as refusal:
                 shard.events.append(rejection(shard, command, refusal))
             if shard.changed_tops or shard.triggered_stops or shard.books_with_triggers:
-                react(shard)
+                run_cascade(shard)
         events = shard.events
         shard.events = []
         return events

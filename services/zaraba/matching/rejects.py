@@ -1,4 +1,4 @@
-"""The event that answers a refused command."""
+"""Build the event that answers a refused command."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The shard service: one engine between commands.SHARD and events.SHARD."""
+"""Run one engine as a service that reads commands.SHARD and writes events.SHARD."""
 
 from __future__ import annotations
 
@@ -17,15 +17,17 @@ class MatchingService(Service):
         super().__init__(f"matching.{shard}", [Topic("commands", shard)], Topic("events", shard))
         self.shard = shard
         self.engine = Engine(shard)
-        self.prices_due: set[tuple[str, PriceKind]] = set()  # Asked for, and not yet back.
+        # The prices that the shard has asked for, and that settlement has not yet returned.
+        self.prices_due: set[tuple[str, PriceKind]] = set()
 
     @property
     def next_timer_ns(self) -> int:
-        """When the shard next needs a Clock command."""
+        """Return the time at which the shard next needs a Clock command."""
         return self.engine.shard.next_timer_ns
 
     @property
     def awaits_clock(self) -> bool:
+        """Say whether the time has reached its horizon, so that only a Clock can move it."""
         shard = self.engine.shard
         return shard.loaded is not None and shard.horizon_ns <= shard.time_ns
 

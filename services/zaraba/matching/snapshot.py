@@ -77,7 +77,7 @@ def restore_shard(name: str, state: ShardState) -> Shard:
         market.breaker = _copy(saved.breaker)
         plan_months(shard, market)
         choose_central(shard, market)
-        shard.tie_markets()
+        shard.link_leads()
     set_timer(shard)
     return shard
 

@@ -15,7 +15,7 @@ def ose(time="10:00", shard="NK225", date="2026-12-21"):
 
 
 def auction_by_the_book(orders, last):
-    """Tries every tick. `orders` are (sign, lots, price or None)."""
+    """Find the auction price by trying every tick. `orders` are (sign, lots, price or None)."""
     limits = [price for _, _, price in orders if price]
     rows = []
     for price in range(min(limits) - 10, max(limits) + 20, 10) if limits else ():

@@ -27,17 +27,17 @@ def cancelled(pit):
 
 
 @pytest.mark.parametrize(
-    ("wish", "gone", "resting"),
+    ("mode", "gone", "resting"),
     [
         ("cancel_incoming", ["b 4"], ["own 2@99.000", "s2 9@99.005"]),
         ("cancel_resting", ["own 2"], ["s2 5@99.005"]),
         ("cancel_both", ["own 2", "b 4"], ["s2 9@99.005"]),
     ],
 )
-def test_self_match_prevention_cancels_as_asked_and_leaves_nothing_crossed(wish, gone, resting):
+def test_self_match_prevention_cancels_as_asked_and_leaves_nothing_crossed(mode, gone, resting):
     pit = Pit()
     pit.enter(f"B s1 {NEAR} sell 1 99", f"A.2 own {NEAR} sell 2 99", f"B s2 {NEAR} sell 9 99.005")
-    pit.enter(f"A.1 b {NEAR} buy 5 99.005", self_match=wish)
+    pit.enter(f"A.1 b {NEAR} buy 5 99.005", self_match=mode)
     assert (cancelled(pit), pit.resting()) == ([f"{x} self_match" for x in gone], resting)
 
 
@@ -78,7 +78,7 @@ def test_cv_counts_an_icebergs_hidden_lots():
     assert pit.fills()["b"] == ["2@99.000", "2@99.000", "1@99.000"]
 
 
-def test_a_stop_wakes_by_a_trade_and_never_by_a_quote_or_an_assigned_leg_price():
+def test_a_stop_is_triggered_by_a_trade_and_never_by_a_quote_or_an_assigned_leg_price():
     pit = Pit()
     pit.references(f"{NEAR} 100")
     pit.enter(f"A stop {NEAR} buy 2 101", trigger=100)

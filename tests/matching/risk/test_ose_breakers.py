@@ -16,7 +16,7 @@ def nikkei(time="10:00"):
 
 
 def limits(pit, symbol):
-    """As the refusal of a price far outside them gives them."""
+    """Read an instrument's limits from the refusal of a price far outside them."""
     assert pit.new(f"Z z {symbol} sell 1 900000") == "price_limit"
     return " ".join(word.strip(".") for word in pit.message.split()[-3::2])
 
@@ -188,7 +188,7 @@ def test_an_order_from_a_day_with_other_limits_is_no_implied_parent():
 
 
 @pytest.mark.parametrize("tif", ["ic", "cv"])
-def test_an_immediate_stop_that_wakes_into_a_pause_is_cancelled(tif):
+def test_an_immediate_stop_triggered_in_a_pause_is_cancelled(tif):
     pit = nikkei()
     pit.enter(f"A s1 {NK} sell 1 38100", f"A s2 {NK} sell 3 38400")
     pit.enter(f"B stop {NK} buy 5 38400", trigger=38100, tif=tif)

@@ -12,7 +12,10 @@ from zaraba.messages.values import CancelCause, Phase
 
 
 def hold_call_auction(shard: Shard, book: Book, price: int | None) -> None:
-    """With no price nothing trades. Either way, no market order outlasts it."""
+    """Trade the orders that cross at `price`, then cancel the market orders that are left.
+
+    If there is no price nothing trades, and the market orders are still cancelled.
+    """
     while price is not None:
         bid, offer = book.bids.front(), book.offers.front()
         if bid is None or (bid.price is not None and bid.price < price):
@@ -24,10 +27,13 @@ def hold_call_auction(shard: Shard, book: Book, price: int | None) -> None:
 
 
 def close_books(shard: Shard, market: ContractState) -> None:
-    """Nothing trades in a halt, or outside the dynamic range (OSE Outline 1(7))."""
+    """Hold the closing auction in each of a contract's books.
+
+    Nothing trades during a halt, or at a price outside the dynamic range (OSE Outline 1(7)).
+    """
     for book in shard.books_of(market):
         if book.phase is Phase.PRE_OPEN and book.resting:
-            found = None if market.holds_up(book) else auction_price(market, book)
+            found = None if market.is_interrupted(book) else auction_price(market, book)
             low, high = dynamic_range(market, book, dynamic_reference(market, book))
             is_near = found is not None and low <= found[0] <= high
             hold_call_auction(shard, book, found[0] if found is not None and is_near else None)

@@ -6,8 +6,8 @@ from zaraba.books.book import Book
 from zaraba.rulebook.instruments.ticks import nearest, round_down, ticks_away
 
 
-class _Stretch:
-    """Prices that would all trade the same lots, and leave the same surplus of bids."""
+class _PriceRun:
+    """Adjacent prices that would all trade the same lots, and leave the same surplus of bids."""
 
     def __init__(self, low: int, high: int, bid_lots: int, offer_lots: int) -> None:
         self.low = low
@@ -17,17 +17,21 @@ class _Stretch:
 
 
 def call_price(book: Book, lowest: int, highest: int) -> tuple[int, int] | None:
-    """The price, within those limits, and the lots that it trades."""
+    """Return the auction price within the given limits, and the lots that it trades.
+
+    The most lots win, then the least surplus, then the side of the surplus, then nearness to the
+    last price.
+    """
     bid, offer = book.bids.best(), book.offers.best()
     is_crossed = bid is not None and offer is not None and bid.price >= offer.price
     if not (is_crossed or book.bids.on_open.lots or book.offers.on_open.lots):
         return None
-    stretches = _stretches(book, lowest, highest)
-    lots = max([stretch.lots for stretch in stretches], default=0)
+    runs = _price_runs(book, lowest, highest)
+    lots = max([run.lots for run in runs], default=0)
     if lots == 0:
         return None
-    least = min([abs(stretch.surplus) for stretch in stretches if stretch.lots == lots])
-    best = [s for s in stretches if s.lots == lots and abs(s.surplus) == least]
+    least = min([abs(run.surplus) for run in runs if run.lots == lots])
+    best = [s for s in runs if s.lots == lots and abs(s.surplus) == least]
     if best[-1].surplus > 0:
         return best[-1].high, lots
     if best[0].surplus < 0:
@@ -40,8 +44,11 @@ def call_price(book: Book, lowest: int, highest: int) -> tuple[int, int] | None:
     return max(low, min(high, nearest(book.instrument, last))), lots
 
 
-def _stretches(book: Book, lowest: int, highest: int) -> list[_Stretch]:
-    """From a tick under the lowest order to a tick over the highest. No empty tick is visited."""
+def _price_runs(book: Book, lowest: int, highest: int) -> list[_PriceRun]:
+    """Divide the prices from a tick below the lowest order to a tick above the highest into runs.
+
+    The work depends on the number of levels, and not on the number of ticks between them.
+    """
     instrument = book.instrument
     bids = [(level.price, level.all_lots()) for level in reversed(book.bids.levels)]
     offers = [(level.price, level.all_lots()) for level in book.offers.levels]
@@ -64,7 +71,7 @@ def _stretches(book: Book, lowest: int, highest: int) -> list[_Stretch]:
                 bid_lots -= bids.pop()[1]
             while offers and offers[-1][0] <= low:
                 offer_lots += offers.pop()[1]
-            found.append(_Stretch(low, high, bid_lots, offer_lots))
+            found.append(_PriceRun(low, high, bid_lots, offer_lots))
     return found
 
 

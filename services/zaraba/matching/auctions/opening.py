@@ -1,4 +1,4 @@
-"""The nine steps of an opening (TFX Article 10.3 to 10.5; Outline of 2014, Appendix 2)."""
+"""Open books by the nine steps of TFX Article 10.3 to 10.5 (Outline of 2014, Appendix 2)."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def open_books(shard: Shard, market: ContractState, books: list[Book]) -> None:
     """Uncross `books`, which are in listing order and already in continuous trading."""
     leading = shard.leading_book(market)
     lead = 0 if leading is None else leading.instrument.month
-    books = sorted(books, key=lambda book: not _holds(book, lead))
+    books = sorted(books, key=lambda book: not _involves(book, lead))
     outrights = [book for book in books if not book.legs]
     for book in outrights:
         _open_book(shard, market, book)
@@ -35,7 +35,7 @@ def open_books(shard: Shard, market: ContractState, books: list[Book]) -> None:
         leg.book.symbol for b in books for leg in b.legs
     }
     months = [book for book in shard.books_of(market) if book.symbol in touched]
-    step_9_repeat_implied_out(shard, sorted(months, key=lambda book: not _holds(book, lead)))
+    step_9_repeat_implied_out(shard, sorted(months, key=lambda book: not _involves(book, lead)))
 
 
 def step_1_match_limit_orders(shard: Shard, book: Book) -> int | None:
@@ -47,7 +47,10 @@ def step_1_match_limit_orders(shard: Shard, book: Book) -> int | None:
 
 
 def step_2_match_on_open_orders(shard: Shard, book: Book, price: int | None) -> None:
-    """They meet at the uncrossing price, and the rest become limit orders; with none, they go."""
+    """Match On-Open orders with one another, and make the rest limit orders at the same price.
+
+    If there is no uncrossing price, they are all cancelled.
+    """
     bids, offers = book.bids.on_open, book.offers.on_open
     if price is None:
         shard.pull_all(bids.orders() + offers.orders(), CancelCause.NO_UNCROSSING_PRICE)
@@ -157,8 +160,8 @@ def _trade(shard: Shard, bid: Order, offer: Order, price: int) -> None:
     trade_directly(shard, bid, offer, min(bid.shown(), offer.shown()), price, auction=True)
 
 
-def _holds(book: Book, month: int) -> bool:
-    return book.instrument.month == month or any(_holds(leg.book, month) for leg in book.legs)
+def _involves(book: Book, month: int) -> bool:
+    return book.instrument.month == month or any(_involves(leg.book, month) for leg in book.legs)
 
 
 def _other_month(route: Route) -> int:

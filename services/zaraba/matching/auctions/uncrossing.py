@@ -16,7 +16,7 @@ from zaraba.rulebook.instruments.ticks import nearest, round_down, round_up
 
 
 def auction_price(market: ContractState, book: Book) -> tuple[int, int] | None:
-    """The price that the book's own method gives, and the lots that it trades."""
+    """Return the auction price under the book's trading method, and the lots that it trades."""
     if book.instrument.method is TradingMethod.CALL_AUCTION:
         low, high = limits_of(market, book)
         return call_price(book, round_up(book.instrument, low), round_down(book.instrument, high))
@@ -24,7 +24,7 @@ def auction_price(market: ContractState, book: Book) -> tuple[int, int] | None:
 
 
 def uncross(book: Book) -> tuple[int, int] | None:
-    """The uncrossing price and the lots that it trades, On-Open orders included."""
+    """Return the uncrossing price and the lots that it trades, On-Open orders included."""
     best_bid, best_offer = book.bids.best(), book.offers.best()
     if best_bid is None or best_offer is None or best_bid.price < best_offer.price:
         return None
@@ -41,7 +41,7 @@ def uncross(book: Book) -> tuple[int, int] | None:
 
 
 def mid_price(book: Book) -> int | None:
-    """Between the best bid and offer, rounded down (TFX overview of 2012, 5.4.2)."""
+    """Return the middle of the best bid and offer, rounded down (TFX overview of 2012, 5.4.2)."""
     bid, offer = book.bids.best(), book.offers.best()
     return (
         None
@@ -51,7 +51,7 @@ def mid_price(book: Book) -> int | None:
 
 
 def publish_indicative(shard: Shard, book: Book) -> None:
-    """In pre-open, say what the book would trade, whenever that has changed."""
+    """In pre-open, publish the price and lots that the book would trade, if they have changed."""
     if book.phase is not Phase.PRE_OPEN:
         return
     found = auction_price(shard.market_of(book), book)
@@ -66,7 +66,7 @@ def publish_indicative(shard: Shard, book: Book) -> None:
 
 
 def _reaching(side: BookSide, price: int) -> list[Level]:
-    """The levels at `price` or better, best first."""
+    """Return the levels at `price` or better, best first."""
     found = []
     for level in reversed(side.levels):
         if side.sign * (level.price - price) < 0:
@@ -76,12 +76,13 @@ def _reaching(side: BookSide, price: int) -> list[Level]:
 
 
 def _first_to_cover(own: list[Level], other: list[Level], sign: int) -> int:
-    """Condition 2, for one side: the best of its prices whose accumulation covers the other
-    side's accumulation one tick beyond.
+    """Return one side's best price that meets the rulebook's condition 2.
 
-    Every worse price covers it too, so the two sides' answers bound the prices that qualify.
-    Accumulations change only where orders rest, so no empty tick needs a visit. Condition 1
-    needs no code: a price that it rules out also fails here.
+    A price meets it if that side's cumulative lots there cover the other side's one tick beyond.
+    Every worse price does so too, so the two sides' answers bound the prices that qualify.
+
+    Cumulative lots change only where orders rest, so no empty tick needs a visit. Condition 1 needs
+    no code: a price that it rules out also fails here.
     """
     covered = 0
     beyond = sum([level.all_lots() for level in other])
@@ -102,7 +103,10 @@ def _first_to_cover(own: list[Level], other: list[Level], sign: int) -> int:
 
 
 def _nearest_reference(book: Book, low: int, high: int) -> int:
-    """Condition 3. With no reference price, the middle of the range, rounded down."""
+    """Return the qualifying price nearest the reference price, which is condition 3.
+
+    With no reference price, it is the middle of the range, rounded down.
+    """
     reference = _reference_price(book)
     if reference is None:
         return round_down(book.instrument, (low + high) // 2)

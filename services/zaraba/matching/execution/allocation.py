@@ -7,13 +7,18 @@ from zaraba.rulebook.numbers import apportion
 
 
 class Share:
+    """The lots that one order trades in an execution."""
+
     def __init__(self, order: Order, lots: int) -> None:
         self.order = order
         self.lots = lots
 
 
 def shares_of(level: Level, lots: int, pro_rata: bool) -> list[Share]:
-    """In time order. Only shown lots count, and the level shows at least `lots`."""
+    """Share `lots` among a level's orders, and return the shares in time priority.
+
+    Only shown lots count, and the level must show at least `lots`.
+    """
     if pro_rata:
         orders = level.orders()
         parts = apportion(lots, [order.shown() for order in orders])
@@ -28,7 +33,7 @@ def shares_of(level: Level, lots: int, pro_rata: bool) -> list[Share]:
 
 
 def take_from(shares: list[Share], lots: int) -> list[Share]:
-    """Remove the first `lots` from `shares`."""
+    """Remove the first `lots` from `shares`, and return them."""
     taken = []
     while lots:
         taken.append(Share(shares[0].order, min(lots, shares[0].lots)))

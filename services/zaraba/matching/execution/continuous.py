@@ -1,4 +1,4 @@
-"""Continuous trading: an incoming order sweeps the explicit and implied prices, best first."""
+"""Match an incoming order against explicit and implied orders, best price first."""
 
 from __future__ import annotations
 
@@ -9,14 +9,14 @@ from zaraba.matching.execution.fills import trade_directly, trade_implied
 from zaraba.matching.execution.market_making import match_across
 from zaraba.matching.execution.self_match import prevent_self_match
 from zaraba.matching.risk.dynamic_breaker import dynamic_range, dynamic_reference
-from zaraba.matching.risk.implied_limits import is_within_limits, too_far
+from zaraba.matching.risk.implied_limits import is_within_limits, outside_dynamic_range
 from zaraba.matching.risk.price_limits import NO_LIMIT, limits_of
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 
 
 def match(shard: Shard, market: ContractState, order: Order) -> list[Book] | None:
-    """Returns the books whose dynamic range has stopped it, if any has."""
+    """Trade an order as far as it can go, and return any books whose dynamic range stopped it."""
     book = order.book
     if book.has_makers:
         match_across(shard, order)
@@ -39,7 +39,10 @@ def match(shard: Shard, market: ContractState, order: Order) -> list[Book] | Non
 
 
 def _match_guarded(shard: Shard, market: ContractState, order: Order) -> list[Book] | None:
-    """An order left from a day with other limits trades at today's limit, or not at all."""
+    """Match an order under daily limits or a dynamic breaker.
+
+    A resting order left from a day with other limits trades at today's limit, or not at all.
+    """
     book = order.book
     low, high = limits_of(market, book) if market.rules.has_daily_limits else (-NO_LIMIT, NO_LIMIT)
     reference = dynamic_reference(market, book)
@@ -53,7 +56,7 @@ def _match_guarded(shard: Shard, market: ContractState, order: Order) -> list[Bo
                 level = None
         route = _better_route(order, level)
         if route is not None and is_within_limits(market, route):
-            level, price, stopped = None, route.price, too_far(market, route, ranges)
+            level, price, stopped = None, route.price, outside_dynamic_range(market, route, ranges)
         elif level is not None:
             stopped = [] if near_low <= price <= near_high else [book]
         else:
@@ -76,7 +79,10 @@ def would_trade(order: Order) -> bool:
 
 
 def meet_route(shard: Shard, order: Order, route: Route) -> None:
-    """`order` is incoming, or a resting strategy order that its legs have come to reach."""
+    """Trade an order with an implied order.
+
+    The order is either incoming, or a resting strategy order that its legs have come to cross.
+    """
     pro_rata = shard.market_of(order.book).rules.pro_rata
     lots = min(order.shown(), route.lots() if pro_rata else route.front_lots())
     queues = [
@@ -84,7 +90,8 @@ def meet_route(shard: Shard, order: Order, route: Route) -> None:
     ]
     if _prevents_self_match(shard, order, queues):
         return
-    while lots:  # A trade for each run of orders, so that none grows with the depth of a level.
+    # Each change of parent order starts a new trade, so that no event grows with a level's depth.
+    while lots:
         step = max(1, min([queue[0].lots // route.ratios[n] for n, queue in enumerate(queues)]))
         parents = [
             share
@@ -96,7 +103,10 @@ def meet_route(shard: Shard, order: Order, route: Route) -> None:
 
 
 def _better_route(order: Order, level: Level | None) -> Route | None:
-    """One that the order reaches. At one price, explicit orders go first."""
+    """Return the best implied order that `order` can trade with, if it is better than `level`.
+
+    At the same price, explicit orders go first.
+    """
     book = order.book
     if not book.implied_out_strategies and not book.legs:
         return None
@@ -120,7 +130,10 @@ def _meet_level(
 
 
 def _prevents_self_match(shard: Shard, order: Order, queues: list[list[Share]]) -> bool:
-    """Each outright order trades with the strategy order, and not with the other outrights."""
+    """Apply self-match prevention to an implied trade, and say whether it cancelled an order.
+
+    Each outright order counts as trading with the strategy order, and not with the other outrights.
+    """
     orders = [order] + [share.order for queue in queues for share in queue]
     if all(one.conditions is None for one in orders):
         return False
@@ -132,7 +145,10 @@ def _prevents_self_match(shard: Shard, order: Order, queues: list[list[Share]]) 
 
 
 def _taker(order: Order, parents: list[Share]) -> Order | None:
-    """The incoming order; among resting ones, the latest, unless that is post-only."""
+    """Return the order that counts as taking liquidity in an implied trade.
+
+    That is the incoming order. If all were resting it is the latest, or none if that is post-only.
+    """
     if order.level is None:
         return order
     for share in parents:

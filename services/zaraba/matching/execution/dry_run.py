@@ -1,4 +1,4 @@
-"""Whether orders would fill, found by matching them on a copy of the books that they can touch.
+"""Find out whether orders would fill, by matching them on a copy of the books they can touch.
 
 Counting instead would have to foresee shared parents, ratios, icebergs and self-match prevention.
 """
@@ -13,17 +13,19 @@ from zaraba.rulebook.members import member_of
 
 
 def would_fill(shard: Shard, orders: list[Order], least: list[int]) -> bool:
-    """Whether each order, in turn, would trade its `least` lots at once."""
-    twin = _Twin(shard, orders)
+    """Say whether each order, in turn, would trade at least its lots in `least` at once."""
+    dry_run = _DryRun(shard, orders)
     for index, order in enumerate(orders):
-        copy = twin.order(order)
-        match(twin.shard, shard.market_of(order.book), copy)
+        copy = dry_run.order(order)
+        match(dry_run.shard, shard.market_of(order.book), copy)
         if copy.filled_lots < least[index]:
             return False
     return True
 
 
-class _Twin:
+class _DryRun:
+    """A scratch shard that holds copies of the resting orders that some orders could reach."""
+
     def __init__(self, shard: Shard, orders: list[Order]) -> None:
         self.shard = Shard(shard.name)
         self.shard.markets = shard.markets  # Matching only reads them.
@@ -33,11 +35,12 @@ class _Twin:
             for book in [order.book, *order.book.implied_out_strategies]:
                 books.update({leg.book.symbol: leg.book for leg in book.legs})
                 books[book.symbol] = book
-        # Between two resting parents, prevention can take away any number of anyone's orders.
+        # Self-match prevention between an implied order's parents can cancel any number of
+        # anyone's orders, so no depth of book is known to be enough.
         is_routed = any(b.instrument.implied is not Implied.NONE for b in books.values())
-        # One trade can also move the mid-price that the next is held to.
+        # Under a dynamic breaker, one trade can also move the mid-price that limits the next.
         is_guarded = any(shard.market_of(o.book).rules.is_guarded for o in orders)
-        self._is_whole = is_routed and (shard.prevents_self_match or is_guarded)
+        self._copies_all_levels = is_routed and (shard.prevents_self_match or is_guarded)
         self._depth = sum([o.lots * max([1] + [leg.lots for leg in o.book.legs]) for o in orders])
         resting: list[Order] = []
         for book in books.values():
@@ -77,11 +80,11 @@ class _Twin:
         books.adopt(copy)
 
     def _within_reach(self, side: BookSide) -> list[Order]:
-        """Whole levels, until other members' orders are enough to fill everything."""
+        """Return whole levels of orders, until other members' lots could fill everything."""
         found: list[Order] = []
         lots = 0
         for level in reversed(side.levels):
-            if lots >= self._depth and not self._is_whole:
+            if lots >= self._depth and not self._copies_all_levels:
                 break
             orders = level.orders()
             found += orders

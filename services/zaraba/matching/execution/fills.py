@@ -9,7 +9,7 @@ from zaraba.implied.routes import Route
 from zaraba.matching.execution.allocation import Share, shares_of
 from zaraba.matching.execution.leg_prices import leg_prices
 from zaraba.matching.orders.oco import reduce_partners
-from zaraba.matching.orders.stops import wake_stops
+from zaraba.matching.orders.stops import trigger_by_trade
 from zaraba.matching.post_trade.give_ups import offer
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import Fill, Traded
@@ -22,7 +22,7 @@ _AUCTION: Final = Liquidity.AUCTION
 def trade_directly(
     shard: Shard, first: Order, second: Order, lots: int, price: int, auction: bool
 ) -> None:
-    """Two orders of one book meet. Outside an auction, `second` is the incoming one."""
+    """Trade two orders of one book. Outside an auction, `second` is the incoming order."""
     book, kind = first.book, TradeKind.OUTRIGHT
     legs: list[int] = []
     if book.legs:
@@ -42,7 +42,7 @@ def trade_directly(
 def trade_implied(
     shard: Shard, own: Share, parents: list[Share], route: Route, taker: Order | None
 ) -> None:
-    """An explicit order meets an implied one, at the implied price."""
+    """Trade an explicit order with an implied one, at the implied price."""
     fills: list[Fill] = []
     _fill_route(shard, fills, [*parents, own], route, route.price, taker, Liquidity.RESTING)
     record_trade(shard, route.book, TradeKind.IMPLIED, fills)
@@ -50,7 +50,7 @@ def trade_implied(
 
 
 def auction_implied(shard: Shard, routes: list[Route], order: Order | None, price: int) -> None:
-    """In an opening, an implied order meets `order`, or else another implied order."""
+    """In an opening, trade an implied order with `order`, or else with another implied order."""
     lots = min([route.front_lots() for route in routes] + ([order.shown()] if order else []))
     fills: list[Fill] = []
     orders: list[Order] = []
@@ -76,7 +76,10 @@ def _fill_route(
     taker: Order | None,
     others: Liquidity,
 ) -> None:
-    """Outright parents trade at their own prices, and the strategy at what its legs add up to."""
+    """Fill the orders of an implied trade.
+
+    Outright parents trade at their own prices, and the strategy at what its legs add up to.
+    """
     strategy = route.strategy
     prices = {level.front().book.symbol: level.price for level in route.parents}
     prices[route.book.symbol] = price
@@ -114,12 +117,16 @@ def _fill(
     if order.lots == 0:
         shard.retire(order)
         order.leave_partner()
-    fills.append(_row(order, book, 1, lots, price, liquidity))
+    fills.append(_fill_record(order, book, 1, lots, price, liquidity))
     for index, leg in enumerate(book.legs):
-        fills.append(_row(order, leg.book, leg.sign, lots * leg.lots, legs[index], liquidity))
+        fills.append(
+            _fill_record(order, leg.book, leg.sign, lots * leg.lots, legs[index], liquidity)
+        )
 
 
-def _row(order: Order, book: Book, sign: int, lots: int, price: int, liquidity: Liquidity) -> Fill:
+def _fill_record(
+    order: Order, book: Book, sign: int, lots: int, price: int, liquidity: Liquidity
+) -> Fill:
     return Fill(
         order.number,
         order.trader,
@@ -136,6 +143,7 @@ def _row(order: Order, book: Book, sign: int, lots: int, price: int, liquidity: 
 
 
 def record_trade(shard: Shard, book: Book, kind: TradeKind, fills: list[Fill]) -> None:
+    """Publish a trade and keep it open, then act on it: OCO partners, stops and give-ups."""
     shard.trade_count += 1
     shard.events.append(Traded(shard.time_ns, shard.trade_count, kind, fills))
     deal = Deal(shard.trade_count, shard.time_ns, kind, fills, shard.market_of(book).trading_day)
@@ -144,7 +152,7 @@ def record_trade(shard: Shard, book: Book, kind: TradeKind, fills: list[Fill]) -
     if shard.partners_due:
         reduce_partners(shard)
     if shard.has_stops and (kind is TradeKind.OUTRIGHT or kind is TradeKind.IMPLIED):
-        wake_stops(shard, fills)
+        trigger_by_trade(shard, fills)
     carriers = shard.give_ups.carriers
     for fill in fills if carriers else ():
         carrier = carriers.get(fill.order_number)

@@ -1,4 +1,4 @@
-"""The leg prices of a trade between two strategy orders, where no outright order sets them."""
+"""Price the legs of a trade between two strategy orders, where no outright order sets them."""
 
 from __future__ import annotations
 
@@ -16,14 +16,15 @@ def leg_prices(
     step: int | None = None,
     ranges: Bounds | None = None,
 ) -> list[int]:
-    """Each leg takes its last price, and the last leg what remains of the strategy price.
+    """Return a price for each leg, such that the legs add up to the strategy's price.
 
-    Where that would put a leg outside its limits, the legs before it move instead.
+    Each leg takes its last price, and the last leg takes what remains. Where that would put a leg
+    outside its limits, the legs before it move instead.
     """
     legs, tick = strategy.legs, step or strategy.instrument.tick
     starts = [_start(market, leg.book) for leg in legs]
     prices = [start for _, start in starts]
-    # A leg with nothing to go by has the least claim to stay where it is.
+    # The leg whose starting price is least certain moves first.
     order = [n for _, n in sorted([(starts[n][0], n) for n in range(len(legs))], reverse=True)]
     is_priced = min([doubt for doubt, _ in starts]) < 2
     total = price
@@ -39,7 +40,8 @@ def leg_prices(
         limits.append((low if is_priced else max(low, book.instrument.tick), high))
         lowest = book.instrument.minimum_price
         floors.append((-NO_LIMIT if lowest is None else lowest, 2 * NO_LIMIT))
-    # A resting order can outlive the limits that it was entered under. Legs add up all the same.
+    # A resting order can outlive the limits that it was entered under. The legs must still add up
+    # to its price, so a second pass holds them only to their minimum prices.
     for bounds in (limits, floors):
         for n in order:
             leg = legs[n]
@@ -54,7 +56,10 @@ def leg_prices(
 def _with_odd_ticks(
     strategy: Book, prices: list[int], total: int, order: list[int], bounds: Bounds, tick: int
 ) -> list[int]:
-    """A leg of several lots moves in steps too large for what is left. Find the fewest moves."""
+    """Make up what the legs still lack of the total, with the fewest moves of one tick.
+
+    A remainder arises because a leg of several lots moves the total by several ticks at a time.
+    """
     reach = 2 * tick * max([leg.lots for leg in strategy.legs])
     tried = [prices]
     seen = {_shortfall(strategy, prices, total)}
@@ -84,7 +89,10 @@ def _shortfall(strategy: Book, prices: list[int], total: int) -> int:
 
 
 def _start(market: ContractState, book: Book) -> tuple[int, int]:
-    """How doubtful a leg's price is, and that price: 0 a last price, 1 a quote or the model's."""
+    """Return how uncertain a leg's starting price is, and that price.
+
+    The rank is 0 for a last price, 1 for a quote or the model's price, and 2 if nothing is known.
+    """
     last = book.last_price()
     if last is not None:
         return 0, last

@@ -1,4 +1,4 @@
-"""Market makers trade only with others, and others only with them (TFX FX Article 3(1))."""
+"""Match market makers' orders only with other members' orders (TFX FX Article 3(1))."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def match_across(shard: Shard, order: Order) -> None:
 
 
 def open_across(shard: Shard, book: Book) -> None:
-    """Orders that crossed in pre-open trade at the makers' prices."""
+    """Trade the orders that crossed in pre-open, at the market makers' prices."""
     for sign in (BUY, SELL):
         while True:
             other, level = book.others(sign).front(), book.side(-sign).best()

@@ -1,4 +1,4 @@
-"""Several requests in one transaction (TFX overview of 2012, 5.4.2 to 5.4.4)."""
+"""Carry out several requests in one transaction (TFX overview of 2012, 5.4.2 to 5.4.4)."""
 
 from __future__ import annotations
 
@@ -21,7 +21,10 @@ Item = NewOrder | ReviseOrder | CancelOrder
 
 
 def apply_batch(shard: Shard, batch: Batch) -> None:
-    """A fault in the whole refuses every request; otherwise each stands or falls alone."""
+    """Carry out a batch, in which each request is accepted or refused by itself.
+
+    A fault in the batch as a whole refuses every request in it.
+    """
     if shard.is_repeat(batch.trader, batch.ticket):
         return
     items: list[Item] = [*batch.orders, *batch.revisions, *batch.cancels]
@@ -124,9 +127,10 @@ def _trade_all_or_none(shard: Shard, components: list[NewOrder]) -> None:
 
 
 def _withdraw_quotes(shard: Shard, sides: list[NewOrder]) -> list[Item]:
-    """All before any new price, so that none meets a stale one, even through a strategy.
+    """Cancel the quotes that are being replaced, and return the requests left to carry out.
 
-    Returns what is left to do. A side at its old price, and no larger, keeps its place.
+    All are cancelled before any new price is entered, so that none meets a stale quote, even
+    through a strategy. A side at its old price, and no larger, is revised and keeps its priority.
     """
     left: list[Item] = []
     for new in sides:
@@ -159,6 +163,7 @@ def _has_same_terms(old: Order, new: NewOrder) -> bool:
 
 
 def _improves(shard: Shard, item: Item) -> bool:
+    """Say whether a revision makes its order's price more aggressive. Those are done last."""
     order = _live(shard, item)
     if order is None or order.price is None or isinstance(item, CancelOrder) or item.price is None:
         return False
@@ -178,6 +183,7 @@ def _apply_item(shard: Shard, item: Item, own: list[Order]) -> None:
 
 
 def _check_apart(own: list[Order], symbol: str, sign: int, price: int | None) -> None:
+    """Refuse a price that would match another order of the same batch."""
     for order in own:
         faces = order.lots and order.book.symbol == symbol and order.sign != sign
         if not faces or order.is_dormant or price is None or order.price is None:

@@ -1,4 +1,4 @@
-"""A trader's three commands: enter, revise and cancel an order."""
+"""Carry out a trader's three order commands: enter, revise and cancel."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ from zaraba.books.book import Book, Order, sign_of
 from zaraba.matching.auctions.uncrossing import publish_indicative
 from zaraba.matching.orders.oco import reduce_partners
 from zaraba.matching.orders.placing import place
-from zaraba.matching.orders.stops import put_to_sleep
+from zaraba.matching.orders.stops import hold_stop
 from zaraba.matching.orders.validation import check_id, check_new, check_revision
 from zaraba.matching.post_trade.give_ups import check_agreement
 from zaraba.matching.risk.reduce_only import check_exposure
-from zaraba.matching.sessions.listing import check_creation, find_book, keep_book
+from zaraba.matching.sessions.listing import check_creation, find_book, list_book
 from zaraba.matching.state.shard import Shard
 from zaraba.matching.state.trader import TraderOrders
 from zaraba.messages.commands import CancelOrder, NewOrder, ReviseOrder
@@ -26,14 +26,17 @@ def enter_order(shard: Shard, new: NewOrder) -> Order:
     if conditions is None:
         place(shard, order, 0)
     elif order.is_dormant:
-        put_to_sleep(shard, order)
+        hold_stop(shard, order)
     else:
         place(shard, order, conditions.min_lots)
     return order
 
 
 def check_order(shard: Shard, new: NewOrder) -> Book:
-    """Changes nothing, so the book that it returns may not be listed yet."""
+    """Refuse a new order that breaks a rule, or else return its book.
+
+    It changes nothing, so the book that it returns may not be listed yet.
+    """
     book = shard.books.by_symbol.get(new.instrument)
     if book is None:
         book = find_book(shard, new.instrument)
@@ -54,9 +57,10 @@ def check_order(shard: Shard, new: NewOrder) -> Book:
 
 
 def accept_order(shard: Shard, new: NewOrder, checked: Book | None) -> Order:
+    """Number and acknowledge an order that has been checked, but do not yet place it."""
     book = find_book(shard, new.instrument) if checked is None else checked
     if not book.is_listed:
-        keep_book(shard, book, new.trader)
+        list_book(shard, book, new.trader)
     shard.order_count += 1
     if new.give_up:
         shard.give_ups.carriers[shard.order_count] = member_of(new.give_up)
@@ -143,14 +147,15 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
         book.decrease(order, order.lots - lots)
         publish_indicative(shard, book)
         return
-    has_woken = order.level is None  # Earlier in this batch; it is placed when that is done.
+    # A stop triggered earlier in this batch is in no queue. It is placed when the batch is done.
+    is_triggered = order.level is None
     shard.note_leaving(order)
     book.remove(order)
     order.lots = lots
     order.price = price
     if not order.is_dormant:
         place(shard, order, 0)
-    elif not has_woken:
+    elif not is_triggered:
         shard.books.queue(order)
 
 

@@ -1,4 +1,4 @@
-"""Many of a trader's orders at once: mass cancels, and what a lost connection leaves behind."""
+"""Cancel many orders at once, on request or when their trader's connection ends."""
 
 from __future__ import annotations
 
@@ -35,17 +35,22 @@ def pull_orders(shard: Shard, command: PullOrders) -> None:
 
 
 def disconnect(shard: Shard, command: Disconnect) -> None:
-    """TFX system overview of 2012, 4.8 and 5.9.3. GTC orders stay with their trader."""
+    """Cancel a disconnected trader's orders, or hand them to its replacement.
+
+    GTC orders stay with their trader (TFX system overview of 2012, 4.8 and 5.9.3).
+    """
     trader = shard.traders.get(command.trader)
     if trader is None:
         return
     orders = [o for o in _live_orders(trader) if o.time_in_force is not TimeInForce.GTC]
     replacement = command.replacement
-    has_heir = replacement != command.trader and member_of(replacement) == trader.member
-    # A quote goes in any case: nobody else's next quote would replace it.
+    has_replacement = replacement != command.trader and member_of(replacement) == trader.member
+    # Quotes are never handed over, because the replacement's next quote would not replace them.
     quotes = {order.number for order in trader.quotes.values()}
     _pull(
-        shard, [o for o in orders if o.number in quotes or not has_heir], CancelCause.DISCONNECTED
+        shard,
+        [o for o in orders if o.number in quotes or not has_replacement],
+        CancelCause.DISCONNECTED,
     )
     for order in [order for order in orders if order.lots]:
         previous_id = order.order_id
@@ -64,13 +69,13 @@ def disconnect(shard: Shard, command: Disconnect) -> None:
 
 
 def _is_locked(shard: Shard, order: Order) -> bool:
-    """Outside the hours, only the exchange cancels (TFX FX Article 2)."""
+    """Say whether only the exchange may cancel, the market being closed (TFX FX Article 2)."""
     book = order.book
     return book.phase is Phase.CLOSED and not shard.market_of(book).rules.cancel_when_closed
 
 
 def _free_id(trader: TraderOrders, order: Order) -> str:
-    """The order's own id, unless the replacement has used that too."""
+    """Return the order's own id, with a suffix if the replacement trader has used that id too."""
     order_id, count = order.order_id, 1
     while order_id in trader.ids:
         count += 1

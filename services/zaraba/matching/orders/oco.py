@@ -1,4 +1,4 @@
-"""One cancels the other: a limit order and a trigger market order (TFX FX Article 3(3))."""
+"""Pair a limit order with a stop, so that one cancels the other (TFX FX Article 3(3))."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def check_pair(book: Book, trader: TraderOrders, new: NewOrder, terms: Condition
 
 
 def reduce_partners(shard: Shard) -> None:
-    """By as much as the other of each pair has just lost."""
+    """Take from each OCO order the lots that the other order of its pair has just lost."""
     for order, lots in shard.partners_due:
         if order.lots > lots:
             order.book.decrease(order, lots)

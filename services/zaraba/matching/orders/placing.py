@@ -1,4 +1,4 @@
-"""What becomes of an order that has just arrived, been repriced or woken."""
+"""Trade, rest or cancel an order that has just arrived, been repriced or been triggered."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from zaraba.books.book import Book, Order
 from zaraba.matching.auctions.uncrossing import publish_indicative
 from zaraba.matching.execution.continuous import match, would_trade
 from zaraba.matching.execution.dry_run import would_fill
-from zaraba.matching.risk.circuit_breaker import watch
+from zaraba.matching.risk.circuit_breaker import watch_limits
 from zaraba.matching.risk.dynamic_breaker import pause
 from zaraba.matching.sessions.phases import update_phases
 from zaraba.matching.state.contract import ContractState
@@ -15,10 +15,11 @@ from zaraba.messages.values import CancelCause, OrderType, Phase, TimeInForce
 
 
 def place(shard: Shard, order: Order, min_lots: int) -> None:
-    """Trade what can be traded, if that is `min_lots`, then rest or cancel the remainder."""
+    """Trade an order if at least `min_lots` of it can trade, then rest or cancel what is left."""
     book = order.book
     if book.phase is not Phase.CONTINUOUS:
-        if order.time_in_force in (TimeInForce.IC, TimeInForce.CV):  # A stop, woken too late.
+        # Such an order is here only as a stop that was triggered just before matching stopped.
+        if order.time_in_force in (TimeInForce.IC, TimeInForce.CV):
             shard.pull(order, CancelCause.UNFILLED)
         else:
             shard.books.queue(order)
@@ -38,7 +39,8 @@ def trade_and_rest(shard: Shard, market: ContractState, order: Order) -> None:
     book, lots_before, first_event = order.book, order.lots, len(shard.events)
     stopped = match(shard, market, order)
     while stopped is not None and not book.legs and book not in stopped:
-        pause_books(shard, market, stopped)  # That ends the route, and leaves its own book open.
+        # Pausing another leg removes that implied order, and this order's own book stays open.
+        pause_books(shard, market, stopped)
         stopped = match(shard, market, order)
     if order.lots:
         if not _may_rest(order, stopped is not None):
@@ -50,7 +52,7 @@ def trade_and_rest(shard: Shard, market: ContractState, order: Order) -> None:
     if stopped is not None:
         pause_books(shard, market, stopped)
     elif book is market.central:
-        watch(shard, market, book, first_event)
+        watch_limits(shard, market, book, first_event)
 
 
 def pause_books(shard: Shard, market: ContractState, books: list[Book]) -> None:
@@ -60,7 +62,11 @@ def pause_books(shard: Shard, market: ContractState, books: list[Book]) -> None:
 
 
 def _may_rest(order: Order, is_stopped: bool) -> bool:
-    """A market order waits for a breaker's auction; a triggered or loss-cut one for a maker."""
+    """Say whether an order's unfilled lots stay in the book.
+
+    A market order stays only to wait for the auction after a dynamic breaker has stopped it. Under
+    market making, a triggered or loss-cut one also stays, to wait for a maker.
+    """
     if order.time_in_force is TimeInForce.IC:
         return False
     if order.price is not None or is_stopped:

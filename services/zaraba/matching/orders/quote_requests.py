@@ -1,11 +1,11 @@
-"""Opening a strategy market, and asking any market for prices (TFX overview of 2012, 5.8, 5.11)."""
+"""Open a strategy market, or ask any market for prices (TFX overview of 2012, 5.8 and 5.11)."""
 
 from __future__ import annotations
 
 from zaraba.books.book import Book
 from zaraba.books.book_state import QuoteRequest
 from zaraba.matching.orders.validation import check_member, check_takes_orders, require_feature
-from zaraba.matching.sessions.listing import check_creation, find_book, keep_book
+from zaraba.matching.sessions.listing import check_creation, find_book, list_book
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import CreateStrategy, RequestQuote
 from zaraba.messages.events import QuoteRequested
@@ -21,7 +21,7 @@ def create_strategy(shard: Shard, command: CreateStrategy) -> str:
     book = _open_book(shard, command.trader, command.instrument)
     if not book.legs:
         raise Refusal(Reason.INVALID, f"{book.symbol} is no strategy. Write CONTRACT:KIND:LEGS.")
-    keep_book(shard, book, command.trader)
+    list_book(shard, book, command.trader)
     return f"{book.symbol} has the market reference {market_reference(book.symbol)}."
 
 
@@ -35,7 +35,7 @@ def request_quote(shard: Shard, command: RequestQuote) -> str:
     if shard.time_ns < last.time_ns + rules.seconds * SECOND_NS and lots <= last.lots:
         cause = f"{last.lots} lots were asked for in the last {rules.seconds} seconds."
         raise Refusal(Reason.RATE_LIMIT, f"{cause} Wait, or ask for more.")
-    keep_book(shard, book, command.trader)
+    list_book(shard, book, command.trader)
     book.quote_request = QuoteRequest(shard.time_ns, lots)
     shard.events.append(QuoteRequested(time_ns=shard.time_ns, instrument=book.symbol, lots=lots))
     return f"A quote for {lots} lots of {book.symbol} is requested."

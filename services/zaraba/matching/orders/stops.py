@@ -1,4 +1,4 @@
-"""Stop orders sleep outside the book until a trade, or a maker's quote, reaches them."""
+"""Hold stop orders off the book until a trade, or a market maker's quote, triggers them."""
 
 from __future__ import annotations
 
@@ -8,28 +8,32 @@ from zaraba.messages.events import Fill
 from zaraba.messages.values import Phase
 
 
-def put_to_sleep(shard: Shard, order: Order) -> None:
-    """Unless today's last trade has reached it already."""
+def hold_stop(shard: Shard, order: Order) -> None:
+    """Keep a stop off the book, or trigger it now if today's last trade has reached its price."""
     book = order.book
     shard.books.queue(order)
     trigger = order.level.price if order.level is not None else 0
     last = book.traded_price if book.phase is Phase.CONTINUOUS and not book.has_makers else None
     if last is not None and order.sign * (last - trigger) >= 0:
-        _wake(shard, [order])
+        _trigger(shard, [order])
 
 
-def wake_stops(shard: Shard, fills: list[Fill]) -> None:
-    """After a trade whose prices were bid: not a quote, a block, or two strategy orders' legs."""
+def trigger_by_trade(shard: Shard, fills: list[Fill]) -> None:
+    """Trigger the stops that a trade's prices have reached.
+
+    It is called only for prices found in the market, so not for a block trade or for the legs of a
+    trade between two strategy orders.
+    """
     reached: list[Order] = []
     for symbol, price in {fill.instrument: fill.price for fill in fills}.items():
         book = shard.books.by_symbol[symbol]
         if not book.has_makers:
             reached += _reached(book.buy_stops, price) + _reached(book.sell_stops, price)
-    _wake(shard, reached)
+    _trigger(shard, reached)
 
 
 def trigger_by_quotes(shard: Shard) -> None:
-    """A buy trigger looks at the makers' best offer, and a sell trigger at their best bid."""
+    """Trigger buy stops by the market makers' best offer, and sell stops by their best bid."""
     reached: list[Order] = []
     for book in shard.books_with_triggers:
         for stops, best in (
@@ -38,7 +42,7 @@ def trigger_by_quotes(shard: Shard) -> None:
         ):
             if best is not None and book.phase is Phase.CONTINUOUS:
                 reached += _reached(stops, best.price)
-    _wake(shard, reached)
+    _trigger(shard, reached)
 
 
 def _reached(stops: BookSide, price: int) -> list[Order]:
@@ -50,7 +54,8 @@ def _reached(stops: BookSide, price: int) -> list[Order]:
     return found
 
 
-def _wake(shard: Shard, orders: list[Order]) -> None:
+def _trigger(shard: Shard, orders: list[Order]) -> None:
+    """Move stops, in order of entry, to the list that the cascade places them from."""
     for order in sorted(orders, key=lambda order: order.number):
         order.book.remove(order)
         shard.triggered_stops.append(order)

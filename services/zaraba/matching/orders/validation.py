@@ -1,4 +1,7 @@
-"""Whether the rules allow an order or a revision. The first check to fail gives the reason."""
+"""Refuse an order or a revision that the rules do not allow.
+
+When several checks would fail, the first gives the reason.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ from zaraba.rulebook.instruments.ticks import check_on_grid
 from zaraba.rulebook.members import MAX_NAME_LENGTH, check_name
 from zaraba.rulebook.numbers import check_lots
 
-MOST_PEAKS: Final = 100  # An iceberg's refills are events, so one order may not make many.
+MOST_PEAKS: Final = 100  # Each refill of an iceberg is an event, so their number is limited.
 _IMMEDIATE: Final = (TimeInForce.IC, TimeInForce.CV)
 _MAKERS: Final = (OrderType.MM, OrderType.QUOTE)
 

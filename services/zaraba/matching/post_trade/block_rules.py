@@ -1,4 +1,4 @@
-"""Whether a block trade may be made: its parties, size, price and hours."""
+"""Refuse a block trade whose parties, size, price or time the rules do not allow."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def check_block(shard: Shard, market: ContractState, book: Book, block: BlockApp
 
 
 def block_leg_prices(market: ContractState, strategy: Book, price: int) -> list[int]:
-    """On the block trade's own tick and within its own ranges, where it has them."""
+    """Price a block trade's legs, on the tick and within the ranges for blocks if there are any."""
     rules = market.contract.blocks
     has_ranges = rules.price_range is not None or rules.price_percent is not None
     ranges = [_price_range(market, leg.book) for leg in strategy.legs] if has_ranges else None
@@ -86,7 +86,10 @@ def block_leg_prices(market: ContractState, strategy: Book, price: int) -> list[
 
 
 def _price_range(market: ContractState, outright: Book) -> tuple[int, int]:
-    """OSE Outline 1(9)d, where the venue gives a range."""
+    """Return the lowest and highest price of a block trade in an outright.
+
+    Where the venue gives blocks a range of their own, it follows OSE Outline 1(9)d.
+    """
     contract, rules = market.contract, market.contract.blocks
     centre = (
         outright.last_price()
@@ -96,7 +99,7 @@ def _price_range(market: ContractState, outright: Book) -> tuple[int, int]:
     value = model_price(market, outright) if rules.round == "model" else None
     centre = centre if value is None else value
     width = None if rules.price_range is None else contract.units(rules.price_range)
-    whole = _whole_of_percent(market, outright)
+    whole = _percent_base(market, outright)
     if rules.price_percent is not None and whole is not None:
         width = share_of(whole, rules.price_percent, contract.decimals)
     if width is not None and centre is not None:
@@ -109,7 +112,7 @@ def _price_range(market: ContractState, outright: Book) -> tuple[int, int]:
     return floored(outright, -NO_LIMIT, NO_LIMIT)
 
 
-def _whole_of_percent(market: ContractState, outright: Book) -> Decimal | None:
+def _percent_base(market: ContractState, outright: Book) -> Decimal | None:
     if market.contract.blocks.round == "model":
         return underlying_price(market, outright)
     future = outright.underlying or outright
@@ -118,7 +121,10 @@ def _whole_of_percent(market: ContractState, outright: Book) -> Decimal | None:
 
 
 def _check_own_hours(shard: Shard, market: ContractState, book: Book) -> None:
-    """OSE Outline 1(9)c. The dynamic breaker's pause is the auction's affair; a halt is not."""
+    """Refuse a block trade outside the hours set for blocks (OSE Outline 1(9)c).
+
+    A halt stops block trades too. A dynamic breaker's pause stops only the order book.
+    """
     hours, zone = market.contract.blocks.hours, shard.rulebook.venue.zone
     spans = [[local_ns(market.business_day, minute, zone) for minute in span] for span in hours]
     if not any(start <= shard.time_ns < end for start, end in spans):
@@ -130,7 +136,10 @@ def _check_own_hours(shard: Shard, market: ContractState, book: Book) -> None:
 
 
 def _check_hours(shard: Shard, market: ContractState, book: Book) -> None:
-    """Article 20-6: not in the last minutes of a session, of which pre-open is one."""
+    """Refuse a block trade outside continuous trading, or in a session's last minutes.
+
+    Pre-open counts as a session (TFX Article 20-6).
+    """
     cutoff = market.contract.blocks.cutoff_minutes
     ends = [
         m.time_ns for m in market.moments[market.begun :] if m.ends and m.ends != [Span.TRADING_DAY]

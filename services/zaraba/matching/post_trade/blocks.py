@@ -1,4 +1,4 @@
-"""Trades made off the book: block trades (TFX Articles 20-4 to 20-9) and error corrections (19)."""
+"""Make trades off the book: blocks (TFX Articles 20-4 to 20-9) and error corrections (19)."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from zaraba.matching.orders.validation import check_id
 from zaraba.matching.post_trade.block_rules import block_leg_prices, check_block
 from zaraba.matching.post_trade.give_ups import conclude, offer, pending
 from zaraba.matching.risk.price_limits import check_minimum
-from zaraba.matching.sessions.listing import check_creation, find_book, keep_book
+from zaraba.matching.sessions.listing import check_creation, find_book, list_book
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.matching.state.trader import TraderOrders
@@ -46,7 +46,7 @@ def apply_for_block(shard: Shard, command: ApplyForBlock) -> str:
     check_id(shard.traders.get(block.trader) or TraderOrders(block.trader), block.order_id)
     check_block(shard, market, book, block)
     check_creation(shard, book, block.trader)
-    keep_book(shard, book, block.trader)
+    list_book(shard, book, block.trader)
     shard.trader(block.trader).ids[block.order_id] = market.code
     if market.contract.blocks.approval == "operator":
         shard.blocks.applications.append(block)
@@ -80,7 +80,10 @@ def suspend_blocks(shard: Shard, command: SuspendBlocks) -> str:
 
 
 def lapse_blocks(shard: Shard, market: ContractState) -> None:
-    """With no answer from its counterparty, an applicant keeps both sides (Article 20-7.3)."""
+    """End a contract's block trades that still await approval or a counterparty's answer.
+
+    With no answer from its counterparty, the applicant keeps both sides (TFX Article 20-7.3).
+    """
     for block in [
         b for b in shard.blocks.applications if contract_code(b.instrument) == market.code
     ]:
@@ -93,7 +96,10 @@ def lapse_blocks(shard: Shard, market: ContractState) -> None:
 
 
 def answer_due_ns(shard: Shard, notice: Notice) -> int:
-    """When a counterparty's time runs out (TFX FX Article 6-3); 0 if it has the whole day."""
+    """Return the time at which an unanswered block notice lapses (TFX FX Article 6-3).
+
+    It is 0 for any other notice, and where the counterparty has the whole day.
+    """
     if notice.kind is not NoticeKind.BLOCK or notice.state is not NoticeState.PENDING:
         return 0
     minutes: int = shard.markets[contract_code(notice.instrument)].contract.blocks.answer_minutes
@@ -117,7 +123,7 @@ def correct_error(shard: Shard, command: CorrectError) -> str:
     check_tick(command.price, book.instrument.decimals, book.instrument.tick)
     check_minimum(book, command.price)
     member = check_trader(command.member)
-    keep_book(shard, book)
+    list_book(shard, book)
     terms = BlockApplication(
         trader=member,
         order_id=f"correction-{shard.trade_count + 1}",

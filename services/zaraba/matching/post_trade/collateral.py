@@ -12,7 +12,10 @@ from zaraba.rulebook.money import check_amount
 
 
 def move_collateral(shard: Shard, command: c.MoveCollateral) -> str:
-    """It passes through a shard only to have its place in the log, and a trading day."""
+    """Check a deposit or a withdrawal, and pass it on to clearing.
+
+    It goes through a shard only to be given a place in the log and a trading day.
+    """
     currencies = sorted({contract.currency for contract in shard.rulebook.venue.contracts.values()})
     if command.currency not in currencies or not shard.markets:
         raise Refusal(

@@ -39,7 +39,11 @@ def tender(shard: Shard, command: Tender) -> str:
 
 
 def deliver(shard: Shard, command: Deliver) -> str:
-    """Each bond in proportion to what each buyer still lacks, odd lots by largest remainder."""
+    """Allocate the tendered bonds among the buyers.
+
+    Each bond is shared in proportion to what each buyer still lacks, and odd lots go by largest
+    remainder.
+    """
     due = _obligation(shard, command.instrument)
     lacking = {(held.member, held.account): held.long for held in due.holdings}
     if late := [" ".join(seller) for seller in +_untendered(due, due.tenders)]:
@@ -77,7 +81,10 @@ def _obligation(shard: Shard, symbol: str) -> Obligation:
 
 
 def _untendered(due: Obligation, tenders: list[Allotment]) -> Counter[tuple[str, Account]]:
-    """Each account's short lots, less its tenders. Only a declared offset nets them with longs."""
+    """Return each account's short lots that it has not yet tendered for.
+
+    Its long lots do not reduce them, unless it has declared an offset.
+    """
     lots = Counter({(held.member, held.account): held.short for held in due.holdings})
     for one in tenders:
         lots[one.member, one.account] += one.lots

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import date
 
-from zaraba.matching.post_trade.positions import check_held, emit, today
+from zaraba.matching.post_trade.positions import check_held, publish_moves, trading_day_of
 from zaraba.matching.sessions.listing import find_book
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
@@ -44,7 +44,7 @@ def exercise(shard: Shard, command: Exercise) -> str:
         book.instrument,
         future.instrument,
         [(held, command.lots)],
-        today(shard, book.symbol),
+        trading_day_of(shard, book.symbol),
     )
     return f"{command.lots} lots of {book.symbol} are exercised."
 
@@ -74,10 +74,13 @@ def exercise_lots(
                     held.member, held.account, future.symbol, bought, lots - bought, strike
                 )
             )
-        emit(shard, kind, day, lines)
+        publish_moves(shard, kind, day, lines)
 
 
 def _assign(holdings: list[Holding], lots: int) -> list[tuple[Holding, int]]:
-    """In proportion to short positions. Odd lots go by largest remainder, then by member's code."""
+    """Share exercised lots among the writers, in proportion to their short positions.
+
+    Odd lots go by largest remainder, and then by member's code.
+    """
     shares = apportion(lots, [held.short for held in holdings])
     return [(held, share) for held, share in zip(holdings, shares, strict=True) if share]

@@ -1,4 +1,4 @@
-"""The end of a month: its final price, its options' exercise, and the closing of positions."""
+"""Settle an expired month at its final price, exercise its options, and close the positions."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from zaraba.matching.post_trade.exercise import exercise_lots
 from zaraba.matching.post_trade.finality import finalise_trades
-from zaraba.matching.post_trade.positions import emit, today
+from zaraba.matching.post_trade.positions import publish_moves, trading_day_of
 from zaraba.matching.risk.daily_limits import as_decimal
 from zaraba.matching.sessions.listing import find_book
 from zaraba.matching.sessions.phases import update_phases
@@ -44,7 +44,7 @@ def set_final_price(shard: Shard, command: SetFinalPrice) -> str:
         return _settle_option_month(shard, symbol, price)
     future = shard.expiries.unsettled.get(symbol) or _expire_now(shard, symbol, price)
     _check_final(future, price)
-    day = future.last_trading_day or today(shard, symbol)
+    day = future.last_trading_day or trading_day_of(shard, symbol)
     options = [
         option
         for option in shard.expiries.unsettled.values()
@@ -62,7 +62,11 @@ def set_final_price(shard: Shard, command: SetFinalPrice) -> str:
 
 
 def note_daily_price(shard: Shard, found: SettlementPrice, day: date) -> None:
-    """It settles options that have expired ahead of their future, and is a delivery's price."""
+    """Use a future's daily settlement price for whatever has been waiting for it.
+
+    It settles options that expired ahead of the future. For an expired month that is delivered, it
+    is the delivery price.
+    """
     book = shard.books.by_symbol.get(found.instrument)
     expired = shard.expiries.unsettled.get(found.instrument)
     if expired is not None:
@@ -91,7 +95,7 @@ def _settle_option_month(shard: Shard, name: str, price: int) -> str:
     first = options[0]
     check_magnitude(price, first.decimals, first.tick)
     _finalise_trades_in(shard, options)
-    day = first.last_trading_day or today(shard, name)
+    day = first.last_trading_day or trading_day_of(shard, name)
     _settle_options(shard, options, as_decimal(price, first.decimals), None, day)
     return f"The {len(options)} series of {name} are settled against {price_text(first, price)}."
 
@@ -99,7 +103,7 @@ def _settle_option_month(shard: Shard, name: str, price: int) -> str:
 def _settle_options(
     shard: Shard, options: list[Instrument], price: Decimal, future: Instrument | None, day: date
 ) -> None:
-    """Those in the money are paid in cash, or exercised into the future."""
+    """Close expired options. Those in the money are paid in cash, or exercised into the future."""
     for option in options:
         gain = (price - strike_of(option)) * (1 if option_class(option) == "C" else -1)
         value = max(0, int(gain.scaleb(option.decimals)))
@@ -116,7 +120,7 @@ def _close(shard: Shard, instrument: Instrument, final: int, paid: int, day: dat
         shard.positions.change(h.member, h.account, symbol, -h.long, -h.short, paid)
         for h in shard.positions.holdings(symbol)
     ]
-    emit(shard, MoveKind.EXPIRY, day, lines)
+    publish_moves(shard, MoveKind.EXPIRY, day, lines)
     del shard.expiries.unsettled[symbol]
     shard.settlements.replaceable -= {f"{kind} {symbol}" for kind in PriceKind}
     prices = [
@@ -149,7 +153,7 @@ def _is_cash_option(shard: Shard, code: str) -> bool:
 
 
 def _expire_now(shard: Shard, symbol: str, price: int) -> Instrument:
-    """A month with no expiry date ends when it is given its final price."""
+    """Expire a month that has no expiry date, because it is being given its final price."""
     book = find_book(shard, symbol)
     if shard.market_of(book).contract.rolling:
         raise Refusal(Reason.UNSUPPORTED, f"{book.symbol} rolls over, and has no final price.")

@@ -12,7 +12,7 @@ from zaraba.rulebook.instruments.definitions import contract_code
 
 
 def finalise_trades(shard: Shard, numbers: set[int]) -> None:
-    """These trades are final. Whatever was still on offer stays with the member that made it."""
+    """Make these trades final. Lots still on offer stay with the member that traded them."""
     shard.positions.count_trades()
     for notice in pending(shard):
         if notice.trade_number in numbers:
@@ -25,7 +25,10 @@ def finalise_trades(shard: Shard, numbers: set[int]) -> None:
 
 
 def finalise_day(shard: Shard, market: ContractState) -> None:
-    """The deadline for a trading day's give-ups and invalidations is the close of that date."""
+    """At a contract's close, make final its trades of that trading day and earlier.
+
+    The deadline for a trading day's give-ups and invalidations is the close on that date.
+    """
     over = [d for d in shard.open_trades.by_number.values() if d.trading_day <= market.business_day]
     finalise_trades(
         shard, {d.trade_number for d in over if contract_code(d.fills[0].instrument) == market.code}

@@ -1,4 +1,7 @@
-"""Give-up (TFX Articles 20-10 to 20-16). The other side of a block trade moves the same way."""
+"""Pass fills from the member that traded them to a carrier (TFX Articles 20-10 to 20-16).
+
+An offer of fills is called a notice. The other side of a block trade moves in the same way.
+"""
 
 from __future__ import annotations
 
@@ -140,7 +143,10 @@ def pending(shard: Shard) -> list[Notice]:
 
 
 def conclude(shard: Shard, old: Notice, state: NoticeState, account: Account) -> None:
-    """An accepted notice is kept, so that its lots cannot be given up again."""
+    """End a pending notice as accepted, declined or lapsed.
+
+    An accepted notice is kept, so that its lots cannot be given up again.
+    """
     new = Notice(
         kind=old.kind,
         state=state,
@@ -163,7 +169,10 @@ def conclude(shard: Shard, old: Notice, state: NoticeState, account: Account) ->
 
 
 def leg_lots(deal: Deal, fill: Fill, notice: Notice) -> int:
-    """A notice counts a strategy's lots, and a leg may have several for each."""
+    """Return the lots of one fill that a notice covers.
+
+    A notice counts a strategy's lots, and a leg may have several lots for each of those.
+    """
     whole = next(f for f in deal.fills if f.order_number == fill.order_number and not f.is_leg)
     return notice.lots * fill.lots // whole.lots
 
@@ -196,7 +205,10 @@ def _has_taken_up(shard: Shard, member: str, order_id: str) -> bool:
 
 
 def _check_room(shard: Shard, carrier: str, notices: list[Notice]) -> None:
-    """A member that may only reduce cannot grow its position by taking trades up either."""
+    """Refuse a take-up that the carrier could not have traded itself.
+
+    It must be qualified for the contract, and must not grow a position that it may only reduce.
+    """
     totals: dict[tuple[str, int], int] = {}
     for notice in notices:
         deal = shard.open_trades.by_number[notice.trade_number]

@@ -1,4 +1,4 @@
-"""Invalidating a trade, with all its legs (TFX Articles 14-2 to 14-3)."""
+"""Invalidate a trade, with all its legs (TFX Articles 14-2 to 14-3)."""
 
 from __future__ import annotations
 
@@ -103,7 +103,7 @@ def decide_trade(shard: Shard, command: DecideTrade) -> str:
 
 
 def _reverse(shard: Shard, deal: Deal) -> list[Line]:
-    """Take each lot from whoever holds it now."""
+    """Take each lot of a trade back from whoever holds it now, which may be a carrying member."""
     taken = [
         n
         for n in shard.give_ups.notices
@@ -122,11 +122,12 @@ def _reverse(shard: Shard, deal: Deal) -> list[Line]:
     return lines
 
 
-def _figures(shard: Shard, gone: Deal, symbols: list[str]) -> list[DayFigures]:
+def _figures(shard: Shard, invalidated: Deal, symbols: list[str]) -> list[DayFigures]:
+    """Work out the day's volume and prices afresh, from the trades that still stand."""
     figures = {symbol: no_figures(symbol) for symbol in symbols}
     for deal in shard.open_trades.by_number.values():
         for printed in (
-            prints_of(deal.kind, deal.fills) if deal.trading_day == gone.trading_day else []
+            prints_of(deal.kind, deal.fills) if deal.trading_day == invalidated.trading_day else []
         ):
             if printed.instrument in figures:
                 add_print(figures[printed.instrument], printed)

@@ -1,10 +1,10 @@
-"""Positions that come from a linked exchange, or go to it."""
+"""Move positions that come from a linked exchange, or go to it."""
 
 from __future__ import annotations
 
 from collections import Counter
 
-from zaraba.matching.post_trade.positions import check_held, emit, today
+from zaraba.matching.post_trade.positions import check_held, publish_moves, trading_day_of
 from zaraba.matching.sessions.listing import find_book
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
@@ -24,7 +24,10 @@ from zaraba.rulebook.numbers import MAX_LOTS, check_lots, check_tick
 
 
 def load_link(shard: Shard, command: LoadLink) -> str:
-    """TFX Articles 21 to 28-2; OSE Outline 3(3)."""
+    """Move all the positions in a linked exchange's file, or refuse them all.
+
+    The rules are TFX Articles 21 to 28-2, and OSE Outline 3(3).
+    """
     if command.digest in shard.positions.link_digests:
         return "Those link positions were loaded before, so nothing has changed."
     balance: dict[str, tuple[int, int]] = {}
@@ -71,5 +74,5 @@ def load_link(shard: Shard, command: LoadLink) -> str:
             link.price,
             link.lots,
         )
-        emit(shard, MoveKind.LINK, today(shard, link.instrument), [line])
+        publish_moves(shard, MoveKind.LINK, trading_day_of(shard, link.instrument), [line])
     return f"{len(command.positions)} link positions have moved."

@@ -1,4 +1,4 @@
-"""Positions that open or close without a trade: offsets and exercise."""
+"""Offset long positions against short ones, and help the other rules to move positions."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ def declare_offset(shard: Shard, command: DeclareOffset) -> str:
     line = shard.positions.change(
         held.member, held.account, held.instrument, -command.lots, -command.lots, 0
     )
-    emit(shard, MoveKind.OFFSET, today(shard, held.instrument), [line])
+    publish_moves(shard, MoveKind.OFFSET, trading_day_of(shard, held.instrument), [line])
     return f"{command.lots} lots of {held.instrument} are offset."
 
 
@@ -41,11 +41,11 @@ def check_held(lots: int, held: int, what: str) -> None:
         raise Refusal(Reason.QUANTITY, f"That account has {held} lots {what}.")
 
 
-def today(shard: Shard, symbol: str) -> date:
+def trading_day_of(shard: Shard, symbol: str) -> date:
     return shard.markets[contract_code(symbol)].trading_day
 
 
-def emit(shard: Shard, kind: MoveKind, day: date, lines: list[Line]) -> None:
+def publish_moves(shard: Shard, kind: MoveKind, day: date, lines: list[Line]) -> None:
     if lines:
         shard.events.append(
             PositionsMoved(
@@ -61,7 +61,7 @@ def outright_fills(deal: Deal, order_number: int) -> list[Fill]:
 
 
 def move(shard: Shard, fill: Fill, member: str, account: Account, lots: int) -> Line:
-    """Give `lots` of a fill to an account at its own price; or if negative, take them away."""
+    """Give `lots` of a fill to an account at the fill's price, or take them away if negative."""
     bought = lots if fill.side is Side.BUY else 0
     return shard.positions.change(
         member, account, fill.instrument, bought, lots - bought, fill.price, lots

@@ -54,7 +54,8 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
         shard.note_both_tops(settled)
     for found in command.prices if command.sets_reference else ():
         book = shard.books.by_symbol.get(found.instrument)
-        # A leg price will do to mark a position, but limits built on it could lock the month out.
+        # A price taken from a strategy's leg can mark a position, but price limits centred on it
+        # could refuse every realistic order in the month.
         if (
             book is not None
             and not book.legs
@@ -64,7 +65,7 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
 
 
 def override_price(shard: Shard, command: OverridePrice) -> str:
-    """TFX Article 82.2."""
+    """Replace an outright's latest daily or closing price (TFX Article 82.2)."""
     book = find_outright(shard, command.instrument)
     check_operator_price(book, command.price)
     if f"{command.kind} {book.symbol}" not in shard.settlements.replaceable:

@@ -1,4 +1,4 @@
-"""A rolling contract's end of day: swap points, and the makers' position adjustment."""
+"""End a rolling contract's day, with swap points and the market makers' position adjustment."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections import Counter
 from datetime import date
 
 from zaraba.books.book import BUY, SELL, sign_of
-from zaraba.matching.post_trade.positions import emit
+from zaraba.matching.post_trade.positions import publish_moves
 from zaraba.matching.sessions.listing import find_market
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
@@ -35,7 +35,10 @@ def load_swap(shard: Shard, command: LoadSwap) -> str:
 
 
 def count_makers(shard: Shard, market: ContractState) -> None:
-    """As a trading day ends. What a member trades by other orders is no market maker's position."""
+    """Add the trades of the trading day that is ending to the market makers' positions.
+
+    Only lots that a member traded as a market maker, and did not give up, are counted.
+    """
     given_up: Counter[tuple[int, int]] = Counter()
     for notice in shard.give_ups.notices:
         if notice.state is NoticeState.ACCEPTED:
@@ -49,7 +52,10 @@ def count_makers(shard: Shard, market: ContractState) -> None:
 
 
 def adjust_positions(shard: Shard, found: SettlementPrice, day: date) -> None:
-    """The makers on the smaller side close out against the others, pro rata (TFX FX Article 6)."""
+    """Close market makers' long positions against their short ones (TFX FX Article 6).
+
+    The smaller side closes in full, and the larger side pro rata.
+    """
     symbol = found.instrument
     nets = [(member, net) for (s, member), net in shard.positions.maker_lots.items() if s == symbol]
     sides = {
@@ -67,4 +73,4 @@ def adjust_positions(shard: Shard, found: SettlementPrice, day: date) -> None:
                 lines.append(
                     shard.positions.change(member, Account.HOUSE, symbol, long, short, found.price)
                 )
-    emit(shard, MoveKind.ADJUSTMENT, day, lines)
+    publish_moves(shard, MoveKind.ADJUSTMENT, day, lines)

@@ -1,4 +1,8 @@
-"""A minute at a daily limit halts a future with its minis and options (OSE Outline 1(6))."""
+"""Halt a future, its minis and its options when it stays at a daily limit (OSE Outline 1(6)).
+
+A watch starts when the central month is bid, offered or traded at a limit. Unless a trade retreats
+far enough before the watch runs out, trading halts and that limit is widened.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,10 @@ from zaraba.rulebook.calendar.times import MINUTE_NS, SECOND_NS
 
 
 def choose_central(shard: Shard, market: ContractState) -> None:
-    """A watch ends when its month stops trading, or stops being the central one."""
+    """Choose the month that the circuit breaker watches.
+
+    A watch under way ends if its month has stopped trading, or is no longer the central one.
+    """
     central = shard.leading_book(market) if market.contract.circuit_breaker else None
     has_moved = market.central is not None and central is not market.central
     if central is None or has_moved or central.phase is not Phase.CONTINUOUS:
@@ -21,8 +28,11 @@ def choose_central(shard: Shard, market: ContractState) -> None:
     market.central = central
 
 
-def watch(shard: Shard, market: ContractState, book: Book, first_event: int) -> None:
-    """Look at the central month's best orders, and its trades from `first_event` on."""
+def watch_limits(shard: Shard, market: ContractState, book: Book, first_event: int) -> None:
+    """Start or end a watch, by the central month's best orders and latest trades.
+
+    Those are the trades among the shard's events from the index `first_event` on.
+    """
     breaker, limits = market.breaker, daily_range(market, book)
     if limits is None or book.phase is not Phase.CONTINUOUS:
         return
@@ -41,13 +51,13 @@ def watch(shard: Shard, market: ContractState, book: Book, first_event: int) -> 
 
 
 def circuit_timer_ns(market: ContractState) -> int:
-    """0 if it has none."""
+    """Return the time at which the current watch or halt ends, or 0 if there is neither."""
     breaker = market.breaker
     return breaker.watch_ends_ns if breaker.watch_sign else breaker.halt_ends_ns
 
 
-def pass_circuit_timer(shard: Shard, market: ContractState) -> bool:
-    """Whether a halt has begun or ended."""
+def fire_circuit_timer(shard: Shard, market: ContractState) -> bool:
+    """End a watch or a halt whose time is up, and say whether a halt has begun or ended."""
     breaker, rules = market.breaker, market.contract.circuit_breaker
     if not 0 < circuit_timer_ns(market) <= shard.time_ns:
         return False
@@ -72,7 +82,7 @@ def _start_watch(shard: Shard, market: ContractState, book: Book, sign: int, lim
     if rules is not None and is_in_force and not breaker.watch_sign and can_widen(market, sign):
         breaker.watch_sign = sign
         breaker.watch_ends_ns = shard.time_ns + rules.watch_seconds * SECOND_NS
-        shard.wake_at(breaker.watch_ends_ns)
+        shard.request_timer(breaker.watch_ends_ns)
 
 
 def _has_retreated(market: ContractState, book: Book, distance: int) -> bool:
@@ -85,7 +95,7 @@ def _has_retreated(market: ContractState, book: Book, distance: int) -> bool:
 
 
 def _closes_by(market: ContractState, time_ns: int) -> bool:
-    """Whether continuous trading stops by then for the day or the night. A recess is not it."""
+    """Say whether the day or night session stops matching by `time_ns`. A recess does not count."""
     stop_ns = 0
     for moment in market.moments[market.begun :]:
         is_last = Span.TRADING_DAY in moment.ends or Span.DAY in moment.ends

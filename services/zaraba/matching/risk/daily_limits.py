@@ -1,4 +1,4 @@
-"""Daily price limits round the reference price, and their base (OSE Outline 1(5))."""
+"""Work out the daily price limits around the reference price (OSE Outline 1(5))."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def daily_width(market: ContractState, book: Book, sign: int) -> int | None:
     if rules is None:
         return None
     step = breaker.widened_up if sign == BUY else breaker.widened_down
-    if book.instrument.kind is InstrumentKind.OPTION:  # A move lifts calls and sinks puts.
+    if book.instrument.kind is InstrumentKind.OPTION:  # Calls and puts move opposite ways.
         step = max(breaker.widened_up, breaker.widened_down)
     last = len(rules.percent or rules.widths) - 1
     if rules.widths:
@@ -51,7 +51,10 @@ def can_widen(market: ContractState, sign: int) -> bool:
 
 
 def base_of(market: ContractState, book: Book) -> Decimal | None:
-    """The base that has been set; until then a future's reference price, for its options too."""
+    """Return the price that percentage ranges are taken of.
+
+    Until a base has been set, it is a future's reference price, for that future's options too.
+    """
     lead = market.lead
     if lead.breaker.base is not None:
         return as_decimal(lead.breaker.base, lead.contract.decimals)
@@ -62,7 +65,10 @@ def base_of(market: ContractState, book: Book) -> Decimal | None:
 
 
 def end_trading_day(market: ContractState, reference: int | None, next_day: date) -> None:
-    """`reference` is the one that the central month had in the day that ends."""
+    """Undo the day's widening of the limits, and renew a quarterly base price when that is due.
+
+    `reference` is the reference price that the central month had in the day that is ending.
+    """
     breaker, rules = market.breaker, market.contract.daily_limits
     breaker.widened_up = 0
     breaker.widened_down = 0

@@ -1,4 +1,7 @@
-"""A price too far from the last pauses one book, until an auction is near (OSE Outline 1(7))."""
+"""Pause one book when it would trade too far from its last price (OSE Outline 1(7)).
+
+The pause is renewed until the reopening auction's price is within the dynamic range.
+"""
 
 from __future__ import annotations
 
@@ -14,6 +17,7 @@ from zaraba.rulebook.instruments.ticks import round_down, round_up, ticks_away
 
 
 def dynamic_reference(market: ContractState, book: Book) -> int | None:
+    """Return the price that a book's dynamic range is centred on."""
     if book.breaker_reference is not None:
         return book.breaker_reference
     rules, bid, offer = market.contract.dynamic_breaker, book.bids.best(), book.offers.best()
@@ -24,7 +28,10 @@ def dynamic_reference(market: ContractState, book: Book) -> int | None:
 
 
 def dynamic_range(market: ContractState, book: Book, reference: int | None) -> tuple[int, int]:
-    """At least a tick either way, so that a stepping reference always moves."""
+    """Return the lowest and highest price that can trade without pausing the book.
+
+    The range is at least a tick either way, so that a reference stepped to its edge always moves.
+    """
     contract, instrument = market.contract, book.instrument
     rules = contract.dynamic_breaker
     if rules is None or reference is None or book.legs:
@@ -51,11 +58,15 @@ def pause(shard: Shard, market: ContractState, book: Book) -> None:
     rules = market.contract.dynamic_breaker
     assert rules is not None, "a book is paused with no dynamic breaker"
     book.status.paused_until_ns = shard.time_ns + rules.seconds * SECOND_NS
-    shard.wake_at(book.status.paused_until_ns)
+    shard.request_timer(book.status.paused_until_ns)
 
 
-def pass_pauses(shard: Shard, market: ContractState) -> bool:
-    """Whether a pause has ended. One whose auction is still too far off steps towards it."""
+def end_due_pauses(shard: Shard, market: ContractState) -> bool:
+    """End the pauses whose time is up, and say whether any has ended.
+
+    If a book would reopen outside its range, its reference steps towards that price and it pauses
+    again.
+    """
     has_ended = False
     for book in shard.books.by_symbol.values():
         if (
@@ -74,7 +85,11 @@ def pass_pauses(shard: Shard, market: ContractState) -> bool:
 
 
 def _reopening_prices(market: ContractState, book: Book) -> list[int]:
-    """Its auction's; with none, that of a best order which a strategy order would take."""
+    """Return the prices that a paused book would trade at if it reopened now.
+
+    That is its auction price. With none, it is the price of a best order that a strategy order
+    would take.
+    """
     found = auction_price(market, book)
     if found is not None:
         return [found[0]]

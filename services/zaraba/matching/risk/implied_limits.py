@@ -10,7 +10,10 @@ from zaraba.matching.state.contract import ContractState
 
 
 def is_within_limits(market: ContractState, route: Route) -> bool:
-    """A parent may rest from a day with other limits."""
+    """Say whether every outright of an implied trade would be within its daily limits.
+
+    A parent order may have rested since a day with other limits.
+    """
     for book, price in _outright_prices(route) if market.rules.has_daily_limits else []:
         low, high = outright_limits(market, book)
         if not low <= price <= high:
@@ -18,8 +21,13 @@ def is_within_limits(market: ContractState, route: Route) -> bool:
     return True
 
 
-def too_far(market: ContractState, route: Route, ranges: dict[str, tuple[int, int]]) -> list[Book]:
-    """`ranges` keeps each book's range as it was when an order first reached it."""
+def outside_dynamic_range(
+    market: ContractState, route: Route, ranges: dict[str, tuple[int, int]]
+) -> list[Book]:
+    """Return the outrights that an implied trade would take outside their dynamic ranges.
+
+    `ranges` keeps each book's range as it was when the incoming order first reached that book.
+    """
     found = []
     for book, price in _outright_prices(route) if market.rules.is_guarded else []:
         if book.symbol not in ranges:

@@ -1,4 +1,4 @@
-"""The range of prices that an order may have (TFX Article 11.5)."""
+"""Work out the range of prices that an order may have (TFX Article 11.5)."""
 
 from __future__ import annotations
 
@@ -21,7 +21,10 @@ DAYS_IF_UNDATED: Final = 91
 
 
 def check_order_price(market: ContractState, book: Book, price: int) -> None:
-    """A cabinet order, at zero, needs a series whose limits reach down to its lowest price."""
+    """Refuse an order's price if it is off the tick or outside the limits.
+
+    A cabinet order is priced at zero, and needs limits that reach down to the minimum price.
+    """
     lowest = book.instrument.minimum_price
     is_cabinet = market.rules.cabinet_price is not None and book.is_cabinet(price)
     check_price(market, book, lowest if is_cabinet and lowest is not None else price)
@@ -56,7 +59,7 @@ def check_within(book: Book, price: int, low: int, high: int) -> None:
 
 
 def outright_limits(market: ContractState, book: Book) -> tuple[int, int]:
-    """The lowest and highest price, both allowed."""
+    """Return the lowest and the highest price that an outright allows, both inclusive."""
     low, high = -NO_LIMIT, NO_LIMIT
     if book.limit_low is not None and book.limit_high is not None:
         low, high = book.limit_low, book.limit_high
@@ -76,12 +79,13 @@ def outright_limits(market: ContractState, book: Book) -> tuple[int, int]:
 
 
 def floored(book: Book, low: int, high: int) -> tuple[int, int]:
+    """Raise a range's low end to the instrument's minimum price, if it is below that."""
     lowest = book.instrument.minimum_price
     return (low if lowest is None or lowest < low else lowest), high
 
 
 def combined(book: Book, leg_limits: list[tuple[int, int]]) -> tuple[int, int]:
-    """A strategy's limits. Any price within them can be shared among its legs."""
+    """Return a strategy's limits, given its legs'. Any price within them can be split into legs."""
     base = book.base_price()
     if base is None:
         return -NO_LIMIT, NO_LIMIT
@@ -99,7 +103,10 @@ def combined(book: Book, leg_limits: list[tuple[int, int]]) -> tuple[int, int]:
 
 
 def model_price(market: ContractState, book: Book) -> int | None:
-    """An option's fair value at its future's last price, to the nearest tick (Overview 5.12.2)."""
+    """Return an option's fair value at its future's last price, to the nearest tick.
+
+    The rule is in the TFX overview of 2012, 5.12.2.
+    """
     series, model = book.instrument, market.contract.model
     price = underlying_price(market, book)
     if price is None or series.kind is not InstrumentKind.OPTION:
@@ -119,7 +126,7 @@ def model_price(market: ContractState, book: Book) -> int | None:
 
 
 def underlying_price(market: ContractState, option: Book) -> Decimal | None:
-    """Its future's last price; for an option on no future, the base price."""
+    """Return the last price of an option's future, or the base price if it is on no future."""
     future = option.underlying
     if future is None:
         return base_of(market, option)

@@ -1,4 +1,4 @@
-"""A member over its position limit (TFX Article 65), or with an unmet call, may only reduce."""
+"""Let a member only reduce its position at the limit (TFX Article 65), or with an unmet call."""
 
 from __future__ import annotations
 
@@ -26,6 +26,10 @@ def check_exposure(
     replaced: Order | None,
     is_loss_cut: bool = False,
 ) -> None:
+    """Refuse lots that would do more than reduce a position that the member may only reduce.
+
+    `replaced` is a resting order that these lots stand in for, and so is not counted.
+    """
     limit = market.rules.position_limit
     if limit is None and not shard.restrictions.members:
         return
@@ -52,7 +56,10 @@ def _legs(book: Book) -> list[tuple[Book, int]]:
 def _resting_lots(
     shard: Shard, member: str, outright: Book, sign: int, replaced: Order | None, is_loss_cut: bool
 ) -> int:
-    """An OCO pair counts once. Only another loss-cut order stands in the way of one."""
+    """Return the lots that a member's live orders would trade on one side of an outright.
+
+    An OCO pair counts once. Against a loss-cut order, only other loss-cut orders count.
+    """
     traders = [trader for trader in shard.traders.values() if trader.member == member]
     orders = [use for trader in traders for use in trader.ids.values() if isinstance(use, Order)]
     return sum(

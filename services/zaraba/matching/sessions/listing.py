@@ -1,4 +1,4 @@
-"""Which instruments a shard has: months come and go by the calendar, the rest with use."""
+"""List and delist instruments: months by the calendar, and series and strategies on first use."""
 
 from __future__ import annotations
 
@@ -53,7 +53,10 @@ def relist(shard: Shard, market: ContractState) -> None:
 
 
 def close_strategy_markets(shard: Shard, market: ContractState) -> None:
-    """Overnight, a trader's strategy is kept only by its GTC orders (Overview of 2012, 5.8)."""
+    """Delist the strategies that traders opened, unless they are halted or still hold an order.
+
+    This happens overnight, when only GTC orders are left (TFX overview of 2012, 5.8).
+    """
     for book in shard.books_of(market):
         if book.creator and not book.resting and not book.status.halted:
             _delist(shard, book)
@@ -66,7 +69,10 @@ def plan_months(shard: Shard, market: ContractState) -> None:
 
 
 def find_book(shard: Shard, symbol: str) -> Book:
-    """A listed book, or the one that a series or strategy would have. `keep_book` lists that."""
+    """Return a listed book, or build the one that an unlisted series or strategy would have.
+
+    A book that it builds stays unlisted until `list_book`, so a refused command leaves no trace.
+    """
     book = shard.books.by_symbol.get(symbol)
     if book is not None:
         return book
@@ -93,6 +99,7 @@ def find_book(shard: Shard, symbol: str) -> Book:
 
 
 def check_creation(shard: Shard, book: Book, trader: str) -> None:
+    """Refuse to open a strategy market for a trader that has opened as many as it may."""
     if book.legs and not book.is_listed:
         market = shard.market_of(book)
         most = market.contract.strategies_per_trader
@@ -104,11 +111,12 @@ def check_creation(shard: Shard, book: Book, trader: str) -> None:
             raise Refusal(Reason.NOT_PERMITTED, f"{cause} Those with no order close overnight.")
 
 
-def keep_book(shard: Shard, book: Book, creator: str = THE_OPERATOR) -> None:
+def list_book(shard: Shard, book: Book, creator: str = THE_OPERATOR) -> None:
+    """List a book that `find_book` has built, and its legs, unless it is listed already."""
     if book.is_listed:
         return
     for leg in book.legs:
-        keep_book(shard, leg.book)
+        list_book(shard, leg.book)
     book.creator = creator if book.legs else ""
     shard.books.adopt(book)
     shard.events.append(InstrumentListed(time_ns=shard.time_ns, instrument=book.instrument))
@@ -118,7 +126,7 @@ def keep_book(shard: Shard, book: Book, creator: str = THE_OPERATOR) -> None:
         )
     ends_ns = book.instrument.trading_ends_ns
     if ends_ns is not None and book.phase is not Phase.EXPIRED:
-        shard.wake_at(ends_ns)
+        shard.request_timer(ends_ns)
 
 
 def find_market(shard: Shard, code: str) -> ContractState:
@@ -145,7 +153,7 @@ def _delist(shard: Shard, book: Book) -> None:
 
 
 def _definition(market: ContractState, symbol: str, legs: list[Leg]) -> Instrument:
-    """Of an instrument whose months are listed."""
+    """Build the definition of an instrument, all of whose months must be listed."""
     found = [_month_of(market, name) for name in [leg.instrument for leg in legs] or [symbol]]
     contract, months = market.contract, [month for month in found if month is not None]
     if legs:

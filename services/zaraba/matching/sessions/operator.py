@@ -1,4 +1,4 @@
-"""The operator's hand on a running market: prices, halts, limits and suspensions.
+"""Let the operator set prices and limits, halt trading and suspend members.
 
 Each action returns a sentence that says what it did.
 """
@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from zaraba.books.book import Book
 from zaraba.matching.auctions.uncrossing import publish_indicative
-from zaraba.matching.sessions.listing import find_book, find_market, keep_book
+from zaraba.matching.sessions.listing import find_book, find_market, list_book
 from zaraba.matching.sessions.phases import update_phases
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
@@ -41,7 +41,7 @@ def markets_in(shard: Shard, scope: str) -> list[ContractState]:
 def set_reference(shard: Shard, command: SetReference) -> str:
     book = find_outright(shard, command.instrument)
     check_operator_price(book, command.price)
-    keep_book(shard, book)
+    list_book(shard, book)
     book.settlement_price = command.price
     shard.note_both_tops(book)
     move_reference(shard, book, command.price, by_operator=True)
@@ -79,14 +79,14 @@ def _set_halted(shard: Shard, target: str, halted: bool) -> str:
             update_phases(shard, market)
     else:
         book = find_book(shard, target)
-        keep_book(shard, book)
+        list_book(shard, book)
         book.status.halted = halted
         update_phases(shard, shard.market_of(book))
     return f"Trading in {_scope_name(target)} is {'halted' if halted else 'resumed'}."
 
 
 def suspend_member(shard: Shard, command: SuspendMember) -> str:
-    """TFX Article 14. The orders go, since resting they would still trade."""
+    """Bar a member, and cancel its orders, which would otherwise still trade (TFX Article 14)."""
     member, scope = command.member, command.contract
     check_name(member, "member")
     for market in markets_in(shard, scope):
@@ -134,7 +134,7 @@ def set_price_limit(shard: Shard, command: SetPriceLimit) -> str:
         check_operator_price(book, high)
         if low > high:
             raise Refusal(Reason.INVALID, "The low price is above the high one. Swap them.")
-    keep_book(shard, book)
+    list_book(shard, book)
     book.limit_width, book.limit_low, book.limit_high = width, low, high
     return f"The price limit of {target} has changed."
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from zaraba.books.book import Book
 from zaraba.matching.auctions.opening import open_books
 from zaraba.matching.auctions.uncrossing import publish_indicative
-from zaraba.matching.risk.circuit_breaker import choose_central, watch
+from zaraba.matching.risk.circuit_breaker import choose_central, watch_limits
 from zaraba.matching.risk.dynamic_breaker import dynamic_reference
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
@@ -14,12 +14,13 @@ from zaraba.messages.values import CancelCause, Phase
 
 
 def update_phases(shard: Shard, market: ContractState) -> None:
+    """Put a contract's books in the phases that are due, holding any opening auction."""
     changed, first_event = [], len(shard.events)
     has_pauses = (
         market.scheduled_phase() is Phase.CONTINUOUS and not market.lead.breaker.halt_ends_ns
     )
     for book in shard.books_of(market):
-        if not has_pauses or book.status.halted:  # A halt, or the end of the session, takes over.
+        if not has_pauses or book.status.halted:  # A halt or the session's end cancels a pause.
             book.status.paused_until_ns = 0
         phase = due_phase(shard, market, book)
         if phase is not book.phase:
@@ -48,7 +49,7 @@ def update_phases(shard: Shard, market: ContractState) -> None:
         book.auction.awaits_opening = False
     choose_central(shard, market)
     if market.central is not None:
-        watch(shard, market, market.central, first_event)
+        watch_limits(shard, market, market.central, first_event)
     for phase in Phase:
         symbols = [book.symbol for book in changed if book.phase is phase]
         if symbols:
@@ -70,4 +71,4 @@ def due_phase(shard: Shard, market: ContractState, book: Book) -> Phase:
     ):
         return Phase.EXPIRED
     phase = market.scheduled_phase()
-    return Phase.PRE_OPEN if phase is Phase.CONTINUOUS and market.holds_up(book) else phase
+    return Phase.PRE_OPEN if phase is Phase.CONTINUOUS and market.is_interrupted(book) else phase

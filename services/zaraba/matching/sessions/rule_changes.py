@@ -1,6 +1,6 @@
-"""Changes to the rules of a running market: a venue file, a holiday, one day's hours.
+"""Change the rules of a running market: its venue file, a holiday, or one day's hours.
 
-Each returns a sentence that says what it did.
+Each action returns a sentence that says what it did.
 """
 
 from __future__ import annotations
@@ -48,7 +48,7 @@ def load_rulebook(shard: Shard, command: LoadRulebook) -> str:
         if market is not None:
             market.contract = contract
             market.rules = OrderRules(new.venue, contract)
-            shard.tie_markets()
+            shard.link_leads()
             replan(shard, market)
         elif contract.shard == shard.name:
             start_market(shard, contract)
@@ -56,9 +56,9 @@ def load_rulebook(shard: Shard, command: LoadRulebook) -> str:
 
 
 def add_holiday(shard: Shard, command: AddHoliday) -> str:
-    """TFX Article 6.2."""
+    """Make a future day an extra holiday for every contract (TFX Article 6.2)."""
     day = command.day
-    # By the calendar rather than a contract's hours, so that every shard gives the same answer.
+    # Today is the calendar date, not a contract's business day, so that all shards agree.
     if day <= local_date(shard.time_ns, shard.rulebook.venue.zone) or day.year > LAST_YEAR:
         cure = f"Use a day from tomorrow to {LAST_YEAR}; to close today, halt the market."
         raise Refusal(Reason.INVALID, f"{day} cannot be made a holiday. {cure}")
@@ -70,7 +70,10 @@ def add_holiday(shard: Shard, command: AddHoliday) -> str:
 
 
 def change_hours(shard: Shard, command: ChangeHours) -> str:
-    """TFX Article 5.5. Two periods given one time leave the first of them out."""
+    """Move the starts of periods on one business day (TFX Article 5.5).
+
+    If two periods are given the same start, the first of them is skipped.
+    """
     markets = markets_in(shard, command.contract)
     for market in markets:
         _check_hours(shard, market, command)
@@ -103,9 +106,9 @@ def _check_hours(shard: Shard, market: ContractState, command: ChangeHours) -> N
             raise Refusal(
                 Reason.INVALID, f"The start of {old.period} cannot move from or to the past."
             )
-    eve = planned_moments(shard, market, days.shift(day, -1))[-1]
-    morrow = planned_moments(shard, market, days.shift(day, 1))[0]
-    for earlier, later in pairwise([eve, *after, morrow]):
+    previous_end = planned_moments(shard, market, days.shift(day, -1))[-1]
+    next_start = planned_moments(shard, market, days.shift(day, 1))[0]
+    for earlier, later in pairwise([previous_end, *after, next_start]):
         if later.time_ns < earlier.time_ns:
             cause = f"{later.period} would start before {earlier.period}. Move both."
             raise Refusal(Reason.INVALID, cause)

@@ -1,4 +1,4 @@
-"""The passing of time: periods start, orders lapse, prices fall due and months expire."""
+"""Move time on, so that periods start, orders lapse, prices fall due and months expire."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from datetime import date
 from zaraba.books.book import Order
 from zaraba.matching.auctions.call_auction import close_books
 from zaraba.matching.auctions.uncrossing import publish_indicative
-from zaraba.matching.orders.cascade import react
+from zaraba.matching.orders.cascade import run_cascade
 from zaraba.matching.post_trade.blocks import answer_due_ns, lapse_blocks, lapse_unanswered
 from zaraba.matching.post_trade.finality import finalise_day
 from zaraba.matching.post_trade.rollover import count_makers
-from zaraba.matching.risk.circuit_breaker import circuit_timer_ns, pass_circuit_timer
+from zaraba.matching.risk.circuit_breaker import circuit_timer_ns, fire_circuit_timer
 from zaraba.matching.risk.daily_limits import end_trading_day
-from zaraba.matching.risk.dynamic_breaker import pass_pauses
+from zaraba.matching.risk.dynamic_breaker import end_due_pauses
 from zaraba.matching.sessions.listing import close_strategy_markets, relist
 from zaraba.matching.sessions.phases import update_phases
 from zaraba.matching.state.contract import ContractState
@@ -31,27 +31,29 @@ def advance(shard: Shard, time_ns: int) -> None:
     while shard.next_timer_ns <= time_ns:
         shard.time_ns = max(shard.time_ns, shard.next_timer_ns)
         markets = list(shard.markets.values())
-        for market in markets:  # First, while every month and reference price is still the day's.
+        # Closing auctions go first, before any month expires or any reference price changes.
+        for market in markets:
             moment = market.moments[market.begun]
             if moment.time_ns <= shard.time_ns and Span.AUCTION in moment.ends:
                 close_books(shard, market)
-                react(shard)
+                run_cascade(shard)
         for market in markets:
             if _next_expiry_ns(shard, market) <= shard.time_ns:
                 update_phases(shard, market)
             if market.moments[market.begun].time_ns <= shard.time_ns:
                 _start_period(shard, market)
-        leads = [market for market in markets if pass_circuit_timer(shard, market)]
+        leads = [market for market in markets if fire_circuit_timer(shard, market)]
         for market in markets:
-            if market.lead in leads or pass_pauses(shard, market):
+            if market.lead in leads or end_due_pauses(shard, market):
                 update_phases(shard, market)
         lapse_unanswered(shard)
-        react(shard)
+        run_cascade(shard)
         set_timer(shard)
     shard.time_ns = time_ns
 
 
 def set_timer(shard: Shard) -> None:
+    """Work out afresh the next time at which anything is scheduled."""
     times = [book.status.paused_until_ns for book in shard.books.by_symbol.values()]
     times += [answer_due_ns(shard, notice) for notice in shard.give_ups.notices]
     for market in shard.markets.values():
@@ -61,12 +63,12 @@ def set_timer(shard: Shard) -> None:
 
 
 def start_market(shard: Shard, contract: Contract) -> None:
-    """Join a contract's day wherever the clock stands."""
+    """Add a contract to the shard, in whichever period of its day the time falls."""
     market = ContractState(
         shard.rulebook.venue, contract, business_day_at(shard.rulebook, contract, shard.time_ns)
     )
     shard.markets[market.code] = market
-    shard.tie_markets()
+    shard.link_leads()
     market.moments = planned_moments(shard, market, market.business_day)
     market.begun = len([m for m in market.moments if m.time_ns <= shard.time_ns])
     relist(shard, market)
@@ -75,7 +77,10 @@ def start_market(shard: Shard, contract: Contract) -> None:
 
 
 def replan(shard: Shard, market: ContractState) -> None:
-    """Follow changed rules or holidays. A day that has begun keeps its hours."""
+    """Bring a contract into line with changed rules or holidays.
+
+    A day under way keeps its hours.
+    """
     trading_day_before = trading_day(shard, market) if market.begun == 0 else None
     if market.begun == 0:
         day = shard.rulebook.business_days(market.contract).on_or_after(market.business_day)
@@ -101,7 +106,7 @@ def _start_period(shard: Shard, market: ContractState) -> None:
     moment = market.moments[market.begun]
     next_day = shard.rulebook.business_days(market.contract).shift(market.business_day, 1)
     if Span.DAY in moment.ends or Span.DAY_ORDERS in moment.ends:
-        lapsing = [o for o in _orders(shard, market) if not _outlasts(market, o, next_day)]
+        lapsing = [o for o in _orders(shard, market) if not _survives_the_day(market, o, next_day)]
         shard.pull_all(lapsing, CancelCause.DAY_END)
     elif Span.SESSION in moment.ends:
         lapsing = [o for o in _orders(shard, market) if o.time_in_force is TimeInForce.GIS]
@@ -112,9 +117,9 @@ def _start_period(shard: Shard, market: ContractState) -> None:
         count_makers(shard, market)
         central = shard.leading_book(market)
         end_trading_day(market, None if central is None else central.reference_price, next_day)
-        _ask_prices(shard, market, PriceKind.DAILY, sets_reference=not closing_price)
+        _request_prices(shard, market, PriceKind.DAILY, sets_reference=not closing_price)
     if Span.DAY in moment.ends and closing_price:
-        _ask_prices(shard, market, PriceKind.CLOSING, sets_reference=True)
+        _request_prices(shard, market, PriceKind.CLOSING, sets_reference=True)
     if Span.TRADING_DAY in moment.ends or Span.DAY in moment.ends:
         lapse_blocks(shard, market)
     if Span.DAY in moment.ends:
@@ -152,7 +157,9 @@ def _announce(shard: Shard, market: ContractState) -> None:
     )
 
 
-def _ask_prices(shard: Shard, market: ContractState, kind: PriceKind, sets_reference: bool) -> None:
+def _request_prices(
+    shard: Shard, market: ContractState, kind: PriceKind, sets_reference: bool
+) -> None:
     due = PricesDue(
         time_ns=shard.time_ns,
         contract=market.code,
@@ -169,8 +176,11 @@ def _ask_prices(shard: Shard, market: ContractState, kind: PriceKind, sets_refer
             book.traded_price = None
 
 
-def _outlasts(market: ContractState, order: Order, next_day: date) -> bool:
-    """TFX FX Article 3(4) has the exceptions for a GTC order."""
+def _survives_the_day(market: ContractState, order: Order, next_day: date) -> bool:
+    """Say whether an order stays in the book overnight.
+
+    Only a GTC order does, and TFX FX Article 3(4) makes exceptions even to that.
+    """
     if order.time_in_force is not TimeInForce.GTC or order.order_type() is OrderType.LOSS_CUT:
         return False
     if order.book.has_makers and order.is_makers():
@@ -181,6 +191,7 @@ def _outlasts(market: ContractState, order: Order, next_day: date) -> bool:
 
 
 def _free_ids(shard: Shard, market: ContractState) -> None:
+    """Let traders use again the ids of a contract's orders that have ended."""
     for name, trader in list(shard.traders.items()):
         trader.ids = {key: use for key, use in trader.ids.items() if use != market.code}
         if not trader.ids:

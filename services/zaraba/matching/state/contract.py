@@ -1,4 +1,4 @@
-"""One contract in a shard: its rules, its months, and where it stands in its day."""
+"""Hold one contract's rules and months, and where it stands in its day."""
 
 from __future__ import annotations
 
@@ -42,22 +42,22 @@ class OrderRules:
 
 
 class ContractState:
-    """One contract in the shard: its rules, its months and where it stands in its day."""
+    """One contract in a shard. The rules call it a `market`."""
 
     def __init__(self, venue: Venue, contract: Contract, business_day: date) -> None:
         self.code: str = contract.code
         self.contract = contract
         self.rules = OrderRules(venue, contract)
         self.business_day = business_day
-        self.moments: list[Moment] = []
-        self.begun = 0
+        self.moments: list[Moment] = []  # The start of each period of the business day.
+        self.begun = 0  # How many of those periods have started.
         self.changed_hours: list[ChangedHours] = []
         self.months: dict[int, Month] = {}
         self.halted = False
         self.limit_width: int | None = None
         self.leading_month: int | None = None
         self.trading_day = business_day
-        self.trades_before_reference = 0
+        self.trades_before_reference = 0  # The shard's trade count when last prices were cleared.
         self.suspended_members: set[str] = set()
         self.breaker = SavedBreaker(
             base=None,
@@ -68,14 +68,17 @@ class ContractState:
             watch_ends_ns=0,
             halt_ends_ns=0,
         )
-        self.lead: ContractState = self  # Whose breaker it obeys.
+        self.lead: ContractState = self  # The contract whose circuit breaker halts this one.
         self.central: Book | None = None  # The month that its circuit breaker watches.
 
     def scheduled_phase(self) -> Phase:
         return self.moments[self.begun - 1].phase if self.begun else Phase.CLOSED
 
-    def holds_up(self, book: Book) -> bool:
-        """A strategy trade is a trade in its legs, so it waits for as long as any of them does."""
+    def is_interrupted(self, book: Book) -> bool:
+        """Say whether a halt, a pause or the circuit breaker keeps a book from matching.
+
+        A strategy trade is a trade in its legs, so a strategy waits for as long as any leg does.
+        """
         parts = [book] + [leg.book for leg in book.legs]
         is_halted = any(part.status.halted or part.status.paused_until_ns != 0 for part in parts)
         return is_halted or self.lead.breaker.halt_ends_ns != 0

@@ -1,4 +1,4 @@
-"""What a shard knows, and the few changes that every rule is built from."""
+"""Hold all that a shard knows, with the few changes to it that every rule is built from."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from zaraba.rulebook.errors import Refusal
 
 
 class TopOfBookChange:
-    """A change at the front of an outright, which may have made a strategy order tradable."""
+    """A change at an outright's best price, which may have made a strategy order tradable."""
 
     def __init__(self, book: Book, sign: int, has_grown: bool) -> None:
         self.book = book
@@ -33,12 +33,14 @@ class TopOfBookChange:
 
 
 class Shard:
+    """The whole state of one matching engine. Each rule is a function that takes it."""
+
     def __init__(self, name: str) -> None:
         self.name = name
         self.version = 1
         self.loaded: Rulebook | None = None
         self.time_ns = 0
-        self.horizon_ns = 0
+        self.horizon_ns = 0  # Until the next Clock, no command can move the time beyond this.
         self.next_timer_ns = NEVER_NS
         self.markets: dict[str, ContractState] = {}
         self.books = Books()
@@ -50,18 +52,18 @@ class Shard:
         self.expiries = Expiries()
         self.settlements = Settlements()
         self.restrictions = Restrictions()
-        self.tickets: dict[str, int] = {}
+        self.tickets: dict[str, int] = {}  # Each sender's highest duplicate-detection number.
         self.order_count = 0
         self.trade_count = 0
         self.events: list[Event] = []
-        # These three are emptied before the next command.
+        # These three hold work that a command has caused, and are emptied before the next one.
         self.partners_due: list[tuple[Order, int]] = []  # OCO orders, with the lots that they lose.
         self.changed_tops: list[TopOfBookChange] = []
         self.triggered_stops: list[Order] = []
-        # Whether any order may have these, so that a market without them pays nothing.
+        # These are set by the first order that needs them, so that other shards skip the work.
         self.has_stops = False
         self.prevents_self_match = False
-        self.books_with_triggers: list[Book] = []  # Where a maker's quote wakes them.
+        self.books_with_triggers: list[Book] = []  # Books whose stops follow makers' quotes.
 
     @property
     def rulebook(self) -> Rulebook:
@@ -79,7 +81,7 @@ class Shard:
         return trader
 
     def is_repeat(self, sender: str, ticket: int) -> bool:
-        """Note a ticket, and say whether its command has been here before."""
+        """Record a command's duplicate-detection number, and say whether it was seen before."""
         if ticket == 0:
             return False
         if ticket <= self.tickets.get(sender, 0):
@@ -91,24 +93,30 @@ class Shard:
         return self.markets[book.instrument.contract]
 
     def books_of(self, market: ContractState) -> list[Book]:
-        """Outrights from near to far, then strategies."""
+        """Return a contract's books: outrights from near to far, and then strategies."""
         books = [b for b in self.books.by_symbol.values() if b.instrument.contract == market.code]
         books.sort(key=_listing_order)
         return books
 
     def leading_book(self, market: ContractState) -> Book | None:
-        """The operator's choice while it trades, else the nearest quarterly month."""
+        """Return the leading month's book.
+
+        That is the operator's choice until it expires, and otherwise the nearest quarterly month,
+        or failing that the nearest month.
+        """
         books = [b for b in self.books_of(market) if not b.legs and b.phase is not Phase.EXPIRED]
         named = [book for book in books if book.instrument.month == market.leading_month]
         quarterly = [book for book in books if book.instrument.month % 100 % 3 == 0]
         return next(iter(named or quarterly or books), None)
 
-    def tie_markets(self) -> None:
+    def link_leads(self) -> None:
+        """Point each contract at the one whose circuit breaker and base price it follows."""
         contracts = self.rulebook.venue.contracts
         for market in self.markets.values():
             market.lead = self.markets.get(contracts[market.contract.lead].lead, market)
 
-    def wake_at(self, time_ns: int) -> None:
+    def request_timer(self, time_ns: int) -> None:
+        """Make sure that the schedule runs no later than `time_ns`."""
         self.next_timer_ns = min(self.next_timer_ns, time_ns)
 
     def rename(self, order: Order, trader: str, order_id: str) -> None:
@@ -118,6 +126,7 @@ class Shard:
         self.trader(trader).ids[order_id] = order
 
     def note_conditions(self, order: Order, conditions: Conditions) -> None:
+        """Record that an order is a stop, a quote, or asks for self-match prevention."""
         book = order.book
         if not book.has_makers:
             self.has_stops |= order.is_dormant
@@ -128,12 +137,14 @@ class Shard:
             self.traders[order.trader].quotes[order.book.symbol, order.sign] = order
 
     def rest(self, order: Order) -> None:
+        """Queue an order in continuous trading, noting if it may now cross a strategy order."""
         book = order.book
         self.books.queue(order)
         if book.implied_in_strategies and order.level is book.side(order.sign).best():
             self.changed_tops.append(TopOfBookChange(book, order.sign, True))
 
     def refill(self, order: Order) -> None:
+        """Show an iceberg's next peak, at the back of the queue at its price."""
         order.book.remove(order)
         self.rest(order)
         self.events.append(
@@ -147,12 +158,17 @@ class Shard:
         )
 
     def note_leaving(self, order: Order) -> None:
-        """A level too small for a leg's ratio may hide a larger one behind it."""
+        """Note that an order is leaving the best level, if a strategy takes that leg in a ratio.
+
+        A level too small for the ratio may hide a larger one behind it, so a removal can make a
+        strategy order tradable.
+        """
         book = order.book
         if book.ratio_strategies and order.level is book.side(order.sign).best():
             self.changed_tops.append(TopOfBookChange(book, order.sign, False))
 
     def note_both_tops(self, book: Book) -> None:
+        """Have the strategies on both sides of an outright checked for orders that can trade."""
         if book.implied_in_strategies:
             self.changed_tops += [
                 TopOfBookChange(book, BUY, True),
@@ -160,10 +176,11 @@ class Shard:
             ]
 
     def retire(self, order: Order) -> None:
-        """Forget an order that has ended, but not yet its id."""
+        """Forget an order that has ended, but keep its id in use for the trading day."""
         self.traders[order.trader].ids[order.order_id] = order.book.instrument.contract
 
     def pull(self, order: Order, cause: CancelCause, request: str = "") -> None:
+        """Cancel what is left of an order, and report it."""
         self.note_leaving(order)
         order.book.remove(order)
         self.retire(order)

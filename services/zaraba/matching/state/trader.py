@@ -1,4 +1,4 @@
-"""One trader's orders in a shard, by the ids that the trader gave them."""
+"""Find one trader's orders in a shard by the ids that the trader gave them."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from zaraba.rulebook.members import member_of
 class TraderOrders:
     def __init__(self, name: str) -> None:
         self.member = member_of(name)
-        # Each id in use: its order, or once that has ended, its contract's code until the
-        # trading day is over. One table, because each look-up is likely to miss the cache.
+        # An id maps to its live order. Once the order has ended, the id maps to its contract's
+        # code until the trading day is over, so that it cannot be used again. One table serves
+        # both purposes, because each look-up is likely to miss the processor's cache.
         self.ids: dict[str, Order | str] = {}
-        self.quotes: dict[tuple[str, int], Order] = {}  # The latest, by symbol and side.
+        self.quotes: dict[tuple[str, int], Order] = {}  # The latest quote, by symbol and side.
 
     def live(self, order_id: str) -> Order | None:
         found = self.ids.get(order_id)
