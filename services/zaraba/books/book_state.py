@@ -1,4 +1,4 @@
-"""The parts of a book's state that belong to one rule each, and that matching does not read.
+"""Hold the parts of a book's state that belong to one rule each, off the order path.
 
 Module names in this file are under `matching/`, unless they start with `books/`.
 """

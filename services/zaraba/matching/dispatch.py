@@ -1,4 +1,4 @@
-"""The one table that gives each command its rule.
+"""Give each command its rule, from one table.
 
 The engine itself handles Clock and the three order commands, because they must be quick.
 """

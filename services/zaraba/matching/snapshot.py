@@ -6,6 +6,7 @@ from zaraba.matching.risk.circuit_breaker import choose_central
 from zaraba.matching.sessions.listing import plan_months
 from zaraba.matching.sessions.schedule import set_timer, trading_day
 from zaraba.matching.state.contract import ContractState
+from zaraba.matching.state.invariants import check_between_commands, check_post_trade
 from zaraba.matching.state.shard import Shard
 from zaraba.matching.versions import known_version
 from zaraba.messages.snapshots import (
@@ -24,6 +25,8 @@ from zaraba.rulebook.calendar.business_days import Rulebook
 
 
 def save_shard(shard: Shard) -> ShardState:
+    check_between_commands(shard)
+    check_post_trade(shard)
     rulebook = shard.loaded
     return ShardState(
         version=shard.version,
@@ -79,6 +82,7 @@ def restore_shard(name: str, state: ShardState) -> Shard:
         choose_central(shard, market)
         shard.link_leads()
     set_timer(shard)
+    check_post_trade(shard)
     return shard
 
 

@@ -17,11 +17,9 @@ def prevent_self_match(shard: Shard, one: Order, other: Order) -> bool:
         return False
     one_is_later = one.level is None or (other.level is not None and one.arrival > other.arrival)
     incoming, resting = (one, other) if one_is_later else (other, one)
-    instruction = (
-        _instruction_of(resting)
-        if _instruction_of(incoming) is SelfMatch.ALLOW
-        else _instruction_of(incoming)
-    )
+    instruction = _instruction_of(incoming)
+    if instruction is SelfMatch.ALLOW:
+        instruction = _instruction_of(resting)
     if instruction is SelfMatch.ALLOW or member_of(one.trader) != member_of(other.trader):
         return False
     if instruction is not SelfMatch.CANCEL_INCOMING:

@@ -1,4 +1,7 @@
-"""Let a member only reduce its position at the limit (TFX Article 65), or with an unmet call."""
+"""Let a member only reduce if it is at its position limit or has an unmet margin call.
+
+The position limit is that of TFX Article 65.
+"""
 
 from __future__ import annotations
 

@@ -17,6 +17,7 @@ from zaraba.matching.risk.dynamic_breaker import end_due_pauses
 from zaraba.matching.sessions.listing import close_strategy_markets, relist
 from zaraba.matching.sessions.phases import update_phases
 from zaraba.matching.state.contract import ContractState
+from zaraba.matching.state.invariants import check_post_trade
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import PeriodStarted, PricesDue
 from zaraba.messages.snapshots import Moment
@@ -124,6 +125,7 @@ def _start_period(shard: Shard, market: ContractState) -> None:
         lapse_blocks(shard, market)
     if Span.DAY in moment.ends:
         finalise_day(shard, market)
+        check_post_trade(shard)
     market.begun += 1
     _announce(shard, market)
     update_phases(shard, market)

@@ -42,7 +42,7 @@ class OrderRules:
 
 
 class ContractState:
-    """One contract in a shard. The rules call it a `market`."""
+    """The state of one contract in a shard, which the rule functions name `market`."""
 
     def __init__(self, venue: Venue, contract: Contract, business_day: date) -> None:
         self.code: str = contract.code

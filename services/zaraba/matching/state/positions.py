@@ -1,6 +1,6 @@
-"""Every account's open lots, kept so that the shard can refuse at once what they do not allow.
+"""Count every account's open lots, so that the shard can refuse at once what they do not allow.
 
-Clearing holds the ledger of record. The rules that move positions are in `post_trade`.
+Clearing holds the ledger of record. The rules that move positions are in `matching/post_trade/`.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""What a shard remembers, besides positions, so that it can decide what follows a trade.
+"""Hold what a shard needs, besides positions, to decide what follows a trade.
 
 These classes only hold state. Each one names the rule modules that change it.
 """
