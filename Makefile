@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint requirements/pins.txt
+BIOME := npx --yes @biomejs/biome@2.6.11
 SHARED ?= ../shared
 KAFKA_PORT ?= 19092
 CASES := $(addprefix $(SHARED)/cases/,matching.cases clearing.cases tfx-2014.cases tfx-2012.cases ose-2014.cases tfx-fx.cases) $(wildcard $(SHARED)/cases/real/*)
@@ -52,10 +53,12 @@ lint: .venv/dev
 	$(BIN)/lint-imports
 	$(BIN)/python tools/generate_messages.py --check
 	$(BIN)/python tools/generate_dashboards.py --check
+	$(BIOME) ci --error-on-warnings
 
 format: .venv/dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+	$(BIOME) check --write
 
 messages: .venv/tools
 	$(BIN)/python tools/generate_messages.py

@@ -1,6 +1,8 @@
 // Charts, on uPlot. A plain script, so that a replay's report can hold it inline.
+// biome-ignore lint/suspicious/noRedundantUseStrict: Only a module is strict without it.
 "use strict";
 
+// biome-ignore lint/correctness/noUnusedVariables: The other scripts use it as a global.
 const Charts = (() => {
   const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
   const axis = (more) => ({
@@ -98,7 +100,7 @@ const Charts = (() => {
     return fitted(
       element,
       {
-        scales: { x: { time: false }, y: { range: (_, low, high) => [0, (high || 1) * 1.1] } },
+        scales: { x: { time: false }, y: { range: (_, _low, high) => [0, (high || 1) * 1.1] } },
         axes: [
           axis({
             size: 26,

@@ -57,11 +57,8 @@ export function Playback({ evidence }) {
     >
       ${text}
     </button>`;
-  const tools = html`${jump(
-      `Previous by ${alert.member}`,
-      "«",
-      marked.findLast((n) => n < count),
-    )}
+  const previous = marked.findLast((n) => n < count);
+  const tools = html`${jump(`Previous by ${alert.member}`, "«", previous)}
     ${jump("Step back", "‹", count ? count - 1 : undefined)}
     <input
       type="range"

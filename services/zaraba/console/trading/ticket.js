@@ -62,7 +62,9 @@ function Form({ me, contract, instrument, phase, picked, isLive }) {
         "/orders",
         given({ ...fields, side, id: id.current, instrument: instrument.symbol }),
       );
-      sent.catch((error) => error.reason === "duplicate_id" && (id.current = newId()));
+      sent.catch((error) => {
+        if (error.reason === "duplicate_id") id.current = newId();
+      });
       const { order } = await sent;
       id.current = newId();
       return outcomeOf(order);
