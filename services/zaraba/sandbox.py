@@ -38,7 +38,7 @@ class Sandbox:
                 stack.enter_context(tempfile.TemporaryDirectory(prefix="zaraba-"))
             )
             self._doors = self._run(
-                Options(self._rulebook, data, start_ns=self._start_ns, speed=0), stack
+                Options(rulebook=self._rulebook, data=data, start_ns=self._start_ns, speed=0), stack
             )
             self.passwords = {
                 row["trader"]: row["password"] for row in DataFolder(data).read_logins()

@@ -103,23 +103,23 @@ class Bookkeeper:
             )
         elif isinstance(event, e.CollateralMoved):
             paid = Payment(
-                "collateral",
-                event.member,
-                event.account.value,
-                "",
-                event.currency,
-                Decimal(event.amount),
+                kind="collateral",
+                member=event.member,
+                account=event.account.value,
+                instrument="",
+                currency=event.currency,
+                amount=Decimal(event.amount),
             )
             self._posting(sequence, event.trading_day).post([paid])
         elif isinstance(event, e.TradeInvalidated) and event.payer:
             contract = self._venue.contracts[contract_code(event.fills[0].instrument)]
             fee = Payment(
-                "invalidation_fee",
-                event.payer,
-                Account.HOUSE.value,
-                "",
-                contract.currency,
-                -contract.fees.invalidation,
+                kind="invalidation_fee",
+                member=event.payer,
+                account=Account.HOUSE.value,
+                instrument="",
+                currency=contract.currency,
+                amount=-contract.fees.invalidation,
             )
             self._posting(sequence, event.trading_day).post([fee] if fee.amount else [])
         elif isinstance(event, e.PeriodStarted):

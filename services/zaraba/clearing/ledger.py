@@ -45,7 +45,14 @@ class Posting:
                 payment.amount.copy_negate()
             )
         payments += [
-            Payment(kind, CLEARING_HOUSE, kind, instrument, currency, total(amounts))
+            Payment(
+                kind=kind,
+                member=CLEARING_HOUSE,
+                account=kind,
+                instrument=instrument,
+                currency=currency,
+                amount=total(amounts),
+            )
             for (kind, instrument, currency), amounts in opposite.items()
             if total(amounts)
         ]

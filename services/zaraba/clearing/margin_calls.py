@@ -71,7 +71,18 @@ def standings(db: Connection) -> list[Standing]:
     for key in sorted({*required, *held}):
         margin, balance = total(required[key]), held.get(key, Decimal(0))
         call = max(Decimal(0), total([margin, balance.copy_negate()]))
-        found.append(Standing(*key, margin, balance, call, key[0] in tracked))
+        member, account, currency = key
+        found.append(
+            Standing(
+                member=member,
+                account=account,
+                currency=currency,
+                margin=margin,
+                balance=balance,
+                call=call,
+                is_tracked=member in tracked,
+            )
+        )
     return found
 
 

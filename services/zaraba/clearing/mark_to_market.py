@@ -58,9 +58,16 @@ def payments_due(db: Connection, venue: Venue, symbol: str, day: date) -> list[P
         key: total([due.get(key, Decimal(0)), *paid.get(key, [])]) for key in sorted({*due, *paid})
     }
     return [
-        Payment(*key, symbol, contract.currency, amount)
-        for key, amount in owed.items()
-        if amount or key not in paid
+        Payment(
+            kind=kind,
+            member=member,
+            account=account,
+            instrument=symbol,
+            currency=contract.currency,
+            amount=amount,
+        )
+        for (kind, member, account), amount in owed.items()
+        if amount or (kind, member, account) not in paid
     ]
 
 

@@ -32,9 +32,13 @@ class LedgerStore(SnapshotStore):
         with storage_errors(), self._database.connect() as db:
             cause, members = _restriction(db)
             # The last run may have died between deciding this and sending it.
-            self.unsent = [RestrictMembers(0, "", cause, members)] if cause else []
+            self.unsent = (
+                [RestrictMembers(time_ns=0, request="", cause=cause, members=members)]
+                if cause
+                else []
+            )
             self._booked = booked_positions(db)
-        return Snapshot(list(self._booked.values()), None, None)
+        return Snapshot(inputs=list(self._booked.values()), output=None, state=None)
 
     def save(self, snapshot: Snapshot) -> None:
         names = log_positions.columns.keys()
@@ -66,11 +70,19 @@ class LedgerStore(SnapshotStore):
         members = members_with_unmet_calls(db)
         if members != _restriction(db)[1]:
             upsert(db, settings, [{"name": "restriction", "value": [cause, members]}])
-            self.unsent = [RestrictMembers(0, "", cause, members)]
+            self.unsent = [RestrictMembers(time_ns=0, request="", cause=cause, members=members)]
 
 
 def booked_positions(db: Connection) -> dict[str, Position]:
-    return {row.topic: Position(*row) for row in db.execute(select(log_positions))}
+    return {
+        row.topic: Position(
+            topic=row.topic,
+            offset=row.next_offset,
+            sequence=row.next_sequence,
+            checksum=row.checksum,
+        )
+        for row in db.execute(select(log_positions))
+    }
 
 
 def _restriction(db: Connection) -> tuple[int, list[str]]:

@@ -19,4 +19,9 @@ def add_file(parser: ArgumentParser, name: str, holds: str) -> None:
 
 
 def forms_of(arguments: Namespace) -> Forms:
-    return Forms(*(getattr(arguments, name) for name in Forms._fields))
+    return Forms(
+        encoding=arguments.encoding,
+        decimal=arguments.decimal,
+        date_order=arguments.date_order,
+        sheet=arguments.sheet,
+    )

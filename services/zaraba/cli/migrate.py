@@ -44,11 +44,11 @@ def _migration(arguments: Namespace) -> Migration:
             f"The venue's shards are {','.join(shards)}, but {arguments.shards} are deployed."
         )
     return Migration(
-        rulebook,
-        TopicPolicy(replicas=arguments.topic_replicas, flushes=not arguments.no_flush),
-        os.environ.get("ZARABA_OPERATOR_PASSWORD"),
-        _start_ns(rulebook, arguments.start) if arguments.start else None,
-        arguments.finish_upgrade,
+        rulebook=rulebook,
+        topics=TopicPolicy(replicas=arguments.topic_replicas, flushes=not arguments.no_flush),
+        operator_password=os.environ.get("ZARABA_OPERATOR_PASSWORD"),
+        start_ns=_start_ns(rulebook, arguments.start) if arguments.start else None,
+        finish_upgrade=arguments.finish_upgrade,
     )
 
 

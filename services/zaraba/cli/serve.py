@@ -31,7 +31,12 @@ def run(arguments: Namespace) -> None:
     with logged(name, arguments):
         every = getattr(arguments, "snapshot_every", SnapshotStore.every_messages)
         process = Process(
-            name, shard, site_of(arguments), arguments.host, arguments.monitor_port, every
+            name=name,
+            shard=shard,
+            site=site_of(arguments),
+            host=arguments.host,
+            monitor_port=arguments.monitor_port,
+            snapshot_every=every,
         )
         body = _BODIES[arguments.action](arguments)
         asyncio.run(_run_until_signalled(process, body))

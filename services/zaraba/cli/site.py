@@ -40,7 +40,13 @@ def site_of(arguments: Namespace) -> Site:
     user, password = arguments.kafka_user, os.environ.get("ZARABA_KAFKA_PASSWORD")
     if any(sasl := (arguments.kafka_sasl, user, password)) and not all(sasl):
         raise InputError("SASL needs all of --kafka-sasl, --kafka-user and ZARABA_KAFKA_PASSWORD.")
-    access = KafkaAccess(arguments.bus, _kafka_tls(arguments), *sasl)
+    access = KafkaAccess(
+        url=arguments.bus,
+        tls=_kafka_tls(arguments),
+        sasl_mechanism=arguments.kafka_sasl,
+        user=user,
+        password=password,
+    )
     return Site(access, arguments.topic_prefix, database_url(arguments.database))
 
 

@@ -50,17 +50,17 @@ def _options(arguments: Namespace) -> Options:
     if arguments.tls_key and not arguments.tls_cert:
         raise InputError("--tls-key needs --tls-cert.")
     return Options(
-        rulebook,
-        arguments.data,
-        arguments.host,
-        arguments.fix_port,
-        arguments.http_port,
-        tls_context(arguments.tls_cert, arguments.tls_key) if arguments.tls_cert else None,
-        arguments.simulate,
-        arguments.seed,
-        start_ns,
-        arguments.speed,
-        arguments.abuse,
+        rulebook=rulebook,
+        data=arguments.data,
+        host=arguments.host,
+        fix_port=arguments.fix_port,
+        http_port=arguments.http_port,
+        tls=tls_context(arguments.tls_cert, arguments.tls_key) if arguments.tls_cert else None,
+        simulate=arguments.simulate,
+        seed=arguments.seed,
+        start_ns=start_ns,
+        speed=arguments.speed,
+        abuse=arguments.abuse,
     )
 
 

@@ -82,8 +82,8 @@ def _as_typed(text: str, source: str) -> str:
 
 def _public_holidays(name: str, calendar: Calendar) -> Holidays:
     if calendar.country is None:
-        return Holidays(name, [])
+        return Holidays(calendar=name, dates=[])
     import holidays  # Slow to import, and many venues name no country.
 
     found = holidays.country_holidays(calendar.country, calendar.subdivision, _YEARS)
-    return Holidays(name, sorted(found))
+    return Holidays(calendar=name, dates=sorted(found))

@@ -36,9 +36,14 @@ class ReplayExchange:
         if added:
             await self._start(added, rulebook)
         for shard in self._shards:
-            self.send(shard, LoadRulebook(time_ns, "", rulebook.text, rulebook.holidays))
+            self.send(
+                shard,
+                LoadRulebook(
+                    time_ns=time_ns, request="", venue=rulebook.text, holidays=rulebook.holidays
+                ),
+            )
             # The file is the only clock, so the time on each of its rows is to be believed.
-            self.send(shard, Clock(time_ns, "", NEVER_NS))
+            self.send(shard, Clock(time_ns=time_ns, request="", horizon_ns=NEVER_NS))
         await self.settle()
         return added
 
@@ -68,7 +73,9 @@ class ReplayExchange:
         while self.next_timer_ns <= time_ns:
             for shard, service in self._shards.items():
                 if service.next_timer_ns == self.next_timer_ns:
-                    self.send(shard, Clock(self.next_timer_ns, "", NEVER_NS))
+                    self.send(
+                        shard, Clock(time_ns=self.next_timer_ns, request="", horizon_ns=NEVER_NS)
+                    )
             await self.settle()
 
     async def settle(self) -> None:

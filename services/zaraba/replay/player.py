@@ -107,7 +107,7 @@ class Player:
                 progress(self.rows)
         if self.rows:
             for shard in self._rulebook.venue.shards:
-                exchange.send(shard, RequestIntradayPrices(self.last_ns, ""))
+                exchange.send(shard, RequestIntradayPrices(time_ns=self.last_ns, request=""))
             await exchange.settle()
 
     def _enter(self, row: Row, rest: list[Row] | None, may_wait: bool) -> bool:
@@ -178,7 +178,14 @@ class Player:
     def _refuse(self, row: Row, refusal: Refusal) -> None:
         trader, order_id = (row.fields.get(key, "")[:MAX_NAME_LENGTH] for key in ("trader", "id"))
         self._refused.note(
-            Rejected(row.time_ns, str(row.line), trader, order_id, refusal.reason, refusal.message)
+            Rejected(
+                time_ns=row.time_ns,
+                request=str(row.line),
+                trader=trader,
+                order_id=order_id,
+                reason=refusal.reason,
+                message=refusal.message,
+            )
         )
 
 

@@ -80,16 +80,16 @@ async def replay(
         span_ns = range(player.first_ns, player.last_ns)
         report.write_report(folder, player.venue, span_ns, written, volumes)
     return Summary(
-        player.rows,
-        player.first_ns,
-        player.last_ns,
-        written,
-        volumes,
-        reasons,
-        table.ignored,
-        table.header_line,
-        prefix,
-        held_up,
+        rows=player.rows,
+        first_ns=player.first_ns,
+        last_ns=player.last_ns,
+        written=written,
+        volumes=volumes,
+        reasons=reasons,
+        ignored_columns=table.ignored,
+        header_line=table.header_line,
+        topic_prefix=prefix,
+        held_up=held_up,
     )
 
 

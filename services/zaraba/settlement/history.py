@@ -49,7 +49,17 @@ class History:
             outright = self.outrights[event.instrument]
             outright.reference_price = outright.settlement_price = event.price
         elif isinstance(event, e.InstrumentListed) and not event.instrument.legs:
-            blank = PriceHistory(event.instrument, None, None, None, [], [], None, None, False)
+            blank = PriceHistory(
+                instrument=event.instrument,
+                reference_price=None,
+                settlement_price=None,
+                traded_price=None,
+                window=[],
+                leg_trades=[],
+                volatility=None,
+                final_price=None,
+                expired=False,
+            )
             self.outrights.setdefault(event.instrument.symbol, blank).instrument = event.instrument
         elif isinstance(event, e.InstrumentDelisted):
             self.outrights.pop(event.instrument, None)

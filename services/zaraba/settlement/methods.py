@@ -36,7 +36,7 @@ def settlement_prices(
         }
         symbol = outright.instrument.symbol
         others = (
-            SettlementPrice(symbol, p, how, [], [])
+            SettlementPrice(instrument=symbol, price=p, method=how, trades=[], scenarios=[])
             for how, p in by_preference.items()
             if p is not None
         )
@@ -55,7 +55,13 @@ def average_of(outright: PriceHistory, trades: list[WindowTrade]) -> SettlementP
     value, lots = sum(t.lots * t.price for t in trades), sum(t.lots for t in trades)
     price = nearest(outright.instrument, value, lots)
     numbers = [trade.trade_number for trade in trades[-_TRADES_NAMED:]]
-    return SettlementPrice(outright.instrument.symbol, price, Method.AVERAGE, numbers, [])
+    return SettlementPrice(
+        instrument=outright.instrument.symbol,
+        price=price,
+        method=Method.AVERAGE,
+        trades=numbers,
+        scenarios=[],
+    )
 
 
 def _following(idle: PriceHistory, moves: dict[int, int]) -> int | None:

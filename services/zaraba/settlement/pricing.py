@@ -37,7 +37,14 @@ class Pricer:
         contract = self._history.venue.contracts[due.contract]
         outrights = self._outrights(contract)
         inputs = [_copy(outright) for outright in outrights]
-        day = SettledDay(due.contract, due.kind, due.day, due.time_ns, [], inputs)
+        day = SettledDay(
+            contract=due.contract,
+            kind=due.kind,
+            day=due.day,
+            time_ns=due.time_ns,
+            prices=[],
+            inputs=inputs,
+        )
         day.prices = self._prices(day)
         self.days[due.contract, due.kind] = day
         for found in day.prices:
@@ -45,15 +52,28 @@ class Pricer:
             self._remember(outright, due.kind, due.sets_reference, found)
             if due.sets_reference:
                 outright.traded_price, outright.window = None, []
-        return Settled(due.contract, due.kind, due.day, due.sets_reference, day.prices, True)
+        return Settled(
+            contract=due.contract,
+            kind=due.kind,
+            day=due.day,
+            sets_reference=due.sets_reference,
+            prices=day.prices,
+            complete=True,
+        )
 
     def override(self, order: PriceOverridden) -> list[Settled]:
         day = self.days.get((contract_code(order.instrument), order.kind))
         for old in day.prices if day else ():
             if day and old.instrument == order.instrument:
-                risk = old.scenarios, old.delta, old.volatility
                 new = SettlementPrice(
-                    old.instrument, order.price, Method.OVERRIDE, [], *risk, order.reason
+                    instrument=old.instrument,
+                    price=order.price,
+                    method=Method.OVERRIDE,
+                    trades=[],
+                    scenarios=old.scenarios,
+                    delta=old.delta,
+                    volatility=old.volatility,
+                    note=order.reason,
                 )
                 return [self._correct(day, [new])]
         return []
@@ -86,7 +106,16 @@ class Pricer:
         rules = self._history.venue.contracts[final.contract].settlement
         if closing is None or closing.day < final.day or rules.daily_on_last_day:
             return []
-        return [Settled(final.contract, PriceKind.CLOSING, final.day, False, final.prices, False)]
+        return [
+            Settled(
+                contract=final.contract,
+                kind=PriceKind.CLOSING,
+                day=final.day,
+                sets_reference=False,
+                prices=final.prices,
+                complete=False,
+            )
+        ]
 
     def _correct(self, day: SettledDay, prices: list[SettlementPrice]) -> Settled:
         new = {found.instrument: found for found in prices}
@@ -99,7 +128,14 @@ class Pricer:
         for outright in chain(self._history.outrights.values(), *(d.inputs for d in later)):
             if outright.instrument.symbol in new:
                 self._remember(outright, day.kind, sets_reference, new[outright.instrument.symbol])
-        return Settled(day.contract, day.kind, day.day, sets_reference, prices, False)
+        return Settled(
+            contract=day.contract,
+            kind=day.kind,
+            day=day.day,
+            sets_reference=sets_reference,
+            prices=prices,
+            complete=False,
+        )
 
     def _remember(
         self, outright: PriceHistory, kind: PriceKind, sets_reference: bool, found: SettlementPrice
@@ -129,7 +165,13 @@ class Pricer:
         if due.kind is PriceKind.CLOSING:
             ended = [o for o in outrights if o.instrument.last_trading_day == due.day]
             prices += [
-                SettlementPrice(o.instrument.symbol, o.final_price, Method.FINAL, [], [])
+                SettlementPrice(
+                    instrument=o.instrument.symbol,
+                    price=o.final_price,
+                    method=Method.FINAL,
+                    trades=[],
+                    scenarios=[],
+                )
                 for o in ended
                 if o.final_price is not None
             ]
@@ -185,6 +227,14 @@ class Pricer:
 
 
 def _copy(o: PriceHistory) -> PriceHistory:
-    prices = o.reference_price, o.settlement_price, o.traded_price
-    trades = list(o.window), list(o.leg_trades)
-    return PriceHistory(o.instrument, *prices, *trades, o.volatility, o.final_price, o.expired)
+    return PriceHistory(
+        instrument=o.instrument,
+        reference_price=o.reference_price,
+        settlement_price=o.settlement_price,
+        traded_price=o.traded_price,
+        window=list(o.window),
+        leg_trades=list(o.leg_trades),
+        volatility=o.volatility,
+        final_price=o.final_price,
+        expired=o.expired,
+    )

@@ -32,22 +32,51 @@ class SettlementService(Service):
             if isinstance(event, PricesSettled) and event.kind is PriceKind.FINAL:
                 messages.append(
                     SettlementPrices(
-                        event.time_ns, event.contract, event.kind, event.day, cause, event.prices
+                        time_ns=event.time_ns,
+                        contract=event.contract,
+                        kind=event.kind,
+                        day=event.day,
+                        cause=cause,
+                        prices=event.prices,
                     )
                 )
             for part, settled in enumerate(self._price(event)):
-                subject = settled.contract, settled.kind, settled.day
-                messages.append(SettlementPrices(event.time_ns, *subject, cause, settled.prices))
-                terms = settled.sets_reference, settled.prices, settled.complete
+                messages.append(
+                    SettlementPrices(
+                        time_ns=event.time_ns,
+                        contract=settled.contract,
+                        kind=settled.kind,
+                        day=settled.day,
+                        cause=cause,
+                        prices=settled.prices,
+                    )
+                )
                 # One event can correct two kinds of price, and the shard drops a number it has
                 # seen.
-                feedback.append(SettlePrices(event.time_ns, "", 2 * cause + part, *subject, *terms))
+                feedback.append(
+                    SettlePrices(
+                        time_ns=event.time_ns,
+                        request="",
+                        cause=2 * cause + part,
+                        contract=settled.contract,
+                        kind=settled.kind,
+                        day=settled.day,
+                        sets_reference=settled.sets_reference,
+                        prices=settled.prices,
+                        complete=settled.complete,
+                    )
+                )
         return Outcome(messages, feedback)
 
     def save(self) -> SettlementState:
         history = self._history
         outrights, days = list(history.outrights.values()), list(self._pricer.days.values())
-        return SettlementState(history.venue_text, outrights, history.mirror.books.save(), days)
+        return SettlementState(
+            venue=history.venue_text,
+            outrights=outrights,
+            books=history.mirror.books.save(),
+            days=days,
+        )
 
     def restore(self, state: SettlementState) -> None:
         self._history.venue_text = state.venue

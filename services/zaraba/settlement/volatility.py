@@ -52,7 +52,11 @@ class OptionMonth:
                 units = self._value(series, 0, volatility) / self._unit
                 tick = tick_at(instrument, ceil(units))
                 found = SettlementPrice(
-                    instrument.symbol, int(units / tick + 0.5) * tick, Method.MODEL, [], []
+                    instrument=instrument.symbol,
+                    price=int(units / tick + 0.5) * tick,
+                    method=Method.MODEL,
+                    trades=[],
+                    scenarios=[],
                 )
             prices.append(self.with_risk(series, found, volatility))
         return prices
@@ -72,9 +76,15 @@ class OptionMonth:
             2 * step
         )
         scenarios = [round(change / self._unit * SCENARIO_PARTS) for change in changes]
-        risk = scenarios, round(delta * DELTA_PARTS), round(volatility * VOLATILITY_PARTS)
         return SettlementPrice(
-            found.instrument, found.price, found.method, found.trades, *risk, found.note
+            instrument=found.instrument,
+            price=found.price,
+            method=found.method,
+            trades=found.trades,
+            scenarios=scenarios,
+            delta=round(delta * DELTA_PARTS),
+            volatility=round(volatility * VOLATILITY_PARTS),
+            note=found.note,
         )
 
     def _curve(self, evidence: Sequence[Evidence]) -> list[tuple[float, float]]:

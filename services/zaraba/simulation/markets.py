@@ -34,7 +34,7 @@ class Markets:
         return await (self._futures if contract.kind == "future" else self._options)(contract)
 
     def _open_books(self, contract: Contract) -> dict[str, Book]:
-        books = self._market.books(Selection(contract.code))
+        books = self._market.books(Selection(contract=contract.code))
         return {book.symbol: book for book in books if book.phase in TAKING_ORDERS}
 
     async def _futures(self, contract: Contract) -> list[Instrument]:

@@ -60,7 +60,10 @@ class Planter:
     ) -> None:
         self._rulebook = rulebook
         self._pace = pace
-        self._props = rng, values, new_id, best, pace.patience_seconds
+        self._rng = rng
+        self._values = values
+        self._new_id = new_id
+        self._best = best
         self._kinds = cycle(_ANY_TIME)
         self._plot: abuse.Plot | None = None
         self._next_ns = 0
@@ -70,8 +73,18 @@ class Planter:
 
     def wishes(self, now_ns: int, month: Instrument) -> Iterator[tuple[str, Wish]]:
         if self._plot is None and (kind := self._due(now_ns, month)):
-            member, sign = _MEMBERS[kind], self._props[0].choice([1, -1])
-            self._plot = _PLOTS[kind](abuse.Stage(member, month, sign, *self._props))
+            member, sign = _MEMBERS[kind], self._rng.choice([1, -1])
+            stage = abuse.Stage(
+                member=member,
+                month=month,
+                sign=sign,
+                rng=self._rng,
+                values=self._values,
+                new_id=self._new_id,
+                best=self._best,
+                patience=self._pace.patience_seconds,
+            )
+            self._plot = _PLOTS[kind](stage)
             self.planted = [*self.planted[-999:], Planted(kind, member, now_ns)]
         if self._plot is None or now_ns < self.wake_ns:
             return

@@ -41,7 +41,10 @@ class Memory:
         return acts
 
     def save(self) -> list[Trail]:
-        return [Trail(self.name, *key, copies(acts)) for key, acts in self.trails.items()]
+        return [
+            Trail(detector=self.name, member=member, instrument=symbol, acts=copies(acts))
+            for (member, symbol), acts in self.trails.items()
+        ]
 
     def restore(self, trails: list[Trail]) -> None:
         self.trails = {
@@ -69,13 +72,43 @@ class Context:
         return self.time_ns - seconds * SECOND_NS
 
     def act_of(self, order: Order, lots: int, context: int) -> Act:
-        names = order.number, order.trader, order.order_id
-        return Act(self.sequence, self.time_ns, *names, order.sign, lots, order.price or 0, context)
+        return Act(
+            sequence=self.sequence,
+            time_ns=self.time_ns,
+            order_number=order.number,
+            trader=order.trader,
+            order_id=order.order_id,
+            sign=order.sign,
+            lots=lots,
+            price=order.price or 0,
+            context=context,
+        )
 
     def act_in(self, fill: Fill, context: int) -> Act:
-        names = fill.order_number, fill.trader, fill.order_id
-        terms = sign_of(fill.side), fill.lots, fill.price
-        return Act(self.sequence, self.time_ns, *names, *terms, context)
+        return Act(
+            sequence=self.sequence,
+            time_ns=self.time_ns,
+            order_number=fill.order_number,
+            trader=fill.trader,
+            order_id=fill.order_id,
+            sign=sign_of(fill.side),
+            lots=fill.lots,
+            price=fill.price,
+            context=context,
+        )
+
+    def act_without_order(self, price: int, context: int) -> Act:
+        return Act(
+            sequence=self.sequence,
+            time_ns=self.time_ns,
+            order_number=0,
+            trader="",
+            order_id="",
+            sign=0,
+            lots=0,
+            price=price,
+            context=context,
+        )
 
     def alert(self, kind: AlertKind, holder: str, symbol: str, acts: list[Act], did: str) -> None:
         """`did` completes a sentence that begins with the member's code."""
@@ -84,15 +117,29 @@ class Context:
         repeats = self.recent.since((f"{member}.{kind}", symbol), self.time_ns - quiet_ns + 1)
         if repeats or kind in rules.off:
             return
-        repeats.append(Act(self.sequence, self.time_ns, 0, "", "", 0, 0, 0, 0))
-        cited = {a.order_number: CitedOrder(a.order_number, a.trader, a.order_id) for a in acts}
+        repeats.append(self.act_without_order(price=0, context=0))
+        cited = {
+            a.order_number: CitedOrder(
+                order_number=a.order_number, trader=a.trader, order_id=a.order_id
+            )
+            for a in acts
+        }
         orders = [cited[number] for number in sorted(cited) if number][-MOST_CITED:]
         table = getattr(rules, kind.value).model_dump()
-        thresholds = [Threshold(name, value) for name, value in table.items()]
-        span = min([act.sequence for act in acts]), self.sequence
-        detail = f"{member} {did}."
+        thresholds = [Threshold(name=name, value=value) for name, value in table.items()]
         self.raised.append(
-            AlertRaised(self.time_ns, kind, member, symbol, detail, *span, orders, thresholds, [])
+            AlertRaised(
+                time_ns=self.time_ns,
+                kind=kind,
+                member=member,
+                instrument=symbol,
+                detail=f"{member} {did}.",
+                first_sequence=min([act.sequence for act in acts]),
+                last_sequence=self.sequence,
+                orders=orders,
+                thresholds=thresholds,
+                book=[],
+            )
         )
 
 
@@ -118,11 +165,18 @@ class Detector(Memory):
 def copies(acts: list[Act]) -> list[Act]:
     return [
         Act(
-            a.sequence, a.time_ns, a.order_number, a.trader, a.order_id, a.sign, a.lots, a.price,
-            a.context,
+            sequence=a.sequence,
+            time_ns=a.time_ns,
+            order_number=a.order_number,
+            trader=a.trader,
+            order_id=a.order_id,
+            sign=a.sign,
+            lots=a.lots,
+            price=a.price,
+            context=a.context,
         )
         for a in acts
-    ]  # fmt: skip
+    ]
 
 
 def total_lots(acts: list[Act]) -> int:

@@ -7,7 +7,7 @@ from typing import Final
 from zaraba.books.book import BUY, SELL, Book, Order, side_of, sign_of
 from zaraba.messages import events as e
 from zaraba.messages.alerts import AlertRaised, ShownOrder
-from zaraba.messages.snapshots import Act, SurveillanceState
+from zaraba.messages.snapshots import SurveillanceState
 from zaraba.messages.values import (
     Account,
     CancelCause,
@@ -85,7 +85,10 @@ class Monitor:
         trails = [trail for memory in [context.recent, *self._detectors] for trail in memory.save()]
         books = context.mirror.books.save()
         return SurveillanceState(
-            self._venue_text, context.time_ns, books, trails + context.interests.save()
+            venue=self._venue_text,
+            time_ns=context.time_ns,
+            books=books,
+            trails=trails + context.interests.save(),
         )
 
     def restore(self, state: SurveillanceState) -> None:
@@ -142,7 +145,7 @@ class Monitor:
                 self._auction_pulls.auctioned(context.mirror.books.by_symbol[symbol])
         elif isinstance(event, e.PositionsMoved):
             for line in event.lines:
-                act = Act(context.sequence, context.time_ns, 0, "", "", 0, 0, line.price, 0)
+                act = context.act_without_order(price=line.price, context=0)
                 self._positions.moved(line.member, line.instrument, act, line.long - line.short)
         elif isinstance(event, e.PricesDue) and event.kind is not PriceKind.INTRADAY:
             check_close(context, self._aggressors, event)
@@ -279,6 +282,14 @@ def _best_orders(book: Book | None) -> list[ShownOrder]:
             orders += level.orders() if len(orders) < MOST_SHOWN else []
         for order in orders[:MOST_SHOWN]:
             price = price_text(book.instrument, order.price or 0)
-            names = order.number, order.trader, order.order_id
-            shown.append(ShownOrder(*names, side_of(order.sign), price, order.lots))
+            shown.append(
+                ShownOrder(
+                    order_number=order.number,
+                    trader=order.trader,
+                    order_id=order.order_id,
+                    side=side_of(order.sign),
+                    price=price,
+                    lots=order.lots,
+                )
+            )
     return shown

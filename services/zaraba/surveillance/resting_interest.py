@@ -97,7 +97,12 @@ class RestingInterests:
 
     def save(self) -> list[Trail]:
         return [
-            Trail(NAME, holder, symbol, [_saved(interest, BUY), _saved(interest, SELL)])
+            Trail(
+                detector=NAME,
+                member=holder,
+                instrument=symbol,
+                acts=[_saved(interest, BUY), _saved(interest, SELL)],
+            )
             for (holder, symbol), interest in self._by_key.items()
         ]
 
@@ -120,5 +125,13 @@ class RestingInterests:
 
 def _saved(interest: RestingInterest, sign: int) -> Act:
     return Act(
-        interest.side(sign).since, interest.both_ns, 0, "", "", sign, interest.both_lots, 0, 0
+        sequence=interest.side(sign).since,
+        time_ns=interest.both_ns,
+        order_number=0,
+        trader="",
+        order_id="",
+        sign=sign,
+        lots=interest.both_lots,
+        price=0,
+        context=0,
     )

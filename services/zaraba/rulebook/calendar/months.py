@@ -50,7 +50,7 @@ def month_dates(rulebook: Rulebook, contract: Contract, number: int) -> Month:
     expiry = lister.expiry
     underlying = _underlying_month(rulebook, contract, number)
     if expiry is None:
-        return Month(number, underlying=underlying)
+        return Month(number=number, underlying=underlying)
     days = rulebook.business_days(lister)
     first_day = None
     for cycle in lister.cycles:
@@ -59,12 +59,12 @@ def month_dates(rulebook: Rulebook, contract: Contract, number: int) -> Month:
             first_day = days.shift(_last_trading_day(rulebook, lister, expiry, replaced), 1)
     end_date = _end_date(rulebook, lister, expiry, number)
     return Month(
-        number,
-        first_day,
-        _last_trading_day(rulebook, lister, expiry, number),
-        _end_ns(rulebook, expiry, end_date),
-        days.shift(end_date, expiry.settles_after),
-        underlying,
+        number=number,
+        first_trading_day=first_day,
+        last_trading_day=_last_trading_day(rulebook, lister, expiry, number),
+        trading_ends_ns=_end_ns(rulebook, expiry, end_date),
+        final_settlement_date=days.shift(end_date, expiry.settles_after),
+        underlying=underlying,
     )
 
 

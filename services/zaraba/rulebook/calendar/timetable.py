@@ -25,10 +25,10 @@ def moments_of(
     starts |= {change.period: change.minute for change in changes}
     return [
         Moment(
-            local_ns(day, starts[period.name], rulebook.venue.zone),
-            period.name,
-            period.phase,
-            list(period.ends),
+            time_ns=local_ns(day, starts[period.name], rulebook.venue.zone),
+            period=period.name,
+            phase=period.phase,
+            ends=list(period.ends),
         )
         for period in hours.periods
     ]

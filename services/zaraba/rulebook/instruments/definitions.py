@@ -106,7 +106,10 @@ def _define(
         implied=Implied.NONE,
         decimals=contract.decimals,
         tick=contract.units(tick),
-        tick_bands=[TickBand(*map(contract.units, (t.above, t.tick))) for t in contract.ticks],
+        tick_bands=[
+            TickBand(above=contract.units(t.above), tick=contract.units(t.tick))
+            for t in contract.ticks
+        ],
         minimum_price=None if minimum_price is None else contract.units(minimum_price),
         multiplier=f"{contract.multiplier:f}",
         currency=contract.currency,

@@ -94,7 +94,10 @@ def read_strategy(contract: Contract, text: str) -> Strategy:
         f"{contract.code}:{kind}:{'/'.join(names)}",
         kind,
         definition,
-        [Leg(f"{contract.code}-{leg.name}", n) for leg, n in zip(legs, ratios, strict=True)],
+        [
+            Leg(instrument=f"{contract.code}-{leg.name}", ratio=n)
+            for leg, n in zip(legs, ratios, strict=True)
+        ],
     )
 
 
@@ -173,7 +176,7 @@ def _read_combination(contract: Contract, definition: Definition, text: str) -> 
         "-" * (ratios[leg] < 0) + leg.name + f"*{abs(ratios[leg])}" * (abs(ratios[leg]) > 1)
         for leg in legs
     ]
-    made = [Leg(f"{contract.code}-{leg.name}", ratios[leg]) for leg in legs]
+    made = [Leg(instrument=f"{contract.code}-{leg.name}", ratio=ratios[leg]) for leg in legs]
     return Strategy(
         f"{contract.code}:{COMBINATION}:{'/'.join(names)}", COMBINATION, definition, made
     )

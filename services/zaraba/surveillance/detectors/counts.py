@@ -23,7 +23,7 @@ class Floods(Detector):
         if acts is None or acts[0].price <= context.time_ns:
             rules = context.contracts[code].surveillance.flood
             ends_ns = context.time_ns + rules.seconds * SECOND_NS
-            first = Act(context.sequence, context.time_ns, 0, "", "", 0, 0, ends_ns, rules.messages)
+            first = context.act_without_order(price=ends_ns, context=rules.messages)
             acts = self.trails[member, code] = [first]
         spell = acts[0]
         spell.lots += 1
