@@ -1,4 +1,4 @@
-"""What the HTTP and WebSocket interface returns, and the Python client with it.
+"""Define what the HTTP and WebSocket interface returns, and the Python client with it.
 
 Prices are exact decimals, and text in JSON. Times are ISO 8601 text, to the nanosecond.
 """
@@ -41,7 +41,7 @@ class Role(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Member:
-    """`clearing_member` is the member itself unless it is a non-clearing member."""
+    """A member is a firm. If it clears for itself, `clearing_member` is its own code."""
 
     code: str
     name: str
@@ -51,7 +51,10 @@ class Member:
 
 @dataclass(frozen=True, slots=True)
 class Trader:
-    """A login. Null `contracts` means all of them; `max_rate` is in requests a second."""
+    """A trader is one login of a member.
+
+    It may trade every contract if `contracts` is null. `max_rate` is in requests a second.
+    """
 
     name: str
     member: str
@@ -65,7 +68,11 @@ class Trader:
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """`qty` is what has been filled plus what is open, or was when the order was cancelled."""
+    """This is an order's present state.
+
+    `qty` is the filled quantity plus the open quantity, or plus what was open when the order was
+    cancelled. In `tif`, `ic` is immediate or cancel (IOC) and `cv` is fill or kill (FOK).
+    """
 
     id: str
     trader: str
@@ -84,12 +91,12 @@ class Order:
     cancel_cause: CancelCause | None = None
     min_qty: int | None = None
     trigger: Decimal | None = None
-    is_dormant: bool = False  # A stop order that its trigger has not woken.
+    is_dormant: bool = False  # This is true of a stop order that has not been triggered.
     display_qty: int | None = None
     post_only: bool = False
     self_match: SelfMatch = SelfMatch.ALLOW
     type: OrderType = OrderType.ORDINARY
-    oco: str | None = None  # The id that it was paired with, on the second of a pair.
+    oco: str | None = None  # The second order of an OCO pair has the first one's id here.
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,13 +120,16 @@ class Fill:
     liquidity: Liquidity
     account: Account
     legs: tuple[LegFill, ...] = ()
-    invalidated: bool = False  # If so, this undoes the earlier fill of the same trade.
+    invalidated: bool = False  # If true, this undoes the earlier fill of the same trade.
     is_block: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Notice:
-    """A fill that `trader` has offered to `carrier`. `side` is the side that the carrier takes."""
+    """A notice offers a fill of `trader` to `carrier`, as a give-up or one side of a block trade.
+
+    `side` is the side that the carrier takes.
+    """
 
     kind: NoticeKind
     state: NoticeState
@@ -132,12 +142,13 @@ class Notice:
     qty: int
     price: Decimal
     trading_day: date
-    account: Account | None = None  # Into which it was taken up. Only the carrier is told.
+    # This is the account that took the fill up. Only the carrier is told.
+    account: Account | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class BlockApplication:
-    """A block trade that awaits the operator."""
+    """This block trade is waiting for the operator's approval."""
 
     trader: str
     id: str
@@ -150,7 +161,7 @@ class BlockApplication:
 
 @dataclass(frozen=True, slots=True)
 class Reach:
-    """The resting orders that an operator's action would touch."""
+    """These figures count the resting orders that an operator's action would touch."""
 
     instruments: int
     orders: int
@@ -184,7 +195,10 @@ ReportKind = Literal[
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """One change to one trader's order. `serial` rises within a shard, and never repeats."""
+    """A report tells of one change to one trader's order.
+
+    `serial` rises within a shard, and never repeats.
+    """
 
     kind: ReportKind
     shard: str
@@ -201,7 +215,7 @@ class Report:
 
 @dataclass(frozen=True, slots=True)
 class OrderResult:
-    """An order just after a request, with whatever it traded at once."""
+    """This is an order's state just after a request, with whatever it traded at once."""
 
     order: Order
     fills: list[Fill]
@@ -209,7 +223,10 @@ class OrderResult:
 
 @dataclass(frozen=True, slots=True)
 class BatchResult:
-    """One request of a batch. It has neither order nor rejection if it only withdrew a quote."""
+    """This is the outcome of one request in a batch.
+
+    It has neither an order nor a rejection if the request only withdrew a quote.
+    """
 
     id: str
     order: Order | None
@@ -245,7 +262,7 @@ class Leg:
 
 @dataclass(frozen=True, slots=True)
 class Tick:
-    """The tick of prices above `above`."""
+    """Prices higher than `above` move in steps of `tick`."""
 
     above: Decimal
     tick: Decimal
@@ -263,14 +280,14 @@ class Instrument:
     currency: str
     last_trading_day: date | None
     phase: Phase
-    reference: str  # Its market reference, which an order can give in place of the symbol.
-    code: str = ""  # Its identification code, which can stand likewise.
+    reference: str  # An order can give this market reference in place of the symbol.
+    code: str = ""  # An order can give this identification code in place of the symbol.
     ticks: list[Tick] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)
 class Contract:
-    """The orders that a contract takes, in the words of its venue file."""
+    """This lists the orders that a contract accepts, in the words of its venue file."""
 
     code: str
     description: str
@@ -298,9 +315,8 @@ class Market:
     timezone: str
     time: str
     periods: list[Period]
-    halted: dict[str, int] = field(
-        default_factory=dict
-    )  # By contract: outrights held in its hours.
+    # For each contract in its trading hours, this counts the outrights that are halted.
+    halted: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -318,7 +334,7 @@ class Settlement:
 
 @dataclass(frozen=True, slots=True)
 class Status:
-    """An instrument's phase, and its figures for the trading day."""
+    """This gives an instrument's phase, and its prices and volume for the trading day."""
 
     phase: Phase
     indicative: Level | None
@@ -333,7 +349,7 @@ class Status:
 
 @dataclass(frozen=True, slots=True)
 class Book:
-    """A snapshot of one instrument, best prices first. The next update is `sequence` + 1."""
+    """This is one instrument's order book, best prices first. The next update is `sequence` + 1."""
 
     instrument: str
     sequence: int
@@ -346,7 +362,7 @@ class Book:
 
 @dataclass(frozen=True, slots=True)
 class LevelChange:
-    """The quantity now at a price; 0 removes the level."""
+    """This gives the quantity now at a price. A quantity of 0 removes the level."""
 
     side: Side
     price: Decimal
@@ -366,7 +382,7 @@ class Trade:
 
 @dataclass(frozen=True, slots=True)
 class Review:
-    """Public notice about an earlier trade."""
+    """This announces that an earlier trade is under review, stands, or has been invalidated."""
 
     trade: str
     state: Literal["under_review", "stands", "invalidated"]
@@ -374,7 +390,7 @@ class Review:
 
 @dataclass(slots=True)
 class Update:
-    """What has changed in one instrument. `status` is null if it has not."""
+    """An update holds what has changed in one instrument. `status` is null if it is unchanged."""
 
     instrument: str
     sequence: int
@@ -382,7 +398,7 @@ class Update:
     trades: list[Trade] = field(default_factory=list)
     status: Status | None = None
     reviews: list[Review] = field(default_factory=list)
-    quote_requests: list[int] = field(default_factory=list)  # The size of each.
+    quote_requests: list[int] = field(default_factory=list)  # Each is the size asked for.
 
 
 class AlertState(StrEnum):
@@ -400,7 +416,7 @@ class CitedOrder:
 
 @dataclass(frozen=True, slots=True)
 class LogRange:
-    """Sequence numbers of a shard's events, both included."""
+    """This is a range of a shard's events, by sequence number, with both ends included."""
 
     shard: str
     first: int
@@ -420,12 +436,12 @@ class Alert:
     thresholds: dict[str, int]
     state: AlertState = AlertState.OPEN
     note: str = ""
-    analyst: str = ""  # Who last changed its state.
+    analyst: str = ""  # This is the login that last changed the alert's state.
 
 
 @dataclass(frozen=True, slots=True)
 class BookEntry:
-    """An order as it stands in the book. With no quantity, it is not there."""
+    """This is an order as it stands in the book. A `qty` of 0 means that it is not resting."""
 
     number: str
     trader: str
@@ -441,15 +457,20 @@ class Step:
     sequence: int
     kind: ReportKind
     text: str
-    order: BookEntry  # After the step.
+    order: BookEntry  # This is the order as the step left it.
 
 
 @dataclass(frozen=True, slots=True)
 class Evidence:
-    """`steps` lead from `book` to the alert. `history` is all that its own orders have done."""
+    """Evidence replays the book up to an alert.
+
+    `steps` lead from `book` to the alert, and `history` is everything that the alert's own orders
+    have done.
+    """
 
     alert: Alert
     book: list[BookEntry]
     steps: list[Step]
     history: list[Step]
-    is_whole: bool  # If not, `steps` are those up to the member's last fill, or up to the alert.
+    # If false, `steps` are only the latest ones before the member's last fill, or before the alert.
+    is_whole: bool

@@ -1,4 +1,4 @@
-"""The `zaraba_exchange` fixture, which installing Zaraba gives to pytest."""
+"""Provide the `zaraba_exchange` fixture, which pytest finds once Zaraba is installed."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 @pytest.fixture
 def zaraba_exchange(request: pytest.FixtureRequest) -> Iterator[Sandbox]:
-    """A real exchange of the test's own, with a clock that the test moves."""
+    """Give the test a real exchange of its own, with a clock that only the test moves."""
     from zaraba.sandbox import Sandbox  # Test runs that never use it should not pay to import it.
 
     marker = request.node.get_closest_marker("zaraba")

@@ -1,4 +1,4 @@
-"""A real exchange in a thread of this process, on a clock that only its user moves."""
+"""Run a real exchange in a thread of this process, on a clock that only its user moves."""
 
 from __future__ import annotations
 
@@ -18,7 +18,11 @@ from zaraba.standalone.serve import Endpoints, Options, serve
 
 
 class Sandbox:
-    """Use it in a `with` block. Without `data`, its folder is a temporary one."""
+    """A sandbox is a real exchange that runs for the length of a `with` block.
+
+    Its clock stands at `start` until `move_clock` is called. It keeps its files in `data`, or else
+    in a temporary folder.
+    """
 
     def __init__(
         self,
@@ -52,7 +56,7 @@ class Sandbox:
         self._closing.close()
 
     def client(self, trader: str = "ALPHA.1") -> Client:
-        """A client for one of `passwords`."""
+        """Return a client logged in as `trader`, who must be one of those in `passwords`."""
         if trader not in self._clients:
             self._clients[trader] = self._closing.enter_context(
                 Client(self.url, trader, self.passwords[trader])
@@ -73,7 +77,7 @@ class Sandbox:
         return self.client(name)
 
     def move_clock(self, to: str | datetime | timedelta) -> None:
-        """To a time, such as "15:30" or "2026-12-22T08:45", or by a span.
+        """Move the clock to a time, such as "15:30" or "2026-12-22T08:45", or forward by a span.
 
         Returns once all that was due has happened.
         """

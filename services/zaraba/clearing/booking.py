@@ -1,4 +1,4 @@
-"""Book changes to positions: the record of each, and every account's gross position."""
+"""Record each change to a position, and keep every account's gross long and short lots."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _ADDING: Final = (
 
 
 class Booking:
-    """One shard's changes, held until `write`."""
+    """Collect one shard's changes to positions, and write them to the database in bulk."""
 
     def __init__(self, shard: str) -> None:
         self._shard = shard
@@ -29,7 +29,7 @@ class Booking:
         self._sums: dict[tuple[str, str, str], list[int]] = {}
 
     def add_trade(self, sequence: int, trade: Traded, day: date) -> None:
-        """Positions are held in outrights, so a strategy fill is booked by its legs."""
+        """Book a trade's fills. Positions are held in outrights, so a strategy goes by its legs."""
         source = day, trade.time_ns, str(trade.kind), trade.trade_number
         for number, fill in enumerate(trade.fills):
             if not is_strategy(fill.instrument):

@@ -1,7 +1,4 @@
-"""Apply one shard's events to the database, in their order.
-
-Shards never affect one another here.
-"""
+"""Apply one shard's events to the database, in order. No shard affects another here."""
 
 from __future__ import annotations
 
@@ -155,7 +152,8 @@ class Bookkeeper:
         if settled.kind is PriceKind.CLOSING:
             return
         if settled.kind is PriceKind.DAILY and not settled.complete:
-            # An adjustment is at the settlement price, whatever that becomes (TFX FX Article 6.1).
+            # The market makers' position adjustment is made at the settlement price, so it follows
+            # a correction of that price (TFX FX Article 6.1).
             adjusted = tables.movements.update().filter_by(
                 kind="adjustment", trading_day=settled.day
             )
@@ -176,7 +174,8 @@ class Bookkeeper:
 
     def _mark(self, sequence: int, symbols: list[str], day: date, code: str = "") -> None:
         venue, posting = self._venue, self._posting(sequence, day)
-        # A cross pair's money waits for the rate that turns it into yen, and moves with it.
+        # A cross pair is paid in yen at its yen pair's price, so it is marked again whenever that
+        # pair is.
         symbols = symbols + [c.code for c in venue.contracts.values() if c.converted_by in symbols]
         held = set(self._db.scalars(select(tables.positions.c.instrument).distinct()))
         due = (payments_due(self._db, venue, s, day) for s in symbols if s in held)

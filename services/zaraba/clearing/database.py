@@ -1,4 +1,4 @@
-"""The clearing database as a file, at this version's schema."""
+"""Open the clearing database as a SQLite file, with this release's tables."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def open_database(path: Path) -> Engine:
 
 
 def scratch_database(path: Path) -> Engine:
-    """One that will never be opened again, and so needs no migrations."""
+    """Create a database for a single run. It is never reopened, so it needs no migrations."""
     engine = _sqlite(path)
     with storage_errors():
         metadata.create_all(engine)
@@ -28,5 +28,6 @@ def scratch_database(path: Path) -> Engine:
 
 
 def _sqlite(path: Path) -> Engine:
-    # A commit lost to a power cut takes its log position with it, and is booked again.
+    # A commit that a power cut loses takes its log position with it, so its events are booked
+    # again.
     return sqlite_engine(path, flush_each_commit=False)

@@ -19,7 +19,7 @@ CLEARING_HOUSE = ""
 
 
 class Payment(NamedTuple):
-    """Positive is paid to the member."""
+    """A payment is between a member and the clearing house. The member gets a positive amount."""
 
     kind: str
     member: str
@@ -30,7 +30,7 @@ class Payment(NamedTuple):
 
 
 class Posting:
-    """The entries of one event."""
+    """Write the ledger entries that one event causes, with the clearing house on the other side."""
 
     def __init__(self, db: Connection, shard: str, sequence: int, day: date) -> None:
         self._db = db

@@ -1,4 +1,4 @@
-"""Initial margin for one account's portfolio in a future and its options, in the manner of SPAN."""
+"""Compute initial margin for a portfolio in one future and its options, in the manner of SPAN."""
 
 from __future__ import annotations
 
@@ -13,12 +13,12 @@ from zaraba.rulebook.settings.contract import Margin
 
 
 class Risk(NamedTuple):
-    """Of one long lot, in money."""
+    """These figures give the risk of one long lot of an instrument, with its values in money."""
 
     month: int
-    gains: Sequence[Fraction]  # In each scenario, before its weight.
+    gains: Sequence[Fraction]  # There is one for each scenario, not yet weighted.
     delta: Fraction
-    option_value: Fraction | None  # None for a future.
+    option_value: Fraction | None  # A future has none.
 
 
 def future_risk(month: int, rules: Margin) -> Risk:
@@ -28,7 +28,10 @@ def future_risk(month: int, rules: Margin) -> Risk:
 
 
 def initial_margin(portfolio: Sequence[tuple[Risk, int]], rules: Margin) -> int:
-    """In whole units of the currency, rounded up. `portfolio` has each instrument's net lots."""
+    """Return a portfolio's initial margin, rounded up to a whole unit of the currency.
+
+    `portfolio` pairs each instrument's risk with the net lots held in it.
+    """
     losses = (
         -s.weight * sum(lots * risk.gains[n] for risk, lots in portfolio)
         for n, s in enumerate(SCENARIOS)
@@ -47,5 +50,5 @@ def initial_margin(portfolio: Sequence[tuple[Risk, int]], rules: Margin) -> int:
         max([Fraction(0), *losses]) + spreads * Fraction(rules.spread_charge),
         short_options * Fraction(rules.short_option_minimum),
     )
-    # Premium is paid at once, so a seller must hold it against buying the option back.
+    # Premium is paid at once, so a seller's margin must also cover buying the option back.
     return max(0, ceil(charge - sum(value * lots for value, lots in options)))

@@ -1,4 +1,4 @@
-"""Each day's initial margin, and the calls that follow from it."""
+"""Store each day's initial margin, and work out the margin calls that follow from it."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Standing(NamedTuple):
 
 
 def set_margins(db: Connection, venue: Venue, future: Contract, day: date) -> None:
-    """For a future and its options, on the positions that ended the day."""
+    """Store each account's end-of-day initial margin for a future and its options."""
     group = {code: c for code, c in venue.contracts.items() if venue.margined_with(c) is future}
     ever_held = instruments.c.symbol.in_(select(positions.c.instrument))
     portfolios: dict[Holder, list[tuple[Risk, int]]] = defaultdict(list)
@@ -57,7 +57,7 @@ def set_margins(db: Connection, venue: Venue, future: Contract, day: date) -> No
 
 
 def standings(db: Connection) -> list[Standing]:
-    """Each account's latest margin against its balance: collateral and all it has been paid."""
+    """Compare each account's latest margin with its balance of collateral and payments."""
     latest = (margins.c.contract == contracts.c.code) & (
         margins.c.trading_day == contracts.c.settled_day
     )

@@ -1,7 +1,8 @@
-"""A day's money in one instrument: variation margin or premium, swap points and fees.
+"""Mark one instrument's trading day to market: variation margin or premium, swap points and fees.
 
-Marking works out what the day should have paid, and posts the difference from what it has. So an
-intraday price, an override, a late give-up and an invalidation all need the same step: mark again.
+Marking works out what the day should have paid, and posts the difference from what it has paid. So
+an intraday price, an override, a late give-up and an invalidation all need the same step: mark
+again.
 """
 
 from __future__ import annotations
@@ -27,7 +28,10 @@ _DAILY = PriceKind.DAILY.value
 
 
 def payments_due(db: Connection, venue: Venue, symbol: str, day: date) -> list[Payment]:
-    """Nothing, if the day has no price yet; a cross pair waits for its rate too."""
+    """Return the payments that bring an instrument's trading day up to date with its price.
+
+    There are none until the day has a price. A cross pair also waits for its conversion rate.
+    """
     contract, price = venue.contracts[contract_code(symbol)], _price_on(db, symbol, day)
     if price is None:
         return []
@@ -72,7 +76,10 @@ def payments_due(db: Connection, venue: Venue, symbol: str, day: date) -> list[P
 
 
 def day_that_pays(db: Connection, contract: Contract, day: date) -> date:
-    """A rolling contract's day with no price is paid with the next that has one."""
+    """Return the first day from `day` on that has a daily price, or `day` if none has yet.
+
+    A rolling contract's day with no price is paid together with the next that has one.
+    """
     later = _paid_days(contract, contract.code).where(prices.c.day >= day)
     found: date | None = db.scalar(later.order_by(prices.c.day).limit(1))
     return found or day
@@ -87,7 +94,7 @@ def _paid_days(contract: Contract, symbol: str) -> Select[date, int]:
 
 
 def nets_at(db: Connection, symbol: str, day: date) -> Counter[Holder]:
-    """Long less short at the end of a trading day, whatever has been booked for later ones."""
+    """Return each account's net lots at the end of a trading day, ignoring later trades."""
     held = db.execute(select(positions).filter_by(instrument=symbol))
     nets = Counter({(row.member, row.account): row.long - row.short for row in held})
     for member, account, _, lots, _ in _traded(db, symbol, movements.c.trading_day > day):
@@ -104,7 +111,7 @@ def _price_on(db: Connection, symbol: str, day: date) -> int | None:
 def _swaps_due(
     db: Connection, symbol: str, since: date, day: date
 ) -> dict[tuple[str, str, str], Decimal]:
-    """On the positions that were rolled over, so not in a day that is still open."""
+    """Return the swap points due on positions that were rolled over. An open day earns none yet."""
     rolled = select(prices.c.day).filter_by(instrument=symbol, kind=_DAILY)
     query = (
         select(swaps)
@@ -129,7 +136,11 @@ def _due(
     marks: tuple[int, int],
     rate: Decimal,
 ) -> dict[tuple[str, str, str], Decimal]:
-    """Carried lots gain from the last settlement price, the day's lots from their own prices."""
+    """Return each account's variation margin or premium for a day, and its fees.
+
+    Lots carried into the day gain from the previous settlement price, and lots traded in it from
+    their own prices.
+    """
     is_future = contract.kind == "future"
     previous, price = marks if is_future else (0, 0)  # An option's buyer pays its price, once.
     carried = nets_at(db, symbol, days[1])
@@ -163,9 +174,9 @@ def _due(
 def _traded(
     db: Connection, symbol: str, when: ColumnElement[bool]
 ) -> list[tuple[str, str, int, int, int]]:
-    """Net lots by account and price.
+    """Return the net lots traded, and the lots charged a fee, by account and price.
 
-    Products are left to Python, whose integers do not overflow.
+    Multiplying by the price is left to Python, whose integers do not overflow.
     """
     groups = movements.c.member, movements.c.account, movements.c.price
     sums = func.sum(movements.c.long - movements.c.short), func.sum(movements.c.fee_lots)

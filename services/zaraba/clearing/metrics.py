@@ -1,4 +1,4 @@
-"""The ledger's totals, as metrics. No label is a member."""
+"""Report the ledger's totals as Prometheus metrics. No label names a member."""
 
 from __future__ import annotations
 

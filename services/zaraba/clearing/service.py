@@ -1,4 +1,4 @@
-"""The clearing service: books every shard's events, and restricts members whose calls are unmet."""
+"""Book every shard's events, and tell the shards which members have unmet margin calls."""
 
 from __future__ import annotations
 
@@ -15,12 +15,16 @@ from zaraba.messages.events import Traded
 
 
 class ClearingService(Service):
-    """Run it with its `ledger` as the snapshot store: the database is its state."""
+    """This service's state is its database, so run it with `ledger` as its snapshot store."""
 
     def __init__(
         self, shards: Sequence[str], database: Engine, defers_trades: bool = False
     ) -> None:
-        """Trades alone announce nothing, so they can wait where nobody reads them meanwhile."""
+        """With `defers_trades`, trades are not written until some other event must be.
+
+        A trade alone never changes a margin call, so this is safe where nobody reads the ledger
+        meanwhile, as in a replay.
+        """
         super().__init__("clearing", [Topic("events", shard) for shard in shards])
         self.ledger = LedgerStore(database)
         self._urgent = FOLLOWED - {Traded} if defers_trades else FOLLOWED

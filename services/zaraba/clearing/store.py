@@ -18,7 +18,7 @@ from zaraba.storage.sql import storage_errors, take_turn, upsert
 
 
 class LedgerStore(SnapshotStore):
-    """Events in hand, written in one transaction with the log positions that they came from."""
+    """Stand in for a snapshot store: saving books the waiting events with their log positions."""
 
     every_messages = 1
 
@@ -31,7 +31,7 @@ class LedgerStore(SnapshotStore):
     def load(self) -> Snapshot:
         with storage_errors(), self._database.connect() as db:
             cause, members = _restriction(db)
-            # The last run may have died between deciding this and sending it.
+            # The last run may have died after deciding on a restriction and before sending it.
             self.unsent = (
                 [RestrictMembers(time_ns=0, request="", cause=cause, members=members)]
                 if cause
@@ -59,8 +59,10 @@ class LedgerStore(SnapshotStore):
         self._booked |= {position.topic: position for position in snapshot.inputs}
 
     def _review_calls(self, db: Connection, cause: int) -> None:
-        """Only once every contract has settled the same day: a gain in one may meet a loss in
-        another.
+        """Decide again which members have unmet margin calls, and queue any change for the shards.
+
+        This waits until every contract has settled the same day, because a gain in one may cover a
+        loss in another.
         """
         days = set(
             db.scalars(select(contracts.c.settled_day).where(contracts.c.settled_day.is_not(None)))

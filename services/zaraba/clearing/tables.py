@@ -1,4 +1,4 @@
-"""The clearing database's tables. A change here needs a revision in migrations/."""
+"""Define the clearing database's tables. A change here needs a revision in migrations/."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def _keys(*names: str) -> list[Column[Any]]:
 
 
 def _source() -> list[Column[Any]]:
-    """The event that a row came from, and the row's place among that event's."""
+    """Return key columns for the event that caused a row, and for its place among that event's."""
     return [
         *_keys("shard"),
         _column("sequence", BigInteger, key=True),
@@ -46,7 +46,7 @@ log_positions = Table(
     _column("checksum", BigInteger),
 )
 
-# Each shard's venue file, and the members whose calls are unmet.
+# This holds each shard's venue file, and the list of members whose margin calls are unmet.
 settings = Table("settings", metadata, *_keys("name"), _column("value", JSON))
 
 contracts = Table(
@@ -65,7 +65,7 @@ instruments = Table(
     Column("has_expired", Boolean, nullable=False, default=False),
 )
 
-# Every change to a position: a fill, or a line of a give-up, an exercise and so on.
+# Each row is one change to a position: a fill, or a line of a give-up, an exercise and so on.
 movements = Table(
     "movements",
     metadata,
@@ -100,11 +100,13 @@ prices = Table(
     *_keys("kind"),
     _column("price", BigInteger),
     _column("method"),
-    _column("detail", JSON),  # The trades that made it, an override's reason, an option's risk.
+    # This holds the trades behind the price, an override's reason and an option's risk figures.
+    _column("detail", JSON),
 )
 
-# The ledger. An event's entries add up to zero in each currency: the clearing house, whose member
-# code is empty, takes the other side. Money is decimal text, since SQLite would round a number.
+# This is the ledger. An event's entries add up to zero in each currency: the clearing house, whose
+# member code is empty, takes the other side. Money is decimal text, since SQLite would round a
+# number.
 entries = Table(
     "entries",
     metadata,
@@ -123,12 +125,14 @@ swaps = Table(
     "swaps", metadata, *_keys("instrument"), _column("day", Date, key=True), _column("amount")
 )
 
-# Bonds that are received, or if the lots are negative, delivered. Their money is not margin's.
+# Each row is bonds that an account receives, or delivers if the lots are negative. The money due
+# for them is not posted to the ledger.
 deliveries = Table(
     "deliveries",
     metadata,
     *_keys("instrument", "member", "account", "bond"),
-    Column("lots", BigInteger, primary_key=True, autoincrement=False),  # It may give and take.
+    # Lots are part of the key, since one account may both deliver and receive the same bond.
+    Column("lots", BigInteger, primary_key=True, autoincrement=False),
     _column("day", Date),
     _column("price", BigInteger),
 )
@@ -138,7 +142,7 @@ balances = Table(
     metadata,
     *_keys("member", "account", "currency"),
     _column("amount"),
-    _column("is_tracked", Boolean),  # Whether collateral has ever moved.
+    _column("is_tracked", Boolean),  # This is true once the account has moved collateral.
 )
 
 margins = Table(

@@ -1,4 +1,4 @@
-"""`zaraba admin`: the operator's actions, sent to a running exchange over HTTP."""
+"""Run `zaraba admin`, which sends the operator's actions to a running exchange over HTTP."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _login(arguments: Namespace) -> tuple[str, str, str]:
-    """What the flags and the environment leave out is taken from the data folder."""
+    """Return the URL, trader and password, from the flags, the environment or the data folder."""
     folder, trader, password = (
         DataFolder(arguments.data),
         arguments.login,

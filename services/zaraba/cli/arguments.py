@@ -1,4 +1,4 @@
-"""Every command's arguments and help. Nothing heavy is imported here, so that --help is quick."""
+"""Define every command's arguments and help. Nothing heavy is imported, so --help is quick."""
 
 from __future__ import annotations
 

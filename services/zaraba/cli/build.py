@@ -1,4 +1,4 @@
-"""How this process runs: whether the engine is compiled, and how often garbage is sought."""
+"""Tell whether the engine is compiled, and tune the garbage collector."""
 
 from __future__ import annotations
 
@@ -16,5 +16,5 @@ def build_name() -> str:
 
 
 def tune_collector() -> None:
-    """Orders and messages die by reference count, so frequent searches for cycles are waste."""
+    """Collect cycles rarely, since reference counting already frees orders and messages."""
     gc.set_threshold(50_000)

@@ -1,4 +1,4 @@
-"""The flags of `zaraba serve` and `zaraba migrate`. Each can come from the environment too."""
+"""Define the flags of `zaraba serve` and `zaraba migrate`, which the environment can also set."""
 
 from __future__ import annotations
 
@@ -123,7 +123,7 @@ def _number(least: int, most: int) -> Callable[[str], int]:
 
 
 def _seconds_of_outage(text: str) -> int:
-    """A shorter one would take an ordinary failover for an outage."""
+    """Read an outage's length: 0 for never, else 5 seconds or more, to outlast a failover."""
     return 0 if text == "0" else _number(5, 10**6)(text)
 
 

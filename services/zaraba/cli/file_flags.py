@@ -1,4 +1,4 @@
-"""The flags that settle a doubt about a file, for every command that reads a table."""
+"""Define the flags that settle a doubt about a file, for every command that reads a table."""
 
 from __future__ import annotations
 

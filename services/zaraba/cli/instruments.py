@@ -1,4 +1,4 @@
-"""`zaraba instruments`: the futures listed on a day."""
+"""Run `zaraba instruments`, which prints the futures listed on a day."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""One JSON object on each line of standard error, for a log collector."""
+"""Log one JSON object on each line of standard error, for a log collector."""
 
 from __future__ import annotations
 
@@ -31,5 +31,5 @@ def log_as_json(service: str, level: str) -> None:
     logging.basicConfig(handlers=[handler], level=logging.WARNING)
     logging.captureWarnings(True)
     logging.getLogger("zaraba").setLevel(level.upper())
-    if level != "debug":  # It reports each retry, twenty times a second.
+    if level != "debug":  # aiokafka logs each retry, twenty times a second.
         logging.getLogger("aiokafka").setLevel(logging.CRITICAL)

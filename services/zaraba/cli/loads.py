@@ -1,4 +1,4 @@
-"""`zaraba admin link`, `load-members` and `load-prices`: a file's rows, sent to the exchange.
+"""Run `zaraba admin link`, `load-members` and `load-prices`, which send a file's rows.
 
 A file is read whole before anything is sent.
 """
@@ -41,7 +41,7 @@ def load_members(client: Client, arguments: Namespace) -> None:
             raise InputError(f"{arguments.file}, line {line}: {cause}")
     members = {member["code"] for member in client.request("GET", "/members")}
     traders = {trader["name"] for trader in client.request("GET", "/traders")}
-    # Clearing members first, since the others name them.
+    # Clearing members are added first, since the others name them.
     for line, row in sorted(rows.items(), key=lambda item: _clears_through_another(item[1])):
         with _on_line(arguments, line):
             settings = {key: row[key] for key in _MEMBER_KEYS if key in row}
@@ -75,7 +75,7 @@ def load_prices(client: Client, arguments: Namespace) -> None:
 
 
 def trader_settings(given: dict[str, Any]) -> dict[str, Any]:
-    """From the words of a flag or a cell."""
+    """Convert a trader's settings from the text of flags or cells to what the HTTP routes take."""
     settings = dict(given)
     if "role" in given:
         settings["role"] = re.sub("[ -]", "_", given["role"].lower())

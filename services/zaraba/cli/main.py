@@ -1,4 +1,4 @@
-"""The `zaraba` command and its exit codes. Each subcommand has a module of its own."""
+"""Run the `zaraba` command and choose its exit code. Each subcommand has a module of its own."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str]) -> int:
-    # Imported only now, so that an early Ctrl-C is caught too.
+    # These are imported here so that a Ctrl-C during the import is caught too.
     from zaraba.cli.arguments import build_parser
     from zaraba.cli.build import tune_collector
 
@@ -36,14 +36,14 @@ def _run(argv: Sequence[str]) -> int:
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     tune_collector()
-    # And these only now, so that --help is quick.
+    # These are imported after parsing, so that --help is quick.
     from zaraba.bus.log import LogError
     from zaraba.messages.codec import DamagedRecordError, UnknownSchemaError
     from zaraba.rulebook.errors import InputError
 
     try:
         command = import_module(f"zaraba.cli.{arguments.module}")
-        gc.freeze()  # What has been imported lives for ever.
+        gc.freeze()  # Imported objects live for ever, so the collector need not scan them.
         command.run(arguments)
         sys.stdout.flush()
     except (InputError, LogError, DamagedRecordError, UnknownSchemaError) as error:
@@ -60,7 +60,7 @@ def _run(argv: Sequence[str]) -> int:
 
 
 def _drop_output() -> None:
-    """If it cannot be written. Python would otherwise try again on exit, and complain."""
+    """Discard output that cannot be written, or Python would try again on exit and complain."""
     try:
         sys.stdout.flush()
     except OSError:

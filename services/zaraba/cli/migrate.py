@@ -1,4 +1,4 @@
-"""`zaraba migrate`: ready Kafka and PostgreSQL for this release and a venue."""
+"""Run `zaraba migrate`, which prepares Kafka and PostgreSQL for this release and a venue."""
 
 from __future__ import annotations
 

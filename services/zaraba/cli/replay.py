@@ -1,4 +1,4 @@
-"""`zaraba replay`: progress while it runs, and a summary at the end."""
+"""Run `zaraba replay`, showing progress as it goes and a summary at the end."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`zaraba serve`: one service on Kafka and PostgreSQL, until it is told to stop."""
+"""Run `zaraba serve`: one service on Kafka and PostgreSQL, until it is told to stop."""
 
 from __future__ import annotations
 
@@ -44,7 +44,8 @@ def run(arguments: Namespace) -> None:
 
 async def _run_until_signalled(process: Process, body: Body) -> None:
     stop = asyncio.Event()
-    # A frozen server can hold a clean stop up for good, and an unclean one loses nothing.
+    # A frozen server can block a clean stop for ever. An unclean stop loses nothing, so force one
+    # after a while.
     deadline = threading.Timer(STOP_SECONDS, os._exit, [1])
     deadline.daemon = True
 

@@ -1,4 +1,4 @@
-"""What `zaraba serve` and `zaraba migrate` share: the site, JSON logs, and how they fail."""
+"""Give `zaraba serve` and `zaraba migrate` their connection settings, logs and exit codes."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`zaraba up`: a live exchange in one process, until it is told to stop."""
+"""Run `zaraba up`: a live exchange in one process, until it is told to stop."""
 
 from __future__ import annotations
 
@@ -65,7 +65,10 @@ def _options(arguments: Namespace) -> Options:
 
 
 def _practice_login(options: Options) -> str:
-    """For a simulated market on this machine, a link that logs in. A fragment is never sent."""
+    """Return a URL fragment that logs the console in, for a simulated market on loopback only.
+
+    A browser never sends the fragment to the server.
+    """
     if options.simulate and options.host in _LOOPBACK:
         with suppress(OSError, KeyError, IndexError):
             first = DataFolder(options.data).read_logins()[0]

@@ -1,4 +1,4 @@
-"""`zaraba venue`: check a venue file, or print one."""
+"""Run `zaraba venue`, which checks a venue file or prints one."""
 
 from __future__ import annotations
 

@@ -14,5 +14,5 @@ def text_of(name: str) -> str:
 
 
 def hash_source(text: str) -> str:
-    """How a content security policy names one inline script or style."""
+    """Return the hash by which a content security policy allows one inline script or style."""
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

@@ -1,4 +1,4 @@
-// The frame: logging in, the pages that a role may open, the clock and the connection.
+// Draws the console's frame: the login form, a role's menu, the clock and the connection's state.
 import { render } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { Clearing } from "./clearing.js";
@@ -18,7 +18,7 @@ const PAGES = {
   clearing: Clearing,
   surveillance: Surveillance,
 };
-// The first is the role's home. This only tidies the menu: the gateway checks every request.
+// A role starts on its first page. This only tidies the menu: the gateway checks every request.
 const PAGES_OF = {
   trader: ["trading", "clearing"],
   market_maker: ["trading", "clearing"],

@@ -1,4 +1,4 @@
-// Charts, on uPlot. A plain script, so that a replay's report can hold it inline.
+// Draws charts with uPlot. It is a plain script, so that a replay's report can hold it inline.
 // biome-ignore lint/suspicious/noRedundantUseStrict: Only a module is strict without it.
 "use strict";
 
@@ -88,7 +88,7 @@ const Charts = (() => {
     );
   }
 
-  /** Data is prices, the lots bid at each or higher, those offered at each or lower, and a marker. */
+  /** Data is prices, the lots bid at each or above, those offered at each or below, and a mark. */
   function auction(element, data, { decimals }) {
     const curve = (label, side, align) => ({
       label,

@@ -1,4 +1,4 @@
-// The back office: notices that await an answer, margin calls and statements.
+// Shows the back office: give-ups and block trades to answer, margin calls and statements.
 import { useState } from "preact/hooks";
 import { route } from "./exchange.js";
 import { clock, counted, grouped, memberOf, words } from "./format.js";

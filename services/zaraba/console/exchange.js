@@ -1,4 +1,4 @@
-// The connection to the gateway. The password lives in this module only: no cookie, no storage.
+// Talks to the gateway. The password lives in this module only, never in a cookie or in storage.
 
 const RETRY_MS = 1000;
 const REQUEST_MS = 30000;
@@ -43,7 +43,7 @@ export async function request(method, path, body) {
   return answer;
 }
 
-/** A path with its query. Empty fields are left out. */
+/** Builds a path with its query string, leaving out empty fields. */
 export function route(path, query) {
   return `${path}?${new URLSearchParams(given(query))}`;
 }

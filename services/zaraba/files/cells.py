@@ -1,4 +1,4 @@
-"""Make a cell plain. Where it has two readings, the rest of its file is asked which is meant."""
+"""Rewrite a cell's number or date in standard form, using the rest of the file to settle doubts."""
 
 from __future__ import annotations
 
@@ -13,14 +13,18 @@ from zaraba.rulebook.numbers import plain_units
 
 _MIDNIGHT: Final = "T00:00:00"
 _MOST_DECIMALS: Final = 9
-_LONGEST: Final = 2_000  # Beyond a month of daily rates. Its reader will refuse it.
+# This is longer than a month of daily rates. A longer cell is left for its reader to refuse.
+_LONGEST: Final = 2_000
 
 
 class Cells:
     def __init__(
         self, forms: Forms, delimiter: str, survey: Callable[[list[int]], Iterator[str]]
     ) -> None:
-        """`survey` reads the file afresh for cells of some kinds. A workbook has no delimiter."""
+        """Take the user's flags and the file's delimiter, which is empty for a workbook.
+
+        `survey` reads the file again, and yields the cells in the columns of the given kinds.
+        """
         self._delimiter = delimiter
         self._survey = survey
         self._order = forms.date_order
@@ -31,7 +35,7 @@ class Cells:
         self._trusts_points = self._mark == "." or (self._mark is None and delimiter == ",")
 
     def plain(self, kind: int, text: str) -> str:
-        """Raises AmbiguousError."""
+        """Return a cell's text in standard form, or raise AmbiguousError if it has two readings."""
         if kind == TEXT or len(text) > _LONGEST:
             return text
         if kind == LOTS:
@@ -40,7 +44,7 @@ class Cells:
             if self._trusts_points and plain_units(text, _MOST_DECIMALS) >= 0:
                 return text
             figure = self._number(text, False)
-            if " " in figure:  # Several rates.
+            if " " in figure:  # The cell holds several rates.
                 return " ".join([self._number(part, False) for part in figure.split()])
             return figure
         if kind == TIME:
@@ -59,7 +63,8 @@ class Cells:
             self._mark = decimal_mark(self._survey([FIGURE]), self._delimiter)
             self._knows_mark = True
             self._trusts_points = self._trusts_points or self._mark == "."
-        if is_lots and "," in text:  # Lots are whole, so only 1,000 could be anything else.
+        # Lots are whole, so a comma can be a decimal mark only in a form such as 1,000.
+        if is_lots and "," in text:
             if self._mark != "," or not text.endswith(",000"):
                 return found["."]
         elif self._mark is not None and self._delimiter:

@@ -1,4 +1,4 @@
-"""What kind of thing each column holds, and the header that names them."""
+"""Match a header's cells to column names, and say what kind of value each column holds."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _OTHER_NAMES: Final = {
 
 
 def column_names(cells: list[str], known: Collection[str]) -> list[str]:
-    """From headings such as "Min Qty", "Quantity" and "Price (JPY)"."""
+    """Turn headings such as "Min Qty", "Quantity" and "Price (JPY)" into column names."""
     names = [re.sub(r"[\s-]+", "_", plain(cell).strip().lower()) for cell in cells]
     for n, name in enumerate(names):
         short = name.partition("(")[0].rstrip("_")

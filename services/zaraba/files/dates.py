@@ -1,4 +1,4 @@
-"""Dates and times as people write them. They come out as ISO 8601."""
+"""Convert dates and times, however people write them, to ISO 8601."""
 
 from __future__ import annotations
 
@@ -20,7 +20,10 @@ _ZONES = {"UTC": "Z", "GMT": "Z", "JST": "+09:00"}
 
 
 def iso_text(text: str, order: str | None) -> str:
-    """What is no date at all is left for its reader to refuse. Raises AmbiguousError."""
+    """Rewrite a date or time as ISO 8601, or raise AmbiguousError if it has two readings.
+
+    Text that is no date at all comes back unchanged, for the caller to refuse.
+    """
     found = _WRITTEN.fullmatch(text)
     days = _days(found) if found else {}
     if not found or not days:
@@ -41,7 +44,7 @@ def iso_text(text: str, order: str | None) -> str:
 
 
 def date_order(dates: Iterable[str]) -> str | None:
-    """That of the first date that has only one, such as 21/12/2026."""
+    """Infer the order of day, month and year from the first clear date, such as 21/12/2026."""
     for text in dates:
         found = _WRITTEN.fullmatch(text)
         if found and len(days := _days(found)) == 1 and "" not in days:
@@ -50,7 +53,7 @@ def date_order(dates: Iterable[str]) -> str | None:
 
 
 def _days(found: re.Match[str]) -> dict[str, str]:
-    """By the order that gives each; by "" if the form leaves no choice."""
+    """Return each reading of a date, keyed by its order, or by "" if the form allows only one."""
     if found[1]:
         return {"": f"{found[1]}-{found[2]}-{found[3]}"}
     first, separator, second, third = found.groups()[3:7]

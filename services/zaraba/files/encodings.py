@@ -16,17 +16,18 @@ _MARKS = {
 }
 SHIFT_JIS, WESTERN = "cp932", "cp1252"
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
-    0x3000: 0x20,  # The ideographic space, and then two that do not break.
+    0x3000: 0x20,  # These are the ideographic space and two no-break spaces.
     0x00A0: 0x20,
     0x202F: 0x20,
-    0x2212: 0x2D,  # A minus sign, a hyphen and an en dash.
+    0x2212: 0x2D,  # These are a minus sign, a hyphen and an en dash.
     0x2010: 0x2D,
     0x2013: 0x2D,
-    0x200B: None,  # A space with no width, and the mark of a file that was appended.
+    # These are a zero-width space, and the byte-order mark of a file that was appended.
+    0x200B: None,
     0xFEFF: None,
 }
 _FOREIGN_RUN = re.compile(r"([A-Za-z]?)([^\x00-\x7f]+)(?=([A-Za-z]?))")
-_KANA_ROWS_END, _COMMON_KANJI_END = 0x83, 0x98  # As first bytes in Shift JIS.
+_KANA_ROWS_END, _COMMON_KANJI_END = 0x83, 0x98  # These are lead bytes in Shift JIS.
 
 
 def plain(text: str) -> str:
@@ -34,7 +35,7 @@ def plain(text: str) -> str:
 
 
 def declared_encoding(start: bytes) -> str | None:
-    """By a byte-order mark, or by the zeros of UTF-16 without one."""
+    """Return the encoding shown by a byte-order mark, or by the zero bytes of unmarked UTF-16."""
     for mark, name in _MARKS.items():
         if start.startswith(mark):
             return name
@@ -45,7 +46,7 @@ def declared_encoding(start: bytes) -> str | None:
 
 
 def guessed_encoding(lines: bytes) -> str:
-    """From whole lines that are not ASCII. Damaged UTF-8 is still called UTF-8."""
+    """Guess the encoding of some whole lines that are not ASCII. Damaged UTF-8 counts as UTF-8."""
     sound = [line == line.decode(errors="ignore").encode() for line in lines.splitlines()]
     if 2 * sum(sound) >= len(sound):
         return "utf-8"
@@ -53,7 +54,8 @@ def guessed_encoding(lines: bytes) -> str:
         runs = _FOREIGN_RUN.findall(lines.decode(SHIFT_JIS))
     except UnicodeDecodeError:
         return WESTERN
-    # Accented letters often pass as Shift JIS, but as rare kanji, singly, inside Latin words.
+    # Accented Western letters often decode as Shift JIS too, but as single rare kanji inside Latin
+    # words.
     if any(_is_japanese(run) for _, run, _ in runs):
         return SHIFT_JIS
     for before, run, after in runs:

@@ -1,4 +1,4 @@
-"""What a user may have to say about a file, where its contents leave a doubt."""
+"""Hold what a user can state about a file's format, where its contents leave a doubt."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 class Forms(NamedTuple):
-    """Each is worked out from the file unless it is given."""
+    """Each of these settings is inferred from the file unless the user gives it."""
 
     encoding: str | None = None
     decimal: str | None = None

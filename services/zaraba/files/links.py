@@ -1,4 +1,4 @@
-"""A linked exchange's file of positions."""
+"""Read a file of positions that move to or from a linked exchange."""
 
 from __future__ import annotations
 

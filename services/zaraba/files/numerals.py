@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1,500 and 99,5 and 1 500. They come out as 1500 and 99.5."""
+"""Convert numbers as people write them, such as 1,500 or 99,5 or 1 500, to plain decimal text."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _WITH_MARK = {
 
 
 def readings(text: str) -> dict[str, str]:
-    """Its plain form under each decimal mark with which it makes sense."""
+    """Return a number's plain form under each decimal mark with which it makes sense."""
     found = _ORNAMENTS.match(text)
     sign, body = found.groups() if found else ("", "")
     if _SPACED.fullmatch(body):
@@ -30,9 +30,9 @@ def readings(text: str) -> dict[str, str]:
 
 
 def decimal_mark(figures: Iterable[str], delimiter: str) -> str | None:
-    """The one that a file's prices and amounts are written with, if they tell."""
+    """Infer the decimal mark from a file's figures, or return None if they do not tell."""
     sure: Counter[str] = Counter()
-    unsure: Counter[str] = Counter()  # Such as 99,500.
+    unsure: Counter[str] = Counter()  # This counts figures with two readings, such as 99,500.
     for text in islice((text for text in figures if "." in text or "," in text), _ENOUGH):
         found = readings(text)
         if len(found) == 1:
@@ -41,8 +41,9 @@ def decimal_mark(figures: Iterable[str], delimiter: str) -> str | None:
             unsure["." if "." in text else ","] += 1
     if sure:
         mark, other = (".", ",") if sure["."] else (",", ".")
-        # One slip of a typist must not make thousands of every other price.
+        # One mistyped mark must not multiply every other price by a thousand.
         return mark if not sure[other] and unsure[other] <= sure[mark] + unsure[mark] else None
-    if unsure[","]:  # Spreadsheets use semicolons where the comma is taken.
+    # Spreadsheets separate fields by semicolons where the comma is the decimal mark.
+    if unsure[","]:
         return "," if delimiter == ";" and not unsure["."] else None
     return "." if unsure else None

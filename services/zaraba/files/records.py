@@ -1,4 +1,4 @@
-"""A CSV file's records, each with the number of its first line."""
+"""Split a CSV file into records, each with the number of its first line."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Records:
         self._encoding = encoding
         self._line = 0
         self._is_spent = False
-        self.is_ended = True  # Whether the last line had its line end.
+        self.is_ended = True  # This says whether the last line had its line end.
 
     def split(self, delimiter: str, after_line: int) -> Iterator[tuple[int, list[str]]]:
         lines = self.lines()
@@ -64,7 +64,7 @@ class Records:
 
 
 def _check_quotes(line: int, cells: list[str], delimiter: str) -> None:
-    """Two stray quotation marks would swallow the rows between them into one field."""
+    """Refuse a field that seems to hold whole rows, as between two stray quotation marks."""
     for cell in cells:
         if len(cell.splitlines()) > 1 and cell.count(delimiter) >= max(2, len(cells) - 1):
             raise LineError(line, "is not CSV: a quotation mark takes in the lines that follow.")

@@ -1,4 +1,4 @@
-"""A file's bytes, plain or gzipped, from a path or a pipe, in a form that can be read twice."""
+"""Open a file or a pipe, plain or gzipped, so that its bytes can be read more than once."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 class Source:
-    """Whatever it opens is closed with `stack`."""
+    """A source can be opened repeatedly. Every file that it opens is closed with `stack`."""
 
     def __init__(self, path: Path, stack: ExitStack) -> None:
         is_stdin = str(path) == STANDARD_INPUT
@@ -49,19 +49,25 @@ class Source:
         return _unpacked(raw)
 
     def text(self, encoding: str) -> IO[str]:
-        """Bytes that are not of the encoding become lone surrogates, and lines keep their ends."""
+        """Open the file as text, keeping line ends. Undecodable bytes become lone surrogates."""
         return self._stack.enter_context(
             io.TextIOWrapper(self.open(), encoding, "surrogateescape", newline="")
         )
 
     def fraction_read(self, raw: IO[bytes] | None) -> float | None:
-        """`raw` is what `latest` was, just after the reader in question opened the file."""
+        """Return how far one reader is through the file, from 0 to 1, or None if that is unknown.
+
+        `raw` is the value that `latest` had just after that reader opened the file.
+        """
         if raw is None or self.is_workbook:
             return None
         return raw.tell() / max(1, self._path.stat().st_size)
 
     def encoding(self, given: str | None) -> str:
-        """Raises AmbiguousError."""
+        """Return the encoding that the file declares, else the one given, else a guess.
+
+        Raises AmbiguousError if two encodings fit equally well.
+        """
         if declared := declared_encoding(self._start):
             return declared
         if given:
@@ -94,7 +100,8 @@ class Source:
         with path.open("wb") as copy:
             while chunk := pipe.read(_CHUNK_BYTES):
                 copy.write(chunk)
-                if not (b"\n" in chunk or b"\r" in chunk):  # It has ended, or will be refused.
+                # The input has ended, or has a line so long that it will be refused.
+                if not (b"\n" in chunk or b"\r" in chunk):
                     break
         return path
 
@@ -104,7 +111,7 @@ def _unpacked(raw: io.BufferedReader) -> IO[bytes]:
 
 
 def _whole_lines(file: IO[bytes]) -> Iterator[bytes]:
-    """It stops at a line that is too long for any reader."""
+    """Yield a file in chunks of whole lines, stopping at a line too long for any reader."""
     rest = b""
     while len(rest) < _CHUNK_BYTES and (chunk := file.read(_CHUNK_BYTES)):
         chunk = rest + chunk

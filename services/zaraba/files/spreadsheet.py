@@ -9,10 +9,13 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def as_text(text: str) -> str:
-    """For names and messages only: a negative price must stay a number."""
+    """Escape a name or message that a spreadsheet would run as a formula.
+
+    Do not pass it a number: a negative price must stay a number.
+    """
     return "'" + text if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
 
 
 def as_cell(value: object) -> object:
-    """For a row whose columns are not known. A plain number runs nothing, so it is left alone."""
+    """Escape a value of unknown type, leaving a plain number alone since it runs nothing."""
     return as_text(value) if isinstance(value, str) and not _NUMBER.fullmatch(value) else value

@@ -1,4 +1,4 @@
-"""The one reader of tables: CSV or .xlsx, as a stream of rows with their line numbers."""
+"""Read any table, in CSV or .xlsx, as a stream of rows with their line numbers."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _DELIMITERS: Final = ",\t;|"
 
 
 class Table:
-    """Open it with `with`. Columns are found by name, in any order and letter case."""
+    """Read a table in a `with` block, finding its columns by name in any order and letter case."""
 
     def __init__(self, path: Path, known: Collection[str], forms: Forms | None = None) -> None:
         self.columns: list[str] = []
@@ -71,7 +71,7 @@ class Table:
         return self._source.fraction_read(self._raw)
 
     def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
-        """Each row's known fields that are not empty, in their plain forms."""
+        """Yield each row's line number and its known, non-empty fields, in standard form."""
         columns, cells = self.columns, Cells(self._forms, self._delimiter, self._survey)
         places = [n for n, name in enumerate(columns) if name in self._known]
         kinds = [KINDS.get(name, TEXT) for name in columns]
@@ -89,7 +89,7 @@ class Table:
                             fields[name] = cells.plain(kinds[n], cell)
                     if len(record) != len(columns):
                         self._check_width(line, record, text is None or text.is_ended)
-                    if fields and record != self._headings:  # Files that were joined repeat it.
+                    if fields and record != self._headings:  # Concatenated files repeat the header.
                         yield line, fields
         except AmbiguousError as error:
             raise self.fault(line, f"{quoted(cell)} {error}", name) from None
@@ -101,14 +101,15 @@ class Table:
         if self._delimiter and "".join(record[width:]).strip():
             cause = f"has {len(record)} fields, but the header has {width}."
             raise self.fault(line, f"{cause} Quote a field that holds {self._delimiter!r}.")
-        # Typed files leave off empty fields, but a cut can change an order's meaning.
+        # A file typed by hand may leave off empty fields, but one that was cut short can change an
+        # order's meaning.
         if len(record) < width and not is_ended and "".join(record).strip():
             raise self.fault(line, "stops mid-row. If the file is whole, end the line.")
 
     def _records(self) -> Iterator[tuple[int, list[str]]]:
-        """Those after the header, read afresh."""
+        """Open the file again, and return the records that follow its header."""
         if self._source.is_workbook:
-            from zaraba.files.workbook import sheet_rows  # Slow to import.
+            from zaraba.files.workbook import sheet_rows  # It is slow to import.
 
             return islice(sheet_rows(self._source, self._forms.sheet), self.header_line, None)
         self._text = Records(self._source.text(self._encoding), self._encoding)
@@ -121,7 +122,7 @@ class Table:
             yield from [_trimmed(record[n]) for n in places if n < len(record)]
 
     def _find_header(self) -> None:
-        """The early line that names the most columns, however it has to be split for that."""
+        """Find the header, as the early line and delimiter that give the most known columns."""
         most = -1
         for line, delimiter, cells in self._first_lines():
             names = column_names(cells, self._known)
@@ -166,7 +167,7 @@ class Table:
 def read_table(
     path: Path, known: Collection[str], needed: Collection[str], forms: Forms | None = None
 ) -> dict[int, dict[str, str]]:
-    """A whole file, by line."""
+    """Read a whole table into memory, as its rows keyed by line number."""
     with Table(path, known, forms) as table:
         table.require(*needed)
         return dict(table.rows())

@@ -36,7 +36,8 @@ def rulebook_from(text: str, source: str = "the venue file") -> Rulebook:
     for name, calendar in parse_venue(text, source).calendars.items():
         try:
             holidays.append(_public_holidays(name, calendar))
-        except NotImplementedError as error:  # How the holidays library says "unknown".
+        # The holidays library raises this for an unknown country.
+        except NotImplementedError as error:
             cause = f'{error}. Use ISO 3166 codes, such as country = "JP"'
             raise fault_at(text, source, ["calendars", name, "country"], cause) from None
     return Rulebook(text, holidays)
@@ -70,7 +71,7 @@ def venue_text(name_or_path: str) -> str:
 
 
 def _as_typed(text: str, source: str) -> str:
-    """Full-width characters and curly quotation marks are made plain, if they are what is wrong."""
+    """Replace full-width characters and curly quotation marks, if the file is invalid with them."""
     if text.isascii():
         return text
     try:
@@ -83,7 +84,7 @@ def _as_typed(text: str, source: str) -> str:
 def _public_holidays(name: str, calendar: Calendar) -> Holidays:
     if calendar.country is None:
         return Holidays(calendar=name, dates=[])
-    import holidays  # Slow to import, and many venues name no country.
+    import holidays  # It is slow to import, and many venues name no country.
 
     found = holidays.country_holidays(calendar.country, calendar.subdivision, _YEARS)
     return Holidays(calendar=name, dates=sorted(found))

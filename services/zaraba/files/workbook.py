@@ -1,4 +1,4 @@
-"""The rows of an .xlsx sheet, as the text that a clean CSV file would hold."""
+"""Read the rows of an .xlsx sheet as the text that a clean CSV file would hold."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from zaraba.files.source import Source
 from zaraba.rulebook.errors import InputError, quoted
 
 MAX_UNPACKED_BYTES = 500_000_000
-UNCOMPUTED = "\0"  # Stands for a formula with no saved value, which must not pass as empty.
+UNCOMPUTED = "\0"  # This marks a formula with no saved value, which must not pass as empty.
 
 
 def sheet_rows(source: Source, name: str | None) -> Iterator[tuple[int, list[str]]]:
@@ -34,13 +34,15 @@ def sheet_rows(source: Source, name: str | None) -> Iterator[tuple[int, list[str
 
 
 def _sheet(source: Source, name: str | None, data_only: bool) -> Any:
-    with warnings.catch_warnings(action="ignore"):  # About styles, and other things not read here.
+    # openpyxl warns about styles and other parts that are not read here.
+    with warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(source.open(), read_only=True, data_only=data_only)
     sheets: list[Any] = [
         sheet for sheet in book.worksheets if name or sheet.sheet_state == "visible"
     ]
     for sheet in sheets:
-        sheet.reset_dimensions()  # Some programs state them wrongly, which would cut rows off.
+        # Some programs state a sheet's size wrongly, which would cut rows off.
+        sheet.reset_dimensions()
     chosen = [s for s in sheets if s.title.lower() == name.lower()] if name else _filled(sheets)
     if len(chosen) != 1:
         titles = ", ".join(quoted(sheet.title) for sheet in sheets)

@@ -1,4 +1,4 @@
-"""Avro's binary encoding of single values. The generated classes build records from these."""
+"""Read and write single values in Avro's binary encoding, for the generated message classes."""
 
 from __future__ import annotations
 
@@ -24,7 +24,8 @@ class Writer:
 
     def write_long(self, value: int) -> None:
         out = self._bytes
-        # The sign is the first byte's lowest bit. Kept apart, the rest fits a machine word.
+        # Avro puts the sign in the first byte's lowest bit. Handling it apart lets the rest fit a
+        # machine word.
         rest: i64 = value if value >= 0 else ~value
         byte: i64 = (rest & 0x3F) << 1 | (0 if value >= 0 else 1)
         rest >>= 6
@@ -38,7 +39,7 @@ class Writer:
         self._bytes.append(1 if value else 0)
 
     def write_presence(self, present: bool) -> None:
-        """Choose a branch of the union ["null", ...]."""
+        """Write whether an optional value follows, as the branch of a union ["null", ...]."""
         self._bytes.append(2 if present else 0)
 
     def write_string(self, value: str) -> None:
@@ -59,7 +60,7 @@ class Writer:
 
 
 class Reader:
-    """Raises ValueError, IndexError or OverflowError on bytes that are not what they should be."""
+    """Read Avro values in turn. Malformed bytes raise ValueError, IndexError or OverflowError."""
 
     def __init__(self, data: bytes, position: int) -> None:
         self.data = data
@@ -99,7 +100,10 @@ class Reader:
         return data.decode() if len(data) else ""
 
     def read_name(self) -> str:
-        """A string that recurs. Sharing one copy saves memory, and hashing it for each look-up."""
+        """Read a string that recurs, such as a symbol, and return one shared copy of it.
+
+        That saves memory, and saves hashing it again for each look-up.
+        """
         data = self._read_bytes()
         name = _NAMES.get(data)
         if name is None:
@@ -112,7 +116,7 @@ class Reader:
         return date.fromordinal(self.read_long() + _EPOCH)
 
     def read_count(self) -> int:
-        """The number of items in an array's next block; zero ends the array."""
+        """Read the number of items in an array's next block. Zero ends the array."""
         count = self.read_long()
         if count < 0:
             self.read_long()  # Other writers may add the block's size in bytes.
@@ -131,7 +135,7 @@ class Reader:
 
 @mypyc_attr(acyclic=True)
 class Record:
-    """Base of the generated classes. Records are shared between readers: never change one."""
+    """Every generated message extends this. Readers share records, so never change one."""
 
     __slots__ = ()
 
@@ -139,7 +143,7 @@ class Record:
         return []
 
     def branch(self) -> int:
-        """Its place in the union that holds it."""
+        """Return the index of this record's type in the Avro union that holds it."""
         raise TypeError(f"{type(self).__name__} is not in a union")
 
     def write(self, out: Writer) -> None:

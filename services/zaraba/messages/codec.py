@@ -1,4 +1,4 @@
-"""Avro single-object encoding: a marker, the writer's schema fingerprint, then the record."""
+"""Encode and decode Avro single objects: a marker, the schema's fingerprint, then the record."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ class Codec(Generic[R_co]):
 
     def _upgrade(self, data: bytes) -> bytes:
         """Rewrite another version's record in today's schema, by Avro's rules of resolution."""
-        import fastavro  # Slow to import, and most runs never meet another version.
+        import fastavro  # It is slow to import, and most runs never meet another version.
 
         schemas = known_schemas()
         theirs, ours = schemas.get(data[2:HEADER_BYTES]), schemas[self.fingerprint]
@@ -80,7 +80,7 @@ class Codec(Generic[R_co]):
 
 @cache
 def known_schemas() -> dict[bytes, Any]:
-    """Every schema that ships with this version, by fingerprint."""
+    """Return every schema that ships with this version, by fingerprint."""
     return schemas_under(files("zaraba.schemas"))
 
 

@@ -1,4 +1,4 @@
-"""Every service on one log, driven by a file's clock instead of a real one."""
+"""Run every service on one log, driven by a file's clock instead of a real one."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class ReplayExchange:
         self._folder = folder
         self._shards = self._services.shards
         self._unsent: dict[str, list[Command]] = {}
-        self._unsent_orders: dict[str, list[NewOrder]] = {}  # By id.
+        self._unsent_orders: dict[str, list[NewOrder]] = {}  # The key is the order's id.
         self.writers: list[ResultWriter] = []
         self.next_timer_ns = NEVER_NS
 
@@ -57,7 +57,7 @@ class ReplayExchange:
                 self._unsent_orders.setdefault(order.order_id, []).append(order)
 
     def locate(self, trader: str, order_id: str) -> list[str]:
-        """Where an order may be live. After a `settle`, exactly where it is."""
+        """Return the instruments in which an order may be live, which is exact after `settle`."""
         unsent = self._unsent_orders.get(order_id, [])
         symbols = [new.instrument for new in unsent if new.trader == trader]
         for writer in self.writers:
@@ -69,7 +69,10 @@ class ReplayExchange:
         return [writer.answers.pop() for writer in self.writers if writer.answers]
 
     async def advance(self, time_ns: int) -> None:
-        """Stop at each scheduled moment up to `time_ns`, so its feedback precedes later rows."""
+        """Move the clock through each scheduled moment up to `time_ns`, waiting at each.
+
+        Feedback such as a settlement price then reaches the shard before any later row.
+        """
         while self.next_timer_ns <= time_ns:
             for shard, service in self._shards.items():
                 if service.next_timer_ns == self.next_timer_ns:
@@ -79,7 +82,7 @@ class ReplayExchange:
             await self.settle()
 
     async def settle(self) -> None:
-        """Send what is held, and wait until every service is quiet."""
+        """Send the commands that are held, and wait until every service has caught up."""
         for shard, commands in self._unsent.items():
             topic = Topic("commands", shard)
             await self._log.append(topic.name, pack(topic, commands))

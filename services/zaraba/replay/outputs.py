@@ -33,7 +33,10 @@ HEADERS = {
 def write_outputs(
     folder: Path, writers: Sequence[ResultWriter], refused: Spool, reports: Reports
 ) -> dict[str, int]:
-    """Returns the number of rows in each file. `refused` holds rows that reached no shard."""
+    """Write every CSV output, and return the number of rows in each.
+
+    `refused` holds the rows that were refused before they reached a shard.
+    """
     for writer in writers:
         writer.finish()
     spooled = {

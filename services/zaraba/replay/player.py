@@ -1,4 +1,4 @@
-"""Play a file's rows into the exchange, through the gateway's admission."""
+"""Play a file's rows into the exchange, parsing each as the gateway parses a request."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ class Player:
         self._rulebook = rulebook
         self._admission = Admission(rulebook.venue, exchange.locate)
         self._refused = refused
-        self._home = home  # Where the venue files that rows name are looked for.
+        self._home = home  # Files that rows name are looked for in this folder.
         self._forms = forms._replace(sheet=None)
         self._standing: list[tuple[str, Fields]] = []
         self.rows = 0
@@ -111,7 +111,11 @@ class Player:
             await exchange.settle()
 
     def _enter(self, row: Row, rest: list[Row] | None, may_wait: bool) -> bool:
-        """False if the id seems live in two places, which only the shards' answers can settle."""
+        """Send an order or a batch to its shard, and return whether it was sent.
+
+        With `may_wait`, an id that seems live in two places gives False, since only the shards'
+        answers to earlier rows can tell which is meant.
+        """
         try:
             shard, command = self._admit(row) if rest is None else self._admit_batch([row, *rest])
         except Refusal as refusal:
@@ -134,7 +138,8 @@ class Player:
             await self._change_venue(row)
             return
         venue = self._rulebook.venue
-        # The shards' answers to a row with this name are weighed here, not written as they come.
+        # An action that is put to every shard gets a marked name. Their answers then come back here
+        # to be combined into one, instead of being written as rejects.
         name = f"{WEIGHED}{row.line}" if row.action in ASKED_OF_ANY_SHARD else str(row.line)
         if row.action == "link":
             shards, command = link_command(venue, self._link_rows(row), row.time_ns, name)
@@ -190,7 +195,10 @@ class Player:
 
 
 def _transactions(rows: Iterable[Row]) -> Iterator[tuple[Row, list[Row] | None]]:
-    """Each row; or a batch's first, with those after it that share its time, action and names."""
+    """Group rows into transactions, each a first row with the rest of its batch, or with None.
+
+    A batch is a run of rows that share their time, action, trader and batch name.
+    """
 
     def batch_name(row: Row) -> object:
         return row.time_ns, row.action, row.fields.get("trader"), row.fields.get("batch")

@@ -1,4 +1,4 @@
-"""report.html: a replay's results on one page that needs nothing else, made from its CSV files."""
+"""Write report.html, a self-contained page of a replay's results, from its CSV files."""
 
 from __future__ import annotations
 
@@ -19,7 +19,8 @@ NAME = "report.html"
 MOST_ROWS = 500
 CHARTS = 6
 BARS = 400
-_AGREED = ("leg", "block", "cabinet", "invalidated")  # Those prices were not bid.
+# These kinds of print were not priced by bids and offers, so charts leave them out.
+_AGREED = ("leg", "block", "cabinet", "invalidated")
 _NUMBERS = ("line", "price")
 _SENTENCES = ("detail", "message", "method")
 _TABLES = {

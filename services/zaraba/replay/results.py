@@ -35,7 +35,7 @@ WEIGHED = "?"
 
 
 class Rejects:
-    """Refused rows, by line."""
+    """Collect the refused rows for rejects.csv, in order of their line numbers."""
 
     def __init__(self, path: Path, zone: tzinfo) -> None:
         self.spool = Spool(path)
@@ -59,7 +59,7 @@ class ResultWriter(Service):
         super().__init__(f"results.{shard}", published_by(shard))
         self.shard = shard
         self.mirror = Mirror()
-        self.instruments: dict[str, Instrument] = {}  # Delisted ones too.
+        self.instruments: dict[str, Instrument] = {}  # Delisted ones are kept too.
         self.quotes: dict[tuple[str, Side], ImpliedQuote] = {}
         self.volumes: Counter[str] = Counter()
         folder.mkdir()
@@ -116,7 +116,10 @@ class ResultWriter(Service):
             self._counterparties[notice.order_number] = holder
 
     def finish(self) -> None:
-        """Block trades wait until now, since a counterparty takes its side from the start."""
+        """Write the fills of block trades, which were held until their counterparties were known.
+
+        A counterparty that accepts is shown as having held its side from the start.
+        """
         for trade in self._blocks:
             for fill in trade.fills:
                 self._add_fill(self.block_fills, trade, fill, fill.side, fill.liquidity)

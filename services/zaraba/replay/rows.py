@@ -1,4 +1,4 @@
-"""The rows of a replay file, each with its time. A fault here makes the whole file unreadable."""
+"""Read a replay file's rows and their times. A fault here makes the whole file unusable."""
 
 from __future__ import annotations
 

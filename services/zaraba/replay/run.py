@@ -1,4 +1,4 @@
-"""One replay from start to finish. The outputs appear only once all of them are whole."""
+"""Run one replay from start to finish. The outputs appear only once all of them are whole."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ from zaraba.rulebook.errors import InputError
 _OUTPUTS = [*HEADERS, report.NAME]
 _TOPIC_RETENTION_MS = 24 * 60 * 60 * 1000
 
-# Called with the rows played so far and, if it is known, the share of the file that they are.
+# This is called with the number of rows played and, if known, the fraction of the file read.
 Progress = Callable[[int, float | None], None]
 
 
@@ -96,7 +96,7 @@ async def replay(
 def _open_log(bus: str | None) -> tuple[Log, str]:
     if bus is None:
         return MemoryLog(), ""
-    from zaraba.bus.kafka import KafkaLog  # Slow to import.
+    from zaraba.bus.kafka import KafkaLog  # It is slow to import.
     from zaraba.bus.kafka_access import KafkaAccess
     from zaraba.bus.kafka_topics import TopicPolicy
 
@@ -106,7 +106,7 @@ def _open_log(bus: str | None) -> tuple[Log, str]:
 
 @contextmanager
 def _staging(out: Path, orders: Path) -> Iterator[Path]:
-    """A folder to work in. Its outputs move to `out` on success, and vanish on failure."""
+    """Provide a working folder, whose outputs move to `out` on success and vanish on failure."""
     for name in _OUTPUTS:
         if (out / name).is_dir() or (out / name).resolve() == orders.resolve():
             raise InputError(f"{out / name} is in the way of an output. Choose another --out.")

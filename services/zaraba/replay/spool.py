@@ -12,7 +12,7 @@ _KEY_DIGITS = 20
 
 
 class Spool:
-    """Rows in order of a key, such as their time. No field may hold a line break."""
+    """Keep rows on disk, added in order of a key such as time. No field may hold a line break."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -32,7 +32,7 @@ class Spool:
 
 
 def merge(path: Path, header: str, spools: Sequence[Spool], one_for_each_key: bool = False) -> int:
-    """Write the spools' rows by key, earlier spools first on a tie. Returns how many."""
+    """Merge the spools' rows into a file by key, earlier spools first on a tie, and count them."""
     count, last_key = 0, ""
     with ExitStack() as files:
         for spool in spools:

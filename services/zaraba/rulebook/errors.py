@@ -1,4 +1,4 @@
-"""The two ways that input can be wrong: a request is refused, or a file cannot be read."""
+"""Define the two ways in which input can be wrong: a refused request and an unusable file."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class InputError(Exception):
 
 
 def quoted(text: str) -> str:
-    """A user's text, made short and printable enough to stand in a message."""
+    """Quote a user's text, made short and printable enough to stand in a message."""
     return repr(text if len(text) <= _QUOTED_LENGTH else text[:_QUOTED_LENGTH] + "...")
 
 
@@ -37,7 +37,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def unknown_order(trader: str, order_id: str) -> Refusal:
-    # The same words whether or not another trader has that id: orders are anonymous.
+    # Orders are anonymous, so the message is the same whether or not another trader has that id.
     return Refusal(
         Reason.UNKNOWN_ORDER,
         f"{quoted(trader)} has no resting order {quoted(order_id)}. Check the trader and the id; "

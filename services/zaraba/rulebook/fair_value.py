@@ -1,7 +1,7 @@
-"""An option's Black-76 value, for price limits.
+"""Value an option by Black-76, as the centre of its price limits.
 
-It decides an order's fate, so it is in decimals, whose every operation has one specified result.
-A float's exp and log differ between processors and libraries.
+The value decides whether an order is accepted, so it is computed in decimals, whose every operation
+has one specified result. A float's exp and log differ between processors and libraries.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from zaraba.rulebook.settings.contract import Model
 
 _CONTEXT = Context(prec=20, rounding=ROUND_HALF_EVEN)
 _ROOT_OF_TWO_PI = Decimal("2.5066282746310005024")
-_TAIL = 7  # Beyond this many deviations, the chance left is under 10^-11.
+_TAIL = 7  # Beyond this many standard deviations, the probability left is under 10^-11.
 _DAYS_IN_YEAR = 365
 
 
@@ -21,7 +21,11 @@ _DAYS_IN_YEAR = 365
 def fair_value(
     model: Model, sign: int, strike: Decimal, future: Decimal, days: int, volatility: Decimal
 ) -> Decimal:
-    """`sign` is 1 for a call and -1 for a put. Early exercise only keeps it above its payoff."""
+    """Return the Black-76 value of a call (`sign` 1) or a put (`sign` -1).
+
+    The only allowance for American exercise is that the value never falls below the intrinsic
+    value.
+    """
     with localcontext(_CONTEXT):
         if model.mirrored_at is not None:  # A call on the price is a put on the rate.
             sign, strike, future = -sign, model.mirrored_at - strike, model.mirrored_at - future

@@ -1,4 +1,4 @@
-"""How traders are named: MEMBER, or MEMBER.DESK."""
+"""Check traders' names, which are MEMBER or MEMBER.DESK, and find the member in one."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
 
 MAX_NAME_LENGTH: Final = 64
-_MEMBERS: Final[dict[str, str]] = {}  # A shared copy of each is hashed only once.
+# Each member's code is kept as one shared string, so that it is hashed only once.
+_MEMBERS: Final[dict[str, str]] = {}
 _MEMBERS_KEPT: Final = 10_000
 
 

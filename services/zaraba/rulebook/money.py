@@ -1,4 +1,4 @@
-"""Exact amounts of money."""
+"""Do arithmetic on money exactly, and read and write it as decimal text."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from functools import reduce
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
 
-# Wide enough for the largest price times the largest position; rounding would be a fault.
+# The precision holds the largest price times the largest position, so any rounding is a bug and
+# raises.
 EXACT = Context(prec=100, traps=[Inexact])
 
 
@@ -21,7 +22,7 @@ def check_amount(text: str) -> None:
 
 
 def worth(price_lots: int, decimals: int, multiplier: Decimal) -> Decimal:
-    """The money in a price, in the contract's unit, times a number of lots."""
+    """Convert a price in the contract's integer unit, times a number of lots, to money."""
     return EXACT.multiply(EXACT.scaleb(price_lots, -decimals), multiplier)
 
 

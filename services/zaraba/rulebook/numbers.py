@@ -1,4 +1,4 @@
-"""Exact conversion between decimal text and the integers that prices and lots are counted in."""
+"""Convert exactly between decimal text and the integers that prices and lots are counted in."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Final
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
 
-# Far beyond any market, and small enough that sums still fit Avro's 64 bits.
+# These limits are far beyond any market, and small enough that sums still fit Avro's 64 bits.
 MAX_LOTS: Final = 1_000_000_000_000
 MAX_PRICE: Final = 1_000_000_000_000_000
 _PLAIN_LENGTH: Final = 18
@@ -19,7 +19,7 @@ _DECIMAL: Final = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]{0,40})(?:\.([0-9]{0,40}
 
 
 def plain_units(text: str, decimals: int) -> int:
-    """The usual form, such as 99.5, read quickly. Any other gives -1."""
+    """Read a plain decimal such as 99.5 quickly, in units of 10^-decimals, or else return -1."""
     units, places = 0, -1
     if not 0 < len(text) <= _PLAIN_LENGTH:
         return -1
@@ -57,7 +57,7 @@ def check_lots(lots: int, most: int) -> None:
 
 
 def parse_price(text: str, decimals: int, tick: int) -> int:
-    """The price in units of 10^-decimals. `tick` only serves the message of a refusal."""
+    """Read a price in units of 10^-decimals. `tick` is used only to word a refusal."""
     price = plain_units(text, decimals)
     if price >= 0:
         check_magnitude(price, decimals, tick)
@@ -99,7 +99,7 @@ def off_tick(text: str, price: int, decimals: int, tick: int) -> Refusal:
 
 
 def format_price(price: int, decimals: int, tick: int) -> str:
-    """Decimal text with as many places as the tick has, and more only where the price has more."""
+    """Write a price with as many decimals as the tick has, or more if the price needs them."""
     while decimals and price % 10 == 0 and tick % 10 == 0:
         price //= 10
         tick //= 10
@@ -111,17 +111,20 @@ def format_price(price: int, decimals: int, tick: int) -> str:
 
 
 def nearest_tick(total: int, count: int, tick: int) -> int:
-    """`total / count` to the nearest tick, halves up."""
+    """Round `total / count` to the nearest tick, with halves going up."""
     return (2 * total + count * tick) // (2 * count * tick) * tick
 
 
 def places(value: Decimal) -> int:
-    """How many decimal places `value` needs."""
+    """Count the decimal places that `value` needs."""
     return len(f"{value:f}".partition(".")[2].rstrip("0"))
 
 
 def apportion(lots: int, weights: list[int]) -> list[int]:
-    """Whole lots in proportion. Odd ones go by largest remainder, and on a tie to the first."""
+    """Share whole lots in proportion to the weights.
+
+    Odd lots go to the largest remainders, and on a tie to the earlier weight.
+    """
     total = sum(weights)
     shares = [weight * lots // total for weight in weights]
     by_remainder = sorted([(-(weight * lots % total), n) for n, weight in enumerate(weights)])

@@ -1,19 +1,20 @@
-"""The sixteen scenarios that initial margin is the worst of, in the manner of SPAN."""
+"""List the sixteen risk scenarios whose worst loss sets initial margin, in the manner of SPAN."""
 
 from __future__ import annotations
 
 from fractions import Fraction
 from typing import NamedTuple
 
-# An option's scenario results are in this many parts of its price unit, and its delta of one lot.
+# An option's risk figures travel as integers. A scenario's result is counted in these fractions of
+# a price unit, a delta in these of a lot, and a volatility in these of one.
 SCENARIO_PARTS = 1_000
 DELTA_PARTS = 10_000
 VOLATILITY_PARTS = 1_000_000
 
 
 class Scenario(NamedTuple):
-    price: Fraction  # In price ranges.
-    volatility: int  # In volatility ranges.
+    price: Fraction  # The price moves by this multiple of the margin's price range.
+    volatility: int  # Volatility moves by this multiple of its range.
     weight: Fraction
 
 

@@ -1,4 +1,4 @@
-"""What the settlement service remembers of each outright: what its prices are made from."""
+"""Remember each outright's recent trades and prices, from which its settlement price is made."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ from zaraba.rulebook.calendar.times import MINUTE_NS
 from zaraba.rulebook.settings.parsing import parse_venue
 from zaraba.rulebook.settings.venue import Venue
 
-# Older trades are kept to be the last price if later ones are invalidated.
+# This many older trades are kept, so that one can serve as the last price if later ones are
+# invalidated.
 _SPARE_TRADES: Final = 100
 
 
@@ -29,7 +30,10 @@ class History:
         return parse_venue(self.venue_text)
 
     def follow(self, events: list[e.Event], sequence: int) -> Iterator[tuple[int, e.Event]]:
-        """Yields each that is neither an order's nor a trade, with its number, once it is noted."""
+        """Apply a shard's events, and yield the rarer ones with their sequence numbers.
+
+        Trades, and orders that are accepted, revised or cancelled, are applied but not yielded.
+        """
         for event in events:
             self.mirror.apply(event)
             if isinstance(event, e.Traded):
@@ -83,7 +87,9 @@ class History:
             if outright is None or fill.side is Side.SELL:
                 continue
             if trade.kind is not TradeKind.OUTRIGHT:
-                if outright.reference_price is None:  # With one, it never settles by a leg.
+                # Leg prices are the last resort, so a month with a reference price never needs
+                # them.
+                if outright.reference_price is None:
                     legs = outright.leg_trades
                     legs.append(
                         WindowTrade(trade.trade_number, trade.time_ns, fill.price, fill.lots)
@@ -95,14 +101,14 @@ class History:
             window.append(WindowTrade(trade.trade_number, trade.time_ns, fill.price, fill.lots))
             minutes = self.venue.contracts[outright.instrument.contract].settlement.window_minutes
             start_ns = trade.time_ns - minutes * MINUTE_NS
-            # Trim in halves, not trade by trade.
+            # Trimming only when half the list is stale is cheaper than trimming for each trade.
             if len(window) > 2 * _SPARE_TRADES and window[len(window) // 2].time_ns < start_ns:
                 stale = bisect_left(window, start_ns, key=lambda old: old.time_ns)
                 del window[: max(0, stale - _SPARE_TRADES)]
 
 
 def forget(outright: PriceHistory, gone: e.TradeInvalidated) -> bool:
-    """Whether the trade had left a mark."""
+    """Remove an invalidated trade from an outright's history, and return whether it was there."""
     window = [trade for trade in outright.window if trade.trade_number != gone.trade_number]
     legs = [trade for trade in outright.leg_trades if trade.trade_number != gone.trade_number]
     marked = len(window) < len(outright.window) or len(legs) < len(outright.leg_trades)

@@ -1,4 +1,4 @@
-"""How settlement prices follow from the day's trades (TFX Article 82)."""
+"""Derive settlement prices from the day's trades (TFX Article 82)."""
 
 from __future__ import annotations
 
@@ -12,13 +12,14 @@ from zaraba.rulebook.calendar.times import MINUTE_NS
 from zaraba.rulebook.instruments.ticks import nearest
 from zaraba.rulebook.settings.contract import Settlement
 
-_TRADES_NAMED = 1_000  # So that a busy contract's prices still fit one record.
+# A price cites at most this many trades, so that a busy contract's prices fit one record.
+_TRADES_NAMED = 1_000
 
 
 def settlement_prices(
     outrights: Sequence[PriceHistory], rules: Settlement, time_ns: int
 ) -> list[SettlementPrice]:
-    """Price one contract's outrights. One with nothing at all to go by gets no price."""
+    """Price one contract's outrights, leaving out any with no trade or earlier price to go by."""
     averages = [(o, average_of(o, in_window(o, rules, time_ns))) for o in outrights]
     moves = {
         outright.instrument.month: average.price - outright.settlement_price
@@ -65,7 +66,10 @@ def average_of(outright: PriceHistory, trades: list[WindowTrade]) -> SettlementP
 
 
 def _following(idle: PriceHistory, moves: dict[int, int]) -> int | None:
-    """Move by as much as the nearest month that traded; of two as near, the earlier."""
+    """Price a month that has no trade in the window by the move of the nearest one that has.
+
+    Of two months that are equally near, the earlier is used.
+    """
     if idle.settlement_price is None or not moves:
         return None
     instrument = idle.instrument

@@ -1,6 +1,7 @@
-"""The value of an option on a future: Black-76, and Barone-Adesi and Whaley for early exercise.
+"""Value an option on a future by Black-76, or by Barone-Adesi and Whaley for early exercise.
 
-Floats live only here and in volatility.py. Results are rounded before they enter the log.
+Settlement uses floats only here and in volatility.py. Results are rounded before they enter the
+log.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ HIGHEST_VOLATILITY = 10.0
 
 
 class Option(NamedTuple):
-    sign: int  # 1 for a call, -1 for a put.
+    sign: int  # It is 1 for a call and -1 for a put.
     strike: float
     years: float
     interest_rate: float
@@ -28,13 +29,14 @@ def value(option: Option, future: float, volatility: float) -> float:
         return intrinsic
     volatility = max(volatility, LOWEST_VOLATILITY)
     european = _black(option, future, volatility)
-    if not option.american or option.interest_rate <= 0:  # With no interest, waiting costs nothing.
+    # Without interest, early exercise gains nothing.
+    if not option.american or option.interest_rate <= 0:
         return european
     return max(intrinsic, european + _early_exercise_premium(option, future, volatility))
 
 
 def implied_volatility(option: Option, future: float, price: float) -> float | None:
-    """None if no volatility gives the price."""
+    """Return the volatility at which the model gives `price`, or None if there is none."""
     low, high = LOWEST_VOLATILITY, HIGHEST_VOLATILITY
     if not value(option, future, low) < price < value(option, future, high):
         return None
@@ -68,7 +70,7 @@ def _early_exercise_premium(option: Option, future: float, volatility: float) ->
 
     critical = option.strike * exp(sign * _root(gain_from_exercise, 0.0, 20.0))
     if sign * (future - critical) >= 0:
-        return 0.0  # It is worth exercising now, which `value` allows for.
+        return 0.0  # Exercising now is best, and `value` then gives the intrinsic value.
     return premium_at(critical) * exp(power * log(future / critical))
 
 

@@ -79,7 +79,7 @@ class Pricer:
         return []
 
     def leave_out(self, gone: TradeInvalidated) -> list[Settled]:
-        """Make the daily and closing prices again, oldest first, as if the trade had never been."""
+        """Recompute the daily and closing prices without an invalidated trade, oldest first."""
         code = contract_code(gone.fills[0].instrument)
         made = [self.days[code, kind] for kind in _STANDING if (code, kind) in self.days]
         corrections: list[Settled] = []
@@ -101,7 +101,7 @@ class Pricer:
         return corrections
 
     def close_late(self, final: PricesSettled) -> list[Settled]:
-        """A month closes at its final price (Article 82.4), even one given after the close."""
+        """Make a final price that came after the close the month's closing price (Article 82.4)."""
         closing = self.days.get((final.contract, PriceKind.CLOSING))
         rules = self._history.venue.contracts[final.contract].settlement
         if closing is None or closing.day < final.day or rules.daily_on_last_day:
@@ -140,7 +140,8 @@ class Pricer:
     def _remember(
         self, outright: PriceHistory, kind: PriceKind, sets_reference: bool, found: SettlementPrice
     ) -> None:
-        if found.method is Method.LEG_TRADE:  # It marks positions, and nothing may be built on it.
+        # A leg price serves to mark positions, but never as the basis of a later price.
+        if found.method is Method.LEG_TRADE:
             return
         if kind is PriceKind.DAILY:
             outright.settlement_price, outright.volatility = found.price, found.volatility
@@ -149,7 +150,7 @@ class Pricer:
 
     def _prices(self, due: SettledDay) -> list[SettlementPrice]:
         contract, listed = self._history.venue.contracts[due.contract], self._history.outrights
-        # A month that has had its final price since is past correcting.
+        # A month that has since had its final price can no longer be corrected.
         outrights = [
             o
             for o in due.inputs
@@ -184,7 +185,7 @@ class Pricer:
         plain: list[SettlementPrice],
         due: SettledDay,
     ) -> list[SettlementPrice]:
-        """Where its future has no price, a series is settled as a future would be."""
+        """Price option series by the model, or like futures if their future has no price."""
         future = self._history.venue.margined_with(contract)
         made = self.days.get((future.code, due.kind))
         if made is not None and made.time_ns == due.time_ns:

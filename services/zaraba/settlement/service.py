@@ -1,4 +1,4 @@
-"""The settlement service: follows a shard's trades, and prices its outrights when they fall due."""
+"""Follow a shard's trades, and publish its outrights' settlement prices when they fall due."""
 
 from __future__ import annotations
 
@@ -51,8 +51,8 @@ class SettlementService(Service):
                         prices=settled.prices,
                     )
                 )
-                # One event can correct two kinds of price, and the shard drops a number it has
-                # seen.
+                # One event can correct both the daily and the closing price. The shard drops a
+                # cause that it has seen, so each event owns two.
                 feedback.append(
                     SettlePrices(
                         time_ns=event.time_ns,

@@ -23,11 +23,11 @@ _YEARS_IF_UNDATED = 0.25
 
 
 class Evidence(NamedTuple):
-    """What the market has said of one series today."""
+    """This is what today's trades and quotes say about the price of one option series."""
 
     series: PriceHistory
-    found: SettlementPrice | None  # By the rule for futures.
-    mid_quote: float | None  # In the option's price unit.
+    found: SettlementPrice | None  # This is the price that the rules for futures would give.
+    mid_quote: float | None  # It is in the option's price unit.
 
 
 class OptionMonth:
@@ -42,7 +42,7 @@ class OptionMonth:
         self._time_ns = time_ns
 
     def settle(self, evidence: Sequence[Evidence]) -> list[SettlementPrice]:
-        """A series that traded in the window keeps its average. The model prices the rest."""
+        """Price each series at its average in the settlement window, or else by the model."""
         curve = self._curve(evidence)
         prices = []
         for series, found, _ in evidence:
@@ -88,9 +88,10 @@ class OptionMonth:
         )
 
     def _curve(self, evidence: Sequence[Evidence]) -> list[tuple[float, float]]:
-        """By strike.
+        """Return the implied volatility at each strike that has evidence, in order of strike.
 
-        A window's average is the best evidence, then a two-sided quote, then a trade.
+        The best evidence is the settlement window's average, then a two-sided quote, then the last
+        trade.
         """
         points: dict[float, list[float]] = {}
         for series, found, mid_quote in evidence:
@@ -104,7 +105,7 @@ class OptionMonth:
             )
             if implied is not None:
                 points.setdefault(float(strike_of(series.instrument)), []).append(implied)
-        if not points:  # Nothing new today, so the last curve stands.
+        if not points:  # There is no evidence today, so the last curve stands.
             for series, _, _ in evidence:
                 if series.volatility is not None:
                     points.setdefault(float(strike_of(series.instrument)), []).append(
@@ -113,7 +114,7 @@ class OptionMonth:
         return sorted((strike, fmean(found)) for strike, found in points.items())
 
     def _volatility(self, series: PriceHistory, curve: list[tuple[float, float]]) -> float:
-        """Straight lines between the known strikes, and flat beyond them."""
+        """Interpolate linearly between the curve's strikes, and extrapolate flat beyond them."""
         strike = float(strike_of(series.instrument))
         above = bisect_left(curve, (strike, 0.0))
         if above in (0, len(curve)):

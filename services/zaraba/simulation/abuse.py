@@ -1,4 +1,4 @@
-"""Plots of market abuse, one for each kind of alert. planter.py decides when each is played."""
+"""Script market abuse for surveillance to catch. planter.py decides when each plot is played."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from zaraba.api import Instrument, Level
 from zaraba.simulation.traders import Wish
 from zaraba.simulation.values import FairValues
 
-Move = tuple[str, Wish] | float  # A trader's wish, or so many seconds of waiting.
+Move = tuple[str, Wish] | float  # A move is a trader with its request, or a wait in seconds.
 Plot = Iterator[Move]
 ACCOMPLICE = "ROGUE0.1"
 _SIDES = {1: "buy", -1: "sell"}
@@ -19,29 +19,31 @@ _SIDES = {1: "buy", -1: "sell"}
 
 @dataclass
 class Stage:
+    """A plot acts through this: its member, its instrument, and ways to price and send orders."""
+
     member: str
     month: Instrument
-    sign: int  # The way that the plot would have the price go.
+    sign: int  # It is 1 if the plot pushes the price up, and -1 if down.
     rng: random.Random
     values: FairValues
     new_id: Callable[[], str]
-    best: Callable[[str, int], Level | None]  # By symbol and side.
-    patience: float  # The longest that a spoofer leaves its orders, in seconds.
+    best: Callable[[str, int], Level | None]  # It gives the best level for a symbol and a side.
+    patience: float  # A spoofer leaves its orders for at most this many seconds.
 
     def price(self, ticks: int = 0) -> Decimal:
-        """That far from the fair value, in the plot's direction."""
+        """Return the price that is `ticks` from the fair value, in the plot's direction."""
         return self.values.of(self.month) + self.sign * ticks * self.month.tick
 
     def order(
         self, way: int, lots: int, price: Decimal, trader: str = "", **more: str
     ) -> tuple[str, Wish]:
-        """`way` is 1 with the plot's direction, and -1 against it."""
+        """Make a limit order, in the plot's direction if `way` is 1 and against it if -1."""
         terms = {"side": _SIDES[self.sign * way], "qty": str(lots), "price": f"{price:f}"}
         fields = {"id": self.new_id(), "instrument": self.month.symbol} | terms | more
         return trader or f"{self.member}.1", Wish("new", fields)
 
     def take(self, way: int, lots: int, price: Decimal | None = None, **more: str) -> Plot:
-        """Not every venue has IC orders."""
+        """Send an aggressive order and cancel what is left, since not every venue has IC (IOC)."""
         yield (order := self.order(way, lots, price or self.price(3 * way), **more))
         yield change(order, "cancel")
 
@@ -52,7 +54,7 @@ def change(move: tuple[str, Wish], action: str, **fields: str) -> tuple[str, Wis
 
 
 def wash(stage: Stage) -> Plot:
-    """Between two of its own desks, or there and back with an accomplice."""
+    """Trade back and forth, between two of the member's own desks or with an accomplice."""
     rng = stage.rng
     partner, lots = rng.choice([f"{stage.member}.2", ACCOMPLICE]), rng.randint(10, 80)
     for way in (1, -1, 1, -1):
@@ -79,7 +81,7 @@ def spoofing(stage: Stage) -> Plot:
 
 
 def _keep_back(stage: Stage, layers: list[tuple[str, Wish]]) -> Plot:
-    """For anything from a fifth of a second up, always just out of the market's way."""
+    """Wait a random time, repricing the layered orders so that they stay just behind the market."""
     seconds = 0.2 * (stage.patience / 0.2) ** stage.rng.random()
     while seconds > 0:
         stood = stage.price()
@@ -90,7 +92,7 @@ def _keep_back(stage: Stage, layers: list[tuple[str, Wish]]) -> Plot:
 
 
 def ramping(stage: Stage) -> Plot:
-    """It clears the best level again and again, and the makers come back a tick further on."""
+    """Take the best level again and again, while the market makers requote a tick further on."""
     for _ in range(stage.rng.randint(7, 10)):
         if level := stage.best(stage.month.symbol, -stage.sign):
             yield from stage.take(1, level.qty, level.price)
@@ -122,7 +124,7 @@ def flood(stage: Stage) -> Plot:
 
 
 def large_position(stage: Stage) -> Plot:
-    """Taken from an accomplice, and later given back."""
+    """Take a large position from an accomplice, and later trade it back."""
     lots = stage.rng.randint(10_500, 20_000)
     for way in (1, -1):
         offered = stage.order(-way, lots + 100, stage.price(), ACCOMPLICE)

@@ -19,7 +19,8 @@ from zaraba.simulation.values import FairValues, typical_price
 
 MONTHS = 4
 TAKING_ORDERS = (Phase.PRE_OPEN, Phase.CONTINUOUS)
-Operate = Callable[[str, Fields], Awaitable[bool]]  # Whether the operator's action was taken.
+# Calling this sends an operator's action, and returns whether it was accepted.
+Operate = Callable[[str, Fields], Awaitable[bool]]
 
 
 class Markets:
@@ -27,10 +28,11 @@ class Markets:
         self._market = market
         self._values = values
         self._operate = operate
-        self._series: dict[str, tuple[date, list[str]]] = {}  # As chosen on that trading day.
+        # Each option contract's series are kept with the trading day on which they were chosen.
+        self._series: dict[str, tuple[date, list[str]]] = {}
 
     async def of(self, contract: Contract) -> list[Instrument]:
-        """Those that take orders now, each with a fair value."""
+        """Choose the contract's instruments to trade now, and give each a fair value."""
         return await (self._futures if contract.kind == "future" else self._options)(contract)
 
     def _open_books(self, contract: Contract) -> dict[str, Book]:
@@ -38,7 +40,7 @@ class Markets:
         return {book.symbol: book for book in books if book.phase in TAKING_ORDERS}
 
     async def _futures(self, contract: Contract) -> list[Instrument]:
-        """The nearest months, quarterly first, and the spreads between them."""
+        """Choose the nearest futures months, quarterly ones first, and the spreads between them."""
         books = self._open_books(contract)
         futures = [b for b in books.values() if b.instrument.kind is InstrumentKind.FUTURE]
         futures.sort(key=lambda book: (book.instrument.month % 100 % 3 != 0, book.instrument.month))
@@ -57,7 +59,7 @@ class Markets:
         return months + [describe_instrument(books[s]) for s in spreads if s in books]
 
     async def _options(self, contract: Contract) -> list[Instrument]:
-        """A call and a put at the money, in a near month."""
+        """Choose a call and a put at the money, in a near month."""
         period = next((p for p in self._market.periods() if p.contract == contract.code), None)
         if period is None or period.phase not in TAKING_ORDERS:
             return []
@@ -80,7 +82,10 @@ class Markets:
         return found
 
     async def _list_series(self, contract: Contract, underlying: Decimal, today: date) -> list[str]:
-        """A reference price lists a series. The shard knows which months there are."""
+        """List an at-the-money call and put by giving them reference prices.
+
+        Only the shard knows which option months exist, so each coming month is tried in turn.
+        """
         assert contract.strikes is not None, "an option has no strikes"
         lowest, step = contract.strikes.lowest, contract.strikes.step
         strike = lowest + round((underlying - lowest) / step) * step

@@ -38,7 +38,7 @@ TRADERS = [
 
 
 class Pace(NamedTuple):
-    pause_seconds: float = 20  # Between two plots.
+    pause_seconds: float = 20  # This is the wait between two plots.
     patience_seconds: float = 3
 
 
@@ -96,7 +96,7 @@ class Planter:
         self._plot, self._next_ns = None, now_ns + int(self._pace.pause_seconds * SECOND_NS)
 
     def _due(self, now_ns: int, month: Instrument) -> AlertKind | None:
-        """No plot starts that a change of period could cut short."""
+        """Choose the plot to start now, if any, so that the next period cannot cut it short."""
         contract = self._rulebook.venue.contracts[month.contract]
         day = business_day_at(self._rulebook, contract, now_ns)
         for present, coming in pairwise(moments_of(self._rulebook, contract, day)):

@@ -38,7 +38,10 @@ TRADERS: dict[str, tuple[Role, type[Trader]]] = {
 
 
 def shortly_before_an_opening(rulebook: Rulebook, now_ns: int, speed: float) -> int:
-    """The opening of today, or of the next business day; now, for a market that never shuts."""
+    """Return a time just before today's opening, or the next business day's on a closed day.
+
+    For a market that never closes, return `now_ns`.
+    """
     contract = next(iter(rulebook.venue.contracts.values()))
     if contract.hours is None:
         return now_ns
@@ -51,7 +54,7 @@ def shortly_before_an_opening(rulebook: Rulebook, now_ns: int, speed: float) -> 
 
 
 def next_moment_ns(rulebook: Rulebook, now_ns: int) -> int:
-    """When a period of any contract next starts."""
+    """Return the next time at which a period of any contract starts."""
     today, found = local_date(now_ns, rulebook.venue.zone), []
     for contract in rulebook.venue.contracts.values():
         days = rulebook.business_days(contract)
@@ -79,11 +82,11 @@ class Simulator:
         self._planter: Planter | None = None
 
     def plant_abuse(self, rulebook: Rulebook) -> None:
-        """In the first month of the first contract. Call it before `prepare`."""
+        """Add abusive traders to the first contract's first month. Call this before `prepare`."""
         self._planter = Planter(rulebook, self._rng, self._values, self._new_id, self._best, Pace())
 
     async def prepare(self) -> None:
-        """Admit the simulated members, pull what an earlier run left, and quote every market."""
+        """Admit the simulated members, cancel an earlier run's orders, and quote every market."""
         directory = self._gateway.directory
         roles = {name: role for name, (role, _) in TRADERS.items()} | {_OPERATOR: Role.OPERATOR}
         roles |= dict.fromkeys(planter.TRADERS if self._planter else (), Role.TRADER)

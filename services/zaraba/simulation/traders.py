@@ -1,4 +1,4 @@
-"""Simulated traders. They say what they want; the simulator sends it through the gateway."""
+"""Decide what each simulated trader wants to send. simulator.py sends it through the gateway."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ _SIDES = (("buy", 1), ("sell", -1))
 
 
 class Wish(NamedTuple):
+    """A wish is a request that a simulated trader wants to send: new, revise or cancel."""
+
     action: str
     fields: dict[str, str]
 
@@ -29,11 +31,12 @@ class Trader(ABC):
         self._rng = rng
         self._new_id = new_id
         self._find = find
-        self._ids: dict[tuple[str, str], str] = {}  # By instrument and purpose.
+        # The key is an instrument and the order's purpose.
+        self._ids: dict[tuple[str, str], str] = {}
 
     @abstractmethod
     def wishes(self, contract: Contract, instrument: Instrument, fair: Decimal) -> Iterator[Wish]:
-        """In the order in which they must be sent."""
+        """Yield the trader's next requests for an instrument, in the order to send them."""
 
     def _resting(self, instrument: Instrument, purpose: str) -> Order | None:
         return next(iter(self._find(self._ids.get((instrument.symbol, purpose), ""))), None)
@@ -44,7 +47,7 @@ class Trader(ABC):
 
 
 class MarketMaker(Trader):
-    """Keeps a few levels on both sides, and moves them as the fair value moves."""
+    """A market maker quotes a few levels on both sides, and moves them with the fair value."""
 
     def wishes(self, contract: Contract, instrument: Instrument, fair: Decimal) -> Iterator[Wish]:
         tick = tick_near(instrument, fair)
@@ -72,7 +75,7 @@ class MarketMaker(Trader):
 
 
 class Taker(Trader):
-    """Crosses the spread for a few lots, and pulls what has not traded by its next turn."""
+    """A taker crosses the spread for a few lots, and cancels what is left on its next turn."""
 
     def wishes(self, contract: Contract, instrument: Instrument, fair: Decimal) -> Iterator[Wish]:
         rng, tick = self._rng, tick_near(instrument, fair)
@@ -97,7 +100,7 @@ class Taker(Trader):
 
 
 class Investor(Trader):
-    """Now and then works a large order: it waits behind the market, or takes it in slices."""
+    """An investor sometimes works a large order, resting behind the market or taking in slices."""
 
     _sign = _left = 0
 

@@ -1,4 +1,4 @@
-"""What simulated traders think that each instrument is worth."""
+"""Keep the fair value that simulated traders put on each instrument."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _DAYS_WITH_NO_EXPIRY = 90
 
 
 class FairValues:
-    """A random walk for each future, which its minis and options follow."""
+    """Each future's fair value takes a random walk, which its minis and options follow."""
 
     def __init__(self, rng: random.Random) -> None:
         self._rng = rng
@@ -28,7 +28,11 @@ class FairValues:
         return sum(legs, Decimal(0)) if legs else self.prices[instrument.symbol]
 
     def first(self, contract: Contract, month: Instrument, place: int) -> Decimal:
-        """For a month with no price: its lead's, else a little cheaper for each later month."""
+        """Choose a starting value for a month that has no price.
+
+        A mini takes its full-size future's. Any other starts near the contract's typical price, a
+        little lower for each later month.
+        """
         led = self.prices.get(f"{contract.lead}-{month.month}")
         price = led or typical_price(contract) - 6 * place * month.tick
         return price // month.tick * month.tick
@@ -60,5 +64,5 @@ def typical_price(contract: Contract) -> Decimal:
 
 
 def tick_near(instrument: Instrument, price: Decimal) -> Decimal:
-    """One that also holds a few ticks higher up, where a tick table may have a coarser one."""
+    """Return a tick that stays valid somewhat above `price`, where the tick may be coarser."""
     return max([instrument.tick, *(t.tick for t in instrument.ticks if price * 2 > t.above)])

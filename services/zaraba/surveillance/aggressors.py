@@ -1,4 +1,4 @@
-"""Who has lately made prices in each outright, for the detectors of prices that are pushed."""
+"""Record who has lately moved each outright's price, for ramping and marking the close."""
 
 from __future__ import annotations
 
@@ -10,7 +10,10 @@ from zaraba.surveillance.context import Detector
 
 
 class Aggressors(Detector):
-    """An act's context is where the market stood without it: the last price, or a better quote."""
+    """Keep the recent fills of aggressive orders in each outright.
+
+    An act's `context` is where the market stood before it: the last price, or a better quote.
+    """
 
     def window_seconds(self, contract: Contract) -> int:
         rules = contract.surveillance
@@ -19,7 +22,7 @@ class Aggressors(Detector):
         return max(ramp_seconds, close_seconds, rules.marking_the_close.last_seconds)
 
     def sweep(self) -> None:
-        """The last act stays, for the last price."""
+        """Drop old fills, but keep each instrument's latest, which gives its last price."""
         context = self.context
         for key, acts in list(self.trails.items()):
             start_ns = context.ago(self.window_seconds(context.contract(key[1])))
@@ -28,7 +31,7 @@ class Aggressors(Detector):
                 del self.trails[key]
 
     def was_taken(self, order: Order, fill: Fill) -> None:
-        """A resting order that pays more than the last price has moved it, as a taker would."""
+        """Count as an aggressor a resting order that buys above the last price, or sells below."""
         last = self._last_price(order.book)
         if last is not None and order.sign * (fill.price - last) > 0:
             self.took(order, fill)
@@ -57,7 +60,7 @@ class Aggressors(Detector):
         self.trails.pop(("", symbol), None)
 
     def _last_price(self, book: Book) -> int | None:
-        """Before this trade, of which both sides may be here."""
+        """Return the last price before the current trade, whose fills may be noted already."""
         for act in reversed(self.trails.get(("", book.symbol), [])[-3:]):
             if act.sequence != self.context.sequence:
                 return act.price

@@ -1,4 +1,9 @@
-"""What every detector sees, how it remembers, and how it raises an alert."""
+"""Give every detector its view of the market, its memory and its way to raise an alert.
+
+A detector remembers in `Act` records, each an order, a fill or a count at one event. An act's
+`context` field is a spare number, whose meaning each detector states. A trail is the list of acts
+under one key.
+"""
 
 from __future__ import annotations
 
@@ -18,18 +23,22 @@ from zaraba.rulebook.settings.thresholds import Surveillance
 from zaraba.surveillance.resting_interest import RestingInterests
 
 MOST_CITED: Final = 100
-Key = tuple[str, str]  # Whom it is about, and an instrument.
+Key = tuple[str, str]  # A key is the member or account concerned, and an instrument.
 
 
 class Memory:
-    """Acts by subject, oldest first. All that a detector knows is here, and so in a snapshot."""
+    """Keep a trail of acts for each key, oldest first.
+
+    All that a detector knows is here, so saving it is enough for a snapshot. The trails are stored
+    under `name`.
+    """
 
     def __init__(self, name: str) -> None:
         self.name = name
         self.trails: dict[Key, list[Act]] = {}
 
     def since(self, key: Key, time_ns: int) -> list[Act]:
-        """The subject's own list, rid of what is older than that."""
+        """Drop a key's acts from before `time_ns`, and return its list for the caller to add to."""
         acts = self.trails.get(key)
         if acts is None:
             acts = self.trails[key] = []
@@ -53,6 +62,8 @@ class Memory:
 
 
 class Context:
+    """The detectors share this: the books, each account's resting orders and the current event."""
+
     def __init__(self) -> None:
         self.mirror = Mirror()
         self.interests = RestingInterests()
@@ -111,7 +122,10 @@ class Context:
         )
 
     def alert(self, kind: AlertKind, holder: str, symbol: str, acts: list[Act], did: str) -> None:
-        """`did` completes a sentence that begins with the member's code."""
+        """Raise an alert, unless its kind is switched off or it would repeat a recent one.
+
+        `did` completes a sentence that begins with the member's code.
+        """
         rules, member = self.contract(symbol).surveillance, member_of(holder)
         quiet_ns = rules.repeat_minutes * MINUTE_NS
         repeats = self.recent.since((f"{member}.{kind}", symbol), self.time_ns - quiet_ns + 1)
@@ -149,7 +163,7 @@ class Detector(Memory):
         self.context = context
 
     def window_seconds(self, contract: Contract) -> int:
-        """How long a subject is remembered after its last act."""
+        """Return how many seconds a trail is kept after its last act."""
         raise NotImplementedError
 
     def sweep(self) -> None:

@@ -32,9 +32,9 @@ from zaraba.surveillance.detectors.spoofing import Spoofing
 from zaraba.surveillance.detectors.wash import Wash
 from zaraba.surveillance.resting_interest import RestingInterest, holder_of
 
-MOST_SHOWN: Final = 100  # Orders on each side of an alert's book.
+MOST_SHOWN: Final = 100  # An alert shows at most this many orders on each side of the book.
 _LONGEST_REPEAT_NS: Final = 24 * 60 * MINUTE_NS
-# However a member gets its orders out, it has pulled them.
+# Each of these causes counts as the member cancelling its own order, as a lapse does not.
 _PULLS: Final = frozenset(
     [
         CancelCause.REQUESTED,
@@ -50,6 +50,8 @@ class Monitor:
     def __init__(self) -> None:
         context = self._context = Context()
         self._venue_text = ""
+        # Stored snapshots hold each detector's memory under its name here, so "takers" and the
+        # rest must stay. Under a new name it would be restored empty, and alerts would differ.
         self._aggressors = Aggressors("takers", context)
         self._wash = Wash("wash", context)
         self._spoofing = Spoofing("spoofing", context)
@@ -190,7 +192,10 @@ class Monitor:
         self._floods.sent(member_of(order.trader), book.instrument.contract, book.symbol)
 
     def _placed(self, interest: RestingInterest, order: Order, best: int | None) -> None:
-        """`best` is its side's best price before it came."""
+        """Show the detectors an order that has just joined the book, or lost its priority.
+
+        `best` is the best price on its side before it came.
+        """
         book, price = order.book, order.price
         interest.join(order)
         if order.is_dormant:
@@ -225,7 +230,8 @@ class Monitor:
     def _traded(self, trade: e.Traded) -> None:
         context = self._context
         if trade.kind is TradeKind.BLOCK or trade.kind is TradeKind.CORRECTION:
-            return  # One member holds both sides, by rule, until lots are moved.
+            # By rule one member holds both sides at first, so these would look like wash trades.
+            return
         orders = [context.mirror.orders[f.order_number] for f in trade.fills if not f.is_leg]
         self._note_quoting(trade, orders)
         self._wash.traded(trade, orders)
@@ -238,7 +244,10 @@ class Monitor:
             context.interests.of(order).join(order)
 
     def _note_quoting(self, trade: e.Traded, orders: list[Order]) -> None:
-        """Before a fill takes one side away. An order that meets its own account quotes nothing."""
+        """Note which accounts quote both sides, before the trade takes one side away.
+
+        An account that trades with itself does not count as quoting.
+        """
         interests = [self._context.interests.of(order) for order in orders]
         fills = [fill for fill in trade.fills if not fill.is_leg]
         for interest, fill in zip(interests, fills, strict=True):

@@ -1,4 +1,4 @@
-"""What each account has resting in each instrument, and whether it has been quoting both sides."""
+"""Track what each account has resting in each instrument, and whether it quotes both sides."""
 
 from __future__ import annotations
 
@@ -10,25 +10,38 @@ from zaraba.messages.values import Account
 from zaraba.rulebook.calendar.times import MINUTE_NS
 from zaraba.rulebook.members import member_of
 
+# Stored snapshots hold this memory under this name. Under another it would be restored empty.
 NAME: Final = "stance"
 _MOST_SEARCHED: Final = 200
-TWO_SIDED_NS: Final = 60 * MINUTE_NS  # Fills can wear one side of a maker's quotes down slowly.
+# Two-sided quoting is remembered this long, since fills can slowly wear down one side of a market
+# maker's quotes.
+TWO_SIDED_NS: Final = 60 * MINUTE_NS
 
 
 def holder_of(trader: str, account: Account) -> str:
-    """A member's house, or its customers as one. `member_of` gives the member back."""
+    """Name the account behind an order: the member's house, or all its customers as one.
+
+    `member_of` gives the member back from either name.
+    """
     member = member_of(trader)
     return member if account is Account.HOUSE else member + ".customers"
 
 
 class Showing:
+    """These are the orders that one account shows on one side of one book."""
+
     def __init__(self) -> None:
         self.orders: dict[int, Order] = {}
         self.lots = 0
-        self.since = 0  # The event with which it last began to show any.
+        # This is the sequence number of the event at which the side last ceased to be empty.
+        self.since = 0
 
     def among(self, levels: list[Level]) -> list[Order]:
-        """Oldest first. Of very many orders, only those near the back of each queue are found."""
+        """Return the account's orders that rest in these price levels, oldest first.
+
+        If it has very many orders, only the back of each level's queue is searched, to bound the
+        work.
+        """
         if len(self.orders) <= _MOST_SEARCHED:
             found = [o for o in self.orders.values() if o.level is not None and o.level in levels]
         else:
@@ -61,13 +74,17 @@ class RestingInterest:
             side.lots += order.shown()
 
     def leave(self, order: Order) -> None:
-        """Before the order changes, so that the lots that it joined with are taken away."""
+        """Take an order out of the totals.
+
+        Call this before the order changes, so that the lots that were added are the lots taken
+        away.
+        """
         side = self.side(order.sign)
         if side.orders.pop(order.number, None) is not None:
             side.lots -= order.shown()
 
     def two_sided_lots(self, time_ns: int) -> int:
-        """The most that it has lately shown on both sides at once."""
+        """Return the most lots that the account has lately shown on both sides at once."""
         lately = self.both_lots if time_ns - self.both_ns <= TWO_SIDED_NS else 0
         return max(lately, min(self.bids.lots, self.offers.lots))
 

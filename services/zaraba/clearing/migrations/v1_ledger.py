@@ -1,4 +1,4 @@
-"""The ledger, positions, prices and margins."""
+"""Create the tables of the ledger, positions, prices and margins."""
 
 import sqlalchemy as sa
 from alembic import op

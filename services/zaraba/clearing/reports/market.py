@@ -1,4 +1,4 @@
-"""Reports on the market as a whole, and those that the exchange's rules call for."""
+"""Make the reports on the market as a whole, and those that the exchange's rules call for."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ class MarketReports(ReportSource):
             yield row.day, row.instrument, row.kind, self._price(row.instrument, row.price), *how
 
     def market(self) -> Rows:
-        """The figures of `last_day` that the TFX Appendix has published."""
+        """Yield the daily market report for `last_day`, with the figures in the TFX Appendix."""
         day, held_up = self.last_day, self.held_up()
         figures = {symbol: no_figures(symbol) for symbol in self._instruments}
         exercised: dict[str, int] = defaultdict(int)
@@ -88,7 +88,7 @@ class MarketReports(ReportSource):
                 yield day, symbol, traded.lots, *shown, interest, exercised[symbol], note
 
     def bonds(self) -> Rows:
-        """What each month that has not been delivered would take, and at what factor."""
+        """Yield the deliverable bonds and conversion factors of each month not yet delivered."""
         for symbol, month in self._known():
             day = month.final_settlement_date
             if day is not None and day >= self.first_day:
@@ -99,7 +99,11 @@ class MarketReports(ReportSource):
                     yield symbol, day, name, f"{bond.coupon:f}", bond.matures, f"{factor:f}"
 
     def large_positions(self) -> Rows:
-        """Each week in the month before expiry, then daily (OSE 20-year JGB outline, VII.3)."""
+        """Yield the net positions that reach a contract's reporting threshold.
+
+        They are reported weekly in the month before expiry, then daily (OSE 20-year JGB outline,
+        VII.3).
+        """
         open_days = dict(self.db.execute(select(contracts.c.code, contracts.c.trading_day)).all())
         for symbol, month in self._known():
             least = self._contract(symbol).large_position
@@ -116,7 +120,7 @@ class MarketReports(ReportSource):
                             yield day, symbol, member, account, net
 
     def _open_nets(self, symbol: str, day: date) -> Counter[Holder]:
-        """On its last day, before the expiry closes them."""
+        """Return the day's net positions, as they stood before any expiry closed them."""
         nets = nets_at(self.db, symbol, day)
         closed = select(movements).filter_by(instrument=symbol, trading_day=day, kind="expiry")
         for row in self.db.execute(closed):
@@ -124,7 +128,10 @@ class MarketReports(ReportSource):
         return nets
 
     def investors(self) -> Rows:
-        """Lots bought and sold by each category of investor, as its broker's venue entry has it."""
+        """Yield the lots bought and sold by each category of investor.
+
+        The venue file gives the category of each member's customers.
+        """
         m = movements.c
         groups = m.trading_day, m.instrument, m.member, m.account
         traded = select(*groups, func.sum(m.long), func.sum(m.short)).group_by(*groups)

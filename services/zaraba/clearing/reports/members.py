@@ -1,4 +1,4 @@
-"""Clearing's reports, each a header and rows. Those on members' accounts are made here."""
+"""Make the reports on members' accounts, and name the columns of every clearing report."""
 
 from __future__ import annotations
 
@@ -70,9 +70,7 @@ class Reports(MarketReports):
                 yield *found[:3], *amounts, found.is_tracked, self.clearing_member(found.member)
 
     def statement(self) -> Rows:
-        """Every change to a position and every payment in the period, then the positions that
-        ended it.
-        """
+        """Yield the period's position changes and payments, then the positions at its end."""
         lines: list[tuple[Any, ...]] = []
         moved = select(movements).where(self._theirs(movements), self._in_period(movements))
         for row in self.db.execute(moved.order_by(movements.c.time_ns, *movements.primary_key)):
@@ -138,7 +136,11 @@ class Reports(MarketReports):
                 )
 
     def deliveries(self) -> Rows:
-        """The price times the factor, for each hundred of face value (OSE JGB outline, VI.6(5))."""
+        """Yield each account's bond deliveries, with the amount due.
+
+        It is the price times the conversion factor, for each hundred of face value (OSE JGB
+        outline, VI.6(5)).
+        """
         due = select(deliveries).where(self._theirs(deliveries), deliveries.c.day >= self.first_day)
         for row in sorted(self.db.execute(due)):
             contract = self._contract(row.instrument)

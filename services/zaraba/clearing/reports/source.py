@@ -1,4 +1,4 @@
-"""What every report reads from: the ledger, a period, and the members that its reader may see."""
+"""Give every report its ledger, its period and the members that its reader may see."""
 
 from __future__ import annotations
 
@@ -35,14 +35,17 @@ class ReportSource:
         self._instruments = {row.symbol: row for row in self.db.execute(select(instruments))}
 
     def held_up(self) -> list[str]:
-        """Expired instruments whose positions cannot be settled until a final price is given."""
+        """Return the expired instruments whose positions still wait for a final price."""
         held = self.db.scalars(
             select(positions.c.instrument).where(positions.c.long > 0).distinct()
         )
         return sorted(symbol for symbol in held if self._instruments[symbol].has_expired)
 
     def _known(self) -> list[tuple[str, Any]]:
-        """The ledger can hear of a new contract before the reader's venue does."""
+        """Return the instruments whose contracts are in the reader's venue file.
+
+        The ledger can learn of a new contract before the reader does.
+        """
         return sorted(
             pair for pair in self._instruments.items() if pair[1].contract in self.venue.contracts
         )

@@ -1,4 +1,4 @@
-// Phases, halts and price limits.
+// Shows each market's phase, and lets the operator halt it or move its price limits.
 import { route } from "../exchange.js";
 import { counted } from "../format.js";
 import { Ask } from "../parts/ask.js";

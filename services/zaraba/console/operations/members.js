@@ -1,4 +1,4 @@
-// Members, their logins, and the kill switch.
+// Lets the operator manage members and their logins, and throw a member's kill switch.
 import { useState } from "preact/hooks";
 import { route } from "../exchange.js";
 import { counted, words } from "../format.js";

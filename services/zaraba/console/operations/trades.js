@@ -1,4 +1,4 @@
-// What the operator decides about trades and their prices.
+// Lets the operator approve block trades, invalidate trades and set settlement prices.
 import { useState } from "preact/hooks";
 import { route } from "../exchange.js";
 import { clock, contractOf, counted, memberOf, words } from "../format.js";
@@ -9,7 +9,7 @@ import { column, figure, Panel, price, side, Table } from "../parts/widgets.js";
 
 const PAYER = { name: "member", label: "Member that pays the fee, if not the challenger" };
 
-/** Newest first, each with all its fills. */
+/** Groups fills into trades, newest first. */
 function tradesOf(fills) {
   const trades = Map.groupBy([...fills].reverse(), (fill) => fill.trade);
   return [...trades.values()].map((sides) => ({ ...sides[0], sides }));

@@ -1,4 +1,4 @@
-// A dialog that stands between a button and its action: what it will touch, and what it needs.
+// Confirms an action in a dialog, which says what it will touch and asks for its fields.
 import { createContext } from "preact";
 import { useContext, useState } from "preact/hooks";
 import { given, request } from "../exchange.js";
@@ -14,7 +14,7 @@ export const REASON = {
   pattern: ".*\\S.*",
 };
 
-/** The dialog lives here, since the row that holds its button may go while it is open. */
+/** Owns the open dialog, since the row that holds its button may disappear while it is open. */
 export function Questions({ children }) {
   const [question, setQuestion] = useState();
   return html`<${Asking.Provider} value=${setQuestion}>
@@ -22,7 +22,10 @@ export function Questions({ children }) {
   <//>`;
 }
 
-/** `reach` is a sentence, or `{path, say}` for one that the exchange must be asked for. */
+/**
+ * Draws a button that asks before it acts. `reach` says what the action will touch: it is a
+ * sentence, or `{path, say}`, where `say` makes the sentence from that route's answer.
+ */
 export function Ask({ label, ...question }) {
   const ask = useContext(Asking);
   return html`<button aria-label=${question.title} onClick=${() => ask({ label, ...question })}>

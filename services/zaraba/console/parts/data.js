@@ -1,4 +1,4 @@
-// Hooks that read from the exchange and act on it.
+// These hooks read from the exchange and act on it.
 import { useEffect, useRef, useState } from "preact/hooks";
 import { request } from "../exchange.js";
 
@@ -7,7 +7,7 @@ const changes = new EventTarget();
 /** Have every `usePolled` read again now. */
 export const refresh = () => changes.dispatchEvent(new Event("change"));
 
-/** `{data, error}` for a route, read every few seconds and after each change. 0 reads it once. */
+/** Reads a route into `{data, error}` every `seconds`, or once for 0, and after each change. */
 export function usePolled(path, seconds = 2) {
   const [state, setState] = useState({});
   useEffect(() => {

@@ -1,4 +1,4 @@
-// The pieces that every page is made of.
+// Every page is built from these widgets.
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { grouped, words } from "../format.js";
 import { html } from "./html.js";
@@ -51,7 +51,7 @@ export const figure = (heading, field) => [heading, (row) => grouped(row[field])
 export const price = (heading, field) => column(heading, field, "number");
 export const side = ["Side", (row) => html`<span class=${row.side}>${row.side}</span>`];
 
-/** `of` is what `usePolled` gives, and `pick` makes rows of its data. */
+/** Draws a table. `of` is what `usePolled` returns, and `pick` turns its data into rows. */
 export function Table({
   of,
   pick = (rows) => rows,
@@ -115,7 +115,7 @@ export function Modal({ title, name, onClose, children }) {
 
 export const closeModal = (event) => event.target.closest("dialog").close();
 
-/** `draw` is one of `Charts`. */
+/** Draws a chart with `draw`, which is one of the functions in `Charts`. */
 export function Chart({ draw, data, label, ...settings }) {
   const [element, plot] = [useRef(), useRef()];
   useLayoutEffect(() => {

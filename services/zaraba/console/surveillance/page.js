@@ -1,4 +1,4 @@
-// The alert queue, and one alert's case.
+// Shows the queue of alerts, and the evidence for the one that is chosen.
 import { useState } from "preact/hooks";
 import { given, request, route } from "../exchange.js";
 import { clock, words } from "../format.js";

@@ -29,7 +29,7 @@ export function Playback({ evidence }) {
   const { alert, steps } = evidence;
   const isMarked = (order) => memberOf(order.trader) === alert.member;
   const marked = steps.flatMap((step, n) => (isMarked(step.order) ? [n + 1] : []));
-  // It opens on the member's last fill, when whatever it had shown was still there.
+  // Playback starts at the member's last fill, when any spoofing orders were still in the book.
   const [count, setCount] = useState(
     () => marked.findLast((n) => steps[n - 1].kind === "filled") ?? steps.length,
   );

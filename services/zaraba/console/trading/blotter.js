@@ -1,4 +1,4 @@
-// The login's own business: orders, fills, positions and margin.
+// Shows the login's own orders, fills, positions and margin.
 import { useState } from "preact/hooks";
 import { request, route } from "../exchange.js";
 import { clock, contractOf, words } from "../format.js";

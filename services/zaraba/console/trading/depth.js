@@ -1,4 +1,4 @@
-// The ladder: every price, with implied quantity and the login's own orders marked.
+// Shows the price ladder, with implied quantity and the login's own orders marked.
 import { grouped } from "../format.js";
 import { html } from "../parts/html.js";
 import { Badge, Empty, Figures, Panel } from "../parts/widgets.js";

@@ -1,4 +1,4 @@
-// One contract's books and tapes, kept from the stream. The screen follows a few times a second.
+// Keeps one contract's books and trades from the stream, and redraws a few times a second.
 import { useEffect, useMemo, useReducer } from "preact/hooks";
 import { request, stream } from "../exchange.js";
 import { refresh } from "../parts/data.js";
@@ -82,7 +82,7 @@ function bookOf(snapshot) {
   };
 }
 
-/** A side's prices, explicit and implied, best first. */
+/** Returns a side's prices, explicit and implied, best first. */
 export function pricesOf(book, side) {
   const prices = new Set([...book.explicit[side].keys(), ...book.implied[side].keys()]);
   return [...prices].sort((a, b) => (side === "buy" ? b - a : a - b));

@@ -1,4 +1,4 @@
-// Choosing an instrument: the list of markets, and the matrix of calendar spreads.
+// Lets a trader choose an instrument, from the list of markets or the matrix of calendar spreads.
 import { html } from "../parts/html.js";
 import { submitted } from "../parts/data.js";
 import { Badge, ContractState, Empty, Outcome, Panel } from "../parts/widgets.js";

@@ -1,4 +1,4 @@
-// What has traded, as a chart and a tape; before an auction, what would.
+// Shows trades as a chart and a tape. Before an auction, it charts the orders that would trade.
 import { useMemo } from "preact/hooks";
 import { decimalsOf, grouped } from "../format.js";
 import { html } from "../parts/html.js";
@@ -6,7 +6,7 @@ import { Chart, column, Empty, figure, Panel, price, Table } from "../parts/widg
 
 const BARS = 120;
 const TAPE_ROWS = 60;
-const AGREED = ["leg", "block", "cabinet"]; // Those prices were not bid.
+const AGREED = ["leg", "block", "cabinet"]; // Bids and offers did not set these prices.
 
 export function History({ book, instrument, tape, zone }) {
   const bars = useMemo(

@@ -1,4 +1,4 @@
-// The order ticket. It offers what the contract takes in its present phase, and nothing else.
+// Shows the order entry form, with only the choices that the contract takes in its present phase.
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { given, request } from "../exchange.js";
 import { grouped, words } from "../format.js";

@@ -1,4 +1,4 @@
-"""Business days, and the rulebook that joins a venue to its holidays."""
+"""Tell business days from holidays, and join a venue file to the holidays that apply to it."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class BusinessDays:
         )
 
     def shift(self, day: date, count: int) -> date:
-        """The business day `count` after `day`, or before it if `count` is negative."""
+        """Return the business day `count` after `day`, or before it if `count` is negative."""
         step = ONE_DAY if count > 0 else -ONE_DAY
         for _ in range(abs(count)):
             day += step
@@ -43,7 +43,7 @@ class BusinessDays:
 
 
 class Rulebook:
-    """A venue file with its public holidays, and the holidays that the operator has added."""
+    """The rules in force are a venue file, its public holidays and any that the operator added."""
 
     def __init__(self, text: str, holidays: list[Holidays], added: Sequence[date] = ()) -> None:
         self.text = text

@@ -1,4 +1,4 @@
-"""Which contract months are listed on a day, and their dates (TFX Articles 4 and 5)."""
+"""Work out which contract months are listed on a day, and their dates (TFX Articles 4 and 5)."""
 
 from __future__ import annotations
 
@@ -17,16 +17,19 @@ ROLLING = 0
 
 @dataclass(frozen=True)
 class Month:
-    number: int  # YYYYMM, or ROLLING
+    number: int  # It is YYYYMM, or ROLLING for a contract with no months.
     first_trading_day: date | None = None
     last_trading_day: date | None = None
     trading_ends_ns: int | None = None
     final_settlement_date: date | None = None
-    underlying: int = ROLLING  # The futures month that an option of this month is on.
+    underlying: int = ROLLING  # An option of this month is on this futures month.
 
 
 def listed_months(rulebook: Rulebook, contract: Contract, day: date) -> list[int]:
-    """The months listed on a day. A month's successor comes the day after its last trading day."""
+    """Return the contract months that are listed on a day, each as YYYYMM.
+
+    A new month is listed the day after the last trading day of the one that it replaces.
+    """
     if contract.rolling:
         return [ROLLING]
     contract = _lister(rulebook, contract)
@@ -69,7 +72,7 @@ def month_dates(rulebook: Rulebook, contract: Contract, number: int) -> Month:
 
 
 def month_number(text: str) -> int:
-    """YYYYMM from YYMM."""
+    """Convert a month written as YYMM to the number YYYYMM."""
     number = 190000 + int(text)
     return number if number // 100 >= FIRST_YEAR else number + 10000
 
@@ -84,7 +87,7 @@ def _later(number: int, months: int) -> int:
 
 
 def _underlying_month(rulebook: Rulebook, contract: Contract, number: int) -> int:
-    """The option's own month if its future has that, else the future's next."""
+    """Return the futures month under an option: its own month if there is one, else the next."""
     if not contract.underlying:
         return ROLLING
     future = rulebook.venue.contracts[contract.underlying]
@@ -94,7 +97,10 @@ def _underlying_month(rulebook: Rulebook, contract: Contract, number: int) -> in
 
 
 def _lister(rulebook: Rulebook, contract: Contract) -> Contract:
-    """An option that has no months of its own lists and expires with its future."""
+    """Return the contract whose months and expiry apply.
+
+    An option that has no months of its own is listed, and expires, with its future.
+    """
     if contract.underlying and not (contract.months or contract.cycles):
         future = rulebook.venue.contracts[contract.underlying]
         return future.model_copy(update={"expiry": contract.expiry}) if contract.expiry else future
@@ -121,7 +127,7 @@ def _end_ns(rulebook: Rulebook, expiry: Expiry, end_date: date) -> int:
 
 
 def _end_date(rulebook: Rulebook, contract: Contract, expiry: Expiry, number: int) -> date:
-    """The calendar day on which trading ends."""
+    """Return the calendar day on which a contract month stops trading."""
     own = rulebook.business_days(contract)
     counted = rulebook.calendar(expiry.counted_in) if expiry.counted_in else own
     also = rulebook.calendar(expiry.also_open) if expiry.also_open else own

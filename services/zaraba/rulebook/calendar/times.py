@@ -1,4 +1,4 @@
-"""The market's time: integer nanoseconds since 1970 UTC, and its local and written forms."""
+"""Convert the market's time, in nanoseconds since 1970 UTC, to and from local time and text."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ from zaraba.rulebook.numbers import plain_units
 SECOND_NS: Final = 1_000_000_000
 MINUTE_NS: Final = 60 * SECOND_NS
 MINUTES_IN_TWO_DAYS: Final = 2 * 24 * 60
-# The years for which public holidays are known, less those that the longest listing reaches into.
+# The market can run in the years whose public holidays are known, less those that the longest
+# listing cycle reaches into.
 FIRST_YEAR: Final = 1980
 LAST_YEAR: Final = 2089
 EARLIEST_NS: Final = int(datetime(FIRST_YEAR, 1, 1, tzinfo=UTC).timestamp()) * SECOND_NS
@@ -28,7 +29,10 @@ _TIME_OF_DAY: Final = re.compile(r"([0-3]?\d|4[0-7]):([0-5]\d)", re.ASCII)
 
 
 def parse_time(text: str, zone: tzinfo) -> int:
-    """ISO 8601 text, in `zone` unless it has an offset. Raises ValueError with the cause."""
+    """Read an ISO 8601 time, which is local to `zone` unless it has an offset.
+
+    Raises ValueError with the cause.
+    """
     found = _ISO_TIME.fullmatch(text)
     if found is None:
         if _SERIAL_NUMBER.fullmatch(text):
@@ -39,11 +43,12 @@ def parse_time(text: str, zone: tzinfo) -> int:
 
 
 class TimeReader:
-    """`parse_time` for a run of times, of which most differ from the last only in their seconds."""
+    """Read a run of times quickly, since most differ from the last only in their seconds."""
 
     def __init__(self, zone: tzinfo) -> None:
         self._zone = zone
-        self._before = self._after = "?"  # The last time's text round its seconds.
+        # These are the last time's text before and after its seconds.
+        self._before = self._after = "?"
         self._minute_ns = 0
 
     def read(self, text: str) -> int:
@@ -87,7 +92,7 @@ def _second_text(second: int, zone: tzinfo) -> str:
 
 
 def parse_minute(text: str) -> int:
-    """Minutes after midnight from HH:MM, where 24:00 to 47:59 is the next day."""
+    """Read HH:MM as minutes after midnight, where 24:00 to 47:59 falls on the next day."""
     found = _TIME_OF_DAY.fullmatch(text)
     if found is None:
         raise ValueError('must be a time such as "08:45"; after midnight, count on from "24:00"')

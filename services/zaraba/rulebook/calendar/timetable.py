@@ -1,4 +1,4 @@
-"""When a contract's periods start on a given day, and which day a moment belongs to."""
+"""Work out when a contract's periods start on a day, and which day a moment belongs to."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def moments_of(
 
 
 def business_day_at(rulebook: Rulebook, contract: Contract, time_ns: int) -> date:
-    """The business day under way at `time_ns`; once its last period has started, the next."""
+    """Return the business day at `time_ns`, or the next once its last period has started."""
     days = rulebook.business_days(contract)
     day = days.on_or_after(local_date(time_ns, rulebook.venue.zone) - ONE_DAY)
     while moments_of(rulebook, contract, day)[-1].time_ns <= time_ns:
@@ -46,7 +46,7 @@ def business_day_at(rulebook: Rulebook, contract: Contract, time_ns: int) -> dat
 def trading_day_after(
     rulebook: Rulebook, contract: Contract, day: date, begun: Sequence[Moment]
 ) -> date:
-    """The trading day once the periods `begun` of `day` have started (TFX Article 6-3)."""
+    """Return the trading day in force once the periods `begun` have started (TFX Article 6-3)."""
     if any(Span.TRADING_DAY in moment.ends for moment in begun):
         return rulebook.business_days(contract).shift(day, 1)
     return day

@@ -1,4 +1,4 @@
-"""Which bonds a month delivers, and at what factor (OSE 20-year JGB outline, VI.6)."""
+"""Find a month's deliverable bonds and their conversion factors (OSE 20-year JGB outline, VI.6)."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _SIX_DECIMALS = Decimal("0.000001")
 
 
 def deliverable_bonds(venue: Venue, contract: Contract, day: date) -> dict[str, Decimal]:
-    """Each with its conversion factor, for delivery on `day`."""
+    """Return each bond that can be delivered on `day`, with its conversion factor."""
     rules = contract.delivery
     if rules is None:
         return {}
@@ -30,7 +30,7 @@ def deliverable_bonds(venue: Venue, contract: Contract, day: date) -> dict[str, 
 
 
 def conversion_factor(bond: Bond, standard_coupon: Decimal, day: date) -> Decimal:
-    """The bond's clean price for one of face value, at the standard bond's yield."""
+    """Return the bond's clean price per unit of face value, at the standard bond's yield."""
     months = _months_left(bond, day)
     coupons = -(-months // 6)
     since_coupon = -months % 6
@@ -43,5 +43,5 @@ def conversion_factor(bond: Bond, standard_coupon: Decimal, day: date) -> Decima
 
 
 def _months_left(bond: Bond, day: date) -> int:
-    """By the calendar's months, so a delivery put off by a holiday changes nothing."""
+    """Count calendar months to maturity, so that a holiday's delay to delivery changes nothing."""
     return (bond.matures.year - day.year) * 12 + bond.matures.month - day.month

@@ -1,4 +1,4 @@
-"""Instruments' definitions: futures, option series and strategies."""
+"""Build the definitions of futures, option series and strategies from a contract's settings."""
 
 from __future__ import annotations
 
@@ -12,7 +12,9 @@ from zaraba.rulebook.numbers import format_price
 from zaraba.rulebook.settings.contract import Contract
 
 MAX_SYMBOL_LENGTH = 200
-_YEAR_OF_DIGIT_0 = 2015  # In an identification code (OSE 20-year JGB outline, Reference 2).
+# An identification code counts its year digit from this year (OSE 20-year JGB outline, Reference
+# 2).
+_YEAR_OF_DIGIT_0 = 2015
 
 
 def contract_code(symbol: str) -> str:
@@ -24,7 +26,7 @@ def is_strategy(symbol: str) -> bool:
 
 
 def option_class(instrument: Instrument) -> str:
-    """C for a call, P for a put, and empty for anything else."""
+    """Return C for a call, P for a put, and an empty string for anything else."""
     return instrument.symbol.split("-")[2] if instrument.kind is InstrumentKind.OPTION else ""
 
 
@@ -56,7 +58,7 @@ def option_series(contract: Contract, month: Month, symbol: str) -> Instrument:
 
 
 def strategy(contract: Contract, symbol: str, legs: list[Leg], months: list[Month]) -> Instrument:
-    """`months` are its legs'. It ends with the first of them."""
+    """Define a strategy from its legs and their `months`. It expires with the nearest leg."""
     kind = strategy_kind(symbol)
     rules, near = contract.strategies[kind], min(months, key=lambda month: month.number)
     made = _define(

@@ -1,4 +1,4 @@
-"""The recognised strategies (TFX overview of 2012, Attachment A), as one table.
+"""List the recognised strategies (TFX overview of 2012, Attachment A) in one table.
 
 A strategy is written from the buyer's side. Each leg gives its signed lots, C or P for an option,
 and how it stands to the leg before: its month is the same unless it says `later`, and its strike is
@@ -19,8 +19,9 @@ class LegRule(NamedTuple):
 class Definition(NamedTuple):
     code: str
     pattern: str
-    repeats: tuple[int, ...] = (1,)  # How many times over the pattern may stand.
-    # Futures whose price is the legs' change from the previous settlement. All are quarterly.
+    repeats: tuple[int, ...] = (1,)  # The pattern may be repeated any of these numbers of times.
+    # A run is a series of quarterly futures, priced as the legs' change from their previous
+    # settlement prices.
     run: Literal["", "strip", "pack", "bundle"] = ""
 
     @property
@@ -78,7 +79,7 @@ OPTIONS = {
     "put-spread-vs-call": Definition("y", "+1 P, -1 P lower, -1 C any"),
     "straddle-vs-call": Definition("z", "+1 P, +1 C same, -1 C any"),
     "straddle-vs-put": Definition("z", "+1 P, +1 C same, -1 P any"),
-    # Its legs carry their own sides and lots (OSE Outline 1(8)b).
+    # A combination's symbol gives each leg's side and ratio (OSE Outline 1(8)b).
     COMBINATION: Definition("C", "+1", (2, 3, 4)),
 }
 NAMED_COMBINATIONS = [
@@ -86,4 +87,4 @@ NAMED_COMBINATIONS = [
 ]
 FAR_CALENDAR = Definition("E", "-1, +1 later")
 
-DEFINITIONS = {"future": FUTURES, "option": OPTIONS}  # By the kind of contract.
+DEFINITIONS = {"future": FUTURES, "option": OPTIONS}  # The key is the kind of contract.

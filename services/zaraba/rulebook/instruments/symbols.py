@@ -1,4 +1,4 @@
-"""Read an instrument's symbol, and give it its one spelling. Only a shard knows what is listed."""
+"""Parse an instrument's symbol into its canonical spelling. Only a shard knows what is listed."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ class Strategy(NamedTuple):
 
 
 class _Outright(NamedTuple):
-    name: str  # Its symbol, less the contract's code.
+    name: str  # This is the leg's symbol without the contract's code.
     month: int
     option_class: str
     strike: Decimal
@@ -79,7 +79,7 @@ def read_strategy(contract: Contract, text: str) -> Strategy:
     if kind == COMBINATION:
         return _read_combination(contract, definition, rest.upper())
     legs = [_outright(contract, part) for part in rest.upper().split("/")]
-    # YYMM names a century only beside another month: 8003 follows 7912.
+    # YYMM has no century, so it is taken from the first leg: 8003 follows 7912.
     legs = [
         x._replace(month=x.month + 10_000) if legs[0].month - x.month > 5_000 else x for x in legs
     ]
@@ -107,7 +107,10 @@ def definition_of(contract: Contract, kind: str) -> Definition:
 
 
 def strategies_of(contract: Contract, legs: Sequence[Leg]) -> list[str]:
-    """The symbols that have just these legs, in this order. A pack comes before its strip."""
+    """Return the symbols of the strategies that have exactly these legs, in this order.
+
+    Where the legs make both a pack and a strip, the pack comes first.
+    """
     faults, symbols = [], []
     for kind in sorted(contract.strategies, key=lambda kind: kind in ("strip", COMBINATION)):
         definition = definition_of(contract, kind)
@@ -135,7 +138,7 @@ def strategies_of(contract: Contract, legs: Sequence[Leg]) -> list[str]:
 
 
 def check_start(strategy: Strategy, listed_months: Sequence[int]) -> None:
-    """Packs and bundles are counted from the front quarterly month."""
+    """Refuse a pack or bundle that is not counted from the front quarterly month."""
     run = strategy.definition.run
     if run in ("pack", "bundle"):
         quarters = [f"{month % 10000:04d}" for month in listed_months if month % 100 % 3 == 0]
@@ -146,7 +149,10 @@ def check_start(strategy: Strategy, listed_months: Sequence[int]) -> None:
 
 @lru_cache(maxsize=50_000)
 def market_reference(symbol: str) -> str:
-    """Made from the symbol, so it lasts however often the market is closed and opened again."""
+    """Derive an instrument's fixed-length identifier from its symbol.
+
+    It therefore stays the same however often the instrument is delisted and listed again.
+    """
     kind = symbol.partition(":")[2].partition(":")[0]
     definition = DEFINITIONS["option" if "-C-" in symbol or "-P-" in symbol else "future"].get(kind)
     digest = b32encode(sha256(symbol.encode()).digest()).decode()
@@ -154,7 +160,10 @@ def market_reference(symbol: str) -> str:
 
 
 def _read_combination(contract: Contract, definition: Definition, text: str) -> Strategy:
-    """Its legs are sorted, and the first is bought, so that one market has one name."""
+    """Parse a user-defined combination of option series.
+
+    The legs are sorted and the first must be bought, so that each combination has only one symbol.
+    """
     parts = text.split("/")
     _rules_for(COMBINATION, definition, len(parts))
     ratios: dict[_Outright, int] = {}
@@ -188,7 +197,11 @@ def _check_lowest_terms(kind: str, ratios: list[int]) -> None:
 
 
 def _kind(contract: Contract, name: str, legs: str) -> str:
-    """The rulebook's longer names are taken too, and `call-` or `put-` may be left to the legs."""
+    """Find the kind of strategy that a name means.
+
+    The rulebook's longer names are accepted too, and a missing `call-` or `put-` is taken from the
+    first leg.
+    """
     short = name.removesuffix("-spread").replace("diagonal-calendar", "diagonal")
     short = re.sub("^ratio-(call|put)$", r"\1-ratio", short)
     first_class = _CLASSES.get(legs[5:6])

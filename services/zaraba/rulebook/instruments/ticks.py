@@ -1,4 +1,4 @@
-"""An instrument's grid of prices, whose tick may grow with the price."""
+"""Check and round prices on an instrument's tick table, whose tick may grow with the price."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def round_up(instrument: Instrument, price: int) -> int:
 
 
 def nearest(instrument: Instrument, total: int, count: int = 1) -> int:
-    """`total / count` to the nearest price, halves up."""
+    """Round `total / count` to the nearest valid price, with halves going up."""
     return nearest_tick(total, count, tick_at(instrument, -(-total // count)))
 
 

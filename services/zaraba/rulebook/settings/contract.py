@@ -1,4 +1,4 @@
-"""A contract's tables in a venue file, each with the checks that need no other contract."""
+"""Define a contract's tables in a venue file, with the checks that need no other contract."""
 
 from __future__ import annotations
 
@@ -233,12 +233,15 @@ class Contract(Table):
 
     @property
     def lead(self) -> str:
-        """The contract whose base price and circuit breaker it has."""
+        """Return the code of the contract whose base price and circuit breaker this one uses."""
         return self.follows or self.underlying or self.code
 
     @cached_property
     def decimals(self) -> int:
-        """Prices are integers in units of 10^-decimals. The spare two are for final prices."""
+        """Return the precision of prices, which are integers in units of 10^-decimals.
+
+        By default it is two places finer than the tick, because a final price can be off the tick.
+        """
         return places(self.tick) + 2 if self.price_decimals is None else self.price_decimals
 
     def units(self, price: Decimal) -> int:

@@ -1,4 +1,4 @@
-"""A venue file's calendars and hours."""
+"""Define and check a venue file's calendars and trading hours."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ class Period(Table):
 
 
 class Variation(Table):
-    """Other starts for some periods, on the days that meet all its conditions."""
+    """A variation moves the starts of some periods, on the days that meet all its conditions."""
 
     weekday: Weekday | None = None
     summer_time_in: Zone | None = None

@@ -47,7 +47,7 @@ def parse_venue(text: str, source: str = "the venue file") -> Venue:
 
 
 def _check_nesting(text: str, source: str) -> None:
-    """tomllib's time and memory grow with the square of a key's depth."""
+    """Refuse deep nesting, since tomllib's time and memory grow with the square of the depth."""
     depth = 0
     for number, line in enumerate(text.split("\n"), 1):
         if len(line) > MAX_LINE_CHARACTERS:
@@ -72,7 +72,8 @@ def _explain(errors: list[ErrorDetails], text: str, source: str) -> list[str]:
     found: set[tuple[int, str]] = set()
     for error in errors:
         if error["type"] == "too_short" and len(errors) > 1:
-            continue  # A list is short of the entries that the other errors are about.
+            # The list is short only because its entries failed, and they have their own errors.
+            continue
         cause = error.get("ctx", {}).get("error")
         path = [*error["loc"], *(cause.path if isinstance(cause, SettingError) else ())]
         keys = [key for key in path if isinstance(key, str) and key != "[key]"]
@@ -95,7 +96,7 @@ def _cause(error: ErrorDetails, keys: list[str]) -> str:
 
 
 def _keys_of(path: Sequence[str]) -> list[str]:
-    """The keys that the table at `path` may have."""
+    """Return the keys that the table at `path` may have."""
 
     def model_in(annotation: Any) -> type[BaseModel] | None:
         if isinstance(annotation, type) and issubclass(annotation, BaseModel):
@@ -110,7 +111,10 @@ def _keys_of(path: Sequence[str]) -> list[str]:
 
 
 def _key_lines(text: str) -> Iterator[tuple[int, list[str]]]:
-    """Each line that starts a table or a key, with its full path. tomllib keeps no positions."""
+    """Yield the number and full key path of each line that starts a table or a key.
+
+    tomllib keeps no positions, so error messages get their line numbers from here.
+    """
     table: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         if found := _KEY_LINE.match(line[:200]):
@@ -121,7 +125,10 @@ def _key_lines(text: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _locate(keys: list[str], lines: list[tuple[int, list[str]]]) -> tuple[int, int]:
-    """The first line that shares the most leading keys with `keys`, and how many it shares."""
+    """Find the first line that shares the most leading keys with `keys`.
+
+    Returns how many keys it shares, and its number.
+    """
     for depth in range(len(keys), 0, -1):
         for number, path in lines:
             if path[:depth] == keys[:depth]:

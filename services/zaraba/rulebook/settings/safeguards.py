@@ -1,4 +1,4 @@
-"""A contract's daily price limits and its two breakers (OSE Outline 1(5) to 1(7))."""
+"""Define the settings of daily limits and both circuit breakers (OSE Outline 1(5) to 1(7))."""
 
 from __future__ import annotations
 

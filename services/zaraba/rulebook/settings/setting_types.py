@@ -1,4 +1,4 @@
-"""The kinds of value that a venue file holds, and the table that the others are built on."""
+"""Define the types of value that a venue file holds, and the base class of its tables."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 
 class SettingError(ValueError):
-    """A fault in the key at `path`, counted from the table that raises it."""
+    """A setting is wrong. `path` leads to its key from the table that raised the error."""
 
     def __init__(self, message: str, *path: str | int) -> None:
         super().__init__(message)
@@ -72,7 +72,7 @@ class Table(BaseModel):
 
 
 def tidied(model: type[BaseModel], given: T) -> T:
-    """Keys and the words of a fixed choice are lower case, however they were typed."""
+    """Put a table's keys and its enumerated values in lower case, however they were typed."""
     if not isinstance(given, dict):
         return given
     table, fields = {}, model.model_fields

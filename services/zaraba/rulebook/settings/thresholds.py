@@ -1,4 +1,4 @@
-"""What it takes for each detector to raise an alert. A table is named for its kind of alert."""
+"""Define each detector's thresholds, in a table named for the kind of alert that it raises."""
 
 from __future__ import annotations
 

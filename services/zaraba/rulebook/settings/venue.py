@@ -1,4 +1,4 @@
-"""A whole venue: its tables, the checks between them, and which changes a running market takes."""
+"""Define a whole venue file, the checks between its tables, and what may change while it runs."""
 
 from __future__ import annotations
 
@@ -25,7 +25,8 @@ from zaraba.rulebook.settings.setting_types import (
 )
 
 EVERY_CONTRACT = "*"
-_TIES = ("underlying", "follows", "converted_by")  # Keys that name a contract of the same shard.
+# Each of these keys names another contract, which must be on the same shard.
+_TIES = ("underlying", "follows", "converted_by")
 ALWAYS_OPEN = Hours.model_validate({
     "periods": [
         {"name": "day", "starts": "00:00", "phase": "continuous"},
@@ -99,7 +100,7 @@ class Venue(Table):
         return any(c.method is TradingMethod.MARKET_MAKING for c in self.contracts.values())
 
     def margined_with(self, contract: Contract) -> Contract:
-        """An option is margined with its future, by the future's settings."""
+        """Return the contract whose margin settings apply, which for an option is its future."""
         return self.contracts[contract.underlying] if contract.underlying else contract
 
     def hours_of(self, contract: Contract) -> Hours:

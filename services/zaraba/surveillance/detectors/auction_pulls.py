@@ -1,4 +1,4 @@
-"""Orders that make an indicative price, and are pulled just before the auction."""
+"""Detect orders that shape an auction's indicative price and are cancelled just before it."""
 
 from __future__ import annotations
 
@@ -10,13 +10,17 @@ from zaraba.surveillance.resting_interest import RestingInterest
 
 
 class AuctionPulls(Detector):
-    """Lots pulled are positive, and lots put back negative. The context is the auction's size."""
+    """Keep each account's recent cancels in pre-open, less what it has entered again.
+
+    Lots cancelled are positive, and lots put back negative. An act's `context` is the auction's
+    indicative volume.
+    """
 
     def window_seconds(self, contract: Contract) -> int:
         return contract.surveillance.auction_pull.seconds
 
     def changed(self, interest: RestingInterest, order: Order, pulled_lots: int) -> None:
-        """In pre-open. Only an order that would have traded counts."""
+        """Note lots cancelled or entered in pre-open, if they would trade in the auction."""
         book = order.book
         acts = self.since(
             interest.key, self.context.ago(self.context.rules(book).auction_pull.seconds)

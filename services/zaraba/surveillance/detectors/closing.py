@@ -1,4 +1,4 @@
-"""Marking the close: one member's trades move the price just as a settlement price is made."""
+"""Detect marking the close: one member moving the price just as a settlement price is made."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from zaraba.surveillance.context import Context, by_sign, duration, total_lots
 
 
 def check_close(context: Context, aggressors: Aggressors, due: PricesDue) -> None:
-    """Over the settlement window, and again over its last moments."""
+    """Look for marking the close over the whole settlement window, and over its last seconds."""
     contract = context.contracts[due.contract]
     last_seconds = contract.surveillance.marking_the_close.last_seconds
     for symbol in sorted([symbol for _, symbol in aggressors.trails]):

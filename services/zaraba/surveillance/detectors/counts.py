@@ -1,4 +1,4 @@
-"""The two detectors that only count: a member's messages, and its positions."""
+"""Detect floods of messages and large positions, which both need only a count for each member."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ from zaraba.surveillance.context import Detector, by_sign, duration
 
 
 class Floods(Detector):
-    """One act for each member and contract: a spell's first message.
+    """Count each member's requests for a contract, in windows of a fixed length.
 
-    Its lots are the count, its context the threshold, and its price the time that the spell ends.
+    One act stands for the current window. Its `lots` are the count, its `context` is the threshold,
+    and its `price` is the time at which the window ends.
     """
 
     def window_seconds(self, contract: Contract) -> int:
@@ -34,7 +35,7 @@ class Floods(Detector):
 
 
 class Positions(Detector):
-    """One act for each member and outright, whose lots are its net position."""
+    """Keep each member's net position in each outright, as the `lots` of a single act."""
 
     def sweep(self) -> None:
         self.trails = {key: acts for key, acts in self.trails.items() if acts[0].lots}

@@ -1,4 +1,4 @@
-"""A member's house trades ahead of its customer (TFX Article 66)."""
+"""Detect a member that trades for its house account ahead of its customer (TFX Article 66)."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _SAMPLE_SECONDS: Final = 10
 
 
 class FrontRunning(Detector):
-    """It remembers each house's fills by instrument, and a sample of them by contract."""
+    """Keep each house account's recent fills by instrument, and a sample of them by contract."""
 
     def window_seconds(self, contract: Contract) -> int:
         rules = contract.surveillance.front_running
@@ -41,7 +41,8 @@ class FrontRunning(Detector):
         side = customers.side(order.sign)
         queue = book.others(order.sign) if book.has_makers else book.side(order.sign)
         near = fill.price - order.sign * rules.ticks * tick_at(book.instrument, fill.price)
-        # At the customer's own price the rule is strict. Just past it, the house must have known.
+        # A house fill at a price that the customer would accept always counts. One just beyond it
+        # counts only if the customer's order is large and came first, so that the house knew of it.
         waiting = [
             context.act_of(theirs, theirs.lots, 0)
             for theirs in side.among(queue.levels[-_LEVELS:])
@@ -63,7 +64,10 @@ class FrontRunning(Detector):
             context.alert(AlertKind.FRONT_RUNNING, member, book.symbol, [*waiting, act], did)
 
     def customer_ordered(self, order: Order) -> None:
-        """A house that trades all the time is often just ahead by chance, so it is passed over."""
+        """Raise an alert if the member's house account traded just ahead of this customer's order.
+
+        A house that trades all the time is often just ahead by chance, so it is passed over.
+        """
         context, book, member = self.context, order.book, member_of(order.trader)
         rules = context.rules(book).front_running
         fills = self._fills(member, book.symbol) if order.lots >= rules.min_lots else []

@@ -1,4 +1,4 @@
-"""Ramping: bids at ever higher prices, or offers at ever lower ones (TFX Article 67)."""
+"""Detect ramping: bids at ever higher prices, or offers at ever lower ones (TFX Article 67)."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from zaraba.surveillance.resting_interest import RestingInterest
 
 
 class Ramping(Detector):
-    """A trail is a run of steps on one side, each an order that went further than the last."""
+    """Keep each account's run of steps on one side, each an order priced beyond the last."""
 
     def __init__(self, name: str, context: Context, aggressors: Aggressors) -> None:
         super().__init__(name, context)
@@ -25,7 +25,10 @@ class Ramping(Detector):
         return contract.surveillance.ramping.gap_seconds
 
     def bettered(self, interest: RestingInterest, order: Order, best: int | None) -> None:
-        """A resting order has passed `best`. One that answers a rival's price starts afresh."""
+        """Count as a step a resting order that improves on `best`, its side's best price.
+
+        An order that only outbids a rival's better price starts a new run.
+        """
         if order.is_makers() or interest.two_sided_lots(self.context.time_ns) >= order.lots:
             return
         steps = self.trails.get(interest.key)
@@ -47,7 +50,8 @@ class Ramping(Detector):
             elif act.order_number == last.order_number:
                 steps.pop()  # One order is one step, however far it sweeps or chases.
             elif act.lots and act.sign * (act.context - last.price) > tick:
-                steps.pop()  # The market had gone on without it.
+                # The market had already moved past the last step, without this account.
+                steps.pop()
         steps.append(act)
         moved = abs(act.price - steps[0].price)
         if len(steps) < rules.steps or moved < rules.ticks * tick:

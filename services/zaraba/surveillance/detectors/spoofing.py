@@ -1,4 +1,4 @@
-"""Spoofing and layering: size shown on one side, a fill on the other, and then the size pulled."""
+"""Detect spoofing and layering: size shown on one side, and cancelled after a fill on the other."""
 
 from __future__ import annotations
 
@@ -12,13 +12,14 @@ from zaraba.rulebook.settings.contract import Contract
 from zaraba.surveillance.context import Detector, by_sign, duration, total_lots
 from zaraba.surveillance.resting_interest import RestingInterest
 
-LEVELS: Final = 10  # Size further back than this sways nobody.
+LEVELS: Final = 10  # Orders deeper in the book than this are taken to sway nobody.
 
 
 class Spoofing(Detector):
-    """A trail is the orders that were shown, then the latest fill against them.
+    """Keep the large orders that an account showed, followed by its latest fill on the other side.
 
-    An order's context is the lots pulled from it since. The fill's is the size of its own side.
+    An order's `context` is the lots cancelled from it since. The fill's is the size that the
+    account seemed really to want to trade.
     """
 
     def window_seconds(self, contract: Contract) -> int:
@@ -46,7 +47,7 @@ class Spoofing(Detector):
             self.trails[interest.key] = [*shown, act]
 
     def repriced(self, interest: RestingInterest, order: Order, price: int | None) -> None:
-        """Moving an order far out of the way is as good as pulling it."""
+        """Treat an order that is repriced far from the market as if it were cancelled."""
         for act in self.trails.get(interest.key, [])[:-1]:
             if act.order_number == order.number and price is not None:
                 ticks = order.sign * (act.price - price) // tick_at(order.book.instrument, price)
@@ -64,8 +65,8 @@ class Spoofing(Detector):
         own[0].context = min(own[0].lots, own[0].context + lots)
         context, rules = self.context, self.context.rules(order.book).spoofing
         size, gone = total_lots(shown), sum([act.context for act in shown])
-        # An honest order is often cancelled in the end, so a late pull needs a starker case, and
-        # one owner.
+        # An honest order is often cancelled in the end. So a late cancel counts only with a greater
+        # imbalance, and only on a house account, which has a single owner.
         is_quick = fill.time_ns >= context.ago(rules.quick_seconds)
         is_stark = size >= rules.slow_ratio * fill.context and order.account is Account.HOUSE
         is_in_time = is_quick or (is_stark and fill.time_ns >= context.ago(rules.minutes * 60))

@@ -1,4 +1,4 @@
-"""Wash trades: a member's house on both sides, or two members that pass lots to and fro."""
+"""Detect wash trades: one house account on both sides, or two members trading back and forth."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from zaraba.surveillance.context import Detector, duration
 
 
 class Wash(Detector):
-    """It remembers, by buyer and seller, the trades in which two whole orders met."""
+    """Keep, for each buyer and seller, the recent trades in which two whole orders met."""
 
     def window_seconds(self, contract: Contract) -> int:
         return contract.surveillance.wash.pair_minutes * 60
@@ -33,7 +33,10 @@ class Wash(Detector):
                         self._within_one(buy, sale)
 
     def _within_one(self, buy: Fill, sale: Fill) -> None:
-        """A customer is another owner, and so no party to a wash."""
+        """Raise an alert if a member's house account traded with itself.
+
+        A customer is a different owner, so a trade with one is no wash.
+        """
         context, lots = self.context, min(buy.lots, sale.lots)
         book = context.mirror.books.by_symbol[buy.instrument]
         is_house = buy.account is Account.HOUSE and sale.account is Account.HOUSE
@@ -48,7 +51,11 @@ class Wash(Detector):
             context.alert(AlertKind.WASH, buy.trader, book.symbol, acts, did)
 
     def _is_by_chance(self, buy: Fill, sale: Fill, rules: WashRules) -> bool:
-        """Nobody sees whose orders make an implied price, so small lots and quotes meet unmeant."""
+        """Return whether a member probably met its own order through a strategy's leg by accident.
+
+        Nobody sees whose orders make an implied price, so small orders and two-sided quotes do meet
+        unintended.
+        """
         context = self.context
         orders = [context.mirror.orders[fill.order_number] for fill in (buy, sale)]
         if all(context.interests.of(order).two_sided_lots(context.time_ns) for order in orders):
