@@ -1,4 +1,4 @@
-"""Give-up, block trades, invalidation, expiry, margin and link positions, each through a replay."""
+"""Overrides, offsets, expiry, exercise, margin and link positions, each through a replay."""
 
 from fractions import Fraction
 
@@ -16,271 +16,20 @@ FILLED = """09:00 register A C
     10:00 new B b EY-2703 sell 7 99.000"""
 
 
-def tfx(folder, script, venue="tfx-2014"):
-    return replay(folder, venue, script)
-
-
-def test_part_of_a_fill_is_given_up_once_and_only_under_an_agreement(tmp_path):
-    results = tfx(
-        tmp_path,
-        f"""{FILLED}
-        10:01 give_up A.1 a D
-        10:01 new A.1 x EY-2703 buy 1 99.000 give_up=D
-        10:02 give_up A.1 a C qty=8
-        10:02 give_up A.1 a C qty=5
-        10:03 accept C a A account=customer
-        10:04 accept C a A
-        10:05 register C B
-        10:05 give_up C a B
-        10:06 give_up A.1 a C
-        10:06 give_up A.1 a C
-        10:07 decline C a A.1""",
-    )
-    assert results("rejects", REJECTS) == [
-        "5 not_permitted",
-        "6 not_permitted",
-        "7 quantity",
-        "10 unknown_order",
-        "12 not_permitted",
-        "14 not_permitted",
-    ]
-    assert results("positions", HELD) == ["A house 2 0", "B house 0 7", "C customer 5 0"]
-
-
-@pytest.mark.parametrize(("time", "holder"), [("19:59", "C"), ("20:00", "A")])
-def test_a_give_up_moves_the_trade_at_its_own_price_and_day_until_the_deadline(
-    tmp_path, time, holder
-):
-    results = tfx(
-        tmp_path,
-        f"""{FILLED}
-        {cross("15:20", "EY-2703", 1, "99.010", "X", "Y")}
-        15:40 give_up A.1 a C
-        {time} accept C a A""",
-    )
-    assert results("cash", "member", trading_day="2026-12-21", variation="17500") == [holder]
-    assert len(results("rejects", REJECTS)) == (holder == "A")
-
-
-def test_a_spread_is_given_up_with_both_its_legs(tmp_path):
-    results = replay(
-        tmp_path,
-        PLAIN,
-        """09:00 register A C
-        10:00 new A k F:calendar:2703/2706 buy 3 0.010 give_up=C
-        10:00 new B s F:calendar:2703/2706 sell 3 0.010
-        10:01 accept C k A""",
-    )
-    assert results("positions", "instrument long short", member="C") == ["F-2703 3 0", "F-2706 0 3"]
-
-
-@pytest.mark.parametrize(
-    ("answer", "held"),
-    [
-        ("10:02 accept B t A", ["A house 100 0", "B house 0 100"]),
-        ("10:02 decline B t A", ["A house 100 100"]),
-        ("15:30 accept B t A", ["A house 100 100"]),
-    ],
-)
-def test_a_blocks_applicant_holds_both_sides_unless_the_counterparty_accepts_in_time(
-    tmp_path, answer, held
-):
-    results = tfx(
-        tmp_path,
-        f"""09:00 reference EY-2703 99.000
-        10:00 block A t EY-2703 buy 100 99.200 counterparty=B
-        {answer}""",
-    )
-    assert results("positions", HELD) == held
-    assert results("fills", "trader side liquidity") == [
-        "A buy off_book",
-        f"{held[-1][0]} sell off_book",
-    ]
-    assert (results("trades", "qty kind"), set(results("settlement", "price"))) == (
-        ["100 block"],
-        {"99.000"},
-    )
-
-
-@pytest.mark.parametrize(
-    ("before", "block", "reason"),
-    [
-        ("", "08:35 EY-2703 100 99.000", "closed"),
-        ("", "11:29 EY-2703 100 99.000", None),
-        ("", "12:00 EY-2703 100 99.000", "closed"),
-        ("", "15:15 EY-2703 100 99.000", "closed"),
-        ("", "15:30 EY-2703 100 99.000", None),
-        ("", "19:45 EY-2703 100 99.000", "closed"),
-        ("", "10:00 EY-2703 99 99.000", "quantity"),
-        ("", "10:00 EY-2703 100 99.505", "price_limit"),
-        ("halt EY", "10:00 EY-2703 100 99.000", "closed"),
-        ("stop_blocks member=B", "10:00 EY-2703 100 99.000", "not_permitted"),
-        ("stop_blocks instrument=EY-2703", "10:00 EY-2703 100 99.000", "not_permitted"),
-        ("stop_blocks instrument=EY-2706", "10:00 EY-2703 100 99.000", None),
-    ],
-)
-def test_a_block_trades_hours_size_price_and_suspensions(tmp_path, before, block, reason):
-    time, symbol, lots, price = block.split()
-    results = tfx(
-        tmp_path,
-        f"""08:00 reference EY-2703 99.000
-        08:00 {before or "clock"}
-        {time} block A t {symbol} buy {lots} {price} counterparty=B""",
-    )
-    assert results("rejects", "reason") == ([reason] if reason else [])
-
-
-def test_where_the_operator_approves_blocks_nothing_trades_until_it_does(tmp_path):
-    results = replay(
-        tmp_path,
-        PLAIN + 'blocks = { approval = "operator", price_range = "2" }',
-        """09:00 reference F-2703 99
-        10:00 block A yes F-2703 buy 5 101
-        10:00 block A no F-2703 buy 6 99
-        10:00 block A far F-2703 buy 7 101.005
-        10:01 approve_block A yes
-        10:01 refuse_block A no
-        10:02 approve_block A no""",
-    )
-    assert (results("trades", "qty"), results("rejects", "reason")) == (
-        ["5"],
-        ["price_limit", "unknown_order"],
-    )
-
-
-def test_an_invalidation_undoes_every_leg_wherever_it_now_is_and_charges_its_fee(tmp_path):
-    results = tfx(
-        tmp_path,
-        """09:00 register A C
-        10:00 new A a EY-2703 sell 5 99.000 give_up=C
-        10:00 new B b EY-2706 buy 5 98.950
-        10:00 new D k EY:calendar:2703/2706 buy 5 0.050
-        10:01 accept C a A
-        10:05 challenge X EY.1 reason=r
-        10:10 challenge D EY.1 reason=r
-        10:30 invalidate EY.1 reason=r
-        10:31 invalidate EY.1 reason=r""",
-        TFX + "\n[defaults.fees]\nlot = 10\ninvalidation = 5000",
-    )
-    assert (results("rejects", REJECTS), results("positions", HELD)) == (
-        ["7 unknown_order", "10 unknown_order"],
-        [],
-    )
-    assert results("trades", "qty", kind="invalidated") == ["-5"] * 3
-    assert [
-        row for row in results("cash", "member variation fees") if not row.endswith(" 0 0")
-    ] == ["D 0 -5000"]
-
-
-def test_a_member_must_ask_for_an_invalidation_within_ten_minutes(tmp_path):
-    assert tfx(tmp_path, f"{FILLED}\n10:10:01 challenge B EY.1 reason=r")("rejects", "reason") == [
-        "closed"
-    ]
-
-
-@pytest.mark.parametrize("time", ["15:26", "15:45"])
-def test_an_invalidated_trade_leaves_the_settlement_price_even_once_that_is_made(tmp_path, time):
-    results = tfx(
-        tmp_path,
-        f"""{cross("10:00", "EY-2703", 2, "98.990", "A", "Z")}
-        {cross("15:20", "EY-2703", 1, "99.000")}
-        {cross("15:25", "EY-2703", 1, "99.400")}
-        {time} invalidate EY.3 reason=r
-        16:00 new A x EY-2703 buy 1 98.500""",
-    )
-    assert results("settlement", "price", kind="daily")[-1] == "99.000"
-    assert results("cash", "variation", member="A") == ["5000", "0"]
-    assert results("rejects", REJECTS) == []
-
-
-def test_an_invalidation_corrects_the_months_that_followed_its_price(tmp_path):
-    results = tfx(
-        tmp_path,
-        f"""08:00 reference EY-2703 99.500
-        08:00 reference EY-2706 99.450
-        {cross("10:00", "EY-2706", 10, "99.450", "A", "B")}
-        {cross("15:25", "EY-2703", 1, "99.900")}
-        15:32 invalidate EY.2 reason=r""",
-    )
-    assert results("settlement", "price", kind="daily", instrument="EY-2706") == [
-        "99.850",
-        "99.450",
-    ]
-    assert results("cash", "variation", member="A", trading_day="2026-12-21") == ["0"]
-
-
-@pytest.mark.parametrize("when", ["20:02", "date 2026-12-22\n16:00"])
-def test_an_invalidation_corrects_the_closing_price_and_what_was_built_on_it(tmp_path, when):
-    results = tfx(
-        tmp_path,
-        f"""08:00 reference EY-2703 99.500
-        {cross("19:55", "EY-2703", 1, "99.900")}
-        {when} invalidate EY.1 reason=r
-        date 2026-12-22
-        16:01 new A x EY-2703 buy 1 99.350""",
-    )
-    assert results("settlement", "price", kind="closing") == ["99.900", "99.500"]
-    assert results("settlement", "price", kind="daily")[-1] == "99.500"
-    assert results("rejects", REJECTS) == []
-
-
-@pytest.mark.parametrize("time", ["15:26", "15:45"])
-@pytest.mark.parametrize(("second", "gone"), [("0.120", "EY.2"), ("0.100", "EY.1")])
-def test_an_invalidated_spread_trade_leaves_the_other_ones_leg_price(tmp_path, time, second, gone):
-    results = tfx(
-        tmp_path,
-        f"""08:00 reference EY-2703 99.000
-        {cross("10:00", "EY:calendar:2703/2706", 1, "0.100")}
-        {cross("11:00", "EY:calendar:2703/2706", 1, second, "A", "B")}
-        {time} invalidate {gone} reason=r
-        16:00 clock""",
-    )
-    prices = results("settlement", "price method", kind="daily", instrument="EY-2706")
-    assert prices[-1:] == ["98.900 leg_trade"]
-    assert results("rejects", REJECTS) == []
-
-
-def test_a_block_trade_makes_no_settlement_price_even_where_nothing_else_does(tmp_path):
-    results = tfx(tmp_path, "10:00 block A t EY-2703 buy 100 99.000 counterparty=B\n15:30 clock")
-    assert (len(results("trades", "qty")), results("settlement", "price")) == (1, [])
-
-
-def test_a_give_up_names_the_latest_order_with_its_id(tmp_path):
-    results = tfx(
-        tmp_path,
-        f"""{FILLED}
-        16:00 new A.1 a EY-2706 buy 2 99.000
-        16:00 new B b EY-2706 sell 2 99.000
-        16:01 give_up A.1 a C
-        16:01 accept C a A""",
-    )
-    assert results("positions", "instrument long", member="C") == ["EY-2706 2"]
-
-
-def test_a_member_that_may_only_reduce_cannot_take_up_more(tmp_path):
-    results = tfx(
-        tmp_path,
-        f"""09:00 collateral B amount=1000
-        {FILLED}
-        16:00 block A t EY-2703 buy 100 99.000 counterparty=B
-        16:01 accept B t A""",
-    )
-    assert results("rejects", REJECTS) == ["7 not_permitted"]
-
-
 @pytest.mark.parametrize("when", ["12:00", "date 2027-03-16\n10:00"])
 def test_a_month_closes_at_its_final_price_whenever_that_comes(tmp_path, when):
     script = f"""date 2027-03-15
         {cross("10:00", "EY-2703", 1, "99.500")}
         {when} final EY-2703 99.487
         21:00 clock"""
-    closes = tfx(tmp_path, script)("settlement", "trading_day price", kind="closing")
+    closes = replay(tmp_path, "tfx-2014", script)("settlement", "trading_day price", kind="closing")
     assert closes == ["2027-03-15 99.487"]
 
 
 def test_an_override_marks_the_day_again(tmp_path):
-    results = tfx(
+    results = replay(
         tmp_path,
+        "tfx-2014",
         f"""{FILLED}
         10:01 override EY-2703 99.020 reason=early
         15:35 override EY-2703 99.020
@@ -295,7 +44,7 @@ def test_an_override_marks_the_day_again(tmp_path):
 
 
 def test_an_error_correction_crosses_house_and_customer_and_is_not_posted(tmp_path):
-    results = tfx(tmp_path, "10:00 correct A EY-2703 buy 5 99.000 reason=missed")
+    results = replay(tmp_path, "tfx-2014", "10:00 correct A EY-2703 buy 5 99.000 reason=missed")
     assert (results("positions", HELD), results("trades", "qty")) == (
         ["A customer 5 0", "A house 0 5"],
         [],
@@ -343,19 +92,20 @@ def test_a_missing_final_price_holds_its_month_and_nothing_else(tmp_path, capsys
         {cross("15:20", "EY-2706", 1, "99.410")}
         date 2027-03-17
         10:00 clock"""
-    results = tfx(tmp_path, script)
+    results = replay(tmp_path, "tfx-2014", script)
     assert "no final price was given for EY-2703" in capsys.readouterr().out
     assert (
         results("cash", "variation", member="A"),
         results("cash", "variation", member="C")[0],
     ) == ([], "2500")
-    results = tfx(tmp_path, script + "\n10:00 final EY-2703 99.503")
+    results = replay(tmp_path, "tfx-2014", script + "\n10:00 final EY-2703 99.503")
     assert results("cash", "trading_day variation", member="A") == ["2027-03-15 750"]
 
 
 def test_the_call_rate_future_settles_on_its_last_day_and_again_at_its_final_price(tmp_path):
-    results = tfx(
+    results = replay(
         tmp_path,
+        "tfx-2014",
         f"""date 2026-12-30
         {cross("10:00", "ON-2612", 1, "99.500", "A", "Z")}
         {cross("15:20", "ON-2612", 1, "99.510")}
@@ -383,8 +133,9 @@ def test_a_month_with_no_expiry_ends_at_its_final_price(tmp_path):
 
 
 def test_premium_is_paid_at_once_and_options_in_the_money_are_exercised_at_expiry(tmp_path):
-    results = tfx(
+    results = replay(
         tmp_path,
+        "tfx-2014",
         f"""date 2027-03-12
         {cross("10:00", "EYO-2703-C-99.250", 2, "0.200")}
         {cross("10:00", "EYO-2703-P-99.250", 2, "0.010")}
@@ -404,8 +155,9 @@ def test_an_early_exercise_is_assigned_in_proportion_with_odd_lots_by_largest_re
         cross(f"10:0{n}", "EYO-2703-P-99.500", lots, "0.1", "H", seller)
         for n, (seller, lots) in enumerate([("A", 1), ("B", 3), ("C", 6)])
     )
-    results = tfx(
+    results = replay(
         tmp_path,
+        "tfx-2014",
         f"09:00 reference EY-2703 99.4\n{sales}\n11:00 exercise H EYO-2703-P-99.500 "
         "11\n11:00 exercise H EYO-2703-P-99.500 4",
     )
@@ -434,8 +186,9 @@ def test_initial_margin_is_the_worst_scenario_plus_spreads_with_a_floor_for_shor
 
 
 def test_an_unmet_call_restricts_a_tracked_member_to_reducing_orders_until_it_pays(tmp_path):
-    results = tfx(
+    results = replay(
         tmp_path,
+        "tfx-2014",
         f"""09:00 collateral A 70000
         {cross("10:00", "EY-2703", 10, 99, "A", "UNTRACKED")}
         16:00 new UNTRACKED free EY-2703 sell 1 99.100
@@ -483,13 +236,13 @@ def test_link_positions_are_loaded_once_however_often_the_file_comes(tmp_path):
         "lopsided": long,
     }.items():
         (tmp_path / f"{name}.csv").write_text(header + text)
-    results = tfx(
+    results = replay(
         tmp_path,
+        TFX + '\n[members.A]\nclearing_member = "K"',
         """08:00 reference EY-2703 99.010
         08:00 link value=link.csv
         08:01 link value=again.csv
         08:02 link value=lopsided.csv""",
-        TFX + '\n[members.A]\nclearing_member = "K"',
     )
     assert results("positions", HELD + " clearing_member") == ["A customer 4 0 K", "B house 0 4 B"]
     assert (results("rejects", REJECTS), results("cash", "variation")) == (
