@@ -73,3 +73,24 @@ def test_every_series_is_priced_from_the_volatility_of_those_that_traded_or_are_
         *("EYO-2703-C-98.000 1.500", "EYO-2703-C-99.500 0.100"),
         *(f"EYO-2703-C-99.750 {far:.3f}", "EYO-2703-P-99.500 0.100"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("sign", "strike", "years", "future", "intrinsic"),
+    [(1, 90, 0, 100, 10), (-1, 90, 0, 100, 0), (-1, 90, 1, 0, 90), (1, -5, 1, 100, 105)],
+)
+def test_where_the_model_has_no_answer_an_option_is_worth_its_exercise(
+    sign, strike, years, future, intrinsic
+):
+    assert value(Option(sign, strike, years, 0.05, True), future, 0.2) == intrinsic
+
+
+def test_a_scenario_that_takes_volatility_below_zero_leaves_almost_none():
+    at_the_money = Option(1, 100, 1, 0, False)
+    assert value(at_the_money, 100, -0.1) == pytest.approx(0.00398942)
+
+
+def test_a_price_that_needs_a_volatility_over_1000_per_cent_has_none():
+    option = Option(1, 100, 0.01, 0, False)
+    assert implied_volatility(option, 100, value(option, 100, 9.9)) == pytest.approx(9.9)
+    assert implied_volatility(option, 100, value(option, 100, 10.1)) is None

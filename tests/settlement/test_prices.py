@@ -1,5 +1,6 @@
 import pytest
 
+from tests.clearing.venues import CLOSING, EXPIRING, SMALL
 from tests.harness import PLAIN
 from tests.replaying import cross, replay
 
@@ -84,3 +85,65 @@ def test_with_no_evening_session_the_closing_price_averages_the_day_session(tmp_
         {cross("15:29", "EYO-2703-C-99.000", 1, "0.900")}
         16:00 clock"""
     assert replay(tmp_path, "tfx-2014", script)("settlement", "price", kind="closing") == ["0.505"]
+
+
+def test_an_idle_month_follows_no_lower_than_the_minimum_price(tmp_path):
+    script = f"""09:00 reference F-2703 100
+        09:00 reference F-2706 5
+        {cross("10:00", "F-2703", 1, 90)}"""
+    assert replay(tmp_path, CLOSING + "minimum_price = 1", script)("settlement", PRICES) == [
+        "F-2703 90 average",
+        "F-2706 1 nearest_month",
+    ]
+
+
+def test_neither_a_block_trade_nor_an_error_correction_counts_towards_a_price(tmp_path):
+    script = f"""{cross("10:00", "F-2703", 1, 100)}
+        10:01 block A t F-2703 buy 9 110 counterparty=B
+        10:02 correct A F-2703 buy 9 110 reason=missed
+        10:03 correct A F-2706 buy 9 110 reason=missed"""
+    results = replay(tmp_path, SMALL, script)
+    assert results("settlement", PRICES) == ["F-2703 100 average"]
+    assert results("rejects", "reason") == []
+
+
+def test_a_month_with_only_spread_trades_settles_at_its_latest_leg(tmp_path):
+    spreads = "\n".join(cross(f"10:0{n}", "F:calendar:2703/2706", 1, n) for n in (1, 2, 3))
+    results = replay(tmp_path, SMALL, f"09:00 reference F-2703 100\n{spreads}")
+    assert results("settlement", PRICES) == ["F-2703 100 reference", "F-2706 97 leg_trade"]
+
+
+def test_a_busy_window_averages_all_its_trades_and_no_earlier_one(tmp_path):
+    def sweep(time, trades, price):
+        offers = [f"{time} new S s{price}.{n} F-2703 sell 1 {price}" for n in range(trades)]
+        return "\n".join([*offers, f"{time} new B b{price} F-2703 buy {trades} {price}"])
+
+    script = "\n".join(
+        [sweep("10:00", 250, 50), sweep("14:45", 150, 100), sweep("15:00", 150, 900)]
+    )
+    assert replay(tmp_path, PLAIN, script)("settlement", PRICES) == ["F-2703 500.000 average"]
+
+
+@pytest.mark.parametrize(
+    ("rules", "final", "expected"),
+    [
+        ("closing_price = true", "12:00", ["final 103", "closing 103"]),
+        ("closing_price = true", "21:00", ["final 103", "closing 103"]),
+        ("daily_on_last_day = true", "12:00", ["final 103"]),
+        ("daily_on_last_day = true", "21:00", ["daily 100", "final 103"]),
+        (
+            "closing_price = true, daily_on_last_day = true",
+            "21:00",
+            ["daily 100", "closing 100", "final 103"],
+        ),
+    ],
+)
+def test_the_prices_of_a_months_last_day(tmp_path, rules, final, expected):
+    script = f"""date 2027-03-10
+        {cross("10:00", "F-2703", 1, 100)}
+        11:30 intraday
+        {final} final F-2703 103
+        date 2027-03-11
+        21:00 clock"""
+    results = replay(tmp_path, EXPIRING + f"settlement = {{ {rules} }}", script)
+    assert results("settlement", "kind price") == expected
