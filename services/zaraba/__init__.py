@@ -1,4 +1,11 @@
-"""Zaraba, a futures and options exchange. Only what this module exports is public."""
+"""Zaraba is a futures and options exchange.
+
+This module owns the public Python names: the client, the sandbox and the types in `api`. Every
+other name in the package is internal, and may change in any release. The services are in the
+subpackages, which docs/architecture.md maps.
+
+Importing this module must load none of them, so that the command line starts quickly.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

@@ -56,6 +56,9 @@ class Posting:
             for (kind, instrument, currency), amounts in opposite.items()
             if total(amounts)
         ]
+        for currency in {payment.currency for payment in payments}:
+            net = total(payment.amount for payment in payments if payment.currency == currency)
+            assert net == 0, f"the entries in {currency} add up to {net}, not to zero"
         rows = [
             self._source
             | p._asdict()

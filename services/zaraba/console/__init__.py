@@ -1,4 +1,10 @@
-"""The web console's files. They are plain modules, served as they are written."""
+"""This package holds the web console's files, which are plain modules served as written.
+
+It leaves serving them to the gateway. A replay's report borrows its styles and charts.
+
+The console has no rights of its own, and calls only the public routes. It loads nothing from
+another site, and the libraries in `vendor/` stay exactly as they were published.
+"""
 
 from __future__ import annotations
 

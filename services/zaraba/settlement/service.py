@@ -53,6 +53,7 @@ class SettlementService(Service):
                 )
                 # One event can correct both the daily and the closing price. The shard drops a
                 # cause that it has seen, so each event owns two.
+                assert part < 2, "a third price would take the next event's cause"
                 feedback.append(
                     SettlePrices(
                         time_ns=event.time_ns,

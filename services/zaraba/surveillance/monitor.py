@@ -30,7 +30,7 @@ from zaraba.surveillance.detectors.front_running import FrontRunning
 from zaraba.surveillance.detectors.ramping import Ramping
 from zaraba.surveillance.detectors.spoofing import Spoofing
 from zaraba.surveillance.detectors.wash import Wash
-from zaraba.surveillance.resting_interest import RestingInterest, holder_of
+from zaraba.surveillance.resting_interest import INTERESTS_NAME, RestingInterest, holder_of
 
 MOST_SHOWN: Final = 100  # An alert shows at most this many orders on each side of the book.
 _LONGEST_REPEAT_NS: Final = 24 * 60 * MINUTE_NS
@@ -64,6 +64,8 @@ class Monitor:
             self._aggressors, self._wash, self._spoofing, self._ramping, self._front_running,
             self._auction_pulls, self._floods, self._positions,
         ]  # fmt: skip
+        names = [INTERESTS_NAME, context.recent.name, *[found.name for found in self._detectors]]
+        assert len(set(names)) == len(names), "two memories would share one name in a snapshot"
 
     def follow(self, events: list[e.Event], sequence: int) -> list[AlertRaised]:
         context = self._context

@@ -11,7 +11,7 @@ from zaraba.rulebook.calendar.times import MINUTE_NS
 from zaraba.rulebook.members import member_of
 
 # Stored snapshots hold this memory under this name. Under another it would be restored empty.
-NAME: Final = "stance"
+INTERESTS_NAME: Final = "stance"
 _MOST_SEARCHED: Final = 200
 # Two-sided quoting is remembered this long, since fills can slowly wear down one side of a market
 # maker's quotes.
@@ -115,7 +115,7 @@ class RestingInterests:
     def save(self) -> list[Trail]:
         return [
             Trail(
-                detector=NAME,
+                detector=INTERESTS_NAME,
                 member=holder,
                 instrument=symbol,
                 acts=[_saved(interest, BUY), _saved(interest, SELL)],
@@ -124,7 +124,7 @@ class RestingInterests:
         ]
 
     def restore(self, trails: list[Trail], orders: list[Order]) -> None:
-        for trail in [trail for trail in trails if trail.detector == NAME]:
+        for trail in [trail for trail in trails if trail.detector == INTERESTS_NAME]:
             interest = self._made(trail.member, trail.instrument)
             for act in trail.acts:
                 interest.side(act.sign).since = act.sequence
