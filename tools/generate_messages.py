@@ -19,7 +19,7 @@ Schema = Any
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = ROOT / "services/zaraba/messages"
 # A record that several schemas hold belongs to the first of them.
-MODULES = ["commands", "events", "quotes", "prices", "alerts", "snapshots"]
+MODULES = ["commands", "events", "quotes", "prices", "alerts", "sessions", "snapshots"]
 SCALARS = {"string": "str", "long": "int", "int": "int", "boolean": "bool", "date": "date"}
 RECURRING = {"trader", "instrument", "symbol"}
 IMPORTS = """
@@ -116,8 +116,8 @@ class Generator:
             return [f"{name} = {self.reading(schema)}"]
         return [
             f"{name} = []",
-            "while count := source.read_count():",
-            "    for _ in range(count):",
+            "while _items := source.read_count():",
+            "    for _ in range(_items):",
             f"        {name}.append({self.reading(schema['items'])})",
         ]
 
@@ -165,7 +165,7 @@ class Generator:
         names = [field["name"] for field in fields]
         typed = [
             f"{f['name']}: {aliases.get(f['name']) or self.annotation(f['type'])}"
-            + (f" = {self.default(f)}" if "default" in f else "")
+            + (f" = {self.default(f)}" if f.get("default", []) != [] else "")
             for f in fields
         ]
         reads = [line for field in fields for line in self.read_field(field)]

@@ -16,7 +16,7 @@ import httpx
 from tests.benchmarks.table import in_turns, row, seconds
 from tests.fix.client import FixClient
 from tests.live import Process
-from zaraba.bus.embedded import SqliteLog
+from zaraba.bus.sqlite_log import SqliteLog
 
 ORDERS, IN_FLIGHT = 20_000, 1_000
 PACE, PACED_ORDERS = 1_000, 5_000

@@ -15,9 +15,9 @@ from tests.benchmarks.flows import MIXES, Flow, generated_flow, new_order, recor
 from tests.benchmarks.replay import run_zaraba, write_flow
 from tests.benchmarks.table import in_turns, row, seconds
 from tests.harness import PLAIN, opening_commands, rulebook_of
-from zaraba.bus.embedded import SqliteLog
 from zaraba.bus.group import Group
 from zaraba.bus.snapshots import SnapshotFolder
+from zaraba.bus.sqlite_log import SqliteLog
 from zaraba.cli.build import tune_collector
 from zaraba.matching.service import MatchingService
 from zaraba.messages.commands import CancelOrder, Clock

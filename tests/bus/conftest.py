@@ -2,9 +2,10 @@ import uuid
 
 import pytest
 
-from zaraba.bus.embedded import MemoryLog, SqliteLog
+from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.kafka import KafkaLog
 from zaraba.bus.kafka_access import KafkaAccess
+from zaraba.bus.sqlite_log import SqliteLog
 
 
 @pytest.fixture(params=["memory", "sqlite", pytest.param("kafka", marks=pytest.mark.kafka)])

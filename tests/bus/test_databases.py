@@ -11,11 +11,11 @@ from zaraba.clearing import tables as clearing
 from zaraba.cluster import snapshots
 from zaraba.cluster.site import SCHEMAS
 from zaraba.gateway.access.directory import Directory
-from zaraba.gateway.store import tables as gateway
-from zaraba.gateway.store.database import SCHEMA, Database
 from zaraba.messages.snapshots import Position, Snapshot
 from zaraba.rulebook.errors import Refusal
-from zaraba.storage.sql import IF_NEW, insert_many
+from zaraba.storage import tables as gateway
+from zaraba.storage.database import SCHEMA, Database
+from zaraba.storage.scripts import IF_NEW, insert_many
 
 
 def test_the_migrations_make_the_tables_and_a_later_versions_are_refused(database):

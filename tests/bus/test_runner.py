@@ -177,15 +177,15 @@ async def test_a_switch_of_version_is_snapshotted_and_an_older_release_refuses_i
     tmp_path, monkeypatch
 ):
     log, store = await shard_log(MemoryLog()), SnapshotFolder(tmp_path)
-    await log.append(COMMANDS.name, pack(COMMANDS, [*FLOW[:9], SwitchVersion(0, "", 2)]))
+    await log.append(COMMANDS.name, pack(COMMANDS, [*FLOW[:9], SwitchVersion(0, "", 99)]))
     with monkeypatch.context() as later:
-        later.setattr("zaraba.matching.versions.LATEST_VERSION", 2)
+        later.setattr("zaraba.matching.versions.LATEST_VERSION", 99)
         async with Group(log) as group:
             group.start(MatchingService("F"), store)
             await group.quiet()
-            assert store.load().state.version == 2
+            assert store.load().state.version == 99
     for snapshots in (store, None):
-        with pytest.raises(UnknownSchemaError, match="switched to version 2"):
+        with pytest.raises(UnknownSchemaError, match="switched to version 99"):
             await run_shard(log, snapshots)
 
 

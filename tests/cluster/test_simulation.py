@@ -28,15 +28,14 @@ from zaraba.clearing.database import scratch_database
 from zaraba.clearing.service import ClearingService
 from zaraba.gateway.shards.follower import ShardView
 from zaraba.gateway.shards.listeners import Listeners
-from zaraba.gateway.store import tables
-from zaraba.gateway.store.alerts import Alerts
-from zaraba.gateway.store.audit import Audit
-from zaraba.gateway.store.database import Database
 from zaraba.implied.service import ImpliedService
 from zaraba.matching.service import MatchingService
 from zaraba.messages import events as e
 from zaraba.messages.commands import CancelOrder, NewOrder, Ping, ReviseOrder
+from zaraba.recorder.service import RecorderService
 from zaraba.settlement.service import SettlementService
+from zaraba.storage import tables
+from zaraba.storage.database import Database
 from zaraba.storage.sql import sqlite_engine
 from zaraba.surveillance.service import SurveillanceService
 
@@ -123,13 +122,13 @@ async def simulate(seed, folder):
     ledger, shared = scratch_database(folder / "ledger"), sqlite_engine(folder / "shared", False)
     tables.metadata.create_all(shared)
     database, zone = Database(shared), ZoneInfo("Asia/Tokyo")
-    records = Audit(database, int, zone), Alerts(database, zone)
     makers = {
         MatchingService: Shelf(rng),
         ImpliedService: Shelf(rng),
         SettlementService: Shelf(rng),
         SurveillanceService: Shelf(rng),
-        lambda shard: ShardView(shard, zone, *records, Listeners()): Shelf(rng),
+        lambda shard: ShardView(shard, Listeners()): Shelf(rng),
+        lambda shard: RecorderService(shard, zone, database): Shelf(rng),
         lambda shard: ClearingService([shard], ledger): None,
     }
     processes = [Process(log, make, store) for make, store in makers.items() for _ in range(2)]

@@ -3,7 +3,8 @@
 import socket
 import time
 
-from zaraba.gateway.fix.protocol.wire import Framer, encode, timestamp
+from zaraba.gateway.fix.protocol.body import encode, timestamp
+from zaraba.gateway.fix.protocol.wire import Framer
 
 
 def fields_of(text):

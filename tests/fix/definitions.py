@@ -10,8 +10,9 @@ import re
 import sys
 from pathlib import Path
 
+from zaraba.gateway.fix.protocol.body import timestamp
 from zaraba.gateway.fix.protocol.session import Session, logon_problem
-from zaraba.gateway.fix.protocol.wire import Framer, parse, timestamp
+from zaraba.gateway.fix.protocol.wire import Framer, parse
 
 OUR_ID, THEIR_ID = "ISLD", "TW44"
 PATIENCE_SECONDS = 10
@@ -45,10 +46,10 @@ class Link:
                 self.collect()
 
     def collect(self):
-        for number, data, keep in self.session.outbox:
-            self.unread.append(parse(data))
-            if keep:
-                self.kept[number] = data
+        for sent in self.session.outbox:
+            self.unread.append(parse(sent.data))
+            if sent.keep:
+                self.kept[sent.number] = sent.data
         self.session.outbox.clear()
 
     def _log_on(self, message):

@@ -6,15 +6,9 @@ import pytest
 
 from tests.fix import definitions
 from tests.fix.client import fields_of
+from zaraba.gateway.fix.protocol.body import encode, timestamp
 from zaraba.gateway.fix.protocol.session import MAX_EARLY_MESSAGES, Session
-from zaraba.gateway.fix.protocol.wire import (
-    MAX_MESSAGE_BYTES,
-    Framer,
-    OversizedError,
-    encode,
-    parse,
-    timestamp,
-)
+from zaraba.gateway.fix.protocol.wire import MAX_MESSAGE_BYTES, Framer, OversizedError, parse
 
 NOW = 1_800_000_000
 SENT = timestamp(NOW * 10**9)

@@ -12,7 +12,8 @@ import pytest
 
 from tests.fix.client import fields_of, show, terms
 from tests.harness import ROOT
-from zaraba.gateway.fix.protocol.wire import Message, timestamp
+from zaraba.gateway.fix.protocol.body import timestamp
+from zaraba.gateway.fix.protocol.wire import Message
 
 pytestmark = pytest.mark.quickfix
 

@@ -13,13 +13,14 @@ from zaraba.api import Role
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import LogError
-from zaraba.bus.topics import topics_of
+from zaraba.bus.topics import SESSIONS_TOPIC, topics_of
 from zaraba.gateway.access.passwords import new_password
 from zaraba.gateway.fix.acceptor import Acceptor
 from zaraba.gateway.gateway import Gateway
-from zaraba.gateway.store.database import SCHEMA, Database
 from zaraba.matching.service import MatchingService
+from zaraba.recorder.service import RecorderService
 from zaraba.rulebook.errors import Refusal
+from zaraba.storage.database import SCHEMA, Database
 from zaraba.storage.sql import sqlite_engine
 
 NOW_NS = 1_800_000_000 * 10**9
@@ -29,7 +30,7 @@ RULEBOOK = rulebook_of(PLAIN + '[connections]\non_disconnect = "pull"')
 @pytest.fixture
 async def pair(tmp_path):
     log, (password, password_hash), endpoints = MemoryLog(), new_password(), []
-    await log.create([topic.name for topic in topics_of("F")])
+    await log.create([SESSIONS_TOPIC, *(topic.name for topic in topics_of("F"))])
     async with AsyncExitStack() as stack:
         group = await stack.enter_async_context(Group(log))
         group.start(MatchingService("F"))
@@ -40,6 +41,7 @@ async def pair(tmp_path):
             stack.push_async_callback(database.close)
             gateway = Gateway(RULEBOOK.venue, log, database, lambda: NOW_NS, None)
             group.start(gateway.follow("F"))
+            group.start(RecorderService("F", RULEBOOK.venue.zone, database))
             listener = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
             await stack.enter_async_context(Acceptor(gateway).serving(listener, None))
             endpoints.append(
@@ -58,6 +60,17 @@ async def pair(tmp_path):
         yield endpoints
 
 
+async def lapse(frozen, healthy):
+    """Make it as if a gateway had frozen past its heartbeat."""
+    await frozen.gateway.claims.lapse_all()
+    taken = await healthy.gateway.claims.take_lapsed()
+    for claim in frozen.gateway.claims.held.values():
+        claim.trusted_until = 0
+    for claim in taken:  # The claims stay lapsed, but the frozen gateway can no longer renew them.
+        healthy.gateway.claims.forget(claim)
+    await healthy.gateway.claims.lapse_all()
+
+
 async def test_another_gateway_takes_a_lapsed_connection_with_its_numbers_and_fences_the_first(
     pair, connect
 ):
@@ -65,7 +78,7 @@ async def test_another_gateway_takes_a_lapsed_connection_with_its_numbers_and_fe
     old = await asyncio.to_thread(connect, first, "A")
     await asyncio.to_thread(old.order, "day", "F-2703 buy 1 99")
     await asyncio.to_thread(old.order, "gtc", "F-2703 buy 1 99", "59=1")
-    await second.gateway.claims.lapse_all()  # As if the first had frozen past its heartbeat.
+    await lapse(first, pair[1])
 
     def move():
         new = connect(second, "A", log_on=False)

@@ -9,7 +9,7 @@ from zaraba.matching.dispatch import RULES
 from zaraba.matching.engine import Engine
 from zaraba.messages import commands as c
 
-HANDLED_BY_THE_ENGINE = ["Clock", "NewOrder", "ReviseOrder", "CancelOrder"]
+HANDLED_BY_THE_ENGINE = ["Clock", "Envelope", "NewOrder", "ReviseOrder", "CancelOrder"]
 
 
 def test_every_command_in_the_schema_has_exactly_one_rule():

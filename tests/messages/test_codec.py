@@ -3,6 +3,7 @@
 import io
 import json
 import random
+from dataclasses import replace
 from datetime import date
 
 import fastavro
@@ -13,9 +14,17 @@ from tests.harness import ROOT
 from tools.generate_messages import definitions
 from zaraba.messages import codec
 from zaraba.messages.codec import DamagedRecordError, UnknownSchemaError
-from zaraba.messages.commands import Clock, CommandBatch
+from zaraba.messages.commands import Clock, CommandBatch, Envelope
 
-CODECS = [codec.COMMANDS, codec.EVENTS, codec.QUOTES, codec.PRICES, codec.ALERTS, codec.SNAPSHOTS]
+CODECS = [
+    codec.COMMANDS,
+    codec.EVENTS,
+    codec.QUOTES,
+    codec.PRICES,
+    codec.ALERTS,
+    codec.SESSIONS,
+    codec.SNAPSHOTS,
+]
 every_codec = pytest.mark.parametrize("format_", CODECS, ids=lambda c: c.schema_name)
 
 
@@ -61,13 +70,24 @@ def random_records(format_, count, folder="."):
 @every_codec
 def test_our_bytes_are_fastavros(format_):
     for data in random_records(format_, 200):
-        assert format_.encode(format_.decode(data)) == data
+        assert replace(format_, earlier=None).encode(format_.decode(data)) == data
 
 
-@every_codec
-@pytest.mark.parametrize("release", [path.name for path in ROOT.glob("schemas/released/*")])
-def test_every_released_schema_is_read(format_, release):
-    for data in random_records(format_, 50, f"released/{release}"):
+def test_commands_that_the_last_release_has_are_written_in_its_schema():
+    first = codec.schemas_under(ROOT / "schemas/released/1")
+    for data in random_records(codec.COMMANDS, 200, "released/1"):
+        assert codec.COMMANDS.encode(codec.COMMANDS.decode(data)) == data
+    assert codec.COMMANDS.encode(CommandBatch([Envelope(0, "", "A", 1, 0)]))[2:10] not in first
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted(ROOT.glob("schemas/released/*/*.avsc")),
+    ids=lambda p: f"{p.parent.name}-{p.stem}",
+)
+def test_every_released_schema_is_read(path):
+    (format_,) = (found for found in CODECS if found.schema_name == path.stem)
+    for data in random_records(format_, 50, f"released/{path.parent.name}"):
         record = format_.decode(data)
         # By way of fastavro, which is how they will be read once the schema has moved on.
         assert format_.decode(format_._upgrade(data)) == record

@@ -65,7 +65,7 @@ def _routes():
 
 
 def _fix():
-    """A tag is written as the first of a pair, and read by `get` or `in`."""
+    """A tag is written as the first of a pair or by a Body, and read by `get` or `in`."""
     checks = "dictionary", "validation"
     for kind in dictionary.REQUIRED:
         yield "fix takes", kind
@@ -74,6 +74,10 @@ def _fix():
         for node in ast.walk(ast.parse(text)) if path.stem not in checks else ():
             match node:
                 case ast.Tuple([ast.Constant(int(tag)), _]) if tag > 0:
+                    yield "fix writes", tag
+                case ast.Call(
+                    ast.Attribute(_, "text" | "number" | "time"), [ast.Constant(int(tag)), _]
+                ):
                     yield "fix writes", tag
                 case ast.Call(ast.Attribute(_, "get" | "all"), [ast.Constant(int(tag)), *_]):
                     yield "fix reads", tag

@@ -6,11 +6,12 @@ from functools import partial
 from itertools import count
 from typing import NamedTuple
 
+from zaraba.gateway.shards.order_reports import Reporter
+
 from tests.harness import tfx
 from zaraba.api import Level
 from zaraba.books.mirror import Mirror
 from zaraba.gateway.shards.market_view import describe_instrument
-from zaraba.gateway.shards.order_reports import Reporter
 from zaraba.messages.commands import Clock
 from zaraba.rulebook.calendar.times import MINUTE_NS, NEVER_NS, SECOND_NS
 from zaraba.rulebook.instruments.definitions import price_decimal

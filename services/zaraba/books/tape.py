@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from zaraba.messages.events import DayFigures, Fill
 from zaraba.messages.values import Liquidity, Side, TradeKind
 from zaraba.rulebook.instruments.definitions import is_strategy
 
 
-class Print(NamedTuple):
-    instrument: str
-    lots: int
-    price: int
-    kind: str
+class Print:
+    def __init__(self, instrument: str, lots: int, price: int, kind: str) -> None:
+        self.instrument = instrument
+        self.lots = lots
+        self.price = price
+        self.kind = kind
 
 
 def prints_of(trade_kind: TradeKind, fills: list[Fill]) -> list[Print]:

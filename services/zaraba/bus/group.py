@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Self
 
 from zaraba.bus.log import Log
@@ -68,9 +68,12 @@ class Group:
     async def ends(self) -> dict[str, int]:
         return await self._log.ends(sorted({t.name for r in self._tasks for t in r.service.inputs}))
 
-    async def reach(self, ends: dict[str, int]) -> None:
+    async def reach(self, ends: dict[str, int], runners: Sequence[Runner] | None = None) -> None:
+        """Wait until these services, or by default all, have applied the log up to `ends`."""
         self.check()
-        while not all(_has_reached(runner, ends) for runner in self._tasks):
+        while late := [r for r in runners or self._tasks if not _has_reached(r, ends)]:
+            for runner in late:
+                runner.hurry()
             await self._next_progress()
             self.check()
 

@@ -21,10 +21,13 @@ _RETRY_SECONDS = 0.1
 _REQUEST_MS = 4_000
 # aiokafka's record count wraps to a negative number at 2^31, which the broker refuses.
 _RECORDS_FOR_ONE_PRODUCER = 2**30
+_BY_THE_BROKER = 1  # The timestamp type LogAppendTime.
 
 
 class KafkaLog(Log):
     """Open it with `async with`. `prefix` keeps one market's topics apart from another's."""
+
+    stamps_appends = True
 
     def __init__(
         self,
@@ -77,7 +80,7 @@ class KafkaLog(Log):
                     self._produced += len(records)
                     name = self._prefix + topic
                     sent = [await _patiently(producer.send, name, r, partition=0) for r in records]
-                await asyncio.gather(*sent)
+                await (sent[0] if len(sent) == 1 else asyncio.gather(*sent))
         except UnavailableError:
             # After an outage a producer can stay stuck on a sequence number, so start afresh.
             if producer is not None and producer is self._producer:
@@ -112,7 +115,10 @@ class KafkaLog(Log):
             await _stop(self._offsets.stop())
 
     async def _wait_for(self, topics: Sequence[str]) -> None:
-        """Asking for one by name would let a broker make it, with settings that lose records."""
+        """Wait until the topics exist.
+
+        Asking for one by name would let a broker make it, with settings that lose records.
+        """
         names = {self._prefix + topic for topic in topics}
         while not names <= self._existing:
             with suppress(KafkaError):
@@ -177,30 +183,43 @@ class KafkaLog(Log):
 
 
 class _Reader(LogReader):
-    """A consumer for each topic. In one, a busy topic would wait for an idle one's fetch to end."""
+    """Each topic has a consumer. In a shared one, a busy topic would wait for an idle one."""
 
     def __init__(self, prefix: str) -> None:
         self._prefix = prefix
-        self._fetches: dict[Any, asyncio.Task[list[Entry]]] = {}
+        self._fetches: dict[Any, asyncio.Task[list[Entry]] | None] = {}
+        self._news = asyncio.Event()
 
     def add(self, consumer: Any, partition: TopicPartition, offset: int) -> None:
         consumer.assign([partition])
         consumer.seek(partition, offset)
-        self._fetches[consumer] = asyncio.create_task(self._fetch(consumer))
+        self._fetches[consumer] = None
 
     async def read(self) -> list[Entry]:
-        await asyncio.wait(self._fetches.values(), return_when=asyncio.FIRST_COMPLETED)
-        entries = []
+        # Fetches start here, so that a reader who rests between reads gets its records in bulk.
         for consumer, fetch in self._fetches.items():
-            if fetch.done():
-                entries += fetch.result()
+            if fetch is None:
                 self._fetches[consumer] = asyncio.create_task(self._fetch(consumer))
+        await self._news.wait()
+        self._news.clear()
+        entries: list[Entry] = []
+        self.is_behind = False
+        for consumer, fetch in self._fetches.items():
+            if fetch is not None and fetch.done():
+                entries += fetch.result()
+                self._fetches[consumer] = None
+                (partition,) = consumer.assignment()
+                self.is_behind |= entries[-1].offset + 1 < (consumer.highwater(partition) or 0)
         return entries
 
+    def interrupt(self) -> None:
+        self._news.set()
+
     async def close(self) -> None:
-        for fetch in self._fetches.values():
+        fetches = [fetch for fetch in self._fetches.values() if fetch is not None]
+        for fetch in fetches:
             fetch.cancel()
-        await asyncio.gather(*self._fetches.values(), return_exceptions=True)
+        await asyncio.gather(*fetches, return_exceptions=True)
         await asyncio.gather(*(_stop(consumer.stop()) for consumer in self._fetches))
 
     async def _fetch(self, consumer: Any) -> list[Entry]:
@@ -212,28 +231,35 @@ class _Reader(LogReader):
             raise no_such_offset(partition.topic, offset) from error
         except KafkaError as error:
             raise UnavailableError(f"Cannot read from Kafka: {error}.") from error
+        finally:
+            self._news.set()
         return [
-            Entry(partition.topic.removeprefix(self._prefix), record.offset, record.value or b"")
+            Entry(
+                partition.topic.removeprefix(self._prefix),
+                record.offset,
+                record.value or b"",
+                record.timestamp * 1_000_000 if record.timestamp_type == _BY_THE_BROKER else 0,
+            )
             for partition, records in fetched.items()
             for record in records
         ]
 
 
 async def _patiently(call: Callable[..., Awaitable[Any]], *arguments: Any, **more: Any) -> Any:
-    """These give up after one request's time, having done nothing. Our own deadline is longer."""
+    """Repeat a call that gives up after one request's time. Our own deadline is longer."""
     while True:
         with suppress(KafkaTimeoutError):
             return await call(*arguments, **more)
 
 
 async def _abandon(producer: Any) -> None:
-    """`stop` alone goes on retrying, and would deliver a failed append long afterwards."""
+    """Close a producer at once. `stop` alone would go on retrying its failed appends."""
     await _stop(producer._sender.close())
     await _stop(producer.stop())
 
 
 async def _stop(stopping: Any) -> None:
-    """With its broker gone, a client never finishes stopping."""
+    """Give a client a moment to stop. With its broker gone, it would never finish."""
     task = asyncio.ensure_future(stopping)
     await asyncio.wait([task], timeout=_STOP_SECONDS)
     task.cancel()

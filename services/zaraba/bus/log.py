@@ -21,25 +21,42 @@ class Entry(NamedTuple):
     topic: str
     offset: int
     value: bytes
+    appended_ns: int = 0  # By the broker's clock. It is 0 in a log that no append is late for.
 
 
 class LogReader(ABC):
+    is_behind = False  # Whether the last read left records for the next.
+
     @abstractmethod
     async def read(self) -> list[Entry]:
         """Wait for records, and return some in each topic's order. Cancelling loses none."""
+
+    @abstractmethod
+    def interrupt(self) -> None:
+        """Make a read that is waiting return, even with no records."""
 
     @abstractmethod
     async def close(self) -> None: ...
 
 
 class Log(ABC):
+    stamps_appends = False  # Whether an append can land late, so that entries say when they did.
+
     @abstractmethod
     async def create(self, topics: Sequence[str]) -> None:
         """Make the topics that do not exist yet."""
 
     @abstractmethod
     async def append(self, topic: str, records: Sequence[bytes]) -> None:
-        """Return once the records are durable."""
+        """Return once the records have their place, and readers can have them."""
+
+    async def barrier(self) -> None:
+        """Return once every record that has been appended or read so far is durable.
+
+        A log may let its own process run ahead of the disk. So whatever leaves the process, for
+        a socket or for another store, waits here first.
+        """
+        return
 
     @abstractmethod
     async def ends(self, topics: Sequence[str]) -> dict[str, int]:

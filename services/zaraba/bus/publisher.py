@@ -82,7 +82,7 @@ class Publisher:
         await self.close()
 
     async def position(self) -> Position:
-        """Where a later life starts checking. Only while `is_settled`."""
+        """Say where a restarted service begins checking. Ask only while `is_settled`."""
         name = self._topic.name
         if self._is_ahead:
             self._read_to = self._checked_to = (await self._log.ends([name]))[name]
@@ -94,7 +94,7 @@ class Publisher:
             await reader.close()
 
     def _note(self, entry: Entry) -> None:
-        """The topic has no gaps, so a message vouches for those before it, seen or not."""
+        """Note what is published. The topic has no gaps, so all before it is published too."""
         self._read_to = entry.offset + 1
         batch = batch_in(self._topic.kind, entry)
         seen = max(0, self._published_to - batch.sequence)

@@ -6,7 +6,7 @@ import asyncio
 import time
 from collections.abc import Callable
 
-from zaraba.bus.log import Entry, Log
+from zaraba.bus.log import Entry, Log, LogReader
 from zaraba.bus.metrics import LoopFigures
 from zaraba.bus.publisher import Publisher
 from zaraba.bus.service import Service
@@ -28,9 +28,10 @@ class Runner:
         """While `leads` says no, it is a standby: it computes everything and publishes nothing."""
         self.service = service
         self.figures = LoopFigures(service.name)
-        self.done: dict[str, int] = {}  # The offsets before which a leader's effects are durable.
+        self.done: dict[str, int] = {}  # The offsets before which a leader's work is finished.
         self.on_progress: Callable[[], None] = lambda: None
-        self.rest_seconds = 0.0  # Between rounds, for one whose rounds cost much and can wait.
+        # A service that no order waits for rests between rounds, and so works in bulk.
+        self.rest_seconds = self.standby_rest_seconds = 0.0
         self._log = log
         self._store = store
         self._leads = leads
@@ -38,20 +39,20 @@ class Runner:
         self._publisher: Publisher | None = None
         self._unsaved = 0
         self._stopping = False
-        self._reading: asyncio.Task[list[Entry]] | None = None
+        self._reader: LogReader | None = None
+        self._hurry = asyncio.Event()
 
     async def run(self) -> None:
         await self._recover()
-        reader = await self._log.reader(self.done)
+        reader = self._reader = await self._log.reader(self.done)
         try:
             self.on_progress()
             while not self._stopping:
-                self._reading = asyncio.create_task(reader.read())
-                await asyncio.wait([self._reading])
-                if not self._reading.cancelled():
-                    await self._apply(self._reading.result())
-                if self.rest_seconds:
-                    await asyncio.sleep(self.rest_seconds)
+                if entries := await reader.read():
+                    await self._apply(entries)
+                seconds = self.rest_seconds if self._leads() else self.standby_rest_seconds
+                if seconds and not reader.is_behind and not self._stopping:
+                    await self._rest(seconds)
             if self._unsaved:
                 await self._snapshot()
         finally:
@@ -63,8 +64,21 @@ class Runner:
     def stop(self) -> None:
         """Finish the records in hand, take a snapshot, and make `run` return."""
         self._stopping = True
-        if self._reading is not None:
-            self._reading.cancel()
+        self.hurry()
+        if self._reader is not None:
+            self._reader.interrupt()
+
+    def hurry(self) -> None:
+        """Cut a rest short, because somebody is waiting for this service."""
+        self._hurry.set()
+
+    async def _rest(self, seconds: float) -> None:
+        self._hurry.clear()
+        timer = asyncio.get_running_loop().call_later(seconds, self._hurry.set)
+        try:
+            await self._hurry.wait()
+        finally:
+            timer.cancel()
 
     async def _recover(self) -> None:
         snapshot = await asyncio.to_thread(self._store.load) if self._store else None
@@ -72,6 +86,8 @@ class Runner:
             for saved in snapshot.inputs:
                 await check_position(self._log, saved)
             self.service.restore(snapshot.state)
+            if self.service.wants_commit:
+                await self._commit()
         positions = {position.topic: position for position in snapshot.inputs} if snapshot else {}
         self._cursors = {t.name: Cursor(t, positions.get(t.name)) for t in self.service.inputs}
         if self.service.output is not None:
@@ -94,7 +110,8 @@ class Runner:
         leads = self._leads()
         if self._publisher is not None:
             await (self._publisher.flush() if leads else self._publisher.follow())
-        await self.service.commit()
+        if self.service.wants_commit:
+            await self._commit()
         if self._is_snapshot_due(leads):
             await self._wait_for_leader()
             await self._snapshot()
@@ -106,8 +123,13 @@ class Runner:
         self.figures.rounds.observe(time.perf_counter() - started)
         self.on_progress()
 
+    async def _commit(self) -> None:
+        await self._log.barrier()
+        await self.service.commit()
+        self.service.wants_commit = False
+
     async def _wait_for_leader(self) -> None:
-        """Under steady load, a standby is never settled unless it waits a moment."""
+        """Give the leader a moment to publish, or under steady load a standby never saves."""
         deadline = time.monotonic() + _LEADER_SECONDS
         while self._publisher is not None and not (self._publisher.is_settled or self._leads()):
             if time.monotonic() > deadline:
@@ -130,6 +152,7 @@ class Runner:
             return
         output = await self._publisher.position() if self._publisher else None
         inputs = [cursor.position() for cursor in self._cursors.values()]
+        await self._log.barrier()
         await asyncio.to_thread(self._store.save, Snapshot(inputs, output, self.service.save()))
         self._unsaved, self.service.wants_snapshot = 0, False
         self.figures.snapshots += 1

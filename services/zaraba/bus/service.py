@@ -23,6 +23,7 @@ class Service(ABC):
         self.inputs = inputs
         self.output = output
         self.wants_snapshot = False  # Set it to have one taken before it is due.
+        self.wants_commit = False  # Set it to have `commit` called, once the input is durable.
 
     @abstractmethod
     def handle(self, delivery: Delivery) -> Outcome: ...
@@ -32,11 +33,11 @@ class Service(ABC):
         return
 
     def take_announcements(self) -> Sequence[Command]:
-        """Commands for every shard that it follows, made once its state was saved."""
+        """Hand over commands for every shard that it follows. Its state was saved first."""
         return ()
 
     def save(self) -> Any:
-        """The state that a snapshot holds; None for a service that keeps it elsewhere."""
+        """Return the state for a snapshot, or None if the service keeps it elsewhere."""
         return None
 
     def restore(self, state: Any) -> None:

@@ -29,12 +29,12 @@ class SnapshotStore(ABC):
     def save(self, snapshot: Snapshot) -> None: ...
 
     def is_kept_by_standby(self) -> bool:
-        """A leader asks each time that one is due, and if so does not pause to take it."""
+        """Say whether a standby is taking the snapshots, so that its leader need not pause."""
         return False
 
 
 class SnapshotFolder(SnapshotStore):
-    """Numbered files. A damaged one is passed over."""
+    """Snapshots as numbered files. A damaged one is passed over."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -68,13 +68,13 @@ class SnapshotFolder(SnapshotStore):
 
 
 def sealed(snapshot: Snapshot) -> bytes:
-    """A CRC-32, and then the Avro record."""
+    """Encode a snapshot as a CRC-32 and then the Avro record."""
     record = SNAPSHOTS.encode(snapshot)
     return _checksum(record) + record
 
 
 def unsealed(data: bytes, name: str) -> Snapshot | None:
-    """None if it is damaged."""
+    """Decode a snapshot, or return None if it is damaged."""
     record = data[_CHECKSUM_BYTES:]
     try:
         if data[:_CHECKSUM_BYTES] != _checksum(record):

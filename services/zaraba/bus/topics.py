@@ -27,6 +27,8 @@ _FORMATS: dict[Kind, tuple[Codec[Any], Any]] = {
     "prices": (codec.PRICES, PriceBatch),
     "alerts": (codec.ALERTS, AlertBatch),
 }
+SESSIONS_TOPIC = "sessions"  # The journal of FIX sessions. A market has one, for all shards.
+_SMALL_BYTES = 2_000
 
 
 class SequenceGapError(LogError):
@@ -50,6 +52,7 @@ class Delivery(NamedTuple):
     sequence: int  # Of the first message.
     messages: list[Any]
     damage: str = ""  # Why a record of commands could not be read, if it could not.
+    appended_ns: int = 0  # When the log took them, if it says.
 
 
 def topics_of(shard: str) -> list[Topic]:
@@ -63,7 +66,7 @@ def published_by(shard: str) -> list[Topic]:
 def pack(
     topic: Topic, messages: Sequence[Record], sequence: int = 0, continues: bool = False
 ) -> list[bytes]:
-    """One record, or as many as keep each within the log's limit."""
+    """Encode messages as one record, or as many as keep each within the log's limit."""
     format_, batch = _FORMATS[topic.kind]
     header = () if topic.kind == "commands" else (topic.shard, sequence, continues)
     record = format_.encode(batch(*header, list(messages)))
@@ -89,7 +92,7 @@ class Cursor:
         self.repeats = 0
 
     def position(self) -> Position:
-        """Where to start again so that nothing undelivered is lost."""
+        """Say where to start again so that nothing undelivered is lost."""
         checksum = self._checksum if self._last_record is None else zlib.crc32(self._last_record)
         return Position(self.topic.name, self._offset, self._sequence, checksum)
 
@@ -120,14 +123,17 @@ class Cursor:
             return self._deliver([], entry)._replace(damage=str(error))
 
     def _deliver(self, messages: list[Any], entry: Entry) -> Delivery:
-        delivery = Delivery(self.topic, self._sequence, messages)
+        delivery = Delivery(self.topic, self._sequence, messages, "", entry.appended_ns)
         self._sequence += len(messages)
         self._offset, self._last_record = self.read_to, entry.value
         return delivery
 
 
 async def check_position(log: Log, position: Position) -> None:
-    """A log that was restored from an older copy can grow past a position that it never had."""
+    """Make sure that the log holds the very record that a saved position follows.
+
+    A log that was restored from an older copy can grow past a position that it never had.
+    """
     if not position.offset:
         return
     name, offset = position.topic, position.offset - 1
@@ -143,13 +149,19 @@ async def check_position(log: Log, position: Position) -> None:
 
 def batch_in(kind: Kind, entry: Entry) -> Any:
     try:
-        return _decode_once(kind, entry.value)
+        return (_decode_small if len(entry.value) < _SMALL_BYTES else _decode_large)(
+            kind, entry.value
+        )
     except DamagedRecordError as error:
         cause = f"The record at offset {entry.offset} of {entry.topic} is damaged: {error}."
         raise DamagedRecordError(cause) from error
 
 
-@lru_cache(maxsize=16)
-def _decode_once(kind: Kind, value: bytes) -> Any:
-    """The consumers in one process share the work, and the messages."""
+def _decode(kind: Kind, value: bytes) -> Any:
     return _FORMATS[kind][0].decode(value)
+
+
+# The consumers in one process share the work, and the messages. Those that rest come to a record
+# long after the first, so many are kept, but fewer of the large.
+_decode_small = lru_cache(maxsize=1_024)(_decode)
+_decode_large = lru_cache(maxsize=64)(_decode)

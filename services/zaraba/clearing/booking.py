@@ -12,7 +12,7 @@ from zaraba.messages.events import Line, PositionsMoved, Traded
 from zaraba.messages.values import Side
 from zaraba.rulebook.instruments.definitions import is_strategy
 from zaraba.rulebook.members import member_of
-from zaraba.storage.sql import insert_many
+from zaraba.storage.scripts import insert_many
 
 _ADDING: Final = (
     "ON CONFLICT (instrument, member, account) DO UPDATE"

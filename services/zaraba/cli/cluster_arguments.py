@@ -16,6 +16,7 @@ SERVICES = {
     "implied": ("publish one shard's implied prices", "--shard EY"),
     "settlement": ("work out one shard's settlement prices", "--shard EY"),
     "surveillance": ("watch one shard for market abuse", "--shard EY"),
+    "recorder": ("write one shard's audit trail, order history and alerts", "--shard EY"),
     "clearing": ("keep the ledger of every shard; run one", ""),
 }
 SITE_EXAMPLE = "--bus kafka://HOST:9092 --database postgresql://HOST/zaraba"

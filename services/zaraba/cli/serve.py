@@ -15,9 +15,17 @@ from zaraba.cli.site import logged, site_of
 from zaraba.cluster.clearing import clear
 from zaraba.cluster.election import REQUEST_DEADLINE, Elector
 from zaraba.cluster.process import Body, Process, run_process
-from zaraba.cluster.shard import MatchingOptions, follow, match
+from zaraba.cluster.shard import (
+    IMPLIED_REST_SECONDS,
+    REST_SECONDS,
+    MatchingOptions,
+    follow,
+    match,
+    record,
+)
 from zaraba.implied.service import ImpliedService
 from zaraba.rulebook.errors import InputError
+from zaraba.runtime.event_loop import run_promptly
 from zaraba.runtime.ports import tls_context
 from zaraba.settlement.service import SettlementService
 from zaraba.surveillance.service import SurveillanceService
@@ -39,7 +47,7 @@ def run(arguments: Namespace) -> None:
             snapshot_every=every,
         )
         body = _BODIES[arguments.action](arguments)
-        asyncio.run(_run_until_signalled(process, body))
+        run_promptly(_run_until_signalled(process, body))
 
 
 async def _run_until_signalled(process: Process, body: Body) -> None:
@@ -88,8 +96,15 @@ def _matching(arguments: Namespace) -> Body:
 _BODIES: dict[str, Callable[[Namespace], Body]] = {
     "gateway": _gateway,
     "matching": _matching,
-    "implied": lambda arguments: partial(follow, ImpliedService, arguments.shard),
-    "settlement": lambda arguments: partial(follow, SettlementService, arguments.shard),
-    "surveillance": lambda arguments: partial(follow, SurveillanceService, arguments.shard),
+    "implied": lambda arguments: partial(
+        follow, ImpliedService, arguments.shard, IMPLIED_REST_SECONDS
+    ),
+    "settlement": lambda arguments: partial(
+        follow, SettlementService, arguments.shard, REST_SECONDS
+    ),
+    "surveillance": lambda arguments: partial(
+        follow, SurveillanceService, arguments.shard, REST_SECONDS
+    ),
+    "recorder": lambda arguments: partial(record, arguments.shard),
     "clearing": lambda arguments: clear,
 }

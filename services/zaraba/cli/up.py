@@ -15,6 +15,7 @@ from zaraba.files.venues import load_rulebook
 from zaraba.gateway.fix.connection import COMP_ID
 from zaraba.rulebook.calendar.times import format_time, parse_time
 from zaraba.rulebook.errors import InputError, quoted
+from zaraba.runtime.event_loop import run_promptly
 from zaraba.runtime.ports import tls_context
 from zaraba.standalone.folder import DataFolder
 from zaraba.standalone.serve import Endpoints, Options, serve
@@ -26,7 +27,7 @@ _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 def run(arguments: Namespace) -> None:
     options = _options(arguments)
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    asyncio.run(_serve_until_signalled(options))
+    run_promptly(_serve_until_signalled(options))
     print("Stopped. The same command carries on from here.")
 
 

@@ -15,7 +15,7 @@ from zaraba.runtime.tasks import until_one_ends
 from zaraba.storage.sql import one_moment
 
 MEASURE_SECONDS = 5.0
-REST_SECONDS = 0.2  # Each round is a transaction, on the database that the gateways wait for.
+REST_SECONDS = 0.2  # Each round is a transaction, so it books in bulk.
 
 
 async def clear(resources: Resources) -> None:

@@ -11,8 +11,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from zaraba.bus.log import UnavailableError
 from zaraba.bus.topics import Topic
 from zaraba.clearing.store import booked_positions
+from zaraba.cluster.market_settings import LOOK_SECONDS
 from zaraba.cluster.process import Resources
 from zaraba.files.venues import rulebook_from
 from zaraba.gateway.fix.acceptor import Acceptor
@@ -62,6 +64,7 @@ class GatewayProcess:
         resources, gateway, options = self._resources, self._gateway, self._options
         resources.probes.waiting_for = "It is catching up with the log."
         await gateway.directory.refresh()
+        gateway.set_upgraded(is_upgraded := await self._is_upgraded())
         await resources.log.prepare_to_append()
         self._adopt(resources.rules.venue)
         await resources.progress.has_caught_up.wait()
@@ -73,6 +76,7 @@ class GatewayProcess:
         ]
         app = make_app(gateway, Backoffice(self._report, self._move_clock, None))
         async with AsyncExitStack() as stack:
+            stack.push_async_callback(gateway.close)
             fix = stack.enter_context(bind(options.host, options.fix_port, "--fix-port"))
             http = stack.enter_context(bind(options.host, options.http_port, "--http-port"))
             await stack.enter_async_context(serving(app, http, options.tls))
@@ -80,9 +84,21 @@ class GatewayProcess:
             resources.probes.waiting_for = ""
             logger.info("Serving FIX on %d and HTTP on %d.", options.fix_port, options.http_port)
             chores = [gateway.keep_alive(), self._follow_rules()]
+            if not is_upgraded:
+                chores.append(self._await_upgrade())
             if options.simulation_seed is not None:
                 chores.append(self._simulate(options.simulation_seed))
             await until_one_ends(*chores)
+
+    async def _is_upgraded(self) -> bool:
+        return bool((await self._resources.database.setting("log_version") or 1) >= 2)
+
+    async def _await_upgrade(self) -> None:
+        while not self._gateway.journal.is_in_use:
+            await asyncio.sleep(LOOK_SECONDS)
+            with suppress(UnavailableError):
+                self._gateway.set_upgraded(await self._is_upgraded())
+        await asyncio.Future()
 
     async def _follow_rules(self) -> None:
         """Take up what another gateway, or `zaraba migrate`, has put in force."""

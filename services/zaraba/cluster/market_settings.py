@@ -7,12 +7,12 @@ import time
 from contextlib import suppress
 
 from zaraba.bus.log import UnavailableError
-from zaraba.gateway.store.database import Database
 from zaraba.messages.values import Reason
 from zaraba.rulebook.calendar.times import LATEST_NS
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.settings.parsing import parse_venue
 from zaraba.rulebook.settings.venue import Venue
+from zaraba.storage.database import Database
 
 LOOK_SECONDS = 0.5
 

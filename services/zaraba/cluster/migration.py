@@ -13,20 +13,20 @@ from dataclasses import dataclass
 from zaraba.api import Role
 from zaraba.bus.kafka_topics import TopicPolicy
 from zaraba.bus.log import Log
-from zaraba.bus.topics import Topic, batch_in, pack, topics_of
+from zaraba.bus.topics import SESSIONS_TOPIC, Topic, batch_in, pack, topics_of
 from zaraba.cluster.market_settings import SharedClock
 from zaraba.cluster.site import SCHEMAS, Site
 from zaraba.files.venues import rulebook_from
 from zaraba.gateway.access.directory import Directory
 from zaraba.gateway.access.passwords import new_password
 from zaraba.gateway.actions.routing import restated
-from zaraba.gateway.store.database import Database
 from zaraba.matching.versions import LATEST_VERSION
 from zaraba.messages.commands import Command, LoadRulebook, SwitchVersion
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.errors import InputError
 from zaraba.rulebook.settings.parsing import parse_venue
 from zaraba.rulebook.settings.venue import Venue, check_change
+from zaraba.storage.database import Database
 
 OPERATOR = "EXCHANGE.OPERATOR"
 logger = logging.getLogger(__name__)
@@ -73,7 +73,7 @@ async def _put_in_force(database: Database, log: Log, migration: Migration) -> N
     if old is not None:
         check_change(old, rulebook.venue)
     shards = rulebook.venue.shards
-    await log.create([topic.name for shard in shards for topic in topics_of(shard)])
+    await log.create([SESSIONS_TOPIC, *(topic.name for s in shards for topic in topics_of(s))])
     ends = await log.ends([Topic("commands", shard).name for shard in shards])
     clock = SharedClock(database)
     if old is None and not any(ends.values()) and migration.start_ns is not None:
@@ -99,6 +99,8 @@ async def _put_in_force(database: Database, log: Log, migration: Migration) -> N
     for topic, batch in batches.items():
         await log.append(topic.name, pack(topic, batch))
     # Last, so that no process turns to a new shard before its log has begun.
+    if migration.finish_upgrade or not any(ends.values()):
+        await database.set(log_version=LATEST_VERSION)
     await database.set(venue=rulebook.text, given_venue=given.text)
     logger.info("%s is in force, on the shards %s.", rulebook.venue.name, ", ".join(shards))
 

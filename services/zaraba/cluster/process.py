@@ -22,12 +22,11 @@ from zaraba.cluster.probes import Probes, Progress
 from zaraba.cluster.site import SCHEMAS, Site
 from zaraba.cluster.snapshots import SnapshotTable
 from zaraba.gateway.http.server import serving
-from zaraba.gateway.store.database import Database
 from zaraba.runtime.ports import bind
 from zaraba.runtime.tasks import until_one_ends
+from zaraba.storage.database import Database
 
 RETRY_SECONDS = 1.0
-_GATEWAY_IDLE_SECONDS = 3  # Every other gateway waits while one holds the turn to write.
 _GATEWAY_DEADLINE_SECONDS = 8
 _LEDGER_DEADLINE_SECONDS = 120
 logger = logging.getLogger(__name__)
@@ -105,7 +104,7 @@ async def _begin(process: Process, probes: Probes, stack: AsyncExitStack) -> Res
     stack.callback(engine.dispose)
     for schema in SCHEMAS:
         await asyncio.to_thread(schema.check, engine)
-    database = Database(process.site.engine(_GATEWAY_IDLE_SECONDS, _GATEWAY_DEADLINE_SECONDS))
+    database = Database(process.site.engine(deadline_seconds=_GATEWAY_DEADLINE_SECONDS))
     stack.push_async_callback(database.close)
     rules, clock = await VenueInForce.read(database), SharedClock(database)
     await clock.refresh()

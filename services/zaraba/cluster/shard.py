@@ -15,8 +15,14 @@ from zaraba.cluster.election import Elector
 from zaraba.cluster.process import Resources
 from zaraba.cluster.timekeeper import LeaderTimekeeper
 from zaraba.matching.service import MatchingService
+from zaraba.recorder.service import RecorderService, RecorderSnapshots
 from zaraba.rulebook.calendar.times import SECOND_NS
 from zaraba.runtime.tasks import until_one_ends
+
+# Services that no order waits for rest between rounds, and so read in bulk.
+REST_SECONDS = 0.1
+IMPLIED_REST_SECONDS = 0.02
+STANDBY_REST_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -27,11 +33,24 @@ class MatchingOptions:
     outage_seconds: float
 
 
-async def follow(make: Callable[[str], Service], shard: str, resources: Resources) -> None:
+async def follow(
+    make: Callable[[str], Service], shard: str, rest_seconds: float, resources: Resources
+) -> None:
     """It needs no Lease: a twin publishes the same messages, and consumers drop the repeats."""
     _check_shard(resources, shard)
     service = make(shard)
-    resources.group.start(service, resources.snapshots.store(service.name))
+    resources.group.start(
+        service, resources.snapshots.store(service.name)
+    ).rest_seconds = rest_seconds
+    await asyncio.Future()
+
+
+async def record(shard: str, resources: Resources) -> None:
+    """It needs no Lease either: a twin writes the same rows, and each is kept once."""
+    _check_shard(resources, shard)
+    service = RecorderService(shard, resources.rules.venue.zone, resources.database)
+    stores = map(resources.snapshots.store, (service.name, f"gateway.{shard}"))
+    resources.group.start(service, RecorderSnapshots(*stores)).rest_seconds = REST_SECONDS
     await asyncio.Future()
 
 
@@ -41,9 +60,8 @@ async def match(options: MatchingOptions, resources: Resources) -> None:
     service = MatchingService(options.shard)
     elector = options.elector(resources.progress.is_caught_up) if options.elector else None
     leads = elector.leads if elector else resources.progress.has_caught_up.is_set
-    resources.group.start(
-        service, resources.snapshots.store(service.name, elector is not None), leads
-    )
+    store = resources.snapshots.store(service.name, elector is not None)
+    resources.group.start(service, store, leads).standby_rest_seconds = STANDBY_REST_SECONDS
     timekeeper = LeaderTimekeeper(
         service, resources.log, resources.clock, leads, options.outage_seconds
     )

@@ -13,10 +13,11 @@ from zaraba.bus.kafka_access import KafkaAccess
 from zaraba.bus.kafka_topics import TopicPolicy
 from zaraba.clearing.database import SCHEMA as CLEARING
 from zaraba.cluster.snapshots import SCHEMA as SNAPSHOTS
-from zaraba.gateway.store.database import SCHEMA as GATEWAY
 from zaraba.rulebook.errors import InputError
+from zaraba.storage.database import SCHEMA as GATEWAY
 
 SCHEMAS = (GATEWAY, CLEARING, SNAPSHOTS)
+_IDLE_SECONDS = 60
 _KAFKA_DEADLINE_SECONDS = 15.0  # Longer than Kafka takes, by default, to replace a lost broker.
 # A server that has lost power closes no connection. The URL may say otherwise.
 _PATIENCE = {
@@ -36,7 +37,7 @@ class Site:
     def log(self, policy: TopicPolicy | None = None) -> KafkaLog:
         return KafkaLog(self.kafka, self.topic_prefix, policy, _KAFKA_DEADLINE_SECONDS)
 
-    def engine(self, idle_seconds: int = 60, deadline_seconds: float | None = None) -> Engine:
+    def engine(self, deadline_seconds: float | None = None) -> Engine:
         """The server ends a transaction that idles, so that a frozen process holds no lock."""
         from zaraba.cluster.postgres import ImpatientConnection  # Its package is an extra.
 
@@ -46,7 +47,7 @@ class Site:
         def connect(_: object, __: object, arguments: Any, settings: Any) -> Any:
             connection = ImpatientConnection.connect(*arguments, **settings)
             connection.deadline_seconds = deadline_seconds
-            connection.execute(f"SET idle_in_transaction_session_timeout = '{idle_seconds}s'")
+            connection.execute(f"SET idle_in_transaction_session_timeout = '{_IDLE_SECONDS}s'")
             connection.commit()
             return connection
 

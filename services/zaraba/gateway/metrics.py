@@ -23,7 +23,7 @@ PRICED_MONTHS = 4
 
 
 def gateway_metrics(gateway: Gateway) -> Iterator[Metric]:
-    rejects, silent = gateway.audit.rejects, gateway.dispatcher.silent
+    views, silent = gateway.market.views.values(), gateway.dispatcher.silent
     yield counter(
         "zaraba_gateway_rejects",
         "Requests that this gateway refused before they reached a shard.",
@@ -34,9 +34,9 @@ def gateway_metrics(gateway: Gateway) -> Iterator[Metric]:
         "zaraba_shard_rejects",
         "Requests that a shard refused. Every gateway counts them all.",
         "reason",
-        {reason: rejects[reason] for reason in Reason},
+        {reason: sum(view.rejects[reason] for view in views) for reason in Reason},
     )
-    yield gauge("zaraba_fix_sessions", "Traders logged on.", "", {(): len(gateway.claims)})
+    yield gauge("zaraba_fix_sessions", "Traders logged on.", "", {(): len(gateway.claims.held)})
     yield gauge(
         "zaraba_database_away",
         "1 if the last write could not reach the database.",

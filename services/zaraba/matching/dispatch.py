@@ -1,6 +1,6 @@
 """Give each command its rule, from one table.
 
-The engine itself handles Clock and the three order commands, because they must be quick.
+The engine itself handles Clock, Envelope and the three order commands, because they must be quick.
 """
 
 from __future__ import annotations

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from zaraba.matching import dispatch
+from zaraba.matching.envelopes import IN_FORCE, open_envelope, set_aside
 from zaraba.matching.orders.cascade import run_cascade
 from zaraba.matching.orders.entry import cancel_order, enter_order, revise_order
 from zaraba.matching.rejects import rejection
@@ -24,12 +25,18 @@ class Engine:
     def save(self) -> ShardState:
         return save_shard(self.shard)
 
-    def handle(self, commands: list[c.Command]) -> list[Event]:
-        """Carry out each command in turn, with all that it sets off, and return the events."""
-        shard = self.shard
+    def handle(self, commands: list[c.Command], appended_ns: int = 0) -> list[Event]:
+        """Carry out each command in turn, with all that it sets off, and return the events.
+
+        The commands are one record's, and `appended_ns` is when the log took it.
+        """
+        shard, standing = self.shard, IN_FORCE
         for command in commands:
             try:
-                _apply(shard, command)
+                if isinstance(command, c.Envelope):
+                    standing = open_envelope(shard, command, appended_ns)
+                elif standing == IN_FORCE or not set_aside(shard, command, standing):
+                    _apply(shard, command)
             except Refusal as refusal:
                 shard.events.append(rejection(shard, command, refusal))
             if shard.changed_tops or shard.triggered_stops or shard.books_with_triggers:

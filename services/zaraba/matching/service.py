@@ -54,7 +54,7 @@ class MatchingService(Service):
                 ]
             )
         version = self.engine.shard.version
-        events = self.engine.handle(delivery.messages)
+        events = self.engine.handle(delivery.messages, delivery.appended_ns)
         self.wants_snapshot |= self.engine.shard.version != version
         if isinstance(next(iter(delivery.messages), None), Clock | SettlePrices):
             self._note_prices(events)

@@ -11,6 +11,7 @@ from zaraba.matching.state.shard import Shard
 from zaraba.matching.versions import known_version
 from zaraba.messages.snapshots import (
     Agreement,
+    Fence,
     Holding,
     OrderCarrier,
     SavedBreaker,
@@ -42,6 +43,7 @@ def save_shard(shard: Shard) -> ShardState:
         books=shard.books.save(),
         spent_ids=_spent_ids(shard),
         tickets=[Ticket(trader=sender, ticket=ticket) for sender, ticket in shard.tickets.items()],
+        fences=[Fence(trader=trader, fence=fence) for trader, fence in shard.fences.items()],
         register=_saved_post_trade(shard),
     )
 
@@ -55,6 +57,7 @@ def restore_shard(name: str, state: ShardState) -> Shard:
     shard.trade_count = state.trade_count
     shard.settlements.last_cause = state.rolled_cause
     shard.tickets = {found.trader: found.ticket for found in state.tickets}
+    shard.fences = {found.trader: found.fence for found in state.fences}
     _restore_post_trade(shard, state.register)
     if state.venue:
         shard.loaded = Rulebook(state.venue, state.holidays, state.added_holidays)

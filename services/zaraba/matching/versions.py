@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from zaraba.messages.codec import UnknownSchemaError
 
-LATEST_VERSION = 1
+LATEST_VERSION = 2
 
 
 def known_version(shard: str, version: int) -> int:

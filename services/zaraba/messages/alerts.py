@@ -211,16 +211,16 @@ class AlertRaised(Alert):
         first_sequence = source.read_long()
         last_sequence = source.read_long()
         orders = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 orders.append(CitedOrder.read(source))
         thresholds = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 thresholds.append(Threshold.read(source))
         book = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 book.append(ShownOrder.read(source))
         return AlertRaised(
             time_ns,
@@ -270,8 +270,8 @@ class AlertBatch(Record):
         sequence = source.read_long()
         continues = source.read_boolean()
         messages: list[Alert] = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 messages.append(_read_branch(source))
         return AlertBatch(shard, sequence, continues, messages)
 

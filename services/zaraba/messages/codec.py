@@ -11,12 +11,14 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from typing import Any, Generic, TypeVar
 
-from zaraba.messages import alerts, commands, events, prices, quotes, snapshots
+from zaraba.messages import alerts, commands, events, prices, quotes, sessions, snapshots
 from zaraba.messages.binary import Reader, Record, Writer
 
 R_co = TypeVar("R_co", bound=Record, covariant=True)
 MARKER = b"\xc3\x01"
 HEADER_BYTES = 10
+# Version 1 of commands.avsc had this fingerprint, and this many messages.
+_FIRST_COMMANDS = bytes.fromhex("8d98a4f356a8087a"), 43
 
 
 class DamagedRecordError(Exception):
@@ -32,9 +34,15 @@ class Codec(Generic[R_co]):
     schema_name: str
     fingerprint: bytes
     read: Callable[[Reader], R_co]
+    # The last release's fingerprint and number of messages, if this schema only adds messages.
+    earlier: tuple[bytes, int] | None = None
 
-    def encode(self, record: Record) -> bytes:
-        out = Writer(MARKER + self.fingerprint)
+    def encode(self, record: Any) -> bytes:
+        """Write the last release's schema where it serves, so that an upgrade can roll."""
+        fingerprint = self.fingerprint
+        if self.earlier and all(m.branch() < self.earlier[1] for m in record.messages):
+            fingerprint = self.earlier[0]
+        out = Writer(MARKER + fingerprint)
         record.write(out)
         return out.written()
 
@@ -42,7 +50,8 @@ class Codec(Generic[R_co]):
         if not data.startswith(MARKER) or len(data) < HEADER_BYTES:
             raise DamagedRecordError("it lacks Avro's single-object header")
         try:
-            if data[2:HEADER_BYTES] != self.fingerprint:
+            written = data[2:HEADER_BYTES]
+            if written != self.fingerprint and not (self.earlier and written == self.earlier[0]):
                 data = self._upgrade(data)
             source = Reader(data, HEADER_BYTES)
             record = self.read(source)
@@ -98,9 +107,15 @@ def schemas_under(folder: Traversable) -> dict[bytes, Any]:
     return found
 
 
-COMMANDS = Codec("commands", commands.FINGERPRINT, commands.CommandBatch.read)
+COMMANDS = Codec(
+    "commands",
+    commands.FINGERPRINT,
+    commands.CommandBatch.read,
+    _FIRST_COMMANDS,
+)
 EVENTS = Codec("events", events.FINGERPRINT, events.EventBatch.read)
 QUOTES = Codec("quotes", quotes.FINGERPRINT, quotes.QuoteBatch.read)
 PRICES = Codec("prices", prices.FINGERPRINT, prices.PriceBatch.read)
 ALERTS = Codec("alerts", alerts.FINGERPRINT, alerts.AlertBatch.read)
+SESSIONS = Codec("sessions", sessions.FINGERPRINT, sessions.JournalEntryBatch.read)
 SNAPSHOTS = Codec("snapshots", snapshots.FINGERPRINT, snapshots.Snapshot.read)

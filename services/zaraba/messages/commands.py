@@ -35,7 +35,7 @@ from zaraba.messages.values import (
     TimeInForce,
 )
 
-FINGERPRINT: Final = bytes.fromhex("8d98a4f356a8087a")
+FINGERPRINT: Final = bytes.fromhex("0513a8ecf8fb057c")
 
 
 @mypyc_attr(acyclic=True)
@@ -500,8 +500,8 @@ class PullOrders(Command):
         selection = Selection.read(source)
         side = SIDE_SYMBOLS[source.read_index()] if source.read_presence() else None
         order_ids = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 order_ids.append(source.read_string())
         ticket = source.read_long()
         return PullOrders(
@@ -626,8 +626,8 @@ class Holidays(Record):
     def read(source: Reader) -> Holidays:
         calendar = source.read_string()
         dates = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 dates.append(source.read_date())
         return Holidays(calendar, dates)
 
@@ -662,8 +662,8 @@ class LoadRulebook(Command):
         request = source.read_string()
         venue = source.read_string()
         holidays = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 holidays.append(Holidays.read(source))
         return LoadRulebook(time_ns, request, venue, holidays)
 
@@ -775,12 +775,12 @@ class SettlementPrice(Record):
         price = source.read_long()
         method = METHOD_SYMBOLS[source.read_index()]
         trades = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 trades.append(source.read_long())
         scenarios = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 scenarios.append(source.read_long())
         delta = source.read_long()
         volatility = source.read_long() if source.read_presence() else None
@@ -855,8 +855,8 @@ class SettlePrices(Command):
         day = source.read_date()
         sets_reference = source.read_boolean()
         prices = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 prices.append(SettlementPrice.read(source))
         complete = source.read_boolean()
         return SettlePrices(
@@ -1560,8 +1560,8 @@ class LoadLink(Command):
         request = source.read_string()
         digest = source.read_string()
         positions = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 positions.append(LinkPosition.read(source))
         return LoadLink(time_ns, request, digest, positions)
 
@@ -1640,8 +1640,8 @@ class RestrictMembers(Command):
         request = source.read_string()
         cause = source.read_long()
         members = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 members.append(source.read_string())
         return RestrictMembers(time_ns, request, cause, members)
 
@@ -1974,8 +1974,8 @@ class ChangeHours(Command):
         contract = source.read_string()
         day = source.read_date()
         starts = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 starts.append(PeriodStart.read(source))
         return ChangeHours(time_ns, request, contract, day, starts)
 
@@ -2079,16 +2079,16 @@ class Batch(Command):
         trader = source.read_name()
         kind = BATCHKIND_SYMBOLS[source.read_index()]
         orders = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 orders.append(NewOrder.read(source))
         revisions = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 revisions.append(ReviseOrder.read(source))
         cancels = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 cancels.append(CancelOrder.read(source))
         ticket = source.read_long()
         return Batch(time_ns, request, trader, kind, orders, revisions, cancels, ticket)
@@ -2333,6 +2333,46 @@ class Deliver(Command):
 
 
 @mypyc_attr(acyclic=True)
+class Envelope(Command):
+    """Says whose the commands after it are, up to the next Envelope or the record's end, and how
+    long they hold.
+    """
+
+    __slots__ = ("deadline_ns", "fence", "trader")
+
+    def __init__(
+        self, time_ns: int, request: str, trader: str, fence: int, deadline_ns: int
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.fence = fence
+        self.deadline_ns = deadline_ns
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.trader, self.fence, self.deadline_ns]
+
+    def write(self, out: Writer) -> None:
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_long(self.fence)
+        out.write_long(self.deadline_ns)
+
+    @staticmethod
+    def read(source: Reader) -> Envelope:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        fence = source.read_long()
+        deadline_ns = source.read_long()
+        return Envelope(time_ns, request, trader, fence, deadline_ns)
+
+    def branch(self) -> int:
+        return 43
+
+
+@mypyc_attr(acyclic=True)
 class CommandBatch(Record):
     """One record of commands.SHARD: what traders and operators ask of a shard."""
 
@@ -2354,8 +2394,8 @@ class CommandBatch(Record):
     @staticmethod
     def read(source: Reader) -> CommandBatch:
         messages: list[Command] = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 messages.append(_read_branch(source))
         return CommandBatch(messages)
 
@@ -2448,4 +2488,6 @@ def _read_branch(source: Reader) -> Command:
         return Tender.read(source)
     if index == 42:
         return Deliver.read(source)
+    if index == 43:
+        return Envelope.read(source)
     raise ValueError(f"no message has the index {index}")

@@ -303,8 +303,8 @@ class PositionsMoved(Event):
         trading_day = source.read_date()
         trade_number = source.read_long()
         lines = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 lines.append(Line.read(source))
         return PositionsMoved(time_ns, kind, trading_day, trade_number, lines)
 
@@ -558,12 +558,12 @@ class TradeInvalidated(Event):
         trade_number = source.read_long()
         trading_day = source.read_date()
         fills = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 fills.append(Fill.read(source))
         figures = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 figures.append(DayFigures.read(source))
         payer = source.read_string()
         reason = source.read_string()
@@ -616,8 +616,8 @@ class PricesSettled(Event):
         kind = PRICEKIND_SYMBOLS[source.read_index()]
         day = source.read_date()
         prices = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 prices.append(SettlementPrice.read(source))
         complete = source.read_boolean()
         return PricesSettled(time_ns, contract, kind, day, prices, complete)
@@ -1200,8 +1200,8 @@ class Traded(Event):
         trade_number = source.read_long()
         kind = TRADEKIND_SYMBOLS[source.read_index()]
         fills = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 fills.append(Fill.read(source))
         return Traded(time_ns, trade_number, kind, fills)
 
@@ -1541,15 +1541,15 @@ class Instrument(Record):
         kind = INSTRUMENTKIND_SYMBOLS[source.read_index()]
         month = source.read_long()
         legs = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 legs.append(Leg.read(source))
         implied = IMPLIED_SYMBOLS[source.read_index()]
         decimals = source.read_long()
         tick = source.read_long()
         tick_bands = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 tick_bands.append(TickBand.read(source))
         minimum_price = source.read_long() if source.read_presence() else None
         multiplier = source.read_string()
@@ -1707,8 +1707,8 @@ class PhaseChanged(Event):
         time_ns = source.read_long()
         phase = PHASE_SYMBOLS[source.read_index()]
         instruments = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 instruments.append(source.read_string())
         return PhaseChanged(time_ns, phase, instruments)
 
@@ -2026,8 +2026,8 @@ class Delivered(Event):
         day = source.read_date()
         price = source.read_long()
         allotments = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 allotments.append(Allotment.read(source))
         return Delivered(time_ns, instrument, day, price, allotments)
 
@@ -2168,8 +2168,8 @@ class EventBatch(Record):
         sequence = source.read_long()
         continues = source.read_boolean()
         messages: list[Event] = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 messages.append(_read_branch(source))
         return EventBatch(shard, sequence, continues, messages)
 

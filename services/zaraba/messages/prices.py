@@ -77,8 +77,8 @@ class SettlementPrices(Price):
         day = source.read_date()
         cause = source.read_long()
         prices = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 prices.append(SettlementPrice.read(source))
         return SettlementPrices(time_ns, contract, kind, day, cause, prices)
 
@@ -117,8 +117,8 @@ class PriceBatch(Record):
         sequence = source.read_long()
         continues = source.read_boolean()
         messages: list[Price] = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 messages.append(_read_branch(source))
         return PriceBatch(shard, sequence, continues, messages)
 

@@ -99,8 +99,8 @@ class QuoteBatch(Record):
         sequence = source.read_long()
         continues = source.read_boolean()
         messages: list[Quote] = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 messages.append(_read_branch(source))
         return QuoteBatch(shard, sequence, continues, messages)
 

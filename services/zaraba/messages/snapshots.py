@@ -46,7 +46,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("1efe738306f27201")
+FINGERPRINT: Final = bytes.fromhex("32091f3236a8b500")
 
 
 @mypyc_attr(acyclic=True)
@@ -109,8 +109,8 @@ class Moment(Record):
         period = source.read_string()
         phase = PHASE_SYMBOLS[source.read_index()]
         ends = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 ends.append(SPAN_SYMBOLS[source.read_index()])
         return Moment(time_ns, period, phase, ends)
 
@@ -139,8 +139,8 @@ class ChangedHours(Record):
     def read(source: Reader) -> ChangedHours:
         day = source.read_date()
         starts = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 starts.append(PeriodStart.read(source))
         return ChangedHours(day, starts)
 
@@ -206,8 +206,8 @@ class SavedBreaker(Record):
     def read(source: Reader) -> SavedBreaker:
         base = source.read_long() if source.read_presence() else None
         base_prices = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 base_prices.append(source.read_long())
         widened_up = source.read_long()
         widened_down = source.read_long()
@@ -309,20 +309,20 @@ class SavedContract(Record):
         contract = source.read_string()
         business_day = source.read_date()
         moments = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 moments.append(Moment.read(source))
         begun = source.read_long()
         changed_hours = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 changed_hours.append(ChangedHours.read(source))
         halted = source.read_boolean()
         limit_width = source.read_long() if source.read_presence() else None
         leading_month = source.read_long() if source.read_presence() else None
         suspended_members = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 suspended_members.append(source.read_string())
         trades_before_reference = source.read_long()
         breaker = SavedBreaker.read(source)
@@ -668,12 +668,12 @@ class SavedBooks(Record):
     @staticmethod
     def read(source: Reader) -> SavedBooks:
         books = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 books.append(SavedBook.read(source))
         orders = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 orders.append(SavedOrder.read(source))
         return SavedBooks(books, orders)
 
@@ -705,8 +705,8 @@ class SpentIds(Record):
         trader = source.read_name()
         contract = source.read_string()
         order_ids = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 order_ids.append(source.read_string())
         return SpentIds(trader, contract, order_ids)
 
@@ -733,6 +733,30 @@ class Ticket(Record):
         trader = source.read_name()
         ticket = source.read_long()
         return Ticket(trader, ticket)
+
+
+@mypyc_attr(acyclic=True)
+class Fence(Record):
+    """The highest claim seen on a trader's FIX session."""
+
+    __slots__ = ("fence", "trader")
+
+    def __init__(self, trader: str, fence: int) -> None:
+        self.trader = trader
+        self.fence = fence
+
+    def values(self) -> list[object]:
+        return [self.trader, self.fence]
+
+    def write(self, out: Writer) -> None:
+        out.write_string(self.trader)
+        out.write_long(self.fence)
+
+    @staticmethod
+    def read(source: Reader) -> Fence:
+        trader = source.read_name()
+        fence = source.read_long()
+        return Fence(trader, fence)
 
 
 @mypyc_attr(acyclic=True)
@@ -788,8 +812,8 @@ class Deal(Record):
         time_ns = source.read_long()
         kind = TRADEKIND_SYMBOLS[source.read_index()]
         fills = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 fills.append(Fill.read(source))
         trading_day = source.read_date()
         challenger = source.read_string()
@@ -914,12 +938,12 @@ class Obligation(Record):
         instrument = Instrument.read(source)
         price = source.read_long()
         holdings = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 holdings.append(Holding.read(source))
         tenders = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 tenders.append(Allotment.read(source))
         return Obligation(instrument, price, holdings, tenders)
 
@@ -1053,57 +1077,57 @@ class SavedRegister(Record):
     @staticmethod
     def read(source: Reader) -> SavedRegister:
         deals = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 deals.append(Deal.read(source))
         notices = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 notices.append(Notice.read(source))
         holdings = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 holdings.append(Holding.read(source))
         maker_holdings = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 maker_holdings.append(Holding.read(source))
         agreements = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 agreements.append(Agreement.read(source))
         carriers = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 carriers.append(OrderCarrier.read(source))
         applications = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 applications.append(BlockApplication.read(source))
         block_suspensions = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 block_suspensions.append(source.read_string())
         unsettled = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 unsettled.append(Instrument.read(source))
         priced = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 priced.append(source.read_string())
         link_digests = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 link_digests.append(source.read_string())
         restricted = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 restricted.append(source.read_string())
         restricted_cause = source.read_long()
         obligations = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 obligations.append(Obligation.read(source))
         return SavedRegister(
             deals,
@@ -1131,6 +1155,7 @@ class ShardState(Record):
         "added_holidays",
         "books",
         "contracts",
+        "fences",
         "holidays",
         "horizon_ns",
         "order_count",
@@ -1159,6 +1184,7 @@ class ShardState(Record):
         books: SavedBooks,
         spent_ids: list[SpentIds],
         tickets: list[Ticket],
+        fences: list[Fence],
         register: SavedRegister,
     ) -> None:
         self.version = version
@@ -1174,6 +1200,7 @@ class ShardState(Record):
         self.books = books
         self.spent_ids = spent_ids
         self.tickets = tickets
+        self.fences = fences
         self.register = register
 
     def values(self) -> list[object]:
@@ -1191,6 +1218,7 @@ class ShardState(Record):
             self.books,
             self.spent_ids,
             self.tickets,
+            self.fences,
             self.register,
         ]
 
@@ -1223,6 +1251,10 @@ class ShardState(Record):
         for tickets_item in self.tickets:
             tickets_item.write(out)
         out.write_long(0)
+        out.write_count(len(self.fences))
+        for fences_item in self.fences:
+            fences_item.write(out)
+        out.write_long(0)
         self.register.write(out)
 
     @staticmethod
@@ -1232,29 +1264,33 @@ class ShardState(Record):
         horizon_ns = source.read_long()
         venue = source.read_string()
         holidays = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 holidays.append(Holidays.read(source))
         added_holidays = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 added_holidays.append(source.read_date())
         order_count = source.read_long()
         trade_count = source.read_long()
         rolled_cause = source.read_long()
         contracts = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 contracts.append(SavedContract.read(source))
         books = SavedBooks.read(source)
         spent_ids = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 spent_ids.append(SpentIds.read(source))
         tickets = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 tickets.append(Ticket.read(source))
+        fences = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                fences.append(Fence.read(source))
         register = SavedRegister.read(source)
         return ShardState(
             version,
@@ -1270,6 +1306,7 @@ class ShardState(Record):
             books,
             spent_ids,
             tickets,
+            fences,
             register,
         )
 
@@ -1416,12 +1453,12 @@ class PriceHistory(Record):
         settlement_price = source.read_long() if source.read_presence() else None
         traded_price = source.read_long() if source.read_presence() else None
         window = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 window.append(WindowTrade.read(source))
         leg_trades = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 leg_trades.append(WindowTrade.read(source))
         volatility = source.read_long() if source.read_presence() else None
         final_price = source.read_long() if source.read_presence() else None
@@ -1485,12 +1522,12 @@ class SettledDay(Record):
         day = source.read_date()
         time_ns = source.read_long()
         prices = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 prices.append(SettlementPrice.read(source))
         inputs = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 inputs.append(PriceHistory.read(source))
         return SettledDay(contract, kind, day, time_ns, prices, inputs)
 
@@ -1528,13 +1565,13 @@ class SettlementState(Record):
     def read(source: Reader) -> SettlementState:
         venue = source.read_string()
         outrights = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 outrights.append(PriceHistory.read(source))
         books = SavedBooks.read(source)
         days = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 days.append(SettledDay.read(source))
         return SettlementState(venue, outrights, books, days)
 
@@ -1821,41 +1858,41 @@ class GatewayState(Record):
     def read(source: Reader) -> GatewayState:
         books = SavedBooks.read(source)
         filled_values = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 filled_values.append(FilledValue.read(source))
         implied = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 implied.append(StandingQuote.read(source))
         figures = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 figures.append(DayFigures.read(source))
         settlements = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 settlements.append(LatestPrice.read(source))
         periods = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 periods.append(CurrentPeriod.read(source))
         suspensions = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 suspensions.append(Suspension.read(source))
         notices = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 notices.append(Notice.read(source))
         last_serial = source.read_long()
         tape = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 tape.append(PastTrade.read(source))
         applications = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 applications.append(BlockApplication.read(source))
         return GatewayState(
             books,
@@ -1981,8 +2018,8 @@ class Trail(Record):
         member = source.read_string()
         instrument = source.read_name()
         acts = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 acts.append(Act.read(source))
         return Trail(detector, member, instrument, acts)
 
@@ -2017,13 +2054,46 @@ class SurveillanceState(Record):
         time_ns = source.read_long()
         books = SavedBooks.read(source)
         trails = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 trails.append(Trail.read(source))
         return SurveillanceState(venue, time_ns, books, trails)
 
     def branch(self) -> int:
         return 5
+
+
+@mypyc_attr(acyclic=True)
+class RecorderState(Record):
+    """What the recorder needs to make reports from a shard's events."""
+
+    __slots__ = ("books", "filled_values")
+
+    def __init__(self, books: SavedBooks, filled_values: list[FilledValue]) -> None:
+        self.books = books
+        self.filled_values = filled_values
+
+    def values(self) -> list[object]:
+        return [self.books, self.filled_values]
+
+    def write(self, out: Writer) -> None:
+        self.books.write(out)
+        out.write_count(len(self.filled_values))
+        for filled_values_item in self.filled_values:
+            filled_values_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> RecorderState:
+        books = SavedBooks.read(source)
+        filled_values = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                filled_values.append(FilledValue.read(source))
+        return RecorderState(books, filled_values)
+
+    def branch(self) -> int:
+        return 6
 
 
 @mypyc_attr(acyclic=True)
@@ -2041,6 +2111,7 @@ class Snapshot(Record):
         | SettlementState
         | GatewayState
         | SurveillanceState
+        | RecorderState
         | None,
     ) -> None:
         self.inputs = inputs
@@ -2067,8 +2138,8 @@ class Snapshot(Record):
     @staticmethod
     def read(source: Reader) -> Snapshot:
         inputs = []
-        while count := source.read_count():
-            for _ in range(count):
+        while _items := source.read_count():
+            for _ in range(_items):
                 inputs.append(Position.read(source))
         output = Position.read(source) if source.read_presence() else None
         state = _read_branch(source)
@@ -2077,7 +2148,15 @@ class Snapshot(Record):
 
 def _read_branch(
     source: Reader,
-) -> ShardState | ImpliedState | SettlementState | GatewayState | SurveillanceState | None:
+) -> (
+    ShardState
+    | ImpliedState
+    | SettlementState
+    | GatewayState
+    | SurveillanceState
+    | RecorderState
+    | None
+):
     index = source.read_index()
     if index == 0:
         return None
@@ -2091,4 +2170,6 @@ def _read_branch(
         return GatewayState.read(source)
     if index == 5:
         return SurveillanceState.read(source)
+    if index == 6:
+        return RecorderState.read(source)
     raise ValueError(f"no message has the index {index}")

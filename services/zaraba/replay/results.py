@@ -137,7 +137,8 @@ class ResultWriter(Service):
         for fill in gone.fills:
             self._add_fill(self.fills, gone, fill, side_of(-sign_of(fill.side)), Liquidity.OFF_BOOK)
         for printed in prints_of(TradeKind.STRATEGY, gone.fills):
-            self._add_print(gone, printed._replace(kind="invalidated"), -printed.lots)
+            printed.kind = "invalidated"
+            self._add_print(gone, printed, -printed.lots)
 
     def _add_fill(
         self,

@@ -8,6 +8,8 @@ from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
 
 MAX_NAME_LENGTH: Final = 64
+# A report for a whole member is addressed to its code and this. No login can have such a name.
+WHOLE_MEMBER: Final = ".*"
 # Each member's code is kept as one shared string, so that it is hashed only once.
 _MEMBERS: Final[dict[str, str]] = {}
 _MEMBERS_KEPT: Final = 10_000

@@ -6,6 +6,9 @@ import re
 from decimal import Decimal
 from typing import Final
 
+from librt.strings import BytesWriter
+from mypy_extensions import i64, u8
+
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
 
@@ -13,6 +16,7 @@ from zaraba.rulebook.errors import Refusal, quoted
 MAX_LOTS: Final = 1_000_000_000_000
 MAX_PRICE: Final = 1_000_000_000_000_000
 _PLAIN_LENGTH: Final = 18
+_LARGEST_PLAIN: Final = 4_000_000_000_000_000_000  # It fits a machine word, and so does any time.
 _ZERO: Final = 48
 _POINT: Final = 46
 _DECIMAL: Final = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]{0,40})(?:\.([0-9]{0,40}))?")
@@ -108,6 +112,25 @@ def format_price(price: int, decimals: int, tick: int) -> str:
         return str(price)
     digits = str(abs(price)).rjust(decimals + 1, "0")
     return f"{'-' if price < 0 else ''}{digits[:-decimals]}.{digits[-decimals:]}"
+
+
+def write_digits(out: BytesWriter, number: int) -> None:
+    """Write a whole number in decimal, without making a string of it on the way."""
+    if not 0 <= number < _LARGEST_PLAIN:
+        out.write(str(number).encode())
+        return
+    rest: i64 = number
+    first: i64 = len(out)
+    while True:
+        out.append(u8(_ZERO + rest % 10))
+        rest //= 10
+        if not rest:
+            break
+    last: i64 = len(out) - 1
+    while first < last:
+        out[first], out[last] = out[last], out[first]
+        first += 1
+        last -= 1
 
 
 def nearest_tick(total: int, count: int, tick: int) -> int:

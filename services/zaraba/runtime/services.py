@@ -34,17 +34,20 @@ class Services:
         self._defers_trades = defers_trades
         self._clearing: Runner | None = None
         self.shards: dict[str, MatchingService] = {}
+        self.rest_seconds = 0.0  # Between the rounds of a service that no trader waits for.
 
     async def start(self, shards: Sequence[str]) -> None:
         await self._log.create([topic.name for shard in shards for topic in topics_of(shard)])
         for shard in shards:
             matching = self.shards[shard] = MatchingService(shard)
-            followers = ImpliedService(shard), SettlementService(shard), SurveillanceService(shard)
-            for service in (matching, *followers):
-                self._group.start(service, self._store_for(service.name))
+            for prompt in (matching, ImpliedService(shard)):
+                self._group.start(prompt, self._store_for(prompt.name))
+            for slow in (SettlementService(shard), SurveillanceService(shard)):
+                self._group.start(slow, self._store_for(slow.name)).rest_seconds = self.rest_seconds
         if self._clearing is not None:
             await self._group.stop(self._clearing)
         clearing = ClearingService(list(self.shards), self._database, self._defers_trades)
         # Nothing here reads its position, so it need commit only what it books.
         clearing.ledger.every_messages = SnapshotStore.every_messages
         self._clearing = self._group.start(clearing, clearing.ledger)
+        self._clearing.rest_seconds = self.rest_seconds

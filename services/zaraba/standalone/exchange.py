@@ -5,22 +5,24 @@ from __future__ import annotations
 from collections.abc import AsyncIterator, Collection, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import date
+from functools import partial
 from typing import Any
 
 from prometheus_client import CollectorRegistry, generate_latest
 from sqlalchemy import Engine
 
-from zaraba.bus.embedded import SqliteLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import Log
 from zaraba.bus.metrics import Collector, loop_metrics
 from zaraba.bus.snapshots import SnapshotFolder
+from zaraba.bus.sqlite_log import SqliteLog
+from zaraba.bus.topics import SESSIONS_TOPIC
 from zaraba.clearing.database import open_database
 from zaraba.files.venues import rulebook_from
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http.context import Backoffice
 from zaraba.gateway.metrics import alert_metrics
-from zaraba.gateway.store.database import SCHEMA, Database
+from zaraba.recorder.service import RecorderService, RecorderSnapshots
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.calendar.times import MINUTE_NS, format_time
 from zaraba.rulebook.errors import InputError, Refusal
@@ -30,8 +32,11 @@ from zaraba.runtime.services import Services
 from zaraba.standalone.clock import LocalTimekeeper, MarketClock
 from zaraba.standalone.folder import DataFolder
 from zaraba.standalone.samples import add_samples
+from zaraba.storage.database import SCHEMA, Database
 from zaraba.storage.sql import sqlite_engine
+from zaraba.surveillance.service import SurveillanceService
 
+REST_SECONDS = 0.1
 _TOLERATED_NS = MINUTE_NS  # A real clock may be stepped back a little between two runs.
 
 
@@ -54,6 +59,12 @@ class Exchange:
         self._ledger = ledger
         self._venue_text = venue_text
         self._services = Services(log, group, ledger, self._snapshots_of)
+        self._services.rest_seconds = REST_SECONDS
+        self._log = log
+        self.gateway.claims.has_rivals = False
+        self.gateway.recorders.hurry = self._record_now
+        # A price passes settlement and the shard to reach clearing, whose call then returns.
+        self.gateway.operations.follow_through = partial(group.catch_up, rounds=5)
         self.timekeeper = LocalTimekeeper(
             self.clock, self._services.shards, self.gateway.dispatcher, group
         )
@@ -64,6 +75,7 @@ class Exchange:
         return max(service.engine.shard.time_ns for service in self._services.shards.values())
 
     async def recover(self) -> None:
+        await self._log.create([SESSIONS_TOPIC])
         await self.gateway.directory.refresh()
         await add_samples(self.gateway, self._folder)
         await self._start_shards(self.gateway.market.venue.shards)
@@ -120,6 +132,14 @@ class Exchange:
         for shard in added:
             view = self.gateway.follow(shard)
             self.group.start(view, self._snapshots_of(view.name))
+            recorder = RecorderService(shard, self.gateway.market.venue.zone, self.gateway.database)
+            stores = self._snapshots_of(recorder.name), self._snapshots_of(view.name)
+            self.group.start(recorder, RecorderSnapshots(*stores)).rest_seconds = REST_SECONDS
+
+    async def _record_now(self) -> None:
+        for kind in (SurveillanceService, RecorderService):
+            runners = [runner for runner in self.group.runners if isinstance(runner.service, kind)]
+            await self.group.reach(await self.group.ends(), runners)
 
     def _snapshots_of(self, service: str) -> SnapshotFolder:
         return SnapshotFolder(self._folder.snapshots / service)
@@ -140,5 +160,6 @@ async def recovered_exchange(folder: DataFolder, given: Rulebook) -> AsyncIterat
         exchange = Exchange(
             folder, log, group, ledger, database, await database.setting("venue") or given.text
         )
+        stack.push_async_callback(exchange.gateway.close)
         await exchange.recover()
         yield exchange

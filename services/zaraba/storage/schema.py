@@ -51,7 +51,7 @@ class Schema:
 
         config = Config(attributes={"connection": db, "version_table": self.version_table})
         options = {
-            "script_location": Path(__file__).with_name("migrations"),
+            "script_location": Path(__file__).with_name("alembic"),
             "version_locations": self.revisions,
             "path_separator": "newline",
         }

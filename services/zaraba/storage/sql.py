@@ -1,4 +1,4 @@
-"""What the services that keep state in SQL have in common."""
+"""Open SQL connections, write single rows portably, and name the cause when a database fails."""
 
 from __future__ import annotations
 
@@ -7,16 +7,12 @@ import time
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import (
     URL,
-    Column,
     Connection,
-    Dialect,
     Engine,
     ExceptionContext,
     String,
@@ -34,9 +30,6 @@ from zaraba.bus.log import LogError, UnavailableError
 
 # PostgreSQL's codes for a session that it ended for idling, and for a server now a replica.
 _PASSING_STATES = ("25P03", "25006")
-# An older SQLite takes only 999 values in a statement.
-_ROWS_IN_STATEMENT = 1_024 if sqlite3.sqlite_version_info >= (3, 32) else 64
-IF_NEW = "ON CONFLICT DO NOTHING"
 
 
 class AnyText(TypeDecorator[str]):
@@ -96,46 +89,6 @@ def insert_new(db: Connection, table: Table, rows: list[dict[str, Any]]) -> None
     """Insert the rows that are not there yet."""
     if rows:
         db.execute(_insert(db, table).on_conflict_do_nothing(), rows)
-
-
-def insert_many(
-    db: Connection,
-    table: Table,
-    names: Sequence[str],
-    rows: Sequence[Sequence[Any]],
-    tail: str = "",
-) -> None:
-    """For busy tables: without SQLAlchemy's work on each row. `tail` is an ON CONFLICT clause."""
-    if not rows:
-        return
-    dialect = db.dialect
-    columns = [
-        _bound(table.c[name], values, dialect)
-        for name, values in zip(names, zip(*rows, strict=True), strict=True)
-    ]
-    quoted = ", ".join(map(dialect.identifier_preparer.quote, names))
-    start = f"INSERT INTO {table.name} ({quoted}) VALUES "
-    if dialect.name != "sqlite":
-        marks = ", ".join(["%s"] * len(names))
-        db.exec_driver_sql(f"{start}({marks}) {tail}", list(zip(*columns, strict=True)))
-        return
-    # Row by row, this thread would wait for the interpreter's lock after each.
-    marks, done = f"({','.join('?' * len(names))})", 0
-    values = tuple(chain.from_iterable(zip(*columns, strict=True)))
-    while left := len(rows) - done:
-        count = min(_ROWS_IN_STATEMENT, 1 << left.bit_length() - 1)  # Few sizes, so all are cached.
-        part = values[done * len(names) : (done + count) * len(names)]
-        db.exec_driver_sql(f"{start}{','.join([marks] * count)} {tail}", part)
-        done += count
-
-
-def _bound(column: Column[Any], values: Sequence[Any], dialect: Dialect) -> Sequence[Any]:
-    if isinstance(column.type, AnyText):
-        text = "".join(filter(None, values))
-        if text.isascii() and "\0" not in text:
-            return values
-    process = column.type.dialect_impl(dialect).bind_processor(dialect)
-    return values if process is None else list(map(cache(process), values))
 
 
 def _insert(db: Connection, table: Table) -> Any:

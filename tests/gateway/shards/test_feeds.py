@@ -14,7 +14,7 @@ from websockets.sync.client import connect as open_socket
 from tests.harness import PLAIN, messages_in
 from tests.reference.scenes import QUARTERS
 from zaraba import Refused, api
-from zaraba.bus.embedded import SqliteLog
+from zaraba.bus.sqlite_log import SqliteLog
 from zaraba.bus.topics import Topic
 from zaraba.implied.routes import published_quote
 from zaraba.matching.engine import Engine

@@ -14,11 +14,11 @@ from sqlalchemy import Connection, select
 from zaraba.api import Member, Role, Trader
 from zaraba.gateway.access.passwords import new_password
 from zaraba.gateway.access.rights import TRADING_ROLES
-from zaraba.gateway.store import tables
-from zaraba.gateway.store.database import Database
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.members import check_name, member_of
+from zaraba.storage import tables
+from zaraba.storage.database import Database
 from zaraba.storage.sql import upsert
 
 DEFAULT_RATE = 5_000
@@ -120,7 +120,7 @@ class Directory:
                 raise Refusal(Reason.INVALID, f"{member.code} clears for others. Move them first.")
         row = {column.name: getattr(member, column.name) for column in tables.members.columns}
         await self._database.write(lambda db: upsert(db, tables.members, [row]))
-        self.members[member.code] = member
+        self.members = self.members | {member.code: member}
         return member
 
     async def _save_trader(self, trader: Trader, password_hash: str) -> Trader:
@@ -136,12 +136,15 @@ class Directory:
             return [[dict(row) for row in rows] for rows in found]
 
         members, traders = await self._database.read(load)
-        self.members = {row["code"]: Member(**row) for row in members}
+        # What has not changed keeps its identity, so that a connection can tell at a glance.
+        if (found := {row["code"]: Member(**row) for row in members}) != self.members:
+            self.members = found
         self.password_hashes = {row["name"]: row.pop("password_hash") for row in traders}
         for row in traders:
             row["role"] = Role(row["role"])
             row["contracts"] = None if row["contracts"] is None else tuple(row["contracts"])
-        self.traders = {row["name"]: Trader(**row) for row in traders}
+        old, new = self.traders, {row["name"]: Trader(**row) for row in traders}
+        self.traders = {name: old[name] if old.get(name) == t else t for name, t in new.items()}
 
 
 def _check_new(name: str, pattern: str, form: str, taken: dict[str, Any]) -> None:

@@ -8,11 +8,9 @@ from dataclasses import dataclass
 from zaraba.api import Member, Role, Trader
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.members import member_of
+from zaraba.rulebook.members import WHOLE_MEMBER, member_of
 from zaraba.rulebook.settings.venue import Venue
 
-# A report for a whole member is addressed to its code and this suffix, which no login can have.
-WHOLE_MEMBER = ".*"
 TRADING_ROLES = (Role.TRADER, Role.MARKET_MAKER, Role.MASTER)
 STAFF_ROLES = (Role.OPERATOR, Role.SURVEILLANCE)
 

@@ -20,7 +20,6 @@ from zaraba.gateway.orders.parsing import read_account
 from zaraba.gateway.shards.dispatch import Dispatcher, check_answer, new_request
 from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.audit import Audit
-from zaraba.gateway.store.database import Database
 from zaraba.messages.commands import LoadRulebook
 from zaraba.messages.events import ActionApplied
 from zaraba.messages.values import Account, Reason
@@ -30,6 +29,7 @@ from zaraba.rulebook.instruments.symbols import read_symbol
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.numbers import parse_lots
 from zaraba.rulebook.settings.venue import check_change
+from zaraba.storage.database import Database
 
 # This starts the services of whichever of these shards are not running.
 StartShards = Callable[[list[str]], Awaitable[None]]
@@ -56,6 +56,8 @@ class Operations:
         self._directory = directory
         self._rates = rates
         self._one_at_a_time = asyncio.Lock()
+        # Where the other services are in this process, it waits for their part in an action.
+        self.follow_through: Callable[[], Awaitable[None]] | None = None
 
     async def act(self, login: Trader, action: str, fields: Fields, reason: str = "") -> str:
         """Carry out an action from the catalogue, and return the shard's account of what it did."""
@@ -78,6 +80,8 @@ class Operations:
                 if is_standing(action, fields):
                     entry = [action, dict(fields)]
                     await self._database.change("standing", lambda old: [*(old or []), entry])
+                if self.follow_through is not None and login.role is Role.OPERATOR:
+                    await self.follow_through()
                 return outcome
         except Refusal as refusal:
             outcome = f"refused, {refusal.reason}: {refusal.message}"

@@ -37,8 +37,8 @@ class Acceptor:
         self, listener: socket.socket, tls: ssl.SSLContext | None
     ) -> AsyncIterator[None]:
         handshake = LOGON_SECONDS if tls else None
-        server = await asyncio.start_server(
-            self._accept, sock=listener, ssl=tls, ssl_handshake_timeout=handshake
+        server = await asyncio.get_running_loop().create_server(
+            lambda: Peer(self._accept), sock=listener, ssl=tls, ssl_handshake_timeout=handshake
         )
         try:
             yield
@@ -53,13 +53,12 @@ class Acceptor:
                     task.cancel()
                 await asyncio.gather(*stuck, return_exceptions=True)
 
-    def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    def _accept(self, peer: Peer) -> None:
         # Dropping the oldest lets a real trader in, however many silent connections are opened.
         if len(self._strangers) >= MAX_WAITING_FOR_LOGON:
             oldest = next(iter(self._strangers))
             del self._strangers[oldest]
             oldest.cancel()
-        peer = Peer(reader, writer)
         task = asyncio.create_task(self._serve(peer))
         self._strangers[task] = None
         self._tasks.add(task)
@@ -95,7 +94,7 @@ class Acceptor:
             # Outside the real session, whose numbers a stranger must not move.
             stranger = Session(COMP_ID, name, time.time())
             stranger.log_out(problem)
-            await peer.write(stranger.outbox[0].data)
+            peer.write(stranger.outbox[0].data)
         return None
 
     async def _hold_session(self, peer: Peer, login: Login, logon: Message) -> None:
@@ -110,7 +109,7 @@ class Acceptor:
         gateway.audit.note("logon", login.name, f"FIX from {peer.address}")
         cause = "The connection was lost."
         try:
-            with gateway.listeners.mailbox() as mailbox:
+            with gateway.listeners.mailbox(peer.wake) as mailbox:
                 connection = Connection(gateway, peer, login, claim, mailbox)
                 await connection.run(logon)
                 cause = connection.session.ending or cause

@@ -1,59 +1,84 @@
-"""A FIX session's lasting state: its numbers, what it has sent, and the reports it has covered."""
+"""Pass a FIX session's outgoing messages through the journal, and from there to the socket."""
 
 from __future__ import annotations
 
-from sqlalchemy import Connection, select
+from collections import deque
+from typing import Final
 
-from zaraba.gateway.access.session_leases import Claim, Claims, next_era
-from zaraba.gateway.fix.protocol import tags
+from zaraba.gateway.access.session_leases import Claim, next_era
+from zaraba.gateway.fix.peer import Peer
 from zaraba.gateway.fix.protocol.session import Outgoing, Session
-from zaraba.gateway.fix.protocol.wire import Message
-from zaraba.gateway.store.database import Database
-from zaraba.gateway.store.tables import sent_messages
-from zaraba.storage.sql import insert_many
+from zaraba.gateway.store.journal import Journal
+from zaraba.messages.sessions import KeptMessage, ReportRun, SessionStep
 
-RESEND_PAGE = 1_000
+_BYTES_IN_STEP: Final = 200_000  # A step must fit one record of the log.
 
 
 class SessionStore:
-    def __init__(self, database: Database, claims: Claims, claim: Claim) -> None:
-        self._database = database
-        self._claims = claims
+    def __init__(self, journal: Journal, claim: Claim, session: Session, peer: Peer) -> None:
+        self._journal = journal
         self._claim = claim
-        self.reported = dict(claim.reported or {})
+        self._session = session
+        self._peer = peer
+        self._unsent: deque[bytes] = deque()  # One for each step that the journal has in hand.
+        self.unsent_bytes = 0
+        self.failure: Exception | None = None
+        self.wakes_when_sent = False
 
-    def ticket_for(self, message: Message) -> int:
-        """Rises with each message of the session's life, so that a shard knows a resent one."""
-        return self._claim.era << 32 | int(message.get(tags.MSG_SEQ_NUM))
+    def is_empty(self) -> bool:
+        return not self._unsent
 
-    async def save(self, session: Session, outgoing: list[Outgoing], reset: bool = False) -> None:
-        """One commit, before any of `outgoing` is written: a crash can then neither lose nor
-        repeat.
-        """
-        trader = self._claim.trader
-        if reset:
-            self._claim.era = next_era(self._claim.era)
-        rows = [(trader, m.number, m.data) for m in outgoing if m.keep]
+    def seal(self, next_in: int) -> None:
+        """Journal the outbox. Every request numbered below `next_in` is in the log or answered."""
+        outbox, start, size = self._session.outbox, 0, 0
+        self._session.outbox = []
+        for index in range(len(outbox) - 1):
+            size += len(outbox[index].data)
+            if size >= _BYTES_IN_STEP:
+                next_out = max(self._claim.next_out, outbox[index].number + 1)
+                self._put(outbox[start : index + 1], self._claim.next_in, next_out)
+                start, size = index + 1, 0
+        if outbox or next_in != self._claim.next_in:
+            self._put(outbox[start:], next_in, self._session.next_out)
 
-        def keep(db: Connection) -> None:
-            if reset:
-                db.execute(sent_messages.delete().filter_by(trader=trader))
-            insert_many(db, sent_messages, sent_messages.columns.keys(), rows)
+    async def reset(self) -> None:
+        """Forget what was sent, now that the session's numbers have begun again."""
+        claim = self._claim
+        claim.next_in, claim.next_out = self._session.next_in, self._session.next_out
+        claim.era, claim.unsaved = next_era(claim.era), []
+        await self._journal.save([claim])
 
-        numbers = {
-            "next_in": session.next_in,
-            "next_out": session.next_out,
-            "era": self._claim.era,
-        }
-        await self._claims.write(self._claim, numbers | {"reported": dict(self.reported)}, keep)
+    def _put(self, messages: list[Outgoing], next_in: int, next_out: int) -> None:
+        runs: list[ReportRun] = []
+        kept: list[KeptMessage] = []
+        keeps_whole = not self._journal.is_in_use
+        for message in messages:
+            if message.shard:
+                _add_to_runs(runs, message)
+            if message.keep and (keeps_whole or not message.shard):
+                kept.append(KeptMessage(message.number, message.data.decode()))
+        data, claim = b"".join([message.data for message in messages]), self._claim
+        self._unsent.append(data)
+        self.unsent_bytes += len(data)
+        count = claim.journal_step + 1
+        step = SessionStep(claim.trader, claim.fence, count, next_in, next_out, runs, kept)
+        self._journal.put(claim, step, self._send)
 
-    async def kept(self, numbers: range) -> list[tuple[int, bytes]]:
-        """The first page of the kept messages among `numbers`."""
-        number = sent_messages.c.number
-        query = select(number, sent_messages.c.message).filter_by(trader=self._claim.trader)
-        query = (
-            query.where(number.between(numbers.start, numbers.stop - 1))
-            .order_by(number)
-            .limit(RESEND_PAGE)
-        )
-        return await self._database.read(lambda db: [(n, data) for n, data in db.execute(query)])
+    def _send(self, failure: Exception | None) -> None:
+        data = self._unsent.popleft()
+        self.unsent_bytes -= len(data)
+        self.failure = self.failure or failure
+        if self.failure is None:
+            self._peer.write(data)
+        if self.failure is not None or self.wakes_when_sent:
+            self._peer.wake.set()
+
+
+def _add_to_runs(runs: list[ReportRun], message: Outgoing) -> None:
+    if runs:
+        run = runs[-1]
+        is_next = run.first_number + len(run.serials) == message.number
+        if is_next and run.sent_ns == message.sent_ns and run.shard == message.shard:
+            run.serials.append(message.serial)
+            return
+    runs.append(ReportRun(message.shard, message.number, message.sent_ns, [message.serial]))

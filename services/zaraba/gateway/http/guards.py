@@ -8,6 +8,8 @@ from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from zaraba.bus.log import LogError
+from zaraba.gateway.shards.dispatch import UnknownOutcome
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 
@@ -29,7 +31,14 @@ _STATUSES = {
 def refusal_response(refusal: Refusal, status: int | None = None) -> JSONResponse:
     status = status or _STATUSES.get(refusal.reason, 422)
     headers = {"WWW-Authenticate": 'Basic realm="Zaraba", charset="UTF-8"'} if status == 401 else {}
-    return JSONResponse({"reason": refusal.reason, "message": refusal.message}, status, headers)
+    return JSONResponse(refusal_body(refusal), status, headers)
+
+
+def refusal_body(refusal: Refusal) -> dict[str, str]:
+    body = {"reason": refusal.reason, "message": refusal.message}
+    if isinstance(refusal, UnknownOutcome) and refusal.void_after:
+        body["void_after"] = refusal.void_after
+    return body
 
 
 class Guard:
@@ -77,7 +86,26 @@ class Guard:
             return
         unread: list[Message] = [{"type": "http.request", "body": bytes(body)}]
 
+        is_withheld = False
+
         async def replay() -> Message:
             return unread.pop() if unread else await receive()
 
-        await self._app(scope, replay, send)
+        async def send_once_durable(message: Message) -> None:
+            """An answer may show what this process knows and its disk does not yet."""
+            nonlocal is_withheld
+            if message["type"] == "http.response.start" and message["status"] < 500:
+                try:
+                    await scope["app"].state.gateway.barrier()
+                except LogError:
+                    is_withheld = True
+                    await refusal_response(_unwritable(scope["method"]))(scope, receive, send)
+            if not is_withheld:
+                await send(message)
+
+        await self._app(scope, replay, send_once_durable)
+
+
+def _unwritable(method: str) -> Refusal:
+    reason = Reason.UNAVAILABLE if method == "GET" else Reason.OUTCOME_UNKNOWN
+    return Refusal(reason, "The exchange's log cannot be written.")

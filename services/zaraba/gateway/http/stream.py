@@ -11,17 +11,21 @@ from pydantic import ValidationError
 from pydantic_core import from_json, to_json
 
 from zaraba import api
+from zaraba.bus.log import LogError
 from zaraba.gateway.access.logins import Login
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import TheGateway, credentials_of, log_in
+from zaraba.gateway.http.guards import refusal_body
 from zaraba.gateway.shards.listeners import MAX_WAITING_MESSAGES, Mailbox, News
 from zaraba.messages.values import Reason
+from zaraba.order_reports.conversion import public_report
 from zaraba.rulebook.errors import Refusal
 
 LOGIN_SECONDS = 10.0
 WRITE_SECONDS = 10.0
 _POLICY_VIOLATION = 1008
+_MESSAGES_IN_STEP = 200
 _NEWS_TYPES = {api.Book: "snapshot", api.Update: "update", api.Period: "period"}
 router = APIRouter()
 
@@ -41,7 +45,10 @@ _ORDER_BODIES: dict[str, type[bodies.Body]] = {
 @router.websocket("/stream")
 async def stream(socket: WebSocket, gateway: TheGateway) -> None:
     await socket.accept()
-    with suppress(WebSocketDisconnect, TimeoutError), gateway.listeners.mailbox() as mailbox:
+    with (
+        suppress(WebSocketDisconnect, TimeoutError, LogError),
+        gateway.listeners.mailbox() as mailbox,
+    ):
         try:
             await Stream(socket, gateway, await _log_in(socket), mailbox).run()
         except Refusal as refusal:
@@ -57,7 +64,7 @@ class Stream:
         self._mailbox = mailbox
 
     async def run(self) -> None:
-        self._mailbox.scope = self._gateway.scope(self._login.trader())
+        self._mailbox.set_scope(self._gateway.scope(self._login.trader()))
         await _send(self._socket, {"type": "welcome", "data": self._login.trader()})
         tasks = [
             asyncio.create_task(self._answer_requests()),
@@ -85,6 +92,7 @@ class Stream:
                 answer = _error(Refusal(Reason.INVALID, bodies.explain(error.errors())))
             except Refusal as refusal:
                 answer = _error(refusal)
+            await self._gateway.barrier()
             await _send(self._socket, answer | {"ref": reference})
             await asyncio.sleep(0)
 
@@ -120,25 +128,25 @@ class Stream:
     async def _send_news(self) -> None:
         mailbox = self._mailbox
         while True:
-            mailbox.scope = self._gateway.scope(self._login.trader())
+            mailbox.set_scope(self._gateway.scope(self._login.trader()))
             if mailbox.lost_news or mailbox.lost_reports:
                 cause = f"The stream fell {MAX_WAITING_MESSAGES} messages behind. Connect again."
                 raise Refusal(Reason.RATE_LIMIT, cause)
             mailbox.wake.clear()
-            if mailbox.reports:
-                report = mailbox.reports.popleft()
-                if mailbox.scope.sees(
-                    report.trader
-                ):  # Rights may have changed since it was queued.
-                    await _send(self._socket, {"type": "report", "data": report})
-            elif mailbox.news:
-                name, item = mailbox.news.popleft()
-                await _send(
-                    self._socket,
-                    {"type": _NEWS_TYPES[type(item)], "subscription": name, "data": item},
-                )
-            else:
+            if not (mailbox.reports or mailbox.news):
                 await mailbox.wake.wait()
+                continue
+            reports = mailbox.take_reports(_MESSAGES_IN_STEP)
+            count = 0 if mailbox.reports else min(len(mailbox.news), _MESSAGES_IN_STEP)
+            news = [mailbox.news.popleft() for _ in range(count)]
+            await self._gateway.barrier()
+            for report in reports:
+                data = public_report(report, self._gateway.market.venue.zone)
+                await _send(self._socket, {"type": "report", "data": data})
+            for name, item in news:
+                if name in mailbox.subscriptions:  # It may have ended meanwhile.
+                    kind = _NEWS_TYPES[type(item)]
+                    await _send(self._socket, {"type": kind, "subscription": name, "data": item})
 
 
 async def _log_in(socket: WebSocket) -> Login:
@@ -174,4 +182,4 @@ async def _send(socket: WebSocket, message: dict[str, Any]) -> None:
 
 
 def _error(refusal: Refusal) -> dict[str, Any]:
-    return {"type": "error", "reason": refusal.reason, "message": refusal.message}
+    return {"type": "error", **refusal_body(refusal)}

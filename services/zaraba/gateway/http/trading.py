@@ -8,11 +8,15 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query
 
 from zaraba.api import BatchResult, BlockApplication, Fill, Notice, Order, OrderResult, Position
+from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
 from zaraba.gateway.orders.batches import sides_of
+from zaraba.gateway.shards.dispatch import new_request
 from zaraba.gateway.store.audit import Search
+from zaraba.messages.commands import Ping
 from zaraba.messages.values import Account, BatchKind, CancelCause, Reason
+from zaraba.order_reports.conversion import public_order
 from zaraba.rulebook.errors import Refusal, unknown_order
 
 router = APIRouter(tags=["trading"])
@@ -35,9 +39,8 @@ async def list_orders(
     """List the orders that you may see. `status=pulled` gives those cancelled on disconnect."""
     scope = gateway.scope(caller)
     if status == "open":
-        return gateway.market.live_orders(
-            scope, gateway.market.selection({"instrument": instrument or ""})
-        )
+        selection = gateway.market.selection({"instrument": instrument or ""})
+        return [public_order(order) for order in gateway.market.live_orders(scope, selection)]
     ending = CancelCause.DISCONNECTED if status == "pulled" else None
     return await gateway.audit.ended_orders(scope, Search(instrument=instrument), ending, limit)
 
@@ -47,17 +50,31 @@ async def get_order(
     order_id: str, caller: Caller, gateway: TheGateway, instrument: str | None = None
 ) -> Order:
     """Get one of your own orders, whether it is live or has ended."""
-    live = [
-        o
-        for o in gateway.market.find_orders(caller.name, order_id)
-        if instrument in (None, o.instrument)
-    ]
-    if len(live) > 1:
-        raise Refusal(Reason.AMBIGUOUS_ORDER, "That id is live in two shards. Give the instrument.")
-    order = live[0] if live else await gateway.audit.ended_order(caller.name, order_id)
+    order = await _find_order(gateway, caller.name, order_id, instrument)
+    if order is None:
+        # It may be in the log already. Once a ping is back, all that came before has been seen.
+        shards = gateway.market.venue.shards
+        for shard in shards:
+            gateway.dispatcher.check_answering(shard)
+        try:
+            await gateway.dispatcher.ask(shards, Ping(0, new_request()))
+        except Refusal:
+            cause = "A shard is not answering, so the order may yet appear. Ask again shortly."
+            raise Refusal(Reason.UNAVAILABLE, cause) from None
+        order = await _find_order(gateway, caller.name, order_id, instrument)
     if order is None:
         raise unknown_order(caller.name, order_id)
     return order
+
+
+async def _find_order(
+    gateway: Gateway, trader: str, order_id: str, instrument: str | None
+) -> Order | None:
+    found = gateway.market.find_orders(trader, order_id)
+    live = [order for order in found if instrument in (None, order.instrument)]
+    if len(live) > 1:
+        raise Refusal(Reason.AMBIGUOUS_ORDER, "That id is live in two shards. Give the instrument.")
+    return live[0] if live else await gateway.audit.ended_order(trader, order_id)
 
 
 @router.patch("/orders/{order_id:path}")

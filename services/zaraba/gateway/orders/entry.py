@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from zaraba.api import BatchResult, OrderResult, Role, Trader
+from zaraba.api import BatchResult, OrderResult, Report, Role, Trader
 from zaraba.gateway.access.directory import Directory
 from zaraba.gateway.access.rights import (
     TRADING_ROLES,
@@ -20,11 +20,13 @@ from zaraba.gateway.orders.batches import batch_of, batch_result, order_result
 from zaraba.gateway.orders.fields import Fields
 from zaraba.gateway.orders.parsing import Admission, OrderCommand, read_side
 from zaraba.gateway.shards.dispatch import Dispatcher, ShardRefusal, new_request
+from zaraba.gateway.shards.listeners import Answer
 from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.audit import Audit
 from zaraba.messages.commands import CancelOrder, Conditions, NewOrder, PullOrders
 from zaraba.messages.events import OrdersPulled
 from zaraba.messages.values import BatchKind, OrderType, Reason, TradingMethod
+from zaraba.order_reports.conversion import public_report
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import contract_code
 from zaraba.rulebook.members import check_name
@@ -53,7 +55,7 @@ class OrderEntry:
         with self.noting_refusal(login, action, fields):
             shard, command = self.admit(login, action, fields, new_request())
             (answer,) = await self._dispatcher.ask([shard], command)
-        return order_result(answer.reports)
+        return order_result(self._public(answer, command.trader))
 
     async def batch(
         self, login: Trader, kind: BatchKind, rows: Sequence[Fields]
@@ -63,7 +65,13 @@ class OrderEntry:
             admitted = [self.admit(login, kind, row, f"{name}/{n}") for n, row in enumerate(rows)]
             shard, batch = batch_of(kind, admitted, name)
             (answer,) = await self._dispatcher.ask([shard], batch)
-        return [batch_result(item, answer.reports) for _, item in admitted]
+        reports = self._public(answer, batch.trader)
+        return [batch_result(item, reports) for _, item in admitted]
+
+    def _public(self, answer: Answer, trader: str) -> list[Report]:
+        """An answer's batch may hold the reports of thousands of other traders' orders."""
+        zone = self._market.venue.zone
+        return [public_report(found, zone) for found in answer.reports if found.trader == trader]
 
     async def pull(self, login: Trader, fields: Fields, order_ids: Sequence[str] = ()) -> int:
         with self.noting_refusal(login, "pull", fields):

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from collections import deque
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from zaraba import api
 from zaraba.books.book import Book
@@ -15,15 +13,17 @@ from zaraba.gateway.access.rights import Scope
 from zaraba.messages.commands import Selection
 from zaraba.messages.events import Event
 from zaraba.messages.values import Reason
+from zaraba.order_reports.records import ReportRecord
 from zaraba.rulebook.errors import Refusal, quoted
 
 MAX_WAITING_MESSAGES = 20_000
 MAX_SUBSCRIPTIONS = 500
+_ROUTES_KEPT: Final = 100_000
 
 
 class Answer(NamedTuple):
     event: Event
-    reports: Sequence[api.Report]  # From the answer's own to the end of its batch.
+    reports: list[ReportRecord]  # From the answer's own to the end of its batch.
 
 
 class News(NamedTuple):
@@ -32,16 +32,34 @@ class News(NamedTuple):
 
 
 class Mailbox:
-    """What one connection has yet to be sent. It is bounded, so a slow reader costs no memory."""
+    """What one connection has yet to be sent. It is bounded, so a slow reader costs no memory.
 
-    def __init__(self) -> None:
+    It takes mail inside a `with` block.
+    """
+
+    def __init__(self, listeners: Listeners, wake: asyncio.Event) -> None:
+        self._listeners = listeners
         self.scope: Scope | None = None  # Whose reports it takes.
         self.subscriptions: dict[str, list[Selection]] = {}
-        self.reports: deque[api.Report] = deque()
+        self.reports: list[ReportRecord] = []
         self.news: deque[News] = deque()
         self.lost_reports = False
         self.lost_news = False
-        self.wake = asyncio.Event()
+        self.wake = wake
+
+    def __enter__(self) -> Mailbox:
+        self._listeners.mailboxes[self] = None
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        del self._listeners.mailboxes[self]
+        self._listeners.forget_routes()
+
+    def set_scope(self, scope: Scope) -> None:
+        if scope != self.scope:
+            self.scope = scope
+            self.reports = [report for report in self.reports if scope.sees(report.trader)]
+            self._listeners.forget_routes()
 
     def subscribe(self, name: str, selections: list[Selection]) -> None:
         if name in self.subscriptions:
@@ -52,18 +70,26 @@ class Mailbox:
             )
             raise Refusal(Reason.RATE_LIMIT, cause)
         self.subscriptions[name] = selections
+        self._listeners.forget_routes()
 
     def unsubscribe(self, name: str) -> None:
         if self.subscriptions.pop(name, None) is None:
             raise Refusal(Reason.INVALID, f"There is no subscription {quoted(name)}.")
-        self.news = deque(news for news in self.news if news.subscription != name)
+        self.news = deque([news for news in self.news if news.subscription != name])
+        self._listeners.forget_routes()
 
-    def put_reports(self, reports: list[api.Report]) -> None:
-        self.reports += reports
-        if len(self.reports) > MAX_WAITING_MESSAGES:
-            self.reports.clear()
+    def put_report(self, report: ReportRecord) -> None:
+        if not self.reports:
+            self.wake.set()
+        elif len(self.reports) >= MAX_WAITING_MESSAGES:
+            self.reports = []
             self.lost_reports = True
-        self.wake.set()
+        self.reports.append(report)
+
+    def take_reports(self, most: int) -> list[ReportRecord]:
+        taken = self.reports[:most]
+        self.reports = self.reports[most:]
+        return taken
 
     def put_news(self, news: News) -> None:
         if len(self.news) >= MAX_WAITING_MESSAGES:
@@ -75,46 +101,61 @@ class Mailbox:
 
 
 class Listeners:
+    """It remembers who takes each trader's reports and each book's updates.
+
+    So the cost of a report does not grow with the number of connections.
+    """
+
     def __init__(self) -> None:
-        self._mailboxes: set[Mailbox] = set()
-        self._requests: dict[str, asyncio.Queue[Answer]] = {}
+        self.mailboxes: dict[Mailbox, None] = {}  # Not a set, so that they wake in one order.
+        self.requests: dict[str, asyncio.Queue[Answer]] = {}
+        self._readers: dict[str, list[Mailbox]] = {}
+        self._watchers: dict[str, list[tuple[Mailbox, str]]] = {}
 
-    @contextmanager
-    def mailbox(self) -> Iterator[Mailbox]:
-        self._mailboxes.add(mailbox := Mailbox())
-        try:
-            yield mailbox
-        finally:
-            self._mailboxes.remove(mailbox)
+    def mailbox(self, wake: asyncio.Event | None = None) -> Mailbox:
+        return Mailbox(self, wake or asyncio.Event())
 
-    @contextmanager
-    def expecting(self, request: str) -> Iterator[asyncio.Queue[Answer]]:
-        answers = self._requests[request] = asyncio.Queue()
-        try:
-            yield answers
-        finally:
-            del self._requests[request]
+    def forget_routes(self) -> None:
+        self._readers.clear()
+        self._watchers.clear()
 
-    def awaits(self, request: str) -> bool:
-        return request in self._requests
+    def has_reader(self, trader: str) -> bool:
+        return len(self._readers_of(trader)) > 0
 
-    def answer(self, request: str, event: Event, reports: Sequence[api.Report]) -> None:
-        self._requests[request].put_nowait(Answer(event, reports))
+    def has_watcher(self, book: Book) -> bool:
+        return len(self._watchers_of(book)) > 0
 
-    def publish_reports(self, reports: Sequence[api.Report]) -> None:
-        for mailbox in self._mailboxes:
-            scope = mailbox.scope
-            if scope and (seen := [report for report in reports if scope.sees(report.trader)]):
-                mailbox.put_reports(seen)
+    def publish_reports(self, reports: list[ReportRecord]) -> None:
+        for report in reports:
+            for mailbox in self._readers_of(report.trader):
+                mailbox.put_report(report)
 
     def publish_update(self, book: Book, update: api.Update) -> None:
-        for mailbox in self._mailboxes:
-            for name, selections in mailbox.subscriptions.items():
-                if any(selects(selection, book) for selection in selections):
-                    mailbox.put_news(News(name, update))
+        for mailbox, name in self._watchers_of(book):
+            mailbox.put_news(News(name, update))
 
     def publish_period(self, period: api.Period) -> None:
-        for mailbox in self._mailboxes:
+        for mailbox in self.mailboxes:
             for name, selections in mailbox.subscriptions.items():
                 if any(selection.contract in ("", period.contract) for selection in selections):
                     mailbox.put_news(News(name, period))
+
+    def _readers_of(self, trader: str) -> list[Mailbox]:
+        found = self._readers.get(trader)
+        if found is None:
+            found = [box for box in self.mailboxes if box.scope and box.scope.sees(trader)]
+            self._readers[trader] = found
+        return found
+
+    def _watchers_of(self, book: Book) -> list[tuple[Mailbox, str]]:
+        found = self._watchers.get(book.symbol)
+        if found is None:
+            if len(self._watchers) >= _ROUTES_KEPT:
+                self._watchers.clear()
+            found = self._watchers[book.symbol] = [
+                (mailbox, name)
+                for mailbox in self.mailboxes
+                for name, selections in mailbox.subscriptions.items()
+                if any(selects(selection, book) for selection in selections)
+            ]
+        return found

@@ -9,6 +9,7 @@ from zaraba import api
 from zaraba.books.book import BUY, SELL, Book, side_of, sign_of
 from zaraba.books.mirror import Mirror
 from zaraba.books.tape import add_print, no_figures, prints_of
+from zaraba.gateway.shards.listeners import Listeners
 from zaraba.messages import events as e
 from zaraba.messages.events import DayFigures
 from zaraba.messages.prices import SettlementPrices
@@ -24,12 +25,14 @@ class MarketData:
     """This turns a shard's events into market data updates.
 
     Pass each event to `before` ahead of applying it to the mirror, since a change of depth is found
-    by comparison. Call `take_updates` at the end of each batch of events.
+    by comparison. Call `publish_updates` at the end of each batch of events. For a book that
+    nobody watches, an update is counted and not made.
     """
 
-    def __init__(self, shard: str, mirror: Mirror) -> None:
+    def __init__(self, shard: str, mirror: Mirror, listeners: Listeners) -> None:
         self._shard = shard
         self._mirror = mirror
+        self._listeners = listeners
         self.implied: dict[tuple[str, Side], StandingQuote] = {}
         self.figures: dict[str, DayFigures] = {}
         self.settlements: dict[str, dict[PriceKind, LatestPrice]] = {}
@@ -38,6 +41,7 @@ class MarketData:
         self._sequences: dict[str, int] = {}
         self._updates: dict[str, api.Update] = {}
         self._new_status: set[str] = set()
+        self._unwatched: set[str] = set()  # Those that have changed in this batch.
         self._lots_before: dict[tuple[str, int, int], int] = {}
 
     def before(self, event: e.Event) -> None:
@@ -74,7 +78,7 @@ class MarketData:
             standing = StandingQuote(quote.instrument, quote.side, quote.price, quote.lots)
             self.implied[quote.instrument, quote.side] = standing
         book = self._mirror.books.by_symbol.get(quote.instrument)
-        if book is None:
+        if book is None or not self._is_watched(book):
             return
         moved = old is None or old.price != quote.price
         levels = self._update(book.symbol).levels
@@ -93,7 +97,7 @@ class MarketData:
             self.settlements.setdefault(found.instrument, {})[settled.kind] = latest
             self._new_status.add(found.instrument)
 
-    def take_updates(self) -> list[tuple[Book, api.Update]]:
+    def publish_updates(self) -> None:
         books = self._mirror.books.by_symbol
         for (symbol, sign, price), before in self._lots_before.items():
             book = books.get(symbol)
@@ -102,15 +106,18 @@ class MarketData:
                     side_of(sign), _price(book, price), lots, False, not before
                 )
                 self._update(symbol).levels.append(change)
-        for symbol in sorted(self._new_status & books.keys()):
-            self._update(symbol).status = self.status(books[symbol])
-        updates = [
-            (books[symbol], update) for symbol, update in self._updates.items() if symbol in books
-        ]
-        for book, update in updates:
-            update.sequence = self._sequences[book.symbol] = self._sequences.get(book.symbol, 0) + 1
+        for symbol in sorted(self._new_status):
+            if symbol in books and self._is_watched(books[symbol]):
+                self._update(symbol).status = self.status(books[symbol])
+        for symbol, update in self._updates.items():
+            if symbol in books and self._is_watched(books[symbol]):
+                update.sequence = self._sequences[symbol] = self._sequences.get(symbol, 0) + 1
+                self._listeners.publish_update(books[symbol], update)
+        for symbol in self._unwatched:
+            if symbol in books:
+                self._sequences[symbol] = self._sequences.get(symbol, 0) + 1
         self._updates, self._new_status, self._lots_before = {}, set(), {}
-        return updates
+        self._unwatched.clear()
 
     def snapshot(self, book: Book, depth: int | None = None) -> api.Book:
         def explicit(sign: int) -> list[api.Level]:
@@ -178,15 +185,19 @@ class MarketData:
                 self._touch_order(fill.order_number)
         for printed in prints_of(trade.kind, trade.fills):
             symbol, lots, kind = printed.instrument, printed.lots, printed.kind
-            price = _price(self._mirror.books.by_symbol[symbol], printed.price)
-            self._update(symbol).trades.append(
-                api.Trade(trade.time_ns, f"{self._shard}.{trade.trade_number}", lots, price, kind)
-            )
+            book = self._mirror.books.by_symbol[symbol]
+            if self._is_watched(book):
+                name, price = f"{self._shard}.{trade.trade_number}", _price(book, printed.price)
+                self._update(symbol).trades.append(
+                    api.Trade(trade.time_ns, name, lots, price, kind)
+                )
             self.tape[symbol].append(
                 PastTrade(symbol, trade.time_ns, trade.trade_number, lots, printed.price, kind)
             )
             self._new_status.add(symbol)
-            add_print(self.figures.setdefault(symbol, no_figures(symbol)), printed)
+            if symbol not in self.figures:
+                self.figures[symbol] = no_figures(symbol)
+            add_print(self.figures[symbol], printed)
 
     def _note_review(self, event: e.TradeReviewed | e.TradeInvalidated) -> None:
         trade = f"{self._shard}.{event.trade_number}"
@@ -231,9 +242,15 @@ class MarketData:
 
     def _touch(self, symbol: str, sign: int, price: int | None) -> None:
         """Remember a price level's size before its first change in this batch of events."""
-        if price is not None:
-            lots = self._mirror.books.by_symbol[symbol].side(sign).lots_at(price)
-            self._lots_before.setdefault((symbol, sign, price), lots)
+        book = self._mirror.books.by_symbol[symbol]
+        if price is not None and self._is_watched(book):
+            self._lots_before.setdefault((symbol, sign, price), book.side(sign).lots_at(price))
+
+    def _is_watched(self, book: Book) -> bool:
+        if self._listeners.has_watcher(book):
+            return True
+        self._unwatched.add(book.symbol)
+        return False
 
     def _update(self, symbol: str) -> api.Update:
         if symbol not in self._updates:

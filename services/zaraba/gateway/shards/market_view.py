@@ -15,6 +15,8 @@ from zaraba.gateway.orders.fields import Fields
 from zaraba.gateway.shards.follower import ShardView
 from zaraba.messages.commands import Selection
 from zaraba.messages.values import Phase, Reason
+from zaraba.order_reports.conversion import public_order
+from zaraba.order_reports.records import OrderRecord
 from zaraba.rulebook.calendar.months import month_number
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments.definitions import month_code, price_decimal
@@ -144,7 +146,7 @@ class MarketView:
         pairs = (pair for view in self.views.values() for pair in view.suspensions)
         return tuple(sorted(contract for code, contract in pairs if code == member))
 
-    def live_orders(self, scope: Scope, selection: Selection) -> list[api.Order]:
+    def live_orders(self, scope: Scope, selection: Selection) -> list[OrderRecord]:
         return [
             view.reporter.describe(order)
             for view in self.views.values()
@@ -152,13 +154,19 @@ class MarketView:
             if scope.sees(order.trader) and selects(selection, order.book)
         ]
 
-    def find_orders(self, trader: str, order_id: str) -> list[api.Order]:
+    def find_records(self, trader: str, order_id: str) -> list[OrderRecord]:
         """Find a trader's live orders with an id. There can be one in each shard."""
-        found = ((view, view.mirror.find(trader, order_id)) for view in self.views.values())
-        return [view.reporter.describe(order) for view, order in found if order]
+        return [
+            view.reporter.describe(order)
+            for view in self.views.values()
+            if (order := view.mirror.find(trader, order_id))
+        ]
+
+    def find_orders(self, trader: str, order_id: str) -> list[api.Order]:
+        return [public_order(order) for order in self.find_records(trader, order_id)]
 
     def locate(self, trader: str, order_id: str) -> list[str]:
-        return [order.instrument for order in self.find_orders(trader, order_id)]
+        return [order.instrument for order in self.find_records(trader, order_id)]
 
 
 def describe_contract(contract: Contract) -> api.Contract:

@@ -2,44 +2,33 @@
 
 from __future__ import annotations
 
-import asyncio
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
-from datetime import tzinfo
-from decimal import Decimal
 from typing import Any
 
 from pydantic import TypeAdapter
 from sqlalchemy import Row, func, select
 
 from zaraba import api
-from zaraba.gateway.store.database import Database
-from zaraba.gateway.store.tables import alerts
-from zaraba.messages.alerts import AlertRaised
+from zaraba.gateway.store.recorded import RecorderPositions
 from zaraba.messages.values import Reason
-from zaraba.rulebook.calendar.times import format_time
 from zaraba.rulebook.errors import Refusal, quoted
-from zaraba.storage.sql import insert_new
+from zaraba.storage.database import Database
+from zaraba.storage.tables import alerts
 
 _ALERT = TypeAdapter(api.Alert)
 _BOOK = TypeAdapter(list[api.BookEntry])
 
 
 class Alerts:
-    def __init__(self, database: Database, zone: tzinfo) -> None:
+    def __init__(self, database: Database, recorders: RecorderPositions) -> None:
         self._database = database
-        self._zone = zone
+        self._recorders = recorders
         self.counts: Counter[tuple[str, str]] = Counter()  # By kind and state, as last counted.
 
-    def record(
-        self, shard: str, sequence: int, raised: Sequence[AlertRaised]
-    ) -> asyncio.Future[None]:
-        """Any gateway may record an alert, and again after a restart. It is kept once."""
-        rows = [self._row(shard, n, alert) for n, alert in enumerate(raised, sequence + 1)]
-        return self._database.write(lambda db: insert_new(db, alerts, rows), insist=True)
-
     async def latest(self, limit: int, **equal: str | None) -> list[api.Alert]:
+        if self._recorders.hurry is not None:
+            await self._recorders.hurry()
         columns = [column for column in alerts.c if column is not alerts.c.book]
         query = select(*columns).filter_by(**{n: v for n, v in equal.items() if v is not None})
         query = query.order_by(alerts.c.time_ns.desc(), alerts.c.id.desc()).limit(limit)
@@ -69,37 +58,6 @@ class Alerts:
         query = select(alerts.c.kind, alerts.c.state, func.count()).group_by("kind", "state")
         rows = await self._database.read(lambda db: db.execute(query).all())
         self.counts = Counter({(kind, state): count for kind, state, count in rows})
-
-    def _row(self, shard: str, number: int, alert: AlertRaised) -> dict[str, Any]:
-        told = api.Alert(
-            f"{shard}.{number}",
-            format_time(alert.time_ns, self._zone),
-            alert.kind,
-            alert.member,
-            alert.instrument,
-            alert.detail,
-            [
-                api.CitedOrder(f"{shard}.{o.order_number}", o.trader, o.order_id)
-                for o in alert.orders
-            ],
-            api.LogRange(shard, alert.first_sequence, alert.last_sequence),
-            {threshold.name: threshold.value for threshold in alert.thresholds},
-        )
-        book = [
-            api.BookEntry(
-                f"{shard}.{o.order_number}", o.trader, o.order_id, o.side, Decimal(o.price), o.lots
-            )
-            for o in alert.book
-        ]
-        row = {
-            name: getattr(told, name)
-            for name in ("id", "kind", "member", "state", "note", "analyst")
-        }
-        return row | {
-            "time_ns": alert.time_ns,
-            "detail": _ALERT.dump_json(told).decode(),
-            "book": _BOOK.dump_json(book).decode(),
-        }
 
 
 def _alert(row: Row[Any]) -> api.Alert:

@@ -1,13 +1,7 @@
-"""The audit trail: every report, logon, refusal and action.
-
-Past orders and fills are read from it.
-"""
+"""Search the audit trail, which holds every report, logon, refusal and action."""
 
 from __future__ import annotations
 
-import asyncio
-import logging
-from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -18,21 +12,19 @@ from sqlalchemy import ColumnElement, Row, Select, func, select, true
 
 from zaraba.api import AuditEntry, Fill, Order, Report
 from zaraba.gateway.access.rights import Scope
-from zaraba.gateway.store.database import Database
-from zaraba.gateway.store.tables import audit
+from zaraba.gateway.store.notes import Notes
+from zaraba.gateway.store.recorded import RecorderPositions
 from zaraba.rulebook.calendar.times import format_time
-from zaraba.rulebook.members import MAX_NAME_LENGTH, member_of
-from zaraba.storage.sql import IF_NEW, insert_many, insert_new
+from zaraba.storage.database import Database
+from zaraba.storage.tables import audit
+from zaraba.storage.trail import last_settled_number
 
 PAGE = 1_000
-MAX_UNSAVED_NOTES = 100_000  # Held in memory while the database is away.
 MAX_RECORD_ROWS = 200_000
 MAX_HISTORY_ROWS = 20_000
 _BOOK_KINDS = ("accepted", "revised", "triggered", "filled", "cancelled", "taken_over")
 ORDER_RECORD_KINDS = (*_BOOK_KINDS, "invalidated", "notice")
 _REPORT = TypeAdapter(Report)
-_REPORT_COLUMNS = audit.columns.keys()[1:]
-logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -50,49 +42,41 @@ class Search:
 
 
 class Audit:
-    def __init__(self, database: Database, now_ns: Callable[[], int], zone: tzinfo) -> None:
+    def __init__(
+        self,
+        database: Database,
+        recorders: RecorderPositions,
+        now_ns: Callable[[], int],
+        zone: tzinfo,
+    ) -> None:
         self._database = database
-        self._now_ns = now_ns
+        self._recorders = recorders
         self._zone = zone
-        self._unsaved_notes = 0
-        self.rejects: Counter[str] = Counter()  # By reason.
-
-    def record(self, reports: Sequence[Report]) -> asyncio.Future[None]:
-        """Any gateway may record a report, and again after a restart. It is kept once."""
-        self.rejects.update(report.rejection.reason for report in reports if report.rejection)
-        rows = [_report_row(report) for report in reports]
-        return self._database.write(
-            lambda db: insert_many(db, audit, _REPORT_COLUMNS, rows, IF_NEW), insist=True
-        )
+        self.notes = Notes(database, recorders, now_ns)
 
     def note(
         self, kind: str, trader: str, text: str, instrument: str = "", order_id: str = ""
     ) -> None:
         """Record something that happened at the gateway."""
-        names = {
-            "trader": trader,
-            "member": member_of(trader),
-            "instrument": instrument,
-            "order_id": order_id,
-        }
-        row = {key: value[:MAX_NAME_LENGTH] for key, value in names.items()}
-        rows: list[dict[str, Any]] = [
-            row | {"time_ns": self._now_ns(), "kind": kind, "request": "", "detail": text}
-        ]
-        self._unsaved_notes += 1
-        insist = self._unsaved_notes <= MAX_UNSAVED_NOTES
-        written = self._database.write(lambda db: insert_new(db, audit, rows), insist)
-        written.add_done_callback(self._note_written)
+        self.notes.add(kind, trader, text, instrument, order_id)
 
     async def reports_after(self, scope: Scope, shard: str, serial: int) -> list[Report]:
+        """Return a page of what has been recorded so far."""
         query = _within(scope).where(audit.c.shard == shard, audit.c.serial > serial)
         return await self._reports(query.order_by(audit.c.serial).limit(PAGE))
 
+    async def reports_numbered(self, shard: str, serials: Collection[int]) -> list[Report]:
+        await self._recorders.reach({shard: max(serials)})
+        query = select(audit).where(audit.c.shard == shard, audit.c.serial.in_(serials))
+        return await self._reports(query)
+
     async def has_answer(self, trader: str, order_ids: Sequence[str], request: str) -> bool:
+        await self._recorders.wait_for(Scope(None, trader))
         query = select(audit).filter_by(trader=trader, request=request)
         return bool(await self._rows(query.where(audit.c.order_id.in_(order_ids)).limit(1)))
 
     async def ended_order(self, trader: str, order_id: str) -> Order | None:
+        await self._recorders.wait_for(Scope(None, trader))
         query = (
             select(audit)
             .filter_by(trader=trader, order_id=order_id)
@@ -104,21 +88,25 @@ class Audit:
     async def ended_orders(
         self, scope: Scope, search: Search, ending: str | None, limit: int
     ) -> list[Order]:
+        await self._recorders.wait_for(scope)
         ended = audit.c.ending == ending if ending else audit.c.ending.is_not(None)
         reports = await self._latest(_matching(scope, search).where(ended), limit)
         return [report.order for report in reports if report.order]
 
     async def fills(self, scope: Scope, search: Search, limit: int) -> list[Fill]:
+        await self._recorders.wait_for(scope)
         reports = await self._latest(
             _matching(scope, search).where(audit.c.kind.in_(["filled", "invalidated"])), limit
         )
         return [report.fill for report in reports if report.fill]
 
     async def entered_orders(self, scope: Scope, search: Search) -> list[Report]:
+        await self._recorders.wait_for(scope)
         query = _matching(scope, search).where(audit.c.kind.in_(ORDER_RECORD_KINDS))
         return await self._reports(query.order_by(audit.c.number).limit(MAX_RECORD_ROWS + 1))
 
     async def history(self, scope: Scope, numbers: Collection[str]) -> list[Report]:
+        await self._recorders.wait_for(scope)
         return await self._latest(
             _within(scope).where(audit.c.order_number.in_(numbers)), MAX_HISTORY_ROWS
         )
@@ -146,13 +134,13 @@ class Audit:
         return format_time(report.time_ns, self._zone)
 
     async def search(self, scope: Scope, search: Search, limit: int) -> list[AuditEntry]:
-        rows = await self._rows(_matching(scope, search).order_by(audit.c.number).limit(limit))
+        await self._recorders.wait_for(scope)
+        if not self._database.is_away:
+            await self.notes.flush()
+        is_settled = audit.c.number <= await self._database.read(last_settled_number)
+        query = _matching(scope, search).where(is_settled)
+        rows = await self._rows(query.order_by(audit.c.number).limit(limit))
         return [self._entry(row) for row in rows]
-
-    def _note_written(self, written: asyncio.Future[None]) -> None:
-        self._unsaved_notes -= 1
-        if not written.cancelled() and written.exception():
-            logger.error("An audit entry was not saved: %s", written.exception())
 
     async def _latest(self, query: Select[Any], limit: int) -> list[Report]:
         return (await self._reports(query.order_by(audit.c.number.desc()).limit(limit)))[::-1]
@@ -169,27 +157,6 @@ class Audit:
         return AuditEntry(
             row.number, time, row.kind, row.trader, row.instrument, row.order_id, text
         )
-
-
-def _report_row(report: Report) -> tuple[object, ...]:
-    subject = report.rejection or report.notice or report.order
-    assert subject is not None, "a report is about an order or a rejection"
-    order = report.order
-    is_last = order is not None and not order.open_qty and report.kind != "invalidated"
-    return (
-        report.shard,
-        report.serial,
-        report.time_ns,
-        report.kind,
-        member_of(report.trader),
-        report.trader,
-        subject.instrument,
-        subject.id,
-        order.number if order else None,
-        report.request,
-        str(order.cancel_cause or report.kind) if order and is_last else None,
-        _REPORT.serializer.to_json(report, exclude_defaults=True).decode(),
-    )
 
 
 def _changes(shard: str, symbol: str, serials: range) -> ColumnElement[bool]:

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from zaraba import api
 from zaraba.gateway.access.rights import Scope
-from zaraba.gateway.shards.order_reports import SERIALS_IN_EVENT
 from zaraba.gateway.store.audit import Audit, sentence
+from zaraba.order_reports.reporter import SERIALS_IN_EVENT
 
 MOST_STEPS = 2_000
 

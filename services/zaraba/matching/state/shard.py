@@ -53,6 +53,7 @@ class Shard:
         self.settlements = Settlements()
         self.restrictions = Restrictions()
         self.tickets: dict[str, int] = {}  # Each sender's highest duplicate-detection number.
+        self.fences: dict[str, int] = {}  # The highest claim seen on each trader's FIX session.
         self.order_count = 0
         self.trade_count = 0
         self.events: list[Event] = []

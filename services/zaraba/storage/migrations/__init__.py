@@ -1,1 +1,1 @@
-"""The Alembic environment that every set of tables shares."""
+"""Alembic revisions, numbered from 1."""

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from zaraba.api import Fill, Notice, Order, Rejection, Report
+from typing import Final
+
+from zaraba.api import Notice, Rejection
 from zaraba.gateway.fix.protocol import msg_types, tags
-from zaraba.gateway.fix.protocol.wire import timestamp
+from zaraba.gateway.fix.protocol.body import Body, timestamp
+from zaraba.gateway.fix.protocol.session import Session
 from zaraba.messages.values import (
     CancelCause,
     Liquidity,
@@ -14,10 +17,11 @@ from zaraba.messages.values import (
     Side,
     TimeInForce,
 )
+from zaraba.order_reports.records import FillRecord, OrderRecord, ReportRecord
 from zaraba.rulebook.members import member_of
 
 Tags = list[tuple[int, object]]
-REQUEST_PREFIX = "fix:"
+REQUEST_PREFIX: Final = "fix:"
 SIDE_CODES = {Side.BUY: "1", Side.SELL: "2"}
 _TIMES_IN_FORCE = {
     TimeInForce.DAY: 0,
@@ -27,7 +31,7 @@ _TIMES_IN_FORCE = {
     TimeInForce.CV: 4,
 }
 _LAPSES = (CancelCause.SESSION_END, CancelCause.DAY_END, CancelCause.INSTRUMENT_EXPIRED)
-_LIQUIDITIES = {Liquidity.RESTING: 1, Liquidity.INCOMING: 2}
+_LIQUIDITIES: Final = {Liquidity.RESTING: 1, Liquidity.INCOMING: 2}
 _NOTICE_STATES = {
     NoticeState.PENDING: 1,
     NoticeState.ACCEPTED: 2,
@@ -48,47 +52,55 @@ _ORDER_REJECT_REASONS = {
 _CANCEL_REJECT_REASONS = {Reason.UNKNOWN_ORDER: 1, Reason.DUPLICATE_ID: 6}
 
 
-def report_message(report: Report, viewer: str) -> tuple[str, Tags] | None:
-    """Return the MsgType and body that give `viewer` a report, or None if nothing is to be sent.
+def send_report(session: Session, report: ReportRecord) -> None:
+    """Send a report, unless it is a rejection of something other than this trader's FIX request.
 
-    A rejection goes only to the trader whose FIX request caused it.
+    A resend makes the message again, so it may depend on nothing but the report and the session.
     """
-    own = report.trader == viewer
-    asked = (
-        report.request.removeprefix(REQUEST_PREFIX)
-        if report.request.startswith(REQUEST_PREFIX)
-        else ""
-    )
-    exec_id = f"{report.shard}.{report.serial}"
-    if report.notice is not None:
-        return msg_types.TRADE_CAPTURE_REPORT, notice_tags(report.notice, exec_id, report.time_ns)
-    if report.rejection is not None:
-        return (
-            rejection_message(report.rejection, asked, report.order, exec_id, report.time_ns)
-            if own and asked
-            else None
-        )
+    is_own = report.trader == session.their_id
+    is_fix = report.request.startswith(REQUEST_PREFIX)
+    exec_id = report.shard + "." + str(report.serial)
     order = report.order
-    assert order is not None, "a report is about an order or a rejection"
-    ids: Tags = [(tags.CL_ORD_ID, order.id), (tags.ORIG_CL_ORD_ID, report.previous_id)]
-    if report.kind == "cancelled" and asked:
-        ids = [(tags.CL_ORD_ID, asked), (tags.ORIG_CL_ORD_ID, order.id)]
-    body = [
-        *ids,
-        (tags.EXEC_ID, exec_id),
-        *_execution(report, order),
-        *order_tags(order),
-        (tags.TRANSACT_TIME, timestamp(report.time_ns)),
-    ]
-    return msg_types.EXECUTION_REPORT, [
-        *body,
-        (tags.COPY_MSG_INDICATOR, None if own else "Y"),
-        *(_fill_tags(report.fill) if report.fill else []),
-    ]
+    if report.notice is not None:
+        body = session.begin(msg_types.TRADE_CAPTURE_REPORT)
+        body.fields(notice_tags(report.notice, exec_id, report.time_ns))
+    elif report.rejection is not None:
+        if not (is_own and is_fix):
+            return
+        asked = report.request.removeprefix(REQUEST_PREFIX)
+        kind, fields = rejection_message(report.rejection, asked, order, exec_id, report.time_ns)
+        body = session.begin(kind)
+        body.fields(fields)
+    else:
+        assert order is not None, "a report is about an order, a notice or a rejection"
+        body = session.begin(msg_types.EXECUTION_REPORT)
+        if is_fix and report.kind == "cancelled":
+            body.text(tags.CL_ORD_ID, report.request.removeprefix(REQUEST_PREFIX))
+            body.text(tags.ORIG_CL_ORD_ID, order.id)
+        else:
+            body.text(tags.CL_ORD_ID, order.id)
+            body.text(tags.ORIG_CL_ORD_ID, report.previous_id)
+        body.text(tags.EXEC_ID, exec_id)
+        _write_execution(body, report, order)
+        _write_order(body, order)
+        body.time(tags.TRANSACT_TIME, report.time_ns)
+        body.text(tags.COPY_MSG_INDICATOR, None if is_own else "Y")
+        if report.fill is not None:
+            _write_fill(body, report.fill)
+    message = session.finish(body)
+    message.shard, message.serial = report.shard, report.serial
+
+
+def send_status(session: Session, order: OrderRecord, more: Tags) -> None:
+    body = session.begin(msg_types.EXECUTION_REPORT)
+    body.fields([(tags.CL_ORD_ID, order.id), (tags.EXEC_ID, 0), (tags.EXEC_TYPE, "I")])
+    _write_order(body, order)
+    body.fields(more)
+    session.finish(body)
 
 
 def rejection_message(
-    why: Rejection, request_id: str, order: Order | None, exec_id: str, time_ns: int
+    why: Rejection, request_id: str, order: OrderRecord | None, exec_id: str, time_ns: int
 ) -> tuple[str, Tags]:
     text: Tags = [
         (tags.TEXT, f"{why.reason}: {why.message}"),
@@ -147,92 +159,82 @@ def notice_tags(notice: Notice, report_id: str, time_ns: int) -> Tags:
     ]
 
 
-def status_tags(order: Order) -> Tags:
-    return [
-        (tags.CL_ORD_ID, order.id),
-        (tags.EXEC_ID, 0),
-        (tags.EXEC_TYPE, "I"),
-        *order_tags(order),
-    ]
+def _write_order(body: Body, order: OrderRecord) -> None:
+    terms, expire = order.terms, order.expire
+    is_stop = terms is not None and terms.trigger is not None
+    body.text(tags.ORDER_ID, order.number)
+    body.text(tags.ORD_STATUS, _status(order))
+    body.text(tags.SYMBOL, order.instrument)
+    body.text(tags.SIDE, "1" if order.side is Side.BUY else "2")
+    body.number(tags.ORDER_QTY, order.qty)
+    body.number(tags.ORD_TYPE, (1 if order.price is None else 2) + (2 if is_stop else 0))
+    body.text(tags.PRICE, order.price)
+    if terms is not None:
+        body.text(tags.STOP_PX, terms.trigger)
+        body.number(tags.MIN_QTY, terms.min_qty)
+        body.number(tags.MAX_FLOOR, terms.display_qty)
+        body.text(tags.EXEC_INST, "6" if terms.post_only else None)
+        body.text(tags.CL_ORD_LINK_ID, terms.oco)
+    if expire is not None:
+        body.number(tags.TIME_IN_FORCE, 6)
+        body.text(tags.EXPIRE_DATE, f"{expire:%Y%m%d}")
+    else:
+        is_day = order.tif is TimeInForce.DAY
+        body.number(tags.TIME_IN_FORCE, 0 if is_day else _TIMES_IN_FORCE[order.tif])
+    body.text(tags.TRADING_SESSION_ID, "GIS" if order.tif is TimeInForce.GIS else None)
+    body.text(tags.ACCOUNT, order.account)
+    body.number(tags.LEAVES_QTY, order.open_qty)
+    body.number(tags.CUM_QTY, order.filled_qty)
+    body.text(tags.AVG_PX, order.average_price or "0")
+    body.number(tags.NO_PARTY_IDS, 2)
+    _write_party(body, member_of(order.trader), role=1)
+    _write_party(body, order.trader, role=12)
 
 
-def order_tags(order: Order) -> Tags:
-    kind = (1 if order.price is None else 2) + 2 * (order.trigger is not None)
-    return [
-        (tags.ORDER_ID, order.number),
-        (tags.ORD_STATUS, _status(order)),
-        (tags.SYMBOL, order.instrument),
-        (tags.SIDE, SIDE_CODES[order.side]),
-        (tags.ORDER_QTY, order.qty),
-        (tags.ORD_TYPE, kind),
-        (tags.PRICE, order.price),
-        (tags.STOP_PX, order.trigger),
-        (tags.MIN_QTY, order.min_qty),
-        (tags.MAX_FLOOR, order.display_qty),
-        (tags.EXEC_INST, 6 if order.post_only else None),
-        (tags.CL_ORD_LINK_ID, order.oco),
-        (tags.TIME_IN_FORCE, 6 if order.expire else _TIMES_IN_FORCE[order.tif]),
-        (tags.EXPIRE_DATE, order.expire and f"{order.expire:%Y%m%d}"),
-        (tags.TRADING_SESSION_ID, "GIS" if order.tif is TimeInForce.GIS else None),
-        (tags.ACCOUNT, order.account),
-        (tags.LEAVES_QTY, order.open_qty),
-        (tags.CUM_QTY, order.filled_qty),
-        (tags.AVG_PX, order.average_price or 0),
-        (tags.NO_PARTY_IDS, 2),
-        *_party(member_of(order.trader), role=1),
-        *_party(order.trader, role=12),
-    ]
-
-
-def _execution(report: Report, order: Order) -> Tags:
-    if report.kind == "filled":
-        return [(tags.EXEC_TYPE, "F")]
-    if report.kind == "invalidated":
-        return [(tags.EXEC_TYPE, "H")]
-    if report.kind == "triggered":
-        return [
-            (tags.EXEC_TYPE, "D"),
-            (tags.EXEC_RESTATEMENT_REASON, _MARKET_OPTION),
-            (tags.TEXT, "triggered"),
-        ]
-    if report.kind == "revised":
+def _write_execution(body: Body, report: ReportRecord, order: OrderRecord) -> None:
+    kind = report.kind
+    if kind == "accepted" or kind == "taken_over":
+        body.text(tags.EXEC_TYPE, "0")
+        body.text(tags.TEXT, None if kind == "accepted" else kind)
+    elif kind == "filled" or kind == "invalidated":
+        body.text(tags.EXEC_TYPE, "F" if kind == "filled" else "H")
+    elif kind == "revised" and report.request:
+        body.text(tags.EXEC_TYPE, "5")
+    elif kind == "revised" or kind == "triggered":
         # With no request, an On-Open order has become a limit order, or an OCO partner has traded.
-        return (
-            [(tags.EXEC_TYPE, 5)]
-            if report.request
-            else [(tags.EXEC_TYPE, "D"), (tags.EXEC_RESTATEMENT_REASON, _MARKET_OPTION)]
-        )
-    if report.kind in ("accepted", "taken_over"):
-        return [
-            (tags.EXEC_TYPE, 0),
-            (tags.TEXT, "taken_over" if report.kind == "taken_over" else None),
-        ]
-    return [(tags.EXEC_TYPE, _status(order)), (tags.TEXT, order.cancel_cause or report.kind)]
+        body.text(tags.EXEC_TYPE, "D")
+        body.number(tags.EXEC_RESTATEMENT_REASON, _MARKET_OPTION)
+        body.text(tags.TEXT, kind if kind == "triggered" else None)
+    else:
+        body.text(tags.EXEC_TYPE, _status(order))
+        body.text(tags.TEXT, order.cancel_cause or kind)
 
 
-def _status(order: Order) -> str:
-    if order.status == "cancelled":
+def _status(order: OrderRecord) -> str:
+    if order.is_cancelled:
         return "C" if order.cancel_cause in _LAPSES else "4"
-    return "2" if order.status == "filled" else "1" if order.filled_qty else "0"
+    return "2" if not order.open_qty else "1" if order.filled_qty else "0"
 
 
-def _fill_tags(fill: Fill) -> Tags:
-    body: Tags = [
-        (tags.LAST_QTY, fill.qty),
-        (tags.LAST_PX, fill.price),
-        (tags.SECONDARY_EXEC_ID, fill.trade),
-        (tags.LAST_LIQUIDITY_IND, _LIQUIDITIES.get(fill.liquidity)),
-    ]
+def _write_fill(body: Body, fill: FillRecord) -> None:
+    body.number(tags.LAST_QTY, fill.qty)
+    body.text(tags.LAST_PX, fill.price)
+    body.text(tags.SECONDARY_EXEC_ID, fill.trade)
+    body.number(tags.LAST_LIQUIDITY_IND, _LIQUIDITIES.get(fill.liquidity))
     if fill.legs:
-        body += [(tags.MULTI_LEG_REPORTING_TYPE, 3), (tags.NO_LEGS, len(fill.legs))]
+        body.number(tags.MULTI_LEG_REPORTING_TYPE, 3)
+        body.number(tags.NO_LEGS, len(fill.legs))
     for leg in fill.legs:
-        body += [
-            (tags.LEG_SYMBOL, leg.instrument),
-            (tags.LEG_SIDE, SIDE_CODES[leg.side]),
-            (tags.LEG_QTY, leg.qty),
-            (tags.LEG_LAST_PX, leg.price),
-        ]
-    return body
+        body.text(tags.LEG_SYMBOL, leg.instrument)
+        body.text(tags.LEG_SIDE, SIDE_CODES[leg.side])
+        body.number(tags.LEG_QTY, leg.qty)
+        body.text(tags.LEG_LAST_PX, f"{leg.price:f}")
+
+
+def _write_party(body: Body, name: str, role: int) -> None:
+    body.text(tags.PARTY_ID, name)
+    body.text(tags.PARTY_ID_SOURCE, "D")
+    body.number(tags.PARTY_ROLE, role)
 
 
 def _party(name: str, role: int) -> Tags:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from zaraba import api
 from zaraba.gateway.fix.application.execution_reports import Tags
 from zaraba.gateway.fix.protocol import tags
-from zaraba.gateway.fix.protocol.wire import timestamp
+from zaraba.gateway.fix.protocol.body import timestamp
 from zaraba.messages.values import InstrumentKind, Phase, Side
 
 BID, OFFER, TRADE, OPENING, SETTLEMENT, HIGH, LOW, VOLUME = "0124678B"

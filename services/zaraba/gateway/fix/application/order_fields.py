@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from decimal import Decimal
 
-from zaraba.api import Order
 from zaraba.gateway.fix.protocol import tags
 from zaraba.gateway.fix.protocol.wire import Message
 from zaraba.messages.events import Leg
 from zaraba.messages.values import Account, Reason, Side
+from zaraba.order_reports.records import NO_TERMS, OrderRecord
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments.definitions import contract_code, is_strategy
 from zaraba.rulebook.instruments.symbols import read_symbol, strategies_of
@@ -52,13 +52,14 @@ def new_order_fields(message: Message, venue: Venue) -> dict[str, str]:
     }
 
 
-def revision_fields(message: Message, order: Order | None, venue: Venue) -> dict[str, str]:
+def revision_fields(message: Message, order: OrderRecord | None, venue: Venue) -> dict[str, str]:
     """Read a cancel/replace request, and refuse it if it changes a term that cannot be amended.
 
     `order` is the order to be replaced, or None if the gateway has not heard of it yet.
     """
     terms = _terms(message, venue)
     if order is not None:
+        was = order.terms or NO_TERMS
         unchanged = {
             "Side(54)": _side(message) == order.side,
             "OrdType(40)": (tags.PRICE in message) == (order.price is not None),
@@ -68,11 +69,11 @@ def revision_fields(message: Message, order: Order | None, venue: Venue) -> dict
                 t in message for t in (tags.ACCOUNT, tags.ORDER_CAPACITY, tags.ACCOUNT_TYPE)
             )
             or account_of(message) == order.account,
-            "StopPx(99)": _keeps(message, tags.STOP_PX, order.trigger),
-            "MinQty(110)": _keeps(message, tags.MIN_QTY, order.min_qty),
-            "MaxFloor(111)": _keeps(message, tags.MAX_FLOOR, order.display_qty),
-            "ExecInst(18)": tags.EXEC_INST not in message or order.post_only,
-            "Self-match prevention": self_match_of(message) in ("", order.self_match),
+            "StopPx(99)": _keeps(message, tags.STOP_PX, was.trigger),
+            "MinQty(110)": _keeps(message, tags.MIN_QTY, was.min_qty),
+            "MaxFloor(111)": _keeps(message, tags.MAX_FLOOR, was.display_qty),
+            "ExecInst(18)": tags.EXEC_INST not in message or was.post_only,
+            "Self-match prevention": self_match_of(message) in ("", was.self_match),
         }
         for name in (name for name, same in unchanged.items() if not same):
             raise Refusal(
@@ -153,8 +154,8 @@ def _terms(message: Message, venue: Venue) -> dict[str, str]:
     }
 
 
-def _keeps(message: Message, tag: int, value: Decimal | int | None) -> bool:
-    return tag not in message or Decimal(message.get(tag)) == value
+def _keeps(message: Message, tag: int, value: str | int | None) -> bool:
+    return tag not in message or (value is not None and Decimal(message.get(tag)) == Decimal(value))
 
 
 def _expiry(message: Message) -> str:

@@ -3,41 +3,43 @@
 from __future__ import annotations
 
 import secrets
-from collections import defaultdict
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from typing import Final
 
-from zaraba.api import Order, Rejection, Role, Trader
+from zaraba.api import Rejection, Role, Trader
 from zaraba.gateway.fix.application import order_fields, trade_reports
 from zaraba.gateway.fix.application.execution_reports import (
     REQUEST_PREFIX,
     Tags,
     rejection_message,
-    status_tags,
+    send_status,
 )
+from zaraba.gateway.fix.application.in_flight import InFlight
 from zaraba.gateway.fix.application.lists import list_entries, list_kind, quote_sides
 from zaraba.gateway.fix.protocol import msg_types, tags
 from zaraba.gateway.fix.protocol.session import Session
-from zaraba.gateway.fix.protocol.wire import Message, timestamp
+from zaraba.gateway.fix.protocol.wire import Message
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.orders.batches import batch_of
 from zaraba.gateway.orders.parsing import OrderCommand
 from zaraba.gateway.shards.dispatch import new_request, unknown_outcome
-from zaraba.messages.commands import Command, NewOrder, Ping, ReviseOrder
+from zaraba.messages.commands import NewOrder, Ping, ReviseOrder
 from zaraba.messages.values import BatchKind, Reason
+from zaraba.order_reports.conversion import order_record
+from zaraba.order_reports.records import OrderRecord
 from zaraba.rulebook.errors import Refusal, unknown_order
 from zaraba.rulebook.members import check_name
 
-ORDER_ACTIONS = {
+ORDER_ACTIONS: Final = {
     msg_types.NEW_ORDER_SINGLE: "new",
     msg_types.NEW_ORDER_MULTILEG: "new",
     msg_types.ORDER_CANCEL_REPLACE_REQUEST: "revise",
     msg_types.MULTILEG_ORDER_CANCEL_REPLACE: "revise",
     msg_types.ORDER_CANCEL_REQUEST: "cancel",
 }
-_APPLICATION_NOT_AVAILABLE = 4
 _ALL_ORDERS = "7"
-_QUOTE_ACCEPTED, _QUOTE_REJECTED = 0, 5
+_QUOTE_REJECTED = 5
 
 
 class Trading:
@@ -45,32 +47,41 @@ class Trading:
         self,
         gateway: Gateway,
         session: Session,
-        ticket_for: Callable[[Message], int],
+        in_flight: InFlight,
         send_reports: Callable[[], Awaitable[None]],
     ) -> None:
         self._gateway = gateway
+        self._order_entry = gateway.order_entry
+        self._market = gateway.market
         self._session = session
-        self._ticket_for = ticket_for
-        self._commands: dict[str, list[Command]] = defaultdict(list)
-        self._unsent: list[Message] = []
+        self._in_flight = in_flight
         self._send_reports = send_reports
-        # Shards that may still owe an answer, at first to the trader's last connection.
-        self._unanswered = set(gateway.market.views)
 
-    async def order(self, login: Trader, message: Message) -> None:
-        action = ORDER_ACTIONS[message.type]
-        known = None if action == "new" else await self._order_named(login, action, message)
+    def order(self, login: Trader, action: str, message: Message) -> Awaitable[None] | None:
+        """Carry out an order request. In the rare case that this must wait, return the rest."""
+        known = None if action == "new" else self._live_order(login, message)
+        if known is None and _needs_its_order(action, message):
+            return self._order_after_catching_up(login, action, message)
+        return self._order(login, action, message, known)
+
+    async def _order_after_catching_up(self, login: Trader, action: str, message: Message) -> None:
+        await self._catch_up()
+        if rest := self._order(login, action, message, self._live_order(login, message)):
+            await rest
+
+    def _order(
+        self, login: Trader, action: str, message: Message, known: OrderRecord | None
+    ) -> Awaitable[None] | None:
         try:
             shard, command = self._admit(login, action, message, known)
         except Refusal as refusal:
             order_id = message.get(tags.CL_ORD_ID if action == "new" else tags.ORIG_CL_ORD_ID)
-            self._gateway.order_entry.note_refusal(
-                login, action, refusal, message.get(tags.SYMBOL), order_id
-            )
-            await self._refuse(login, action, message, known, refusal)
-            return
-        command.ticket = self._ticket_for(message)
-        self._queue(message, [shard], command)
+            symbol = message.get(tags.SYMBOL)
+            self._order_entry.note_refusal(login, action, refusal, symbol, order_id)
+            return self._refuse(login, action, message, known, refusal)
+        command.ticket = self._in_flight.ticket_for(message)
+        self._in_flight.add(message, [shard], command)
+        return None
 
     async def order_list(self, login: Trader, message: Message) -> None:
         """Each entry is answered as it would be alone."""
@@ -78,7 +89,7 @@ class Trading:
         action = asked if asked in ("revise", "cancel") else "new"
         entries = [(e, await self._order_named(login, action, e)) for e in list_entries(message)]
         try:
-            with self._gateway.order_entry.noting_refusal(
+            with self._order_entry.noting_refusal(
                 login, "batch", {"id": message.get(tags.LIST_ID)}
             ):
                 kind = list_kind(message)
@@ -88,11 +99,11 @@ class Trading:
             for entry, known in entries or [(message, None)]:
                 await self._refuse(login, action, entry, known, refusal)
             return
-        batch.ticket = self._ticket_for(message)
-        self._queue(message, [shard], batch)
+        batch.ticket = self._in_flight.ticket_for(message)
+        self._in_flight.add(message, [shard], batch)
 
     async def mass_quote(self, login: Trader, message: Message) -> None:
-        order_entry, kind = self._gateway.order_entry, BatchKind.QUOTE
+        order_entry, kind = self._order_entry, BatchKind.QUOTE
         try:
             with order_entry.noting_refusal(
                 login, "quote batch", {"id": message.get(tags.QUOTE_ID)}
@@ -116,11 +127,11 @@ class Trading:
                 ],
             )
             return
-        batch.ticket = self._ticket_for(message)
-        self._queue(message, [shard], batch)
+        batch.ticket = self._in_flight.ticket_for(message)
+        self._in_flight.add(message, [shard], batch)
 
     async def mass_cancel(self, login: Trader, message: Message) -> None:
-        order_entry = self._gateway.order_entry
+        order_entry = self._order_entry
         try:
             with order_entry.noting_refusal(login, "pull", {}):
                 fields = _mass_selection(message, message.get(tags.MASS_CANCEL_REQUEST_TYPE))
@@ -128,7 +139,7 @@ class Trading:
                 shards, command = order_entry.admit_pull(login, fields, [], "")
         except Refusal as refusal:
             reason = 1 if refusal.reason is Reason.UNKNOWN_INSTRUMENT else 99
-            self._report_mass_cancel(
+            self._in_flight.report_mass_cancel(
                 message,
                 [
                     (tags.MASS_CANCEL_RESPONSE, 0),
@@ -137,76 +148,39 @@ class Trading:
                 ],
             )
             return
-        command.ticket = self._ticket_for(message)
-        self._queue(message, shards, command)
+        command.ticket = self._in_flight.ticket_for(message)
+        self._in_flight.add(message, shards, command)
 
     async def status(self, login: Trader, message: Message) -> None:
         await self._catch_up()
         order_id = message.get(tags.CL_ORD_ID)
-        order = self._live_order(login, order_id, message.get(tags.SYMBOL))
-        order = order or await self._gateway.audit.ended_order(login.name, order_id)
-        body = (
-            status_tags(order)
-            if order
-            else self._no_status(message, unknown_order(login.name, order_id))
-        )
-        self._session.send(
-            msg_types.EXECUTION_REPORT,
-            [*body, (tags.ORD_STATUS_REQ_ID, message.get(tags.ORD_STATUS_REQ_ID))],
-        )
+        asked: Tags = [(tags.ORD_STATUS_REQ_ID, message.get(tags.ORD_STATUS_REQ_ID))]
+        order = self._live_order(login, message, tags.CL_ORD_ID)
+        try:
+            if order is None:
+                ended = await self._gateway.audit.ended_order(login.name, order_id)
+                if ended is None:
+                    raise unknown_order(login.name, order_id)
+                order = order_record(ended)
+        except Refusal as refusal:
+            self._send_no_status(message, refusal, asked)
+        else:
+            send_status(self._session, order, asked)
 
     async def mass_status(self, login: Trader, message: Message) -> None:
         await self._catch_up()
-        market = self._gateway.market
         try:
-            self._gateway.order_entry.rates.spend(login)
-            selection = market.selection(
-                _mass_selection(message, message.get(tags.MASS_STATUS_REQ_TYPE))
-            )
-            answers = [
-                status_tags(order)
-                for order in market.live_orders(self._gateway.scope(login), selection)
-            ]
-            none = Refusal(Reason.UNKNOWN_ORDER, "There are no resting orders.")
+            self._order_entry.rates.spend(login)
+            fields = _mass_selection(message, message.get(tags.MASS_STATUS_REQ_TYPE))
+            scope = self._gateway.scope(login)
+            orders = self._market.live_orders(scope, self._market.selection(fields))
+            if not orders:
+                raise Refusal(Reason.UNKNOWN_ORDER, "There are no resting orders.")
         except Refusal as refusal:
-            answers, none = [], refusal
-        for number, body in enumerate(answers or [self._no_status(message, none)], 1):
-            last = "Y" if number >= len(answers) else "N"
-            self._session.send(
-                msg_types.EXECUTION_REPORT,
-                [
-                    *body,
-                    (tags.MASS_STATUS_REQ_ID, message.get(tags.MASS_STATUS_REQ_ID)),
-                    (tags.TOT_NUM_REPORTS, len(answers)),
-                    (tags.LAST_RPT_REQUESTED, last),
-                ],
-            )
-
-    async def send_commands(self) -> None:
-        """Make the commands in hand durable. The shards' reports answer the orders among them."""
-        commands, messages = self._commands, self._unsent
-        self._commands, self._unsent = defaultdict(list), []
-        if not messages:
+            self._send_no_status(message, refusal, _place_in_answer(message, 0, 0))
             return
-        try:
-            await self._gateway.dispatcher.send(commands)
-        except Refusal as refusal:
-            self._refuse_as_unknown(messages, refusal)
-            return
-        for message in messages:
-            if message.type == msg_types.ORDER_MASS_CANCEL_REQUEST:
-                self._report_mass_cancel(
-                    message,
-                    [(tags.MASS_CANCEL_RESPONSE, message.get(tags.MASS_CANCEL_REQUEST_TYPE))],
-                )
-            elif message.type == msg_types.MASS_QUOTE:
-                self._session.send(
-                    msg_types.MASS_QUOTE_ACKNOWLEDGEMENT,
-                    [
-                        (tags.QUOTE_ID, message.get(tags.QUOTE_ID)),
-                        (tags.QUOTE_STATUS, _QUOTE_ACCEPTED),
-                    ],
-                )
+        for number, order in enumerate(orders, 1):
+            send_status(self._session, order, _place_in_answer(message, number, len(orders)))
 
     async def trade_report(self, login: Trader, message: Message) -> None:
         """A block trade or a give-up, or the answer to one."""
@@ -224,41 +198,30 @@ class Trading:
 
     async def _catch_up(self) -> bool:
         """Let the trader's earlier requests be answered, and say whether they all have been."""
-        await self.send_commands()
-        dispatcher = self._gateway.dispatcher
-        if shards := sorted(self._unanswered - dispatcher.silent):
+        await self._in_flight.settle()
+        dispatcher, unanswered = self._gateway.dispatcher, self._in_flight.unanswered
+        if shards := sorted(unanswered - dispatcher.silent):
             with suppress(Refusal):
                 await dispatcher.ask(shards, Ping(0, new_request()))
-                self._unanswered.difference_update(shards)
+                unanswered.difference_update(shards)
             await self._send_reports()
-        return not self._unanswered
+        return not unanswered
 
-    def _refuse_as_unknown(self, messages: list[Message], refusal: Refusal) -> None:
-        for message in messages:
-            text = f"{refusal.reason}: {refusal.message}"
-            name = (
-                message.get(tags.LIST_ID)
-                or message.get(tags.QUOTE_ID)
-                or message.get(tags.CL_ORD_ID)
-            )
-            self._session.refuse(message, _APPLICATION_NOT_AVAILABLE, text, name)
-
-    async def _order_named(self, login: Trader, action: str, message: Message) -> Order | None:
-        if action == "new":
-            return None
-        names = message.get(tags.ORIG_CL_ORD_ID), message.get(tags.SYMBOL)
-        known = self._live_order(login, *names)
-        if known is None and (action == "revise" or message.get(tags.SYMBOL) in ("", "[N/A]")):
+    async def _order_named(
+        self, login: Trader, action: str, message: Message
+    ) -> OrderRecord | None:
+        known = None if action == "new" else self._live_order(login, message)
+        if known is None and _needs_its_order(action, message):
             await self._catch_up()
-            known = self._live_order(login, *names)
+            known = self._live_order(login, message)
         return known
 
     def _admit(
-        self, login: Trader, action: str, message: Message, known: Order | None
+        self, login: Trader, action: str, message: Message, known: OrderRecord | None
     ) -> tuple[str, OrderCommand]:
         request_id, venue = (
             check_name(message.get(tags.CL_ORD_ID), "ClOrdID"),
-            self._gateway.market.venue,
+            self._market.venue,
         )
         if action == "new":
             fields = order_fields.new_order_fields(message, venue)
@@ -271,9 +234,7 @@ class Trading:
             }
         if action != "new" and fields["instrument"] == "[N/A]":
             fields["instrument"] = ""
-        shard, command = self._gateway.order_entry.admit(
-            login, action, fields, REQUEST_PREFIX + request_id
-        )
+        shard, command = self._order_entry.admit(login, action, fields, REQUEST_PREFIX + request_id)
         if isinstance(command, NewOrder):
             command.on_open = message.get(tags.TIME_IN_FORCE) == "2"
         elif isinstance(command, ReviseOrder):
@@ -281,13 +242,20 @@ class Trading:
         return shard, command
 
     async def _refuse(
-        self, login: Trader, action: str, message: Message, known: Order | None, refusal: Refusal
+        self,
+        login: Trader,
+        action: str,
+        message: Message,
+        known: OrderRecord | None,
+        refusal: Refusal,
     ) -> None:
         # A resent request may have reached its shard before the last gateway died.
         is_resent = message.get(tags.POSS_DUP_FLAG) == "Y"
-        if is_resent and not await self._catch_up():
-            self._refuse_as_unknown([message], unknown_outcome("It may have been sent before"))
-        elif not (is_resent and await self._was_answered(login, message)):
+        was_answered = await self._was_answered(login, message) if is_resent else False
+        if was_answered is None:
+            unknown = unknown_outcome("It may have been sent before")
+            self._in_flight.refuse_as_unknown(message, unknown)
+        elif not was_answered:
             names = (
                 action,
                 message.get(tags.CL_ORD_ID if action == "new" else tags.ORIG_CL_ORD_ID),
@@ -300,47 +268,45 @@ class Trading:
                 *rejection_message(why, message.get(tags.CL_ORD_ID), known, exec_id, now_ns)
             )
 
-    def _queue(self, message: Message, shards: list[str], command: Command) -> None:
-        self._unsent.append(message)
-        self._unanswered.update(shards)
-        for shard in shards:
-            self._commands[shard].append(command)
-
-    async def _was_answered(self, login: Trader, message: Message) -> bool:
+    async def _was_answered(self, login: Trader, message: Message) -> bool | None:
+        """Return None if that cannot be known just now."""
         ids, request = (
             [message.get(tags.CL_ORD_ID), message.get(tags.ORIG_CL_ORD_ID)],
             REQUEST_PREFIX + message.get(tags.CL_ORD_ID),
         )
-        return await self._gateway.audit.has_answer(login.name, ids, request)
+        with suppress(Refusal):
+            if await self._catch_up():
+                return await self._gateway.audit.has_answer(login.name, ids, request)
+        return None
 
-    def _live_order(self, login: Trader, order_id: str, symbol: str) -> Order | None:
-        orders = self._gateway.market.find_orders(login.name, order_id)
-        return min(orders, key=lambda order: order.instrument != symbol, default=None)
+    def _live_order(
+        self, login: Trader, message: Message, tag: int = tags.ORIG_CL_ORD_ID
+    ) -> OrderRecord | None:
+        orders = self._market.find_records(login.name, message.get(tag))
+        for order in orders:
+            if order.instrument == message.get(tags.SYMBOL):
+                return order
+        return orders[0] if orders else None
 
-    def _no_status(self, message: Message, refusal: Refusal) -> Tags:
-        side = order_fields.SIDES.get(message.get(tags.SIDE))
-        why = Rejection(
-            "status",
-            message.get(tags.CL_ORD_ID),
-            message.get(tags.SYMBOL),
-            side,
-            refusal.reason,
-            refusal.message,
-        )
-        return rejection_message(
-            why, message.get(tags.CL_ORD_ID), None, "0", self._gateway.now_ns()
-        )[1]
+    def _send_no_status(self, message: Message, refusal: Refusal, more: Tags) -> None:
+        order_id, side = message.get(tags.CL_ORD_ID), order_fields.SIDES.get(message.get(tags.SIDE))
+        symbol = message.get(tags.SYMBOL)
+        why = Rejection("status", order_id, symbol, side, refusal.reason, refusal.message)
+        kind, fields = rejection_message(why, order_id, None, "0", self._gateway.now_ns())
+        self._session.send(kind, [*fields, *more])
 
-    def _report_mass_cancel(self, message: Message, outcome: Tags) -> None:
-        asked = [
-            (tags.CL_ORD_ID, message.get(tags.CL_ORD_ID)),
-            (tags.ORDER_ID, f"pull.{secrets.token_hex(8)}"),
-            (tags.MASS_CANCEL_REQUEST_TYPE, message.get(tags.MASS_CANCEL_REQUEST_TYPE)),
-        ]
-        self._session.send(
-            msg_types.ORDER_MASS_CANCEL_REPORT,
-            [*asked, *outcome, (tags.TRANSACT_TIME, timestamp(self._gateway.now_ns()))],
-        )
+
+def _needs_its_order(action: str, message: Message) -> bool:
+    """Say whether a request cannot be read without the order that it names."""
+    return action == "revise" or (action == "cancel" and message.get(tags.SYMBOL) in ("", "[N/A]"))
+
+
+def _place_in_answer(request: Message, number: int, count: int) -> Tags:
+    return [
+        (tags.MASS_STATUS_REQ_ID, request.get(tags.MASS_STATUS_REQ_ID)),
+        (tags.TOT_NUM_REPORTS, count),
+        (tags.LAST_RPT_REQUESTED, "Y" if number == count else "N"),
+    ]
 
 
 def _mass_selection(message: Message, kind: str) -> dict[str, str]:

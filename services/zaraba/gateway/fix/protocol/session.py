@@ -6,19 +6,13 @@ It does no I/O and reads no clock. Messages and the time go in; bytes collect in
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+
+from mypy_extensions import mypyc_attr
 
 from zaraba.gateway.fix.protocol import dictionary, msg_types, tags
+from zaraba.gateway.fix.protocol.body import BEGIN_STRING, Body, Fields, timestamp
 from zaraba.gateway.fix.protocol.validation import Flaw, Problem, find_problem
-from zaraba.gateway.fix.protocol.wire import (
-    BEGIN_STRING,
-    Fields,
-    Message,
-    encode,
-    parse,
-    read_timestamp,
-    timestamp,
-)
+from zaraba.gateway.fix.protocol.wire import Message, parse, read_timestamp
 
 MAX_CLOCK_SKEW_SECONDS = 120
 MAX_HEARTBEAT_SECONDS = 300
@@ -48,10 +42,16 @@ _OWN_HEADER = (
 )
 
 
-class Outgoing(NamedTuple):
-    number: int
-    data: bytes
-    keep: bool  # Whether a resend repeats it. Otherwise a gap fill stands in.
+@mypyc_attr(acyclic=True)
+class Outgoing:
+    def __init__(self, number: int, data: bytes, sent_ns: int, keep: bool) -> None:
+        self.number = number
+        self.data = data
+        self.sent_ns = sent_ns
+        self.keep = keep  # Whether a resend repeats it. Otherwise a gap fill stands in.
+        # If it carries a report, these name that report, from which it can be made again.
+        self.shard = ""
+        self.serial = 0
 
 
 def logon_problem(message: Message, our_id: str, now: float) -> str | None:
@@ -83,11 +83,16 @@ class Session:
         self.closed = False  # Once the outbox is written, hang up.
         self.ending = ""  # Why, once a Logout has been sent or the peer has gone quiet.
         self._now = self._last_sent = self._last_heard = now
+        self.now_ns = int(now * 1e9)
         self._heartbeat_seconds = 0
         self._testing = False
         self._early: dict[int, Message | None] = {}  # None holds the place of one already answered.
         self._asked_at = now
         self._awaited_to = 0  # The end of the gap that we have asked to be filled.
+
+    def note_time(self, now: float) -> None:
+        if now != self._now:
+            self._now, self.now_ns = now, int(now * 1e9)
 
     def receive(self, message: Message, now: float) -> Iterator[Message]:
         """Yield, in order, what the application must act on.
@@ -95,11 +100,11 @@ class Session:
         That is its own messages; a ResendRequest, to answer with `resend`; and a Logon that has
         reset the sequence numbers.
         """
-        self._now = now
+        self.note_time(now)
         if self.closed or not self._is_ours(message):
             return
         self._last_heard, self._testing = now, False
-        number = int(message.get(tags.MSG_SEQ_NUM))
+        number = message.number = int(message.get(tags.MSG_SEQ_NUM))
         if self._acts_at_once(message):
             yield from self._act_at_once(message, number)
         elif number > self.next_in:
@@ -115,7 +120,7 @@ class Session:
                 yield from self._in_turn(held)
 
     def tick(self, now: float) -> None:
-        self._now = now
+        self.note_time(now)
         silence, interval = now - self._last_heard, self._heartbeat_seconds
         if self.ending:
             self.closed |= now - self._last_sent >= LOGOUT_SECONDS
@@ -128,8 +133,17 @@ class Session:
             self.send(msg_types.HEARTBEAT, [], keep=False)
 
     def send(self, kind: str, fields: Fields, keep: bool = True) -> None:
-        self._write(kind, self.next_out, fields, keep)
+        body = self.begin(kind)
+        body.fields(fields)
+        self.finish(body, keep)
+
+    def begin(self, kind: str) -> Body:
+        """Start the next message, which `finish` must be given before any other is started."""
+        return self._header(kind, self.next_out)
+
+    def finish(self, body: Body, keep: bool = True) -> Outgoing:
         self.next_out += 1
+        return self._put(body, self.next_out - 1, keep)
 
     def refuse(self, message: Message, reason: int, text: str, reference: str = "") -> None:
         """Send a BusinessMessageReject."""
@@ -161,7 +175,7 @@ class Session:
             assert original is not None, f"stored message {number} is damaged"
             self._fill_gap(expected, number)
             body = [field for field in original.fields if field[0] not in _OWN_HEADER]
-            self._write(
+            self._repeat(
                 original.type,
                 number,
                 [
@@ -169,7 +183,6 @@ class Session:
                     (tags.ORIG_SENDING_TIME, original.get(tags.SENDING_TIME)),
                     *body,
                 ],
-                False,
             )
             expected = number + 1
         self._fill_gap(expected, numbers.stop)
@@ -312,8 +325,8 @@ class Session:
 
     def _fill_gap(self, start: int, stop: int) -> None:
         if start < stop:
-            sent = timestamp(int(self._now * 1e9))
-            self._write(
+            sent = timestamp(self.now_ns)
+            self._repeat(
                 msg_types.SEQUENCE_RESET,
                 start,
                 [
@@ -322,20 +335,27 @@ class Session:
                     (tags.NEW_SEQ_NO, stop),
                     (tags.GAP_FILL_FLAG, "Y"),
                 ],
-                False,
             )
 
-    def _write(self, kind: str, number: int, fields: Fields, keep: bool) -> None:
-        sent = timestamp(int(self._now * 1e9))
-        header = [
-            (tags.MSG_TYPE, kind),
-            (tags.MSG_SEQ_NUM, number),
-            (tags.SENDER_COMP_ID, self.our_id),
-            (tags.SENDING_TIME, sent),
-            (tags.TARGET_COMP_ID, self.their_id),
-        ]
-        self.outbox.append(Outgoing(number, encode([*header, *fields]), keep))
+    def _repeat(self, kind: str, number: int, fields: Fields) -> None:
+        body = self._header(kind, number)
+        body.fields(fields)
+        self._put(body, number, keep=False)
+
+    def _header(self, kind: str, number: int) -> Body:
+        body = Body()
+        body.text(tags.MSG_TYPE, kind)
+        body.number(tags.MSG_SEQ_NUM, number)
+        body.text(tags.SENDER_COMP_ID, self.our_id)
+        body.time(tags.SENDING_TIME, self.now_ns)
+        body.text(tags.TARGET_COMP_ID, self.their_id)
+        return body
+
+    def _put(self, body: Body, number: int, keep: bool) -> Outgoing:
+        message = Outgoing(number, body.message(), self.now_ns, keep)
+        self.outbox.append(message)
         self._last_sent = self._now
+        return message
 
 
 def _is_skewed(message: Message, now: float) -> bool:

@@ -1,23 +1,18 @@
-"""Find whole FIX messages in a stream of bytes, parse them, and encode outgoing ones."""
+"""Find whole FIX messages in a stream of bytes, and parse them."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from datetime import UTC, datetime
-from decimal import Decimal
+from datetime import datetime
 from functools import lru_cache
 from typing import Final
 
-from mypy_extensions import i64
-
 from zaraba.gateway.fix.protocol import tags
+from zaraba.gateway.fix.protocol.body import trailer_of
 
-BEGIN_STRING: Final = "FIX.4.4"
 MAX_MESSAGE_BYTES = 16_384
 Field = tuple[int, str]
-# A value of None or "" leaves its tag out.
-Fields = list[tuple[int, object]]
 
 # Every message starts with BeginString(8) and BodyLength(9), and ends with CheckSum(10).
 _START = b"8=FIX"
@@ -29,8 +24,6 @@ _SEPARATOR: Final = 1
 _MINUS: Final = 45
 _ZERO: Final = 48
 _EQUALS: Final = 61
-_LABELS: Final = [f"\x01{tag}=" for tag in range(1_000)]
-_TRAILERS: Final = [b"10=%03d\x01" % checksum for checksum in range(256)]
 # Each of these gives the length of the next field, which is raw data and may hold the separator.
 _DATA_LENGTHS: Final = frozenset(
     [
@@ -52,7 +45,6 @@ _DATA_LENGTHS: Final = frozenset(
         tags.ENCODED_LEG_SECURITY_DESC_LEN,
     ]
 )
-_CONTROLS = dict.fromkeys([*range(32), 127], " ")
 _TIMESTAMP = re.compile(r"([0-9]{8})-([0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(\.[0-9]{1,12})?")
 
 
@@ -67,6 +59,7 @@ class Message:
         for tag, value in reversed(fields):
             self._first[tag] = value
         self.type = self._first.get(tags.MSG_TYPE, "")
+        self.number = 0  # MsgSeqNum(34), once a session has checked it.
 
     def __contains__(self, tag: int) -> bool:
         return tag in self._first
@@ -133,7 +126,7 @@ def parse(frame: bytes) -> Message | None:
     """Parse one framed message. Return None if its length, checksum or a field is malformed."""
     head = _HEAD.match(frame)
     end: int = head.end() + int(head[1]) if head else 0
-    if not head or end > len(frame) or frame[end:] != _trailer(frame, end):
+    if not head or end > len(frame) or frame[end:] != trailer_of(frame, 0, end):
         return None
     fields: list[Field] = []
     position, raw_length = 0, -1
@@ -149,34 +142,6 @@ def parse(frame: bytes) -> Message | None:
         fields.append((tag, value))
         position = stop + 1
     return Message(fields) if len(fields) > 2 and fields[2][0] == tags.MSG_TYPE else None
-
-
-def encode(fields: Fields) -> bytes:
-    """Encode a message whose fields start at MsgType(35), adding the length and the checksum.
-
-    A control character becomes a space, so that no value can hold a field separator.
-    """
-    parts: list[str] = []
-    for tag, value in fields:
-        if value is not None and (text := _text(value)):
-            parts.append(_LABELS[tag] if 0 <= tag < len(_LABELS) else f"\x01{tag}=")
-            parts.append(text)
-    body = "".join(parts).encode(errors="replace")
-    head = f"8={BEGIN_STRING}\x019={len(body)}".encode() + body + b"\x01"
-    return head + _trailer(head, len(head))
-
-
-def _text(value: object) -> str:
-    if not isinstance(value, str):
-        value = format(value, "f") if isinstance(value, Decimal) else str(value)
-    return value if value.isprintable() else value.translate(_CONTROLS)
-
-
-def _trailer(frame: bytes, end: int) -> bytes:
-    total: i64 = 0
-    for index in range(i64(end)):
-        total += frame[index]
-    return _TRAILERS[total % 256]
 
 
 def _find(frame: bytes, byte: int, start: int) -> int:
@@ -204,16 +169,6 @@ def _decoded(value: bytes) -> str:
         return value.decode()
     except UnicodeDecodeError:
         return value.decode(errors="replace")
-
-
-def timestamp(time_ns: int) -> str:
-    milliseconds = str(1_000 + time_ns // 1_000_000 % 1_000)[1:]
-    return f"{_second_text(time_ns // 1_000_000_000)}.{milliseconds}"
-
-
-@lru_cache(maxsize=8)
-def _second_text(second: int) -> str:
-    return f"{datetime.fromtimestamp(second, UTC):%Y%m%d-%H:%M:%S}"
 
 
 @lru_cache(maxsize=8)

@@ -1,22 +1,29 @@
-"""The gateways' database, used from the event loop. Writes keep their order and share commits."""
+"""The database that gateways and recorders share, used from the event loop.
+
+Writes keep their order. On SQLite they share commits. On PostgreSQL each statement commits by
+itself, so work that must take effect together is written as one `Script`.
+"""
 
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from sqlalchemy import Connection, Engine, select
+from sqlalchemy import Connection, Engine, Text, cast, select
 
 from zaraba.bus.log import UnavailableError
-from zaraba.gateway.store import tables
+from zaraba.storage import tables
 from zaraba.storage.schema import Schema
-from zaraba.storage.sql import storage_errors, take_turn, upsert
+from zaraba.storage.scripts import Script
+from zaraba.storage.sql import insert_new, storage_errors
 
 SCHEMA = Schema("gateway", Path(__file__).with_name("migrations"))
 RETRY_SECONDS = 0.2
-_TURNS_TO_GATHER = 2
+_REPLACING = "ON CONFLICT (name) DO UPDATE SET value = excluded.value"
 T = TypeVar("T")
 Work = Callable[[Connection], T]
 
@@ -34,6 +41,8 @@ class Database:
         self._waiting: list[_Write] = []
         self._writer: asyncio.Task[None] | None = None
         self._is_closing = False
+        self._is_postgres = engine.dialect.name == "postgresql"
+        self._fast_lane = ThreadPoolExecutor(1)
 
     def write(self, work: Work[T], insist: bool = False) -> asyncio.Future[T]:
         """Queue work now. The future has its result once that is durable.
@@ -45,6 +54,19 @@ class Database:
         if self._writer is None or self._writer.done():
             self._writer = asyncio.create_task(self._write_all())
         return done
+
+    async def write_at_once(self, work: Work[T]) -> T:
+        """Write without waiting behind other work. SQLite has one writer, so there it queues."""
+        if not self._is_postgres:
+            return await self.write(work)
+        loop = asyncio.get_running_loop()
+        try:
+            result = await loop.run_in_executor(self._fast_lane, self._query, work)
+        except UnavailableError:
+            self.is_away = True
+            raise
+        self.is_away = False
+        return result
 
     async def flush(self) -> None:
         """Wait for everything queued so far."""
@@ -60,14 +82,25 @@ class Database:
         return await self.read(lambda db: _setting(db, name))
 
     async def set(self, **values: Any) -> None:
-        rows = [{"name": name, "value": value} for name, value in values.items()]
-        await self.write(lambda db: upsert(db, tables.settings, rows))
+        def work(db: Connection) -> None:
+            pairs = [part for pair in values.items() for part in pair]
+            with Script(db) as script:
+                script.insert(tables.settings, ("name", "value"), pairs, _REPLACING)
+
+        await self.write(work)
 
     async def change(self, name: str, change: Callable[[Any], Any]) -> None:
-        """In one transaction, so that two gateways lose neither's change."""
+        """Change a setting so that two gateways lose neither's change."""
+        settings, text = tables.settings, cast(tables.settings.c.value, Text)
 
         def work(db: Connection) -> None:
-            upsert(db, tables.settings, [{"name": name, "value": change(_setting(db, name))}])
+            insert_new(db, settings, [{"name": name, "value": None}])
+            while True:
+                query = select(settings.c.value, text.label("text")).filter_by(name=name)
+                old = db.execute(query).one()
+                unchanged = settings.update().filter_by(name=name).where(text == old.text)
+                if db.execute(unchanged.values(value=change(old.value))).rowcount:
+                    return
 
         await self.write(work)
 
@@ -79,14 +112,13 @@ class Database:
         self.give_up()
         if self._writer is not None:
             await self._writer
+        self._fast_lane.shutdown(wait=False)
         self._engine.dispose()
 
     async def _write_all(self) -> None:
         while self._waiting:
-            # A report wakes its session, whose write can share this commit if it is given time.
-            for _ in range(_TURNS_TO_GATHER):
-                await asyncio.sleep(0)
-            batch, self._waiting = self._waiting, []
+            count = 1 if self._is_postgres else len(self._waiting)
+            batch, self._waiting = self._waiting[:count], self._waiting[count:]
             if kept := await self._commit(batch):
                 self._waiting[:0] = kept
                 await asyncio.sleep(RETRY_SECONDS)
@@ -97,6 +129,7 @@ class Database:
             results = await asyncio.to_thread(self._transact, [write.work for write in batch])
         except UnavailableError as error:
             self.is_away = True
+            batch, self._waiting = batch + self._waiting, []
             return self._fail(batch, error)
         except Exception as error:
             if len(batch) == 1:
@@ -119,15 +152,25 @@ class Database:
         return [write for write in batch if write.insist and may_pass]
 
     def _transact(self, works: list[Work[Any]]) -> list[Any]:
-        with storage_errors(), self._engine.begin() as db:
-            # Gateways record the same reports. Taking turns rules out deadlock, and makes the
-            # trail's numbers appear in order.
-            take_turn(db, "gateway")
+        with self._connect() as db, db.begin():
             return [work(db) for work in works]
 
     def _query(self, work: Work[T]) -> T:
-        with storage_errors(), self._engine.connect() as db:
+        with self._connect() as db:
             return work(db)
+
+    @contextmanager
+    def _connect(self) -> Iterator[Connection]:
+        with storage_errors(), self._engine.connect() as db:
+            if self._is_postgres:
+                from psycopg import ClientCursor  # Its package is an extra.
+
+                # This cursor sends a statement and its values as one message, so the server never
+                # waits for this process in the middle of a write.
+                driver: Any = db.connection.driver_connection
+                driver.cursor_factory = ClientCursor
+                db.execution_options(isolation_level="AUTOCOMMIT")
+            yield db
 
 
 def _setting(db: Connection, name: str) -> Any:

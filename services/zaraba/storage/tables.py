@@ -1,4 +1,4 @@
-"""The tables that a market's gateways share. A change here needs a revision in migrations/."""
+"""The tables that gateways and recorders share. A change here needs a revision in migrations/."""
 
 from __future__ import annotations
 
@@ -53,8 +53,22 @@ connections = Table(
     Column("next_out", BigInteger, nullable=False),
     Column("era", Integer, nullable=False),
     Column("reported", JSON),  # For each shard, the serial of the last report sent.
+    # While it is set, the row is a checkpoint: later steps lie in the journal from this offset on.
+    Column("journal_offset", BigInteger),
+    Column("journal_fence", BigInteger),
+    Column("journal_step", BigInteger),
 )
 
+# Which report each of a session's messages carried, as the Avro of sessions.avsc.
+sent_reports = Table(
+    "sent_reports",
+    metadata,
+    Column("trader", AnyText, primary_key=True),
+    Column("last_number", BigInteger, primary_key=True),
+    Column("runs", LargeBinary, nullable=False),
+)
+
+# The other messages that a resend repeats, as they were sent.
 sent_messages = Table(
     "sent_messages",
     metadata,
@@ -83,6 +97,14 @@ audit = Table(
     UniqueConstraint("shard", "serial"),
     Index("audit_by_order", "trader", "order_id"),
     Index("audit_by_number", "order_number"),
+)
+
+# The trail holds all of a shard's reports up to this serial.
+recorded = Table(
+    "recorded",
+    metadata,
+    Column("shard", AnyText, primary_key=True),
+    Column("serial", BigInteger, nullable=False),
 )
 
 alerts = Table(

@@ -1,1 +1,0 @@
-"""Alembic revisions, numbered from 1."""

@@ -1,0 +1,1 @@
+"""The Alembic environment that every set of tables shares."""
