@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.clearing.venues import FEES
+from tests.clearing.venues import FEES, SMALL
+from tests.replaying import cross, replay
 from zaraba import Sandbox
 
 MONDAY, TUESDAY = "2026-12-21", "2026-12-22"
@@ -144,3 +145,17 @@ def test_a_delivered_month_is_reported_from_its_large_positions_to_its_bonds(exc
         bonds = [row["bond"] for row in own.report("bonds", day) if row["instrument"] == month]
         assert bonds == ["S2045", "S2046"] * is_listed
         assert [row["lots"] for row in own.report("deliveries", day)] == [500] * is_listed
+
+
+@pytest.mark.parametrize(
+    ("month", "days"),
+    [("2705", ["04-30", "05-03", "05-04"]), ("2706", []), ("2704", ["04-29", "04-30"])],
+)
+def test_a_friday_that_ends_a_month_is_reported_as_that_months(tmp_path, month, days):
+    venue = SMALL.replace('"2703", "2706", "2709"', f'"{month}"') + "large_position = 5"
+    script = f"""date 2027-04-29
+        {cross("10:00", f"F-{month}", 5, 100)}
+        date 2027-05-05
+        10:00 clock"""
+    rows = replay(tmp_path, venue, script)("large_positions", "trading_day net", member="S")
+    assert rows == [f"2027-{day} -5" for day in days]
