@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.clearing.venues import CLOSING, SMALL
+from tests.clearing.venues import CLOSING, EXPIRING, SMALL
 from tests.replaying import cross, replay
 
 PRICES = "kind price method"
@@ -96,3 +96,38 @@ def test_an_invalidation_leaves_a_month_that_has_since_had_its_final_price(tmp_p
     results = replay(tmp_path, CLOSING, script)
     assert results("settlement", "price", kind="daily", instrument="F-2703") == ["105"]
     assert results("settlement", "price", kind="daily", instrument="F-2706") == ["95", "90"]
+
+
+def test_invalidating_an_evenings_trade_does_not_reprice_the_day_by_the_evenings_quotes(tmp_path):
+    series = "O-2703-C-100"
+    script = f"""09:00 reference F-2703 100
+        {cross("10:00", series, 1, "5.00")}
+        {cross("16:00", series, 1, "9.00")}
+        16:01 new Q b {series} buy 1 6.90
+        16:01 new Q s {series} sell 1 7.10
+        16:02 invalidate F.2 reason=slip"""
+    results = replay(tmp_path, SMALL, script)
+    assert results("settlement", "price", kind="daily", instrument=series) == ["5.00"]
+    assert results("rejects", "reason") == []
+
+
+def test_a_price_taken_from_an_invalidated_spread_falls_back_on_the_leg_before(tmp_path):
+    spreads = "\n".join(cross(f"10:0{n}", "F:calendar:2703/2706", 1, n) for n in (1, 2))
+    script = f"09:00 reference F-2703 100\n{spreads}\n15:10 invalidate F.2 reason=slip"
+    results = replay(tmp_path, SMALL, script)
+    assert results("settlement", PRICES, instrument="F-2706", kind="daily") == [
+        "daily 98 leg_trade",
+        "daily 99 leg_trade",
+    ]
+
+
+def test_a_late_final_price_leaves_another_months_closing_price_open_to_an_override(tmp_path):
+    script = f"""date 2027-03-10
+        {cross("10:00", "F-2703", 1, 100)}
+        {cross("19:50", "F-2706", 1, 90)}
+        21:00 final F-2703 103
+        21:10 override F-2706 93 reason=thin kind=closing"""
+    results = replay(tmp_path, EXPIRING + "settlement.closing_price = true", script)
+    assert results("settlement", "instrument price", kind="closing") == [
+        *("F-2706 90", "F-2703 103", "F-2706 93")
+    ]

@@ -6,6 +6,7 @@ from math import exp, sqrt
 import pytest
 import QuantLib
 
+from tests.clearing.venues import SMALL
 from tests.replaying import replay
 from zaraba.settlement.option_models import Option, implied_volatility, value
 
@@ -94,3 +95,14 @@ def test_a_price_that_needs_a_volatility_over_1000_per_cent_has_none():
     option = Option(1, 100, 0.01, 0, False)
     assert implied_volatility(option, 100, value(option, 100, 9.9)) == pytest.approx(9.9)
     assert implied_volatility(option, 100, value(option, 100, 10.1)) is None
+
+
+@pytest.mark.parametrize(("exercise", "price"), [("european", "48.77"), ("american", "50.00")])
+def test_only_an_american_series_deep_in_the_money_is_worth_its_exercise_today(
+    tmp_path, exercise, price
+):
+    """A European one is worth that 50 discounted for a quarter at 10%, which is 48.7655."""
+    venue = SMALL.replace('exercise = "american"', f'exercise = "{exercise}", interest_rate = 0.1')
+    script = "09:00 reference F-2703 100\n09:00 new L a O-2703-C-50 buy 1 0.01\n15:00 clock"
+    results = replay(tmp_path, venue, script)
+    assert results("settlement", "price", kind="daily", method="model") == [price]
