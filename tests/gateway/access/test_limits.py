@@ -26,6 +26,7 @@ def test_a_market_makers_reports_show_no_customers_rows(exchange):
         rows = broker.report(name, "2026-12")
         assert {row["account"] for row in rows} == {"customer", "house"}
         assert maker.report(name, "2026-12") == [row for row in rows if row["account"] == "house"]
+    assert [(p.account, p.short) for p in maker.positions()] == [("house", 2)]
 
 
 def test_without_market_making_a_market_makers_login_sees_what_a_trader_does(exchange):
