@@ -56,3 +56,12 @@ def test_a_hundred_trades_from_before_the_window_are_kept_against_invalidations(
     for number in range(152, 252):
         assert pit.operate("invalidate", trade=f"F.{number}", reason="slip") is None
     assert shown(pit, prices(pit.at("15:00"))) == ["F-2703 151 last_trade"]
+
+
+def test_a_busy_days_older_trades_are_dropped_so_that_a_snapshot_stays_small():
+    pit, service = Pit(SMALL), SettlementService("F")
+    trade(pit, "F-2703", *range(1, 401))
+    trade(pit.at("11:00"), "F-2703", 401)
+    service.handle(Delivery(Topic("events", "F"), 0, pit.events))
+    kept = [old.trade_number for outright in service.save().outrights for old in outright.window]
+    assert kept == list(range(301, 402))
