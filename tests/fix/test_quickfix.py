@@ -13,7 +13,7 @@ import pytest
 from tests.fix.client import fields_of, show, terms
 from tests.harness import ROOT
 from zaraba.gateway.fix.protocol.body import timestamp
-from zaraba.gateway.fix.protocol.wire import Message
+from zaraba.gateway.fix.protocol.message import message_of
 
 pytestmark = pytest.mark.quickfix
 
@@ -53,7 +53,7 @@ class QuickFix:
         while (line := self.lines.get(timeout=30)) in ("logon", "logout"):
             pass
         assert not line.startswith("invalid"), line
-        return Message(fields_of(line))
+        return message_of(fields_of(line))
 
     def ask(self, kind, text):
         self.send(kind, text)

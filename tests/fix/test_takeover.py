@@ -1,74 +1,18 @@
 """Two gateways on one log and one database: a connection moves, and a failing log is survived."""
 
 import asyncio
-import socket
-from contextlib import AsyncExitStack
-from types import SimpleNamespace
+import re
+import time
+from datetime import datetime
 
 import pytest
 
 from tests.fix.client import show, terms
-from tests.harness import PLAIN, opening_commands, rulebook_of
+from tests.fix.gateways import lapse, resting, until
 from zaraba.api import Role
-from zaraba.bus.embedded import MemoryLog
-from zaraba.bus.group import Group
-from zaraba.bus.log import LogError
-from zaraba.bus.topics import SESSIONS_TOPIC, topics_of
-from zaraba.gateway.access.passwords import new_password
-from zaraba.gateway.fix.acceptor import Acceptor
-from zaraba.gateway.gateway import Gateway
-from zaraba.matching.service import MatchingService
-from zaraba.recorder.service import RecorderService
+from zaraba.gateway.access.rights import Scope
+from zaraba.gateway.store.audit import Search
 from zaraba.rulebook.errors import Refusal
-from zaraba.storage.database import SCHEMA, Database
-from zaraba.storage.sql import sqlite_engine
-
-NOW_NS = 1_800_000_000 * 10**9
-RULEBOOK = rulebook_of(PLAIN + '[connections]\non_disconnect = "pull"')
-
-
-@pytest.fixture
-async def pair(tmp_path):
-    log, (password, password_hash), endpoints = MemoryLog(), new_password(), []
-    await log.create([SESSIONS_TOPIC, *(topic.name for topic in topics_of("F"))])
-    async with AsyncExitStack() as stack:
-        group = await stack.enter_async_context(Group(log))
-        group.start(MatchingService("F"))
-        for _ in range(2):
-            engine = sqlite_engine(tmp_path / "shared.sqlite", flush_each_commit=False)
-            SCHEMA.migrate(engine)
-            database = Database(engine)
-            stack.push_async_callback(database.close)
-            gateway = Gateway(RULEBOOK.venue, log, database, lambda: NOW_NS, None)
-            group.start(gateway.follow("F"))
-            group.start(RecorderService("F", RULEBOOK.venue.zone, database))
-            listener = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
-            await stack.enter_async_context(Acceptor(gateway).serving(listener, None))
-            endpoints.append(
-                SimpleNamespace(
-                    gateway=gateway,
-                    log=log,
-                    fix_port=listener.getsockname()[1],
-                    passwords={"A": password},
-                )
-            )
-        await gateway.directory.add_member("A")
-        await gateway.directory.add_trader("A", Role.TRADER, password_hash)
-        await endpoints[0].gateway.directory.refresh()
-        await gateway.dispatcher.send({"F": opening_commands(RULEBOOK, NOW_NS)})
-        await group.quiet()
-        yield endpoints
-
-
-async def lapse(frozen, healthy):
-    """Make it as if a gateway had frozen past its heartbeat."""
-    await frozen.gateway.claims.lapse_all()
-    taken = await healthy.gateway.claims.take_lapsed()
-    for claim in frozen.gateway.claims.held.values():
-        claim.trusted_until = 0
-    for claim in taken:  # The claims stay lapsed, but the frozen gateway can no longer renew them.
-        healthy.gateway.claims.forget(claim)
-    await healthy.gateway.claims.lapse_all()
 
 
 async def test_another_gateway_takes_a_lapsed_connection_with_its_numbers_and_fences_the_first(
@@ -99,10 +43,7 @@ async def test_with_the_log_unreachable_an_order_gets_an_unknown_outcome_and_the
     door = pair[0]
     fix = await asyncio.to_thread(connect, door, "A")
 
-    async def fail(topic, records):
-        raise LogError("The disk is full.")
-
-    monkeypatch.setattr(door.log, "append", fail)
+    door.log.away = {"commands.F", "sessions"}
     monkeypatch.setattr("zaraba.gateway.shards.dispatch.REST_SECONDS", 60)
     unknown = await asyncio.to_thread(fix.order, "a", "F-2703 buy 1 99")
     refused = await asyncio.to_thread(fix.order, "b", "F-2703 buy 1 99")
@@ -133,4 +74,94 @@ async def test_a_resent_order_is_not_called_refused_while_its_first_copy_may_yet
         "outcome_unknown",
         "unavailable",
     ]
+    fix.close()
+
+
+async def test_an_order_from_a_stalled_gateway_cannot_rest_after_its_trader_was_disconnected(
+    pair, connect, monkeypatch
+):
+    stalled, healthy = pair
+    old = await asyncio.to_thread(connect, stalled, "A")
+    await asyncio.to_thread(old.order, "early", "F-2703 buy 1 99")
+    dispatcher, woken, waiting = stalled.gateway.dispatcher, asyncio.Event(), []
+    send = dispatcher._send_batch
+
+    async def stall(*batch):
+        waiting.append(batch)
+        await woken.wait()
+        await send(*batch)
+
+    monkeypatch.setattr(dispatcher, "_send_batch", stall)
+    late = "D", f"11=late|{terms('F-2703 buy 1 99')}"
+    old.send(*late)
+    await until(lambda: waiting)
+    await lapse(stalled, healthy)
+    assert await healthy.gateway.presence.sweep() == 1
+    woken.set()
+    assert await asyncio.to_thread(old.receive) is None
+    await healthy.group.quiet()
+    assert resting(healthy) == []
+
+    def move():
+        new = connect(healthy, "A", log_on=False)
+        new.next_out = old.next_out
+        new.log_on()
+        assert [show(new.receive(), 35, 7, 58) for _ in "ab"] == [
+            "35=2|7=3",
+            "35=8|58=disconnected",
+        ]
+        assert show(new.ask(*late, number=3, again=True), 11, 150) == "11=late|150=0"
+        new.close()
+
+    await asyncio.to_thread(move)
+
+
+async def test_an_unknown_outcome_names_when_an_order_is_void_and_a_late_cancel_counts(
+    pair, connect, monkeypatch
+):
+    door = pair[0]
+    monkeypatch.setattr("zaraba.gateway.shards.dispatch.REST_SECONDS", 0)
+    fix = await asyncio.to_thread(connect, door, "A")
+    await asyncio.to_thread(fix.order, "unwanted", "F-2703 buy 1 99")
+    door.log.away = {"commands.F"}
+    unknown = await asyncio.to_thread(fix.order, "late", "F-2703 buy 1 99")
+    await asyncio.to_thread(fix.ask, "F", "11=cancel|41=unwanted|55=F-2703")
+    void_after = datetime.fromisoformat(re.search(r"\S+Z", unknown.get(58))[0])
+    assert 0 < void_after.timestamp() - time.time() <= 6
+    door.log.away = set()
+    await door.log.land_held(after_seconds=7)
+    answers = [await asyncio.to_thread(fix.receive) for _ in "ab"]
+    assert [show(answer, 11, 150) for answer in answers] == ["11=late|150=8", "11=cancel|150=4"]
+    assert resting(door) == []
+    fix.close()
+
+
+async def test_a_long_sweep_does_not_hold_up_the_heartbeat(pair, connect, monkeypatch):
+    dead, healthy = (door.gateway for door in pair)
+    monkeypatch.setattr("zaraba.gateway.gateway.HEARTBEAT_SECONDS", 0.01)
+    fix = await asyncio.to_thread(connect, pair[1], "A")
+    await asyncio.to_thread(fix.order, "kept", "F-2703 buy 1 99")
+    password_hash = dead.directory.password_hashes["B"]
+    for number in range(150):
+        await dead.directory.add_trader(f"B.{number}", Role.TRADER, password_hash)
+        await dead.journal.begin(await dead.claims.take(f"B.{number}"))
+    await dead.claims.lapse_all()
+    recover, sweeps, may_finish = healthy.journal.recover, [], asyncio.Event()
+
+    async def recover_slowly(claims):
+        sweeps.append(len(claims))
+        await may_finish.wait()
+        await recover(claims)
+
+    monkeypatch.setattr(healthy.journal, "recover", recover_slowly)
+    chores = asyncio.create_task(healthy.keep_alive())
+    await until(lambda: sweeps)
+    claim, renewed_by = healthy.claims.held["A"], healthy.claims.held["A"].trusted_until
+    await until(lambda: claim.trusted_until > renewed_by)
+    assert await dead.presence.sweep() == 0
+    may_finish.set()
+    await until(lambda: list(healthy.claims.held) == ["A"])
+    chores.cancel()
+    logouts = await healthy.audit.search(Scope(None), Search(kind="logout"), 1_000)
+    assert (sweeps, len(logouts), resting(pair[1])) == ([150], 150, ["kept"])
     fix.close()

@@ -15,6 +15,8 @@ from zaraba.bus.topics import Cursor, Topic, check_position, pack
 from zaraba.messages.snapshots import Snapshot
 
 _LEADER_SECONDS = 0.1
+_BURST_SECONDS = 10.0
+_TURNS_GIVEN = 20
 
 
 class Runner:
@@ -41,6 +43,7 @@ class Runner:
         self._stopping = False
         self._reader: LogReader | None = None
         self._hurry = asyncio.Event()
+        self._behind_since: float | None = None
 
     async def run(self) -> None:
         await self._recover()
@@ -51,8 +54,8 @@ class Runner:
                 if entries := await reader.read():
                     await self._apply(entries)
                 seconds = self.rest_seconds if self._leads() else self.standby_rest_seconds
-                if seconds and not reader.is_behind and not self._stopping:
-                    await self._rest(seconds)
+                if seconds and not self._stopping:
+                    await (self._give_way() if reader.is_behind else self._rest(seconds))
             if self._unsaved:
                 await self._snapshot()
         finally:
@@ -73,12 +76,22 @@ class Runner:
         self._hurry.set()
 
     async def _rest(self, seconds: float) -> None:
+        self._behind_since = None
         self._hurry.clear()
         timer = asyncio.get_running_loop().call_later(seconds, self._hurry.set)
         try:
             await self._hurry.wait()
         finally:
             timer.cancel()
+            self._hurry.clear()
+
+    async def _give_way(self) -> None:
+        """Let a burst of orders go first. In a process with nothing else to do, this is no wait."""
+        now = time.monotonic()
+        self._behind_since = self._behind_since or now
+        if now - self._behind_since < _BURST_SECONDS and not self._hurry.is_set():
+            for _ in range(_TURNS_GIVEN):
+                await asyncio.sleep(0)
 
     async def _recover(self) -> None:
         snapshot = await asyncio.to_thread(self._store.load) if self._store else None
@@ -139,7 +152,7 @@ class Runner:
             await self._publisher.follow()
 
     def _is_snapshot_due(self, leads: bool) -> bool:
-        if self._store is None or self._unsaved < self._store.every_messages:
+        if self._store is None or not self._store.is_due(self._unsaved):
             return leads and self.service.wants_snapshot
         if leads and not self.service.wants_snapshot and self._store.is_kept_by_standby():
             self._unsaved = 1  # Not none, so that a clean stop takes one.

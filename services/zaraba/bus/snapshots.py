@@ -14,6 +14,8 @@ from zaraba.messages.snapshots import Snapshot
 
 KEPT = 3
 _CHECKSUM_BYTES = 4
+_LARGE_BYTES = 1_000_000
+_BYTES_FOR_MESSAGE = 4
 logger = logging.getLogger(__name__)
 
 
@@ -21,6 +23,13 @@ class SnapshotStore(ABC):
     """One service's store. Its methods may block: the Runner calls them in a thread."""
 
     every_messages = 100_000
+    last_bytes = 0  # The size of the snapshot last saved.
+
+    def is_due(self, unsaved_messages: int) -> bool:
+        """A large state is saved less often, so that saving it costs the same for each message."""
+        is_large = self.last_bytes > _LARGE_BYTES
+        least = self.last_bytes // _BYTES_FOR_MESSAGE if is_large else 0
+        return unsaved_messages >= max(self.every_messages, least)
 
     @abstractmethod
     def load(self) -> Snapshot | None: ...
@@ -55,7 +64,7 @@ class SnapshotFolder(SnapshotStore):
         paths = self._paths()
         partial = self._folder / "partial"
         with partial.open("wb") as file:
-            file.write(sealed(snapshot))
+            self.last_bytes = file.write(sealed(snapshot))
             file.flush()
             os.fsync(file.fileno())
         number = int(paths[-1].stem) + 1 if paths else 0

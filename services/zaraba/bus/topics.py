@@ -149,9 +149,10 @@ async def check_position(log: Log, position: Position) -> None:
 
 def batch_in(kind: Kind, entry: Entry) -> Any:
     try:
-        return (_decode_small if len(entry.value) < _SMALL_BYTES else _decode_large)(
-            kind, entry.value
-        )
+        if kind == "commands":  # Only their shard reads them.
+            return _decode(kind, entry.value)
+        decode = _decode_small if len(entry.value) < _SMALL_BYTES else _decode_large
+        return decode(kind, entry.value)
     except DamagedRecordError as error:
         cause = f"The record at offset {entry.offset} of {entry.topic} is damaged: {error}."
         raise DamagedRecordError(cause) from error
@@ -164,4 +165,4 @@ def _decode(kind: Kind, value: bytes) -> Any:
 # The consumers in one process share the work, and the messages. Those that rest come to a record
 # long after the first, so many are kept, but fewer of the large.
 _decode_small = lru_cache(maxsize=1_024)(_decode)
-_decode_large = lru_cache(maxsize=64)(_decode)
+_decode_large = lru_cache(maxsize=24)(_decode)

@@ -72,12 +72,15 @@ class SnapshotTable:
                     return snapshot
         return None
 
-    def save(self, service: str, snapshot: Snapshot) -> None:
+    def save(self, service: str, snapshot: Snapshot) -> int:
+        """Start to write a snapshot, and return its size."""
+        data = sealed(snapshot)
         if service in self._latest:
             self._latest[service].cancel()  # If it is still waiting, this one makes it needless.
         self._latest[service] = self._writer.submit(
-            self._write, service, _records_read(snapshot), sealed(snapshot)
+            self._write, service, _records_read(snapshot), data
         )
+        return len(data)
 
     def close(self) -> None:
         self._writer.shutdown()
@@ -106,7 +109,7 @@ class _Store(SnapshotStore):
         return self._table.load(self._service)
 
     def save(self, snapshot: Snapshot) -> None:
-        self._table.save(self._service, snapshot)
+        self.last_bytes = self._table.save(self._service, snapshot)
 
 
 class _SharedStore(_Store):

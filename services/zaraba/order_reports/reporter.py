@@ -22,6 +22,13 @@ from zaraba.rulebook.numbers import format_price, nearest_tick
 SERIALS_IN_EVENT: Final = 1000
 _AVERAGE_DECIMALS: Final = 4  # Beyond those of the contract's prices.
 _AVERAGE_SCALE: Final = 10_000
+_TEXTS_KEPT: Final = 1_000
+
+
+class _PriceText:
+    def __init__(self, instrument: e.Instrument, text: str) -> None:
+        self.instrument = instrument
+        self.text = text
 
 
 class Reporter:
@@ -32,6 +39,7 @@ class Reporter:
         self._prefix = f"{shard}."
         self._mirror = mirror
         self._filled_values: dict[int, int] = {}  # Price times lots, by order number.
+        self._texts: dict[int, _PriceText] = {}
         self.reports: list[ReportRecord] = []
         # If this is set, reports are made only for the traders that it accepts.
         self.is_wanted: Callable[[str], bool] | None = None
@@ -99,7 +107,7 @@ class Reporter:
             self._prefix + str(order.number),
             instrument.symbol,
             side_of(order.sign),
-            None if price is None else price_text(instrument, price),
+            None if price is None else self._price_text(instrument, price),
             order.lots,
             order.filled_lots,
             self._average_price(order) if order.filled_lots else None,
@@ -278,10 +286,21 @@ class Reporter:
             # An evening's trade can outlast its strategy market. Its contract has the same unit.
             code = contract_code(symbol)
             book = next(b for b in books.values() if b.instrument.contract == code)
-        return price_text(book.instrument, price)
+        return self._price_text(book.instrument, price)
+
+    def _price_text(self, instrument: e.Instrument, price: int) -> str:
+        """A market trades at few prices at a time, so most have been written before."""
+        known = self._texts.get(price)
+        if known is None or known.instrument is not instrument:
+            if len(self._texts) >= _TEXTS_KEPT:
+                self._texts.clear()
+            known = self._texts[price] = _PriceText(instrument, price_text(instrument, price))
+        return known.text
 
     def _average_price(self, order: Order) -> str:
         instrument, value = order.book.instrument, self._filled_values[order.number]
+        if value % order.filled_lots == 0:
+            return self._price_text(instrument, value // order.filled_lots)
         average = nearest_tick(value * _AVERAGE_SCALE, order.filled_lots, 1)
         decimals = instrument.decimals + _AVERAGE_DECIMALS
         return format_price(average, decimals, instrument.tick * _AVERAGE_SCALE)

@@ -88,3 +88,4 @@ class RecorderSnapshots(SnapshotStore):
 
     def save(self, snapshot: Snapshot) -> None:
         self._own.save(snapshot)
+        self.last_bytes = self._own.last_bytes

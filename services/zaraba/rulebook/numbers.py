@@ -116,21 +116,16 @@ def format_price(price: int, decimals: int, tick: int) -> str:
 
 def write_digits(out: BytesWriter, number: int) -> None:
     """Write a whole number in decimal, without making a string of it on the way."""
-    if not 0 <= number < _LARGEST_PLAIN:
+    if 0 <= number < _LARGEST_PLAIN:
+        _write_plain(out, number)
+    else:
         out.write(str(number).encode())
-        return
-    rest: i64 = number
-    first: i64 = len(out)
-    while True:
-        out.append(u8(_ZERO + rest % 10))
-        rest //= 10
-        if not rest:
-            break
-    last: i64 = len(out) - 1
-    while first < last:
-        out[first], out[last] = out[last], out[first]
-        first += 1
-        last -= 1
+
+
+def _write_plain(out: BytesWriter, number: i64) -> None:
+    if number >= 10:
+        _write_plain(out, number // 10)
+    out.append(u8(_ZERO + number % 10))
 
 
 def nearest_tick(total: int, count: int, tick: int) -> int:

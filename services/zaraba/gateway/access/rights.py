@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import Final
 
 from zaraba.api import Member, Role, Trader
 from zaraba.messages.values import Reason
@@ -11,7 +12,7 @@ from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.members import WHOLE_MEMBER, member_of
 from zaraba.rulebook.settings.venue import Venue
 
-TRADING_ROLES = (Role.TRADER, Role.MARKET_MAKER, Role.MASTER)
+TRADING_ROLES: Final = (Role.TRADER, Role.MARKET_MAKER, Role.MASTER)
 STAFF_ROLES = (Role.OPERATOR, Role.SURVEILLANCE)
 
 

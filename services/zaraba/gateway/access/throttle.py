@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import time
+from typing import Final
 
 from zaraba.api import Trader
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 
-BURST_SECONDS = 2
+BURST_SECONDS: Final = 2
 
 
 class RateLimits:

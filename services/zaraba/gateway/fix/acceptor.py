@@ -16,8 +16,9 @@ from zaraba.gateway.access.session_leases import FencedError
 from zaraba.gateway.fix.connection import COMP_ID, Connection
 from zaraba.gateway.fix.peer import Peer
 from zaraba.gateway.fix.protocol import msg_types, tags
+from zaraba.gateway.fix.protocol.message import Message
 from zaraba.gateway.fix.protocol.session import LOGOUT_SECONDS, Session, logon_problem
-from zaraba.gateway.fix.protocol.wire import Message, OversizedError
+from zaraba.gateway.fix.protocol.wire import OversizedError
 from zaraba.gateway.gateway import Gateway
 from zaraba.rulebook.errors import Refusal
 

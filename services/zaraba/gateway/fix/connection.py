@@ -22,8 +22,9 @@ from zaraba.gateway.fix.application.subscriptions import Subscriptions
 from zaraba.gateway.fix.application.trading import ORDER_ACTIONS, Trading
 from zaraba.gateway.fix.peer import Peer
 from zaraba.gateway.fix.protocol import msg_types, tags
+from zaraba.gateway.fix.protocol.message import Message
 from zaraba.gateway.fix.protocol.session import Session
-from zaraba.gateway.fix.protocol.wire import MAX_MESSAGE_BYTES, Message, OversizedError
+from zaraba.gateway.fix.protocol.wire import MAX_MESSAGE_BYTES, OversizedError
 from zaraba.gateway.fix.resends import sent_page
 from zaraba.gateway.fix.store import SessionStore
 from zaraba.gateway.gateway import Gateway

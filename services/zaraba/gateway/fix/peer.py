@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from zaraba.gateway.fix.protocol.wire import Framer, Message
+from zaraba.gateway.fix.protocol.message import Message
+from zaraba.gateway.fix.protocol.wire import Framer
 
 WRITE_SECONDS = 10.0
 _CLOSE_SECONDS = 1.0

@@ -18,18 +18,17 @@ from zaraba.gateway.access.rights import (
 from zaraba.gateway.access.throttle import RateLimits
 from zaraba.gateway.orders.batches import batch_of, batch_result, order_result
 from zaraba.gateway.orders.fields import Fields
-from zaraba.gateway.orders.parsing import Admission, OrderCommand, read_side
+from zaraba.gateway.orders.parsing import Admission, OrderCommand, Target, read_side
 from zaraba.gateway.shards.dispatch import Dispatcher, ShardRefusal, new_request
 from zaraba.gateway.shards.listeners import Answer
 from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.audit import Audit
 from zaraba.messages.commands import CancelOrder, Conditions, NewOrder, PullOrders
 from zaraba.messages.events import OrdersPulled
-from zaraba.messages.values import BatchKind, OrderType, Reason, TradingMethod
+from zaraba.messages.values import BatchKind, OrderType, Reason
 from zaraba.order_reports.conversion import public_report
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.instruments.definitions import contract_code
-from zaraba.rulebook.members import check_name
+from zaraba.rulebook.members import check_name, check_trader
 
 
 class OrderEntry:
@@ -96,15 +95,18 @@ class OrderEntry:
         self._dispatcher.check_available()
         if self._admission.venue is not self._market.venue:
             self._admission = Admission(self._market.venue, self._market.locate)
-        names = {
-            "trader": owner,
-            "instrument": self._market.symbol_for(fields.get("instrument", "")),
-        }
-        shard, command = self._admission.admit(action, {**fields, **names}, self._now_ns(), request)
-        if isinstance(command, NewOrder):
-            self._keep_to_class(login, command)
+        symbol = fields.get("instrument", "")
+        if "-" not in symbol:  # Only then can it be a market reference or a code.
+            symbol = self._market.symbol_for(symbol)
+        admission, now_ns = self._admission, self._now_ns()
+        shard, command = admission.admit_for(
+            check_trader(owner), symbol, action, fields, now_ns, request
+        )
         if not isinstance(command, CancelOrder):
-            require_contract(login, contract_code(command.instrument))
+            target = admission.target(command.instrument)
+            if isinstance(command, NewOrder):
+                self._keep_to_class(login, command, target)
+            require_contract(login, target.code)
             require_size(login, command.lots or 0)
             self._dispatcher.check_answering(shard)
         elif owner != login.name:
@@ -117,14 +119,13 @@ class OrderEntry:
             )
         return shard, command
 
-    def _keep_to_class(self, login: Trader, new: NewOrder) -> None:
+    def _keep_to_class(self, login: Trader, new: NewOrder, target: Target) -> None:
         """Under market making, a login makes the market or brokers (TFX FX Article 8-2)."""
         kind = OrderType.ORDINARY if new.conditions is None else new.conditions.order_type
-        if kind in (OrderType.MM, OrderType.QUOTE):
+        if kind is OrderType.MM or kind is OrderType.QUOTE:
             require_role(login, (Role.MARKET_MAKER,))
             return
-        contract = self._market.venue.contracts[contract_code(new.instrument)]
-        if contract.method is not TradingMethod.MARKET_MAKING:
+        if not target.is_quote_driven:
             return
         if login.role is Role.MARKET_MAKER:
             if kind is OrderType.LOSS_CUT:
@@ -135,7 +136,7 @@ class OrderEntry:
             trader.member == login.member and trader.role is Role.MARKET_MAKER
             for trader in self._directory.traders.values()
         ):
-            cause = f"{login.name} oversees a market maker, so it cannot trade {contract.code}."
+            cause = f"{login.name} oversees a market maker, so it cannot trade {target.code}."
             raise Refusal(Reason.NOT_PERMITTED, cause)
 
     def admit_pull(

@@ -10,7 +10,15 @@ from typing import Final
 
 from zaraba.gateway.orders.fields import Fields, choice, read_date, read_flag, required
 from zaraba.messages.commands import CancelOrder, Conditions, NewOrder, ReviseOrder
-from zaraba.messages.values import Account, OrderType, Reason, SelfMatch, Side, TimeInForce
+from zaraba.messages.values import (
+    Account,
+    OrderType,
+    Reason,
+    SelfMatch,
+    Side,
+    TimeInForce,
+    TradingMethod,
+)
 from zaraba.rulebook.errors import Refusal, quoted, unknown_order
 from zaraba.rulebook.instruments.symbols import read_symbol
 from zaraba.rulebook.members import check_name, check_trader
@@ -32,12 +40,14 @@ CONDITIONS: Final = ("min_qty", "trigger", "display_qty", "post_only", "self_mat
 _SYMBOLS_KEPT: Final = 10_000
 
 
-class _Target:
-    """This caches an instrument's shard and tick size, which are slow to read from its contract."""
+class Target:
+    """This caches what an order needs of its instrument's contract, which is slow to read."""
 
     def __init__(self, contract: Contract, symbol: str) -> None:
         self.symbol = symbol
+        self.code: str = contract.code
         self.shard: str = contract.shard
+        self.is_quote_driven = contract.method is TradingMethod.MARKET_MAKING
         self._decimals: int = contract.decimals
         self._tick: int = contract.finest_tick
 
@@ -49,7 +59,7 @@ class Admission:
     def __init__(self, venue: Venue, locate: Locate) -> None:
         self.venue = venue
         self._locate = locate
-        self._symbols: dict[str, _Target] = {}
+        self._symbols: dict[str, Target] = {}
 
     def admit(
         self, action: str, fields: Fields, time_ns: int, request: str
@@ -59,10 +69,19 @@ class Admission:
         `action` is one of ORDER_ACTIONS, or a BatchKind.
         """
         trader = check_trader(fields.get("trader", ""))
+        return self.admit_for(
+            trader, fields.get("instrument", ""), action, fields, time_ns, request
+        )
+
+    def admit_for(
+        self, trader: str, symbol: str, action: str, fields: Fields, time_ns: int, request: str
+    ) -> tuple[str, OrderCommand]:
+        """Do the same for a trader and an instrument that are given apart from the fields."""
         order_id = check_name(fields.get("id", ""), "id")
         if action == "new" or action == "quote" or action == "contingent":
-            return self._new(fields, time_ns, request, trader, order_id, action == "quote")
-        target = self._target(fields.get("instrument") or self._find(trader, order_id))
+            target = self.target(symbol)
+            return self._new(target, fields, time_ns, request, trader, order_id, action == "quote")
+        target = self.target(symbol or self._find(trader, order_id))
         if action == "cancel":
             return target.shard, CancelOrder(time_ns, request, trader, order_id, target.symbol)
         if given := _given(fields):
@@ -76,9 +95,15 @@ class Admission:
         return target.shard, revision
 
     def _new(
-        self, fields: Fields, time_ns: int, request: str, trader: str, order_id: str, is_quote: bool
+        self,
+        target: Target,
+        fields: Fields,
+        time_ns: int,
+        request: str,
+        trader: str,
+        order_id: str,
+        is_quote: bool,
     ) -> tuple[str, OrderCommand]:
-        target = self._target(fields.get("instrument", ""))
         expire, quantity = fields.get("expire"), fields.get("qty", "")
         is_plain = not is_quote and not _given(fields)
         return target.shard, NewOrder(
@@ -108,11 +133,11 @@ class Admission:
             raise Refusal(Reason.AMBIGUOUS_ORDER, cause)
         return symbols[0]
 
-    def _target(self, text: str) -> _Target:
+    def target(self, text: str) -> Target:
         found = self._symbols.get(text)
         if found is None:
             contract, symbol = read_symbol(self.venue, text)
-            found = _Target(contract, symbol)
+            found = Target(contract, symbol)
             if len(self._symbols) < _SYMBOLS_KEPT:
                 self._symbols[text] = found
         return found
@@ -130,7 +155,7 @@ def _given(fields: Fields) -> list[str]:
     return [name for name in CONDITIONS if fields.get(name)]
 
 
-def _conditions(fields: Fields, target: _Target, is_quote: bool) -> Conditions:
+def _conditions(fields: Fields, target: Target, is_quote: bool) -> Conditions:
     least, peak = fields.get("min_qty"), fields.get("display_qty")
     kind = choice(fields.get("type", ""), "type", _TYPES, Reason.UNSUPPORTED)
     return Conditions(

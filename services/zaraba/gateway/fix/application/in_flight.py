@@ -10,8 +10,8 @@ from typing import Final
 from zaraba.gateway.access.session_leases import Claim
 from zaraba.gateway.fix.protocol import msg_types, tags
 from zaraba.gateway.fix.protocol.body import Fields, timestamp
+from zaraba.gateway.fix.protocol.message import Message
 from zaraba.gateway.fix.protocol.session import Session
-from zaraba.gateway.fix.protocol.wire import Message
 from zaraba.gateway.gateway import Gateway
 from zaraba.messages.commands import Command
 from zaraba.rulebook.errors import Refusal

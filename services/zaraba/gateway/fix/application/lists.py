@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from zaraba.gateway.fix.application.order_fields import account_of, self_match_of
 from zaraba.gateway.fix.protocol import tags
-from zaraba.gateway.fix.protocol.wire import Message
+from zaraba.gateway.fix.protocol.message import Message, message_of
 from zaraba.gateway.orders.batches import sides_of
 from zaraba.gateway.orders.fields import Fields, choice
 from zaraba.messages.values import BatchKind, Reason
@@ -30,7 +30,7 @@ def list_entries(message: Message) -> list[Message]:
         for tag in (tags.MSG_SEQ_NUM, tags.MSG_TYPE, tags.POSS_DUP_FLAG)
         if tag in message
     ]
-    return [Message([*head, *entry]) for entry in message.split(tags.CL_ORD_ID)]
+    return [message_of([*head, *entry]) for entry in message.split(tags.CL_ORD_ID)]
 
 
 def quote_sides(message: Message) -> list[Fields]:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from decimal import Decimal
+from typing import Final
 
 from zaraba.gateway.fix.protocol import tags
-from zaraba.gateway.fix.protocol.wire import Message
+from zaraba.gateway.fix.protocol.message import Message
 from zaraba.messages.events import Leg
 from zaraba.messages.values import Account, Reason, Side
 from zaraba.order_reports.records import NO_TERMS, OrderRecord
@@ -16,8 +17,16 @@ from zaraba.rulebook.numbers import parse_lots
 from zaraba.rulebook.settings.venue import Venue
 
 GIVE_UP_FIRM, CONTRA_FIRM = "14", "17"
-SIDES = {"1": Side.BUY, "2": Side.SELL}
-_TIMES_IN_FORCE = {"": "day", "0": "day", "1": "gtc", "2": "day", "3": "ic", "4": "cv", "6": "gtc"}
+SIDES: Final = {"1": Side.BUY, "2": Side.SELL}
+_TIMES_IN_FORCE: Final = {
+    "": "day",
+    "0": "day",
+    "1": "gtc",
+    "2": "day",
+    "3": "ic",
+    "4": "cv",
+    "6": "gtc",
+}
 # These tags change what an order means, so they must be refused and not ignored.
 _UNSUPPORTED = {
     tags.EXPIRE_TIME: "ExpireTime",
@@ -26,7 +35,22 @@ _UNSUPPORTED = {
     tags.PEG_OFFSET_VALUE: "PegOffsetValue",
     tags.DISCRETION_INST: "DiscretionInst",
 }
-_POST_ONLY, _AS_MARKET_MAKER = "6", "5"
+_UNSUPPORTED_TAGS: Final = list(_UNSUPPORTED)
+# Most orders have none of these, and are spared the reading of each.
+_RARER_TERMS: Final = [
+    tags.EXPIRE_DATE,
+    tags.PARTY_ID,
+    tags.MIN_QTY,
+    tags.STOP_PX,
+    tags.MAX_FLOOR,
+    tags.EXEC_INST,
+    tags.SELF_MATCH_PREVENTION_INSTRUCTION,
+    tags.LOSS_CUT,
+    tags.ORDER_RESTRICTIONS,
+    tags.CL_ORD_LINK_ID,
+]
+_POST_ONLY: Final = "6"
+_AS_MARKET_MAKER: Final = "5"
 _SELF_MATCHES = {"1": "cancel_incoming", "2": "cancel_resting", "3": "cancel_both"}
 _OPTION_CLASSES = {"1": "call", "0": "put", "OC": "call", "OP": "put"}
 
@@ -34,22 +58,23 @@ _OPTION_CLASSES = {"1": "call", "0": "put", "OC": "call", "OP": "put"}
 def new_order_fields(message: Message, venue: Venue) -> dict[str, str]:
     if message.get(tags.TIME_IN_FORCE) == "6" and tags.EXPIRE_DATE not in message:
         raise Refusal(Reason.INVALID, "Good till date needs ExpireDate(432).")
-    is_makers = _AS_MARKET_MAKER in message.get(tags.ORDER_RESTRICTIONS).split()
-    return _terms(message, venue) | {
-        "id": message.get(tags.CL_ORD_ID),
-        "side": _side(message),
-        "tif": _time_in_force(message),
-        "expire": _expiry(message),
-        "account": account_of(message),
-        "give_up": party(message, GIVE_UP_FIRM),
-        "min_qty": message.get(tags.MIN_QTY),
-        "trigger": message.get(tags.STOP_PX),
-        "display_qty": message.get(tags.MAX_FLOOR),
-        "post_only": "true" if tags.EXEC_INST in message else "",
-        "self_match": self_match_of(message),
-        "type": "loss_cut" if message.get(tags.LOSS_CUT) == "Y" else "mm" * is_makers,
-        "oco": message.get(tags.CL_ORD_LINK_ID),
-    }
+    fields = _terms(message, venue)
+    fields["id"], fields["side"] = message.get(tags.CL_ORD_ID), _side(message)
+    fields["tif"], fields["account"] = _time_in_force(message), account_of(message)
+    if any(message.place_of(tag) >= 0 for tag in _RARER_TERMS):
+        is_makers = _AS_MARKET_MAKER in message.get(tags.ORDER_RESTRICTIONS).split()
+        fields |= {
+            "expire": _expiry(message),
+            "give_up": party(message, GIVE_UP_FIRM),
+            "min_qty": message.get(tags.MIN_QTY),
+            "trigger": message.get(tags.STOP_PX),
+            "display_qty": message.get(tags.MAX_FLOOR),
+            "post_only": "true" if tags.EXEC_INST in message else "",
+            "self_match": self_match_of(message),
+            "type": "loss_cut" if message.get(tags.LOSS_CUT) == "Y" else "mm" * is_makers,
+            "oco": message.get(tags.CL_ORD_LINK_ID),
+        }
+    return fields
 
 
 def revision_fields(message: Message, order: OrderRecord | None, venue: Venue) -> dict[str, str]:
@@ -102,15 +127,15 @@ def selection_fields(given: dict[int, str]) -> dict[str, str]:
 
 def symbol_of(message: Message, venue: Venue) -> str:
     """Return the instrument that a message names by Symbol(55), SecurityID(48) or its legs."""
-    entries, given = message.entries(tags.LEG_SYMBOL), message.get(tags.SYMBOL)
-    if not entries:
+    given = message.get(tags.SYMBOL)
+    if tags.LEG_SYMBOL not in message:
         return (
             message.get(tags.SECURITY_ID)
             if given in ("", "[N/A]") and message.get(tags.SECURITY_ID_SOURCE) == "8"
             else given
         )
     legs = []
-    for entry in entries:
+    for entry in message.entries(tags.LEG_SYMBOL):
         lots = parse_lots(entry.get(tags.LEG_RATIO_QTY, "1"))
         if entry.get(tags.LEG_SIDE) not in SIDES:
             raise Refusal(Reason.INVALID, "Each leg needs LegSide(624), 1 (buy) or 2 (sell).")
@@ -134,9 +159,10 @@ def self_match_of(message: Message) -> str:
 
 
 def _terms(message: Message, venue: Venue) -> dict[str, str]:
-    for tag, name in _UNSUPPORTED.items():
+    for tag in _UNSUPPORTED_TAGS:
         if tag in message:
-            raise Refusal(Reason.UNSUPPORTED, f"Orders with {name}({tag}) are not offered.")
+            cause = f"Orders with {_UNSUPPORTED[tag]}({tag}) are not offered."
+            raise Refusal(Reason.UNSUPPORTED, cause)
     if message.get(tags.EXEC_INST) not in ("", _POST_ONLY):
         raise Refusal(Reason.UNSUPPORTED, "ExecInst(18) can only be 6, for post-only.")
     if (kind := message.get(tags.ORD_TYPE)) not in ("1", "2", "3", "4"):
@@ -164,9 +190,10 @@ def _expiry(message: Message) -> str:
 
 
 def _side(message: Message) -> str:
-    if message.get(tags.SIDE) not in SIDES:
+    side = SIDES.get(message.get(tags.SIDE))
+    if side is None:
         raise Refusal(Reason.UNSUPPORTED, "Side(54) must be 1 (buy) or 2 (sell).")
-    return SIDES[message.get(tags.SIDE)]
+    return side
 
 
 def _time_in_force(message: Message) -> str:
@@ -194,7 +221,7 @@ def party(message: Message, *roles: str) -> str:
 
 def account_of(message: Message) -> str:
     is_customer = (
-        message.get(tags.ACCOUNT).lower() == "customer"
+        (tags.ACCOUNT in message and message.get(tags.ACCOUNT).lower() == "customer")
         or message.get(tags.ACCOUNT_TYPE) == "1"
         or message.get(tags.ORDER_CAPACITY) == "A"
     )

@@ -6,8 +6,8 @@ from zaraba.api import Trader
 from zaraba.gateway.fix.application.market_messages import quote_request, security
 from zaraba.gateway.fix.application.order_fields import symbol_of
 from zaraba.gateway.fix.protocol import msg_types, tags
+from zaraba.gateway.fix.protocol.message import Message
 from zaraba.gateway.fix.protocol.session import Session
-from zaraba.gateway.fix.protocol.wire import Message
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.shards.market_view import describe_instrument
 from zaraba.messages.values import Reason

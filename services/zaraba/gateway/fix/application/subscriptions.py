@@ -8,8 +8,8 @@ from zaraba import api
 from zaraba.gateway.fix.application import market_messages
 from zaraba.gateway.fix.application.order_fields import selection_fields
 from zaraba.gateway.fix.protocol import msg_types, tags
+from zaraba.gateway.fix.protocol.message import Message
 from zaraba.gateway.fix.protocol.session import Session
-from zaraba.gateway.fix.protocol.wire import Message
 from zaraba.gateway.shards.listeners import Mailbox, News
 from zaraba.gateway.shards.market_view import MarketView, describe_instrument
 from zaraba.messages.commands import Selection

@@ -11,7 +11,7 @@ from zaraba.gateway.fix.application.order_fields import (
     party,
 )
 from zaraba.gateway.fix.protocol import tags
-from zaraba.gateway.fix.protocol.wire import Message
+from zaraba.gateway.fix.protocol.message import Message
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 

@@ -18,8 +18,8 @@ from zaraba.gateway.fix.application.execution_reports import (
 from zaraba.gateway.fix.application.in_flight import InFlight
 from zaraba.gateway.fix.application.lists import list_entries, list_kind, quote_sides
 from zaraba.gateway.fix.protocol import msg_types, tags
+from zaraba.gateway.fix.protocol.message import Message
 from zaraba.gateway.fix.protocol.session import Session
-from zaraba.gateway.fix.protocol.wire import Message
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.orders.batches import batch_of
 from zaraba.gateway.orders.parsing import OrderCommand

@@ -9,6 +9,7 @@ from typing import Final
 
 from zaraba.gateway.fix.protocol import msg_types, tags
 from zaraba.gateway.fix.protocol.wire import read_timestamp
+from zaraba.rulebook.numbers import plain_units
 
 HIGHEST_TAG: Final = tags.LEG_INTEREST_ACCRUAL_DATE
 HEADER: Final = frozenset(
@@ -227,10 +228,19 @@ GROUPS: Final[dict[int, tuple[int, set[int]]]] = {
     tags.NO_EVENTS: (tags.EVENT_TYPE, {tags.EVENT_DATE, tags.EVENT_PX, tags.EVENT_TEXT}),
 }
 
-# Digits are bounded so that no number is costly to read, and so that MsgSeqNum(34) fits in
-# the 32 bits that a ticket, the shard's duplicate-detection number, has for it.
 _COUNT: Final = re.compile(r"0{0,9}[0-9]{1,9}").fullmatch
 _DECIMAL: Final = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)").fullmatch
+
+
+def is_count(text: str) -> bool:
+    """Digits are bounded, so that no number is costly to read and MsgSeqNum(34) fits in 32 bits."""
+    return (len(text) <= 9 and text.isascii() and text.isdigit()) or _COUNT(text) is not None
+
+
+def _is_decimal(text: str) -> bool:
+    return plain_units(text, 4) >= 0 or _DECIMAL(text) is not None
+
+
 FORMATS: Final[dict[int, Callable[[str], object]]] = {
     **dict.fromkeys(
         [
@@ -243,7 +253,7 @@ FORMATS: Final[dict[int, Callable[[str], object]]] = {
             tags.MARKET_DEPTH,
             *GROUPS,
         ],
-        _COUNT,
+        is_count,
     ),
     **dict.fromkeys(
         [
@@ -260,7 +270,7 @@ FORMATS: Final[dict[int, Callable[[str], object]]] = {
             tags.OFFER_SIZE,
             tags.LEG_RATIO_QTY,
         ],
-        _DECIMAL,
+        _is_decimal,
     ),
     **dict.fromkeys(
         [tags.SENDING_TIME, tags.TRANSACT_TIME, tags.ORIG_SENDING_TIME, tags.EXPIRE_TIME],

@@ -6,15 +6,17 @@ It does no I/O and reads no clock. Messages and the time go in; bytes collect in
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from typing import Final
 
 from mypy_extensions import mypyc_attr
 
 from zaraba.gateway.fix.protocol import dictionary, msg_types, tags
 from zaraba.gateway.fix.protocol.body import BEGIN_STRING, Body, Fields, timestamp
+from zaraba.gateway.fix.protocol.message import Message
 from zaraba.gateway.fix.protocol.validation import Flaw, Problem, find_problem
-from zaraba.gateway.fix.protocol.wire import Message, parse, read_timestamp
+from zaraba.gateway.fix.protocol.wire import parse, read_timestamp
 
-MAX_CLOCK_SKEW_SECONDS = 120
+MAX_CLOCK_SKEW_SECONDS: Final = 120
 MAX_HEARTBEAT_SECONDS = 300
 MAX_EARLY_MESSAGES = 100
 LOGOUT_SECONDS = 2
@@ -197,7 +199,7 @@ class Session:
             ) == str(self.next_in)
         elif message.get(tags.BEGIN_STRING) != BEGIN_STRING:
             self.log_out(f"BeginString(8) must be {BEGIN_STRING}.")
-        elif not dictionary.FORMATS[tags.MSG_SEQ_NUM](message.get(tags.MSG_SEQ_NUM)):
+        elif not dictionary.is_count(message.get(tags.MSG_SEQ_NUM)):
             self.log_out("MsgSeqNum(34) is missing or not a number.", wait=False)
         elif sender not in ("", self.their_id) or target not in ("", self.our_id):
             self._reject_and_log_out(message, Problem(Flaw.WRONG_COMP_ID))
