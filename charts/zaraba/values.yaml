@@ -78,6 +78,8 @@ settlement:
   resources: {requests: {cpu: 100m, memory: 192Mi}, limits: {memory: 1Gi}}
 surveillance:
   resources: {requests: {cpu: 100m, memory: 192Mi}, limits: {memory: 1Gi}}
+recorder:
+  resources: {requests: {cpu: 250m, memory: 256Mi}, limits: {memory: 1Gi}}
 clearing:
   resources: {requests: {cpu: 250m, memory: 256Mi}, limits: {memory: 1Gi}}
 migration:

@@ -38,30 +38,37 @@ services:
   implied-ey: {<<: *service, command: serve implied --shard EY}
   settlement-ey: {<<: *service, command: serve settlement --shard EY}
   surveillance-ey: {<<: *service, command: serve surveillance --shard EY}
+  recorder-ey: {<<: *service, command: serve recorder --shard EY}
   matching-el: {<<: *service, command: serve matching --shard EL}
   implied-el: {<<: *service, command: serve implied --shard EL}
   settlement-el: {<<: *service, command: serve settlement --shard EL}
   surveillance-el: {<<: *service, command: serve surveillance --shard EL}
+  recorder-el: {<<: *service, command: serve recorder --shard EL}
   matching-on: {<<: *service, command: serve matching --shard ON}
   implied-on: {<<: *service, command: serve implied --shard ON}
   settlement-on: {<<: *service, command: serve settlement --shard ON}
   surveillance-on: {<<: *service, command: serve surveillance --shard ON}
+  recorder-on: {<<: *service, command: serve recorder --shard ON}
   matching-sw2: {<<: *service, command: serve matching --shard SW2}
   implied-sw2: {<<: *service, command: serve implied --shard SW2}
   settlement-sw2: {<<: *service, command: serve settlement --shard SW2}
   surveillance-sw2: {<<: *service, command: serve surveillance --shard SW2}
+  recorder-sw2: {<<: *service, command: serve recorder --shard SW2}
   matching-sw5: {<<: *service, command: serve matching --shard SW5}
   implied-sw5: {<<: *service, command: serve implied --shard SW5}
   settlement-sw5: {<<: *service, command: serve settlement --shard SW5}
   surveillance-sw5: {<<: *service, command: serve surveillance --shard SW5}
+  recorder-sw5: {<<: *service, command: serve recorder --shard SW5}
   matching-sw7: {<<: *service, command: serve matching --shard SW7}
   implied-sw7: {<<: *service, command: serve implied --shard SW7}
   settlement-sw7: {<<: *service, command: serve settlement --shard SW7}
   surveillance-sw7: {<<: *service, command: serve surveillance --shard SW7}
+  recorder-sw7: {<<: *service, command: serve recorder --shard SW7}
   matching-sw10: {<<: *service, command: serve matching --shard SW10}
   implied-sw10: {<<: *service, command: serve implied --shard SW10}
   settlement-sw10: {<<: *service, command: serve settlement --shard SW10}
   surveillance-sw10: {<<: *service, command: serve surveillance --shard SW10}
+  recorder-sw10: {<<: *service, command: serve recorder --shard SW10}
 
   kafka:
     image: apache/kafka:4.3.1

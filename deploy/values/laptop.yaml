@@ -27,4 +27,5 @@ matching:
 implied: {resources: *small}
 settlement: {resources: *small}
 surveillance: {resources: *small}
+recorder: {resources: *small}
 clearing: {resources: *small}

@@ -14,6 +14,7 @@ from deploy.local.chart import CHART, KUBERNETES, HelmError, helm, render
 from tests.harness import ROOT, rulebook_of
 from tests.programs import run
 from zaraba import __version__
+from zaraba.bus.topics import SESSIONS_TOPIC, topics_of
 from zaraba.cli.arguments import build_parser
 from zaraba.cli.cluster_arguments import variable_for
 
@@ -22,6 +23,8 @@ BIN = Path(sys.executable).parent
 VALUES = [CHART / "values.yaml", *sorted(ROOT.glob("deploy/values/*.yaml"))]
 COMPOSE = ROOT / "deploy" / "compose"
 SHARDS = rulebook_of("tfx-2014").venue.shards
+SHARD_SERVICES = ("matching", "implied", "settlement", "surveillance", "recorder")
+EVERY_SHARDS_SERVICES = {(action, shard) for action in SHARD_SERVICES for shard in SHARDS}
 OPERATORS = ("kafka.strimzi.io/v1", "postgresql.cnpg.io/v1", "monitoring.coreos.com/v1")
 each_values_file = pytest.mark.parametrize("values", VALUES, ids=lambda path: path.stem)
 
@@ -85,7 +88,30 @@ def test_each_pod_has_least_privilege_and_settings_that_the_program_takes(values
         assert spec["securityContext"]["runAsNonRoot"]
         assert container["securityContext"]["readOnlyRootFilesystem"]
         assert container["image"] == f"zaraba:{__version__}"
-    assert {shard for action, shard in served if action == "matching"} == set(SHARDS)
+    assert {(action, shard) for action, shard in served if shard} == EVERY_SHARDS_SERVICES
+
+
+def test_recorders_take_their_own_resources():
+    specs = pod_specs(render({"recorder": {"resources": {"limits": {"memory": "3Gi"}}}}))
+    containers = [spec["containers"][0] for spec in specs]
+    larger = [c["args"] for c in containers if c["resources"]["limits"]["memory"] == "3Gi"]
+    assert sorted(larger) == [["serve", "recorder", "--shard", shard] for shard in sorted(SHARDS)]
+
+
+def test_strimzis_user_may_use_the_journal_and_alter_only_commands_topics():
+    manifests = render({"kafka": {"topicPrefix": "m.", "strimzi": {"enabled": True}}})
+    (user,) = [m for m in manifests if m["kind"] == "KafkaUser"]
+
+    def allowed(topic):
+        acls = user["spec"]["authorization"]["acls"]
+        found = [acl for acl in acls if topic.startswith(acl["resource"]["name"])]
+        return {operation for acl in found for operation in acl["operations"]}
+
+    assert {"Create", "Read", "Write"} <= allowed(f"m.{SESSIONS_TOPIC}")
+    altered = [
+        topic.kind for topic in topics_of("EY") if "AlterConfigs" in allowed(f"m.{topic.name}")
+    ]
+    assert altered == ["commands"]
 
 
 def test_a_colocated_shard_has_whole_cpus_and_its_standby_another_server():
@@ -141,11 +167,8 @@ def test_the_compose_file_is_valid_and_runs_every_shard(monkeypatch, tmp_path):
     services = yaml.safe_load((COMPOSE / "compose.yaml").read_text())["services"].values()
     ours = [service for service in services if service["image"] == "zaraba:local"]
     found = [parsed(shlex.split(s["command"]), s["environment"], monkeypatch) for s in ours]
-    assert {(one.action, one.shard) for one in found if hasattr(one, "shard")} == {
-        (action, shard)
-        for action in ("matching", "implied", "settlement", "surveillance")
-        for shard in SHARDS
-    }
+    served = {(one.action, one.shard) for one in found if hasattr(one, "shard")}
+    assert served == EVERY_SHARDS_SERVICES
     mounts = [mount for service in services for mount in service.get("volumes", [])]
     assert all((COMPOSE / m.partition(":")[0]).exists() for m in mounts if m.startswith("."))
     shutil.copy(CHART / "alerts" / "rules.yaml", tmp_path)

@@ -30,6 +30,8 @@ def test_a_flag_overrides_the_environment(monkeypatch):
         ("serve clearing", {"ZARABA_DATABASE": "mysql://u:secret@h"}, 2, "--database is not a URL"),
         ("serve clearing --kafka-sasl PLAIN", {}, 2, "SASL needs all of"),
         ("serve clearing --kafka-ca absent.pem", {}, 2, "absent.pem cannot be used"),
+        ("serve recorder", {}, 2, "required: --shard"),
+        ("serve recorder --shard F --lease a/b", {}, 2, "unrecognized arguments: --lease"),
         ("serve matching --shard F --lease a/b", {}, 2, "--lease needs Kubernetes"),
         ("migrate --venue tfx-2014 --shards EY", {}, 2, "but EY are deployed"),
         ("migrate --venue tfx-2014", {}, 1, "The database failed"),

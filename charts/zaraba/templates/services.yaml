@@ -5,7 +5,7 @@ metadata:
   {{- include "zaraba.metadata" (dict "root" . "name" (include "zaraba.name" .)) | nindent 2 }}
 automountServiceAccountToken: false
 {{- range $shard := .Values.shards }}
-{{- range $service := list "implied" "settlement" "surveillance" }}
+{{- range $service := list "implied" "settlement" "surveillance" "recorder" }}
 ---
 {{ include "zaraba.deployment" (dict "root" $ "component" $service "shard" $shard "replicas" 1
     "strategy" "startFirst" "args" (list $service "--shard" $shard)

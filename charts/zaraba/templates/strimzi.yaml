@@ -75,5 +75,8 @@ spec:
     acls:
       - resource: {type: topic, name: {{ $.Values.kafka.topicPrefix | quote }}, patternType: prefix}
         operations: [Create, Describe, DescribeConfigs, Read, Write]
+      # The migration job gives older commands topics the broker's timestamps.
+      - resource: {type: topic, name: {{ printf "%scommands." $.Values.kafka.topicPrefix | quote }}, patternType: prefix}
+        operations: [AlterConfigs]
 {{- end }}
 {{- end }}
