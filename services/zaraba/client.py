@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import json
+import re
 import secrets
 import ssl
+import threading
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
@@ -28,15 +31,68 @@ _STREAM_TYPES: dict[str, Any] = {
     "period": api.Period,
     "report": api.Report,
 }
+_UNKNOWN = "outcome_unknown"
+# The exchange gives no other refusal with a status of 500 or more.
+_OWN_FAILURES = ((503, "unavailable"), (504, _UNKNOWN))
+# These come before any byte of a request has left.
+_NOT_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout, httpx.UnsupportedProtocol)
+_MOST_IN_DOUBT = 1_000
 
 
 class Refused(Exception):
-    """The exchange refused a request. `reason` is for programs, `message` for people."""
+    """The exchange refused a request. `reason` is for programs, `message` for people.
 
-    def __init__(self, reason: str, message: str) -> None:
+    With the reason `outcome_unknown`, the request may have taken effect all the same. `order_id`
+    names the order that was being entered, revised or cancelled. `void_after`, if the exchange
+    gave it, is the time after which a request that has not reached the log is void, unless it is
+    a cancel.
+    """
+
+    def __init__(
+        self,
+        reason: str,
+        message: str,
+        *,
+        order_id: str | None = None,
+        void_after: str | None = None,
+    ) -> None:
         super().__init__(f"{reason}: {message}")
         self.reason = reason
         self.message = message
+        self.order_id = order_id
+        self.void_after = void_after
+
+
+class _OrdersInDoubt:
+    """These are the latest orders with a made-up id and an unknown outcome."""
+
+    def __init__(self) -> None:
+        self._orders: deque[tuple[dict[str, str], str]] = deque(maxlen=_MOST_IN_DOUBT)
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def id_for(self, terms: dict[str, str], given: str | None) -> Iterator[str]:
+        """Yield the id to send an order with, and remember it while its outcome is unknown."""
+        earlier = self._take(terms, given)
+        order_id = earlier or given or secrets.token_hex(8)
+        try:
+            yield order_id
+        except BaseException as error:
+            reason = error.reason if isinstance(error, Refused) else None
+            # A retry that fails for any other cause says nothing about the first attempt.
+            is_unsettled = earlier and reason != "duplicate_id"
+            if is_unsettled or (reason == _UNKNOWN and not given):
+                with self._lock:
+                    self._orders.append((terms, order_id))
+            raise
+
+    def _take(self, terms: dict[str, str], given: str | None) -> str | None:
+        with self._lock:
+            for place, (earlier_terms, order_id) in enumerate(self._orders):
+                if earlier_terms == terms and (not given or given == order_id):
+                    del self._orders[place]
+                    return order_id
+        return None
 
 
 class Client:
@@ -49,6 +105,7 @@ class Client:
         self._url = url.rstrip("/")
         self._password = password
         self._tls = tls
+        self._in_doubt = _OrdersInDoubt()
         # Loading the system's certificates is slow, and plain HTTP has no use for them.
         verify = tls or self._url.startswith("https")
         self._http = httpx.Client(
@@ -84,7 +141,10 @@ class Client:
         type: str | None = None,
         oco: str | None = None,
     ) -> api.OrderResult:
-        """With no price it is a market order. With no id it gets a random one."""
+        """With no price it is a market order. With no id it gets a random one.
+
+        After an unknown outcome, the same call reuses that id, so it cannot make a second order.
+        """
         terms = _texts(
             instrument=instrument,
             side=side,
@@ -102,8 +162,8 @@ class Client:
             type=type,
             oco=oco,
         )
-        body = terms | {"id": id or secrets.token_hex(8)}
-        return _typed(api.OrderResult, self.request("POST", "/orders", body))
+        with self._in_doubt.id_for(terms, id) as order_id:
+            return self._change_order(order_id, "POST", "/orders", terms | {"id": order_id})
 
     def buy(
         self, instrument: str, qty: int, price: Price | None = None, **more: Any
@@ -126,23 +186,26 @@ class Client:
     ) -> api.OrderResult:
         """`qty` is the new open quantity."""
         body = _texts(qty=qty, price=price, expire=expire, instrument=instrument)
-        return _typed(api.OrderResult, self.request("PATCH", _order_path(id), body))
+        return self._change_order(id, "PATCH", _order_path(id), body)
 
     def cancel(
         self, id: str, *, instrument: str | None = None, trader: str | None = None
     ) -> api.Order:
-        answer = self.request("DELETE", _order_path(id), instrument=instrument, trader=trader)
-        return _typed(api.OrderResult, answer).order
+        path = _order_path(id)
+        return self._change_order(id, "DELETE", path, instrument=instrument, trader=trader).order
 
     def batch(self, kind: str, items: Sequence[Mapping[str, object]]) -> list[api.BatchResult]:
         """`kind` is new, revise, cancel, contingent or quote. Items have its route's fields."""
         answer = self.request("POST", f"/batches/{kind}", [_texts(**item) for item in items])
-        return _typed(list[api.BatchResult], answer)
+        with _reading_outcome():
+            return _typed(list[api.BatchResult], answer)
 
     def create_strategy(self, symbol: str) -> api.Instrument:
         self.request("POST", "/trading/create_strategy", {"instrument": symbol})
-        found = self.request("GET", "/instruments", instrument=symbol)
-        return _typed(list[api.Instrument], found)[0]
+        # The request has been made, so a failure from here on must not say that nothing was sent.
+        with _reading_outcome(Refused, httpx.RequestError):
+            found = self.request("GET", "/instruments", instrument=symbol)
+            return _typed(list[api.Instrument], found)[0]
 
     def request_quote(self, instrument: str, qty: int | None = None) -> None:
         self.request("POST", "/trading/request_quote", _texts(instrument=instrument, qty=qty))
@@ -151,11 +214,10 @@ class Client:
         """Cancel many orders, chosen by contract, month, instrument, option_class, side, trader or
         member.
         """
-        return int(
-            self.request("POST", "/pulls", selection | ({} if ids is None else {"ids": list(ids)}))[
-                "pulled"
-            ]
-        )
+        body = selection | ({} if ids is None else {"ids": list(ids)})
+        answer = self.request("POST", "/pulls", body)
+        with _reading_outcome():
+            return int(answer["pulled"])
 
     def get_order(self, id: str) -> api.Order:
         return _typed(api.Order, self.request("GET", _order_path(id)))
@@ -180,11 +242,11 @@ class Client:
 
     def admin(self, action: str, **fields: object) -> str:
         """An operator's action, such as admin("halt", instrument="EY")."""
-        return str(self.request("POST", f"/admin/{action}", _texts(**fields))["done"])
+        return self._act(f"/admin/{action}", fields)
 
     def clearing(self, action: str, **fields: object) -> str:
         """A member's action, such as clearing("give_up", id="a1", counterparty="BETA")."""
-        return str(self.request("POST", f"/clearing/{action}", _texts(**fields))["done"])
+        return self._act(f"/clearing/{action}", fields)
 
     def notices(self) -> list[api.Notice]:
         return _typed(list[api.Notice], self.request("GET", "/notices"))
@@ -214,16 +276,49 @@ class Client:
             yield stream
 
     def request(self, method: str, path: str, body: object = None, **query: object) -> Any:
-        """Any route's JSON. Raises Refused."""
-        response = self._http.request(method, path, json=body, params=_texts(**query))
-        _check(response)
-        return response.json()
+        """Any route's JSON. Raises Refused.
+
+        Unless it is a GET, a request that may have left and has no readable answer from the
+        exchange is refused as `outcome_unknown`.
+        """
+        request = self._http.build_request(method, path, json=body, params=_texts(**query))
+        if request.method == "GET":
+            response = self._http.send(request)
+            _check(response)
+            return response.json()
+        try:
+            response = self._http.send(request)
+        except _NOT_SENT:
+            raise
+        except httpx.RequestError as error:
+            raise _unknown_after(error) from error
+        if not response.is_success:
+            cause = f"The answer, with status {response.status_code}, is not the exchange's"
+            raise _refusal_in(response) or Refused(_UNKNOWN, _doubt(cause, response.text))
+        with _reading_outcome():
+            return response.json()
 
     def download(self, path: str, **query: object) -> Iterator[str]:
         """A route's text, as it arrives."""
         with self._http.stream("GET", path, params=_texts(**query)) as response:
             _check(response)
             yield from response.iter_text()
+
+    def _change_order(
+        self, order_id: str, method: str, path: str, body: object = None, **query: object
+    ) -> api.OrderResult:
+        try:
+            answer = self.request(method, path, body, **query)
+            with _reading_outcome():
+                return _typed(api.OrderResult, answer)
+        except Refused as refused:
+            refused.order_id = order_id
+            raise
+
+    def _act(self, path: str, fields: Mapping[str, object]) -> str:
+        answer = self.request("POST", path, _texts(**fields))
+        with _reading_outcome():
+            return str(answer["done"])
 
 
 class Stream:
@@ -261,18 +356,57 @@ class Stream:
 
 
 def _check(response: httpx.Response) -> None:
+    """A GET changes nothing, so whoever refused it, it is safe to ask again."""
     if response.is_error:
         response.read()
-        is_ours = (
-            response.headers.get("content-type") == "application/json"
-            and "reason" in response.json()
-        )
-        refusal = (
-            response.json()
-            if is_ours
-            else {"reason": "unavailable", "message": response.text[:200]}
-        )
-        raise Refused(refusal["reason"], refusal["message"])
+        raise _refusal_in(response) or Refused("unavailable", response.text[:200])
+
+
+def _refusal_in(response: httpx.Response) -> Refused | None:
+    """Return the exchange's own refusal. A proxy's error may be JSON with the same keys."""
+    try:
+        body = response.json()
+    except ValueError:
+        return None
+    match body:
+        case {"reason": str(reason), "message": str(message)} if (
+            response.is_client_error and re.fullmatch("[a-z_]+", reason)
+        ) or (response.status_code, reason) in _OWN_FAILURES:
+            return Refused(reason, message, void_after=body.get("void_after"))
+    return None
+
+
+@contextmanager
+def _reading_outcome(*more: type[Exception]) -> Iterator[None]:
+    """An answer that cannot be read leaves it unknown what the request did."""
+    unreadable: tuple[type[Exception], ...] = (ValueError, LookupError, TypeError, *more)
+    try:
+        yield
+    except unreadable as error:
+        raise _unknown_after(error) from error
+
+
+def _unknown_after(error: Exception) -> Refused:
+    """The refusal is of the error's type too, for callers who catch that."""
+    message = _doubt("No answer could be read", f"{type(error).__name__}: {error}")
+    if isinstance(error, Refused):
+        return Refused(_UNKNOWN, message)
+    # The subclasses of ValueError that json and pydantic raise cannot be made from a message.
+    kind: type = ValueError if isinstance(error, ValueError) else type(error)
+    refused = _refused_and(kind)(_UNKNOWN, message)
+    if isinstance(error, httpx.RequestError) and isinstance(refused, httpx.RequestError):
+        refused.request = error.request
+    return refused
+
+
+@cache
+def _refused_and(kind: type) -> type[Refused]:
+    return type("Refused", (Refused, kind), {"__module__": __name__})
+
+
+def _doubt(cause: str, detail: str) -> str:
+    said = " ".join(detail[:200].split())
+    return f"{cause}, so the request may have taken effect. Check first. {said}".rstrip()
 
 
 def _order_path(order_id: str) -> str:
