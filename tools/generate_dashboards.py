@@ -96,6 +96,16 @@ DASHBOARDS: dict[str, list[Graph | Tile]] = {
         Graph("Records behind the log", "short", each("zaraba_lag_records", "service")),
         Graph("Messages applied", "ops", each_rate("zaraba_messages_consumed_total", "service")),
         Graph(
+            "Records not yet in the audit trail",
+            "short",
+            each('zaraba_lag_records{service=~"recorder.*"}', "service"),
+        ),
+        Graph(
+            "Messages recorded",
+            "ops",
+            each_rate('zaraba_messages_consumed_total{service=~"recorder.*"}', "service"),
+        ),
+        Graph(
             "Refused by a gateway",
             "ops",
             each_rate("zaraba_gateway_rejects_total", "reason", "sum"),

@@ -6,6 +6,7 @@ tests:
     interval: 15s
     input_series:
       - {series: 'zaraba_shard_silent{namespace="x", shard="F"}', values: 0x40}
+      - {series: 'zaraba_ready{namespace="x", service="recorder.F", pod="r"}', values: 1x40}
       - {series: 'zaraba_leader{namespace="x", shard="F", pod="a"}', values: 1x8 stale}
       - {series: 'zaraba_leader{namespace="x", shard="F", pod="b"}', values: 0x16 1x23}
     promql_expr_test:
@@ -17,6 +18,7 @@ tests:
     interval: 15s
     input_series:
       - {series: 'zaraba_shard_silent{namespace="x", shard="F"}', values: 0 1 0x6 1x8}
+      - {series: 'zaraba_ready{namespace="x", service="recorder.F", pod="r"}', values: 1x40}
       - {series: 'zaraba_leader{namespace="x", shard="F", pod="a"}', values: 1x40}
     promql_expr_test:
       - {expr: *firing, eval_time: 1m}
@@ -65,6 +67,42 @@ tests:
       - expr: *firing
         eval_time: 6m
         exp_samples: [{value: 1, labels: '{alertname="ServiceIsBehind", namespace="x", service="clearing", severity="warning"}'}]
+  - name: a recorder restarts, then stays away
+    interval: 15s
+    input_series:
+      - {series: 'zaraba_shard_silent{namespace="x", shard="F"}', values: 0x40}
+      - {series: 'zaraba_leader{namespace="x", shard="F", pod="a"}', values: 1x40}
+      - {series: 'zaraba_ready{namespace="x", service="recorder.F", pod="r"}', values: 1 stale 0 1x9 stale}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 90s}
+      - expr: *firing
+        eval_time: 5m
+        exp_samples: [{value: 1, labels: '{alertname="RecorderIsDown", namespace="x", shard="F", severity="critical"}'}]
+  - name: a shard never had a recorder; another shard's, or another market's, does not count
+    interval: 15s
+    input_series:
+      - {series: 'zaraba_shard_silent{namespace="x", shard="F"}', values: 0x40}
+      - {series: 'zaraba_leader{namespace="x", shard="F", pod="a"}', values: 1x40}
+      - {series: 'zaraba_ready{namespace="x", service="matching.F", pod="a"}', values: 1x40}
+      - {series: 'zaraba_ready{namespace="x", service="recorder.G", pod="r"}', values: 1x40}
+      - {series: 'zaraba_ready{namespace="y", service="recorder.F", pod="r"}', values: 1x40}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 30s}
+      - expr: *firing
+        eval_time: 2m
+        exp_samples: [{value: 1, labels: '{alertname="RecorderIsDown", namespace="x", shard="F", severity="critical"}'}]
+  - name: a recorder's twin is behind, and then it is too
+    interval: 15s
+    input_series:
+      - {series: 'zaraba_shard_silent{namespace="x", shard="F"}', values: 0x40}
+      - {series: 'zaraba_leader{namespace="x", shard="F", pod="a"}', values: 1x40}
+      - {series: 'zaraba_ready{namespace="x", service="recorder.F", pod="r"}', values: 1x12 0x27}
+      - {series: 'zaraba_ready{namespace="x", service="recorder.F", pod="s"}', values: 0x40}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 3m}
+      - expr: *firing
+        eval_time: 5m
+        exp_samples: [{value: 1, labels: '{alertname="RecorderIsBehind", namespace="x", shard="F", severity="critical"}'}]
   - name: round trips grow slow
     interval: 1m
     input_series:

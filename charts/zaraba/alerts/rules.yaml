@@ -34,7 +34,7 @@ groups:
           runbook: docs/runbook.md#leaderisflapping
       - alert: ServiceIsDown
         expr: >-
-          max by (namespace, service) (max_over_time(zaraba_ready[1d]))
+          max by (namespace, service) (max_over_time(zaraba_ready{service!~"recorder.*"}[1d]))
           unless max by (namespace, service) (zaraba_ready) == 1
         for: 1m
         labels: {severity: critical}
@@ -48,6 +48,26 @@ groups:
         annotations:
           summary: "{{ $labels.service }} is far behind the log."
           runbook: docs/runbook.md#serviceisbehind
+      # The gateways name the shards, so this also finds a recorder that was never started.
+      - alert: RecorderIsDown
+        expr: >-
+          max by (namespace, shard) (zaraba_shard_silent)
+          unless on (namespace, shard)
+          label_replace(zaraba_ready{service=~"recorder.*"}, "shard", "$1", "service", "recorder[.](.+)")
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Shard {{ $labels.shard }} has no recorder, so history, resends and some logons are refused."
+          runbook: docs/runbook.md#recorderisdown
+      - alert: RecorderIsBehind
+        expr: >-
+          max by (namespace, shard)
+          (label_replace(zaraba_ready{service=~"recorder.*"}, "shard", "$1", "service", "recorder[.](.+)")) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "The recorder of shard {{ $labels.shard }} is behind, so history, resends and some logons wait."
+          runbook: docs/runbook.md#recorderisbehind
       - alert: OrdersAreSlow
         expr: >-
           histogram_quantile(0.99,
