@@ -31,7 +31,7 @@ class Postgres:
         self._user = "postgres" if os.geteuid() == 0 else None  # The server refuses to run as root.
         self._password = secrets.token_hex(12)
         self._port = free_port()
-        self._process: subprocess.Popen[bytes] | None = None
+        self.process: subprocess.Popen[bytes] | None = None
         (folder / "password").write_text(self._password)
         if self._user:
             shutil.chown(folder, self._user)
@@ -53,7 +53,7 @@ class Postgres:
     def start(self) -> None:
         options = ["-D", "data", "-h", "127.0.0.1", "-p", str(self._port), "-k", "", "-N", "300"]
         with (log := self._folder / "log").open("w") as output:
-            self._process = subprocess.Popen(
+            self.process = subprocess.Popen(
                 [self._programs / "postgres", *options],
                 cwd=self._folder,
                 user=self._user,
@@ -63,14 +63,14 @@ class Postgres:
             )
         deadline = time.monotonic() + START_SECONDS
         while "ready to accept connections" not in log.read_text():
-            if self._process.poll() is not None or time.monotonic() > deadline:
+            if self.process.poll() is not None or time.monotonic() > deadline:
                 sys.exit(f"PostgreSQL did not start. Its log ends:\n{log.read_text()[-2000:]}")
             time.sleep(0.05)
 
     def signal(self, number: int) -> None:
         """To the server and each of its children."""
-        if self._process and self._process.poll() is None:
-            pid = self._process.pid
+        if self.process and self.process.poll() is None:
+            pid = self.process.pid
             os.kill(pid, signal.SIGSTOP)  # Or it would start more.
             children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
             for victim in [*map(int, children), pid]:
@@ -79,13 +79,13 @@ class Postgres:
 
     def kill(self) -> None:
         self.signal(signal.SIGKILL)
-        if self._process:
-            self._process.wait()
+        if self.process:
+            self.process.wait()
 
     def stop(self) -> None:
-        if self._process:
-            self._process.send_signal(signal.SIGQUIT)
-            self._process.wait()
+        if self.process:
+            self.process.send_signal(signal.SIGQUIT)
+            self.process.wait()
 
     def new_database(self) -> str:
         name = f"zaraba_{secrets.token_hex(4)}"

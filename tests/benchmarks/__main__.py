@@ -5,7 +5,7 @@ import os
 import platform
 from pathlib import Path
 
-from tests.benchmarks import broker, clearing, engine, fix, growth, replay, table
+from tests.benchmarks import broker, clearing, cluster, engine, fix, growth, replay, table
 from zaraba.cli.build import build_name, tune_collector
 
 PARTS = {
@@ -13,6 +13,7 @@ PARTS = {
     "replay": replay.rows,
     "broker": broker.rows,
     "fix": fix.rows,
+    "cluster": cluster.rows,
     "clearing": clearing.rows,
     "growth": growth.rows,
 }

@@ -30,7 +30,7 @@ def rows(options):
     def rates():
         with exchange() as (process, sessions), process.client(OPERATOR) as operator:
             rate, ended = flood(sessions, ORDERS), time.perf_counter()
-            operator.request("GET", "/fills?limit=1")  # It waits for the recorder.
+            operator.request("GET", "/fills", limit=1)  # It waits for the recorder.
             operator.request("GET", "/positions")  # It waits for clearing.
             return rate, ORDERS / (ORDERS / rate + time.perf_counter() - ended)
 

@@ -48,8 +48,8 @@ def add_traders(url, operator, count, prefix="LOAD"):
     return logins
 
 
-def log_on(port, logins, symbol="EY-2703"):
-    sessions = [Session(port, *login) for login in logins]
+def log_on(port, logins, symbol="EY-2703", host="127.0.0.1"):
+    sessions = [Session(port, *login, host) for login in logins]
     for number, session in enumerate(sessions):
         session.is_buyer, session.symbol = number % 2 == 0, symbol
         session.log_on(heartbeat=300)

@@ -76,9 +76,9 @@ class Market(Release):
         self.database.dispose()
         super().stop()
 
-    def log(self):
+    def log(self, policy=None):
         servers = ",".join(broker.address for broker in self.servers.brokers)
-        return KafkaLog(KafkaAccess(f"kafka://{servers}"), f"{self.name}.")
+        return KafkaLog(KafkaAccess(f"kafka://{servers}"), f"{self.name}.", policy)
 
     def leader(self, shard):
         pods = self.of("matching", shard)

@@ -80,7 +80,7 @@ def test_the_broker_that_leads_a_topic_is_killed(market, topic):
 
 def test_the_services_that_follow_a_shard_are_killed_and_miss_the_close(market):
     for pod in market.pods.values():
-        if pod.component in ("implied", "settlement", "surveillance", "clearing"):
+        if pod.component in ("implied", "settlement", "surveillance", "recorder", "clearing"):
             pod.kill()
     with market.client() as operator:
         operator.admin("clock", time="2026-12-22T09:00")

@@ -20,9 +20,9 @@ from zaraba.rulebook.calendar.times import SECOND_NS
 from zaraba.runtime.tasks import until_one_ends
 
 # Services that no order waits for rest between rounds, and so read in bulk.
-REST_SECONDS = 0.1
-IMPLIED_REST_SECONDS = 0.02
-STANDBY_REST_SECONDS = 0.05
+REST_SECONDS = 0.2
+IMPLIED_REST_SECONDS = 0.03
+STANDBY_REST_SECONDS = 0.2
 
 
 @dataclass(frozen=True)

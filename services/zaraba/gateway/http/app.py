@@ -24,7 +24,7 @@ from zaraba.gateway.http import (
 from zaraba.gateway.http.bodies import explain
 from zaraba.gateway.http.console import Console
 from zaraba.gateway.http.context import Backoffice
-from zaraba.gateway.http.guards import Guard, refusal_response
+from zaraba.gateway.http.guards import Guard, refusal_response, storage_failure
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 
@@ -67,7 +67,7 @@ def make_app(gateway: Gateway, backoffice: Backoffice) -> FastAPI:
     return app
 
 
-async def _refuse(_: Request, error: Exception) -> Response:
+async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, Refusal):
         return refusal_response(error)
     if isinstance(error, RequestValidationError):
@@ -76,6 +76,4 @@ async def _refuse(_: Request, error: Exception) -> Response:
         return refusal_response(
             Refusal(Reason.INVALID, f"{error.detail}. See /docs."), error.status_code
         )
-    return refusal_response(
-        Refusal(Reason.UNAVAILABLE, "The exchange's storage cannot be reached.")
-    )
+    return refusal_response(storage_failure(request.method))

@@ -99,13 +99,14 @@ class Guard:
                     await scope["app"].state.gateway.barrier()
                 except LogError:
                     is_withheld = True
-                    await refusal_response(_unwritable(scope["method"]))(scope, receive, send)
+                    await refusal_response(storage_failure(scope["method"]))(scope, receive, send)
             if not is_withheld:
                 await send(message)
 
         await self._app(scope, replay, send_once_durable)
 
 
-def _unwritable(method: str) -> Refusal:
+def storage_failure(method: str) -> Refusal:
+    """A write that fails may have landed all the same."""
     reason = Reason.UNAVAILABLE if method == "GET" else Reason.OUTCOME_UNKNOWN
-    return Refusal(reason, "The exchange's log cannot be written.")
+    return Refusal(reason, "The exchange's storage cannot be reached.")

@@ -23,6 +23,8 @@ ANSWER_SECONDS = 5.0
 # After a failed append, a plain refusal serves a trader better than one more unknown outcome.
 REST_SECONDS = 1.0
 _COMMANDS_IN_RECORD = 2_000
+_COMMANDS_IN_BURST = 200
+_LONGEST_PAUSE_SECONDS = 0.025
 
 
 class Submission(NamedTuple):
@@ -133,7 +135,13 @@ class Dispatcher:
                 while outbox and count < _COMMANDS_IN_RECORD:
                     batch.append(outbox.popleft())
                     count += len(batch[-1].commands)
+                started = time.perf_counter()
                 await self._send_batch(topic, batch)
+                if self._log.stamps_appends and count < _COMMANDS_IN_BURST:
+                    # Its events and its journal step take an append each. A batch that set off
+                    # sooner would compete with those, and every order would wait longer.
+                    took = time.perf_counter() - started
+                    await asyncio.sleep(min(2 * took, _LONGEST_PAUSE_SECONDS))
         finally:
             del self._outboxes[shard]
 
