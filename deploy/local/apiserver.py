@@ -30,6 +30,7 @@ class ApiServer:
         self.port = free_port()
         self.url = f"https://127.0.0.1:{self.port}"
         self.admin_token = secrets.token_hex(16)
+        self.process: subprocess.Popen[bytes] | None = None
         self._folder = folder
         self._certificate = folder / "apiserver.crt"  # It makes this itself.
 
@@ -100,7 +101,7 @@ def running_apiserver() -> Iterator[ApiServer]:
             f"--service-account-signing-key-file={key}",
             "--service-cluster-ip-range=10.0.0.0/24",
         ]
-        with running(command, folder / "apiserver.log", server.is_ready):
+        with running(command, folder / "apiserver.log", server.is_ready) as server.process:
             labels = {"pod-security.kubernetes.io/enforce": "restricted"}
             metadata = {"name": NAMESPACE, "labels": labels}
             server.apply({"apiVersion": "v1", "kind": "Namespace", "metadata": metadata})

@@ -17,7 +17,7 @@ START_SECONDS = 120
 @contextmanager
 def running(
     command: Sequence[str | Path], log: Path, is_up: Callable[[], object]
-) -> Iterator[None]:
+) -> Iterator[subprocess.Popen[bytes]]:
     with log.open("w") as output:
         process = subprocess.Popen(command, stdout=output, stderr=output, start_new_session=True)
     try:
@@ -26,7 +26,7 @@ def running(
             if process.poll() is not None or time.monotonic() > deadline:
                 sys.exit(f"{command[0]} did not start. Its log ends:\n{log.read_text()[-2000:]}")
             time.sleep(0.1)
-        yield
+        yield process
     finally:
         process.kill()
         process.wait()

@@ -5,7 +5,9 @@ import random
 import time
 import uuid
 from collections import Counter
+from contextlib import contextmanager
 from decimal import Decimal
+from signal import SIGCONT, SIGSTOP
 
 from sqlalchemy import create_engine
 
@@ -39,6 +41,17 @@ VALUES = {
 
 def soon(condition):
     return eventually(condition, PATIENCE_SECONDS, pause=0.1)
+
+
+@contextmanager
+def frozen(*processes):
+    for process in processes:
+        process.send_signal(SIGSTOP)
+    try:
+        yield
+    finally:
+        for process in processes:
+            process.send_signal(SIGCONT)
 
 
 def metric(pod, name):

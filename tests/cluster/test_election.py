@@ -86,12 +86,16 @@ async def test_a_leader_that_is_no_longer_fit_makes_way(candidates):
 
 
 @pytest.mark.parametrize("fault", ["stall", "drop"])
-async def test_a_leader_that_is_cut_off_steps_down_before_another_leads(candidates, fault):
-    (first := await next_leader(candidates)).fault = fault
-    second = await next_leader(candidates, after=first)
-    assert second is not first
-    first.fault = None
-    assert await watch(candidates, SECONDS) == [second]
+async def test_a_leader_that_is_cut_off_leads_until_it_sees_another(candidates, fault):
+    first = await next_leader(candidates)
     for one in candidates:
-        one.fault = None if one is first else fault
-    assert await next_leader(candidates, after=second) is first
+        one.fault = fault
+    assert await watch(candidates, 2 * SECONDS) == [first]
+    others = [one for one in candidates if one is not first]
+    for one in others:
+        one.fault = None
+    second = await next_leader(others)
+    assert first.elector.leads()
+    first.fault = None
+    assert await watch([first], 30, lambda leaders: not leaders) == []
+    assert await watch(candidates, SECONDS) == [second]

@@ -8,7 +8,7 @@ import pytest
 from aiokafka.admin import AIOKafkaAdminClient
 
 from deploy.local.kafka import start_together
-from tests.cluster.market import metric, soon
+from tests.cluster.market import frozen, metric, soon
 
 pytestmark = pytest.mark.cluster
 
@@ -31,6 +31,17 @@ def test_a_leader_is_frozen_past_its_lease_and_woken(market):
     market.check()
     market.leader("F").kill()  # The one that was frozen must still be fit to lead.
     market.wait_for_trading()
+    market.revive()
+    market.check()
+
+
+def test_orders_are_answered_while_the_leader_is_dead_and_no_lease_can_be_taken(market):
+    leader = market.leader("F")
+    with frozen(market.servers.apiserver.process):
+        time.sleep(3)  # Past the Lease.
+        assert metric(leader, "zaraba_leader") == 1
+        leader.kill()
+        market.wait_for_trading()
     market.revive()
     market.check()
 

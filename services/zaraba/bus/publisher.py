@@ -43,6 +43,10 @@ class Publisher:
         """Whether the log has everything computed so far."""
         return not self._unpublished
 
+    @property
+    def first_unpublished(self) -> int | None:
+        return self._unpublished[0].sequence if self._unpublished else None
+
     def add(self, outcome: Outcome) -> None:
         if outcome.messages:
             self._unpublished.append(_Batch(self._computed_to, *outcome))

@@ -51,7 +51,7 @@ class Runner:
         try:
             self.on_progress()
             while not self._stopping:
-                if entries := await reader.read():
+                if (entries := await reader.read()) or self.first_unpublished is not None:
                     await self._apply(entries)
                 seconds = self.rest_seconds if self._leads() else self.standby_rest_seconds
                 if seconds and not self._stopping:
@@ -67,6 +67,15 @@ class Runner:
     def stop(self) -> None:
         """Finish the records in hand, take a snapshot, and make `run` return."""
         self._stopping = True
+        self.look_again()
+
+    @property
+    def first_unpublished(self) -> int | None:
+        """The sequence of the first message that is computed, and not known to be in the log."""
+        return self._publisher.first_unpublished if self._publisher else None
+
+    def look_again(self) -> None:
+        """Begin a round even if no record has come, to publish or to see what the leader has."""
         self.hurry()
         if self._reader is not None:
             self._reader.interrupt()

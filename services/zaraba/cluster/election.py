@@ -1,6 +1,7 @@
 """Choose a shard's leader by a Lease. It only saves work: two leaders at once do no harm.
 
-Every interval is on this process's monotonic clock, so no two servers need agree on the time.
+So a leader that cannot reach the Lease leads on, until it sees that another holds it. Every
+interval is on this process's monotonic clock, so no two servers need agree on the time.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 LOOK_SECONDS = 0.15  # How often a standby reads the Lease, which bounds a planned handover.
 # Shares of the Lease's duration.
-RENEW_AFTER, REQUEST_DEADLINE, STEP_DOWN_AFTER = 0.2, 0.5, 0.8
+RENEW_AFTER, REQUEST_DEADLINE = 0.2, 0.5
 T = TypeVar("T")
 logger = logging.getLogger(__name__)
 
@@ -34,11 +35,11 @@ class Elector:
         self._seconds = seconds
         self._is_fit = is_fit
         self._held: Lease | None = None
-        self._leads_until = 0.0
+        self._leads = False
         self._seen_version, self._seen_at = "", 0.0
 
     def leads(self) -> bool:
-        return time.monotonic() < self._leads_until
+        return self._leads
 
     async def run(self) -> None:
         is_failing = False
@@ -55,7 +56,7 @@ class Elector:
 
     async def release(self) -> None:
         """The last write of a cancelled `run` may still land, hence the second try."""
-        self._leads_until, self._held = 0.0, None
+        self._leads, self._held = False, None
         with suppress(UnavailableError):
             for _ in range(2):
                 lease = await self._call(self._api.read)
@@ -70,14 +71,13 @@ class Elector:
             await self.release()  # It is cut off from the log, or far behind. A standby may not be.
             return
         if lease.holder != self.identity:
-            self._leads_until = 0.0
+            self._leads = False
             is_free = not lease.holder or time.monotonic() - self._seen_at >= lease.seconds
             if not (is_free and self._is_fit()):
                 return
-        asked_at = time.monotonic()
         self._held = await self._write(lease, self.identity)
         if self._held:
-            self._leads_until = asked_at + self._seconds * STEP_DOWN_AFTER
+            self._leads = True
 
     async def _write(self, seen: Lease, holder: str) -> Lease | None:
         return await self._call(lambda: self._api.write(seen, holder, self._seconds))

@@ -14,6 +14,7 @@ from zaraba.bus.service import Service
 from zaraba.cluster.election import Elector
 from zaraba.cluster.process import Resources
 from zaraba.cluster.timekeeper import LeaderTimekeeper
+from zaraba.cluster.understudy import Understudy
 from zaraba.matching.service import MatchingService
 from zaraba.recorder.service import RecorderService, RecorderSnapshots
 from zaraba.rulebook.calendar.times import SECOND_NS
@@ -61,7 +62,9 @@ async def match(options: MatchingOptions, resources: Resources) -> None:
     elector = options.elector(resources.progress.is_caught_up) if options.elector else None
     leads = elector.leads if elector else resources.progress.has_caught_up.is_set
     store = resources.snapshots.store(service.name, elector is not None)
-    resources.group.start(service, store, leads).standby_rest_seconds = STANDBY_REST_SECONDS
+    understudy = Understudy(leads, resources.progress.is_caught_up)
+    runner = resources.group.start(service, store, understudy.publishes)
+    runner.standby_rest_seconds = STANDBY_REST_SECONDS
     timekeeper = LeaderTimekeeper(
         service, resources.log, resources.clock, leads, options.outage_seconds
     )
@@ -70,7 +73,7 @@ async def match(options: MatchingOptions, resources: Resources) -> None:
         await timekeeper.run()
         return
     try:
-        await until_one_ends(timekeeper.run(), elector.run())
+        await until_one_ends(timekeeper.run(), elector.run(), understudy.watch(runner))
     finally:
         await elector.release()
 
