@@ -1,18 +1,18 @@
 """A simulated day of Euroyen, straight through the engine and the detectors, on its own clock."""
 
 import random
-from datetime import UTC
 from functools import partial
 from itertools import count
 from typing import NamedTuple
-
-from zaraba.gateway.shards.order_reports import Reporter
 
 from tests.harness import tfx
 from zaraba.api import Level
 from zaraba.books.mirror import Mirror
 from zaraba.gateway.shards.market_view import describe_instrument
 from zaraba.messages.commands import Clock
+from zaraba.messages.snapshots import FilledValue
+from zaraba.order_reports.conversion import public_order
+from zaraba.order_reports.reporter import Reporter
 from zaraba.rulebook.calendar.times import MINUTE_NS, NEVER_NS, SECOND_NS
 from zaraba.rulebook.instruments.definitions import price_decimal
 from zaraba.simulation.planter import Pace, Planter
@@ -47,14 +47,14 @@ class Day(NamedTuple):
 
 def simulate(seed, start="08:43", end="20:00", pace=PACE):
     rng, pit, ids = random.Random(seed), tfx(start), (f"s{n}" for n in count())
-    reporter, values = Reporter("EY", Mirror(), UTC), FairValues(rng)
+    reporter, values = Reporter("EY", Mirror()), FairValues(rng)
     venue, shard = pit.rulebook.venue, pit.engine.shard
     contract = venue.contracts["EY"]
 
     def find(trader, order_id):
         order = shard.trader(trader).live(order_id)
-        reporter.filled_values = {order.number: 0} if order else {}
-        return [reporter.describe(order)] if order else []
+        reporter.restore([FilledValue(order.number, "0")] if order else [])
+        return [public_order(reporter.describe(order))] if order else []
 
     def best(symbol, sign):
         level = pit.books[symbol].side(sign).best()
