@@ -20,7 +20,6 @@ from zaraba.bus.topics import Topic, pack
 from zaraba.matching.service import MatchingService
 from zaraba.messages.codec import COMMANDS
 
-J_GATE = 100_000  # Orders a second, as OSE has published.
 COMMANDS_TOPIC, EVENTS_TOPIC = Topic("commands", "F"), Topic("events", "F")
 
 
@@ -38,7 +37,6 @@ def rows(options):
         in_turns(1, *measures)  # Warms the broker's JVM.
         ours, floor = in_turns(options.repeats, *measures)
     row("commands to events through Kafka", "/s", ours, "aiokafka, no work", floor, least=0.5)
-    row("the same", "/s", ours, "J-GATE, as published", [J_GATE] * len(ours))
 
 
 async def _seconds(address, commands, start_worker):

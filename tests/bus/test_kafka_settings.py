@@ -1,9 +1,13 @@
 """TLS, SASL and the settings of topics, on a real broker."""
 
+import asyncio
 import ssl
+from contextlib import AsyncExitStack
 
 import pytest
 import trustme
+from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from cryptography.hazmat.primitives.serialization import (
     Encoding,
     NoEncryption,
@@ -72,6 +76,27 @@ async def test_a_topic_that_could_lose_orders_is_refused(broker):
         await create("brief", replicas=3)
     with pytest.raises(LogError, match="need 3 brokers, and Kafka has 1"):
         await create("new", replicas=3)
+
+
+async def test_an_earlier_releases_topic_takes_the_brokers_time_and_keeps_its_settings(broker):
+    kept = {"retention.ms": "-1", "unclean.leader.election.enable": "false", "flush.messages": "1"}
+    async with AsyncExitStack() as stack:
+        await (admin := AIOKafkaAdminClient(bootstrap_servers=broker.address)).start()
+        stack.push_async_callback(admin.close)
+        await admin.create_topics([NewTopic("old.commands.F", 1, 1, topic_configs=kept)])
+        log = KafkaLog(KafkaAccess(broker.url), "old.", TopicPolicy(flushes=True))
+        await stack.enter_async_context(log)
+        await log.append("commands.F", [b"old"])
+        await log.create(["commands.F"])
+        topic = ConfigResource(ConfigResourceType.TOPIC, "old.commands.F")
+        wanted = kept | {"message.timestamp.type": "LogAppendTime"}
+        async with asyncio.timeout(20):
+            while True:
+                (answer,) = await admin.describe_configs([topic])
+                found = {entry[0]: entry[1] for entry in answer.resources[0][4]}
+                if found["message.timestamp.type"] != "CreateTime":
+                    break
+    assert wanted.items() <= found.items()
 
 
 async def test_a_missing_topic_is_never_made_with_the_brokers_own_settings():

@@ -11,6 +11,10 @@ from zaraba.bus.kafka_access import KafkaAccess
 from zaraba.bus.log import MAX_RECORD_BYTES, Entry, LogError
 
 
+def places(entries):
+    return [(entry.topic, entry.offset, entry.value) for entry in entries]
+
+
 async def test_records_keep_their_order_and_their_topics(log):
     await log.create(["a", "b"])
     values = [str(number).encode() for number in range(600)]
@@ -19,8 +23,8 @@ async def test_records_keep_their_order_and_their_topics(log):
     await log.append("a", values[1:])
     await log.create(["a"])
     assert await log.ends(["a", "b"]) == {"a": 600, "b": 1}
-    assert await read_all(log, "a") == [Entry("a", n, value) for n, value in enumerate(values)]
-    assert await read_all(log, "a", offset=599) == [Entry("a", 599, b"599")]
+    assert places(await read_all(log, "a")) == [("a", n, v) for n, v in enumerate(values)]
+    assert places(await read_all(log, "a", offset=599)) == [("a", 599, b"599")]
 
 
 async def test_a_reader_waits_and_a_cancelled_wait_loses_nothing(log):
@@ -30,7 +34,7 @@ async def test_a_reader_waits_and_a_cancelled_wait_loses_nothing(log):
         await asyncio.wait_for(reader.read(), 0.05)
     waiting = asyncio.create_task(reader.read())
     await log.append("b", [b"late"])
-    assert await waiting == [Entry("b", 0, b"late")]
+    assert places(await waiting) == [("b", 0, b"late")]
     await reader.close()
 
 
@@ -63,7 +67,7 @@ async def test_a_durable_log_carries_on_where_it_stopped(open_log):
             await log.create(["a"])
             await log.append("a", [value])
             found = await read_all(log, "a")
-    assert found == [Entry("a", 0, b"first"), Entry("a", 1, b"second")]
+    assert places(found) == [("a", 0, b"first"), ("a", 1, b"second")]
 
 
 async def test_memory_drops_only_what_every_reader_has_passed():

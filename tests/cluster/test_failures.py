@@ -22,9 +22,12 @@ def test_a_leader_is_killed(market):
 
 
 def test_a_leader_is_frozen_past_its_lease_and_woken(market):
-    (old := market.leader("F")).signal(SIGSTOP)
+    old = market.leader("F")
+    (standby,) = set(market.of("matching", "F")) - {old}
+    old.signal(SIGSTOP)
     try:
         market.wait_for_trading()
+        soon(lambda: metric(standby, "zaraba_leader"))
     finally:
         old.signal(SIGCONT)
     soon(lambda: metric(old, "zaraba_leader") == 0)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 from sqlalchemy import select
 
+from tests.bus.stamping import StampingLog
 from tests.harness import messages_in, read_all
 from zaraba.books.book import BUY, SELL, side_of
-from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.topics import Topic, topics_of
 from zaraba.clearing import tables
@@ -33,11 +33,11 @@ class Truth:
 
 
 async def replayed(log, shards, path):
-    copy, truth, database = MemoryLog(), Truth(), scratch_database(path)
+    copy, truth, database = StampingLog(), Truth(), scratch_database(path)
     async with Group(copy) as group:
         await copy.create([topic.name for shard in shards for topic in topics_of(shard)])
         for name in (Topic("commands", shard).name for shard in shards):
-            await copy.append(name, [entry.value for entry in await read_all(log, name)])
+            await copy.take_over(name, await read_all(log, name))
         services = Services(copy, group, database)
         await services.start(shards)
         await group.quiet()

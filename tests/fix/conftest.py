@@ -4,7 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.fix.gateways import NOW_NS, RULEBOOK, StampingLog
+from tests.bus.stamping import StampingLog
+from tests.fix.gateways import NOW_NS, RULEBOOK
 from tests.harness import opening_commands
 from zaraba.api import Role
 from zaraba.bus.group import Group

@@ -51,7 +51,8 @@ async def test_another_gateway_resends_exactly_what_was_sent(pair, connect, monk
     first.gateway.set_upgraded(True)
     await first.gateway.journal.save_all()
     await first.log.land_held()
-    sent += await asyncio.to_thread(busy_spell, old, "c")
+    for name in "cd":  # The first step after an upgrade is a checkpoint, which opens the journal.
+        sent += await asyncio.to_thread(busy_spell, old, name)
     assert first.gateway.claims.held["A"].unsaved
     await lapse(first, second)
 

@@ -7,6 +7,7 @@ import pytest
 from tests.clearing.venues import SMALL
 from tests.harness import rulebook_of
 from zaraba.api import Role, Trader
+from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.log import UnavailableError
 from zaraba.gateway.orders.entry import OrderEntry
 from zaraba.gateway.shards import dispatch
@@ -20,7 +21,7 @@ CANCEL = {"id": "a", "instrument": "F-2703"}
 ORDER = CANCEL | {"side": "buy", "qty": "1", "price": "100"}
 
 
-class LostLog:
+class LostLog(MemoryLog):
     async def append(self, topic, records):
         raise UnavailableError("The broker is away.")
 

@@ -75,8 +75,9 @@ def test_each_refusal_is_in_the_audit_trail_once(exchange):
     assert outcome(own.pull, trader="ALPHA.1") == "not_permitted"
     assert outcome(own.buy, MONTH, 5, 99, id="a") == "duplicate_id"
     too_large = "refused, quantity: DELTA.1 may order at most 5 lots at once."
-    *by_gateway, by_shard = audited(exchange, "DELTA.1", "rejected")
-    assert by_gateway == [
+    entries = audited(exchange, "DELTA.1", "rejected")
+    (by_shard,) = [entry for entry in entries if "duplicate_id" in entry[2]]
+    assert [entry for entry in entries if entry != by_shard] == [
         (MONTH, "large", f"new {too_large}"),
         ("", "", f"new batch {too_large}"),
         ("", "", "pull refused, not_permitted: DELTA.1 may not pull another's orders."),
