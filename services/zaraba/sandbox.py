@@ -41,13 +41,13 @@ class Sandbox:
             data = self._data or Path(
                 stack.enter_context(tempfile.TemporaryDirectory(prefix="zaraba-"))
             )
-            self._doors = self._run(
+            self._endpoints = self._run(
                 Options(rulebook=self._rulebook, data=data, start_ns=self._start_ns, speed=0), stack
             )
             self.passwords = {
                 row["trader"]: row["password"] for row in DataFolder(data).read_logins()
             }
-            self.url, self.fix_port = self._doors.http_url, self._doors.fix_port
+            self.url, self.fix_port = self._endpoints.http_url, self._endpoints.fix_port
             self._closing = stack.pop_all()
         return self
 
