@@ -1,6 +1,8 @@
 """Write the message classes, with their Avro readers and writers, from schemas/.
 
-Run by `make messages`. With --check, only say whether the committed files are current.
+Run by `make messages`. With --check, only say whether the committed files are current. The classes
+also read and write each version in schemas/released/, so a schema may only add: fields with
+defaults, and messages and symbols at the end of their lists.
 """
 
 from __future__ import annotations
@@ -68,8 +70,38 @@ def comment(text: str) -> str:
     return '"""' + "\n    ".join(lines) + ('"""' if len(lines) == 1 else '\n    """')
 
 
+def digest_of(schema: Schema) -> str:
+    return str(fingerprint(to_parsing_canonical_form(schema), "CRC-64-AVRO"))
+
+
+class Versions:
+    """When each type, field and symbol first appeared. The last version is the present schemas."""
+
+    def __init__(self) -> None:
+        folders = {int(folder.name): folder for folder in (ROOT / "schemas/released").iterdir()}
+        folders[max(folders)] = ROOT / "schemas"
+        self.digests: dict[str, dict[int, str]] = {module: {} for module in MODULES}
+        self._firsts: dict[tuple[str, str], int] = {}
+        for version, folder in sorted(folders.items()):
+            for path in folder.glob("*.avsc"):
+                schema = json.loads(path.read_text())
+                self.digests[path.stem][version] = digest_of(schema)
+                for named in definitions(schema):
+                    parts = [field["name"] for field in named.get("fields", [])]
+                    for part in ["", *parts, *named.get("symbols", [])]:
+                        self._firsts.setdefault((named["name"], part), version)
+
+    def first(self, name: str, part: str = "") -> int:
+        return self._firsts[name, part]
+
+    def added(self, name: str, part: str) -> int:
+        """Return the version that added a field or symbol, or 0 if it is as old as its type."""
+        return self.first(name, part) if self.first(name, part) > self.first(name) else 0
+
+
 class Generator:
     def __init__(self) -> None:
+        self.versions = Versions()
         self.schemas = {
             module: json.loads((ROOT / f"schemas/{module}.avsc").read_text()) for module in MODULES
         }
@@ -142,7 +174,12 @@ class Generator:
         if name in SCALARS:
             return [f"out.write_{name.replace('int', 'long')}({value})"]
         if "symbols" in self.types[name]:
-            return [f"out.write_long({name.upper()}_INDEXES[{value}])"]
+            lines = [f"out.write_long({name.upper()}_INDEXES[{value}])"]
+            added = [self.versions.added(name, symbol) for symbol in self.types[name]["symbols"]]
+            for version in sorted(set(added) - {0}):
+                is_new = f"{name.upper()}_INDEXES[{value}] >= {added.index(version)}"
+                lines += [f"if {is_new}:", f"    out.need({version})"]
+            return lines
         return [f"{value}.write(out)"]
 
     def enum(self, schema: Schema) -> str:
@@ -160,23 +197,46 @@ class Generator:
         is_enum = "symbols" in self.types.get(name, {})
         return f"{name}.{field['default'].upper()}" if is_enum else repr(field["default"])
 
+    def read_versioned(self, record: str, field: Schema) -> list[str]:
+        lines, version = self.read_field(field), self.versions.added(record, field["name"])
+        if not version:
+            return lines
+        absent = f"{field['name']}: {self.annotation(field['type'])} = {self.default(field)}"
+        present = [f"    {line}" for line in lines if not line.endswith(" = []")]
+        return [absent, f"if source.version >= {version}:", *present]
+
+    def write_versioned(self, record: str, field: Schema) -> list[str]:
+        value = f"self.{field['name']}"
+        lines = self.writing(field["type"], value)
+        if not (version := self.versions.added(record, field["name"])):
+            return lines
+        default = self.default(field)
+        tests = {"None": f"{value} is None", "True": value}
+        tests |= dict.fromkeys(["False", "[]"], f"not {value}")
+        is_default = tests.get(default, f"{value} == {default}")
+        return [f"if out.has_field({version}, {is_default}):", *(f"    {line}" for line in lines)]
+
     def record(self, schema: Schema, base: str, inherited: int, aliases: dict[str, str]) -> str:
         name, fields = schema["name"], schema["fields"]
         names = [field["name"] for field in fields]
+        lists = [f["name"] for f in fields if f.get("default") == []]
+        lists = [field for field in lists if self.versions.added(name, field)]
         typed = [
             f"{f['name']}: {aliases.get(f['name']) or self.annotation(f['type'])}"
             + (f" = {self.default(f)}" if f.get("default", []) != [] else "")
+            + " | None = None" * (f["name"] in lists)
             for f in fields
         ]
-        reads = [line for field in fields for line in self.read_field(field)]
+        stores = [f"self.{n} = {n}" + " or []" * (n in lists) for n in names]
+        reads = [line for field in fields for line in self.read_versioned(name, field)]
+        writes = [f"out.need({first})"] if (first := self.versions.first(name)) > 1 else []
+        writes += [line for field in fields for line in self.write_versioned(name, field)]
         for field, alias in aliases.items():
             reads[reads.index(f"{field} = []")] = f"{field}: {alias} = []"
         methods = {
-            f"def __init__(self, {', '.join(typed)}) -> None:": [f"self.{n} = {n}" for n in names],
+            f"def __init__(self, {', '.join(typed)}) -> None:": stores,
             "def values(self) -> list[object]:": [f"return [self.{', self.'.join(names)}]"],
-            "def write(self, out: Writer) -> None:": [
-                line for f in fields for line in self.writing(f["type"], f"self.{f['name']}")
-            ],
+            "def write(self, out: Writer) -> None:": writes,
             f"@staticmethod\n    def read(source: Reader) -> {name}:": [
                 *reads,
                 f"return {name}({', '.join(names)})",
@@ -210,8 +270,8 @@ class Generator:
             if home != module and (home == "values" or MODULES.index(home) < MODULES.index(module)):
                 tables = f", {name.upper()}_INDEXES, {name.upper()}_SYMBOLS" * (home == "values")
                 parts.append(f"from zaraba.messages.{home} import {name}{tables}")
-        digest = fingerprint(to_parsing_canonical_form(top), "CRC-64-AVRO")
-        parts.append(f"FINGERPRINT: Final = bytes.fromhex({digest!r})")
+        digests = [f"{v}: bytes.fromhex({d!r})" for v, d in self.versions.digests[module].items()]
+        parts.append(f"FINGERPRINTS: Final = {{{', '.join(digests)}}}")
         inherited = 0
         if base:
             source, inherited = self.base(base, union)

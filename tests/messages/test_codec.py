@@ -3,7 +3,6 @@
 import io
 import json
 import random
-from dataclasses import replace
 from datetime import date
 
 import fastavro
@@ -12,9 +11,10 @@ from fastavro.schema import fingerprint, to_parsing_canonical_form
 
 from tests.harness import ROOT
 from tools.generate_messages import definitions
+from zaraba.matching.versions import LATEST_VERSION
 from zaraba.messages import codec
 from zaraba.messages.codec import DamagedRecordError, UnknownSchemaError
-from zaraba.messages.commands import Clock, CommandBatch, Envelope
+from zaraba.messages.commands import Clock, CommandBatch
 
 CODECS = [
     codec.COMMANDS,
@@ -70,14 +70,17 @@ def random_records(format_, count, folder="."):
 @every_codec
 def test_our_bytes_are_fastavros(format_):
     for data in random_records(format_, 200):
-        assert replace(format_, earlier=None).encode(format_.decode(data)) == data
+        assert format_.encode_as(format_.decode(data), LATEST_VERSION) == data
 
 
-def test_commands_that_the_last_release_has_are_written_in_its_schema():
-    first = codec.schemas_under(ROOT / "schemas/released/1")
-    for data in random_records(codec.COMMANDS, 200, "released/1"):
-        assert codec.COMMANDS.encode(codec.COMMANDS.decode(data)) == data
-    assert codec.COMMANDS.encode(CommandBatch([Envelope(0, "", "A", 1, 0)]))[2:10] not in first
+@every_codec
+def test_a_record_is_written_in_the_earliest_version_that_loses_nothing(format_):
+    for data in random_records(format_, 100):
+        record = format_.decode(data)
+        assert format_.decode(format_.encode(record)) == record
+    is_old = (ROOT / f"schemas/released/1/{format_.schema_name}.avsc").exists()
+    for data in random_records(format_, 100, "released/1") if is_old else ():
+        assert format_.encode(format_.decode(data)) == data
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from zaraba.messages.values import (
     Side,
 )
 
-FINGERPRINT: Final = bytes.fromhex("baf26880593da97a")
+FINGERPRINTS: Final = {1: bytes.fromhex("baf26880593da97a"), 2: bytes.fromhex("baf26880593da97a")}
 
 
 @mypyc_attr(acyclic=True)

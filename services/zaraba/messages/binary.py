@@ -15,9 +15,22 @@ _NAMES_KEPT: Final = 10_000
 
 
 class Writer:
-    def __init__(self, head: bytes) -> None:
+    """Write one version of a schema, noting the earliest version that would lose nothing."""
+
+    def __init__(self, head: bytes, version: int) -> None:
         self._bytes = BytesWriter()
         self._bytes.write(head)
+        self.version: i64 = version
+        self.needed: i64 = 1
+
+    def need(self, version: i64) -> None:
+        if version > self.needed:
+            self.needed = version
+
+    def has_field(self, added_in: i64, is_default: bool) -> bool:
+        if not is_default:
+            self.need(added_in)
+        return self.version >= added_in
 
     def written(self) -> bytes:
         return self._bytes.getvalue()
@@ -62,7 +75,8 @@ class Writer:
 class Reader:
     """Read Avro values in turn. Malformed bytes raise ValueError, IndexError or OverflowError."""
 
-    def __init__(self, data: bytes, position: int) -> None:
+    def __init__(self, data: bytes, position: int, version: int) -> None:
+        self.version: i64 = version
         self.data = data
         self.position: i64 = position
 

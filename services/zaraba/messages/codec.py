@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
@@ -17,8 +16,6 @@ from zaraba.messages.binary import Reader, Record, Writer
 R_co = TypeVar("R_co", bound=Record, covariant=True)
 MARKER = b"\xc3\x01"
 HEADER_BYTES = 10
-# Version 1 of commands.avsc had this fingerprint, and this many messages.
-_FIRST_COMMANDS = bytes.fromhex("8d98a4f356a8087a"), 43
 
 
 class DamagedRecordError(Exception):
@@ -29,31 +26,44 @@ class UnknownSchemaError(Exception):
     """The record was written with a schema that this version does not have."""
 
 
-@dataclass(frozen=True)
 class Codec(Generic[R_co]):
-    schema_name: str
-    fingerprint: bytes
-    read: Callable[[Reader], R_co]
-    # The last release's fingerprint and number of messages, if this schema only adds messages.
-    earlier: tuple[bytes, int] | None = None
+    def __init__(
+        self, schema_name: str, fingerprints: dict[int, bytes], read: Callable[[Reader], R_co]
+    ) -> None:
+        """`fingerprints` has the schema's fingerprint in each version that has the schema."""
+        self.schema_name = schema_name
+        self.fingerprint = fingerprints[max(fingerprints)]
+        self.read = read
+        self._fingerprints = fingerprints
+        self._versions = {found: version for version, found in fingerprints.items()}
+        self._likely = max(fingerprints)  # Most records need the version that the last one did.
 
-    def encode(self, record: Any) -> bytes:
-        """Write the last release's schema where it serves, so that an upgrade can roll."""
-        fingerprint = self.fingerprint
-        if self.earlier and all(m.branch() < self.earlier[1] for m in record.messages):
-            fingerprint = self.earlier[0]
-        out = Writer(MARKER + fingerprint)
-        record.write(out)
+    def encode(self, record: Record) -> bytes:
+        """Write the earliest version that holds all of a record, so that an upgrade can roll."""
+        out = self._write(record, self._likely)
+        if out.needed != out.version:
+            self._likely = int(out.needed)
+            out = self._write(record, out.needed)
+        if out.needed != out.version:  # A field that was left out may hold a still later one.
+            return self.encode(record)
         return out.written()
+
+    def encode_as(self, record: Record, version: int) -> bytes:
+        """Leave out the fields that `version` lacks. It must have every message and symbol."""
+        return self._write(record, version).written()
+
+    def _write(self, record: Record, version: int) -> Writer:
+        out = Writer(MARKER + self._fingerprints[version], version)
+        record.write(out)
+        return out
 
     def decode(self, data: bytes) -> R_co:
         if not data.startswith(MARKER) or len(data) < HEADER_BYTES:
             raise DamagedRecordError("it lacks Avro's single-object header")
         try:
-            written = data[2:HEADER_BYTES]
-            if written != self.fingerprint and not (self.earlier and written == self.earlier[0]):
+            if data[2:HEADER_BYTES] not in self._versions:
                 data = self._upgrade(data)
-            source = Reader(data, HEADER_BYTES)
+            source = Reader(data, HEADER_BYTES, self._versions[data[2:HEADER_BYTES]])
             record = self.read(source)
         except (ValueError, IndexError, OverflowError, EOFError) as error:
             raise DamagedRecordError(f"it does not follow {self.schema_name}.avsc") from error
@@ -107,15 +117,10 @@ def schemas_under(folder: Traversable) -> dict[bytes, Any]:
     return found
 
 
-COMMANDS = Codec(
-    "commands",
-    commands.FINGERPRINT,
-    commands.CommandBatch.read,
-    _FIRST_COMMANDS,
-)
-EVENTS = Codec("events", events.FINGERPRINT, events.EventBatch.read)
-QUOTES = Codec("quotes", quotes.FINGERPRINT, quotes.QuoteBatch.read)
-PRICES = Codec("prices", prices.FINGERPRINT, prices.PriceBatch.read)
-ALERTS = Codec("alerts", alerts.FINGERPRINT, alerts.AlertBatch.read)
-SESSIONS = Codec("sessions", sessions.FINGERPRINT, sessions.JournalEntryBatch.read)
-SNAPSHOTS = Codec("snapshots", snapshots.FINGERPRINT, snapshots.Snapshot.read)
+COMMANDS = Codec("commands", commands.FINGERPRINTS, commands.CommandBatch.read)
+EVENTS = Codec("events", events.FINGERPRINTS, events.EventBatch.read)
+QUOTES = Codec("quotes", quotes.FINGERPRINTS, quotes.QuoteBatch.read)
+PRICES = Codec("prices", prices.FINGERPRINTS, prices.PriceBatch.read)
+ALERTS = Codec("alerts", alerts.FINGERPRINTS, alerts.AlertBatch.read)
+SESSIONS = Codec("sessions", sessions.FINGERPRINTS, sessions.JournalEntryBatch.read)
+SNAPSHOTS = Codec("snapshots", snapshots.FINGERPRINTS, snapshots.Snapshot.read)

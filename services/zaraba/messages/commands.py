@@ -35,7 +35,7 @@ from zaraba.messages.values import (
     TimeInForce,
 )
 
-FINGERPRINT: Final = bytes.fromhex("0513a8ecf8fb057c")
+FINGERPRINTS: Final = {1: bytes.fromhex("8d98a4f356a8087a"), 2: bytes.fromhex("a6afb50834f8746c")}
 
 
 @mypyc_attr(acyclic=True)
@@ -116,6 +116,7 @@ class NewOrder(Command):
         "give_up",
         "instrument",
         "lots",
+        "may_wait",
         "on_open",
         "order_id",
         "price",
@@ -142,6 +143,7 @@ class NewOrder(Command):
         ticket: int = 0,
         give_up: str = "",
         conditions: Conditions | None = None,
+        may_wait: bool = True,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -158,6 +160,7 @@ class NewOrder(Command):
         self.ticket = ticket
         self.give_up = give_up
         self.conditions = conditions
+        self.may_wait = may_wait
 
     def values(self) -> list[object]:
         return [
@@ -176,6 +179,7 @@ class NewOrder(Command):
             self.ticket,
             self.give_up,
             self.conditions,
+            self.may_wait,
         ]
 
     def write(self, out: Writer) -> None:
@@ -200,6 +204,8 @@ class NewOrder(Command):
         out.write_presence(self.conditions is not None)
         if self.conditions is not None:
             self.conditions.write(out)
+        if out.has_field(2, self.may_wait):
+            out.write_boolean(self.may_wait)
 
     @staticmethod
     def read(source: Reader) -> NewOrder:
@@ -218,6 +224,9 @@ class NewOrder(Command):
         ticket = source.read_long()
         give_up = source.read_string()
         conditions = Conditions.read(source) if source.read_presence() else None
+        may_wait: bool = True
+        if source.version >= 2:
+            may_wait = source.read_boolean()
         return NewOrder(
             time_ns,
             request,
@@ -234,6 +243,7 @@ class NewOrder(Command):
             ticket,
             give_up,
             conditions,
+            may_wait,
         )
 
     def branch(self) -> int:
@@ -755,6 +765,8 @@ class SettlementPrice(Record):
         out.write_string(self.instrument)
         out.write_long(self.price)
         out.write_long(METHOD_INDEXES[self.method])
+        if METHOD_INDEXES[self.method] >= 8:
+            out.need(2)
         out.write_count(len(self.trades))
         for trades_item in self.trades:
             out.write_long(trades_item)
@@ -871,16 +883,19 @@ class SettlePrices(Command):
 class SetFinalPrice(Command):
     """Gives an expired month's final settlement price, which closes its positions."""
 
-    __slots__ = ("instrument", "price")
+    __slots__ = ("instrument", "price", "reason")
 
-    def __init__(self, time_ns: int, request: str, instrument: str, price: int | None) -> None:
+    def __init__(
+        self, time_ns: int, request: str, instrument: str, price: int | None, reason: str = ""
+    ) -> None:
         self.time_ns = time_ns
         self.request = request
         self.instrument = instrument
         self.price = price
+        self.reason = reason
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.instrument, self.price]
+        return [self.time_ns, self.request, self.instrument, self.price, self.reason]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -889,6 +904,8 @@ class SetFinalPrice(Command):
         out.write_presence(self.price is not None)
         if self.price is not None:
             out.write_long(self.price)
+        if out.has_field(2, self.reason == ""):
+            out.write_string(self.reason)
 
     @staticmethod
     def read(source: Reader) -> SetFinalPrice:
@@ -896,7 +913,10 @@ class SetFinalPrice(Command):
         request = source.read_string()
         instrument = source.read_name()
         price = source.read_long() if source.read_presence() else None
-        return SetFinalPrice(time_ns, request, instrument, price)
+        reason: str = ""
+        if source.version >= 2:
+            reason = source.read_string()
+        return SetFinalPrice(time_ns, request, instrument, price, reason)
 
     def branch(self) -> int:
         return 10
@@ -980,10 +1000,29 @@ class RegisterGiveUp(Command):
 class GiveUp(Command):
     """Offers an order's fills to a carrying member."""
 
-    __slots__ = ("carrier", "lots", "order_id", "trader")
+    __slots__ = (
+        "carrier",
+        "instrument",
+        "is_probe",
+        "lots",
+        "order_id",
+        "side",
+        "trade_number",
+        "trader",
+    )
 
     def __init__(
-        self, time_ns: int, request: str, trader: str, order_id: str, carrier: str, lots: int | None
+        self,
+        time_ns: int,
+        request: str,
+        trader: str,
+        order_id: str,
+        carrier: str,
+        lots: int | None,
+        instrument: str = "",
+        trade_number: int = 0,
+        side: Side | None = None,
+        is_probe: bool = False,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -991,9 +1030,24 @@ class GiveUp(Command):
         self.order_id = order_id
         self.carrier = carrier
         self.lots = lots
+        self.instrument = instrument
+        self.trade_number = trade_number
+        self.side = side
+        self.is_probe = is_probe
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.trader, self.order_id, self.carrier, self.lots]
+        return [
+            self.time_ns,
+            self.request,
+            self.trader,
+            self.order_id,
+            self.carrier,
+            self.lots,
+            self.instrument,
+            self.trade_number,
+            self.side,
+            self.is_probe,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -1004,6 +1058,16 @@ class GiveUp(Command):
         out.write_presence(self.lots is not None)
         if self.lots is not None:
             out.write_long(self.lots)
+        if out.has_field(2, self.instrument == ""):
+            out.write_string(self.instrument)
+        if out.has_field(2, self.trade_number == 0):
+            out.write_long(self.trade_number)
+        if out.has_field(2, self.side is None):
+            out.write_presence(self.side is not None)
+            if self.side is not None:
+                out.write_long(SIDE_INDEXES[self.side])
+        if out.has_field(2, not self.is_probe):
+            out.write_boolean(self.is_probe)
 
     @staticmethod
     def read(source: Reader) -> GiveUp:
@@ -1013,7 +1077,30 @@ class GiveUp(Command):
         order_id = source.read_string()
         carrier = source.read_string()
         lots = source.read_long() if source.read_presence() else None
-        return GiveUp(time_ns, request, trader, order_id, carrier, lots)
+        instrument: str = ""
+        if source.version >= 2:
+            instrument = source.read_name()
+        trade_number: int = 0
+        if source.version >= 2:
+            trade_number = source.read_long()
+        side: Side | None = None
+        if source.version >= 2:
+            side = SIDE_SYMBOLS[source.read_index()] if source.read_presence() else None
+        is_probe: bool = False
+        if source.version >= 2:
+            is_probe = source.read_boolean()
+        return GiveUp(
+            time_ns,
+            request,
+            trader,
+            order_id,
+            carrier,
+            lots,
+            instrument,
+            trade_number,
+            side,
+            is_probe,
+        )
 
     def branch(self) -> int:
         return 13
@@ -1023,7 +1110,19 @@ class GiveUp(Command):
 class AnswerNotice(Command):
     """Takes up or declines a give-up, or the other side of a block trade."""
 
-    __slots__ = ("accepts", "account", "order_id", "sender", "trader")
+    __slots__ = (
+        "accepts",
+        "account",
+        "contracts",
+        "instrument",
+        "is_probe",
+        "max_lots",
+        "order_id",
+        "sender",
+        "side",
+        "trade_number",
+        "trader",
+    )
 
     def __init__(
         self,
@@ -1034,6 +1133,12 @@ class AnswerNotice(Command):
         sender: str,
         accepts: bool,
         account: Account,
+        instrument: str = "",
+        trade_number: int = 0,
+        side: Side | None = None,
+        is_probe: bool = False,
+        contracts: list[str] | None = None,
+        max_lots: int = 0,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -1042,6 +1147,12 @@ class AnswerNotice(Command):
         self.sender = sender
         self.accepts = accepts
         self.account = account
+        self.instrument = instrument
+        self.trade_number = trade_number
+        self.side = side
+        self.is_probe = is_probe
+        self.contracts = contracts or []
+        self.max_lots = max_lots
 
     def values(self) -> list[object]:
         return [
@@ -1052,6 +1163,12 @@ class AnswerNotice(Command):
             self.sender,
             self.accepts,
             self.account,
+            self.instrument,
+            self.trade_number,
+            self.side,
+            self.is_probe,
+            self.contracts,
+            self.max_lots,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1062,6 +1179,23 @@ class AnswerNotice(Command):
         out.write_string(self.sender)
         out.write_boolean(self.accepts)
         out.write_long(ACCOUNT_INDEXES[self.account])
+        if out.has_field(2, self.instrument == ""):
+            out.write_string(self.instrument)
+        if out.has_field(2, self.trade_number == 0):
+            out.write_long(self.trade_number)
+        if out.has_field(2, self.side is None):
+            out.write_presence(self.side is not None)
+            if self.side is not None:
+                out.write_long(SIDE_INDEXES[self.side])
+        if out.has_field(2, not self.is_probe):
+            out.write_boolean(self.is_probe)
+        if out.has_field(2, not self.contracts):
+            out.write_count(len(self.contracts))
+            for contracts_item in self.contracts:
+                out.write_string(contracts_item)
+            out.write_long(0)
+        if out.has_field(2, self.max_lots == 0):
+            out.write_long(self.max_lots)
 
     @staticmethod
     def read(source: Reader) -> AnswerNotice:
@@ -1072,10 +1206,78 @@ class AnswerNotice(Command):
         sender = source.read_string()
         accepts = source.read_boolean()
         account = ACCOUNT_SYMBOLS[source.read_index()]
-        return AnswerNotice(time_ns, request, trader, order_id, sender, accepts, account)
+        instrument: str = ""
+        if source.version >= 2:
+            instrument = source.read_name()
+        trade_number: int = 0
+        if source.version >= 2:
+            trade_number = source.read_long()
+        side: Side | None = None
+        if source.version >= 2:
+            side = SIDE_SYMBOLS[source.read_index()] if source.read_presence() else None
+        is_probe: bool = False
+        if source.version >= 2:
+            is_probe = source.read_boolean()
+        contracts: list[str] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    contracts.append(source.read_string())
+        max_lots: int = 0
+        if source.version >= 2:
+            max_lots = source.read_long()
+        return AnswerNotice(
+            time_ns,
+            request,
+            trader,
+            order_id,
+            sender,
+            accepts,
+            account,
+            instrument,
+            trade_number,
+            side,
+            is_probe,
+            contracts,
+            max_lots,
+        )
 
     def branch(self) -> int:
         return 14
+
+
+@mypyc_attr(acyclic=True)
+class BlockLeg(Record):
+    """A further order of a block trade in several instruments."""
+
+    __slots__ = ("instrument", "lots", "order_id", "price", "side")
+
+    def __init__(self, order_id: str, instrument: str, side: Side, lots: int, price: int) -> None:
+        self.order_id = order_id
+        self.instrument = instrument
+        self.side = side
+        self.lots = lots
+        self.price = price
+
+    def values(self) -> list[object]:
+        return [self.order_id, self.instrument, self.side, self.lots, self.price]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.order_id)
+        out.write_string(self.instrument)
+        out.write_long(SIDE_INDEXES[self.side])
+        out.write_long(self.lots)
+        out.write_long(self.price)
+
+    @staticmethod
+    def read(source: Reader) -> BlockLeg:
+        order_id = source.read_string()
+        instrument = source.read_name()
+        side = SIDE_SYMBOLS[source.read_index()]
+        lots = source.read_long()
+        price = source.read_long()
+        return BlockLeg(order_id, instrument, side, lots, price)
 
 
 @mypyc_attr(acyclic=True)
@@ -1085,7 +1287,9 @@ class ApplyForBlock(Command):
     __slots__ = (
         "account",
         "counterparty",
+        "give_up",
         "instrument",
+        "legs",
         "lots",
         "order_id",
         "price",
@@ -1105,6 +1309,8 @@ class ApplyForBlock(Command):
         price: int,
         account: Account,
         counterparty: str,
+        give_up: str = "",
+        legs: list[BlockLeg] | None = None,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -1116,6 +1322,8 @@ class ApplyForBlock(Command):
         self.price = price
         self.account = account
         self.counterparty = counterparty
+        self.give_up = give_up
+        self.legs = legs or []
 
     def values(self) -> list[object]:
         return [
@@ -1129,6 +1337,8 @@ class ApplyForBlock(Command):
             self.price,
             self.account,
             self.counterparty,
+            self.give_up,
+            self.legs,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1142,6 +1352,13 @@ class ApplyForBlock(Command):
         out.write_long(self.price)
         out.write_long(ACCOUNT_INDEXES[self.account])
         out.write_string(self.counterparty)
+        if out.has_field(2, self.give_up == ""):
+            out.write_string(self.give_up)
+        if out.has_field(2, not self.legs):
+            out.write_count(len(self.legs))
+            for legs_item in self.legs:
+                legs_item.write(out)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> ApplyForBlock:
@@ -1155,8 +1372,27 @@ class ApplyForBlock(Command):
         price = source.read_long()
         account = ACCOUNT_SYMBOLS[source.read_index()]
         counterparty = source.read_string()
+        give_up: str = ""
+        if source.version >= 2:
+            give_up = source.read_string()
+        legs: list[BlockLeg] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    legs.append(BlockLeg.read(source))
         return ApplyForBlock(
-            time_ns, request, trader, order_id, instrument, side, lots, price, account, counterparty
+            time_ns,
+            request,
+            trader,
+            order_id,
+            instrument,
+            side,
+            lots,
+            price,
+            account,
+            counterparty,
+            give_up,
+            legs,
         )
 
     def branch(self) -> int:
@@ -1167,19 +1403,33 @@ class ApplyForBlock(Command):
 class DecideBlock(Command):
     """The operator's decision on a block trade that awaits approval."""
 
-    __slots__ = ("approves", "order_id", "trader")
+    __slots__ = ("approves", "is_probe", "order_id", "trader")
 
     def __init__(
-        self, time_ns: int, request: str, trader: str, order_id: str, approves: bool
+        self,
+        time_ns: int,
+        request: str,
+        trader: str,
+        order_id: str,
+        approves: bool,
+        is_probe: bool = False,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
         self.trader = trader
         self.order_id = order_id
         self.approves = approves
+        self.is_probe = is_probe
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.trader, self.order_id, self.approves]
+        return [
+            self.time_ns,
+            self.request,
+            self.trader,
+            self.order_id,
+            self.approves,
+            self.is_probe,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -1187,6 +1437,8 @@ class DecideBlock(Command):
         out.write_string(self.trader)
         out.write_string(self.order_id)
         out.write_boolean(self.approves)
+        if out.has_field(2, not self.is_probe):
+            out.write_boolean(self.is_probe)
 
     @staticmethod
     def read(source: Reader) -> DecideBlock:
@@ -1195,7 +1447,10 @@ class DecideBlock(Command):
         trader = source.read_name()
         order_id = source.read_string()
         approves = source.read_boolean()
-        return DecideBlock(time_ns, request, trader, order_id, approves)
+        is_probe: bool = False
+        if source.version >= 2:
+            is_probe = source.read_boolean()
+        return DecideBlock(time_ns, request, trader, order_id, approves, is_probe)
 
     def branch(self) -> int:
         return 16
@@ -1476,7 +1731,7 @@ class Exercise(Command):
 class LinkPosition(Record):
     """One line of a linked exchange's statement."""
 
-    __slots__ = ("account", "instrument", "leaves", "lots", "member", "price", "side")
+    __slots__ = ("account", "instrument", "leaves", "lots", "member", "order_id", "price", "side")
 
     def __init__(
         self,
@@ -1487,6 +1742,7 @@ class LinkPosition(Record):
         lots: int,
         price: int,
         leaves: bool = False,
+        order_id: str = "",
     ) -> None:
         self.member = member
         self.account = account
@@ -1495,6 +1751,7 @@ class LinkPosition(Record):
         self.lots = lots
         self.price = price
         self.leaves = leaves
+        self.order_id = order_id
 
     def values(self) -> list[object]:
         return [
@@ -1505,6 +1762,7 @@ class LinkPosition(Record):
             self.lots,
             self.price,
             self.leaves,
+            self.order_id,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1515,6 +1773,8 @@ class LinkPosition(Record):
         out.write_long(self.lots)
         out.write_long(self.price)
         out.write_boolean(self.leaves)
+        if out.has_field(2, self.order_id == ""):
+            out.write_string(self.order_id)
 
     @staticmethod
     def read(source: Reader) -> LinkPosition:
@@ -1525,7 +1785,10 @@ class LinkPosition(Record):
         lots = source.read_long()
         price = source.read_long()
         leaves = source.read_boolean()
-        return LinkPosition(member, account, instrument, side, lots, price, leaves)
+        order_id: str = ""
+        if source.version >= 2:
+            order_id = source.read_string()
+        return LinkPosition(member, account, instrument, side, lots, price, leaves, order_id)
 
 
 @mypyc_attr(acyclic=True)
@@ -1740,22 +2003,35 @@ class Resume(Command):
 class SuspendMember(Command):
     """Pulls a member's orders and refuses its new ones."""
 
-    __slots__ = ("contract", "member")
+    __slots__ = ("clients", "contract", "member")
 
-    def __init__(self, time_ns: int, request: str, member: str, contract: str) -> None:
+    def __init__(
+        self,
+        time_ns: int,
+        request: str,
+        member: str,
+        contract: str,
+        clients: list[str] | None = None,
+    ) -> None:
         self.time_ns = time_ns
         self.request = request
         self.member = member
         self.contract = contract
+        self.clients = clients or []
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.member, self.contract]
+        return [self.time_ns, self.request, self.member, self.contract, self.clients]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
         out.write_string(self.request)
         out.write_string(self.member)
         out.write_string(self.contract)
+        if out.has_field(2, not self.clients):
+            out.write_count(len(self.clients))
+            for clients_item in self.clients:
+                out.write_string(clients_item)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> SuspendMember:
@@ -1763,7 +2039,12 @@ class SuspendMember(Command):
         request = source.read_string()
         member = source.read_string()
         contract = source.read_string()
-        return SuspendMember(time_ns, request, member, contract)
+        clients: list[str] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    clients.append(source.read_string())
+        return SuspendMember(time_ns, request, member, contract, clients)
 
     def branch(self) -> int:
         return 29
@@ -2353,6 +2634,7 @@ class Envelope(Command):
         return [self.time_ns, self.request, self.trader, self.fence, self.deadline_ns]
 
     def write(self, out: Writer) -> None:
+        out.need(2)
         out.write_long(self.time_ns)
         out.write_string(self.request)
         out.write_string(self.trader)
@@ -2370,6 +2652,113 @@ class Envelope(Command):
 
     def branch(self) -> int:
         return 43
+
+
+@mypyc_attr(acyclic=True)
+class RequestId(Command):
+    """Names the action that follows it in the same record, so that a retry is not applied again."""
+
+    __slots__ = ("digest", "owner", "request_id")
+
+    def __init__(
+        self, time_ns: int, request: str, owner: str, request_id: str, digest: str
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.owner = owner
+        self.request_id = request_id
+        self.digest = digest
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.owner, self.request_id, self.digest]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.owner)
+        out.write_string(self.request_id)
+        out.write_string(self.digest)
+
+    @staticmethod
+    def read(source: Reader) -> RequestId:
+        time_ns = source.read_long()
+        request = source.read_string()
+        owner = source.read_string()
+        request_id = source.read_string()
+        digest = source.read_string()
+        return RequestId(time_ns, request, owner, request_id, digest)
+
+    def branch(self) -> int:
+        return 44
+
+
+@mypyc_attr(acyclic=True)
+class ReviewTrade(Command):
+    """The operator opens a review of a trade that no member has challenged."""
+
+    __slots__ = ("reason", "trade_number")
+
+    def __init__(self, time_ns: int, request: str, trade_number: int, reason: str) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trade_number = trade_number
+        self.reason = reason
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.trade_number, self.reason]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_long(self.trade_number)
+        out.write_string(self.reason)
+
+    @staticmethod
+    def read(source: Reader) -> ReviewTrade:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trade_number = source.read_long()
+        reason = source.read_string()
+        return ReviewTrade(time_ns, request, trade_number, reason)
+
+    def branch(self) -> int:
+        return 45
+
+
+@mypyc_attr(acyclic=True)
+class WaiveBreaker(Command):
+    """Keeps a contract's circuit breaker from halting it for the rest of the trading day."""
+
+    __slots__ = ("contract", "is_waived")
+
+    def __init__(self, time_ns: int, request: str, contract: str, is_waived: bool) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.contract = contract
+        self.is_waived = is_waived
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.contract, self.is_waived]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.contract)
+        out.write_boolean(self.is_waived)
+
+    @staticmethod
+    def read(source: Reader) -> WaiveBreaker:
+        time_ns = source.read_long()
+        request = source.read_string()
+        contract = source.read_string()
+        is_waived = source.read_boolean()
+        return WaiveBreaker(time_ns, request, contract, is_waived)
+
+    def branch(self) -> int:
+        return 46
 
 
 @mypyc_attr(acyclic=True)
@@ -2490,4 +2879,10 @@ def _read_branch(source: Reader) -> Command:
         return Deliver.read(source)
     if index == 43:
         return Envelope.read(source)
+    if index == 44:
+        return RequestId.read(source)
+    if index == 45:
+        return ReviewTrade.read(source)
+    if index == 46:
+        return WaiveBreaker.read(source)
     raise ValueError(f"no message has the index {index}")

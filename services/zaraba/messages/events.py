@@ -9,12 +9,17 @@ from mypy_extensions import mypyc_attr
 
 from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.commands import (
+    BlockLeg,
     Conditions,
     SettlementPrice,
 )
 from zaraba.messages.values import (
     ACCOUNT_INDEXES,
     ACCOUNT_SYMBOLS,
+    ANNOUNCEMENTCAUSE_INDEXES,
+    ANNOUNCEMENTCAUSE_SYMBOLS,
+    ANNOUNCEMENTKIND_INDEXES,
+    ANNOUNCEMENTKIND_SYMBOLS,
     CANCELCAUSE_INDEXES,
     CANCELCAUSE_SYMBOLS,
     IMPLIED_INDEXES,
@@ -44,6 +49,8 @@ from zaraba.messages.values import (
     TRADINGMETHOD_INDEXES,
     TRADINGMETHOD_SYMBOLS,
     Account,
+    AnnouncementCause,
+    AnnouncementKind,
     CancelCause,
     Implied,
     InstrumentKind,
@@ -60,7 +67,7 @@ from zaraba.messages.values import (
     TradingMethod,
 )
 
-FINGERPRINT: Final = bytes.fromhex("bbd9c8a769186a0c")
+FINGERPRINTS: Final = {1: bytes.fromhex("bbd9c8a769186a0c"), 2: bytes.fromhex("51150b09befc875a")}
 
 
 @mypyc_attr(acyclic=True)
@@ -1189,6 +1196,8 @@ class Traded(Event):
         out.write_long(self.time_ns)
         out.write_long(self.trade_number)
         out.write_long(TRADEKIND_INDEXES[self.kind])
+        if TRADEKIND_INDEXES[self.kind] >= 6:
+            out.need(2)
         out.write_count(len(self.fills))
         for fills_item in self.fills:
             fills_item.write(out)
@@ -1292,30 +1301,79 @@ class Rejected(Event):
 
 
 @mypyc_attr(acyclic=True)
+class Result(Record):
+    """One part of what an action did."""
+
+    __slots__ = ("name", "value")
+
+    def __init__(self, name: str, value: str) -> None:
+        self.name = name
+        self.value = value
+
+    def values(self) -> list[object]:
+        return [self.name, self.value]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.name)
+        out.write_string(self.value)
+
+    @staticmethod
+    def read(source: Reader) -> Result:
+        name = source.read_string()
+        value = source.read_string()
+        return Result(name, value)
+
+
+@mypyc_attr(acyclic=True)
 class ActionApplied(Event):
     """An operator's action has taken effect."""
 
-    __slots__ = ("description", "request")
+    __slots__ = ("description", "is_repeat", "request", "results")
 
-    def __init__(self, time_ns: int, request: str, description: str) -> None:
+    def __init__(
+        self,
+        time_ns: int,
+        request: str,
+        description: str,
+        results: list[Result] | None = None,
+        is_repeat: bool = False,
+    ) -> None:
         self.time_ns = time_ns
         self.request = request
         self.description = description
+        self.results = results or []
+        self.is_repeat = is_repeat
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.description]
+        return [self.time_ns, self.request, self.description, self.results, self.is_repeat]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
         out.write_string(self.request)
         out.write_string(self.description)
+        if out.has_field(2, not self.results):
+            out.write_count(len(self.results))
+            for results_item in self.results:
+                results_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.is_repeat):
+            out.write_boolean(self.is_repeat)
 
     @staticmethod
     def read(source: Reader) -> ActionApplied:
         time_ns = source.read_long()
         request = source.read_string()
         description = source.read_string()
-        return ActionApplied(time_ns, request, description)
+        results: list[Result] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    results.append(Result.read(source))
+        is_repeat: bool = False
+        if source.version >= 2:
+            is_repeat = source.read_boolean()
+        return ActionApplied(time_ns, request, description, results, is_repeat)
 
     def branch(self) -> int:
         return 16
@@ -1785,22 +1843,79 @@ class ReferenceSet(Event):
 
 
 @mypyc_attr(acyclic=True)
+class MakersMid(Record):
+    """The middle of the market makers' best quotes, when they last had both."""
+
+    __slots__ = ("instrument", "price")
+
+    def __init__(self, instrument: str, price: int) -> None:
+        self.instrument = instrument
+        self.price = price
+
+    def values(self) -> list[object]:
+        return [self.instrument, self.price]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.instrument)
+        out.write_long(self.price)
+
+    @staticmethod
+    def read(source: Reader) -> MakersMid:
+        instrument = source.read_name()
+        price = source.read_long()
+        return MakersMid(instrument, price)
+
+
+@mypyc_attr(acyclic=True)
 class PricesDue(Event):
     """A contract's settlement prices are to be made from the trades so far."""
 
-    __slots__ = ("contract", "day", "kind", "sets_reference")
+    __slots__ = (
+        "base",
+        "contract",
+        "day",
+        "held",
+        "kind",
+        "leading_month",
+        "mids",
+        "sets_reference",
+    )
 
     def __init__(
-        self, time_ns: int, contract: str, kind: PriceKind, day: date, sets_reference: bool
+        self,
+        time_ns: int,
+        contract: str,
+        kind: PriceKind,
+        day: date,
+        sets_reference: bool,
+        leading_month: int = 0,
+        base: int | None = None,
+        held: list[str] | None = None,
+        mids: list[MakersMid] | None = None,
     ) -> None:
         self.time_ns = time_ns
         self.contract = contract
         self.kind = kind
         self.day = day
         self.sets_reference = sets_reference
+        self.leading_month = leading_month
+        self.base = base
+        self.held = held or []
+        self.mids = mids or []
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.contract, self.kind, self.day, self.sets_reference]
+        return [
+            self.time_ns,
+            self.contract,
+            self.kind,
+            self.day,
+            self.sets_reference,
+            self.leading_month,
+            self.base,
+            self.held,
+            self.mids,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -1808,6 +1923,22 @@ class PricesDue(Event):
         out.write_long(PRICEKIND_INDEXES[self.kind])
         out.write_date(self.day)
         out.write_boolean(self.sets_reference)
+        if out.has_field(2, self.leading_month == 0):
+            out.write_long(self.leading_month)
+        if out.has_field(2, self.base is None):
+            out.write_presence(self.base is not None)
+            if self.base is not None:
+                out.write_long(self.base)
+        if out.has_field(2, not self.held):
+            out.write_count(len(self.held))
+            for held_item in self.held:
+                out.write_string(held_item)
+            out.write_long(0)
+        if out.has_field(2, not self.mids):
+            out.write_count(len(self.mids))
+            for mids_item in self.mids:
+                mids_item.write(out)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> PricesDue:
@@ -1816,7 +1947,25 @@ class PricesDue(Event):
         kind = PRICEKIND_SYMBOLS[source.read_index()]
         day = source.read_date()
         sets_reference = source.read_boolean()
-        return PricesDue(time_ns, contract, kind, day, sets_reference)
+        leading_month: int = 0
+        if source.version >= 2:
+            leading_month = source.read_long()
+        base: int | None = None
+        if source.version >= 2:
+            base = source.read_long() if source.read_presence() else None
+        held: list[str] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    held.append(source.read_string())
+        mids: list[MakersMid] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    mids.append(MakersMid.read(source))
+        return PricesDue(
+            time_ns, contract, kind, day, sets_reference, leading_month, base, held, mids
+        )
 
     def branch(self) -> int:
         return 24
@@ -2042,9 +2191,12 @@ class BlockApplication(Record):
     __slots__ = (
         "account",
         "counterparty",
+        "give_up",
         "instrument",
+        "legs",
         "lots",
         "order_id",
+        "order_number",
         "price",
         "side",
         "trader",
@@ -2060,6 +2212,9 @@ class BlockApplication(Record):
         price: int,
         account: Account,
         counterparty: str,
+        give_up: str = "",
+        legs: list[BlockLeg] | None = None,
+        order_number: int = 0,
     ) -> None:
         self.trader = trader
         self.order_id = order_id
@@ -2069,6 +2224,9 @@ class BlockApplication(Record):
         self.price = price
         self.account = account
         self.counterparty = counterparty
+        self.give_up = give_up
+        self.legs = legs or []
+        self.order_number = order_number
 
     def values(self) -> list[object]:
         return [
@@ -2080,6 +2238,9 @@ class BlockApplication(Record):
             self.price,
             self.account,
             self.counterparty,
+            self.give_up,
+            self.legs,
+            self.order_number,
         ]
 
     def write(self, out: Writer) -> None:
@@ -2091,6 +2252,15 @@ class BlockApplication(Record):
         out.write_long(self.price)
         out.write_long(ACCOUNT_INDEXES[self.account])
         out.write_string(self.counterparty)
+        if out.has_field(2, self.give_up == ""):
+            out.write_string(self.give_up)
+        if out.has_field(2, not self.legs):
+            out.write_count(len(self.legs))
+            for legs_item in self.legs:
+                legs_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, self.order_number == 0):
+            out.write_long(self.order_number)
 
     @staticmethod
     def read(source: Reader) -> BlockApplication:
@@ -2102,8 +2272,29 @@ class BlockApplication(Record):
         price = source.read_long()
         account = ACCOUNT_SYMBOLS[source.read_index()]
         counterparty = source.read_string()
+        give_up: str = ""
+        if source.version >= 2:
+            give_up = source.read_string()
+        legs: list[BlockLeg] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    legs.append(BlockLeg.read(source))
+        order_number: int = 0
+        if source.version >= 2:
+            order_number = source.read_long()
         return BlockApplication(
-            trader, order_id, instrument, side, lots, price, account, counterparty
+            trader,
+            order_id,
+            instrument,
+            side,
+            lots,
+            price,
+            account,
+            counterparty,
+            give_up,
+            legs,
+            order_number,
         )
 
 
@@ -2135,6 +2326,175 @@ class ApplicationChanged(Event):
 
     def branch(self) -> int:
         return 30
+
+
+@mypyc_attr(acyclic=True)
+class VersionSwitched(Event):
+    """From here on, the shard's services follow the rules of a later release."""
+
+    __slots__ = ("version",)
+
+    def __init__(self, time_ns: int, version: int) -> None:
+        self.time_ns = time_ns
+        self.version = version
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.version]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_long(self.version)
+
+    @staticmethod
+    def read(source: Reader) -> VersionSwitched:
+        time_ns = source.read_long()
+        version = source.read_long()
+        return VersionSwitched(time_ns, version)
+
+    def branch(self) -> int:
+        return 31
+
+
+@mypyc_attr(acyclic=True)
+class TradingDayMoved(Event):
+    """A contract's open trading day has a new date, because the holidays have changed."""
+
+    __slots__ = ("contract", "new_day", "old_day")
+
+    def __init__(self, time_ns: int, contract: str, old_day: date, new_day: date) -> None:
+        self.time_ns = time_ns
+        self.contract = contract
+        self.old_day = old_day
+        self.new_day = new_day
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.contract, self.old_day, self.new_day]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.contract)
+        out.write_date(self.old_day)
+        out.write_date(self.new_day)
+
+    @staticmethod
+    def read(source: Reader) -> TradingDayMoved:
+        time_ns = source.read_long()
+        contract = source.read_string()
+        old_day = source.read_date()
+        new_day = source.read_date()
+        return TradingDayMoved(time_ns, contract, old_day, new_day)
+
+    def branch(self) -> int:
+        return 32
+
+
+@mypyc_attr(acyclic=True)
+class PositionsCorrected(Event):
+    """The moves just before this have put exercises or expiries right, and their days need
+    marking again.
+    """
+
+    __slots__ = ("instruments", "trading_day")
+
+    def __init__(self, time_ns: int, trading_day: date, instruments: list[str]) -> None:
+        self.time_ns = time_ns
+        self.trading_day = trading_day
+        self.instruments = instruments
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.trading_day, self.instruments]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_date(self.trading_day)
+        out.write_count(len(self.instruments))
+        for instruments_item in self.instruments:
+            out.write_string(instruments_item)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> PositionsCorrected:
+        time_ns = source.read_long()
+        trading_day = source.read_date()
+        instruments = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                instruments.append(source.read_string())
+        return PositionsCorrected(time_ns, trading_day, instruments)
+
+    def branch(self) -> int:
+        return 33
+
+
+@mypyc_attr(acyclic=True)
+class Announced(Event):
+    """News for every member."""
+
+    __slots__ = ("cause", "contracts", "day", "instrument", "kind", "text")
+
+    def __init__(
+        self,
+        time_ns: int,
+        kind: AnnouncementKind,
+        cause: AnnouncementCause,
+        contracts: list[str],
+        instrument: str,
+        day: date | None,
+        text: str,
+    ) -> None:
+        self.time_ns = time_ns
+        self.kind = kind
+        self.cause = cause
+        self.contracts = contracts
+        self.instrument = instrument
+        self.day = day
+        self.text = text
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.kind,
+            self.cause,
+            self.contracts,
+            self.instrument,
+            self.day,
+            self.text,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_long(ANNOUNCEMENTKIND_INDEXES[self.kind])
+        out.write_long(ANNOUNCEMENTCAUSE_INDEXES[self.cause])
+        out.write_count(len(self.contracts))
+        for contracts_item in self.contracts:
+            out.write_string(contracts_item)
+        out.write_long(0)
+        out.write_string(self.instrument)
+        out.write_presence(self.day is not None)
+        if self.day is not None:
+            out.write_date(self.day)
+        out.write_string(self.text)
+
+    @staticmethod
+    def read(source: Reader) -> Announced:
+        time_ns = source.read_long()
+        kind = ANNOUNCEMENTKIND_SYMBOLS[source.read_index()]
+        cause = ANNOUNCEMENTCAUSE_SYMBOLS[source.read_index()]
+        contracts = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                contracts.append(source.read_string())
+        instrument = source.read_name()
+        day = source.read_date() if source.read_presence() else None
+        text = source.read_string()
+        return Announced(time_ns, kind, cause, contracts, instrument, day, text)
+
+    def branch(self) -> int:
+        return 34
 
 
 @mypyc_attr(acyclic=True)
@@ -2238,4 +2598,12 @@ def _read_branch(source: Reader) -> Event:
         return Delivered.read(source)
     if index == 30:
         return ApplicationChanged.read(source)
+    if index == 31:
+        return VersionSwitched.read(source)
+    if index == 32:
+        return TradingDayMoved.read(source)
+    if index == 33:
+        return PositionsCorrected.read(source)
+    if index == 34:
+        return Announced.read(source)
     raise ValueError(f"no message has the index {index}")

@@ -17,7 +17,7 @@ from zaraba.messages.values import (
     PriceKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("04494724c3baaf71")
+FINGERPRINTS: Final = {1: bytes.fromhex("04494724c3baaf71"), 2: bytes.fromhex("bedb82bb77398626")}
 
 
 @mypyc_attr(acyclic=True)

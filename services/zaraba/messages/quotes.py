@@ -13,7 +13,7 @@ from zaraba.messages.values import (
     Side,
 )
 
-FINGERPRINT: Final = bytes.fromhex("965ab3ce4f8ca36c")
+FINGERPRINTS: Final = {1: bytes.fromhex("965ab3ce4f8ca36c"), 2: bytes.fromhex("965ab3ce4f8ca36c")}
 
 
 @mypyc_attr(acyclic=True)

@@ -8,7 +8,7 @@ from mypy_extensions import mypyc_attr
 
 from zaraba.messages.binary import Reader, Record, Writer
 
-FINGERPRINT: Final = bytes.fromhex("d6782ac2f7cddc59")
+FINGERPRINTS: Final = {2: bytes.fromhex("d6782ac2f7cddc59")}
 
 
 @mypyc_attr(acyclic=True)
@@ -41,6 +41,7 @@ class ReportRun(Record):
         return [self.shard, self.first_number, self.sent_ns, self.serials]
 
     def write(self, out: Writer) -> None:
+        out.need(2)
         out.write_string(self.shard)
         out.write_long(self.first_number)
         out.write_long(self.sent_ns)
@@ -75,6 +76,7 @@ class KeptMessage(Record):
         return [self.number, self.text]
 
     def write(self, out: Writer) -> None:
+        out.need(2)
         out.write_long(self.number)
         out.write_string(self.text)
 
@@ -121,6 +123,7 @@ class SessionStep(JournalEntry):
         ]
 
     def write(self, out: Writer) -> None:
+        out.need(2)
         out.write_string(self.trader)
         out.write_long(self.fence)
         out.write_long(self.count)
@@ -169,6 +172,7 @@ class JournalEntryBatch(Record):
         return [self.messages]
 
     def write(self, out: Writer) -> None:
+        out.need(2)
         out.write_count(len(self.messages))
         for messages_item in self.messages:
             out.write_long(messages_item.branch())

@@ -21,6 +21,7 @@ from zaraba.messages.events import (
     Fill,
     Instrument,
     Notice,
+    Result,
 )
 from zaraba.messages.values import (
     ACCOUNT_INDEXES,
@@ -46,7 +47,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINT: Final = bytes.fromhex("32091f3236a8b500")
+FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("fa954e197582a19e")}
 
 
 @mypyc_attr(acyclic=True)
@@ -153,7 +154,9 @@ class SavedBreaker(Record):
         "base",
         "base_prices",
         "halt_ends_ns",
+        "is_waived",
         "watch_ends_ns",
+        "watch_left_ns",
         "watch_sign",
         "widened_down",
         "widened_up",
@@ -168,6 +171,8 @@ class SavedBreaker(Record):
         watch_sign: int,
         watch_ends_ns: int,
         halt_ends_ns: int,
+        watch_left_ns: int = 0,
+        is_waived: bool = False,
     ) -> None:
         self.base = base
         self.base_prices = base_prices
@@ -176,6 +181,8 @@ class SavedBreaker(Record):
         self.watch_sign = watch_sign
         self.watch_ends_ns = watch_ends_ns
         self.halt_ends_ns = halt_ends_ns
+        self.watch_left_ns = watch_left_ns
+        self.is_waived = is_waived
 
     def values(self) -> list[object]:
         return [
@@ -186,6 +193,8 @@ class SavedBreaker(Record):
             self.watch_sign,
             self.watch_ends_ns,
             self.halt_ends_ns,
+            self.watch_left_ns,
+            self.is_waived,
         ]
 
     def write(self, out: Writer) -> None:
@@ -201,6 +210,10 @@ class SavedBreaker(Record):
         out.write_long(self.watch_sign)
         out.write_long(self.watch_ends_ns)
         out.write_long(self.halt_ends_ns)
+        if out.has_field(2, self.watch_left_ns == 0):
+            out.write_long(self.watch_left_ns)
+        if out.has_field(2, not self.is_waived):
+            out.write_boolean(self.is_waived)
 
     @staticmethod
     def read(source: Reader) -> SavedBreaker:
@@ -214,9 +227,122 @@ class SavedBreaker(Record):
         watch_sign = source.read_long()
         watch_ends_ns = source.read_long()
         halt_ends_ns = source.read_long()
+        watch_left_ns: int = 0
+        if source.version >= 2:
+            watch_left_ns = source.read_long()
+        is_waived: bool = False
+        if source.version >= 2:
+            is_waived = source.read_boolean()
         return SavedBreaker(
-            base, base_prices, widened_up, widened_down, watch_sign, watch_ends_ns, halt_ends_ns
+            base,
+            base_prices,
+            widened_up,
+            widened_down,
+            watch_sign,
+            watch_ends_ns,
+            halt_ends_ns,
+            watch_left_ns,
+            is_waived,
         )
+
+
+@mypyc_attr(acyclic=True)
+class SavedMonth(Record):
+    """A contract month's dates, which may differ from those that the rules now give."""
+
+    __slots__ = (
+        "final_settlement_date",
+        "first_trading_day",
+        "last_trading_day",
+        "number",
+        "trading_ends_ns",
+        "underlying",
+    )
+
+    def __init__(
+        self,
+        number: int,
+        first_trading_day: date | None,
+        last_trading_day: date | None,
+        trading_ends_ns: int | None,
+        final_settlement_date: date | None,
+        underlying: int,
+    ) -> None:
+        self.number = number
+        self.first_trading_day = first_trading_day
+        self.last_trading_day = last_trading_day
+        self.trading_ends_ns = trading_ends_ns
+        self.final_settlement_date = final_settlement_date
+        self.underlying = underlying
+
+    def values(self) -> list[object]:
+        return [
+            self.number,
+            self.first_trading_day,
+            self.last_trading_day,
+            self.trading_ends_ns,
+            self.final_settlement_date,
+            self.underlying,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.number)
+        out.write_presence(self.first_trading_day is not None)
+        if self.first_trading_day is not None:
+            out.write_date(self.first_trading_day)
+        out.write_presence(self.last_trading_day is not None)
+        if self.last_trading_day is not None:
+            out.write_date(self.last_trading_day)
+        out.write_presence(self.trading_ends_ns is not None)
+        if self.trading_ends_ns is not None:
+            out.write_long(self.trading_ends_ns)
+        out.write_presence(self.final_settlement_date is not None)
+        if self.final_settlement_date is not None:
+            out.write_date(self.final_settlement_date)
+        out.write_long(self.underlying)
+
+    @staticmethod
+    def read(source: Reader) -> SavedMonth:
+        number = source.read_long()
+        first_trading_day = source.read_date() if source.read_presence() else None
+        last_trading_day = source.read_date() if source.read_presence() else None
+        trading_ends_ns = source.read_long() if source.read_presence() else None
+        final_settlement_date = source.read_date() if source.read_presence() else None
+        underlying = source.read_long()
+        return SavedMonth(
+            number,
+            first_trading_day,
+            last_trading_day,
+            trading_ends_ns,
+            final_settlement_date,
+            underlying,
+        )
+
+
+@mypyc_attr(acyclic=True)
+class Client(Record):
+    """A member that another clears for."""
+
+    __slots__ = ("clearing_member", "member")
+
+    def __init__(self, member: str, clearing_member: str) -> None:
+        self.member = member
+        self.clearing_member = clearing_member
+
+    def values(self) -> list[object]:
+        return [self.member, self.clearing_member]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.member)
+        out.write_string(self.clearing_member)
+
+    @staticmethod
+    def read(source: Reader) -> Client:
+        member = source.read_string()
+        clearing_member = source.read_string()
+        return Client(member, clearing_member)
 
 
 @mypyc_attr(acyclic=True)
@@ -228,11 +354,13 @@ class SavedContract(Record):
         "breaker",
         "business_day",
         "changed_hours",
+        "clients",
         "contract",
         "halted",
         "leading_month",
         "limit_width",
         "moments",
+        "months",
         "suspended_members",
         "trades_before_reference",
     )
@@ -250,6 +378,8 @@ class SavedContract(Record):
         suspended_members: list[str],
         trades_before_reference: int,
         breaker: SavedBreaker,
+        months: list[SavedMonth] | None = None,
+        clients: list[Client] | None = None,
     ) -> None:
         self.contract = contract
         self.business_day = business_day
@@ -262,6 +392,8 @@ class SavedContract(Record):
         self.suspended_members = suspended_members
         self.trades_before_reference = trades_before_reference
         self.breaker = breaker
+        self.months = months or []
+        self.clients = clients or []
 
     def values(self) -> list[object]:
         return [
@@ -276,6 +408,8 @@ class SavedContract(Record):
             self.suspended_members,
             self.trades_before_reference,
             self.breaker,
+            self.months,
+            self.clients,
         ]
 
     def write(self, out: Writer) -> None:
@@ -303,6 +437,16 @@ class SavedContract(Record):
         out.write_long(0)
         out.write_long(self.trades_before_reference)
         self.breaker.write(out)
+        if out.has_field(2, not self.months):
+            out.write_count(len(self.months))
+            for months_item in self.months:
+                months_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.clients):
+            out.write_count(len(self.clients))
+            for clients_item in self.clients:
+                clients_item.write(out)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> SavedContract:
@@ -326,6 +470,16 @@ class SavedContract(Record):
                 suspended_members.append(source.read_string())
         trades_before_reference = source.read_long()
         breaker = SavedBreaker.read(source)
+        months: list[SavedMonth] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    months.append(SavedMonth.read(source))
+        clients: list[Client] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    clients.append(Client.read(source))
         return SavedContract(
             contract,
             business_day,
@@ -338,6 +492,8 @@ class SavedContract(Record):
             suspended_members,
             trades_before_reference,
             breaker,
+            months,
+            clients,
         )
 
 
@@ -356,6 +512,7 @@ class SavedBook(Record):
         "limit_high",
         "limit_low",
         "limit_width",
+        "makers_mid",
         "paused_until_ns",
         "phase",
         "reference_price",
@@ -386,6 +543,7 @@ class SavedBook(Record):
         requested_lots: int,
         breaker_reference: int | None = None,
         paused_until_ns: int = 0,
+        makers_mid: int | None = None,
     ) -> None:
         self.instrument = instrument
         self.phase = phase
@@ -405,6 +563,7 @@ class SavedBook(Record):
         self.requested_lots = requested_lots
         self.breaker_reference = breaker_reference
         self.paused_until_ns = paused_until_ns
+        self.makers_mid = makers_mid
 
     def values(self) -> list[object]:
         return [
@@ -426,6 +585,7 @@ class SavedBook(Record):
             self.requested_lots,
             self.breaker_reference,
             self.paused_until_ns,
+            self.makers_mid,
         ]
 
     def write(self, out: Writer) -> None:
@@ -465,6 +625,10 @@ class SavedBook(Record):
         if self.breaker_reference is not None:
             out.write_long(self.breaker_reference)
         out.write_long(self.paused_until_ns)
+        if out.has_field(2, self.makers_mid is None):
+            out.write_presence(self.makers_mid is not None)
+            if self.makers_mid is not None:
+                out.write_long(self.makers_mid)
 
     @staticmethod
     def read(source: Reader) -> SavedBook:
@@ -486,6 +650,9 @@ class SavedBook(Record):
         requested_lots = source.read_long()
         breaker_reference = source.read_long() if source.read_presence() else None
         paused_until_ns = source.read_long()
+        makers_mid: int | None = None
+        if source.version >= 2:
+            makers_mid = source.read_long() if source.read_presence() else None
         return SavedBook(
             instrument,
             phase,
@@ -505,6 +672,7 @@ class SavedBook(Record):
             requested_lots,
             breaker_reference,
             paused_until_ns,
+            makers_mid,
         )
 
 
@@ -736,34 +904,19 @@ class Ticket(Record):
 
 
 @mypyc_attr(acyclic=True)
-class Fence(Record):
-    """The highest claim seen on a trader's FIX session."""
-
-    __slots__ = ("fence", "trader")
-
-    def __init__(self, trader: str, fence: int) -> None:
-        self.trader = trader
-        self.fence = fence
-
-    def values(self) -> list[object]:
-        return [self.trader, self.fence]
-
-    def write(self, out: Writer) -> None:
-        out.write_string(self.trader)
-        out.write_long(self.fence)
-
-    @staticmethod
-    def read(source: Reader) -> Fence:
-        trader = source.read_name()
-        fence = source.read_long()
-        return Fence(trader, fence)
-
-
-@mypyc_attr(acyclic=True)
 class Deal(Record):
     """A trade that can still be given up or invalidated."""
 
-    __slots__ = ("challenger", "fills", "kind", "maker", "time_ns", "trade_number", "trading_day")
+    __slots__ = (
+        "challenger",
+        "fills",
+        "is_closed",
+        "kind",
+        "maker",
+        "time_ns",
+        "trade_number",
+        "trading_day",
+    )
 
     def __init__(
         self,
@@ -774,6 +927,7 @@ class Deal(Record):
         trading_day: date,
         challenger: str = "",
         maker: int = 0,
+        is_closed: bool = False,
     ) -> None:
         self.trade_number = trade_number
         self.time_ns = time_ns
@@ -782,6 +936,7 @@ class Deal(Record):
         self.trading_day = trading_day
         self.challenger = challenger
         self.maker = maker
+        self.is_closed = is_closed
 
     def values(self) -> list[object]:
         return [
@@ -792,12 +947,15 @@ class Deal(Record):
             self.trading_day,
             self.challenger,
             self.maker,
+            self.is_closed,
         ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.trade_number)
         out.write_long(self.time_ns)
         out.write_long(TRADEKIND_INDEXES[self.kind])
+        if TRADEKIND_INDEXES[self.kind] >= 6:
+            out.need(2)
         out.write_count(len(self.fills))
         for fills_item in self.fills:
             fills_item.write(out)
@@ -805,6 +963,8 @@ class Deal(Record):
         out.write_date(self.trading_day)
         out.write_string(self.challenger)
         out.write_long(self.maker)
+        if out.has_field(2, not self.is_closed):
+            out.write_boolean(self.is_closed)
 
     @staticmethod
     def read(source: Reader) -> Deal:
@@ -818,7 +978,10 @@ class Deal(Record):
         trading_day = source.read_date()
         challenger = source.read_string()
         maker = source.read_long()
-        return Deal(trade_number, time_ns, kind, fills, trading_day, challenger, maker)
+        is_closed: bool = False
+        if source.version >= 2:
+            is_closed = source.read_boolean()
+        return Deal(trade_number, time_ns, kind, fills, trading_day, challenger, maker, is_closed)
 
 
 @mypyc_attr(acyclic=True)
@@ -949,6 +1112,121 @@ class Obligation(Record):
 
 
 @mypyc_attr(acyclic=True)
+class Closeout(Record):
+    """An exercise or an expiry, with all that is needed to do it again after a correction."""
+
+    __slots__ = (
+        "day",
+        "decimals",
+        "exercised",
+        "future",
+        "holdings",
+        "instrument",
+        "is_final",
+        "price",
+        "source",
+        "trade_count",
+        "until",
+    )
+
+    def __init__(
+        self,
+        instrument: Instrument,
+        future: Instrument | None,
+        day: date,
+        trade_count: int,
+        holdings: list[Holding],
+        exercised: list[Holding],
+        source: str,
+        is_final: bool,
+        price: int,
+        decimals: int,
+        until: date,
+    ) -> None:
+        self.instrument = instrument
+        self.future = future
+        self.day = day
+        self.trade_count = trade_count
+        self.holdings = holdings
+        self.exercised = exercised
+        self.source = source
+        self.is_final = is_final
+        self.price = price
+        self.decimals = decimals
+        self.until = until
+
+    def values(self) -> list[object]:
+        return [
+            self.instrument,
+            self.future,
+            self.day,
+            self.trade_count,
+            self.holdings,
+            self.exercised,
+            self.source,
+            self.is_final,
+            self.price,
+            self.decimals,
+            self.until,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        self.instrument.write(out)
+        out.write_presence(self.future is not None)
+        if self.future is not None:
+            self.future.write(out)
+        out.write_date(self.day)
+        out.write_long(self.trade_count)
+        out.write_count(len(self.holdings))
+        for holdings_item in self.holdings:
+            holdings_item.write(out)
+        out.write_long(0)
+        out.write_count(len(self.exercised))
+        for exercised_item in self.exercised:
+            exercised_item.write(out)
+        out.write_long(0)
+        out.write_string(self.source)
+        out.write_boolean(self.is_final)
+        out.write_long(self.price)
+        out.write_long(self.decimals)
+        out.write_date(self.until)
+
+    @staticmethod
+    def read(source: Reader) -> Closeout:
+        instrument = Instrument.read(source)
+        future = Instrument.read(source) if source.read_presence() else None
+        day = source.read_date()
+        trade_count = source.read_long()
+        holdings = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                holdings.append(Holding.read(source))
+        exercised = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                exercised.append(Holding.read(source))
+        source = source.read_string()
+        is_final = source.read_boolean()
+        price = source.read_long()
+        decimals = source.read_long()
+        until = source.read_date()
+        return Closeout(
+            instrument,
+            future,
+            day,
+            trade_count,
+            holdings,
+            exercised,
+            source,
+            is_final,
+            price,
+            decimals,
+            until,
+        )
+
+
+@mypyc_attr(acyclic=True)
 class SavedRegister(Record):
     """Positions, and the trades that can still be given up or invalidated."""
 
@@ -957,12 +1235,14 @@ class SavedRegister(Record):
         "applications",
         "block_suspensions",
         "carriers",
+        "closeouts",
         "deals",
         "holdings",
         "link_digests",
         "maker_holdings",
         "notices",
         "obligations",
+        "offers",
         "priced",
         "restricted",
         "restricted_cause",
@@ -985,6 +1265,8 @@ class SavedRegister(Record):
         restricted: list[str],
         restricted_cause: int,
         obligations: list[Obligation],
+        closeouts: list[Closeout] | None = None,
+        offers: list[BlockApplication] | None = None,
     ) -> None:
         self.deals = deals
         self.notices = notices
@@ -1000,6 +1282,8 @@ class SavedRegister(Record):
         self.restricted = restricted
         self.restricted_cause = restricted_cause
         self.obligations = obligations
+        self.closeouts = closeouts or []
+        self.offers = offers or []
 
     def values(self) -> list[object]:
         return [
@@ -1017,6 +1301,8 @@ class SavedRegister(Record):
             self.restricted,
             self.restricted_cause,
             self.obligations,
+            self.closeouts,
+            self.offers,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1073,6 +1359,16 @@ class SavedRegister(Record):
         for obligations_item in self.obligations:
             obligations_item.write(out)
         out.write_long(0)
+        if out.has_field(2, not self.closeouts):
+            out.write_count(len(self.closeouts))
+            for closeouts_item in self.closeouts:
+                closeouts_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.offers):
+            out.write_count(len(self.offers))
+            for offers_item in self.offers:
+                offers_item.write(out)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> SavedRegister:
@@ -1129,6 +1425,16 @@ class SavedRegister(Record):
         while _items := source.read_count():
             for _ in range(_items):
                 obligations.append(Obligation.read(source))
+        closeouts: list[Closeout] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    closeouts.append(Closeout.read(source))
+        offers: list[BlockApplication] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    offers.append(BlockApplication.read(source))
         return SavedRegister(
             deals,
             notices,
@@ -1144,7 +1450,92 @@ class SavedRegister(Record):
             restricted,
             restricted_cause,
             obligations,
+            closeouts,
+            offers,
         )
+
+
+@mypyc_attr(acyclic=True)
+class Fence(Record):
+    """The highest claim seen on a trader's FIX session."""
+
+    __slots__ = ("fence", "trader")
+
+    def __init__(self, trader: str, fence: int) -> None:
+        self.trader = trader
+        self.fence = fence
+
+    def values(self) -> list[object]:
+        return [self.trader, self.fence]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.trader)
+        out.write_long(self.fence)
+
+    @staticmethod
+    def read(source: Reader) -> Fence:
+        trader = source.read_name()
+        fence = source.read_long()
+        return Fence(trader, fence)
+
+
+@mypyc_attr(acyclic=True)
+class Receipt(Record):
+    """The answer to an action that had a request id."""
+
+    __slots__ = ("description", "digest", "owner", "request_id", "results", "time_ns")
+
+    def __init__(
+        self,
+        owner: str,
+        request_id: str,
+        digest: str,
+        time_ns: int,
+        description: str,
+        results: list[Result],
+    ) -> None:
+        self.owner = owner
+        self.request_id = request_id
+        self.digest = digest
+        self.time_ns = time_ns
+        self.description = description
+        self.results = results
+
+    def values(self) -> list[object]:
+        return [
+            self.owner,
+            self.request_id,
+            self.digest,
+            self.time_ns,
+            self.description,
+            self.results,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.owner)
+        out.write_string(self.request_id)
+        out.write_string(self.digest)
+        out.write_long(self.time_ns)
+        out.write_string(self.description)
+        out.write_count(len(self.results))
+        for results_item in self.results:
+            results_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> Receipt:
+        owner = source.read_string()
+        request_id = source.read_string()
+        digest = source.read_string()
+        time_ns = source.read_long()
+        description = source.read_string()
+        results = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                results.append(Result.read(source))
+        return Receipt(owner, request_id, digest, time_ns, description, results)
 
 
 @mypyc_attr(acyclic=True)
@@ -1159,6 +1550,7 @@ class ShardState(Record):
         "holidays",
         "horizon_ns",
         "order_count",
+        "receipts",
         "register",
         "rolled_cause",
         "spent_ids",
@@ -1184,8 +1576,9 @@ class ShardState(Record):
         books: SavedBooks,
         spent_ids: list[SpentIds],
         tickets: list[Ticket],
-        fences: list[Fence],
         register: SavedRegister,
+        fences: list[Fence] | None = None,
+        receipts: list[Receipt] | None = None,
     ) -> None:
         self.version = version
         self.time_ns = time_ns
@@ -1200,8 +1593,9 @@ class ShardState(Record):
         self.books = books
         self.spent_ids = spent_ids
         self.tickets = tickets
-        self.fences = fences
         self.register = register
+        self.fences = fences or []
+        self.receipts = receipts or []
 
     def values(self) -> list[object]:
         return [
@@ -1218,8 +1612,9 @@ class ShardState(Record):
             self.books,
             self.spent_ids,
             self.tickets,
-            self.fences,
             self.register,
+            self.fences,
+            self.receipts,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1251,11 +1646,17 @@ class ShardState(Record):
         for tickets_item in self.tickets:
             tickets_item.write(out)
         out.write_long(0)
-        out.write_count(len(self.fences))
-        for fences_item in self.fences:
-            fences_item.write(out)
-        out.write_long(0)
         self.register.write(out)
+        if out.has_field(2, not self.fences):
+            out.write_count(len(self.fences))
+            for fences_item in self.fences:
+                fences_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.receipts):
+            out.write_count(len(self.receipts))
+            for receipts_item in self.receipts:
+                receipts_item.write(out)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> ShardState:
@@ -1287,11 +1688,17 @@ class ShardState(Record):
         while _items := source.read_count():
             for _ in range(_items):
                 tickets.append(Ticket.read(source))
-        fences = []
-        while _items := source.read_count():
-            for _ in range(_items):
-                fences.append(Fence.read(source))
         register = SavedRegister.read(source)
+        fences: list[Fence] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    fences.append(Fence.read(source))
+        receipts: list[Receipt] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    receipts.append(Receipt.read(source))
         return ShardState(
             version,
             time_ns,
@@ -1306,8 +1713,9 @@ class ShardState(Record):
             books,
             spent_ids,
             tickets,
-            fences,
             register,
+            fences,
+            receipts,
         )
 
     def branch(self) -> int:
@@ -1369,16 +1777,48 @@ class WindowTrade(Record):
 
 
 @mypyc_attr(acyclic=True)
+class SpreadTrade(Record):
+    """A trade in a calendar spread, kept with its near month."""
+
+    __slots__ = ("difference", "far_month", "trade_number")
+
+    def __init__(self, trade_number: int, far_month: int, difference: int) -> None:
+        self.trade_number = trade_number
+        self.far_month = far_month
+        self.difference = difference
+
+    def values(self) -> list[object]:
+        return [self.trade_number, self.far_month, self.difference]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.trade_number)
+        out.write_long(self.far_month)
+        out.write_long(self.difference)
+
+    @staticmethod
+    def read(source: Reader) -> SpreadTrade:
+        trade_number = source.read_long()
+        far_month = source.read_long()
+        difference = source.read_long()
+        return SpreadTrade(trade_number, far_month, difference)
+
+
+@mypyc_attr(acyclic=True)
 class PriceHistory(Record):
     """What an outright's next settlement price is made from."""
 
     __slots__ = (
+        "basis_cause",
         "expired",
         "final_price",
         "instrument",
+        "is_delisted",
         "leg_trades",
+        "mid_price",
         "reference_price",
         "settlement_price",
+        "spread_trades",
         "traded_price",
         "volatility",
         "window",
@@ -1395,6 +1835,10 @@ class PriceHistory(Record):
         volatility: int | None,
         final_price: int | None,
         expired: bool,
+        basis_cause: int = 0,
+        mid_price: int | None = None,
+        spread_trades: list[SpreadTrade] | None = None,
+        is_delisted: bool = False,
     ) -> None:
         self.instrument = instrument
         self.reference_price = reference_price
@@ -1405,6 +1849,10 @@ class PriceHistory(Record):
         self.volatility = volatility
         self.final_price = final_price
         self.expired = expired
+        self.basis_cause = basis_cause
+        self.mid_price = mid_price
+        self.spread_trades = spread_trades or []
+        self.is_delisted = is_delisted
 
     def values(self) -> list[object]:
         return [
@@ -1417,6 +1865,10 @@ class PriceHistory(Record):
             self.volatility,
             self.final_price,
             self.expired,
+            self.basis_cause,
+            self.mid_price,
+            self.spread_trades,
+            self.is_delisted,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1445,6 +1897,19 @@ class PriceHistory(Record):
         if self.final_price is not None:
             out.write_long(self.final_price)
         out.write_boolean(self.expired)
+        if out.has_field(2, self.basis_cause == 0):
+            out.write_long(self.basis_cause)
+        if out.has_field(2, self.mid_price is None):
+            out.write_presence(self.mid_price is not None)
+            if self.mid_price is not None:
+                out.write_long(self.mid_price)
+        if out.has_field(2, not self.spread_trades):
+            out.write_count(len(self.spread_trades))
+            for spread_trades_item in self.spread_trades:
+                spread_trades_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.is_delisted):
+            out.write_boolean(self.is_delisted)
 
     @staticmethod
     def read(source: Reader) -> PriceHistory:
@@ -1463,6 +1928,20 @@ class PriceHistory(Record):
         volatility = source.read_long() if source.read_presence() else None
         final_price = source.read_long() if source.read_presence() else None
         expired = source.read_boolean()
+        basis_cause: int = 0
+        if source.version >= 2:
+            basis_cause = source.read_long()
+        mid_price: int | None = None
+        if source.version >= 2:
+            mid_price = source.read_long() if source.read_presence() else None
+        spread_trades: list[SpreadTrade] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    spread_trades.append(SpreadTrade.read(source))
+        is_delisted: bool = False
+        if source.version >= 2:
+            is_delisted = source.read_boolean()
         return PriceHistory(
             instrument,
             reference_price,
@@ -1473,6 +1952,10 @@ class PriceHistory(Record):
             volatility,
             final_price,
             expired,
+            basis_cause,
+            mid_price,
+            spread_trades,
+            is_delisted,
         )
 
 
@@ -1480,7 +1963,18 @@ class PriceHistory(Record):
 class SettledDay(Record):
     """The latest day that a contract has prices of one kind for."""
 
-    __slots__ = ("contract", "day", "inputs", "kind", "prices", "time_ns")
+    __slots__ = (
+        "base",
+        "cause",
+        "contract",
+        "day",
+        "held",
+        "inputs",
+        "kind",
+        "leading_month",
+        "prices",
+        "time_ns",
+    )
 
     def __init__(
         self,
@@ -1490,6 +1984,10 @@ class SettledDay(Record):
         time_ns: int,
         prices: list[SettlementPrice],
         inputs: list[PriceHistory],
+        cause: int = 0,
+        leading_month: int = 0,
+        base: int | None = None,
+        held: list[str] | None = None,
     ) -> None:
         self.contract = contract
         self.kind = kind
@@ -1497,9 +1995,24 @@ class SettledDay(Record):
         self.time_ns = time_ns
         self.prices = prices
         self.inputs = inputs
+        self.cause = cause
+        self.leading_month = leading_month
+        self.base = base
+        self.held = held or []
 
     def values(self) -> list[object]:
-        return [self.contract, self.kind, self.day, self.time_ns, self.prices, self.inputs]
+        return [
+            self.contract,
+            self.kind,
+            self.day,
+            self.time_ns,
+            self.prices,
+            self.inputs,
+            self.cause,
+            self.leading_month,
+            self.base,
+            self.held,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.contract)
@@ -1514,6 +2027,19 @@ class SettledDay(Record):
         for inputs_item in self.inputs:
             inputs_item.write(out)
         out.write_long(0)
+        if out.has_field(2, self.cause == 0):
+            out.write_long(self.cause)
+        if out.has_field(2, self.leading_month == 0):
+            out.write_long(self.leading_month)
+        if out.has_field(2, self.base is None):
+            out.write_presence(self.base is not None)
+            if self.base is not None:
+                out.write_long(self.base)
+        if out.has_field(2, not self.held):
+            out.write_count(len(self.held))
+            for held_item in self.held:
+                out.write_string(held_item)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> SettledDay:
@@ -1529,25 +2055,47 @@ class SettledDay(Record):
         while _items := source.read_count():
             for _ in range(_items):
                 inputs.append(PriceHistory.read(source))
-        return SettledDay(contract, kind, day, time_ns, prices, inputs)
+        cause: int = 0
+        if source.version >= 2:
+            cause = source.read_long()
+        leading_month: int = 0
+        if source.version >= 2:
+            leading_month = source.read_long()
+        base: int | None = None
+        if source.version >= 2:
+            base = source.read_long() if source.read_presence() else None
+        held: list[str] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    held.append(source.read_string())
+        return SettledDay(
+            contract, kind, day, time_ns, prices, inputs, cause, leading_month, base, held
+        )
 
 
 @mypyc_attr(acyclic=True)
 class SettlementState(Record):
     """All that the settlement service knows."""
 
-    __slots__ = ("books", "days", "outrights", "venue")
+    __slots__ = ("books", "days", "outrights", "venue", "version")
 
     def __init__(
-        self, venue: str, outrights: list[PriceHistory], books: SavedBooks, days: list[SettledDay]
+        self,
+        venue: str,
+        outrights: list[PriceHistory],
+        books: SavedBooks,
+        days: list[SettledDay],
+        version: int = 1,
     ) -> None:
         self.venue = venue
         self.outrights = outrights
         self.books = books
         self.days = days
+        self.version = version
 
     def values(self) -> list[object]:
-        return [self.venue, self.outrights, self.books, self.days]
+        return [self.venue, self.outrights, self.books, self.days, self.version]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.venue)
@@ -1560,6 +2108,8 @@ class SettlementState(Record):
         for days_item in self.days:
             days_item.write(out)
         out.write_long(0)
+        if out.has_field(2, self.version == 1):
+            out.write_long(self.version)
 
     @staticmethod
     def read(source: Reader) -> SettlementState:
@@ -1573,7 +2123,10 @@ class SettlementState(Record):
         while _items := source.read_count():
             for _ in range(_items):
                 days.append(SettledDay.read(source))
-        return SettlementState(venue, outrights, books, days)
+        version: int = 1
+        if source.version >= 2:
+            version = source.read_long()
+        return SettlementState(venue, outrights, books, days, version)
 
     def branch(self) -> int:
         return 3
@@ -2077,6 +2630,7 @@ class RecorderState(Record):
         return [self.books, self.filled_values]
 
     def write(self, out: Writer) -> None:
+        out.need(2)
         self.books.write(out)
         out.write_count(len(self.filled_values))
         for filled_values_item in self.filled_values:

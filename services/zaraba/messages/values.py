@@ -94,6 +94,10 @@ class Method(StrEnum):
     MODEL = "model"
     OVERRIDE = "override"
     FINAL = "final"
+    SPREAD = "spread"
+    CALENDAR = "calendar"
+    LARGE_CONTRACT = "large_contract"
+    MAKERS_MID = "makers_mid"
 
 
 METHOD_SYMBOLS: Final = list(Method)
@@ -202,6 +206,7 @@ class TradeKind(StrEnum):
     BLOCK = "block"
     CORRECTION = "correction"
     CABINET = "cabinet"
+    LINK = "link"
 
 
 TRADEKIND_SYMBOLS: Final = list(TradeKind)
@@ -281,6 +286,33 @@ class Phase(StrEnum):
 
 PHASE_SYMBOLS: Final = list(Phase)
 PHASE_INDEXES: Final = {s: i for i, s in enumerate(PHASE_SYMBOLS)}
+
+
+class AnnouncementKind(StrEnum):
+    """What members are being told of."""
+
+    HOURS = "hours"
+    HOLIDAY = "holiday"
+    PRICE_LIMIT = "price_limit"
+    HALT = "halt"
+    RESUMPTION = "resumption"
+
+
+ANNOUNCEMENTKIND_SYMBOLS: Final = list(AnnouncementKind)
+ANNOUNCEMENTKIND_INDEXES: Final = {s: i for i, s in enumerate(ANNOUNCEMENTKIND_SYMBOLS)}
+
+
+class AnnouncementCause(StrEnum):
+    """Who or what made the change."""
+
+    OPERATOR = "operator"
+    CIRCUIT_BREAKER = "circuit_breaker"
+    DYNAMIC_BREAKER = "dynamic_breaker"
+    OUTAGE = "outage"
+
+
+ANNOUNCEMENTCAUSE_SYMBOLS: Final = list(AnnouncementCause)
+ANNOUNCEMENTCAUSE_INDEXES: Final = {s: i for i, s in enumerate(ANNOUNCEMENTCAUSE_SYMBOLS)}
 
 
 class AlertKind(StrEnum):

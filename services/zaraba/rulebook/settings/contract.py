@@ -40,6 +40,11 @@ Feature = Literal[
     "min_qty", "trigger", "display_qty", "post_only", "self_match", "mm", "batch", "request_quote",
     "oco", "loss_cut",
 ]  # fmt: skip
+PriceMethod = Literal[
+    "average", "last_trade", "closing_trade", "central_trade", "spread", "central_spread",
+    "calendar", "large_contract", "makers_mid", "model",
+]  # fmt: skip
+_OPTION_METHODS = ("average", "last_trade", "closing_trade", "model")
 ORDINALS = ("first", "second", "third", "fourth")
 Anchor = Annotated[
     str,
@@ -98,6 +103,7 @@ class Orders(Table):
     on_open_time_in_force: tuple[TimeInForce, ...] | None = None
     on_open_strategies: bool = True
     on_open_mid_price: bool = False
+    plain_market_in_pre_open: bool = True
     revise: tuple[Revision, ...] = get_args(Revision)
     max_lots: Lots = MAX_LOTS
     features: tuple[Feature, ...] = get_args(Feature)
@@ -126,12 +132,14 @@ class Strategy(Table):
 
 
 class Settlement(Table):
+    methods: Annotated[tuple[PriceMethod, ...], Field(max_length=20)] | None = None
     window_minutes: Annotated[int, Field(strict=True, ge=1, le=1440)] = 15
     idle_months: Literal["last_price", "follow_nearest"] = "last_price"
     closing_price: bool = False
     rate_decimals: Annotated[int, Field(strict=True, ge=0, le=9)] | None = None
     daily_on_last_day: bool = False
     in_cash: bool = False
+    final_correction_days: Annotated[Count, Field(le=30)] = 5
 
 
 class Delivery(Table):
@@ -173,12 +181,16 @@ class Blocks(Table):
     price_limits: bool = True
     strategies: tuple[str, ...] | None = None
     approval: Literal["automatic", "operator"] = "automatic"
+    waits_for_opposite: bool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         edges = [minute for span in self.hours for minute in span]
         if edges != sorted(edges):
             raise SettingError("overlap. Give each start and end, earliest first", "hours")
+        if self.waits_for_opposite and (self.approval == "operator" or self.answer_minutes):
+            cause = "cannot stand beside answer_minutes, or the operator's approval"
+            raise SettingError(cause, "waits_for_opposite")
         if self.price_range and self.price_percent:
             raise SettingError("cannot stand beside price_range; keep one", "price_percent")
         return self
@@ -236,6 +248,24 @@ class Contract(Table):
         """Return the code of the contract whose base price and circuit breaker this one uses."""
         return self.follows or self.underlying or self.code
 
+    @property
+    def rank(self) -> int:
+        """Return its turn in settlement, where minis and options need their future's prices."""
+        return 2 if self.kind == "option" else int(self.follows is not None)
+
+    @cached_property
+    def price_methods(self) -> tuple[PriceMethod, ...]:
+        """Return the settlement methods in order, which by default follow from other settings."""
+        if self.settlement.methods is not None:
+            return self.settlement.methods
+        if self.kind == "option":
+            return "average", "model"
+        if self.method is TradingMethod.MARKET_MAKING:
+            return ("makers_mid",)
+        if self.settlement.idle_months == "follow_nearest":
+            return "large_contract", "average", "spread", "last_trade", "spread"
+        return "large_contract", "average"
+
     @cached_property
     def decimals(self) -> int:
         """Return the precision of prices, which are integers in units of 10^-decimals.
@@ -277,6 +307,14 @@ class Contract(Table):
                 cause = "must rise, each tick a multiple of the last and each price on its tick"
                 raise SettingError(cause, "ticks")
             edge, tick = band.above, band.tick
+        return self
+
+    @model_validator(mode="after")
+    def _check_methods(self) -> Self:
+        for method in self.settlement.methods or ():
+            if method not in _OPTION_METHODS if self.kind == "option" else method == "model":
+                cause = f"has {method}, which cannot price this {self.kind}"
+                raise SettingError(cause, "settlement", "methods")
         return self
 
     @model_validator(mode="after")
