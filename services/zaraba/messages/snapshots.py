@@ -47,7 +47,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("fa954e197582a19e")}
+FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("0d0cfd589d9d63a3")}
 
 
 @mypyc_attr(acyclic=True)
@@ -2309,10 +2309,81 @@ class PastTrade(Record):
 
 
 @mypyc_attr(acyclic=True)
+class PastAnnouncement(Record):
+    """News that every member has been given."""
+
+    __slots__ = ("cause", "contracts", "day", "instrument", "kind", "sequence", "text", "time_ns")
+
+    def __init__(
+        self,
+        sequence: int,
+        time_ns: int,
+        kind: str,
+        cause: str,
+        contracts: list[str],
+        instrument: str,
+        day: date | None,
+        text: str,
+    ) -> None:
+        self.sequence = sequence
+        self.time_ns = time_ns
+        self.kind = kind
+        self.cause = cause
+        self.contracts = contracts
+        self.instrument = instrument
+        self.day = day
+        self.text = text
+
+    def values(self) -> list[object]:
+        return [
+            self.sequence,
+            self.time_ns,
+            self.kind,
+            self.cause,
+            self.contracts,
+            self.instrument,
+            self.day,
+            self.text,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.sequence)
+        out.write_long(self.time_ns)
+        out.write_string(self.kind)
+        out.write_string(self.cause)
+        out.write_count(len(self.contracts))
+        for contracts_item in self.contracts:
+            out.write_string(contracts_item)
+        out.write_long(0)
+        out.write_string(self.instrument)
+        out.write_presence(self.day is not None)
+        if self.day is not None:
+            out.write_date(self.day)
+        out.write_string(self.text)
+
+    @staticmethod
+    def read(source: Reader) -> PastAnnouncement:
+        sequence = source.read_long()
+        time_ns = source.read_long()
+        kind = source.read_string()
+        cause = source.read_string()
+        contracts = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                contracts.append(source.read_string())
+        instrument = source.read_name()
+        day = source.read_date() if source.read_presence() else None
+        text = source.read_string()
+        return PastAnnouncement(sequence, time_ns, kind, cause, contracts, instrument, day, text)
+
+
+@mypyc_attr(acyclic=True)
 class GatewayState(Record):
     """All that a gateway knows of one shard."""
 
     __slots__ = (
+        "announcements",
         "applications",
         "books",
         "figures",
@@ -2339,6 +2410,7 @@ class GatewayState(Record):
         last_serial: int,
         tape: list[PastTrade],
         applications: list[BlockApplication],
+        announcements: list[PastAnnouncement] | None = None,
     ) -> None:
         self.books = books
         self.filled_values = filled_values
@@ -2351,6 +2423,7 @@ class GatewayState(Record):
         self.last_serial = last_serial
         self.tape = tape
         self.applications = applications
+        self.announcements = announcements or []
 
     def values(self) -> list[object]:
         return [
@@ -2365,6 +2438,7 @@ class GatewayState(Record):
             self.last_serial,
             self.tape,
             self.applications,
+            self.announcements,
         ]
 
     def write(self, out: Writer) -> None:
@@ -2406,6 +2480,11 @@ class GatewayState(Record):
         for applications_item in self.applications:
             applications_item.write(out)
         out.write_long(0)
+        if out.has_field(2, not self.announcements):
+            out.write_count(len(self.announcements))
+            for announcements_item in self.announcements:
+                announcements_item.write(out)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> GatewayState:
@@ -2447,6 +2526,11 @@ class GatewayState(Record):
         while _items := source.read_count():
             for _ in range(_items):
                 applications.append(BlockApplication.read(source))
+        announcements: list[PastAnnouncement] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    announcements.append(PastAnnouncement.read(source))
         return GatewayState(
             books,
             filled_values,
@@ -2459,6 +2543,7 @@ class GatewayState(Record):
             last_serial,
             tape,
             applications,
+            announcements,
         )
 
     def branch(self) -> int:
