@@ -11,4 +11,5 @@ _NEEDED = ("date", "member", "instrument", "side", "qty", "price")
 
 
 def read_link_file(path: Path, forms: Forms) -> list[dict[str, str]]:
-    return list(read_table(path, (*_NEEDED, "account", "direction"), _NEEDED, forms).values())
+    known = (*_NEEDED, "account", "direction", "id")
+    return list(read_table(path, known, _NEEDED, forms).values())

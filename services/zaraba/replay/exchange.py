@@ -10,8 +10,9 @@ from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import Log
 from zaraba.bus.topics import Topic, pack
-from zaraba.messages.commands import Batch, Clock, Command, LoadRulebook, NewOrder
-from zaraba.messages.events import Event
+from zaraba.matching.versions import LATEST_VERSION
+from zaraba.messages.commands import Batch, Clock, Command, LoadRulebook, NewOrder, SwitchVersion
+from zaraba.messages.events import ActionApplied, Event, Rejected
 from zaraba.replay.results import ResultWriter
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.calendar.times import NEVER_NS
@@ -35,6 +36,8 @@ class ReplayExchange:
         added = [shard for shard in rulebook.venue.shards if shard not in self._shards]
         if added:
             await self._start(added, rulebook)
+        for shard in added:
+            self.send(shard, SwitchVersion(time_ns, "", LATEST_VERSION))
         for shard in self._shards:
             self.send(
                 shard,
@@ -65,8 +68,15 @@ class ReplayExchange:
                 symbols.append(order.book.symbol)
         return symbols if len(symbols) < 2 else sorted(set(symbols))
 
-    def take_answers(self) -> list[Event]:
-        return [writer.answers.pop() for writer in self.writers if writer.answers]
+    def take_answers(self, shards: list[str], request: str) -> list[Event]:
+        """Return each shard's answer to a request, in the order of `shards`."""
+        found = {}
+        for writer in self.writers:
+            for answer in reversed(writer.answers):
+                if isinstance(answer, Rejected | ActionApplied) and answer.request == request:
+                    found[writer.shard] = answer
+            writer.answers.clear()
+        return [found[shard] for shard in shards]
 
     async def advance(self, time_ns: int) -> None:
         """Move the clock through each scheduled moment up to `time_ns`, waiting at each.

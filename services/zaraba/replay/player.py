@@ -13,8 +13,9 @@ from zaraba.gateway.actions.link import link_command
 from zaraba.gateway.actions.request import Request
 from zaraba.gateway.actions.routing import (
     ASKED_OF_ANY_SHARD,
-    deciding_answer,
+    answer_to,
     is_standing,
+    request_ids,
     restated,
     route,
 )
@@ -22,11 +23,11 @@ from zaraba.gateway.orders.batches import batch_of
 from zaraba.gateway.orders.fields import Fields, required
 from zaraba.gateway.orders.parsing import ORDER_ACTIONS, Admission, OrderCommand
 from zaraba.messages.commands import Command, RequestIntradayPrices
-from zaraba.messages.events import Rejected
+from zaraba.messages.events import Event, Rejected
 from zaraba.messages.values import BatchKind, Reason
 from zaraba.replay.exchange import ReplayExchange
 from zaraba.replay.results import WEIGHED, Rejects
-from zaraba.replay.rows import Row
+from zaraba.replay.rows import Row, check_agreeing, check_used
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal, quoted, suggestion
 from zaraba.rulebook.members import MAX_NAME_LENGTH
@@ -43,19 +44,8 @@ _LISTED_FIRST = (
 )
 _ACTIONS = tuple(dict.fromkeys([*_BATCH_ACTIONS, *_LISTED_FIRST.split(), *ACTIONS]))
 # After any other action, timers may have moved or a service may answer the shard.
-_WITHOUT_FEEDBACK = (
-    "reference",
-    "halt",
-    "resume",
-    "limit",
-    "base",
-    "block",
-    "offset",
-    "exercise",
-    "register",
-    "create_strategy",
-    "request_quote",
-)
+_WITHOUT_FEEDBACK = ("reference", "limit", "base", "register", "create_strategy", "request_quote")
+_WITH_LEGS = [name for name, action in ACTIONS.items() if action.has_legs]
 
 
 class Player:
@@ -92,8 +82,8 @@ class Player:
             self.rows += 1 if rest is None else 1 + len(rest)
             self.last_ns = row.time_ns
             try:
-                if rest is None and row.action not in ORDER_ACTIONS:
-                    await self._operate(row)
+                if row.action not in ORDER_ACTIONS and (rest is None or row.action in _WITH_LEGS):
+                    await self._operate(row, rest or [])
                 elif not self._enter(row, rest, may_wait=True):
                     await exchange.settle()
                     self._enter(row, rest, may_wait=False)
@@ -131,33 +121,70 @@ class Player:
     def _admit_batch(self, rows: list[Row]) -> tuple[str, Command]:
         return batch_of(BatchKind(rows[0].action), [self._admit(row) for row in rows], "")
 
-    async def _operate(self, row: Row) -> None:
+    async def _operate(self, row: Row, legs: list[Row]) -> None:
         if row.action == "clock":
             return
         if row.action == "venue":
             await self._change_venue(row)
             return
-        venue = self._rulebook.venue
-        # An action that is put to every shard gets a marked name. Their answers then come back here
-        # to be combined into one, instead of being written as rejects.
-        name = f"{WEIGHED}{row.line}" if row.action in ASKED_OF_ANY_SHARD else str(row.line)
-        if row.action == "link":
-            shards, command = link_command(venue, self._link_rows(row), row.time_ns, name)
-        elif row.action in ACTIONS:
-            shards, command = route(row.action, Request(venue, row.fields, row.time_ns, name))
-        else:
-            cause = f"The action {quoted(row.action)} is not offered."
-            raise Refusal(Reason.UNSUPPORTED, f"{cause} {suggestion(row.action, _ACTIONS)}")
-        if is_standing(row.action, row.fields):
-            self._standing.append((row.action, row.fields))
-        for shard in shards:
-            self._exchange.send(shard, command)
-        if row.action not in _WITHOUT_FEEDBACK:
+        check_used(row)
+        for leg in legs:
+            check_used(leg)
+            check_agreeing(row, leg)
+        # A marked name brings the answers back here to be weighed, instead of to the rejects.
+        is_weighed = bool(legs) or row.action in ASKED_OF_ANY_SHARD
+        name = f"{WEIGHED}{row.line}" if is_weighed else str(row.line)
+        shards, command, ids = self._build(row, legs, name)
+
+        async def ask(asked: list[str], question: Command) -> list[Event]:
+            await self._send(asked, [*ids, question])
             await self._exchange.settle()
-        if name.startswith(WEIGHED):
-            answer = deciding_answer(row.action, self._exchange.take_answers())
+            return self._exchange.take_answers(asked, name)
+
+        if is_weighed:
+            answer = await answer_to(row.action, shards, command, ask)
             if isinstance(answer, Rejected):
                 raise Refusal(answer.reason, answer.message)
+            return
+        if is_standing(row.action, row.fields):
+            self._note_standing(row)
+        await self._send(shards, [*ids, command])
+        if row.action not in _WITHOUT_FEEDBACK:
+            await self._exchange.settle()
+
+    def _build(
+        self, row: Row, legs: list[Row], name: str
+    ) -> tuple[list[str], Command, list[Command]]:
+        """Return an action's shards, its command, and the request id that goes before it."""
+        if row.action != "link" and row.action not in ACTIONS:
+            cause = f"The action {quoted(row.action)} is not offered."
+            raise Refusal(Reason.UNSUPPORTED, f"{cause} {suggestion(row.action, _ACTIONS)}")
+        more = self._link_rows(row) if row.action == "link" else [leg.fields for leg in legs]
+        request = Request(self.venue, row.fields, row.time_ns, name, more)
+        if row.action == "link":
+            shards, command = link_command(self.venue, more, row.time_ns, name)
+        else:
+            shards, command = route(row.action, request)
+        return shards, command, request_ids(row.action, request, row.fields.get("trader", ""))
+
+    async def _send(self, shards: list[str], commands: list[Command]) -> None:
+        if len(commands) > 1:  # A long record is split, which could part an id from its action.
+            await self._exchange.settle()
+        for shard in shards:
+            for command in commands:
+                self._exchange.send(shard, command)
+
+    def _note_standing(self, row: Row) -> None:
+        """Keep an action for shards that start later, unless it is a retry."""
+
+        def key(fields: Fields) -> object:
+            return fields.get("trader"), fields.get("request_id")
+
+        is_retry = "request_id" in row.fields and any(
+            key(fields) == key(row.fields) for _, fields in self._standing
+        )
+        if not is_retry:
+            self._standing.append((row.action, row.fields))
 
     def _link_rows(self, row: Row) -> list[dict[str, str]]:
         try:
@@ -208,8 +235,11 @@ def _transactions(rows: Iterable[Row]) -> Iterator[tuple[Row, list[Row] | None]]
         if held and (batch_name(row) != batch_name(held[0]) or not row.fields.get("batch")):
             yield held[0], held[1:]
             held = []
-        is_batched = row.action not in ORDER_ACTIONS or row.fields.get("batch")
-        if is_batched and row.action in _BATCH_ACTIONS:
+        if row.fields.get("batch"):
+            is_batched = row.action in _BATCH_ACTIONS or row.action in _WITH_LEGS
+        else:
+            is_batched = row.action not in ORDER_ACTIONS and row.action in _BATCH_ACTIONS
+        if is_batched:
             held.append(row)
         else:
             yield row, None

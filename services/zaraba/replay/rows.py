@@ -6,14 +6,17 @@ from collections.abc import Iterator
 from datetime import tzinfo
 
 from zaraba.files.table import Table
-from zaraba.gateway.orders.parsing import CONDITIONS
+from zaraba.gateway.actions.catalogue import ACTIONS
+from zaraba.gateway.orders.parsing import CONDITIONS, read_account
+from zaraba.messages.values import Reason
 from zaraba.rulebook.calendar.times import TimeReader, format_time
-from zaraba.rulebook.errors import quoted
+from zaraba.rulebook.errors import Refusal, quoted
 
 COLUMNS = (
     "time", "action", "trader", "id", "instrument", "side", "qty", "price", "tif", "expire",
     "account", "counterparty", "width", "low", "high", "date", "value", "give_up", "trade",
     "reason", "rate", "kind", "currency", "amount", "member", "batch", "bond", *CONDITIONS,
+    "request_id",
 )  # fmt: skip
 _NEEDED = {
     "new": ("trader", "id", "instrument", "side", "qty"),
@@ -22,6 +25,13 @@ _NEEDED = {
     "revise": ("trader", "id"),
     "cancel": ("trader", "id"),
     "reference": ("instrument", "price"),
+}
+_ALWAYS_ALLOWED = ("time", "action", "trader", "member", "reason", "request_id")
+_DEFAULTS = {"tif": "day", "account": "house"}
+_USED = {"link": ("value",)} | {
+    name: (*action.required, *action.optional, *(["batch"] if action.has_legs else []))
+    for name, action in ACTIONS.items()
+    if action.is_post_trade
 }
 
 
@@ -59,3 +69,30 @@ def read_rows(table: Table, zone: tzinfo) -> Iterator[Row]:
             cause = f"is missing from the header, and {action} needs it."
             raise table.fault(line, cause, lacking[action])
         yield Row(line, last_ns, action, fields)
+
+
+def check_used(row: Row) -> None:
+    """Refuse a row about money or positions that gives something which its action would ignore."""
+    if row.action not in _USED:
+        return
+    for name, text in row.fields.items():
+        is_used = name in _USED[row.action] or name in _ALWAYS_ALLOWED
+        if not is_used and text.lower() != _DEFAULTS.get(name):
+            cause = f"{row.action} does not use the column {name}. Leave it empty."
+            raise Refusal(Reason.INVALID, cause)
+
+
+def check_agreeing(first: Row, leg: Row) -> None:
+    """Refuse a combination whose rows differ in what holds for the whole of it."""
+    differing = [
+        name
+        for name in ("counterparty", "give_up")
+        if leg.fields.get(name) != first.fields.get(name)
+    ]
+    if read_account(leg.fields) is not read_account(first.fields):
+        differing.append("account")
+    if leg.fields.get("request_id") not in (None, first.fields.get("request_id")):
+        differing.append("request_id")
+    if differing:
+        cause = f"The rows of a combination must have the same {differing[0]}."
+        raise Refusal(Reason.INVALID, cause)

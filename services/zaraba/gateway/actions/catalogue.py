@@ -20,7 +20,7 @@ class Shards(Enum):
 
     CONTRACT = auto()  # The shard of the contract that `instrument` names.
     SCOPE = auto()  # The same, or every shard if `instrument` is empty or *.
-    ANY = auto()  # As SCOPE, but only one need accept: no gateway knows where an ended order was.
+    ANY = auto()  # As SCOPE, but only the one that has what is named. The shards are asked which.
     ALL = auto()
     TRADE = auto()  # The shard that made the trade.
     FIRST = auto()  # The shard of the venue's first contract.
@@ -40,6 +40,16 @@ class Action(NamedTuple):
     checks_size: bool = False  # The quantity must be within the login's size limit.
     covers_every_desk: bool = False  # A master or clearing login acts for its whole member.
     master_may_use_on_own_member: bool = False
+    has_legs: bool = False  # It may carry the further orders of a combination.
+
+    @property
+    def is_post_trade(self) -> bool:
+        return self.builder.startswith("post_trade.")
+
+    @property
+    def may_omit_id(self) -> bool:
+        """Say whether naming the trade can stand in for naming the order."""
+        return "trade" in self.optional
 
     def path(self, name: str) -> str:
         return f"/admin/{name}" if self.roles == OPERATOR else f"/{self.folder}/{name}"
@@ -75,13 +85,17 @@ FIELDS = {
     "trade": "such as EY.17",
     "reason": "why, for the record",
     "rate": "the published rate in per cent; or a month's daily rates, with spaces between them",
-    "kind": "daily (the default) or closing",
+    "kind": "daily (the default), closing or final",
     "amount": "money; negative where the member, or a long lot, pays",
     "bond": "its name in the venue file",
     "currency": "by default, that of the venue's first contract",
     "date": "YYYY-MM-DD",
     "value": "PERIOD=HH:MM, with spaces between several",
+    "give_up": "the member that your side is given up to",
+    "request_id": "your own name for this request; a retry with the same one is not applied again",
 }
+LEG_FIELDS = ("id", "instrument", "side", "qty", "price")
+MAX_LEGS = 10
 
 ACTIONS = {
     "reference": Action(
@@ -138,6 +152,15 @@ ACTIONS = {
         required=("instrument", "price"),
         builder="market.base",
     ),
+    "waive_breaker": Action(
+        "keep a circuit breaker from halting a contract today",
+        "NK225",
+        required=("instrument",),
+        builder="market.waive_breaker",
+    ),
+    "restore_breaker": Action(
+        "undo a waive_breaker", "NK225", required=("instrument",), builder="market.restore_breaker"
+    ),
     "swap": Action(
         "load a day's swap points for one long lot",
         "USDJPY 150",
@@ -178,7 +201,7 @@ ACTIONS = {
         "give a final settlement price",
         "EY-2703 --rate 0.12786",
         required=("instrument",),
-        optional=("price", "rate"),
+        optional=("price", "rate", "reason"),
         builder="post_trade.final",
     ),
     "override": Action(
@@ -195,6 +218,13 @@ ACTIONS = {
         optional=("account", "currency"),
         builder="post_trade.collateral",
         shards=Shards.FIRST,
+    ),
+    "review": Action(
+        "open a review of a trade that nobody has challenged",
+        "EY.17 'far from the market'",
+        required=("trade", "reason"),
+        builder="post_trade.review",
+        shards=Shards.TRADE,
     ),
     "invalidate": Action(
         "invalidate a trade; a member named pays the fee",
@@ -281,7 +311,7 @@ ACTIONS = {
         "give up an order's fills",
         "a1 BETA --login ALPHA.1",
         required=("id", "counterparty"),
-        optional=("qty", "instrument"),
+        optional=("qty", "instrument", "trade", "side"),
         roles=_MEMBER,
         builder="post_trade.give_up",
         shards=Shards.ANY,
@@ -291,7 +321,7 @@ ACTIONS = {
         "take up a give-up or block trade",
         "a1 ALPHA --login BETA.1",
         required=("id", "counterparty"),
-        optional=("account", "instrument"),
+        optional=("account", "instrument", "trade", "side"),
         roles=_MEMBER,
         builder="post_trade.accept",
         shards=Shards.ANY,
@@ -300,7 +330,7 @@ ACTIONS = {
         "decline a give-up or block trade",
         "a1 ALPHA --login BETA.1",
         required=("id", "counterparty"),
-        optional=("instrument",),
+        optional=("instrument", "trade", "side"),
         roles=_MEMBER,
         builder="post_trade.decline",
         shards=Shards.ANY,
@@ -309,11 +339,12 @@ ACTIONS = {
         "apply for a block trade",
         "t1 EY-2703 buy 100 99.500 --counterparty BETA --login ALPHA.1",
         required=("id", "instrument", "side", "qty", "price"),
-        optional=("counterparty", "account"),
+        optional=("counterparty", "account", "give_up"),
         roles=_TRADING,
         builder="post_trade.block",
         checks_contract=True,
         checks_size=True,
+        has_legs=True,
     ),
     "challenge": Action(
         "ask for a trade to be invalidated",

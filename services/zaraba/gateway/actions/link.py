@@ -42,8 +42,11 @@ def link_command(venue: Venue, rows: Sequence[Fields], time_ns: int, name: str) 
                 lots=lots,
                 price=price,
                 leaves=_leaves(fields),
+                order_id=request.order_id() if fields.get("id") else "",
             )
-            contents.append(json.dumps([str(value) for value in (request.day(), *link.values())]))
+            # An id only names a position, so adding one does not make the file a new one.
+            terms = request.day(), member, account, symbol, side, lots, price, link.leaves
+            contents.append(json.dumps([str(value) for value in terms]))
         except Refusal as refusal:
             raise Refusal(refusal.reason, f"Position {number}: {refusal.message}") from None
         positions.append(link)

@@ -30,9 +30,14 @@ def resume(request: Request) -> c.Resume:
 
 
 def suspend(request: Request) -> c.SuspendMember:
+    """Only a live gateway gives `clients`, which it takes from its directory of members."""
     contract = request.scope()
     return c.SuspendMember(
-        time_ns=request.time_ns, request=request.name, member=request.member(), contract=contract
+        time_ns=request.time_ns,
+        request=request.name,
+        member=request.member(),
+        contract=contract,
+        clients=request.fields.get("clients", "").split(),
     )
 
 
@@ -61,6 +66,14 @@ def base(request: Request) -> c.SetBase:
     return c.SetBase(
         time_ns=request.time_ns, request=request.name, contract=contract.code, price=price
     )
+
+
+def waive_breaker(request: Request) -> c.WaiveBreaker:
+    return _waive_breaker(request, is_waived=True)
+
+
+def restore_breaker(request: Request) -> c.WaiveBreaker:
+    return _waive_breaker(request, is_waived=False)
 
 
 def lead(request: Request) -> c.NameLeadingMonth:
@@ -111,4 +124,11 @@ def request_quote(request: Request) -> c.RequestQuote:
         trader=request.trader(),
         instrument=symbol,
         lots=lots,
+    )
+
+
+def _waive_breaker(request: Request, is_waived: bool) -> c.WaiveBreaker:
+    contract = request.venue.contract(required(request.fields, "instrument"))
+    return c.WaiveBreaker(
+        time_ns=request.time_ns, request=request.name, contract=contract.code, is_waived=is_waived
     )

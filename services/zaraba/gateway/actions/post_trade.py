@@ -3,29 +3,39 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from decimal import ROUND_HALF_UP, Decimal
+from typing import NamedTuple
 
-from zaraba.gateway.actions.request import Request
+from zaraba.gateway.actions.catalogue import MAX_LEGS
+from zaraba.gateway.actions.request import Request, is_market_wide
 from zaraba.gateway.orders.fields import choice, read_price, required
-from zaraba.gateway.orders.parsing import read_account
+from zaraba.gateway.orders.parsing import read_account, read_side
 from zaraba.messages import commands as c
-from zaraba.messages.values import PriceKind, Reason
+from zaraba.messages.values import PriceKind, Reason, Side
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import contract_code
 from zaraba.rulebook.members import check_name, member_of
 from zaraba.rulebook.numbers import parse_price
 from zaraba.rulebook.settings.contract import Contract
 
-_OVERRIDDEN = {"": PriceKind.DAILY, "daily": PriceKind.DAILY, "closing": PriceKind.CLOSING}
+_OVERRIDDEN = {"": PriceKind.DAILY} | {
+    kind.value: kind for kind in (PriceKind.DAILY, PriceKind.CLOSING, PriceKind.FINAL)
+}
 _RATE = re.compile(r"-?[0-9]{1,3}(\.[0-9]{1,12})?")
 
 
+class _Fills(NamedTuple):
+    """These narrow down the fills that a give-up, or an answer to one, is about."""
+
+    order_id: str
+    instrument: str
+    trade_number: int
+    side: Side | None
+
+
 def final(request: Request) -> c.SetFinalPrice:
-    symbol = required(request.fields, "instrument").upper()
-    contract = request.venue.contracts.get(contract_code(symbol))
-    # A month is taken as it is written, because a month of options is not an instrument.
-    if contract is None or not re.fullmatch(r"\w+-[0-9]{4}", symbol):
-        contract, symbol = request.instrument()
+    contract, symbol = _expiring(request)
     price, rates = request.fields.get("price"), request.fields.get("rate", "").split()
     if contract.delivery and not (price or rates):
         units = None
@@ -34,14 +44,22 @@ def final(request: Request) -> c.SetFinalPrice:
     else:
         units = parse_price(price or _price_from(rates, contract), contract.decimals, 1)
     return c.SetFinalPrice(
-        time_ns=request.time_ns, request=request.name, instrument=symbol, price=units
+        time_ns=request.time_ns,
+        request=request.name,
+        instrument=symbol,
+        price=units,
+        reason=request.reason() if request.fields.get("reason") else "",
     )
 
 
 def override(request: Request) -> c.OverridePrice:
-    contract, symbol = request.instrument()
     kind = choice(request.fields.get("kind", ""), "kind", _OVERRIDDEN, Reason.INVALID)
-    price = read_price(required(request.fields, "price"), contract)
+    if kind is PriceKind.FINAL:
+        contract, symbol = _expiring(request)
+        price = parse_price(required(request.fields, "price"), contract.decimals, 1)
+    else:
+        contract, symbol = request.instrument()
+        price = read_price(required(request.fields, "price"), contract)
     return c.OverridePrice(
         time_ns=request.time_ns,
         request=request.name,
@@ -63,14 +81,17 @@ def register(request: Request) -> c.RegisterGiveUp:
 
 def give_up(request: Request) -> c.GiveUp:
     lots = request.lots() if request.fields.get("qty") else None
-    request.scope()  # An unknown instrument is refused before the fields below are read.
+    fills = _fills(request)
     return c.GiveUp(
         time_ns=request.time_ns,
         request=request.name,
         trader=request.trader(),
-        order_id=request.order_id(),
+        order_id=fills.order_id,
         carrier=_counterparty(request),
         lots=lots,
+        instrument=fills.instrument,
+        trade_number=fills.trade_number,
+        side=fills.side,
     )
 
 
@@ -98,6 +119,8 @@ def block(request: Request) -> c.ApplyForBlock:
         price=price,
         account=read_account(request.fields),
         counterparty=counterparty,
+        give_up=member_of(request.trader("give_up")) if request.fields.get("give_up") else "",
+        legs=_legs(request, contract.shard),
     )
 
 
@@ -125,6 +148,13 @@ def challenge(request: Request) -> c.ChallengeTrade:
         trader=request.trader(),
         trade_number=number,
         reason=request.reason(),
+    )
+
+
+def review(request: Request) -> c.ReviewTrade:
+    _, number = request.trade()
+    return c.ReviewTrade(
+        time_ns=request.time_ns, request=request.name, trade_number=number, reason=request.reason()
     )
 
 
@@ -217,17 +247,64 @@ def deliver(request: Request) -> c.Deliver:
     return c.Deliver(time_ns=request.time_ns, request=request.name, instrument=symbol)
 
 
+def _expiring(request: Request) -> tuple[Contract, str]:
+    symbol = required(request.fields, "instrument").upper()
+    contract = request.venue.contracts.get(contract_code(symbol))
+    # A month is taken as it is written, because a month of options is not an instrument.
+    if contract is None or not re.fullmatch(r"\w+-[0-9]{4}", symbol):
+        return request.instrument()
+    return contract, symbol
+
+
+def _fills(request: Request) -> _Fills:
+    fields = request.fields
+    instrument = "" if is_market_wide(fields) else request.scope()
+    number = request.trade()[1] if fields.get("trade") else 0
+    if fields.get("trade") and not number:  # The command takes 0 to mean any trade.
+        raise Refusal(Reason.UNKNOWN_ORDER, "Trades are numbered from 1.")
+    return _Fills(
+        order_id=request.order_id() if fields.get("id") or not number else "",
+        instrument=instrument,
+        trade_number=number,
+        side=read_side(fields["side"]) if fields.get("side") else None,
+    )
+
+
+def _legs(request: Request, shard: str) -> list[c.BlockLeg]:
+    if len(request.legs) > MAX_LEGS:
+        cause = f"A combination has at most {MAX_LEGS} orders besides its first."
+        raise Refusal(Reason.UNSUPPORTED, cause)
+    legs = []
+    for fields in request.legs:
+        leg = replace(request, fields=fields)
+        contract, symbol = leg.instrument()
+        if contract.shard != shard:
+            cause = (
+                f"{symbol} is on another shard than the first order, so they cannot be combined."
+            )
+            raise Refusal(Reason.UNSUPPORTED, cause)
+        side, lots, price = leg.terms(contract)
+        legs.append(
+            c.BlockLeg(
+                order_id=leg.order_id(), instrument=symbol, side=side, lots=lots, price=price
+            )
+        )
+    return legs
+
+
 def _answer(request: Request, accepts: bool) -> c.AnswerNotice:
-    trader, order_id, sender = request.trader(), request.order_id(), request.trader("counterparty")
-    request.scope()  # An unknown instrument is refused before the fields below are read.
+    trader, fills, sender = request.trader(), _fills(request), request.trader("counterparty")
     return c.AnswerNotice(
         time_ns=request.time_ns,
         request=request.name,
         trader=trader,
-        order_id=order_id,
+        order_id=fills.order_id,
         sender=sender,
         accepts=accepts,
         account=read_account(request.fields),
+        instrument=fills.instrument,
+        trade_number=fills.trade_number,
+        side=fills.side,
     )
 
 

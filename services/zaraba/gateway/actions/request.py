@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -27,6 +28,7 @@ class Request:
     fields: Fields
     time_ns: int
     name: str  # The shards repeat it in their answers, which is how those are recognised.
+    legs: Sequence[Fields] = ()  # The further orders of a combination.
 
     def instrument(self) -> tuple[Contract, str]:
         return read_symbol(self.venue, required(self.fields, "instrument"))

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+import hashlib
+import json
+from collections.abc import Awaitable, Callable, Iterable, Sequence
+from copy import copy
 from pkgutil import resolve_name
 
 from zaraba.gateway.actions.catalogue import ACTIONS, Shards
 from zaraba.gateway.actions.request import Request, Routed, is_market_wide
 from zaraba.gateway.orders.fields import Fields
-from zaraba.messages.commands import Command
-from zaraba.messages.events import Event, Rejected
+from zaraba.messages.commands import AnswerNotice, Command, DecideBlock, GiveUp, RequestId
+from zaraba.messages.events import ActionApplied, Event, Rejected
 from zaraba.messages.values import Reason
+from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import contract_code
+from zaraba.rulebook.members import check_name
 from zaraba.rulebook.settings.venue import Venue
 
+# This sends a command to some shards, and returns their answers in the same order.
+Ask = Callable[[list[str], Command], Awaitable[list[Event]]]
+
 ASKED_OF_ANY_SHARD = [name for name, action in ACTIONS.items() if action.shards is Shards.ANY]
+_NOT_IN_DIGEST = ("time", "action", "batch", "request_id")
 # They are all looked up now, so that a misspelt builder stops the program from starting.
 _BUILDERS: dict[str, Callable[[Request], Command]] = {
     name: resolve_name(f"zaraba.gateway.actions.{action.builder}")
@@ -29,7 +38,7 @@ def route(action: str, request: Request) -> Routed:
 
 
 def _shards(rule: Shards, request: Request) -> list[str]:
-    if rule is Shards.TRADE:
+    if rule is Shards.TRADE or (rule is Shards.ANY and request.fields.get("trade")):
         return [request.trade()[0]]
     if rule is Shards.FIRST:
         return [request.first_contract().shard]
@@ -40,17 +49,72 @@ def _shards(rule: Shards, request: Request) -> list[str]:
     return [request.venue.contract(contract_code(request.fields["instrument"])).shard]
 
 
+def request_ids(action: str, request: Request, owner: str) -> list[Command]:
+    """Return what must go just before an action's command: its request id, if it has one."""
+    if not request.fields.get("request_id"):
+        return []
+    terms = [
+        sorted((name, text) for name, text in fields.items() if name not in _NOT_IN_DIGEST)
+        for fields in (request.fields, *request.legs)
+    ]
+    named = RequestId(
+        time_ns=request.time_ns,
+        request=request.name,
+        owner=owner,
+        request_id=check_name(request.fields["request_id"], "request_id"),
+        digest=hashlib.sha256(json.dumps([action, terms]).encode()).hexdigest()[:16],
+    )
+    return [named]
+
+
+async def answer_to(action: str, shards: list[str], command: Command, ask: Ask) -> Event:
+    """Carry out a command and return its one answer, or raise Refusal.
+
+    An id may have been used in several shards, so they are first asked which of them has it.
+    """
+    if len(shards) == 1 or not isinstance(command, GiveUp | AnswerNotice | DecideBlock):
+        return deciding_answer(action, await ask(shards, command))
+    probe = copy(command)
+    probe.is_probe = True
+    answers = await ask(shards, probe)
+    for answer in answers:
+        if _is_repeat(answer) or _is_refused(answer, Reason.DUPLICATE_ID):
+            return answer
+    holders = [
+        shard
+        for shard, answer in zip(shards, answers, strict=True)
+        if not _is_refused(answer, Reason.UNKNOWN_ORDER)
+    ]
+    if len(holders) > 1:
+        cure = "instrument" if isinstance(command, DecideBlock) else "instrument or trade"
+        cause = f"That id has been used in the shards {' and '.join(holders)}. Name the {cure}."
+        raise Refusal(Reason.AMBIGUOUS_ORDER, cause)
+    if not holders and not isinstance(command, GiveUp):
+        return answers[0]
+    # A give-up of nothing may have a better reason to fail, such as having no agreement.
+    return (await ask(holders or shards[:1], command))[0]
+
+
+def _is_repeat(answer: Event) -> bool:
+    return isinstance(answer, ActionApplied) and answer.is_repeat
+
+
+def _is_refused(answer: Event, reason: Reason) -> bool:
+    return isinstance(answer, Rejected) and answer.reason is reason
+
+
 def deciding_answer(action: str, answers: Sequence[Event]) -> Event:
     """Choose the one answer to give when several shards have answered.
 
     A refusal wins, unless one shard's acceptance is enough for the action. "Unknown order" is the
-    last refusal chosen, since every shard but the order's own gives it.
+    last refusal chosen, since every shard but the order's own gives it. An action is a repeat
+    only if every shard has seen it before.
     """
     refusals = [answer for answer in answers if isinstance(answer, Rejected)]
     if action in ASKED_OF_ANY_SHARD and len(refusals) < len(answers):
         return next(answer for answer in answers if not isinstance(answer, Rejected))
     refusals.sort(key=lambda refusal: refusal.reason is Reason.UNKNOWN_ORDER)
-    return refusals[0] if refusals else answers[0]
+    return refusals[0] if refusals else min(answers, key=_is_repeat)
 
 
 def is_standing(action: str, fields: Fields) -> bool:
