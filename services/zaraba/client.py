@@ -21,6 +21,7 @@ from pydantic import TypeAdapter
 from websockets.sync.client import ClientConnection, connect
 
 from zaraba import api
+from zaraba.outcome import Done
 
 T = TypeVar("T")
 Price = Decimal | str | int | float
@@ -140,6 +141,7 @@ class Client:
         self_match: str | None = None,
         type: str | None = None,
         oco: str | None = None,
+        on_open: bool | None = None,
     ) -> api.OrderResult:
         """With no price it is a market order. With no id it gets a random one.
 
@@ -161,6 +163,7 @@ class Client:
             self_match=self_match,
             type=type,
             oco=oco,
+            on_open=on_open,
         )
         with self._in_doubt.id_for(terms, id) as order_id:
             return self._change_order(order_id, "POST", "/orders", terms | {"id": order_id})
@@ -240,11 +243,11 @@ class Client:
     def book(self, instrument: str) -> api.Book:
         return _typed(api.Book, self.request("GET", f"/books/{quote(instrument, safe='')}"))
 
-    def admin(self, action: str, **fields: object) -> str:
+    def admin(self, action: str, **fields: object) -> Done:
         """An operator's action, such as admin("halt", instrument="EY")."""
         return self._act(f"/admin/{action}", fields)
 
-    def clearing(self, action: str, **fields: object) -> str:
+    def clearing(self, action: str, **fields: object) -> Done:
         """A member's action, such as clearing("give_up", id="a1", counterparty="BETA")."""
         return self._act(f"/clearing/{action}", fields)
 
@@ -315,10 +318,11 @@ class Client:
             refused.order_id = order_id
             raise
 
-    def _act(self, path: str, fields: Mapping[str, object]) -> str:
-        answer = self.request("POST", path, _texts(**fields))
+    def _act(self, path: str, fields: dict[str, Any]) -> Done:
+        legs = [_texts(**leg) for leg in fields.pop("legs", None) or ()]
+        answer = self.request("POST", path, _texts(**fields) | ({"legs": legs} if legs else {}))
         with _reading_outcome():
-            return str(answer["done"])
+            return Done.from_json(answer)
 
 
 class Stream:

@@ -14,10 +14,12 @@ from urllib.parse import quote
 import httpx
 
 from zaraba.bus.log import LogError
-from zaraba.cli.loads import load_link, load_members, load_prices, trader_settings
+from zaraba.cli.file_flags import forms_of
+from zaraba.cli.loads import load_members, load_prices, trader_settings
 from zaraba.client import Client, Refused
+from zaraba.files.links import read_link_file
 from zaraba.files.venues import load_rulebook
-from zaraba.gateway.actions.catalogue import ACTIONS
+from zaraba.gateway.actions.catalogue import ACTIONS, LEG_FIELDS
 from zaraba.rulebook.errors import InputError, quoted
 from zaraba.standalone.folder import DataFolder
 
@@ -69,8 +71,24 @@ def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
 
 def _act(client: Client, arguments: Namespace) -> None:
     action = ACTIONS[arguments.action]
-    fields = _given(arguments, *action.required, *action.optional, "reason")
-    print(client.request("POST", action.path(arguments.action), fields)["done"])
+    fields = _given(arguments, *action.required, *action.optional, "reason", "request_id")
+    if action.may_omit_id and "trade" in fields and "counterparty" not in fields:
+        fields["counterparty"] = fields.pop("id")  # The only word that was given is the member.
+    if action.has_legs and arguments.leg:
+        fields["legs"] = [dict(zip(LEG_FIELDS, leg, strict=True)) for leg in arguments.leg]
+    _post(client, action.path(arguments.action), fields)
+
+
+def _link(client: Client, arguments: Namespace) -> None:
+    positions = read_link_file(arguments.file, forms_of(arguments))
+    _post(client, "/admin/link", {"positions": positions, **_given(arguments, "request_id")})
+
+
+def _post(client: Client, path: str, body: dict[str, Any]) -> None:
+    answer = client.request("POST", path, body)
+    print(answer["done"])
+    if answer.get("repeat"):
+        print("That was the answer to an earlier request with this id.", file=sys.stderr)
 
 
 def _report(client: Client, arguments: Namespace) -> None:
@@ -157,7 +175,7 @@ _COMMANDS: dict[str, Callable[[Client, Namespace], None]] = {
     "change-trader": _change("PATCH", "/traders/{trader}", _trader_settings),
     "reset-password": _change("PUT", "/traders/{trader}/password", lambda _: {}),
     "notices": _listing("/notices"),
-    "link": load_link,
+    "link": _link,
     "load-members": load_members,
     "load-prices": load_prices,
     "report": _report,

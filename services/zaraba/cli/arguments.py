@@ -15,7 +15,7 @@ from zaraba.cli.cluster_arguments import (
     add_service_flags,
 )
 from zaraba.cli.file_flags import add_file
-from zaraba.gateway.actions.catalogue import ACTIONS, FIELDS, REPORTS
+from zaraba.gateway.actions.catalogue import ACTIONS, FIELDS, LEG_FIELDS, REPORTS, Action
 
 VENUE_HELP = "a shipped venue, such as tfx-2014, or a venue file"
 ROLES = ("trader", "market_maker", "master", "clearing", "operator", "surveillance")
@@ -23,7 +23,7 @@ _LOADS = {
     "link": (
         "load a linked exchange's positions",
         "positions.csv",
-        "date, member, account, instrument, side, qty, price, direction",
+        "date, member, account, instrument, side, qty, price, direction, id",
     ),
     "load-members": (
         "add or change the members and traders in a file, and print new passwords as CSV",
@@ -209,15 +209,11 @@ def _admin(admin: Parser) -> None:
     commands = Commands(admin, "admin", [_connection_flags(Parser(add_help=False))])
     commands.add("status", "show the time and each contract's period")
     for name, action in ACTIONS.items():
-        command = commands.add(name, action.purpose, action.example)
-        for field in action.required:
-            command.add_argument(field, help=FIELDS[field])
-        for field in action.optional:
-            command.add_argument(f"--{field}", help=FIELDS[field])
-        if "reason" not in action.required:
-            command.add_argument("--reason", help="for the audit trail")
+        _action(commands.add(name, action.purpose, action.example), action)
     for name, (purpose, example, holds) in _LOADS.items():
-        add_file(commands.add(name, purpose, example), "file", holds)
+        add_file(command := commands.add(name, purpose, example), "file", holds)
+        if name == "link":
+            command.add_argument("--request-id", help=FIELDS["request_id"])
     commands.add("notices", "list give-ups and block trades that await an answer")
     report = commands.add(
         "report", "print a report as CSV", "statement --period 2026-12 --login ALPHA.CLEARING"
@@ -242,6 +238,28 @@ def _admin(admin: Parser) -> None:
     for name in ("trader", "member", "instrument", "id", "kind", "since", "until"):
         audit.add_argument(f"--{name}")
     _membership(commands)
+
+
+def _action(command: Parser, action: Action) -> None:
+    for field in action.required:
+        positional = command.add_argument(field, help=FIELDS[field])
+        if action.may_omit_id and field == "id":
+            positional.help = f"{FIELDS[field]}; it may be left out with --trade"
+        elif action.may_omit_id:
+            # With nargs="?" on the id, argparse would refuse a flag between the two words.
+            positional.required = False
+    for field in (*action.optional, "request_id"):
+        command.add_argument(f"--{field.replace('_', '-')}", help=FIELDS[field])
+    if "reason" not in (*action.required, *action.optional):
+        command.add_argument("--reason", help="for the audit trail")
+    if action.has_legs:
+        command.add_argument(
+            "--leg",
+            action="append",
+            nargs=len(LEG_FIELDS),
+            metavar=tuple(field.upper() for field in LEG_FIELDS),
+            help="a further order of a combination; may be repeated",
+        )
 
 
 def _membership(commands: Commands) -> None:

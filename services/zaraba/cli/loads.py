@@ -1,4 +1,4 @@
-"""Run `zaraba admin link`, `load-members` and `load-prices`, which send a file's rows.
+"""Run `zaraba admin load-members` and `load-prices`, which send a file's rows.
 
 A file is read whole before anything is sent.
 """
@@ -16,7 +16,6 @@ from urllib.parse import quote
 
 from zaraba.cli.file_flags import forms_of
 from zaraba.client import Client, Refused
-from zaraba.files.links import read_link_file
 from zaraba.files.spreadsheet import as_text
 from zaraba.files.table import read_table
 from zaraba.rulebook.errors import InputError, quoted, suggestion
@@ -25,11 +24,6 @@ _MEMBER_KEYS = ("name", "clearing_member")
 _TRADER_KEYS = ("role", "contracts", "max_qty", "max_rate")
 _TOTALS = ("total", "totals", "subtotal", "sum")
 _PRICE_KINDS = ("reference", "base", "daily", "closing", "final")
-
-
-def load_link(client: Client, arguments: Namespace) -> None:
-    positions = read_link_file(arguments.file, forms_of(arguments))
-    print(client.request("POST", "/admin/link", {"positions": positions})["done"])
 
 
 def load_members(client: Client, arguments: Namespace) -> None:

@@ -5,6 +5,9 @@ from __future__ import annotations
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import nullcontext
+from copy import copy
+from dataclasses import replace
+from typing import Any
 
 from zaraba.api import Role, Trader
 from zaraba.files.venues import rulebook_from
@@ -13,16 +16,26 @@ from zaraba.gateway.access.rights import require_contract, require_role, require
 from zaraba.gateway.access.throttle import RateLimits
 from zaraba.gateway.actions.catalogue import ACTIONS
 from zaraba.gateway.actions.link import link_command
-from zaraba.gateway.actions.request import Request
-from zaraba.gateway.actions.routing import deciding_answer, is_standing, restated, route
+from zaraba.gateway.actions.request import Request, Routed
+from zaraba.gateway.actions.routing import (
+    answer_to,
+    deciding_answer,
+    is_standing,
+    request_ids,
+    restated,
+    route,
+)
+from zaraba.gateway.actions.upgrade import as_last_release, check_not_new
 from zaraba.gateway.orders.fields import Fields
 from zaraba.gateway.orders.parsing import read_account
 from zaraba.gateway.shards.dispatch import Dispatcher, check_answer, new_request
 from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.audit import Audit
-from zaraba.messages.commands import LoadRulebook
-from zaraba.messages.events import ActionApplied
+from zaraba.matching.versions import LATEST_VERSION
+from zaraba.messages.commands import AnswerNotice, Command, LoadRulebook, SwitchVersion
+from zaraba.messages.events import ActionApplied, Event
 from zaraba.messages.values import Account, Reason
+from zaraba.outcome import Done
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.errors import InputError, Refusal
 from zaraba.rulebook.instruments.symbols import read_symbol
@@ -59,36 +72,93 @@ class Operations:
         # Where the other services are in this process, it waits for their part in an action.
         self.follow_through: Callable[[], Awaitable[None]] | None = None
 
-    async def act(self, login: Trader, action: str, fields: Fields, reason: str = "") -> str:
+    async def act(
+        self,
+        login: Trader,
+        action: str,
+        fields: Fields,
+        reason: str = "",
+        legs: Sequence[Fields] = (),
+    ) -> Done:
         """Carry out an action from the catalogue, and return the shard's account of what it did."""
-        fields = self._as_permitted(login, action, fields)
-        asked = " ".join([action, *(f"{name}={value}" for name, value in fields.items())])
+        given, fields = fields, self._as_permitted(login, action, fields)
+        permitted_legs = [self._within_rights(login, action, leg) for leg in legs]
+        parts = [f"{name}={value}" for one in (fields, *legs) for name, value in one.items()]
+        asked = " ".join([action, *parts])
         outcome = "failed"
         try:
             # A standing action must not slip between a new shard's start and its catching up.
             async with self._one_at_a_time if is_standing(action, fields) else nullcontext():
-                request = Request(
-                    venue=self._market.venue,
-                    fields=fields,
-                    time_ns=self._now_ns(),
-                    name=new_request(),
-                )
-                answers = await self._dispatcher.gather(*route(action, request))
-                check_answer(event := deciding_answer(action, [answer.event for answer in answers]))
-                assert isinstance(event, ActionApplied), f"{action} was answered with {event}"
-                outcome = event.description
+                request = self._request(fields, permitted_legs)
+                shards, command = route(action, request)
+                if isinstance(command, AnswerNotice) and command.accepts:
+                    _add_rights(command, login)
+                # A retry is known by what was sent, since what the gateway adds may have changed.
+                as_sent = replace(request, fields=given, legs=legs)
+                done = await self._carry_out(login, action, as_sent, (shards, command))
+                outcome = _for_audit(done)
                 if is_standing(action, fields):
-                    entry = [action, dict(fields)]
-                    await self._database.change("standing", lambda old: [*(old or []), entry])
+                    await self._keep_standing(action, fields, done.is_repeat)
                 if self.follow_through is not None and login.role is Role.OPERATOR:
                     await self.follow_through()
-                return outcome
+                return done
         except Refusal as refusal:
             outcome = f"refused, {refusal.reason}: {refusal.message}"
             raise
         finally:
             text = f"{asked}: {outcome}" + (f" Reason: {reason}" if reason else "")
             self._audit.note("action", login.name, text, fields.get("instrument", ""))
+
+    def _request(self, fields: Fields, legs: Sequence[Fields]) -> Request:
+        return Request(self._market.venue, fields, self._now_ns(), new_request(), legs)
+
+    async def _carry_out(
+        self, login: Trader, action: str, request: Request, routed: Routed
+    ) -> Done:
+        shards, command = routed
+        ids = request_ids(action, request, login.name)
+
+        async def ask(asked: list[str], question: Command) -> list[Event]:
+            # Each shard is asked under a name of its own, since an answer does not say whose it is.
+            pending = [self._ask(shard, ids, question) for shard in asked]
+            answers = []
+            for answer in await asyncio.gather(*pending, return_exceptions=True):
+                if isinstance(answer, BaseException):
+                    raise answer
+                answers.append(answer)
+            return answers
+
+        if self._dispatcher.uses_envelopes:
+            event = await answer_to(action, shards, command, ask)
+        else:
+            check_not_new(request, command)
+            event = deciding_answer(action, await ask(shards, as_last_release(command)))
+        check_answer(event)
+        assert isinstance(event, ActionApplied), f"{action} was answered with {event}"
+        results: dict[str, str] = {}
+        for result in event.results:
+            results[result.name] = f"{results.get(result.name, '')} {result.value}".strip()
+        return Done(event.description, results, event.is_repeat)
+
+    async def _ask(self, shard: str, ids: Sequence[Command], command: Command) -> Event:
+        name, commands = new_request(), [copy(one) for one in (*ids, command)]
+        for one in commands:
+            one.request = name
+        (answer,) = await self._dispatcher.gather([shard], commands[-1], before=commands[:-1])
+        return answer.event
+
+    async def _keep_standing(self, action: str, fields: Fields, is_repeat: bool) -> None:
+        """A repeat is kept only if its first try was not, as when that one's answer was lost."""
+
+        def with_entry(old: list[Any] | None) -> list[Any]:
+            kept = old or []
+            is_kept = is_repeat and any(
+                name == action and earlier.get("request_id") == fields["request_id"]
+                for name, earlier in kept
+            )
+            return kept if is_kept else [*kept, [action, dict(fields)]]
+
+        await self._database.change("standing", with_entry)
 
     def _as_permitted(self, login: Trader, action: str, fields: Fields) -> Fields:
         """Check the login's rights, and return the fields that the action is to be built from.
@@ -100,32 +170,46 @@ class Operations:
         roles = [Role(name) for name in entry.roles]
         is_own = entry.master_may_use_on_own_member and fields.get("member") == login.member
         require_role(login, [*roles, Role.MASTER] if is_own else roles)
-        for name in fields.keys() & {"member", "counterparty"}:
+        for name in fields.keys() & {"member", "counterparty", "give_up"}:
             self._directory.member(member_of(fields[name]))
+        if action == "suspend":
+            fields = {**fields, **self._clients(fields.get("member", ""))}
         if Role.OPERATOR in roles:
             return fields
         self._rates.spend(login)
         is_house_only = login.role is Role.MARKET_MAKER and self._market.venue.has_market_making
         if is_house_only and read_account(fields) is Account.CUSTOMER:
             raise Refusal(Reason.NOT_PERMITTED, "A market maker's login acts for the house only.")
-        if entry.checks_contract:
-            symbol = self._market.symbol_for(fields.get("instrument", ""))
-            require_contract(login, read_symbol(self._market.venue, symbol)[0].code)
-            fields = {**fields, "instrument": symbol}
-        if entry.checks_size:
-            require_size(login, parse_lots(fields.get("qty", "")))
+        fields = self._within_rights(login, action, fields)
         for_any_desk = entry.covers_every_desk and login.role in (Role.MASTER, Role.CLEARING)
         return {**fields, "trader": login.member if for_any_desk else login.name}
 
-    async def load_link(self, login: Trader, positions: Sequence[Fields]) -> str:
+    def _within_rights(self, login: Trader, action: str, fields: Fields) -> Fields:
+        if ACTIONS[action].checks_contract:
+            symbol = self._market.symbol_for(fields.get("instrument", ""))
+            require_contract(login, read_symbol(self._market.venue, symbol)[0].code)
+            fields = {**fields, "instrument": symbol}
+        if ACTIONS[action].checks_size:
+            require_size(login, parse_lots(fields.get("qty", "")))
+        return fields
+
+    def _clients(self, code: str) -> Fields:
+        """They are given as a field, so that a shard which starts later is told the same ones."""
+        members = self._directory.members.values()
+        clients = sorted(m.code for m in members if m.clearing_member == code != m.code)
+        return {"clients": " ".join(clients)} if clients else {}
+
+    async def load_link(
+        self, login: Trader, positions: Sequence[Fields], request_id: str = ""
+    ) -> Done:
         require_role(login, (Role.OPERATOR,))
-        routed = link_command(self._market.venue, positions, self._now_ns(), new_request())
+        request = self._request({"request_id": request_id}, positions)
+        routed = link_command(request.venue, positions, request.time_ns, request.name)
         for position in positions:
             self._directory.member(position["member"])
-        event = (await self._dispatcher.ask(*routed))[0].event
-        assert isinstance(event, ActionApplied), f"a link file was answered with {event}"
-        self._audit.note("action", login.name, f"link: {event.description}")
-        return event.description
+        done = await self._carry_out(login, "link", request, routed)
+        self._audit.note("action", login.name, f"link: {_for_audit(done)}")
+        return done
 
     async def change_venue(self, login: Trader, text: str) -> str:
         require_role(login, (Role.OPERATOR,))
@@ -157,6 +241,23 @@ class Operations:
             standing = await self._database.setting("standing") or []
             missed = restated(rulebook.venue, standing, load.time_ns)
             # One record holds both, so a new shard never has the rules without standing actions.
-            await self._dispatcher.send({shard: [load, *missed] for shard in new} if missed else {})
+            opening: list[Command] = [load, *missed] if missed else []
+            if self._dispatcher.uses_envelopes:
+                opening.insert(0, SwitchVersion(0, "", LATEST_VERSION))
+            else:
+                opening = [as_last_release(command) for command in opening]
+            await self._dispatcher.send(dict.fromkeys(new, opening) if opening else {})
             await self._dispatcher.ask(shards, load)
             self._market.venue = rulebook.venue
+
+
+def _add_rights(answer: AnswerNotice, login: Trader) -> None:
+    """Only the shard knows what a notice is for, so it is the one to check the login's rights."""
+    if login.contracts is not None:
+        # An empty list would allow every contract, so no rights are written as an empty code.
+        answer.contracts = list(login.contracts) or [""]
+    answer.max_lots = login.max_qty or 0
+
+
+def _for_audit(done: Done) -> str:
+    return f"a repeat, not applied again: {done}" if done.is_repeat else str(done)

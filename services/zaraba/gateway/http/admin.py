@@ -16,23 +16,26 @@ from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.settings.venue import EVERY_CONTRACT
 
 router = APIRouter(tags=["actions"])
+Outcome = dict[str, str | bool]
 
 
 def _add_route(name: str, action: Action) -> None:
     fields: dict[str, Any] = {
         n: (bodies.Number, Field(description=FIELDS[n])) for n in action.required
     }
-    fields |= {
-        n: (bodies.Number | None, Field(None, description=FIELDS[n])) for n in action.optional
-    }
+    optional = (*action.optional, "id") if action.may_omit_id else action.optional
+    fields |= {n: (bodies.Number | None, Field(None, description=FIELDS[n])) for n in optional}
+    if action.has_legs:
+        fields["legs"] = (list[bodies.Leg] | None, Field(None, description="of a combination"))
     if "rate" in fields:  # A month of daily rates is longer than other fields.
         fields["rate"] = (bodies.LongText | float | None, Field(None, description=FIELDS["rate"]))
     model = create_model(name.title(), __base__=bodies.Action, **fields)
 
-    async def act(body: bodies.Action, caller: Caller, gateway: TheGateway) -> dict[str, str]:
-        reason = "" if "reason" in action.required else body.reason or ""
-        fields = body.texts("reason") if reason else body.texts()
-        return {"done": await gateway.operations.act(caller, name, fields, str(reason))}
+    async def act(body: bodies.Action, caller: Caller, gateway: TheGateway) -> Outcome:
+        reason = "" if "reason" in (*action.required, *action.optional) else body.reason or ""
+        fields = body.texts("legs", "reason") if reason else body.texts("legs")
+        legs = [leg.texts() for leg in getattr(body, "legs", None) or ()]
+        return (await gateway.operations.act(caller, name, fields, str(reason), legs)).as_json()
 
     act.__annotations__["body"] = model
     router.post(action.path(name), name=name, summary=action.purpose.capitalize())(act)
@@ -52,12 +55,13 @@ async def get_reach(
 
 
 @router.post("/admin/link")
-async def load_link(body: bodies.LinkFile, caller: Operator, gateway: TheGateway) -> dict[str, str]:
+async def load_link(body: bodies.LinkFile, caller: Operator, gateway: TheGateway) -> Outcome:
     """Load positions from a linked exchange.
 
     The same positions are loaded only once, however often they are sent.
     """
-    return {"done": await gateway.operations.load_link(caller, body.positions)}
+    done = await gateway.operations.load_link(caller, body.positions, body.request_id or "")
+    return done.as_json()
 
 
 @router.put("/admin/venue")

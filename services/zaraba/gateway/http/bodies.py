@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictInt
 
 from zaraba.api import AlertState, Role
 from zaraba.gateway.access.passwords import MAX_LENGTH
+from zaraba.gateway.actions.catalogue import FIELDS
 from zaraba.rulebook.numbers import MAX_LOTS
 
 # Empty text is refused, so that an empty price cannot be taken for a market order.
@@ -54,6 +55,7 @@ class NewOrder(Body):
     oco: Text | None = Field(
         None, description="the id of the first order of a one-cancels-the-other pair"
     )
+    on_open: bool | None = Field(None, description="makes a market order one for the opening")
 
 
 class Revision(Body):
@@ -141,6 +143,17 @@ class NewTrader(TraderChange, Password):
 
 class Action(Body):
     reason: Text | None = Field(None, description="for the audit trail")
+    request_id: Text | None = Field(None, description=FIELDS["request_id"])
+
+
+class Leg(Body):
+    """A leg is a further order of a block trade in several instruments."""
+
+    id: Number
+    instrument: Text
+    side: Text = Field(description="your side: buy or sell")
+    qty: Number
+    price: Number
 
 
 class AlertChange(Body):
@@ -154,8 +167,9 @@ class VenueFile(Body):
 
 class LinkFile(Body):
     positions: list[dict[Text, Text]] = Field(
-        description="date, member, account, instrument, side, qty, price; direction: in or out"
+        description="date, member, account, instrument, side, qty, price; direction: in or out; id"
     )
+    request_id: Text | None = Field(None, description=FIELDS["request_id"])
 
 
 class ClockMove(Body):

@@ -17,7 +17,7 @@ from zaraba.gateway.access.rights import (
 )
 from zaraba.gateway.access.throttle import RateLimits
 from zaraba.gateway.orders.batches import batch_of, batch_result, order_result
-from zaraba.gateway.orders.fields import Fields
+from zaraba.gateway.orders.fields import Fields, read_flag
 from zaraba.gateway.orders.parsing import Admission, OrderCommand, Target, read_side
 from zaraba.gateway.shards.dispatch import Dispatcher, ShardRefusal, new_request
 from zaraba.gateway.shards.listeners import Answer
@@ -106,6 +106,8 @@ class OrderEntry:
             target = admission.target(command.instrument)
             if isinstance(command, NewOrder):
                 self._keep_to_class(login, command, target)
+                if command.price is None or "on_open" in fields:
+                    self._mark_for_opening(command, target, fields)
             require_contract(login, target.code)
             require_size(login, command.lots or 0)
             self._dispatcher.check_answering(shard)
@@ -118,6 +120,16 @@ class OrderEntry:
                 command.order_id,
             )
         return shard, command
+
+    def _mark_for_opening(self, new: NewOrder, target: Target, fields: Fields) -> None:
+        """Some venues take a market order in pre-open only if it is marked as an On-Open order."""
+        new.on_open = read_flag(fields, "on_open")
+        if new.price is not None:
+            if new.on_open:
+                raise Refusal(Reason.INVALID, "An On-Open order has no price. Leave it out.")
+        elif self._dispatcher.uses_envelopes:  # The last release cannot read the field.
+            orders = self._market.venue.contracts[target.code].orders
+            new.may_wait = orders.plain_market_in_pre_open
 
     def _keep_to_class(self, login: Trader, new: NewOrder, target: Target) -> None:
         """Under market making, a login makes the market or brokers (TFX FX Article 8-2)."""

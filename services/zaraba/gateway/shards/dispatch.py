@@ -103,13 +103,18 @@ class Dispatcher:
         return answers
 
     async def gather(
-        self, shards: Sequence[str], command: Command, even_if_resting: bool = False
+        self,
+        shards: Sequence[str],
+        command: Command,
+        even_if_resting: bool = False,
+        before: Sequence[Command] = (),
     ) -> list[Answer]:
+        """Return the answers as they came. `before` goes in the same record, and gets none."""
         if not even_if_resting:
             self.check_available()
         queue = self._listeners.requests[command.request] = asyncio.Queue()
         try:
-            for submission in [self.submit(shard, [command]) for shard in shards]:
+            for submission in [self.submit(shard, [*before, command]) for shard in shards]:
                 if refusal := await asyncio.shield(submission.confirmed):
                     raise refusal
             async with asyncio.timeout(ANSWER_SECONDS):
@@ -212,7 +217,9 @@ def unknown_outcome(cause: str, deadline_ns: int = 0) -> Refusal:
             f"Unless it is a cancel, it is void if the log has not taken it by {void_after}. "
             "Ask for its status after that."
         )
-    again = "Only an order is safe to resend, with the same id."
+    again = (
+        "Only an order with the same id, or an action with the same request_id, is safe to resend."
+    )
     refusal = UnknownOutcome(
         Reason.OUTCOME_UNKNOWN, f"{cause}, so its outcome is unknown. {cure} {again}"
     )
