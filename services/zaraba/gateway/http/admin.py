@@ -35,7 +35,7 @@ def _add_route(name: str, action: Action) -> None:
         reason = "" if "reason" in (*action.required, *action.optional) else body.reason or ""
         fields = body.texts("legs", "reason") if reason else body.texts("legs")
         legs = [leg.texts() for leg in getattr(body, "legs", None) or ()]
-        return (await gateway.operations.act(caller, name, fields, str(reason), legs)).as_json()
+        return (await gateway.operations.perform(caller, name, fields, str(reason), legs)).as_json()
 
     act.__annotations__["body"] = model
     router.post(action.path(name), name=name, summary=action.purpose.capitalize())(act)
