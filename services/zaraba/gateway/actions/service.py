@@ -31,8 +31,7 @@ from zaraba.gateway.orders.parsing import read_account
 from zaraba.gateway.shards.dispatch import Dispatcher, check_answer, new_request
 from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.audit import Audit
-from zaraba.matching.versions import LATEST_VERSION
-from zaraba.messages.commands import AnswerNotice, Command, LoadRulebook, SwitchVersion
+from zaraba.messages.commands import AnswerNotice, Command, LoadRulebook
 from zaraba.messages.events import ActionApplied, Event
 from zaraba.messages.values import Account, Reason
 from zaraba.outcome import Done
@@ -247,13 +246,10 @@ class Operations:
             )
             standing = await self._database.setting("standing") or []
             missed = restated(rulebook.venue, standing, load.time_ns)
+            if not self._dispatcher.uses_envelopes:
+                missed = [as_last_release(command) for command in missed]
             # One record holds both, so a new shard never has the rules without standing actions.
-            opening: list[Command] = [load, *missed] if missed else []
-            if self._dispatcher.uses_envelopes:
-                opening.insert(0, SwitchVersion(0, "", LATEST_VERSION))
-            else:
-                opening = [as_last_release(command) for command in opening]
-            await self._dispatcher.send(dict.fromkeys(new, opening) if opening else {})
+            await self._dispatcher.send({shard: [load, *missed] for shard in new} if missed else {})
             await self._dispatcher.ask(shards, load)
             self._market.venue = rulebook.venue
 
