@@ -26,6 +26,7 @@ from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.errors import InputError
 from zaraba.rulebook.settings.parsing import parse_venue
 from zaraba.rulebook.settings.venue import Venue, check_change
+from zaraba.runtime.upgrade import keep_operators_rules
 from zaraba.storage.database import Database
 
 OPERATOR = "EXCHANGE.OPERATOR"
@@ -66,9 +67,17 @@ async def _admit_operator(directory: Directory, password: str | None) -> None:
 
 async def _put_in_force(database: Database, log: Log, migration: Migration) -> None:
     given, text = migration.rulebook, await database.setting("venue")
+    is_behind = bool(text) and (await database.setting("log_version") or 1) < LATEST_VERSION
+    if is_behind and migration.finish_upgrade:
+        await keep_operators_rules(database, given)
+    seen = await database.setting("given_venue")
+    # The last release's processes may still run, and could not read this release's venue files.
+    must_wait = is_behind and not migration.finish_upgrade and given.text not in (seen, text)
+    if must_wait:
+        check_change(parse_venue(seen or text), given.venue)
+        logger.warning("The venue file has changed. It is loaded only with --finish-upgrade.")
     # Rules that the operator loaded stand until the file given here is itself changed.
-    is_changed = given.text != await database.setting("given_venue")
-    rulebook = given if is_changed else rulebook_from(text)
+    rulebook = rulebook_from(text) if must_wait or given.text == seen else given
     old = parse_venue(text) if text else None
     if old is not None:
         check_change(old, rulebook.venue)
@@ -101,7 +110,7 @@ async def _put_in_force(database: Database, log: Log, migration: Migration) -> N
     # Last, so that no process turns to a new shard before its log has begun.
     if migration.finish_upgrade or not any(ends.values()):
         await database.set(log_version=LATEST_VERSION)
-    await database.set(venue=rulebook.text, given_venue=given.text)
+    await database.set(venue=rulebook.text, given_venue=seen if must_wait else given.text)
     logger.info("%s is in force, on the shards %s.", rulebook.venue.name, ", ".join(shards))
 
 

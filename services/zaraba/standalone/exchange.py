@@ -22,13 +22,17 @@ from zaraba.files.venues import rulebook_from
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http.context import Backoffice
 from zaraba.gateway.metrics import alert_metrics
+from zaraba.matching.versions import LATEST_VERSION
+from zaraba.messages.commands import SwitchVersion
 from zaraba.recorder.service import RecorderService, RecorderSnapshots
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.calendar.times import MINUTE_NS, format_time
 from zaraba.rulebook.errors import InputError, Refusal
 from zaraba.rulebook.settings.parsing import parse_venue
+from zaraba.rulebook.settings.venue import check_change
 from zaraba.runtime.reports import read_report
 from zaraba.runtime.services import Services
+from zaraba.runtime.upgrade import keep_operators_rules
 from zaraba.standalone.clock import LocalTimekeeper, MarketClock
 from zaraba.standalone.folder import DataFolder
 from zaraba.standalone.samples import add_samples
@@ -82,7 +86,7 @@ class Exchange:
         await self.group.quiet()
 
     async def open(self, given: Rulebook) -> None:
-        """Once the clock is set: deal with the last run's connections, the time and the rules."""
+        """Once the clock is set: see to the version, lost connections, the time and the rules."""
         gateway, database = self.gateway, self.gateway.database
         if self.clock.is_real and self.logged_time_ns > self.clock.now_ns() + _TOLERATED_NS:
             reached = format_time(self.logged_time_ns, given.venue.zone)
@@ -90,6 +94,7 @@ class Exchange:
                 f"{self._folder.path} has reached {reached}, which is in the future. "
                 "Start it with --simulate or --start."
             )
+        await self._upgrade(given)
         # The orders of lost connections go before any time passes, or an opening could trade them.
         await gateway.claims.lapse_all()
         await gateway.presence.sweep()
@@ -105,10 +110,7 @@ class Exchange:
             try:
                 await gateway.operations.put_in_force(rulebook)
             except Refusal as refusal:
-                raise InputError(
-                    f"{self._folder.path} holds another market. "
-                    f"{refusal.message} Use its venue, or another --data."
-                ) from None
+                raise self._another_market(refusal) from None
         await database.set(given_venue=given.text)
         await self.timekeeper.announce()
 
@@ -124,6 +126,32 @@ class Exchange:
         # A price passes settlement and the shard to reach clearing.
         await self.group.catch_up(rounds=4)
         return await read_report(self.gateway, self._ledger, name, members, first, last)
+
+    async def _upgrade(self, given: Rulebook) -> None:
+        """A start that is refused leaves the folder as the last release can still open it."""
+        database = self.gateway.database
+        shards = [service.engine.shard for service in self._services.shards.values()]
+        if any(shard.loaded and shard.version < LATEST_VERSION for shard in shards):
+            try:
+                await keep_operators_rules(database, given)
+                if given.text != await database.setting("given_venue"):
+                    check_change(self.gateway.market.venue, given.venue)
+            except Refusal as refusal:
+                raise self._another_market(refusal) from None
+        await self._switch_version()
+
+    def _another_market(self, refusal: Refusal) -> InputError:
+        return InputError(
+            f"{self._folder.path} holds another market. "
+            f"{refusal.message} Use its venue, or another --data."
+        )
+
+    async def _switch_version(self) -> None:
+        services = self._services.shards
+        if behind := [n for n, s in services.items() if s.engine.shard.version < LATEST_VERSION]:
+            switch = SwitchVersion(0, "", LATEST_VERSION)
+            await self.gateway.dispatcher.send({shard: [switch] for shard in behind})
+            await self.group.catch_up(rounds=5)
 
     async def _start_shards(self, shards: list[str]) -> None:
         added = [shard for shard in shards if shard not in self._services.shards]
