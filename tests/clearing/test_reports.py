@@ -4,7 +4,7 @@ import pytest
 
 from tests.clearing.venues import FEES, SMALL
 from tests.replaying import cross, replay
-from zaraba import Sandbox
+from zaraba import Refused, Sandbox
 
 MONDAY, TUESDAY = "2026-12-21", "2026-12-22"
 TEN = "10:00:00.000000000+09:00"
@@ -82,6 +82,41 @@ def test_a_clearing_login_sees_the_margin_of_its_own_member_and_those_that_it_cl
         "ALPHA,house,JPY,6000,-637,6637,False,ALPHA",
         "GAMMA,customer,JPY,2400,-120,2520,False,ALPHA",
     ]
+
+
+def test_positions_and_margin_are_as_at_the_end_of_the_period(market):
+    gamma = market.client("GAMMA.1")
+    assert report(gamma, "positions", MONDAY) == ["GAMMA,customer,F-2703,1,0,ALPHA"]
+    assert report(gamma, "margin", MONDAY) == ["GAMMA,customer,JPY,1200,-410,1610,False,ALPHA"]
+    for name in ("positions", "margin"):
+        assert report(market.operator, name, "2026-11") == []
+        latest = report(market.operator, name)
+        assert report(market.operator, name, TUESDAY) == latest
+        assert report(market.operator, name, "2026-12") == latest
+
+
+def test_a_months_market_report_has_each_of_its_days(market):
+    days = [row for day in (MONDAY, TUESDAY) for row in report(market.operator, "market", day)]
+    assert report(market.operator, "market", "2026-12") == days
+
+
+@pytest.mark.parametrize("name", ["market", "prices", "bonds", "investors"])
+def test_a_report_on_the_whole_market_refuses_a_member(market, name):
+    with pytest.raises(Refused, match="not by member"):
+        market.operator.request("GET", f"/reports/{name}", member="ALPHA")
+
+
+def test_open_interest_leaves_out_error_corrections(exchange):
+    def interest():
+        rows = exchange.operator.report("market")
+        return [row["open_interest"] for row in rows if row["instrument"] == "EY-2703"]
+
+    trade(exchange, "EY-2703", 2, "99.500")
+    terms = {"instrument": "EY-2703", "side": "buy", "qty": 5, "price": "99.500"}
+    exchange.operator.admin("correct", member="ALPHA", reason="slip", **terms)
+    assert interest() == [2]
+    exchange.operator.admin("invalidate", trade="EY.2", reason="slip")
+    assert interest() == [2]
 
 
 def test_a_statement_has_each_days_trades_then_its_payments_and_ends_with_the_positions(market):

@@ -16,12 +16,15 @@ from zaraba.clearing.tables import (
     movements,
     prices,
 )
+from zaraba.messages.values import TradeKind
 from zaraba.rulebook.calendar.months import months_between
 from zaraba.rulebook.instruments.bonds import deliverable_bonds
 from zaraba.rulebook.instruments.definitions import contract_code
 from zaraba.rulebook.scenarios import VOLATILITY_PARTS
 
 _TAPE_KINDS = {"outright": "outright", "implied": "implied", "strategy": "leg", "block": "block"}
+_TRADES = [kind.value for kind in TradeKind if kind is not TradeKind.LINK]
+_TRANSFERS = ["give_up", "block_take_up", "invalidation"]
 
 
 class MarketReports(ReportSource):
@@ -40,8 +43,23 @@ class MarketReports(ReportSource):
             yield row.day, row.instrument, row.kind, self._price(row.instrument, row.price), *how
 
     def market(self) -> Rows:
-        """Yield the daily market report for `last_day`, with the figures in the TFX Appendix."""
-        day, held_up = self.last_day, self.held_up()
+        """Yield the daily market report, with the figures in the TFX Appendix.
+
+        It is for each trading day of the period, or for `last_day` if the period has no start.
+        """
+        days = {self.last_day}
+        if date.min < self.first_day < self.last_day:
+            priced = select(prices.c.day).where(
+                prices.c.day.between(self.first_day, self.last_day),
+                prices.c.kind.in_(["daily", "final"]),
+            )
+            moved = select(movements.c.trading_day).where(self._in_period(movements))
+            days = set(self.db.scalars(priced.union(moved)))
+        for day in sorted(days):
+            yield from self._market_on(day)
+
+    def _market_on(self, day: date) -> Rows:
+        held_up = self.held_up()
         figures = {symbol: no_figures(symbol) for symbol in self._instruments}
         exercised: dict[str, int] = defaultdict(int)
         rows = self.db.execute(
@@ -58,12 +76,9 @@ class MarketReports(ReportSource):
                     figures[row.instrument],
                     Print(row.instrument, row.long, row.price, _TAPE_KINDS[row.kind]),
                 )
-            elif row.kind == "exercise" and row.long < 0:
-                exercised[row.instrument] -= row.long
-        longs = select(movements.c.instrument, func.sum(movements.c.long)).where(
-            movements.c.trading_day <= day
-        )
-        open_interest = dict(self.db.execute(longs.group_by(movements.c.instrument)).all())
+            elif row.kind == "exercise" and _is_option(row.instrument):
+                exercised[row.instrument] -= row.long  # A correction gives lots back.
+        open_interest = self._open_interest(day)
         settled = self.db.execute(
             select(prices)
             .filter_by(day=day)
@@ -72,7 +87,7 @@ class MarketReports(ReportSource):
         )
         settlement = {row.instrument: row.price for row in settled}
         for symbol, traded in sorted(figures.items()):
-            interest = int(open_interest.get(symbol, 0))
+            interest = max(0, open_interest[symbol])
             if traded.lots or interest or symbol in settlement:
                 shown = (
                     self._price(symbol, p)
@@ -86,6 +101,23 @@ class MarketReports(ReportSource):
                 )
                 note = "awaiting its final price" if symbol in held_up else ""
                 yield day, symbol, traded.lots, *shown, interest, exercised[symbol], note
+
+    def _open_interest(self, day: date) -> Counter[str]:
+        """Return the long lots, less those that error corrections made.
+
+        It is negative where such lots have been closed out or have expired.
+        """
+        m = movements.c
+        longs = select(m.instrument, func.sum(m.long)).where(m.trading_day <= day)
+        found = self.db.execute(longs.group_by(m.instrument))
+        interest = Counter({symbol: int(lots) for symbol, lots in found})
+        rare = select(movements).where(m.kind.in_(["correction", "invalidation"]))
+        rows = self.db.execute(rare.where(m.trading_day <= day)).all()
+        undone = {(row.shard, row.trade_number) for row in rows if row.kind == "invalidation"}
+        for row in rows:
+            if (row.shard, row.trade_number) not in undone:
+                interest[row.instrument] -= row.long
+        return interest
 
     def bonds(self) -> Rows:
         """Yield the deliverable bonds and conversion factors of each month not yet delivered."""
@@ -135,15 +167,38 @@ class MarketReports(ReportSource):
         m = movements.c
         groups = m.trading_day, m.instrument, m.member, m.account
         traded = select(*groups, func.sum(m.long), func.sum(m.short)).group_by(*groups)
-        traded = traded.where(self._in_period(movements), m.trade_number > 0)
+        traded = traded.where(self._in_period(movements), m.kind.in_(_TRADES))
+        rows = [*self.db.execute(traded), *self._transfers()]
         sums: dict[tuple[date, str, str], list[int]] = defaultdict(lambda: [0, 0])
-        for day, symbol, member, account, bought, sold in self.db.execute(traded):
+        for day, symbol, member, account, bought, sold in rows:
             category = "proprietary" if account == "house" else self.venue.member(member).customers
             lots = sums[day, contract_code(symbol), category]
             lots[0] += int(bought)
             lots[1] += int(sold)
         for key, (bought, sold) in sorted(sums.items()):
             yield *key, bought, sold, bought - sold
+
+    def _transfers(self) -> list[tuple[date, str, str, str, int, int]]:
+        """Return the period's give-ups and invalidations, but not those of link positions."""
+        m = movements.c
+        moved = select(movements).where(self._in_period(movements), m.kind.in_(_TRANSFERS))
+        rows = self.db.execute(moved).all()
+        if not rows:
+            return []
+        numbers = [row.trade_number for row in rows]
+        made = select(m.shard, m.trade_number).where(
+            m.kind.in_(_TRADES), m.trade_number.between(min(numbers), max(numbers))
+        )
+        trades = {(shard, number) for shard, number in self.db.execute(made.distinct())}
+        return [
+            (row.trading_day, row.instrument, row.member, row.account, row.long, row.short)
+            for row in rows
+            if (row.shard, row.trade_number) in trades
+        ]
+
+
+def _is_option(symbol: str) -> bool:
+    return symbol.split("-")[2:3] in (["C"], ["P"])
 
 
 def _is_reported(day: date, next_day: date, expiry_month: int) -> bool:

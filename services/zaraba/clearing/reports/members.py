@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -10,6 +12,7 @@ from sqlalchemy import func, select
 
 from zaraba.clearing.margin_calls import standings
 from zaraba.clearing.reports.market import MarketReports
+from zaraba.clearing.reports.past import standings_at
 from zaraba.clearing.reports.source import Rows
 from zaraba.clearing.tables import (
     deliveries,
@@ -33,20 +36,23 @@ _CASH_COLUMNS = {
 
 class Reports(MarketReports):
     def positions(self) -> Rows:
-        held = select(positions).where(
-            self._theirs(positions), positions.c.long + positions.c.short > 0
+        """Yield the positions at the end of the period."""
+        for held in self._held():
+            yield *held, self.clearing_member(held[0])
+
+    def _held(self) -> list[tuple[str, str, str, int, int]]:
+        # The table of positions is the sum of all movements, and much quicker to read.
+        table = positions if self.last_day == date.max else movements
+        groups = table.c.member, table.c.account, table.c.instrument
+        held = select(*groups, func.sum(table.c.long), func.sum(table.c.short)).group_by(*groups)
+        if table is movements:
+            held = held.where(movements.c.trading_day <= self.last_day)
+        found = self.db.execute(held.where(self._theirs(table)))
+        return sorted(
+            (member, account, symbol, int(long), int(short))
+            for member, account, symbol, long, short in found
+            if long or short
         )
-        for row in sorted(
-            self.db.execute(held), key=lambda row: (row.member, row.account, row.instrument)
-        ):
-            yield (
-                row.member,
-                row.account,
-                row.instrument,
-                row.long,
-                row.short,
-                self.clearing_member(row.member),
-            )
 
     def cash(self) -> Rows:
         sums: dict[tuple[Any, ...], list[list[Decimal]]] = defaultdict(lambda: [[], [], [], [], []])
@@ -64,10 +70,19 @@ class Reports(MarketReports):
             )
 
     def margin(self) -> Rows:
-        for found in standings(self.db):
-            if self.members is None or found.member in self.members:
-                amounts = map(money_text, (found.margin, found.balance, found.call))
-                yield *found[:3], *amounts, found.is_tracked, self.clearing_member(found.member)
+        """Yield each account's margin and balance at the end of the period."""
+        found: Iterable[tuple[str, str, str, Decimal, Decimal, Decimal, bool]]
+        if self.last_day == date.max:
+            found = [
+                (s.member, s.account, s.currency, s.margin, s.balance, s.call, s.is_tracked)
+                for s in standings(self.db)
+            ]
+        else:
+            found = standings_at(self.db, self.last_day)
+        for member, account, currency, margin, balance, call, is_tracked in found:
+            if self.members is None or member in self.members:
+                amounts = map(money_text, (margin, balance, call))
+                yield member, account, currency, *amounts, is_tracked, self.clearing_member(member)
 
     def statement(self) -> Rows:
         """Yield the period's position changes and payments, then the positions at its end."""
@@ -110,30 +125,9 @@ class Reports(MarketReports):
                 )
             )
         yield from sorted(lines, key=lambda line: line[:3])
-        groups = movements.c.member, movements.c.account, movements.c.instrument
-        held = select(*groups, func.sum(movements.c.long), func.sum(movements.c.short)).group_by(
-            *groups
-        )
-        for member, account, symbol, long, short in sorted(
-            self.db.execute(
-                held.where(self._theirs(movements), movements.c.trading_day <= self.last_day)
-            )
-        ):
-            if long or short:
-                yield (
-                    self.last_day,
-                    member,
-                    account,
-                    "open_position",
-                    "",
-                    "",
-                    symbol,
-                    int(long),
-                    int(short),
-                    "",
-                    "",
-                    "",
-                )
+        for member, account, symbol, long, short in self._held():
+            held = symbol, long, short
+            yield self.last_day, member, account, "open_position", "", "", *held, "", "", ""
 
     def deliveries(self) -> Rows:
         """Yield each account's bond deliveries, with the amount due.

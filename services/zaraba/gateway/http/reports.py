@@ -25,6 +25,8 @@ from zaraba.rulebook.calendar.times import FIRST_YEAR, LAST_YEAR, format_time, l
 from zaraba.rulebook.errors import Refusal, suggestion
 
 router = APIRouter(tags=["reports"])
+_OF_THE_MARKET = ("market", "prices", "bonds", "investors")
+_OF_A_MOMENT = ("margin", "positions")
 _ORDER_COLUMNS = (
     "trader",
     "id",
@@ -56,7 +58,11 @@ async def get_report(
 ) -> Response:
     if name not in REPORTS:
         raise Refusal(Reason.INVALID, f"There is no such report. {suggestion(name, REPORTS)}")
+    if member is not None and name in _OF_THE_MARKET:
+        raise Refusal(Reason.INVALID, f"The {name} report is not by member. Leave `member` out.")
     scope, (first, last) = gateway.scope(caller), _days(gateway, period)
+    if period is None and name in _OF_A_MOMENT:  # Contracts may be in different trading days.
+        first, last = date.min, date.max
     if name == "orders":
         if period is None:  # A trading day may run past midnight, or begin the evening before.
             today = local_date(gateway.now_ns(), gateway.market.venue.zone)
@@ -118,9 +124,12 @@ async def _order_record(
 
 
 def _record_cells(report: Report) -> dict[str, Any]:
-    """Return a report's row of the order record. A notice has one only if it was accepted."""
+    """Return a report's row of the order record.
+
+    A notice has one only if it moved a trade's lots. A block order that met its opposite has fills.
+    """
     fill, notice = report.fill, report.notice
-    if notice is not None and notice.state is not NoticeState.ACCEPTED:
+    if notice is not None and (notice.state is not NoticeState.ACCEPTED or not notice.trade):
         return {}
     cells = {name: getattr(notice or report.order, name, None) for name in _ORDER_COLUMNS}
     cells |= {"event": report.kind, "block": fill is not None and fill.is_block}
