@@ -14,6 +14,8 @@ from typing import Literal
 from zaraba.messages.values import (
     Account,
     AlertKind,
+    AnnouncementCause,
+    AnnouncementKind,
     CancelCause,
     InstrumentKind,
     Liquidity,
@@ -128,7 +130,8 @@ class Fill:
 class Notice:
     """A notice offers a fill of `trader` to `carrier`, as a give-up or one side of a block trade.
 
-    `side` is the side that the carrier takes.
+    `side` is the side that the carrier takes. `trade` is empty for a block order that needs its
+    opposite order: the trade that follows is reported as fills.
     """
 
     kind: NoticeKind
@@ -157,6 +160,8 @@ class BlockApplication:
     qty: int
     price: Decimal
     counterparty: str
+    give_up: str = ""
+    legs: tuple[LegFill, ...] = ()  # These are the other orders of a combination.
 
 
 @dataclass(frozen=True, slots=True)
@@ -307,6 +312,20 @@ class Period:
     period: str
     phase: Phase
     trading_day: date
+
+
+@dataclass(frozen=True, slots=True)
+class Announcement:
+    """This is news for every member. A market-wide change makes one for each shard."""
+
+    id: str
+    time_ns: int
+    kind: AnnouncementKind
+    cause: AnnouncementCause
+    contracts: list[str]
+    instrument: str  # This is empty unless it concerns one instrument alone.
+    day: date | None  # This is the day of a holiday, or of changed hours.
+    text: str
 
 
 @dataclass(frozen=True, slots=True)

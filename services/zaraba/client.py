@@ -25,12 +25,13 @@ from zaraba.outcome import Done
 
 T = TypeVar("T")
 Price = Decimal | str | int | float
-StreamItem = api.Book | api.Update | api.Period | api.Report
+StreamItem = api.Book | api.Update | api.Period | api.Report | api.Announcement
 _STREAM_TYPES: dict[str, Any] = {
     "snapshot": api.Book,
     "update": api.Update,
     "period": api.Period,
     "report": api.Report,
+    "announcement": api.Announcement,
 }
 _UNKNOWN = "outcome_unknown"
 # The exchange gives no other refusal with a status of 500 or more.
@@ -237,6 +238,9 @@ class Client:
     def market(self) -> api.Market:
         return _typed(api.Market, self.request("GET", "/market"))
 
+    def announcements(self) -> list[api.Announcement]:
+        return _typed(list[api.Announcement], self.request("GET", "/announcements"))
+
     def instruments(self, contract: str | None = None) -> list[api.Instrument]:
         return _typed(list[api.Instrument], self.request("GET", "/instruments", contract=contract))
 
@@ -266,14 +270,17 @@ class Client:
         return list(self.request("GET", f"/reports/{name}", period=period))
 
     @contextmanager
-    def stream(self, *subscriptions: str) -> Iterator[Stream]:
-        """The login's reports, and market data for these contracts or instruments."""
+    def stream(self, *subscriptions: str, announcements: bool = False) -> Iterator[Stream]:
+        """The login's reports, and market data for these contracts or instruments.
+
+        A stream with no subscription holds reports alone, unless `announcements` is true.
+        """
         url = "ws" + self._url.removeprefix("http") + "/stream"
         with connect(url, ssl=self._tls, proxy=None, max_size=None) as socket:
             socket.send(
                 json.dumps({"op": "login", "trader": self.trader, "password": self._password})
             )
-            stream = Stream(socket)
+            stream = Stream(socket, announcements)
             for name in subscriptions:
                 stream.subscribe(instrument=name)
             yield stream
@@ -326,13 +333,15 @@ class Client:
 
 
 class Stream:
-    def __init__(self, socket: ClientConnection) -> None:
+    def __init__(self, socket: ClientConnection, announcements: bool = False) -> None:
         self._socket = socket
+        self._announces = announcements
         self._early: list[StreamItem] = []
         self._await("welcome")
 
     def subscribe(self, **selection: str) -> None:
         """By contract, month, instrument or option_class. Snapshots come first, then updates."""
+        self._announces = True
         self._socket.send(json.dumps({"op": "subscribe", **selection}))
         self._await("answer")
 
@@ -354,7 +363,9 @@ class Stream:
         message = json.loads(self._socket.recv(timeout))
         if message["type"] == "error":
             raise Refused(message["reason"], message["message"])
-        if message["type"] in _STREAM_TYPES:
+        if message["type"] in _STREAM_TYPES and (
+            self._announces or message["type"] != "announcement"
+        ):
             self._early.append(_typed(_STREAM_TYPES[message["type"]], message["data"]))
         return str(message["type"])
 

@@ -202,3 +202,9 @@ def test_a_replays_report_draws_its_charts_from_a_file_and_keeps_names_as_text(t
     expect(page.locator("canvas")).to_have_count(1)
     expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_have_count(2)
     expect(page.get_by_role("cell", name="intraday")).to_be_visible()
+
+
+def test_the_latest_announcement_is_on_every_page(exchange, log_in):
+    page = log_in(exchange, "ALPHA.1")
+    exchange.operator.admin("halt", instrument="EY-2703")
+    expect(page.locator(".announcements summary")).to_contain_text("(EY-2703, operator)")

@@ -163,6 +163,7 @@ def test_every_message_that_we_send_passes_quickfixs_dictionary(process, start_e
         engine.send("AE", f"{block}|552=1|54=1|37=t")
         read_to("blocked")
         operator.admin("invalidate", trade="EY.1", reason="a drill")
+        operator.admin("halt", instrument="EL")
         operator.admin("clock", time="2026-12-21T15:31")
     engine.send("x", "320=l|559=4")
     read_to("second")

@@ -5,6 +5,7 @@ import { Clearing } from "./clearing.js";
 import { logIn } from "./exchange.js";
 import { clock, words } from "./format.js";
 import { Operations } from "./operations/page.js";
+import { Announcements } from "./parts/announcements.js";
 import { Questions } from "./parts/ask.js";
 import { submitted, useAction, usePolled } from "./parts/data.js";
 import { html } from "./parts/html.js";
@@ -87,6 +88,7 @@ function Console({ me }) {
       <button onClick=${() => location.assign(location.pathname)}>Log out</button>
     </header>
     ${error && html`<p class="banner" role="alert">${error.message} What you see may be out of date. Trying again…</p>`}
+    ${market && html`<${Announcements} timezone=${market.timezone} />`}
     <${Questions}>
       ${
         !pages.includes(page)

@@ -11,6 +11,7 @@ from zaraba import api
 from zaraba.books.book import Order, side_of
 from zaraba.books.mirror import Mirror
 from zaraba.messages import events as e
+from zaraba.messages.commands import BlockLeg
 from zaraba.messages.snapshots import FilledValue
 from zaraba.messages.values import Liquidity, NoticeState, TimeInForce, TradeKind
 from zaraba.order_reports.records import FillRecord, OrderRecord, OrderTerms, ReportRecord
@@ -23,6 +24,11 @@ SERIALS_IN_EVENT: Final = 1000
 _AVERAGE_DECIMALS: Final = 4  # Beyond those of the contract's prices.
 _AVERAGE_SCALE: Final = 10_000
 _TEXTS_KEPT: Final = 1_000
+
+
+def address_of(trader: str) -> str:
+    """A notice in a member's own name, and no desk's, is for all of that member's logins."""
+    return trader if "." in trader else trader + WHOLE_MEMBER
 
 
 class _PriceText:
@@ -121,7 +127,7 @@ class Reporter:
         return api.Notice(
             kind=notice.kind,
             state=notice.state,
-            trade=self._prefix + str(notice.trade_number),
+            trade=self._prefix + str(notice.trade_number) if notice.trade_number else "",
             trader=notice.trader,
             id=notice.order_id,
             carrier=notice.carrier,
@@ -141,6 +147,8 @@ class Reporter:
             qty=block.lots,
             price=Decimal(self._price(block.instrument, block.price)),
             counterparty=block.counterparty,
+            give_up=block.give_up,
+            legs=tuple([self._leg(leg) for leg in block.legs]),
         )
 
     def _is_due(self, trader: str, serial: int) -> bool:
@@ -206,8 +214,9 @@ class Reporter:
 
     def _report_notice(self, event: e.NoticeChanged, serial: int) -> None:
         notice = self.describe_notice(event.notice)
-        if self._is_due(notice.trader, serial):
-            self._add("notice", serial, event, notice.trader, "", None).notice = notice
+        sender = address_of(notice.trader)
+        if self._is_due(sender, serial):
+            self._add("notice", serial, event, sender, "", None).notice = notice
         carrier = notice.carrier + WHOLE_MEMBER
         if self._is_due(carrier, serial + 1):
             if notice.state is NoticeState.ACCEPTED:
@@ -275,7 +284,7 @@ class Reporter:
             [self._leg(f) for f in fills if f.is_leg and f.order_number == fill.order_number],
         )
 
-    def _leg(self, leg: e.Fill) -> api.LegFill:
+    def _leg(self, leg: e.Fill | BlockLeg) -> api.LegFill:
         price = Decimal(self._price(leg.instrument, leg.price))
         return api.LegFill(leg.instrument, leg.side, leg.lots, price)
 

@@ -28,6 +28,15 @@ async def get_market(_: Caller, gateway: TheGateway) -> api.Market:
     )
 
 
+@router.get("/announcements")
+async def list_announcements(_: Caller, gateway: TheGateway) -> list[api.Announcement]:
+    """List changed hours, holidays, price limits, halts and resumptions, oldest first.
+
+    The latest 200 of each shard are kept.
+    """
+    return gateway.market.announcements()
+
+
 @router.get("/contracts")
 async def list_contracts(_: Caller, gateway: TheGateway) -> list[api.Contract]:
     return [describe_contract(contract) for contract in gateway.market.venue.contracts.values()]

@@ -144,7 +144,9 @@ class Stream:
                 data = public_report(report, self._gateway.market.venue.zone)
                 await _send(self._socket, {"type": "report", "data": data})
             for name, item in news:
-                if name in mailbox.subscriptions:  # It may have ended meanwhile.
+                if isinstance(item, api.Announcement):
+                    await _send(self._socket, {"type": "announcement", "data": item})
+                elif name in mailbox.subscriptions:  # It may have ended meanwhile.
                     kind = _NEWS_TYPES[type(item)]
                     await _send(self._socket, {"type": kind, "subscription": name, "data": item})
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, deque
 
 from zaraba import api
 from zaraba.books.mirror import Mirror
@@ -13,9 +13,12 @@ from zaraba.gateway.shards.fan_out import fan_out
 from zaraba.gateway.shards.listeners import Listeners
 from zaraba.gateway.shards.market_data import MarketData
 from zaraba.messages import events as e
-from zaraba.messages.snapshots import GatewayState, Suspension
-from zaraba.messages.values import NoticeState, Reason
+from zaraba.messages.snapshots import GatewayState, PastAnnouncement, Suspension
+from zaraba.messages.values import AnnouncementCause, AnnouncementKind, NoticeState, Reason
 from zaraba.order_reports.reporter import SERIALS_IN_EVENT, Reporter
+from zaraba.rulebook.instruments.definitions import contract_code
+
+ANNOUNCEMENTS_KEPT = 200
 
 
 class ShardView(Service):
@@ -29,6 +32,7 @@ class ShardView(Service):
         self.suspensions: set[tuple[str, str]] = set()
         self.notices: list[e.Notice] = []  # Those that await an answer.
         self.applications: list[e.BlockApplication] = []
+        self._announcements: deque[PastAnnouncement] = deque(maxlen=ANNOUNCEMENTS_KEPT)
         self.rejects: Counter[Reason] = Counter()
         self.last_serial = -1  # No report so far has a higher one.
         self._restored_serial = -1
@@ -54,6 +58,9 @@ class ShardView(Service):
         now = self.market_data.periods[contract]
         return api.Period(contract, now.period, now.phase, now.trading_day)
 
+    def announcements(self) -> list[api.Announcement]:
+        return [self._describe(past) for past in self._announcements]
+
     def save(self) -> GatewayState:
         data = self.market_data
         return GatewayState(
@@ -68,6 +75,7 @@ class ShardView(Service):
             self.last_serial,
             [trade for trades in data.tape.values() for trade in trades],
             list(self.applications),
+            list(self._announcements),
         )
 
     def restore(self, state: GatewayState) -> None:
@@ -75,6 +83,7 @@ class ShardView(Service):
         self.mirror.restore(state.books)
         self.notices = list(state.notices)
         self.applications = list(state.applications)
+        self._announcements = deque(state.announcements, ANNOUNCEMENTS_KEPT)
         self.last_serial = self._restored_serial = state.last_serial
         for trade in state.tape:
             data.tape[trade.instrument].append(trade)
@@ -99,11 +108,41 @@ class ShardView(Service):
             elif isinstance(event, e.ApplicationChanged):
                 waiting = self.applications
                 (waiting.append if event.is_waiting else waiting.remove)(event.application)
+            elif isinstance(event, e.TradingDayMoved):
+                self.notices = [_redated(notice, event) for notice in self.notices]
+            elif isinstance(event, e.Announced):
+                self._announce(event, first + next(n for n, x in enumerate(events) if x is event))
             elif isinstance(event, e.SuspensionChanged):
                 change = self.suspensions.add if event.suspended else self.suspensions.discard
                 change((event.member, event.contract))
         self.mirror.take_changed()
         self.last_serial = (first + len(events)) * SERIALS_IN_EVENT - 1
+
+    def _announce(self, event: e.Announced, sequence: int) -> None:
+        past = PastAnnouncement(
+            sequence=sequence,
+            time_ns=event.time_ns,
+            kind=event.kind.value,
+            cause=event.cause.value,
+            contracts=event.contracts,
+            instrument=event.instrument,
+            day=event.day,
+            text=event.text,
+        )
+        self._announcements.append(past)
+        self._listeners.publish_announcement(self._describe(past))
+
+    def _describe(self, past: PastAnnouncement) -> api.Announcement:
+        return api.Announcement(
+            id=f"{self.shard}.{past.sequence}",
+            time_ns=past.time_ns,
+            kind=AnnouncementKind(past.kind),
+            cause=AnnouncementCause(past.cause),
+            contracts=list(past.contracts),
+            instrument=past.instrument,
+            day=past.day,
+            text=past.text,
+        )
 
     def _note_notice(self, notice: e.Notice) -> None:
         def key(of: e.Notice) -> tuple[object, ...]:
@@ -113,3 +152,23 @@ class ShardView(Service):
             self.notices.append(notice)
         else:
             self.notices.remove(next(old for old in self.notices if key(old) == key(notice)))
+
+
+def _redated(notice: e.Notice, moved: e.TradingDayMoved) -> e.Notice:
+    if (contract_code(notice.instrument), notice.trading_day) != (moved.contract, moved.old_day):
+        return notice
+    return e.Notice(
+        kind=notice.kind,
+        state=notice.state,
+        trade_number=notice.trade_number,
+        order_number=notice.order_number,
+        trader=notice.trader,
+        order_id=notice.order_id,
+        carrier=notice.carrier,
+        instrument=notice.instrument,
+        side=notice.side,
+        lots=notice.lots,
+        price=notice.price,
+        account=notice.account,
+        trading_day=moved.new_day,
+    )

@@ -27,8 +27,8 @@ class Answer(NamedTuple):
 
 
 class News(NamedTuple):
-    subscription: str
-    item: api.Update | api.Period | api.Book
+    subscription: str  # An announcement needs none.
+    item: api.Update | api.Period | api.Book | api.Announcement
 
 
 class Mailbox:
@@ -139,6 +139,10 @@ class Listeners:
             for name, selections in mailbox.subscriptions.items():
                 if any(selection.contract in ("", period.contract) for selection in selections):
                     mailbox.put_news(News(name, period))
+
+    def publish_announcement(self, announcement: api.Announcement) -> None:
+        for mailbox in self.mailboxes:
+            mailbox.put_news(News("", announcement))
 
     def _readers_of(self, trader: str) -> list[Mailbox]:
         found = self._readers.get(trader)

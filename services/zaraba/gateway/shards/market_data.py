@@ -68,6 +68,8 @@ class MarketData:
             self._note_review(event)
         elif isinstance(event, e.PeriodStarted):
             self._note_period(event)
+        elif isinstance(event, e.TradingDayMoved):
+            self._move_day(event)
         elif isinstance(event, e.InstrumentDelisted):
             for table in (self.figures, self.settlements, self.tape, self._sequences):
                 table.pop(event.instrument, None)
@@ -91,6 +93,9 @@ class MarketData:
 
     def note_prices(self, settled: SettlementPrices) -> None:
         for found in settled.prices:
+            known = self.settlements.get(found.instrument, {}).get(settled.kind)
+            if known is not None and known.day > settled.day:
+                continue  # A correction of an earlier day's price is not the latest price.
             latest = LatestPrice(
                 instrument=found.instrument, kind=settled.kind, day=settled.day, price=found.price
             )
@@ -234,6 +239,14 @@ class MarketData:
             for symbol in [s for s in self.figures if contract_code(s) == event.contract]:
                 del self.figures[symbol]
                 self._new_status.add(symbol)
+
+    def _move_day(self, event: e.TradingDayMoved) -> None:
+        """The day goes on under its new date, so the period that follows keeps its figures."""
+        now = self.periods.get(event.contract)
+        if now is not None and now.trading_day == event.old_day:
+            self.periods[event.contract] = CurrentPeriod(
+                contract=now.contract, period=now.period, phase=now.phase, trading_day=event.new_day
+            )
 
     def _touch_order(self, number: int) -> int:
         order = self._mirror.orders[number]

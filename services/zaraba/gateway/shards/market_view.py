@@ -17,6 +17,7 @@ from zaraba.messages.commands import Selection
 from zaraba.messages.values import Phase, Reason
 from zaraba.order_reports.conversion import public_order
 from zaraba.order_reports.records import OrderRecord
+from zaraba.order_reports.reporter import address_of
 from zaraba.rulebook.calendar.months import month_number
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments.definitions import month_code, price_decimal
@@ -125,8 +126,13 @@ class MarketView:
             for view in self.views.values()
             for notice in view.notices
             if scope.sees(notice.trader)
+            or scope.sees(address_of(notice.trader))
             or (scope.sees_customers and scope.sees_member(notice.carrier))
         ]
+
+    def announcements(self) -> list[api.Announcement]:
+        found = [news for view in self.views.values() for news in view.announcements()]
+        return sorted(found, key=lambda news: news.time_ns)
 
     def periods(self) -> list[api.Period]:
         """Return the present period of each contract that its shard has loaded."""

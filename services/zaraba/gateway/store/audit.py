@@ -186,7 +186,8 @@ def _matching(scope: Scope, search: Search) -> Select[Any]:
 def sentence(report: Report) -> str:
     order, fill = report.order, report.fill
     if notice := report.notice:
-        terms = f"{notice.side} {notice.qty} at {notice.price} in trade {notice.trade}"
+        terms = f"{notice.side} {notice.qty} at {notice.price}"
+        terms += f" in trade {notice.trade}" if notice.trade else f" in order {notice.id}"
         return f"{notice.kind} {notice.state}, from {notice.trader} to {notice.carrier}: {terms}"
     if report.rejection or order is None:
         why = report.rejection

@@ -154,7 +154,7 @@ def notice_tags(notice: Notice, report_id: str, time_ns: int) -> Tags:
         (tags.TRANSACT_TIME, when),
         (tags.NO_SIDES, 1),
         (tags.SIDE, SIDE_CODES[notice.side]),
-        (tags.ORDER_ID, notice.trade),
+        (tags.ORDER_ID, notice.trade or "NONE"),
         *parties,
     ]
 

@@ -102,6 +102,19 @@ def review_news(symbol: str, review: api.Review) -> Tags:
     ]
 
 
+def announcement_news(news: api.Announcement) -> Tags:
+    symbols = [news.instrument] if news.instrument else news.contracts
+    headline = f"{news.kind} {news.cause}" + (f" {news.day}" if news.day else "")
+    return [
+        (tags.ORIG_TIME, timestamp(news.time_ns)),
+        (tags.HEADLINE, headline),
+        (tags.NO_RELATED_SYM, len(symbols) or None),
+        *((tags.SYMBOL, symbol) for symbol in symbols),
+        (tags.LINES_OF_TEXT, 1),
+        (tags.TEXT, news.text or headline),
+    ]
+
+
 def quote_request(request_id: object, symbol: str, qty: object) -> Tags:
     return [
         (tags.QUOTE_REQ_ID, request_id),

@@ -189,7 +189,11 @@ class Subscriptions:
             )
 
     def send_news(self, news: News) -> None:
-        subscription, item = self._active[news.subscription], news.item
+        item = news.item
+        if isinstance(item, api.Announcement):
+            self._session.send(msg_types.NEWS, market_messages.announcement_news(item), keep=False)
+            return
+        subscription = self._active[news.subscription]
         if (
             isinstance(item, api.Period)
             and subscription.kind == msg_types.TRADING_SESSION_STATUS_REQUEST

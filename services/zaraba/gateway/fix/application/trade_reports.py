@@ -39,6 +39,14 @@ def read_request(message: Message) -> tuple[str, dict[str, str]]:
         "price": message.get(tags.LAST_PX),
         "account": account_of(message),
     }
+    if action == "block":
+        # With both roles, the give-up firm is the carrier. Alone, it stands for the counterparty.
+        if contra := party(message, CONTRA_FIRM):
+            fields |= {"counterparty": contra, "give_up": party(message, GIVE_UP_FIRM)}
+    elif trade := message.get(tags.SECONDARY_EXEC_ID):
+        fields["trade"] = trade
+    else:  # FIX demands a side in every report, so it chooses among fills only beside a trade.
+        del fields["side"]
     if action == "give_up" and fields["qty"] and message.get(tags.POSS_DUP_FLAG) == "Y":
         # The shard refuses other repeats, but would take a repeated partial give-up as a new one.
         cause = (

@@ -27,6 +27,7 @@ ORDER_QTY: Final = 38
 ORD_STATUS: Final = 39
 ORD_TYPE: Final = 40
 ORIG_CL_ORD_ID: Final = 41
+ORIG_TIME: Final = 42
 POSS_DUP_FLAG: Final = 43
 PRICE: Final = 44
 REF_SEQ_NUM: Final = 45
