@@ -81,6 +81,7 @@ def test_suspending_a_clearing_member_suspends_its_clients(market):
 
 
 def test_the_command_line_gives_up_a_trade_without_an_id(market, monkeypatch):
+    market.add_trader("GAMMA.MASTER", "master")
     market.client("GAMMA.MASTER").clearing("register", counterparty="ALPHA")
     market.client("BETA.1").sell(EY, 1, "99.500")
     market.client("GAMMA.1").buy(EY, 1, "99.500")

@@ -73,9 +73,6 @@ class Operations:
 
     async def act(self, login: Trader, action: str, fields: Fields) -> str:
         """Carry out an action for FIX or the simulator, and return the sentence alone."""
-        if ACTIONS[action].may_omit_id:
-            # FIX requires a side on every trade report, so it cannot be taken to choose a fill.
-            fields = {name: text for name, text in fields.items() if name != "side"}
         return await self.perform(login, action, fields)
 
     async def perform(
