@@ -1,0 +1,279 @@
+"""A flat list of the trades that survive, and what they are worth now.
+
+It never marks a day, and never reverses anything: an invalidated trade is struck out, and a trade
+that is given up has its owner's name changed. It takes settlement prices as they are published.
+Which writer is assigned is the exchange's choice, so it notes that too, for `checks` to judge.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from tests.money.exchange import link_rows
+from zaraba.messages import events as e
+
+
+@dataclass
+class Lots:
+    member: str
+    account: str
+    symbol: str
+    lots: int  # Negative if they were sold.
+    price: Fraction | None  # None stands for the daily price of their day, whatever it becomes.
+    day: date
+    trade: int = 0
+    order: int = 0
+    ratio: int = 1  # The lots in this leg for each lot of the order.
+
+    @property
+    def holder(self):
+        return self.member, self.account
+
+
+def member_in(trader):
+    return trader.split(".")[0]
+
+
+def contract_in(symbol):
+    return symbol.split("-")[0]
+
+
+def signed(side, lots):
+    return lots if side == "buy" else -lots
+
+
+class Oracle:
+    def __init__(self, venue):
+        self.venue = venue
+        self.trades = []
+        self.exercised = []  # As the exchange tells it. Assigned lots are negative.
+        self.asked = Counter()  # The lots that each account has asked to exercise early.
+        self.disturbed = set()  # The symbols in which a trade was struck out or changed hands.
+        self.instruments = {}
+        self.expired = set()
+        self.today = {}
+        self.settled = {}  # Each contract's latest day with daily prices.
+        self.daily = defaultdict(dict)
+        self.intraday = {}
+        self.finals = {}
+        self.final_words = {}  # The operator's last word on each month's final price.
+        self.overrides = {}
+        self.swaps = {}
+        self.delivered = {}
+        self.last_trade = 0
+
+    def follow(self, action, fields, events):
+        """Take in an action that was not refused, and its events."""
+        if action == "link":
+            self._link(fields)
+        elif action == "exercise":
+            key = fields["instrument"], (fields["trader"], fields["account"])
+            self.asked[key] += int(fields["qty"])
+        elif action == "final" or (action == "override" and fields["kind"] == "final"):
+            self.final_words[fields["instrument"]] = fields["price"] and Fraction(fields["price"])
+        elif action == "override" and fields["kind"] == "daily":
+            symbol = fields["instrument"]
+            self.overrides[symbol, max(self.daily[symbol])] = Fraction(fields["price"])
+        for event in events:
+            if note := self._NOTES.get(type(event)):
+                note(self, event)
+
+    def surviving(self):
+        """Return the trades, with the futures that exercise has given at the strike."""
+        futures = []
+        for one in self.exercised:
+            _, _, right, strike = one.symbol.split("-")
+            future = self.instruments[one.symbol].underlying
+            lots = one.lots if right == "C" else -one.lots
+            futures.append(replace(one, symbol=future, lots=lots, price=Fraction(strike)))
+            futures.append(replace(one, lots=-one.lots, price=Fraction(0)))
+        return self.trades + futures
+
+    def nets(self, settled_only=False):
+        nets = Counter()
+        for one in self.surviving():
+            if not self.is_closed(one.symbol) and (not settled_only or self._is_due(one)):
+                nets[one.symbol, one.holder] += one.lots
+        return {key: lots for key, lots in nets.items() if lots}
+
+    def owed(self):
+        """Return all that each account should have been paid, by instrument."""
+        owed = Counter()
+        for one in filter(self._is_due, self.surviving()):
+            multiplier = Fraction(self.instruments[one.symbol].multiplier)
+            owed[one.symbol, one.holder] += one.lots * (
+                self._gain(one) * multiplier + self._swap_points(one)
+            )
+        return owed
+
+    def is_closed(self, symbol):
+        if self.instruments[symbol].kind == "option":
+            return self.deciding_price(symbol) is not None
+        return symbol in self.finals
+
+    def is_marked_intraday(self, symbol):
+        """An intraday price pays for the trades before it, and so for no whole day."""
+        settled = self.settled.get(contract_in(symbol), date.min)
+        return not self.is_closed(symbol) and self.intraday.get(symbol, date.min) > settled
+
+    def is_in_cash(self, symbol):
+        return self.venue.contracts[contract_in(symbol)].settlement.in_cash
+
+    def deciding_price(self, symbol):
+        """Return the price by which an expired option is judged, if it is known yet."""
+        if symbol not in self.expired:
+            return None
+        option = self.instruments[symbol]
+        future = self.instruments.get(option.underlying)
+        if self.is_in_cash(symbol):
+            own = self.final_words.get(symbol.rsplit("-", 2)[0])
+            is_same_month = future is not None and future.month == option.month
+            return own or (self.finals.get(future.symbol) if is_same_month else None)
+        if option.last_trading_day < future.last_trading_day:
+            return self.daily[future.symbol].get(option.last_trading_day)
+        return self.finals.get(future.symbol)
+
+    def value_at_expiry(self, symbol):
+        _, _, right, strike = symbol.split("-")
+        gain = self.deciding_price(symbol) - Fraction(strike)
+        return max(0, gain if right == "C" else -gain)
+
+    def _is_due(self, one):
+        settled = self.settled.get(contract_in(one.symbol), date.min)
+        return self.is_closed(one.symbol) or one.day <= settled
+
+    def _gain(self, one):
+        symbol, prices = one.symbol, self.daily[one.symbol]
+        paid = prices[one.day] if one.price is None else one.price
+        if self.instruments[symbol].kind == "option":
+            is_paid_out = self.is_in_cash(symbol) and self.is_closed(symbol)
+            return (self.value_at_expiry(symbol) if is_paid_out else 0) - paid
+        if pair := self.venue.contracts[contract_in(symbol)].converted_by:
+            return self._gain_in_yen(one, paid, self.daily[pair])
+        if symbol in self.finals:
+            return self.finals[symbol] - paid
+        return prices[max(prices)] - paid
+
+    def _gain_in_yen(self, one, paid, rates):
+        """A cross pair's gain is changed into yen every day, so its whole path counts."""
+        gain = 0
+        for day, price in sorted(self.daily[one.symbol].items()):
+            if day >= one.day and day in rates:
+                gain, paid = gain + (price - paid) * rates[day], price
+        return gain
+
+    def _swap_points(self, one):
+        return sum(
+            amount
+            for (symbol, day), amount in self.swaps.items()
+            if symbol == one.symbol and one.day <= day <= self.settled[symbol]
+        )
+
+    def _decimal(self, symbol, units):
+        return Fraction(units, 10 ** self.instruments[symbol].decimals)
+
+    def _link(self, fields):
+        self.last_trade += 1
+        for row in link_rows(fields):
+            symbol, lots = row["instrument"], signed(row["side"], int(row["qty"]))
+            lots *= -1 if row["direction"] == "out" else 1
+            terms = symbol, lots, Fraction(row["price"]), self.today[contract_in(symbol)]
+            self.trades.append(Lots(row["member"], row["account"], *terms, self.last_trade))
+
+    def _traded(self, trade):
+        self.last_trade = trade.trade_number
+        whole = {fill.order_number: fill.lots for fill in trade.fills if not fill.is_leg}
+        self.trades += [
+            Lots(
+                member_in(fill.trader),
+                fill.account,
+                fill.instrument,
+                signed(fill.side, fill.lots),
+                self._decimal(fill.instrument, fill.price),
+                self.today[contract_in(fill.instrument)],
+                trade.trade_number,
+                fill.order_number,
+                fill.lots // whole[fill.order_number],
+            )
+            for fill in trade.fills
+            if ":" not in fill.instrument
+        ]
+
+    def _invalidated(self, event):
+        self.disturbed |= {one.symbol for one in self.trades if one.trade == event.trade_number}
+        self.trades = [one for one in self.trades if one.trade != event.trade_number]
+
+    def _notice_changed(self, event):
+        notice = event.notice
+        parts = [one for one in self.trades if one.trade == notice.trade_number]
+        came_itself = notice.kind == "block" and any(one.member == notice.carrier for one in parts)
+        if notice.state != "accepted" or came_itself:
+            return
+        for one in parts:
+            if one.member == member_in(notice.trader) and one.order in (0, notice.order_number):
+                lots = notice.lots * one.ratio * (1 if one.lots > 0 else -1)
+                assert abs(lots) <= abs(one.lots), f"more is given up than {one}"
+                one.lots -= lots
+                carrier = {"member": notice.carrier, "account": notice.account}
+                self.trades.append(replace(one, lots=lots, **carrier))
+                self.disturbed.add(one.symbol)
+        self.trades = [one for one in self.trades if one.lots]
+
+    def _positions_moved(self, moved):
+        for line in moved.lines:
+            lots = line.long - line.short
+            one = Lots(line.member, line.account, line.instrument, lots, None, moved.trading_day)
+            if moved.kind == "adjustment":
+                self.trades.append(one)
+            elif moved.kind in ("exercise", "assignment") and line.instrument.count("-") > 1:
+                self.exercised.append(replace(one, lots=-lots))
+
+    def _prices_settled(self, settled):
+        if settled.kind == "daily" and settled.complete:
+            self.settled[settled.contract] = settled.day
+        for found in settled.prices:
+            price = self._decimal(found.instrument, found.price)
+            if settled.kind == "daily":
+                self.daily[found.instrument][settled.day] = price
+            elif settled.kind == "intraday":
+                self.intraday[found.instrument] = settled.day
+            elif settled.kind == "final":
+                self.finals[found.instrument] = price
+
+    def _day_moved(self, moved):
+        self.today[moved.contract] = moved.new_day
+        for one in self.trades + self.exercised:
+            if (contract_in(one.symbol), one.day) == (moved.contract, moved.old_day):
+                one.day = moved.new_day
+
+    def _period_started(self, event):
+        self.today[event.contract] = event.trading_day
+
+    def _listed(self, event):
+        self.instruments[event.instrument.symbol] = event.instrument
+
+    def _phase_changed(self, event):
+        if event.phase == "expired":
+            self.expired.update(event.instruments)
+
+    def _swap_loaded(self, event):
+        self.swaps[event.contract, event.day] = Fraction(Decimal(event.amount))
+
+    def _delivered(self, event):
+        self.delivered[event.instrument] = event
+
+    _NOTES = {  # noqa: RUF012
+        e.Traded: _traded,
+        e.TradeInvalidated: _invalidated,
+        e.NoticeChanged: _notice_changed,
+        e.PositionsMoved: _positions_moved,
+        e.PricesSettled: _prices_settled,
+        e.TradingDayMoved: _day_moved,
+        e.PeriodStarted: _period_started,
+        e.InstrumentListed: _listed,
+        e.PhaseChanged: _phase_changed,
+        e.SwapLoaded: _swap_loaded,
+        e.Delivered: _delivered,
+    }
