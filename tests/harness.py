@@ -10,8 +10,9 @@ from zaraba.gateway.actions.request import Request
 from zaraba.gateway.actions.routing import route
 from zaraba.gateway.orders.parsing import Admission
 from zaraba.matching.engine import Engine
+from zaraba.matching.versions import LATEST_VERSION
 from zaraba.messages.codec import SNAPSHOTS
-from zaraba.messages.commands import Clock, LoadRulebook
+from zaraba.messages.commands import Clock, LoadRulebook, SwitchVersion
 from zaraba.messages.events import InstrumentListed, Rejected, Traded
 from zaraba.messages.snapshots import Snapshot
 from zaraba.rulebook.calendar.times import NEVER_NS, parse_time
@@ -38,6 +39,7 @@ def rulebook_of(venue):
 
 def opening_commands(rulebook, time_ns):
     return [
+        SwitchVersion(time_ns, "", LATEST_VERSION),
         LoadRulebook(time_ns, "", rulebook.text, rulebook.holidays),
         Clock(time_ns, "", NEVER_NS),
     ]

@@ -273,6 +273,10 @@ class Book:
         # Today's last trade price. `execution/fills.py` sets it, `post_trade/invalidation.py`
         # winds it back, and `sessions/schedule.py` clears it when reference prices fall due.
         self.traded_price: int | None = None
+        # The middle of the makers' best quotes, when they last had both in this trading day.
+        # `execution/market_making.py` sets it, and `sessions/schedule.py` clears it.
+        self.makers_mid: int | None = None
+
         # The reference price. `sessions/operator.py` sets it, for the operator or from settlement
         # prices. Until those arrive, `sessions/schedule.py` puts the last trade price here.
         self.reference_price: int | None = None

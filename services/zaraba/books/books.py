@@ -90,6 +90,7 @@ class Books:
             book.auction.indicative_lots = state.indicative_lots
             book.settlement_price = state.settlement_price
             book.volatility = state.volatility
+            book.makers_mid = state.makers_mid
             book.creator = state.creator
             book.quote_request = QuoteRequest(state.requested_ns, state.requested_lots)
             book.breaker_reference = state.breaker_reference
@@ -123,6 +124,7 @@ class Books:
 def _saved_book(book: Book) -> SavedBook:
     return SavedBook(
         instrument=book.instrument,
+        makers_mid=book.makers_mid,
         phase=book.phase,
         halted=book.status.halted,
         awaits_opening=book.auction.awaits_opening,

@@ -16,7 +16,8 @@ class Print:
 
 
 def prints_of(trade_kind: TradeKind, fills: list[Fill]) -> list[Print]:
-    if trade_kind is TradeKind.CORRECTION:  # A correction is not published (TFX Article 13).
+    # A correction is not published (TFX Article 13), and link positions were traded elsewhere.
+    if trade_kind is TradeKind.CORRECTION or trade_kind is TradeKind.LINK:
         return []
     prices: dict[str, int] = {}
     lots: dict[tuple[str, Side], int] = {}

@@ -12,7 +12,7 @@ from zaraba.clearing import tables
 from zaraba.clearing.booking import Booking
 from zaraba.clearing.ledger import Payment, Posting
 from zaraba.clearing.margin_calls import set_margins
-from zaraba.clearing.mark_to_market import day_that_pays, payments_due
+from zaraba.clearing.mark_to_market import day_that_pays, days_priced_after, payments_due
 from zaraba.messages import events as e
 from zaraba.messages.values import Account, Phase, PriceKind
 from zaraba.rulebook.instruments.definitions import contract_code
@@ -23,7 +23,7 @@ from zaraba.storage.sql import upsert
 FOLLOWED = {
     e.Traded, e.PositionsMoved, e.PricesSettled, e.CollateralMoved, e.TradeInvalidated,
     e.PeriodStarted, e.InstrumentListed, e.PhaseChanged, e.RulebookLoaded, e.SwapLoaded,
-    e.Delivered,
+    e.Delivered, e.PricesDue, e.PositionsCorrected, e.TradingDayMoved,
 }  # fmt: skip
 
 
@@ -39,6 +39,7 @@ class Bookkeeper:
             row.code: row.settled_day for row in contracts
         }
         self.moved_money = False
+        self.payers: set[str] = set()  # The members that have moved collateral.
 
     @property
     def _venue(self) -> Venue:
@@ -63,14 +64,10 @@ class Bookkeeper:
         if isinstance(event, e.PositionsMoved):
             self._booking.add_move(sequence, event)
             self._booking.write(db)
-            # A give-up or an invalidation can reach back to a day that has been settled.
-            late = {
-                line.instrument
-                for line in event.lines
-                if self._is_settled(line.instrument, event.trading_day)
-            }
-            if late and event.trade_number:
-                self._mark(sequence, sorted(late), event.trading_day)
+            if event.trade_number:
+                self._mark_again(sequence, {line.instrument for line in event.lines}, event)
+        elif isinstance(event, e.PositionsCorrected):
+            self._mark_again(sequence, set(event.instruments), event)
         elif isinstance(event, e.PricesSettled):
             self._settle(sequence, event)
         elif isinstance(event, e.SwapLoaded):
@@ -108,6 +105,7 @@ class Bookkeeper:
                 amount=Decimal(event.amount),
             )
             self._posting(sequence, event.trading_day).post([paid])
+            self.payers.add(event.member)
         elif isinstance(event, e.TradeInvalidated) and event.payer:
             contract = self._venue.contracts[contract_code(event.fills[0].instrument)]
             fee = Payment(
@@ -119,6 +117,16 @@ class Bookkeeper:
                 amount=-contract.fees.invalidation,
             )
             self._posting(sequence, event.trading_day).post([fee] if fee.amount else [])
+        else:
+            self._follow_market(event)
+
+    def _follow_market(self, event: e.Event) -> None:
+        db = self._db
+        if isinstance(event, e.PricesDue) and event.kind is PriceKind.DAILY:
+            ended = tables.contracts.update().filter_by(code=event.contract)
+            db.execute(ended.values(ended_day=event.day))
+        elif isinstance(event, e.TradingDayMoved):
+            self._move_day(event)
         elif isinstance(event, e.PeriodStarted):
             self._trading_days[event.contract] = event.trading_day
             upsert(
@@ -172,18 +180,41 @@ class Bookkeeper:
             sequence, [found.instrument for found in settled.prices], settled.day, settled.contract
         )
 
+    def _move_day(self, moved: e.TradingDayMoved) -> None:
+        own = select(tables.instruments.c.symbol).filter_by(contract=moved.contract)
+        dated = tables.movements.c.trading_day, tables.entries.c.trading_day, tables.prices.c.day
+        for column in dated:
+            table = tables.metadata.tables[column.table.name]
+            rows = table.update().where(table.c.instrument.in_(own), column == moved.old_day)
+            self._db.execute(rows.values({column: moved.new_day}))
+
+    def _mark_again(
+        self, sequence: int, symbols: set[str], event: e.PositionsMoved | e.PositionsCorrected
+    ) -> None:
+        """A correction can reach back to a day that has been settled, or to a month that has."""
+        final = select(tables.prices.c.instrument).filter_by(kind=PriceKind.FINAL.value)
+        late = set(self._db.scalars(final.where(tables.prices.c.instrument.in_(symbols))))
+        late |= {symbol for symbol in symbols if self._is_settled(symbol, event.trading_day)}
+        if late:
+            self._mark(sequence, sorted(late), event.trading_day)
+
     def _mark(self, sequence: int, symbols: list[str], day: date, code: str = "") -> None:
-        venue, posting = self._venue, self._posting(sequence, day)
+        """Mark a day, and then each later one that has a price, since it starts from this one."""
+        db, venue, posting = self._db, self._venue, self._posting(sequence, day)
         # A cross pair is paid in yen at its yen pair's price, so it is marked again whenever that
         # pair is.
         symbols = symbols + [c.code for c in venue.contracts.values() if c.converted_by in symbols]
-        held = set(self._db.scalars(select(tables.positions.c.instrument).distinct()))
-        due = (payments_due(self._db, venue, s, day) for s in symbols if s in held)
-        posting.post(payment for payments in due for payment in payments)
-        future = venue.margined_with(venue.contracts[code or contract_code(symbols[0])])
-        settled_day = self._settled_days.get(future.code)
-        if settled_day is not None and day <= settled_day:
-            set_margins(self._db, venue, future, settled_day)
+        held = set(db.scalars(select(tables.positions.c.instrument).distinct()))
+        marked = [symbol for symbol in dict.fromkeys(symbols) if symbol in held]
+        posting.post(payment for s in marked for payment in payments_due(db, venue, s, day))
+        for symbol in marked:
+            for later in days_priced_after(db, symbol, day):
+                posting.post(payments_due(db, venue, symbol, later), later)
+        codes = [code] if code else [contract_code(symbol) for symbol in symbols]
+        for margined in sorted({venue.margined_with(venue.contracts[c]).code for c in codes}):
+            settled_day = self._settled_days.get(margined)
+            if settled_day is not None and day <= settled_day:
+                set_margins(db, venue, venue.contracts[margined], settled_day)
 
     def _posting(self, sequence: int, day: date) -> Posting:
         self.moved_money = True

@@ -37,7 +37,8 @@ class Posting:
         self._source = {"shard": shard, "sequence": sequence, "trading_day": day}
         self._numbers = count()
 
-    def post(self, payments: Iterable[Payment]) -> None:
+    def post(self, payments: Iterable[Payment], day: date | None = None) -> None:
+        source = self._source | ({"trading_day": day} if day else {})
         payments = list(payments)
         opposite: dict[tuple[str, str, str], list[Decimal]] = defaultdict(list)
         for payment in payments:
@@ -60,9 +61,7 @@ class Posting:
             net = total(payment.amount for payment in payments if payment.currency == currency)
             assert net == 0, f"the entries in {currency} add up to {net}, not to zero"
         rows = [
-            self._source
-            | p._asdict()
-            | {"number": next(self._numbers), "amount": money_text(p.amount)}
+            source | p._asdict() | {"number": next(self._numbers), "amount": money_text(p.amount)}
             for p in payments
         ]
         if rows:

@@ -75,6 +75,11 @@ def payments_due(db: Connection, venue: Venue, symbol: str, day: date) -> list[P
     ]
 
 
+def days_priced_after(db: Connection, symbol: str, day: date) -> list[date]:
+    later = select(prices.c.day).filter_by(instrument=symbol).where(prices.c.day > day)
+    return sorted(db.scalars(later.where(prices.c.kind != PriceKind.CLOSING.value).distinct()))
+
+
 def day_that_pays(db: Connection, contract: Contract, day: date) -> date:
     """Return the first day from `day` on that has a daily price, or `day` if none has yet.
 

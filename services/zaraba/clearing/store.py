@@ -55,24 +55,33 @@ class LedgerStore(SnapshotStore):
             for keeper, events in keepers:
                 keeper.apply(events)
             if any(keeper.moved_money for keeper, _ in keepers):
-                self._review_calls(db, sum(position.sequence for position in snapshot.inputs))
+                cause = sum(position.sequence for position in snapshot.inputs)
+                self._review_calls(db, cause, {m for keeper, _ in keepers for m in keeper.payers})
         self._booked |= {position.topic: position for position in snapshot.inputs}
 
-    def _review_calls(self, db: Connection, cause: int) -> None:
+    def _review_calls(self, db: Connection, cause: int, payers: set[str]) -> None:
         """Decide again which members have unmet margin calls, and queue any change for the shards.
 
-        This waits until every contract has settled the same day, because a gain in one may cover a
-        loss in another.
+        A gain in one contract may cover a loss in another, so while one has yet to settle a day
+        that another has, the only change is that a member who has paid its call is freed.
         """
-        days = set(
-            db.scalars(select(contracts.c.settled_day).where(contracts.c.settled_day.is_not(None)))
-        )
-        if len(days) > 1:
-            return
-        members = members_with_unmet_calls(db)
-        if members != _restriction(db)[1]:
+        members, before = members_with_unmet_calls(db), _restriction(db)[1]
+        if _is_settling(db):
+            members = [member for member in before if member in members or member not in payers]
+        if members != before:
             upsert(db, settings, [{"name": "restriction", "value": [cause, members]}])
             self.unsent = [RestrictMembers(time_ns=0, request="", cause=cause, members=members)]
+
+
+def _is_settling(db: Connection) -> bool:
+    """A contract that was closed for a holiday on the latest settled day holds nothing up."""
+    rows = db.execute(select(contracts).where(contracts.c.settled_day.is_not(None))).all()
+    latest = max((row.settled_day for row in rows), default=None)
+    return any(
+        row.settled_day < (row.ended_day or row.settled_day)
+        or (row.settled_day < latest and row.trading_day <= latest)
+        for row in rows
+    )
 
 
 def booked_positions(db: Connection) -> dict[str, Position]:

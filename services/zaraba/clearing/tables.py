@@ -50,7 +50,12 @@ log_positions = Table(
 settings = Table("settings", metadata, *_keys("name"), _column("value", JSON))
 
 contracts = Table(
-    "contracts", metadata, *_keys("code"), _column("trading_day", Date), Column("settled_day", Date)
+    "contracts",
+    metadata,
+    *_keys("code"),
+    _column("trading_day", Date),
+    Column("settled_day", Date),
+    Column("ended_day", Date),
 )
 
 instruments = Table(

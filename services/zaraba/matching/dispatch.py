@@ -8,9 +8,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Final
 
+from zaraba.matching import receipts
+from zaraba.matching.blocks import applications, execution
 from zaraba.matching.orders import batches, mass_cancel, quote_requests
 from zaraba.matching.post_trade import (
-    blocks,
     collateral,
     delivery,
     exercise,
@@ -18,17 +19,18 @@ from zaraba.matching.post_trade import (
     give_ups,
     invalidation,
     linked_exchange,
+    notices,
     positions,
     prices,
     rollover,
 )
 from zaraba.matching.risk import reduce_only
-from zaraba.matching.sessions import operator, rule_changes
+from zaraba.matching.sessions import operator, rule_changes, suspensions
 from zaraba.matching.sessions.schedule import advance, set_timer
 from zaraba.matching.state.shard import Shard
 from zaraba.matching.versions import known_version
 from zaraba.messages import commands as c
-from zaraba.messages.events import ActionApplied, Pinged
+from zaraba.messages.events import Pinged, VersionSwitched
 
 Rule = Callable[[Shard, Any], None]
 
@@ -39,16 +41,17 @@ def apply(shard: Shard, command: c.Command) -> None:
     rule(shard, command)
 
 
-def _action(handler: Callable[[Shard, Any], str], needs_rulebook: bool = True) -> Rule:
-    """Make a rule of a handler that returns a sentence, which is sent back in ActionApplied."""
+def _action(
+    handler: Callable[[Shard, Any], receipts.Done | str], needs_rulebook: bool = True
+) -> Rule:
+    """Make a rule of a handler that says what it did, which is sent back in ActionApplied."""
 
     def rule(shard: Shard, command: c.Command) -> None:
         if needs_rulebook:
             shard.require_rulebook()
-        description = handler(shard, command)
-        shard.events.append(
-            ActionApplied(time_ns=shard.time_ns, request=command.request, description=description)
-        )
+        applied = receipts.earlier_answer(shard, command)
+        applied = applied or receipts.answer(shard, command, handler(shard, command))
+        shard.events.append(applied)
         # The action may have moved a deadline, or made one due already.
         set_timer(shard)
         advance(shard, shard.time_ns)
@@ -61,7 +64,13 @@ def _ping(shard: Shard, command: c.Ping) -> None:
 
 
 def _switch_version(shard: Shard, command: c.SwitchVersion) -> None:
-    shard.version = max(shard.version, known_version(shard.name, command.version))
+    if known_version(shard.name, command.version) <= shard.version:
+        return
+    shard.version = command.version
+    shard.events.append(VersionSwitched(time_ns=shard.time_ns, version=shard.version))
+    for market in shard.markets.values():
+        market.version = shard.version
+        suspensions.enforce_suspensions(shard, market)
 
 
 RULES: Final[dict[type[c.Command], Rule]] = {
@@ -72,6 +81,7 @@ RULES: Final[dict[type[c.Command], Rule]] = {
     c.SettlePrices: prices.settle_prices,
     c.RestrictMembers: reduce_only.restrict_members,
     c.Ping: _ping,
+    c.RequestId: receipts.note_request_id,
     c.SwitchVersion: _switch_version,
     # Traders open strategy markets and ask for quotes.
     c.CreateStrategy: _action(quote_requests.create_strategy),
@@ -85,18 +95,20 @@ RULES: Final[dict[type[c.Command], Rule]] = {
     c.SetPriceLimit: _action(operator.set_price_limit),
     c.NameLeadingMonth: _action(operator.name_leading_month),
     c.Halt: _action(operator.halt),
+    c.WaiveBreaker: _action(operator.waive_breaker),
     c.Resume: _action(operator.resume),
-    c.SuspendMember: _action(operator.suspend_member),
-    c.ReinstateMember: _action(operator.reinstate_member),
+    c.SuspendMember: _action(suspensions.suspend_member),
+    c.ReinstateMember: _action(suspensions.reinstate_member),
     # Trades are given up, made off the book, or invalidated.
-    c.RegisterGiveUp: _action(give_ups.register_agreement),
+    c.RegisterGiveUp: _action(notices.register_agreement),
     c.GiveUp: _action(give_ups.give_up),
     c.AnswerNotice: _action(give_ups.answer),
-    c.ApplyForBlock: _action(blocks.apply_for_block),
-    c.DecideBlock: _action(blocks.decide_block),
-    c.SuspendBlocks: _action(blocks.suspend_blocks),
-    c.CorrectError: _action(blocks.correct_error),
+    c.ApplyForBlock: _action(applications.apply_for_block),
+    c.DecideBlock: _action(applications.decide_block),
+    c.SuspendBlocks: _action(applications.suspend_blocks),
+    c.CorrectError: _action(execution.correct_error),
     c.ChallengeTrade: _action(invalidation.challenge_trade),
+    c.ReviewTrade: _action(invalidation.review_trade),
     c.DecideTrade: _action(invalidation.decide_trade),
     # Positions open or close without a trade.
     c.DeclareOffset: _action(positions.declare_offset),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from zaraba.matching import dispatch
 from zaraba.matching.envelopes import IN_FORCE, open_envelope, set_aside
+from zaraba.matching.execution.market_making import note_mids
 from zaraba.matching.orders.cascade import run_cascade
 from zaraba.matching.orders.entry import cancel_order, enter_order, revise_order
 from zaraba.matching.rejects import rejection
@@ -41,6 +42,9 @@ class Engine:
                 shard.events.append(rejection(shard, command, refusal))
             if shard.changed_tops or shard.triggered_stops or shard.books_with_triggers:
                 run_cascade(shard)
+            if shard.quoted_books and shard.version >= 2:
+                note_mids(shard)
+        shard.request_id = None
         events = shard.events
         shard.events = []
         return events

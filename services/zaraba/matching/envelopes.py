@@ -38,7 +38,7 @@ def set_aside(shard: Shard, command: c.Command, standing: int) -> bool:
     """
     if standing == FENCED:
         return True
-    if _lessens_risk(command):
+    if _lessens_risk(command) or isinstance(command, c.RequestId):
         return False
     if _is_repeat(shard, command):
         return True

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from dataclasses import astuple
+
 from zaraba.matching.risk.circuit_breaker import choose_central
-from zaraba.matching.sessions.listing import plan_months
-from zaraba.matching.sessions.schedule import set_timer, trading_day
+from zaraba.matching.sessions.dates import plan_months, trading_day
+from zaraba.matching.sessions.schedule import set_timer
+from zaraba.matching.sessions.suspensions import barred_members
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.invariants import check_between_commands, check_post_trade
 from zaraba.matching.state.shard import Shard
 from zaraba.matching.versions import known_version
 from zaraba.messages.snapshots import (
     Agreement,
+    Client,
     Fence,
     Holding,
     OrderCarrier,
     SavedBreaker,
     SavedContract,
+    SavedMonth,
     SavedRegister,
     ShardState,
     SpentIds,
@@ -23,6 +28,7 @@ from zaraba.messages.snapshots import (
 )
 from zaraba.messages.values import Account
 from zaraba.rulebook.calendar.business_days import Rulebook
+from zaraba.rulebook.calendar.months import Month
 
 
 def save_shard(shard: Shard) -> ShardState:
@@ -45,6 +51,7 @@ def save_shard(shard: Shard) -> ShardState:
         tickets=[Ticket(trader=sender, ticket=ticket) for sender, ticket in shard.tickets.items()],
         fences=[Fence(trader=trader, fence=fence) for trader, fence in shard.fences.items()],
         register=_saved_post_trade(shard),
+        receipts=[receipt for kept in shard.receipts.values() for receipt in kept.values()],
     )
 
 
@@ -58,6 +65,8 @@ def restore_shard(name: str, state: ShardState) -> Shard:
     shard.settlements.last_cause = state.rolled_cause
     shard.tickets = {found.trader: found.ticket for found in state.tickets}
     shard.fences = {found.trader: found.fence for found in state.fences}
+    for receipt in state.receipts:
+        shard.receipts.setdefault(receipt.owner, {})[receipt.request_id] = receipt
     _restore_post_trade(shard, state.register)
     if state.venue:
         shard.loaded = Rulebook(state.venue, state.holidays, state.added_holidays)
@@ -69,19 +78,36 @@ def restore_shard(name: str, state: ShardState) -> Shard:
         shard.trader(spent.trader).ids.update(dict.fromkeys(spent.order_ids, spent.contract))
     for saved in state.contracts:
         venue = shard.rulebook.venue
-        market = ContractState(venue, venue.contracts[saved.contract], saved.business_day)
+        market = ContractState(
+            venue, venue.contracts[saved.contract], saved.business_day, shard.books, shard.version
+        )
         market.moments = saved.moments
         market.begun = saved.begun
         market.changed_hours = list(saved.changed_hours)
         market.halted = saved.halted
         market.limit_width = saved.limit_width
         market.leading_month = saved.leading_month
-        market.suspended_members = set(saved.suspended_members)
+        market.suspensions = {member: [] for member in saved.suspended_members}
+        for client in saved.clients:
+            market.suspensions[client.clearing_member].append(client.member)
+        market.suspended_members = barred_members(shard, market)
         shard.markets[market.code] = market
         market.trades_before_reference = saved.trades_before_reference
         market.trading_day = trading_day(shard, market)
         market.breaker = _copy(saved.breaker)
-        plan_months(shard, market)
+        market.months = {
+            m.number: Month(
+                m.number,
+                m.first_trading_day,
+                m.last_trading_day,
+                m.trading_ends_ns,
+                m.final_settlement_date,
+                m.underlying,
+            )
+            for m in saved.months
+        }
+        if not market.months:
+            plan_months(shard, market)
         choose_central(shard, market)
         shard.link_leads()
     set_timer(shard)
@@ -122,6 +148,8 @@ def _saved_post_trade(shard: Shard) -> SavedRegister:
         restricted=sorted(shard.restrictions.members),
         restricted_cause=shard.restrictions.last_cause,
         obligations=list(shard.expiries.obligations.values()),
+        closeouts=list(shard.expiries.closeouts),
+        offers=list(shard.blocks.offers),
     )
 
 
@@ -137,6 +165,8 @@ def _restore_post_trade(shard: Shard, saved: SavedRegister) -> None:
     give_ups.carriers = {found.order_number: found.carrier for found in saved.carriers}
     give_ups.notices = list(saved.notices)
     shard.blocks.applications = list(saved.applications)
+    shard.blocks.offers = list(saved.offers)
+    shard.expiries.closeouts = list(saved.closeouts)
     shard.blocks.suspensions = set(saved.block_suspensions)
     shard.expiries.unsettled = {instrument.symbol: instrument for instrument in saved.unsettled}
     shard.expiries.obligations = {due.instrument.symbol: due for due in saved.obligations}
@@ -155,7 +185,13 @@ def _saved_contract(market: ContractState) -> SavedContract:
         halted=market.halted,
         limit_width=market.limit_width,
         leading_month=market.leading_month,
-        suspended_members=sorted(market.suspended_members),
+        suspended_members=sorted(market.suspensions),
+        clients=[
+            Client(client, member)
+            for member in sorted(market.suspensions)
+            for client in market.suspensions[member]
+        ],
+        months=[SavedMonth(*astuple(m)) for m in market.months.values() if market.version >= 2],
         trades_before_reference=market.trades_before_reference,
         breaker=_copy(market.breaker),
     )
@@ -170,6 +206,8 @@ def _copy(breaker: SavedBreaker) -> SavedBreaker:
         watch_sign=breaker.watch_sign,
         watch_ends_ns=breaker.watch_ends_ns,
         halt_ends_ns=breaker.halt_ends_ns,
+        watch_left_ns=breaker.watch_left_ns,
+        is_waived=breaker.is_waived,
     )
 
 

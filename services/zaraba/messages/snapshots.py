@@ -47,7 +47,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("0d0cfd589d9d63a3")}
+FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("4a6eec9f14e1101a")}
 
 
 @mypyc_attr(acyclic=True)
@@ -1124,7 +1124,7 @@ class Closeout(Record):
         "instrument",
         "is_final",
         "price",
-        "source",
+        "subject",
         "trade_count",
         "until",
     )
@@ -1137,7 +1137,7 @@ class Closeout(Record):
         trade_count: int,
         holdings: list[Holding],
         exercised: list[Holding],
-        source: str,
+        subject: str,
         is_final: bool,
         price: int,
         decimals: int,
@@ -1149,7 +1149,7 @@ class Closeout(Record):
         self.trade_count = trade_count
         self.holdings = holdings
         self.exercised = exercised
-        self.source = source
+        self.subject = subject
         self.is_final = is_final
         self.price = price
         self.decimals = decimals
@@ -1163,7 +1163,7 @@ class Closeout(Record):
             self.trade_count,
             self.holdings,
             self.exercised,
-            self.source,
+            self.subject,
             self.is_final,
             self.price,
             self.decimals,
@@ -1186,7 +1186,7 @@ class Closeout(Record):
         for exercised_item in self.exercised:
             exercised_item.write(out)
         out.write_long(0)
-        out.write_string(self.source)
+        out.write_string(self.subject)
         out.write_boolean(self.is_final)
         out.write_long(self.price)
         out.write_long(self.decimals)
@@ -1206,7 +1206,7 @@ class Closeout(Record):
         while _items := source.read_count():
             for _ in range(_items):
                 exercised.append(Holding.read(source))
-        source = source.read_string()
+        subject = source.read_string()
         is_final = source.read_boolean()
         price = source.read_long()
         decimals = source.read_long()
@@ -1218,7 +1218,7 @@ class Closeout(Record):
             trade_count,
             holdings,
             exercised,
-            source,
+            subject,
             is_final,
             price,
             decimals,

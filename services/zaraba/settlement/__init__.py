@@ -11,5 +11,6 @@ These must always hold:
   library, and every result is rounded to an integer before it enters the log.
 - Each command to the shard has a cause number of its own, made from the event behind it, so that
   the shard drops a repeat and nothing else.
-- Block trades and error corrections never count towards a price.
+- Block trades and error corrections count only where nothing else gives a price.
+- A corrected price is the one that would have been made in the first place.
 """

@@ -1,22 +1,31 @@
-"""Make a contract's settlement prices, and correct them after an override or an invalidation."""
+"""Make a contract's settlement prices, and carry a correction through all that was made from it.
+
+Each contract's latest daily, closing and intraday prices stand open to correction. An outright's
+basis, the price that its next one starts from, is its latest daily or closing price.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from datetime import date
-from itertools import chain, groupby
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from zaraba.messages.commands import SettlementPrice
-from zaraba.messages.events import PriceOverridden, PricesDue, PricesSettled, TradeInvalidated
+from zaraba.messages.events import (
+    PriceOverridden,
+    PricesDue,
+    PricesSettled,
+    TradeInvalidated,
+    TradingDayMoved,
+)
 from zaraba.messages.snapshots import PriceHistory, SettledDay
 from zaraba.messages.values import Method, PriceKind
 from zaraba.rulebook.instruments.definitions import contract_code
-from zaraba.rulebook.settings.contract import Contract
-from zaraba.settlement.history import History, forget
-from zaraba.settlement.methods import settlement_prices
-from zaraba.settlement.volatility import Evidence, OptionMonth
+from zaraba.settlement.days import prices_of, related_futures
+from zaraba.settlement.history import History, copy_of, forget
 
-_STANDING = (PriceKind.DAILY, PriceKind.CLOSING)
+_MOST_DAYS: Final = 1_000_000
+Days = dict[tuple[str, PriceKind], SettledDay]
 
 
 class Settled(NamedTuple):
@@ -29,76 +38,87 @@ class Settled(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: History, days: Days) -> None:
         self._history = history
-        self.days: dict[tuple[str, PriceKind], SettledDay] = {}
+        self.days = days
 
-    def settle(self, due: PricesDue) -> Settled:
-        contract = self._history.venue.contracts[due.contract]
-        outrights = self._outrights(contract)
-        inputs = [_copy(outright) for outright in outrights]
-        day = SettledDay(
+    def take_over(self) -> None:
+        """Carry on from version 1, whose basis was never a closing price."""
+        for number, day in enumerate(sorted(self.days.values(), key=lambda day: day.time_ns)):
+            if day.kind is PriceKind.INTRADAY:
+                del self.days[day.contract, day.kind]
+                continue
+            day.cause = number - _MOST_DAYS  # These keep their order, and are no event's.
+            rules = self._history.venue.contracts[day.contract].settlement
+            sets_reference = (day.kind is PriceKind.CLOSING) == rules.closing_price
+            for outright in self._history.of(day.contract):
+                outright.window = [t for t in outright.window if t.time_ns >= day.time_ns]
+                outright.traded_price = outright.window[-1].price if outright.window else None
+                if day.kind is PriceKind.CLOSING:
+                    outright.settlement_price = outright.reference_price
+                own = [p.price for p in day.prices if p.instrument == outright.instrument.symbol]
+                if own == [outright.reference_price] or not sets_reference:
+                    outright.basis_cause = day.cause
+
+    def settle(self, due: PricesDue, cause: int) -> Settled:
+        history, contract = self._history, self._history.venue.contracts[due.contract]
+        history.drop_delisted(due.contract, due.held)
+        own, mids = history.of(due.contract), {mid.instrument: mid.price for mid in due.mids}
+        inputs = [copy_of(outright) for outright in own]
+        for one in inputs:
+            symbol = one.instrument.symbol
+            one.mid_price = (
+                history.firm_mid(symbol) if contract.kind == "option" else mids.get(symbol)
+            )
+        for future in related_futures(history.venue, contract):
+            inputs += map(copy_of, history.of(future.code))
+        day = self.days[due.contract, due.kind] = SettledDay(
             contract=due.contract,
             kind=due.kind,
             day=due.day,
             time_ns=due.time_ns,
             prices=[],
             inputs=inputs,
+            cause=cause,
+            leading_month=due.leading_month,
+            base=due.base,
+            held=due.held,
         )
-        day.prices = self._prices(day)
-        self.days[due.contract, due.kind] = day
-        for found in day.prices:
-            outright = self._history.outrights[found.instrument]
-            self._remember(outright, due.kind, due.sets_reference, found)
-            if due.sets_reference:
-                outright.traded_price, outright.window = None, []
-        return Settled(
-            contract=due.contract,
-            kind=due.kind,
-            day=due.day,
-            sets_reference=due.sets_reference,
-            prices=day.prices,
-            complete=True,
-        )
+        day.prices = prices_of(history.venue, day)
+        if due.kind is not PriceKind.INTRADAY:
+            self.days.pop((due.contract, PriceKind.INTRADAY), None)
+            for outright in own:
+                outright.basis_cause, outright.traded_price = cause, None
+                outright.window, outright.spread_trades = [], []
+            self._pass_on(day)
+        return Settled(due.contract, due.kind, due.day, due.sets_reference, day.prices, True)
 
     def override(self, order: PriceOverridden) -> list[Settled]:
-        day = self.days.get((contract_code(order.instrument), order.kind))
-        for old in day.prices if day else ():
-            if day and old.instrument == order.instrument:
-                new = SettlementPrice(
-                    instrument=old.instrument,
-                    price=order.price,
-                    method=Method.OVERRIDE,
-                    trades=[],
-                    scenarios=old.scenarios,
-                    delta=old.delta,
-                    volatility=old.volatility,
-                    note=order.reason,
-                )
-                return [self._correct(day, [new])]
-        return []
+        code = contract_code(order.instrument)
+        day = self.days.get((code, order.kind))
+        if day is None or order.instrument not in {found.instrument for found in day.prices}:
+            return []
+        new = SettlementPrice(
+            order.instrument, order.price, Method.OVERRIDE, [], [], note=order.reason
+        )
+        published = {id(day): day.prices}
+        day.prices = [new if old.instrument == new.instrument else old for old in day.prices]
+        return self._correct(published)
 
     def leave_out(self, gone: TradeInvalidated) -> list[Settled]:
-        """Recompute the daily and closing prices without an invalidated trade, oldest first."""
-        code = contract_code(gone.fills[0].instrument)
-        made = [self.days[code, kind] for kind in _STANDING if (code, kind) in self.days]
-        corrections: list[Settled] = []
-        for day in sorted(made, key=lambda day: day.time_ns):
-            marked = [outright for outright in day.inputs if forget(outright, gone)]
-            if not marked and not corrections:
-                continue
-            old = {found.instrument: found for found in day.prices}
-            changed = [
-                new
-                for new in self._prices(day)
-                if new.instrument in old
-                and new != old[new.instrument]
-                and old[new.instrument].method is not Method.OVERRIDE
-                and new.method is not Method.FINAL
-            ]
-            if changed:
-                corrections.append(self._correct(day, changed))
-        return corrections
+        """Make the standing prices again without an invalidated trade."""
+        symbols = {fill.instrument for fill in gone.fills}
+        touched = [
+            day
+            for day in self.days.values()
+            if sum(forget(o, gone) for o in day.inputs if o.instrument.symbol in symbols)
+        ]
+        return self._correct({id(day): day.prices for day in touched})
+
+    def move_day(self, moved: TradingDayMoved) -> None:
+        day = self.days.get((moved.contract, PriceKind.INTRADAY))
+        if day is not None and day.day == moved.old_day:
+            day.day = moved.new_day
 
     def close_late(self, final: PricesSettled) -> list[Settled]:
         """Make a final price that came after the close the month's closing price (Article 82.4)."""
@@ -117,125 +137,41 @@ class Pricer:
             )
         ]
 
-    def _correct(self, day: SettledDay, prices: list[SettlementPrice]) -> Settled:
-        new = {found.instrument: found for found in prices}
-        day.prices = [new.get(found.instrument, found) for found in day.prices]
-        rules = self._history.venue.contracts[day.contract].settlement
-        sets_reference = (day.kind is PriceKind.CLOSING) == rules.closing_price
-        later = [
-            d for d in self.days.values() if d.contract == day.contract and d.time_ns > day.time_ns
-        ]
-        for outright in chain(self._history.outrights.values(), *(d.inputs for d in later)):
-            if outright.instrument.symbol in new:
-                self._remember(outright, day.kind, sets_reference, new[outright.instrument.symbol])
-        return Settled(
-            contract=day.contract,
-            kind=day.kind,
-            day=day.day,
-            sets_reference=sets_reference,
-            prices=prices,
-            complete=False,
-        )
-
-    def _remember(
-        self, outright: PriceHistory, kind: PriceKind, sets_reference: bool, found: SettlementPrice
-    ) -> None:
-        # A leg price serves to mark positions, but never as the basis of a later price.
-        if found.method is Method.LEG_TRADE:
-            return
-        if kind is PriceKind.DAILY:
-            outright.settlement_price, outright.volatility = found.price, found.volatility
-        if sets_reference:
-            outright.reference_price = found.price
-
-    def _prices(self, due: SettledDay) -> list[SettlementPrice]:
-        contract, listed = self._history.venue.contracts[due.contract], self._history.outrights
-        # A month that has since had its final price can no longer be corrected.
-        outrights = [
-            o
-            for o in due.inputs
-            if o.instrument.symbol in listed
-            and listed[o.instrument.symbol].final_price == o.final_price
-        ]
-        on_last_day = contract.settlement.daily_on_last_day and due.kind is not PriceKind.INTRADAY
-        trading = [o for o in outrights if not o.expired or (on_last_day and o.final_price is None)]
-        prices = settlement_prices(trading, contract.settlement, due.time_ns)
-        if contract.underlying:
-            prices = self._option_prices(contract, trading, prices, due)
-        # On its last day, a month closes at its final price (Article 82.4).
-        if due.kind is PriceKind.CLOSING:
-            ended = [o for o in outrights if o.instrument.last_trading_day == due.day]
-            prices += [
-                SettlementPrice(
-                    instrument=o.instrument.symbol,
-                    price=o.final_price,
-                    method=Method.FINAL,
-                    trades=[],
-                    scenarios=[],
+    def _correct(self, stale: dict[int, list[SettlementPrice]]) -> list[Settled]:
+        """`stale` has the published prices of each day whose inputs have changed, by its id."""
+        venue, corrections = self._history.venue, []
+        for day in sorted(self.days.values(), key=lambda day: (day.time_ns, day.cause)):
+            if id(day) not in stale:
+                continue
+            old = {found.instrument: found for found in stale[id(day)]}
+            new = {found.instrument: found for found in prices_of(venue, day)}
+            # A price whose only trade has gone may stand for the day, but is no basis any more.
+            for symbol in old.keys() - new.keys():
+                new[symbol] = SettlementPrice(symbol, old[symbol].price, Method.LEG_TRADE, [], [])
+            day.prices = [new[symbol] for symbol in old | new]
+            changed = [found for found in day.prices if found != old.get(found.instrument)]
+            if changed:
+                rules = venue.contracts[day.contract].settlement
+                is_last = PriceKind.CLOSING if rules.closing_price else PriceKind.DAILY
+                corrections.append(
+                    Settled(day.contract, day.kind, day.day, day.kind is is_last, changed, False)
                 )
-                for o in ended
-                if o.final_price is not None
-            ]
-        return prices
+                stale = {id(later): later.prices for later in self._pass_on(day)} | stale
+        return corrections
 
-    def _option_prices(
-        self,
-        contract: Contract,
-        series: list[PriceHistory],
-        plain: list[SettlementPrice],
-        due: SettledDay,
-    ) -> list[SettlementPrice]:
-        """Price option series by the model, or like futures if their future has no price."""
-        future = self._history.venue.margined_with(contract)
-        made = self.days.get((future.code, due.kind))
-        if made is not None and made.time_ns == due.time_ns:
-            futures = made.prices
-        else:
-            futures = settlement_prices(
-                [o for o in self._outrights(future) if not o.expired],
-                future.settlement,
-                due.time_ns,
-            )
-        future_prices = {found.instrument: found.price for found in futures}
-        by_symbol = {found.instrument: found for found in plain}
-        prices = []
-        for (_, symbol), month in groupby(
-            series, lambda o: (o.instrument.month, o.instrument.underlying)
-        ):
-            evidence = [
-                Evidence(
-                    o,
-                    by_symbol.get(o.instrument.symbol),
-                    self._history.mid_quote(o.instrument.symbol),
-                )
-                for o in month
-            ]
-            if symbol in future_prices:
-                prices += OptionMonth(contract, future, future_prices[symbol], due.time_ns).settle(
-                    evidence
-                )
-            else:
-                prices += [found for _, found, _ in evidence if found is not None]
-        return prices
+    def _pass_on(self, day: SettledDay) -> list[SettledDay]:
+        """Give a day's prices to all that have them as a basis, and return the days among those."""
+        found = {price.instrument: price for price in day.prices}
 
-    def _outrights(self, contract: Contract) -> list[PriceHistory]:
-        found = [
-            o for o in self._history.outrights.values() if o.instrument.contract == contract.code
-        ]
-        return sorted(
-            found, key=lambda outright: (outright.instrument.month, outright.instrument.symbol)
-        )
+        def take(outrights: Iterable[PriceHistory]) -> bool:
+            heirs = [o for o in outrights if o.basis_cause == day.cause]
+            for heir in (heir for heir in heirs if heir.instrument.symbol in found):
+                price = found[heir.instrument.symbol]
+                # A price from off the book serves to mark positions, but never as a basis.
+                is_basis = price.method is not Method.LEG_TRADE
+                heir.settlement_price = heir.reference_price = price.price if is_basis else None
+                heir.volatility = price.volatility
+            return bool(heirs)
 
-
-def _copy(o: PriceHistory) -> PriceHistory:
-    return PriceHistory(
-        instrument=o.instrument,
-        reference_price=o.reference_price,
-        settlement_price=o.settlement_price,
-        traded_price=o.traded_price,
-        window=list(o.window),
-        leg_trades=list(o.leg_trades),
-        volatility=o.volatility,
-        final_price=o.final_price,
-        expired=o.expired,
-    )
+        take(self._history.outrights.values())
+        return [later for later in self.days.values() if take(later.inputs)]

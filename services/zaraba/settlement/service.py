@@ -11,19 +11,26 @@ from zaraba.messages.events import (
     PricesDue,
     PricesSettled,
     TradeInvalidated,
+    TradingDayMoved,
+    VersionSwitched,
 )
 from zaraba.messages.prices import SettlementPrices
 from zaraba.messages.snapshots import SettlementState
 from zaraba.messages.values import PriceKind
+from zaraba.settlement.first_version import FirstPricer
 from zaraba.settlement.history import History
-from zaraba.settlement.pricing import Pricer, Settled
+from zaraba.settlement.pricing import Days, Pricer, Settled
+
+# One event can correct many prices. The shard drops a cause that it has seen, so each event owns
+# this many, by version.
+_CAUSES_IN_EVENT = {1: 2, 2: 10_000}
 
 
 class SettlementService(Service):
     def __init__(self, shard: str) -> None:
         super().__init__(f"settlement.{shard}", [Topic("events", shard)], Topic("prices", shard))
         self._history = History()
-        self._pricer = Pricer(self._history)
+        self._days: Days = {}
 
     def handle(self, delivery: Delivery) -> Outcome:
         messages = []
@@ -40,7 +47,7 @@ class SettlementService(Service):
                         prices=event.prices,
                     )
                 )
-            for part, settled in enumerate(self._price(event)):
+            for part, settled in enumerate(self._price(event, cause)):
                 messages.append(
                     SettlementPrices(
                         time_ns=event.time_ns,
@@ -51,14 +58,13 @@ class SettlementService(Service):
                         prices=settled.prices,
                     )
                 )
-                # One event can correct both the daily and the closing price. The shard drops a
-                # cause that it has seen, so each event owns two.
-                assert part < 2, "a third price would take the next event's cause"
+                causes = _CAUSES_IN_EVENT[min(2, self._history.version)]
+                assert part < causes, "this price would take the next event's cause"
                 feedback.append(
                     SettlePrices(
                         time_ns=event.time_ns,
                         request="",
-                        cause=2 * cause + part,
+                        cause=causes * cause + part,
                         contract=settled.contract,
                         kind=settled.kind,
                         day=settled.day,
@@ -71,27 +77,37 @@ class SettlementService(Service):
 
     def save(self) -> SettlementState:
         history = self._history
-        outrights, days = list(history.outrights.values()), list(self._pricer.days.values())
+        outrights, days = list(history.outrights.values()), list(self._days.values())
         return SettlementState(
             venue=history.venue_text,
             outrights=outrights,
             books=history.mirror.books.save(),
             days=days,
+            version=history.version,
         )
 
     def restore(self, state: SettlementState) -> None:
+        self._history.version = state.version
         self._history.venue_text = state.venue
         self._history.outrights = {
             outright.instrument.symbol: outright for outright in state.outrights
         }
         self._history.mirror.restore(state.books)
-        self._pricer.days = {(day.contract, day.kind): day for day in state.days}
+        self._days = {(day.contract, day.kind): day for day in state.days}
 
-    def _price(self, event: Event) -> list[Settled]:
+    def _price(self, event: Event, cause: int) -> list[Settled]:
+        pricer = Pricer(self._history, self._days)
+        first = FirstPricer(self._history, self._days) if self._history.version < 2 else None
         if isinstance(event, PricesDue):
-            return [self._pricer.settle(event)]
+            return [first.settle(event) if first else pricer.settle(event, cause)]
         if isinstance(event, PriceOverridden):
-            return self._pricer.override(event)
+            return (first or pricer).override(event)
+        if isinstance(event, TradeInvalidated):
+            return (first or pricer).leave_out(event)
         if isinstance(event, PricesSettled) and event.kind is PriceKind.FINAL:
-            return self._pricer.close_late(event)
-        return self._pricer.leave_out(event) if isinstance(event, TradeInvalidated) else []
+            return pricer.close_late(event)
+        if isinstance(event, TradingDayMoved):
+            pricer.move_day(event)
+        elif isinstance(event, VersionSwitched) and event.version == 2:
+            pricer.take_over()
+        return []

@@ -26,7 +26,7 @@ class Evidence(NamedTuple):
     """This is what today's trades and quotes say about the price of one option series."""
 
     series: PriceHistory
-    found: SettlementPrice | None  # This is the price that the rules for futures would give.
+    found: SettlementPrice | None  # This is its price, if a method other than the model gave one.
     mid_quote: float | None  # It is in the option's price unit.
 
 
@@ -42,13 +42,13 @@ class OptionMonth:
         self._time_ns = time_ns
 
     def settle(self, evidence: Sequence[Evidence]) -> list[SettlementPrice]:
-        """Price each series at its average in the settlement window, or else by the model."""
+        """Price each series by the model unless it has a price, and give each its risk."""
         curve = self._curve(evidence)
         prices = []
         for series, found, _ in evidence:
             instrument = series.instrument
             volatility = self._volatility(series, curve)
-            if found is None or found.method not in (Method.AVERAGE, Method.OVERRIDE):
+            if found is None:
                 units = self._value(series, 0, volatility) / self._unit
                 tick = tick_at(instrument, ceil(units))
                 found = SettlementPrice(
@@ -60,6 +60,15 @@ class OptionMonth:
                 )
             prices.append(self.with_risk(series, found, volatility))
         return prices
+
+    def replacing(
+        self, series: PriceHistory, found: SettlementPrice, override: SettlementPrice
+    ) -> SettlementPrice:
+        """Give an override the risk that its own price implies, if it implies a volatility."""
+        implied = implied_volatility(*self._terms(series, 0), override.price * self._unit)
+        return self.with_risk(
+            series, override, implied or (found.volatility or 0) / VOLATILITY_PARTS
+        )
 
     def with_risk(
         self, series: PriceHistory, found: SettlementPrice, volatility: float
@@ -90,12 +99,13 @@ class OptionMonth:
     def _curve(self, evidence: Sequence[Evidence]) -> list[tuple[float, float]]:
         """Return the implied volatility at each strike that has evidence, in order of strike.
 
-        The best evidence is the settlement window's average, then a two-sided quote, then the last
-        trade.
+        The best evidence is an override or the window's average, then a two-sided quote, then the
+        last trade.
         """
         points: dict[float, list[float]] = {}
         for series, found, mid_quote in evidence:
-            averaged = found.price if found and found.method is Method.AVERAGE else None
+            is_firm = found and found.method in (Method.AVERAGE, Method.OVERRIDE)
+            averaged = found.price if found and is_firm else None
             price = next(
                 (p for p in (averaged, mid_quote, series.traded_price) if p is not None), None
             )

@@ -35,7 +35,8 @@ def open_books(shard: Shard, market: ContractState, books: list[Book]) -> None:
         leg.book.symbol for b in books for leg in b.legs
     }
     months = [book for book in shard.books_of(market) if book.symbol in touched]
-    step_9_repeat_implied_out(shard, sorted(months, key=lambda book: not _involves(book, lead)))
+    months.sort(key=lambda book: not _involves(book, lead))
+    step_9_repeat_implied_out(shard, months, {book.symbol for book in books})
 
 
 def step_1_match_limit_orders(shard: Shard, book: Book) -> int | None:
@@ -105,12 +106,15 @@ def step_7_repeat_implied_in(shard: Shard, strategy: Book) -> None:
         pass
 
 
-def step_8_match_implied_out(shard: Shard, outright: Book) -> bool:
+def step_8_match_implied_out(shard: Shard, outright: Book, opening: set[str]) -> bool:
     """Trade the best implied-out bid and offer at their mid-price, if they cross."""
     bid, offer = best_route(outright, BUY), best_route(outright, SELL)
     if bid is None or offer is None or bid.price < offer.price:
         return False
     if bid.parents[1] is offer.parents[1]:  # Two strategies of one pair want the same order.
+        return False
+    involved = {outright.symbol, bid.strategy.symbol, offer.strategy.symbol}
+    if shard.version >= 2 and not involved & opening:  # None of these ever stopped trading.
         return False
     both, instrument = bid.price + offer.price, outright.instrument
     # The odd tick goes to the side whose spread reaches the later month.
@@ -122,10 +126,10 @@ def step_8_match_implied_out(shard: Shard, outright: Book) -> bool:
     return True
 
 
-def step_9_repeat_implied_out(shard: Shard, outrights: list[Book]) -> None:
+def step_9_repeat_implied_out(shard: Shard, outrights: list[Book], opening: set[str]) -> None:
     # One pass is enough: a trade only removes orders, so it cannot cross an earlier month.
     for outright in outrights:
-        while step_8_match_implied_out(shard, outright):
+        while step_8_match_implied_out(shard, outright, opening):
             pass
 
 

@@ -10,7 +10,7 @@ from zaraba.matching.execution.allocation import Share, shares_of
 from zaraba.matching.execution.leg_prices import leg_prices
 from zaraba.matching.orders.oco import reduce_partners
 from zaraba.matching.orders.stops import trigger_by_trade
-from zaraba.matching.post_trade.give_ups import offer
+from zaraba.matching.post_trade.notices import offer
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import Fill, Traded
 from zaraba.messages.snapshots import Deal

@@ -3,7 +3,12 @@
 from __future__ import annotations
 
 from zaraba.books.book import Book
-from zaraba.matching.risk.price_limits import NO_LIMIT, model_price, outright_limits
+from zaraba.matching.risk.price_limits import (
+    NO_LIMIT,
+    model_price,
+    outright_limits,
+    theoretical_price,
+)
 from zaraba.matching.state.contract import ContractState
 
 Bounds = list[tuple[int, int]]
@@ -98,4 +103,5 @@ def _start(market: ContractState, book: Book) -> tuple[int, int]:
         return 0, last
     best = book.bids.best() or book.offers.best()
     guess = model_price(market, book) if best is None else best.price
+    guess = theoretical_price(market, book) if guess is None else guess
     return (2, book.instrument.tick) if guess is None else (1, guess)

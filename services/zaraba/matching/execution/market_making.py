@@ -5,6 +5,7 @@ from __future__ import annotations
 from zaraba.books.book import BUY, SELL, Book, Order
 from zaraba.matching.execution.fills import trade_directly
 from zaraba.matching.state.shard import Shard
+from zaraba.rulebook.instruments.ticks import nearest
 
 
 def match_across(shard: Shard, order: Order) -> None:
@@ -28,6 +29,13 @@ def open_across(shard: Shard, book: Book) -> None:
             if other is None or level is None or not other.reaches(level.price):
                 break
             _trade(shard, level.front(), other, level.price, True)
+
+
+def note_mids(shard: Shard) -> None:
+    for book in shard.quoted_books:
+        bid, offer = book.bids.best(), book.offers.best()
+        if bid is not None and offer is not None:
+            book.makers_mid = nearest(book.instrument, bid.price + offer.price, 2)
 
 
 def _trade(shard: Shard, first: Order, second: Order, price: int, auction: bool) -> None:

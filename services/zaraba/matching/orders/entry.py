@@ -8,7 +8,7 @@ from zaraba.matching.orders.oco import reduce_partners
 from zaraba.matching.orders.placing import place
 from zaraba.matching.orders.stops import hold_stop
 from zaraba.matching.orders.validation import check_id, check_new, check_revision
-from zaraba.matching.post_trade.give_ups import check_agreement
+from zaraba.matching.post_trade.notices import check_agreement
 from zaraba.matching.risk.reduce_only import check_exposure
 from zaraba.matching.sessions.listing import check_creation, find_book, list_book
 from zaraba.matching.state.shard import Shard
@@ -49,7 +49,15 @@ def check_order(shard: Shard, new: NewOrder) -> Book:
     partner = None if terms is None else trader.live(terms.oco)
     is_loss_cut = terms is not None and terms.order_type is OrderType.LOSS_CUT
     check_exposure(
-        shard, market, trader.member, book, sign_of(new.side), new.lots, partner, is_loss_cut
+        shard,
+        market,
+        trader.member,
+        new.account,
+        book,
+        sign_of(new.side),
+        new.lots,
+        partner,
+        is_loss_cut,
     )
     if new.give_up:
         check_agreement(shard, trader.member, member_of(new.give_up))
@@ -115,9 +123,18 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
     price = order.price if revise.price is None else revise.price
     expire = None if revise.expire is None or revise.expire == order.expire else revise.expire
     check_revision(shard.market_of(book), order, lots, price, expire)
-    if lots > order.lots:
+    if lots > order.lots or (price != order.price and shard.version >= 2):
+        is_loss_cut = shard.version >= 2 and order.order_type() is OrderType.LOSS_CUT
         check_exposure(
-            shard, shard.market_of(book), member_of(order.trader), book, order.sign, lots, order
+            shard,
+            shard.market_of(book),
+            member_of(order.trader),
+            order.account,
+            book,
+            order.sign,
+            lots,
+            order,
+            is_loss_cut,
         )
     if revise.new_id:
         check_id(shard.traders[order.trader], revise.new_id)

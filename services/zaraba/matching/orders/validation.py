@@ -141,6 +141,9 @@ def _check_pre_open(market: ContractState, book: Book, new: NewOrder) -> None:
         if not (allowed and market.rules.on_open):
             cause = f"{book.symbol} takes no On-Open order. Give a price."
             raise Refusal(Reason.UNSUPPORTED, cause)
+        if not (new.on_open or new.may_wait):
+            cause = f"{book.symbol} is in pre-open. Give a price, or mark the order On-Open."
+            raise Refusal(Reason.UNSUPPORTED, cause)
 
 
 def _check_time_in_force(market: ContractState, new: NewOrder, in_pre_open: bool) -> None:

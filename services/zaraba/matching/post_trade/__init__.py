@@ -1,6 +1,6 @@
 """This package decides what happens to a trade, and to a position, once it has been made.
 
-It owns give-ups, block trades, invalidations, offsets, exercise, expiry, delivery, the daily
+It owns give-ups, invalidations, offsets, exercise, expiry, delivery, the daily
 rollover and transfers with a linked exchange. It also takes settlement prices into the shard. It
 leaves all money to `clearing`, and the working out of prices to `settlement`.
 
@@ -14,7 +14,8 @@ What must always hold:
 
 - Long and short positions are equal in each instrument.
 - A position changes only with a Traded or a PositionsMoved event, so that clearing can follow.
-- A lot is given up once at most, and only while its trade is not yet final.
+- A lot is given up once at most, and only until the market closes on its trading day.
+- Exercise and expiry are as if each invalidation, give-up and corrected price had come first.
 - Nothing here enters an order or runs an auction.
 
 `state/invariants.py` asserts the first of these, and that no notice outlives its trade.

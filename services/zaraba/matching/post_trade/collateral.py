@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from zaraba.matching.receipts import Done, done
 from zaraba.matching.state.shard import Shard
 from zaraba.messages import commands as c
 from zaraba.messages.events import CollateralMoved
@@ -11,7 +12,7 @@ from zaraba.rulebook.members import check_name
 from zaraba.rulebook.money import check_amount
 
 
-def move_collateral(shard: Shard, command: c.MoveCollateral) -> str:
+def move_collateral(shard: Shard, command: c.MoveCollateral) -> Done:
     """Check a deposit or a withdrawal, and pass it on to clearing.
 
     It goes through a shard only to be given a place in the log and a trading day.
@@ -36,4 +37,10 @@ def move_collateral(shard: Shard, command: c.MoveCollateral) -> str:
             amount=command.amount,
         )
     )
-    return f"The collateral of {member} has changed by {command.amount} {command.currency}."
+    return done(
+        f"The collateral of {member} has changed by {command.amount} {command.currency}.",
+        member=member,
+        account=command.account,
+        amount=command.amount,
+        currency=command.currency,
+    )

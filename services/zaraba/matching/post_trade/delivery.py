@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from datetime import date
 
+from zaraba.matching.post_trade.finality import finalise_trades, trades_in
+from zaraba.matching.receipts import Done, done
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import Deliver, Tender
 from zaraba.messages.events import Allotment, Delivered
@@ -16,7 +18,7 @@ from zaraba.rulebook.members import member_of
 from zaraba.rulebook.numbers import apportion
 
 
-def tender(shard: Shard, command: Tender) -> str:
+def tender(shard: Shard, command: Tender) -> Done:
     due = _obligation(shard, command.instrument)
     member, account = seller = member_of(command.trader), command.account
     venue = shard.rulebook.venue
@@ -35,10 +37,15 @@ def tender(shard: Shard, command: Tender) -> str:
     shard.expiries.obligations[command.instrument] = Obligation(
         instrument=due.instrument, price=due.price, holdings=due.holdings, tenders=tenders
     )
-    return f"{command.lots} lots of {command.bond} are tendered; {free - command.lots} are to come."
+    return done(
+        f"{command.lots} lots of {command.bond} are tendered; {free - command.lots} are to come.",
+        bond=command.bond,
+        qty=command.lots,
+        untendered=free - command.lots,
+    )
 
 
-def deliver(shard: Shard, command: Deliver) -> str:
+def deliver(shard: Shard, command: Deliver) -> Done:
     """Allocate the tendered bonds among the buyers.
 
     Each bond is shared in proportion to what each buyer still lacks, and odd lots go by largest
@@ -58,6 +65,11 @@ def deliver(shard: Shard, command: Deliver) -> str:
                 lacking[member, account] -= share
                 allotments.append(Allotment(member=member, account=account, bond=bond, lots=share))
     del shard.expiries.obligations[command.instrument]
+    # Bonds cannot be taken back, so nothing that led to these positions can change any more.
+    symbol, closeouts = command.instrument, shard.expiries.closeouts
+    ended = {c.instrument.symbol for c in closeouts if c.subject == symbol}
+    finalise_trades(shard, trades_in(shard, ended))
+    shard.expiries.closeouts = [c for c in closeouts if c.instrument.symbol not in ended]
     shard.events.append(
         Delivered(
             time_ns=shard.time_ns,
@@ -67,7 +79,8 @@ def deliver(shard: Shard, command: Deliver) -> str:
             allotments=allotments,
         )
     )
-    return f"{-sum(t.lots for t in due.tenders)} lots of {command.instrument} are allocated."
+    lots = -sum(t.lots for t in due.tenders)
+    return done(f"{lots} lots of {command.instrument} are allocated.", qty=lots, date=_day(due))
 
 
 def _obligation(shard: Shard, symbol: str) -> Obligation:

@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from datetime import date
-
-from zaraba.matching.post_trade.positions import check_held, publish_moves, trading_day_of
+from zaraba.matching.post_trade.closeouts import carry_out
+from zaraba.matching.post_trade.finality import trades_in
+from zaraba.matching.post_trade.positions import check_held, trading_day_of
+from zaraba.matching.receipts import Done, done
 from zaraba.matching.sessions.listing import find_book
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
     Exercise,
 )
-from zaraba.messages.events import Instrument
-from zaraba.messages.snapshots import Holding
-from zaraba.messages.values import MoveKind, Phase, Reason
+from zaraba.messages.snapshots import Closeout, Holding
+from zaraba.messages.values import Phase, Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import (
-    option_class,
     strike_of,
 )
 from zaraba.rulebook.members import member_of
-from zaraba.rulebook.numbers import apportion
 
 
-def exercise(shard: Shard, command: Exercise) -> str:
+def exercise(shard: Shard, command: Exercise) -> Done:
     book = find_book(shard, command.instrument)
     contract = shard.market_of(book).contract
     if (
@@ -39,48 +37,27 @@ def exercise(shard: Shard, command: Exercise) -> str:
         )
     held = shard.positions.holding(member_of(command.trader), command.account, book.symbol)
     check_held(command.lots, held.long, f"long in {book.symbol}")
-    exercise_lots(
-        shard,
-        book.instrument,
-        future.instrument,
-        [(held, command.lots)],
-        trading_day_of(shard, book.symbol),
+    day = trading_day_of(shard, book.symbol)
+    closeout = Closeout(
+        instrument=book.instrument,
+        future=future.instrument,
+        day=day,
+        trade_count=shard.trade_count,
+        holdings=shard.positions.holdings(book.symbol),
+        exercised=[Holding(held.member, held.account, book.symbol, command.lots, 0)],
+        subject="",
+        is_final=False,
+        price=0,
+        decimals=0,
+        until=day,
     )
-    return f"{command.lots} lots of {book.symbol} are exercised."
-
-
-def exercise_lots(
-    shard: Shard,
-    option: Instrument,
-    future: Instrument,
-    longs: list[tuple[Holding, int]],
-    day: date,
-) -> None:
-    strike = shard.markets[future.contract].contract.units(strike_of(option))
-    is_call = option_class(option) == "C"
-    shorts = _assign(shard.positions.holdings(option.symbol), sum([lots for _, lots in longs]))
-    for kind, parties in ((MoveKind.EXERCISE, longs), (MoveKind.ASSIGNMENT, shorts)):
-        lines = []
-        for held, lots in parties:
-            closed = lots if kind is MoveKind.EXERCISE else 0
-            bought = lots if is_call == (kind is MoveKind.EXERCISE) else 0
-            lines.append(
-                shard.positions.change(
-                    held.member, held.account, option.symbol, -closed, closed - lots, 0
-                )
-            )
-            lines.append(
-                shard.positions.change(
-                    held.member, held.account, future.symbol, bought, lots - bought, strike
-                )
-            )
-        publish_moves(shard, kind, day, lines)
-
-
-def _assign(holdings: list[Holding], lots: int) -> list[tuple[Holding, int]]:
-    """Share exercised lots among the writers, in proportion to their short positions.
-
-    Odd lots go by largest remainder, and then by member's code.
-    """
-    shares = apportion(lots, [held.short for held in holdings])
-    return [(held, share) for held, share in zip(holdings, shares, strict=True) if share]
+    carry_out(shard, closeout)
+    if shard.version >= 2 and trades_in(shard, {book.symbol}):
+        shard.expiries.closeouts.append(closeout)
+    return done(
+        f"{command.lots} lots of {book.symbol} are exercised.",
+        instrument=book.symbol,
+        qty=command.lots,
+        future=future.symbol,
+        price=strike_of(book.instrument),
+    )

@@ -4,33 +4,54 @@ from __future__ import annotations
 
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
-from zaraba.matching.post_trade.exercise import exercise_lots
-from zaraba.matching.post_trade.finality import finalise_trades
-from zaraba.matching.post_trade.positions import publish_moves, trading_day_of
+from zaraba.matching.post_trade.closeouts import carry_out, publish_final
+from zaraba.matching.post_trade.corrections import Correction
+from zaraba.matching.post_trade.finality import finalise_trades, trades_in
+from zaraba.matching.post_trade.positions import trading_day_of
+from zaraba.matching.receipts import Done, done
 from zaraba.matching.risk.daily_limits import as_decimal
 from zaraba.matching.sessions.listing import find_book
 from zaraba.matching.sessions.phases import update_phases
+from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
+    OverridePrice,
     SetFinalPrice,
     SettlementPrice,
 )
-from zaraba.messages.events import Instrument, PricesSettled
-from zaraba.messages.snapshots import Obligation
-from zaraba.messages.values import InstrumentKind, Method, MoveKind, Phase, PriceKind, Reason
+from zaraba.messages.events import (
+    Instrument,
+)
+from zaraba.messages.snapshots import Closeout, Obligation
+from zaraba.messages.values import (
+    InstrumentKind,
+    Phase,
+    PriceKind,
+    Reason,
+)
+from zaraba.rulebook.calendar.months import months_between
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments.definitions import (
     contract_code,
     month_code,
-    option_class,
     price_text,
-    strike_of,
 )
 from zaraba.rulebook.numbers import check_magnitude
 
 
-def set_final_price(shard: Shard, command: SetFinalPrice) -> str:
+class _Ruling(NamedTuple):
+    """The price that decides some expiries."""
+
+    subject: str
+    is_final: bool
+    price: int
+    decimals: int
+    day: date
+
+
+def set_final_price(shard: Shard, command: SetFinalPrice) -> Done:
     symbol, price = command.instrument, command.price
     if price is None and symbol in shard.expiries.obligations:
         price = shard.expiries.obligations[symbol].price
@@ -41,9 +62,12 @@ def set_final_price(shard: Shard, command: SetFinalPrice) -> str:
         )
     market = shard.markets.get(contract_code(symbol))
     if market is not None and _is_cash_option(shard, market.code):
-        return _settle_option_month(shard, symbol, price)
-    future = shard.expiries.unsettled.get(symbol) or _expire_now(shard, symbol, price)
+        return _settle_option_month(shard, symbol, price, command.reason)
+    future = shard.expiries.unsettled.get(symbol) or _undated_month(shard, symbol, price)
     _check_final(future, price)
+    _check_plausible(shard, future, price, command.reason)
+    if symbol not in shard.expiries.unsettled:
+        _expire_now(shard, symbol)
     day = future.last_trading_day or trading_day_of(shard, symbol)
     options = [
         option
@@ -51,14 +75,24 @@ def set_final_price(shard: Shard, command: SetFinalPrice) -> str:
         if option.underlying == symbol
         and (option.month == future.month or not _is_cash_option(shard, option.contract))
     ]
-    _finalise_trades_in(shard, [future, *options])
-    _settle_options(shard, options, as_decimal(price, future.decimals), future, day)
-    if shard.markets[future.contract].contract.delivery:
-        shard.expiries.obligations[symbol] = Obligation(
-            instrument=future, price=price, holdings=shard.positions.holdings(symbol), tenders=[]
-        )
-    _close(shard, future, price, price, day)
-    return f"{symbol} is settled at {price_text(future, price)}."
+    ruling = _Ruling(symbol, True, price, future.decimals, day)
+    _close(shard, [*options, future], future, ruling, command.reason)
+    text = price_text(future, price)
+    return done(f"{symbol} is settled at {text}.", instrument=symbol, price=text, date=day)
+
+
+def correct_final_price(shard: Shard, command: OverridePrice) -> Done:
+    symbol, price = command.instrument, command.price
+    decided = [c for c in shard.expiries.closeouts if c.subject == symbol and c.is_final]
+    if not decided or decided[-1].until < shard.markets[contract_code(symbol)].business_day:
+        cause = f"{quoted(symbol)} has no final price that can be replaced."
+        raise Refusal(Reason.INVALID, f"{cause} One can be for some days, and until delivery.")
+    instrument = decided[-1].instrument
+    check_magnitude(price, instrument.decimals, instrument.tick)
+    _check_plausible(shard, instrument, price, command.reason)
+    Correction(shard).follow_price(decided, price, command.reason)
+    text = price_text(instrument, price)
+    return done(f"The final price of {symbol} is {text}.", instrument=symbol, price=text)
 
 
 def note_daily_price(shard: Shard, found: SettlementPrice, day: date) -> None:
@@ -67,26 +101,32 @@ def note_daily_price(shard: Shard, found: SettlementPrice, day: date) -> None:
     It settles options that expired ahead of the future. For an expired month that is delivered, it
     is the delivery price.
     """
-    book = shard.books.by_symbol.get(found.instrument)
-    expired = shard.expiries.unsettled.get(found.instrument)
+    symbol, expiries = found.instrument, shard.expiries
+    decided = [
+        c for c in expiries.closeouts if (c.subject, c.is_final, c.day) == (symbol, False, day)
+    ]
+    if decided:
+        Correction(shard).follow_price(decided, found.price, found.note)
+    book, expired = shard.books.by_symbol.get(symbol), expiries.unsettled.get(symbol)
     if expired is not None:
         if shard.markets[expired.contract].contract.delivery:
-            shard.expiries.obligations[expired.symbol] = Obligation(
-                instrument=expired, price=found.price, holdings=[], tenders=[]
-            )
+            expiries.obligations[symbol] = Obligation(expired, found.price, [], [])
     elif book is not None and book.phase is not Phase.EXPIRED:
         options = [
             option
-            for option in shard.expiries.unsettled.values()
-            if option.underlying == book.symbol and not _is_cash_option(shard, option.contract)
+            for option in expiries.unsettled.values()
+            if option.underlying == symbol
+            and not _is_cash_option(shard, option.contract)
+            and (shard.version < 2 or (option.last_trading_day or day) <= day)
         ]
         if options:
-            _finalise_trades_in(shard, options)
             future = book.instrument
-            _settle_options(shard, options, as_decimal(found.price, future.decimals), future, day)
+            _close(
+                shard, options, future, _Ruling(symbol, False, found.price, future.decimals, day)
+            )
 
 
-def _settle_option_month(shard: Shard, name: str, price: int) -> str:
+def _settle_option_month(shard: Shard, name: str, price: int, reason: str) -> Done:
     unsettled = shard.expiries.unsettled.values()
     options = [o for o in unsettled if f"{o.contract}-{month_code(o.month)}" == name]
     if not options:
@@ -94,57 +134,51 @@ def _settle_option_month(shard: Shard, name: str, price: int) -> str:
         raise Refusal(Reason.NOT_PERMITTED, cause)
     first = options[0]
     check_magnitude(price, first.decimals, first.tick)
-    _finalise_trades_in(shard, options)
+    _check_plausible(shard, first, price, reason)
     day = first.last_trading_day or trading_day_of(shard, name)
-    _settle_options(shard, options, as_decimal(price, first.decimals), None, day)
-    return f"The {len(options)} series of {name} are settled against {price_text(first, price)}."
+    _close(shard, options, None, _Ruling(name, True, price, first.decimals, day), reason)
+    text = price_text(first, price)
+    cause = f"The {len(options)} series of {name} are settled against {text}."
+    return done(cause, instrument=name, price=text, date=day)
 
 
-def _settle_options(
-    shard: Shard, options: list[Instrument], price: Decimal, future: Instrument | None, day: date
+def _close(
+    shard: Shard,
+    ended: list[Instrument],
+    future: Instrument | None,
+    ruling: _Ruling,
+    note: str = "",
 ) -> None:
-    """Close expired options. Those in the money are paid in cash, or exercised into the future."""
-    for option in options:
-        gain = (price - strike_of(option)) * (1 if option_class(option) == "C" else -1)
-        value = max(0, int(gain.scaleb(option.decimals)))
-        in_cash = _is_cash_option(shard, option.contract)
-        longs = [(held, held.long) for held in shard.positions.holdings(option.symbol) if held.long]
-        if gain > 0 and longs and future is not None and not in_cash:
-            exercise_lots(shard, option, future, longs, day)
-        _close(shard, option, value, value if in_cash else 0, day)
-
-
-def _close(shard: Shard, instrument: Instrument, final: int, paid: int, day: date) -> None:
-    symbol = instrument.symbol
-    lines = [
-        shard.positions.change(h.member, h.account, symbol, -h.long, -h.short, paid)
-        for h in shard.positions.holdings(symbol)
-    ]
-    publish_moves(shard, MoveKind.EXPIRY, day, lines)
-    del shard.expiries.unsettled[symbol]
-    shard.settlements.replaceable -= {f"{kind} {symbol}" for kind in PriceKind}
-    prices = [
-        SettlementPrice(
-            instrument=symbol, price=final, method=Method.FINAL, trades=[], scenarios=[]
+    """Close expired outrights. An option in the money is paid in cash, or gives the future."""
+    if shard.version < 2:
+        finalise_trades(shard, trades_in(shard, {instrument.symbol for instrument in ended}))
+    market = shard.markets[contract_code(ruling.subject)]
+    days = shard.rulebook.business_days(market.contract)
+    until = days.shift(market.business_day, market.contract.settlement.final_correction_days)
+    for instrument in ended:
+        symbol, is_future = instrument.symbol, instrument.kind is InstrumentKind.FUTURE
+        closeout = Closeout(
+            instrument=instrument,
+            future=None if is_future or _is_cash_option(shard, instrument.contract) else future,
+            day=ruling.day,
+            trade_count=shard.trade_count,
+            holdings=shard.positions.holdings(symbol),
+            exercised=[],
+            subject=ruling.subject,
+            is_final=ruling.is_final,
+            price=ruling.price,
+            decimals=ruling.decimals,
+            until=max(until, ruling.day),
         )
-    ]
-    shard.events.append(
-        PricesSettled(
-            time_ns=shard.time_ns,
-            contract=instrument.contract,
-            kind=PriceKind.FINAL,
-            day=day,
-            prices=prices,
-            complete=False,
-        )
-    )
-
-
-def _finalise_trades_in(shard: Shard, instruments: list[Instrument]) -> None:
-    symbols, deals = {one.symbol for one in instruments}, shard.open_trades.by_number.values()
-    finalise_trades(
-        shard, {d.trade_number for d in deals if any(f.instrument in symbols for f in d.fills)}
-    )
+        if is_future and market.contract.delivery:
+            due = Obligation(instrument, ruling.price, closeout.holdings, [])
+            shard.expiries.obligations[symbol] = due
+        carry_out(shard, closeout)
+        del shard.expiries.unsettled[symbol]
+        shard.settlements.replaceable -= {f"{kind} {symbol}" for kind in PriceKind}
+        publish_final(shard, closeout, note)
+        if shard.version >= 2:
+            shard.expiries.closeouts.append(closeout)
 
 
 def _is_cash_option(shard: Shard, code: str) -> bool:
@@ -152,8 +186,8 @@ def _is_cash_option(shard: Shard, code: str) -> bool:
     return contract.kind == "option" and (contract.settlement.in_cash or not contract.underlying)
 
 
-def _expire_now(shard: Shard, symbol: str, price: int) -> Instrument:
-    """Expire a month that has no expiry date, because it is being given its final price."""
+def _undated_month(shard: Shard, symbol: str, price: int) -> Instrument:
+    """Return a month that has no expiry date, and so expires by being given its final price."""
     book = find_book(shard, symbol)
     if shard.market_of(book).contract.rolling:
         raise Refusal(Reason.UNSUPPORTED, f"{book.symbol} rolls over, and has no final price.")
@@ -163,12 +197,15 @@ def _expire_now(shard: Shard, symbol: str, price: int) -> Instrument:
     if book.instrument.trading_ends_ns is not None:
         cause = f"{book.symbol} still trades. Give its final price once it has expired."
         raise Refusal(Reason.NOT_PERMITTED, cause)
-    book.status.is_ended = True
+    return book.instrument
+
+
+def _expire_now(shard: Shard, symbol: str) -> None:
+    shard.books.by_symbol[symbol].status.is_ended = True
     for market in shard.markets.values():
         for other in shard.books_of(market):
-            other.status.is_ended |= other.instrument.underlying == book.symbol
+            other.status.is_ended |= other.instrument.underlying == symbol
         update_phases(shard, market)
-    return book.instrument
 
 
 def _check_final(future: Instrument, price: int) -> None:
@@ -177,3 +214,30 @@ def _check_final(future: Instrument, price: int) -> None:
             Reason.UNSUPPORTED, f"{future.symbol} has no final price of its own. Name its month."
         )
     check_magnitude(price, future.decimals, future.tick)
+
+
+def _check_plausible(shard: Shard, instrument: Instrument, price: int, reason: str) -> None:
+    """For an option, the price is that of what it is on."""
+    if shard.version < 2:
+        return
+    market = shard.markets[instrument.contract]
+    future = shard.rulebook.venue.margined_with(market.contract)
+    given, lowest = as_decimal(price, instrument.decimals), future.minimum_price
+    if future.kind == "option":
+        lowest = Decimal(0)
+    if lowest is not None and given < lowest:
+        raise Refusal(Reason.PRICE_LIMIT, f"A final price cannot be below {lowest}.")
+    last = _last_settlement(shard, shard.markets[future.code], instrument.month)
+    if last and abs(given - last) * 2 > abs(last) and not reason:
+        cause = f"That is more than half away from the last settlement price, {last.normalize():f}."
+        raise Refusal(Reason.PRICE_LIMIT, f"{cause} If it is right, give a reason.")
+
+
+def _last_settlement(shard: Shard, market: ContractState, month: int) -> Decimal | None:
+    """A month that has been delisted is judged by the nearest that has a price."""
+    price = market.breaker.base
+    if market.contract.kind == "future":
+        books = [b for b in shard.books_of(market) if b.settlement_price is not None]
+        books.sort(key=lambda book: abs(months_between(book.instrument.month, month)))
+        price = books[0].settlement_price if books else None
+    return None if price is None else as_decimal(price, market.contract.decimals)

@@ -1,17 +1,40 @@
-"""Pass fills from the member that traded them to a carrier (TFX Articles 20-10 to 20-16).
-
-An offer of fills is called a notice. The other side of a block trade moves in the same way.
-"""
+"""Pass fills from the member that traded them to a carrier (TFX Articles 20-10 to 20-16)."""
 
 from __future__ import annotations
 
+from collections import Counter
+from typing import NamedTuple
+
 from zaraba.books.book import sign_of
-from zaraba.matching.orders.validation import check_qualified
-from zaraba.matching.post_trade.positions import move, outright_fills
+from zaraba.matching.blocks.offers import answer_offer, named_offers
+from zaraba.matching.blocks.rules import check_party, check_rights
+from zaraba.matching.orders.validation import check_member, check_qualified
+from zaraba.matching.post_trade.corrections import Correction
+from zaraba.matching.post_trade.notices import (
+    Holder,
+    ambiguous,
+    check_agreement,
+    conclude,
+    executor,
+    fits,
+    is_named,
+    leg_lots,
+    offer,
+    pending,
+)
+from zaraba.matching.post_trade.positions import outright_fills
+from zaraba.matching.post_trade.rollover import uncount_maker
+from zaraba.matching.receipts import Done, done
 from zaraba.matching.risk.reduce_only import check_exposure
 from zaraba.matching.state.shard import Shard
-from zaraba.messages.commands import AnswerNotice, GiveUp, RegisterGiveUp
-from zaraba.messages.events import Fill, Notice, NoticeChanged, PositionsMoved
+from zaraba.messages.commands import (
+    AnswerNotice,
+    GiveUp,
+)
+from zaraba.messages.events import (
+    Fill,
+    Notice,
+)
 from zaraba.messages.snapshots import Deal
 from zaraba.messages.values import (
     Account,
@@ -22,45 +45,102 @@ from zaraba.messages.values import (
     TradeKind,
 )
 from zaraba.rulebook.errors import Refusal, quoted
+from zaraba.rulebook.instruments.definitions import (
+    contract_code,
+)
 from zaraba.rulebook.members import member_of
 
 
-def register_agreement(shard: Shard, command: RegisterGiveUp) -> str:
-    if command.member == command.carrier:
-        raise Refusal(Reason.INVALID, "A member cannot give up to itself. Name another.")
-    shard.give_ups.agreements.add((command.member, command.carrier))
-    return f"{command.member} may give up to {command.carrier}."
+class _Own(NamedTuple):
+    trade_number: int
+    fill: Fill
+    holder: Holder
 
 
-def check_agreement(shard: Shard, member: str, carrier: str) -> None:
-    if (member, carrier) not in shard.give_ups.agreements:
-        cause = f"{member} has no give-up agreement with {quoted(carrier)}. Register one first."
-        raise Refusal(Reason.NOT_PERMITTED, cause)
-
-
-def give_up(shard: Shard, command: GiveUp) -> str:
-    check_agreement(shard, member_of(command.trader), command.carrier)
-    offered: dict[tuple[int, int], int] = {}
+def give_up(shard: Shard, command: GiveUp) -> Done | str:
+    if not command.is_probe:
+        check_agreement(shard, member_of(command.trader), command.carrier)
+    own = _named_fills(shard, command)
+    if command.is_probe:
+        return "It is here."
+    offered: Counter[tuple[int, int]] = Counter()
     for notice in shard.give_ups.notices:
-        key = notice.trade_number, notice.order_number
-        offered[key] = offered.get(key, 0) + notice.lots
-    own = [
-        (
-            deal.trade_number,
-            fill,
-            fill.lots - offered.get((deal.trade_number, fill.order_number), 0),
+        if notice.kind is NoticeKind.GIVE_UP or notice.state is NoticeState.PENDING:
+            offered[notice.trade_number, notice.order_number] += notice.lots
+    frees = [fill.lots - offered[number, fill.order_number] for number, fill, _ in own]
+    if (free := sum(frees)) == 0:
+        raise Refusal(
+            Reason.NOT_PERMITTED,
+            f"The fills of {quoted(command.order_id)} have been given up already.",
         )
+    wanted = free if command.lots is None else command.lots
+    if not 0 < wanted <= free:
+        raise Refusal(Reason.QUANTITY, f"From 1 to {free} lots of that order can be given up.")
+    left, numbers = wanted, []
+    for (number, fill, holder), lots in zip(own, frees, strict=True):
+        if lots := min(lots, left):
+            offer(shard, NoticeKind.GIVE_UP, number, fill, lots, command.carrier, holder)
+            left -= lots
+            numbers.append(number)
+    return done(
+        f"{wanted} lots are offered to {command.carrier}.",
+        state="offered",
+        qty=wanted,
+        instrument=own[0].fill.instrument,
+        trade=_names(shard, numbers),
+    )
+
+
+def answer(shard: Shard, command: AnswerNotice) -> Done | str:
+    carrier, offers = member_of(command.trader), named_offers(shard, command)
+    notices = [
+        notice
+        for notice in pending(shard)
+        if notice.carrier == carrier
+        and fits(command, notice.trade_number, notice)
+        and (is_named(notice.trader, command.sender) or _is_members(shard, notice, command.sender))
+    ]
+    if not notices and not offers:
+        cause = (
+            f"{carrier} has no open notice {quoted(command.order_id)} from "
+            f"{quoted(command.sender)}."
+        )
+        raise Refusal(Reason.UNKNOWN_ORDER, f"{cause} It may have been answered, or have lapsed.")
+    if shard.version >= 2 and len({n.order_number for n in notices}) + len(offers) > 1:
+        places = [_place(shard, notice.trade_number, notice) for notice in notices]
+        raise ambiguous(
+            command.order_id, places + [f"{o.instrument} of {o.trader}" for o in offers]
+        )
+    if command.is_probe:
+        return "It is here."
+    if offers:
+        return answer_offer(shard, offers[0], command)
+    if command.accepts:
+        _check_room(shard, command, notices)
+    for notice in notices:
+        if command.accepts:
+            _take_up(shard, notice, command.account)
+        else:
+            conclude(shard, notice, NoticeState.DECLINED, notice.account)
+    lots = sum(notice.lots for notice in notices)
+    return done(
+        f"{lots} lots are {'taken up' if command.accepts else 'declined'}.",
+        state="accepted" if command.accepts else "declined",
+        qty=lots,
+        instrument=notices[0].instrument,
+        trade=_names(shard, [notice.trade_number for notice in notices]),
+    )
+
+
+def _named_fills(shard: Shard, command: GiveUp) -> list[_Own]:
+    """Return the fills of the one order that a give-up names."""
+    own = [
+        _Own(deal.trade_number, fill, holder)
         for deal in shard.open_trades.by_number.values()
         for fill in deal.fills
-        if fill.order_id == command.order_id
-        and _is_named(fill.trader, command.trader)
-        and not fill.is_leg
-        # A block's second fill is the side that its applicant holds for the counterparty.
-        if not (deal.kind is TradeKind.BLOCK and fill.order_number != deal.fills[0].order_number)
+        if fits(command, deal.trade_number, fill) and not fill.is_leg and not deal.is_closed
+        if _may_give_up(shard, command, deal, fill, holder := executor(shard, deal, fill))
     ]
-    # An id can be used again on a later trading day, and then names the later order.
-    newest = max([fill.order_number for _, fill, _ in own], default=0)
-    own = [found for found in own if found[1].order_number == newest]
     if not own and _has_taken_up(shard, member_of(command.trader), command.order_id):
         raise Refusal(Reason.NOT_PERMITTED, "A trade that was taken up cannot be given up again.")
     if not own:
@@ -72,129 +152,50 @@ def give_up(shard: Shard, command: GiveUp) -> str:
             Reason.UNKNOWN_ORDER,
             f"{cause} A trade can be, once, until the market closes on its trading day.",
         )
-    free = sum([lots for _, _, lots in own])
-    if free == 0:
-        raise Refusal(
-            Reason.NOT_PERMITTED,
-            f"The fills of {quoted(command.order_id)} have been given up already.",
-        )
-    wanted = free if command.lots is None else command.lots
-    if not 0 < wanted <= free:
-        raise Refusal(Reason.QUANTITY, f"From 1 to {free} lots of that order can be given up.")
-    left = wanted
-    for number, fill, lots in own:
-        if min(lots, left):
-            offer(shard, NoticeKind.GIVE_UP, number, fill, min(lots, left), command.carrier)
-            left -= min(lots, left)
-    return f"{wanted} lots are offered to {command.carrier}."
+    numbers = {found.fill.order_number for found in own}
+    if shard.version >= 2 and len(numbers) > 1:
+        raise ambiguous(command.order_id, [_place(shard, number, fill) for number, fill, _ in own])
+    return [found for found in own if found.fill.order_number == max(numbers)]
 
 
-def offer(
-    shard: Shard, kind: NoticeKind, trade_number: int, fill: Fill, lots: int, carrier: str
-) -> None:
-    notice = Notice(
-        kind=kind,
-        state=NoticeState.PENDING,
-        trade_number=trade_number,
-        order_number=fill.order_number,
-        trader=fill.trader,
-        order_id=fill.order_id,
-        carrier=carrier,
-        instrument=fill.instrument,
-        side=fill.side,
-        lots=lots,
-        price=fill.price,
-        account=fill.account,
-        trading_day=shard.open_trades.by_number[trade_number].trading_day,
-    )
-    shard.give_ups.notices.append(notice)
-    shard.events.append(NoticeChanged(time_ns=shard.time_ns, notice=notice))
-
-
-def answer(shard: Shard, command: AnswerNotice) -> str:
-    carrier = member_of(command.trader)
-    notices = [
-        notice
-        for notice in pending(shard)
-        if (notice.carrier, notice.order_id) == (carrier, command.order_id)
-        and _is_named(notice.trader, command.sender)
-    ]
-    if not notices:
-        cause = (
-            f"{carrier} has no open notice {quoted(command.order_id)} from "
-            f"{quoted(command.sender)}."
-        )
-        raise Refusal(Reason.UNKNOWN_ORDER, f"{cause} It may have been answered, or have lapsed.")
-    if command.accepts:
-        _check_room(shard, carrier, notices)
-    for notice in notices:
-        if command.accepts:
-            _take_up(shard, notice, command.account)
-        else:
-            conclude(shard, notice, NoticeState.DECLINED, notice.account)
-    return (
-        f"{sum([notice.lots for notice in notices])} lots are "
-        f"{'taken up' if command.accepts else 'declined'}."
+def _may_give_up(shard: Shard, command: GiveUp, deal: Deal, fill: Fill, holder: Holder) -> bool:
+    first = deal.fills[0]
+    if deal.kind is TradeKind.BLOCK and fill.order_number != first.order_number:
+        # While its applicant holds both sides of a block, the id alone means the side applied for.
+        is_applicants = holder.trader == first.trader
+        if shard.version < 2 or (is_applicants and command.side is None):
+            return False
+    is_whole_members = deal.kind is TradeKind.LINK or holder.trader != fill.trader
+    return is_named(
+        holder.trader, member_of(command.trader) if is_whole_members else command.trader
     )
 
 
-def pending(shard: Shard) -> list[Notice]:
-    return [notice for notice in shard.give_ups.notices if notice.state is NoticeState.PENDING]
+def _is_members(shard: Shard, notice: Notice, sender: str) -> bool:
+    """A notice may come from a member as a whole, whichever of its desks gave it."""
+    return shard.version >= 2 and notice.trader == member_of(sender)
 
 
-def conclude(shard: Shard, old: Notice, state: NoticeState, account: Account) -> None:
-    """End a pending notice as accepted, declined or lapsed.
-
-    An accepted notice is kept, so that its lots cannot be given up again.
-    """
-    new = Notice(
-        kind=old.kind,
-        state=state,
-        trade_number=old.trade_number,
-        order_number=old.order_number,
-        trader=old.trader,
-        order_id=old.order_id,
-        carrier=old.carrier,
-        instrument=old.instrument,
-        side=old.side,
-        lots=old.lots,
-        price=old.price,
-        account=account,
-        trading_day=old.trading_day,
-    )
-    shard.give_ups.notices = [notice for notice in shard.give_ups.notices if notice is not old]
-    if state is NoticeState.ACCEPTED:
-        shard.give_ups.notices.append(new)
-    shard.events.append(NoticeChanged(time_ns=shard.time_ns, notice=new))
+def _place(shard: Shard, trade_number: int, found: Fill | Notice) -> str:
+    return f"{found.side} {found.instrument} in {shard.name}.{trade_number}"
 
 
-def leg_lots(deal: Deal, fill: Fill, notice: Notice) -> int:
-    """Return the lots of one fill that a notice covers.
-
-    A notice counts a strategy's lots, and a leg may have several lots for each of those.
-    """
-    whole = next(f for f in deal.fills if f.order_number == fill.order_number and not f.is_leg)
-    return notice.lots * fill.lots // whole.lots
+def _names(shard: Shard, numbers: list[int]) -> str:
+    return " ".join(f"{shard.name}.{number}" for number in list(dict.fromkeys(numbers))[:100])
 
 
 def _take_up(shard: Shard, notice: Notice, account: Account) -> None:
     deal = shard.open_trades.by_number[notice.trade_number]
+    giver, taker = (member_of(notice.trader), notice.account), (notice.carrier, account)
+    correction = Correction(shard, heirs={giver: taker})
     lines = []
     for fill in outright_fills(deal, notice.order_number):
         lots = leg_lots(deal, fill, notice)
-        lines.append(move(shard, fill, member_of(fill.trader), fill.account, -lots))
-        lines.append(move(shard, fill, notice.carrier, account, lots))
+        lines += [correction.move(fill, giver, -lots), correction.move(fill, taker, lots)]
+        uncount_maker(shard, deal, fill, lots)
     conclude(shard, notice, NoticeState.ACCEPTED, account)
     kind = MoveKind.BLOCK_TAKE_UP if notice.kind is NoticeKind.BLOCK else MoveKind.GIVE_UP
-    shard.events.append(
-        PositionsMoved(
-            time_ns=shard.time_ns,
-            kind=kind,
-            trading_day=deal.trading_day,
-            trade_number=deal.trade_number,
-            lines=lines,
-        )
-    )
+    correction.follow_trade(deal, kind, lines)
 
 
 def _has_taken_up(shard: Shard, member: str, order_id: str) -> bool:
@@ -204,23 +205,24 @@ def _has_taken_up(shard: Shard, member: str, order_id: str) -> bool:
     )
 
 
-def _check_room(shard: Shard, carrier: str, notices: list[Notice]) -> None:
-    """Refuse a take-up that the carrier could not have traded itself.
-
-    It must be qualified for the contract, and must not grow a position that it may only reduce.
-    """
-    totals: dict[tuple[str, int], int] = {}
+def _check_room(shard: Shard, command: AnswerNotice, notices: list[Notice]) -> None:
+    """Refuse a take-up that the carrier could not have traded itself."""
+    carrier, account, first = member_of(command.trader), command.account, notices[0]
+    check_rights(command, contract_code(first.instrument), sum(n.lots for n in notices))
+    totals: Counter[tuple[str, int]] = Counter()
     for notice in notices:
         deal = shard.open_trades.by_number[notice.trade_number]
         for fill in outright_fills(deal, notice.order_number):
-            key = fill.instrument, sign_of(fill.side)
-            totals[key] = totals.get(key, 0) + leg_lots(deal, fill, notice)
+            totals[fill.instrument, sign_of(fill.side)] += leg_lots(deal, fill, notice)
+    if shard.version >= 2:
+        check_member(shard.markets[contract_code(first.instrument)], carrier)
     for (symbol, sign), lots in totals.items():
         book = shard.books.by_symbol.get(symbol)
-        if book is not None:
-            check_qualified(shard.market_of(book), carrier)
-            check_exposure(shard, shard.market_of(book), carrier, book, sign, lots, None)
-
-
-def _is_named(trader: str, name: str) -> bool:
-    return name in (trader, member_of(trader))
+        if book is None:
+            continue
+        check_qualified(shard.market_of(book), carrier)
+        check_exposure(shard, shard.market_of(book), carrier, account, book, sign, lots)
+        if shard.version >= 2 and first.kind is NoticeKind.BLOCK:
+            # The applicant, which has held both sides, gains its position only now.
+            check_party(shard, book, carrier, account, sign, lots)
+            check_party(shard, book, member_of(first.trader), first.account, -sign, lots)

@@ -4,32 +4,41 @@ from __future__ import annotations
 
 from collections import Counter
 
+from zaraba.books.book import sign_of
+from zaraba.matching.orders.validation import check_member
 from zaraba.matching.post_trade.positions import check_held, publish_moves, trading_day_of
+from zaraba.matching.receipts import Done, done
+from zaraba.matching.risk.reduce_only import check_exposure
 from zaraba.matching.sessions.listing import find_book
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
+    LinkPosition,
     LoadLink,
 )
+from zaraba.messages.events import Fill
+from zaraba.messages.snapshots import Deal
 from zaraba.messages.values import (
     Account,
     InstrumentKind,
+    Liquidity,
     MoveKind,
     Phase,
     Reason,
     Side,
+    TradeKind,
 )
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.members import check_name
 from zaraba.rulebook.numbers import MAX_LOTS, check_lots, check_tick
 
 
-def load_link(shard: Shard, command: LoadLink) -> str:
+def load_link(shard: Shard, command: LoadLink) -> Done:
     """Move all the positions in a linked exchange's file, or refuse them all.
 
     The rules are TFX Articles 21 to 28-2, and OSE Outline 3(3).
     """
     if command.digest in shard.positions.link_digests:
-        return "Those link positions were loaded before, so nothing has changed."
+        return done("Those link positions were loaded before, so nothing has changed.", positions=0)
     balance: dict[str, tuple[int, int]] = {}
     leaving: Counter[tuple[str, Account, str, Side]] = Counter()
     for link in command.positions:
@@ -61,6 +70,8 @@ def load_link(shard: Shard, command: LoadLink) -> str:
             held.long if is_long else held.short,
             f"{'long' if is_long else 'short'} in {symbol} ({member})",
         )
+    arriving = [link for link in command.positions if not link.leaves and shard.version >= 2]
+    _check_members(shard, arriving)
     shard.positions.link_digests.add(command.digest)
     for link in command.positions:
         lots = -link.lots if link.leaves else link.lots
@@ -75,4 +86,43 @@ def load_link(shard: Shard, command: LoadLink) -> str:
             link.lots,
         )
         publish_moves(shard, MoveKind.LINK, trading_day_of(shard, link.instrument), [line])
-    return f"{len(command.positions)} link positions have moved."
+    count, trades = len(command.positions), _open_to_give_up(shard, arriving)
+    return done(f"{count} link positions have moved.", positions=count, trade=" ".join(trades))
+
+
+def _check_members(shard: Shard, arriving: list[LinkPosition]) -> None:
+    totals: Counter[tuple[str, Account, str, Side]] = Counter()
+    for link in arriving:
+        totals[link.member, link.account, link.instrument, link.side] += link.lots
+    for (member, account, symbol, side), lots in totals.items():
+        book = find_book(shard, symbol)
+        check_member(market := shard.market_of(book), member)
+        check_exposure(shard, market, member, account, book, sign_of(side), lots)
+
+
+def _open_to_give_up(shard: Shard, arriving: list[LinkPosition]) -> list[str]:
+    """Keep each month's positions as a trade that is on no tape (TFX Article 20-10.1)."""
+    deals: dict[str, Deal] = {}
+    for link in arriving:
+        if link.instrument not in deals:
+            shard.trade_count += 1
+            day = trading_day_of(shard, link.instrument)
+            deal = Deal(shard.trade_count, shard.time_ns, TradeKind.LINK, [], day)
+            deals[link.instrument] = shard.open_trades.by_number[deal.trade_number] = deal
+        shard.order_count += 1
+        deals[link.instrument].fills.append(
+            Fill(
+                order_number=shard.order_count,
+                trader=link.member,
+                order_id=link.order_id or "link",
+                account=link.account,
+                instrument=link.instrument,
+                side=link.side,
+                lots=link.lots,
+                price=link.price,
+                liquidity=Liquidity.OFF_BOOK,
+                is_leg=False,
+                open_lots=0,
+            )
+        )
+    return [f"{shard.name}.{deal.trade_number}" for deal in deals.values()]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from datetime import date
 
+from zaraba.matching.receipts import Done, done
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
     DeclareOffset,
@@ -11,10 +12,8 @@ from zaraba.messages.commands import (
 from zaraba.messages.events import Fill, Line, PositionsMoved
 from zaraba.messages.snapshots import Deal
 from zaraba.messages.values import (
-    Account,
     MoveKind,
     Reason,
-    Side,
 )
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import (
@@ -24,7 +23,7 @@ from zaraba.rulebook.instruments.definitions import (
 from zaraba.rulebook.members import member_of
 
 
-def declare_offset(shard: Shard, command: DeclareOffset) -> str:
+def declare_offset(shard: Shard, command: DeclareOffset) -> Done:
     held = shard.positions.holding(member_of(command.trader), command.account, command.instrument)
     check_held(
         command.lots, min(held.long, held.short), f"both long and short in {command.instrument}"
@@ -33,7 +32,11 @@ def declare_offset(shard: Shard, command: DeclareOffset) -> str:
         held.member, held.account, held.instrument, -command.lots, -command.lots, 0
     )
     publish_moves(shard, MoveKind.OFFSET, trading_day_of(shard, held.instrument), [line])
-    return f"{command.lots} lots of {held.instrument} are offset."
+    return done(
+        f"{command.lots} lots of {held.instrument} are offset.",
+        instrument=held.instrument,
+        qty=command.lots,
+    )
 
 
 def check_held(lots: int, held: int, what: str) -> None:
@@ -58,11 +61,3 @@ def outright_fills(deal: Deal, order_number: int) -> list[Fill]:
     return [
         f for f in deal.fills if f.order_number == order_number and not is_strategy(f.instrument)
     ]
-
-
-def move(shard: Shard, fill: Fill, member: str, account: Account, lots: int) -> Line:
-    """Give `lots` of a fill to an account at the fill's price, or take them away if negative."""
-    bought = lots if fill.side is Side.BUY else 0
-    return shard.positions.change(
-        member, account, fill.instrument, bought, lots - bought, fill.price, lots
-    )

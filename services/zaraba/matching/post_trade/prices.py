@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from zaraba.matching.post_trade.expiry import note_daily_price
+from zaraba.matching.post_trade.expiry import correct_final_price, note_daily_price
 from zaraba.matching.post_trade.rollover import adjust_positions
+from zaraba.matching.receipts import Done, done
+from zaraba.matching.sessions.dates import trading_day
 from zaraba.matching.sessions.operator import check_operator_price, find_outright, move_reference
-from zaraba.matching.sessions.schedule import trading_day
+from zaraba.matching.sessions.price_requests import prices_due
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
     OverridePrice,
@@ -14,10 +16,9 @@ from zaraba.messages.commands import (
 )
 from zaraba.messages.events import (
     PriceOverridden,
-    PricesDue,
     PricesSettled,
 )
-from zaraba.messages.values import Method, PriceKind, Reason
+from zaraba.messages.values import Method, Phase, PriceKind, Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import price_text
 
@@ -34,7 +35,10 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
                 for book in shard.books_of(shard.markets[command.contract])
             }
         replaceable |= {
-            f"{command.kind} {p.instrument}" for p in command.prices if p.method is not Method.FINAL
+            f"{command.kind} {p.instrument}"
+            for p in command.prices
+            if p.method is not Method.FINAL
+            and (shard.version < 2 or _is_open(shard, p.instrument, command.kind))
         }
     for found in command.prices if command.kind is PriceKind.DAILY else ():
         note_daily_price(shard, found, command.day)
@@ -62,10 +66,24 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
             and found.method not in (Method.LEG_TRADE, Method.FINAL)
         ):
             move_reference(shard, book, found.price, by_operator=False)
+        elif book is not None and found.method is Method.LEG_TRADE and shard.version >= 2:
+            book.reference_price = None  # The only trade that gave it one has been invalidated.
 
 
-def override_price(shard: Shard, command: OverridePrice) -> str:
+def _is_open(shard: Shard, symbol: str, kind: PriceKind) -> bool:
+    """Say whether an outright is listed, and has had no final price that outranks this kind."""
+    book = shard.books.by_symbol.get(symbol)
+    return book is not None and (
+        book.phase is not Phase.EXPIRED
+        or symbol in shard.expiries.unsettled
+        or kind is PriceKind.CLOSING
+    )
+
+
+def override_price(shard: Shard, command: OverridePrice) -> Done:
     """Replace an outright's latest daily or closing price (TFX Article 82.2)."""
+    if command.kind is PriceKind.FINAL and shard.version >= 2:
+        return correct_final_price(shard, command)
     book = find_outright(shard, command.instrument)
     check_operator_price(book, command.price)
     if f"{command.kind} {book.symbol}" not in shard.settlements.replaceable:
@@ -81,22 +99,13 @@ def override_price(shard: Shard, command: OverridePrice) -> str:
             reason=command.reason,
         )
     )
-    return (
-        f"The {command.kind} price of {book.symbol} is "
-        f"{price_text(book.instrument, command.price)}."
-    )
+    text = price_text(book.instrument, command.price)
+    cause = f"The {command.kind} price of {book.symbol} is {text}."
+    return done(cause, instrument=book.symbol, price=text)
 
 
 def request_intraday_prices(shard: Shard, command: RequestIntradayPrices) -> str:
-    for market in shard.markets.values():
+    for market in shard.markets_in_turn():
         day = trading_day(shard, market)
-        shard.events.append(
-            PricesDue(
-                time_ns=shard.time_ns,
-                contract=market.code,
-                kind=PriceKind.INTRADAY,
-                day=day,
-                sets_reference=False,
-            )
-        )
+        shard.events.append(prices_due(shard, market, PriceKind.INTRADAY, day, False))
     return "Intraday prices are due."

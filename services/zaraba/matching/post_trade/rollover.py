@@ -7,11 +7,13 @@ from datetime import date
 
 from zaraba.books.book import BUY, SELL, sign_of
 from zaraba.matching.post_trade.positions import publish_moves
+from zaraba.matching.receipts import Done, done
 from zaraba.matching.sessions.listing import find_market
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import LoadSwap, SettlementPrice
-from zaraba.messages.events import SwapLoaded
+from zaraba.messages.events import Fill, SwapLoaded
+from zaraba.messages.snapshots import Deal
 from zaraba.messages.values import Account, MoveKind, NoticeState, Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import contract_code
@@ -20,7 +22,7 @@ from zaraba.rulebook.money import check_amount
 from zaraba.rulebook.numbers import apportion
 
 
-def load_swap(shard: Shard, command: LoadSwap) -> str:
+def load_swap(shard: Shard, command: LoadSwap) -> Done:
     market = find_market(shard, command.contract)
     contract, day = market.contract, command.day or market.trading_day
     if not contract.rolling:
@@ -31,7 +33,13 @@ def load_swap(shard: Shard, command: LoadSwap) -> str:
     shard.events.append(
         SwapLoaded(time_ns=shard.time_ns, contract=market.code, day=day, amount=command.amount)
     )
-    return f"A long lot of {market.code} earns {command.amount} {contract.currency} on {day}."
+    return done(
+        f"A long lot of {market.code} earns {command.amount} {contract.currency} on {day}.",
+        instrument=market.code,
+        amount=command.amount,
+        currency=contract.currency,
+        date=day,
+    )
 
 
 def count_makers(shard: Shard, market: ContractState) -> None:
@@ -49,6 +57,14 @@ def count_makers(shard: Shard, market: ContractState) -> None:
                 key = fill.instrument, member_of(fill.trader)
                 lots = sign_of(fill.side) * (fill.lots - given_up[deal.trade_number, deal.maker])
                 shard.positions.maker_lots[key] = shard.positions.maker_lots.get(key, 0) + lots
+
+
+def uncount_maker(shard: Shard, deal: Deal, fill: Fill, lots: int) -> None:
+    """Take back lots that a market maker loses after its day has been counted."""
+    is_counted = deal.trading_day < shard.markets[contract_code(fill.instrument)].trading_day
+    if shard.version >= 2 and is_counted and fill.order_number == deal.maker:
+        key, counted = (fill.instrument, member_of(fill.trader)), shard.positions.maker_lots
+        counted[key] = counted.get(key, 0) - sign_of(fill.side) * lots
 
 
 def adjust_positions(shard: Shard, found: SettlementPrice, day: date) -> None:

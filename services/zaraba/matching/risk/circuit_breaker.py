@@ -12,19 +12,30 @@ from zaraba.matching.risk.price_limits import outright_limits
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import Traded
-from zaraba.messages.values import Phase, Span
+from zaraba.messages.values import AnnouncementCause, AnnouncementKind, Phase, Span
 from zaraba.rulebook.calendar.times import MINUTE_NS, SECOND_NS
+from zaraba.rulebook.instruments.definitions import price_text
 
 
 def choose_central(shard: Shard, market: ContractState) -> None:
     """Choose the month that the circuit breaker watches.
 
-    A watch under way ends if its month has stopped trading, or is no longer the central one.
+    A watch under way ends if its month has stopped trading, or is no longer the central one. A
+    dynamic breaker's pause only holds it.
     """
     central = shard.leading_book(market) if market.contract.circuit_breaker else None
     has_moved = market.central is not None and central is not market.central
-    if central is None or has_moved or central.phase is not Phase.CONTINUOUS:
-        market.breaker.watch_sign = 0
+    breaker = market.breaker
+    if central is None or has_moved:
+        breaker.watch_sign = 0
+    elif shard.version >= 2 and central.status.paused_until_ns:
+        if breaker.watch_sign and breaker.watch_ends_ns:
+            breaker.watch_left_ns, breaker.watch_ends_ns = breaker.watch_ends_ns - shard.time_ns, 0
+    elif central.phase is not Phase.CONTINUOUS:
+        breaker.watch_sign = 0
+    elif breaker.watch_sign and not breaker.watch_ends_ns:
+        breaker.watch_ends_ns = shard.time_ns + breaker.watch_left_ns
+        shard.request_timer(breaker.watch_ends_ns)
     market.central = central
 
 
@@ -64,6 +75,7 @@ def fire_circuit_timer(shard: Shard, market: ContractState) -> bool:
     sign, breaker.watch_sign = breaker.watch_sign, 0
     if not sign:
         breaker.halt_ends_ns = 0
+        _announce(shard, market, AnnouncementKind.RESUMPTION, "The circuit breaker's halt is over.")
         return True
     if rules is None or _closes_by(market, shard.time_ns + rules.exempt_minutes * MINUTE_NS):
         return False
@@ -72,13 +84,26 @@ def fire_circuit_timer(shard: Shard, market: ContractState) -> bool:
         breaker.widened_up += 1
     else:
         breaker.widened_down += 1
+    text = f"The circuit breaker has halted {market.code} for {rules.halt_minutes} minutes."
+    _announce(shard, market, AnnouncementKind.HALT, text)
+    book = market.central
+    limits = None if book is None else daily_range(market, book)
+    if book is not None and limits is not None:
+        low, high = price_text(book.instrument, limits[0]), price_text(book.instrument, limits[1])
+        text = f"The daily limits are wider. Those of {book.symbol} are {low} and {high}."
+        _announce(shard, market, AnnouncementKind.PRICE_LIMIT, text)
     return True
+
+
+def _announce(shard: Shard, lead: ContractState, kind: AnnouncementKind, text: str) -> None:
+    markets = [market for market in shard.markets.values() if market.lead is lead]
+    shard.announce(kind, markets, text, cause=AnnouncementCause.CIRCUIT_BREAKER)
 
 
 def _start_watch(shard: Shard, market: ContractState, book: Book, sign: int, limit: int) -> None:
     breaker, rules = market.breaker, market.contract.circuit_breaker
     # A limit that the operator has replaced is not the breaker's to widen.
-    is_in_force = limit in outright_limits(market, book)
+    is_in_force = not breaker.is_waived and limit in outright_limits(market, book)
     if rules is not None and is_in_force and not breaker.watch_sign and can_widen(market, sign):
         breaker.watch_sign = sign
         breaker.watch_ends_ns = shard.time_ns + rules.watch_seconds * SECOND_NS

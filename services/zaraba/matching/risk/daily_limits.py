@@ -10,14 +10,19 @@ from typing import Final
 from zaraba.books.book import BUY, SELL, Book
 from zaraba.matching.state.contract import ContractState
 from zaraba.messages.values import InstrumentKind
+from zaraba.rulebook.calendar.months import months_between
+from zaraba.rulebook.instruments.definitions import month_code
 from zaraba.rulebook.instruments.ticks import round_down, round_up
 
 DAYS_BACK: Final = 25
 DAYS_AVERAGED: Final = 20
 
 
-def daily_range(market: ContractState, book: Book) -> tuple[int, int] | None:
-    centre = book.reference_price
+def daily_range(
+    market: ContractState, book: Book, otherwise: int | None = None
+) -> tuple[int, int] | None:
+    """Return the limits round the reference price, or round `otherwise` if there is none."""
+    centre = otherwise if book.reference_price is None else book.reference_price
     below, above = daily_width(market, book, SELL), daily_width(market, book, BUY)
     if centre is None or below is None or above is None:
         return None
@@ -59,9 +64,36 @@ def base_of(market: ContractState, book: Book) -> Decimal | None:
     if lead.breaker.base is not None:
         return as_decimal(lead.breaker.base, lead.contract.decimals)
     future = book.underlying if book.instrument.kind is InstrumentKind.OPTION else book
-    if future is None or future.reference_price is None:
+    if future is None:
         return None
+    if future.reference_price is None:
+        return borrowed_price(market, future)
     return as_decimal(future.reference_price, future.instrument.decimals)
+
+
+def borrowed_price(market: ContractState, future: Book) -> Decimal | None:
+    """Return a price for a futures month that has no reference price (OSE JGB outline, III.4(2)).
+
+    A mini takes its large contract's. Otherwise it is that of the nearest month with a price, the
+    earlier on a tie. A month's own trades count only where no month has a reference price.
+    """
+    if market.version < 2:
+        return None
+    own, lead, month = future.instrument.contract, market.lead.code, future.instrument.month
+    best: tuple[bool, int, int, bool] | None = None
+    found: Decimal | None = None
+    for code, months in ((own, market.months), (lead, market.lead.months)):
+        for number in months:
+            book = market.books.by_symbol.get(f"{code}-{month_code(number)}")
+            if book is None:
+                continue
+            price = book.traded_price if book.reference_price is None else book.reference_price
+            if price is not None:
+                distance = abs(months_between(number, month))
+                rank = book.reference_price is None, distance, number, code != lead
+                if best is None or rank < best:
+                    best, found = rank, as_decimal(price, book.instrument.decimals)
+    return found
 
 
 def end_trading_day(market: ContractState, reference: int | None, next_day: date) -> None:
@@ -72,6 +104,7 @@ def end_trading_day(market: ContractState, reference: int | None, next_day: date
     breaker, rules = market.breaker, market.contract.daily_limits
     breaker.widened_up = 0
     breaker.widened_down = 0
+    breaker.is_waived = False
     if rules is None or not rules.quarterly_base:
         return
     prices = [] if reference is None else [*breaker.base_prices, reference][-DAYS_BACK:]

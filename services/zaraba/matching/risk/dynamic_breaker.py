@@ -11,7 +11,7 @@ from zaraba.matching.risk.daily_limits import as_decimal, base_of, share_of
 from zaraba.matching.risk.price_limits import NO_LIMIT
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
-from zaraba.messages.values import Phase
+from zaraba.messages.values import AnnouncementCause, AnnouncementKind, Phase
 from zaraba.rulebook.calendar.times import SECOND_NS
 from zaraba.rulebook.instruments.ticks import round_down, round_up, ticks_away
 
@@ -57,6 +57,9 @@ def dynamic_range(market: ContractState, book: Book, reference: int | None) -> t
 def pause(shard: Shard, market: ContractState, book: Book) -> None:
     rules = market.contract.dynamic_breaker
     assert rules is not None, "a book is paused with no dynamic breaker"
+    if not book.status.paused_until_ns:
+        text = f"The dynamic breaker has paused {book.symbol} for at least {rules.seconds} seconds."
+        _announce(shard, market, book, AnnouncementKind.HALT, text)
     book.status.paused_until_ns = shard.time_ns + rules.seconds * SECOND_NS
     shard.request_timer(book.status.paused_until_ns)
 
@@ -81,7 +84,15 @@ def end_due_pauses(shard: Shard, market: ContractState) -> bool:
             else:
                 book.status.paused_until_ns = 0
                 has_ended = True
+                text = f"The pause in {book.symbol} is over."
+                _announce(shard, market, book, AnnouncementKind.RESUMPTION, text)
     return has_ended
+
+
+def _announce(
+    shard: Shard, market: ContractState, book: Book, kind: AnnouncementKind, text: str
+) -> None:
+    shard.announce(kind, [market], text, book.symbol, cause=AnnouncementCause.DYNAMIC_BREAKER)
 
 
 def _reopening_prices(market: ContractState, book: Book) -> list[int]:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Final
 
 from zaraba.books.book import Book
-from zaraba.matching.risk.daily_limits import as_decimal, base_of, daily_range
+from zaraba.matching.risk.daily_limits import as_decimal, base_of, borrowed_price, daily_range
 from zaraba.matching.state.contract import ContractState
 from zaraba.messages.values import InstrumentKind, Reason
 from zaraba.rulebook.errors import Refusal
@@ -64,13 +64,16 @@ def outright_limits(market: ContractState, book: Book) -> tuple[int, int]:
     if book.limit_low is not None and book.limit_high is not None:
         low, high = book.limit_low, book.limit_high
     elif market.rules.has_daily_limits and _width(market, book) is None:
-        low, high = daily_range(market, book) or (low, high)
+        otherwise = theoretical_price(market, book) if book.reference_price is None else None
+        low, high = daily_range(market, book, otherwise) or (low, high)
     else:
         last = book.reference_price if market.rules.has_daily_limits else book.last_price()
         width = _width(market, book)
         if market.rules.limits_by_model:
             value = model_price(market, book)
             last = last if value is None else value
+        if last is None and width is not None:
+            last = theoretical_price(market, book)
         if last is not None and width is not None:
             low, high = last - width, last + width
             if book.instrument.tick_bands:
@@ -102,6 +105,18 @@ def combined(book: Book, leg_limits: list[tuple[int, int]]) -> tuple[int, int]:
     return (low if has_low else -NO_LIMIT), (high if has_high else NO_LIMIT)
 
 
+def theoretical_price(market: ContractState, book: Book) -> int | None:
+    """Return the price that stands in for an outright's reference price, until it has one."""
+    instrument = book.instrument
+    if market.version < 2:
+        return None
+    if instrument.kind is InstrumentKind.OPTION:
+        value = model_price(market, book)
+        return book.traded_price if value is None else value
+    price = borrowed_price(market, book)
+    return None if price is None else nearest(instrument, int(price.scaleb(instrument.decimals)), 1)
+
+
 def model_price(market: ContractState, book: Book) -> int | None:
     """Return an option's fair value at its future's last price, to the nearest tick.
 
@@ -131,7 +146,9 @@ def underlying_price(market: ContractState, option: Book) -> Decimal | None:
     if future is None:
         return base_of(market, option)
     last = future.last_price()
-    return None if last is None else as_decimal(last, future.instrument.decimals)
+    if last is None:
+        return borrowed_price(market, future)
+    return as_decimal(last, future.instrument.decimals)
 
 
 def _width(market: ContractState, book: Book) -> int | None:

@@ -5,11 +5,11 @@ The position limit is that of TFX Article 65.
 
 from __future__ import annotations
 
-from zaraba.books.book import Book, Order
+from zaraba.books.book import BUY, Book, Order
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import RestrictMembers
-from zaraba.messages.values import OrderType, Reason
+from zaraba.messages.values import Account, OrderType, Reason
 from zaraba.rulebook.errors import Refusal
 
 
@@ -23,15 +23,18 @@ def check_exposure(
     shard: Shard,
     market: ContractState,
     member: str,
+    account: Account,
     book: Book,
     sign: int,
     lots: int,
-    replaced: Order | None,
+    replaced: Order | None = None,
     is_loss_cut: bool = False,
 ) -> None:
     """Refuse lots that would do more than reduce a position that the member may only reduce.
 
-    `replaced` is a resting order that these lots stand in for, and so is not counted.
+    `replaced` is a resting order that these lots stand in for, and so is not counted. Reducing is
+    judged in the one account. A loss-cut closes one customer's position, which other customers'
+    positions may hide in that account's net.
     """
     limit = market.rules.position_limit
     if limit is None and not shard.restrictions.members:
@@ -46,8 +49,16 @@ def check_exposure(
         else:
             continue
         # Its resting orders count too, or many reducing orders could turn the position round.
-        resting = _resting_lots(shard, member, outright, leg_sign, replaced, is_loss_cut)
-        if lots * abs(ratio) + resting > -leg_sign * net:
+        judged = account if shard.version >= 2 else None
+        resting = _resting_lots(shard, member, judged, outright, leg_sign, replaced, is_loss_cut)
+        room = -leg_sign * net
+        if judged is not None:
+            held = shard.positions.holding(member, account, outright.symbol)
+            net = held.long - held.short
+            room = -leg_sign * net
+            if is_loss_cut and account is Account.CUSTOMER:
+                room = held.short if leg_sign == BUY else held.long
+        if lots * abs(ratio) + resting > room:
             cure = f"It may only reduce its net position in {outright.symbol}, which is {net}."
             raise Refusal(Reason.NOT_PERMITTED, f"Member {member} {cause}. {cure}")
 
@@ -57,7 +68,13 @@ def _legs(book: Book) -> list[tuple[Book, int]]:
 
 
 def _resting_lots(
-    shard: Shard, member: str, outright: Book, sign: int, replaced: Order | None, is_loss_cut: bool
+    shard: Shard,
+    member: str,
+    account: Account | None,
+    outright: Book,
+    sign: int,
+    replaced: Order | None,
+    is_loss_cut: bool,
 ) -> int:
     """Return the lots that a member's live orders would trade on one side of an outright.
 
@@ -70,6 +87,7 @@ def _resting_lots(
             order.lots * abs(ratio)
             for order in orders
             if order is not replaced
+            and (account is None or order.account is account)
             and (order.partner is None or order.partner.number > order.number)
             and (not is_loss_cut or order.order_type() is OrderType.LOSS_CUT)
             for book, ratio in _legs(order.book)

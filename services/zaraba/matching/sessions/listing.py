@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import Final
 
 from zaraba.books.book import Book, BookLeg
+from zaraba.matching.sessions.dates import plan_months
 from zaraba.matching.sessions.phases import due_phase
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
@@ -17,7 +18,7 @@ from zaraba.messages.events import (
     PhaseChanged,
 )
 from zaraba.messages.values import Phase, Reason
-from zaraba.rulebook.calendar.months import Month, listed_months, month_dates
+from zaraba.rulebook.calendar.months import Month
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments import definitions
 from zaraba.rulebook.instruments.symbols import check_start, read_strategy, read_symbol
@@ -35,6 +36,8 @@ def relist(shard: Shard, market: ContractState) -> None:
     plan_months(shard, market)
     contract = market.contract
     months = list(market.months.values())
+    if shard.version >= 2:  # A month that has ended stays so, whatever the rules have become.
+        months = [month for month in months if not market.has_passed(month)]
     if contract.kind == "future":
         for month in months:
             _define(shard, market, definitions.future(contract, month))
@@ -57,15 +60,10 @@ def close_strategy_markets(shard: Shard, market: ContractState) -> None:
 
     This happens overnight, when only GTC orders are left (TFX overview of 2012, 5.8).
     """
+    applied = {block.instrument for block in shard.blocks.applications}
     for book in shard.books_of(market):
-        if book.creator and not book.resting and not book.status.halted:
+        if book.creator and not (book.resting or book.status.halted or book.symbol in applied):
             _delist(shard, book)
-
-
-def plan_months(shard: Shard, market: ContractState) -> None:
-    numbers = {book.instrument.month for book in shard.books_of(market)}
-    numbers.update(listed_months(shard.rulebook, market.contract, market.business_day))
-    market.months = {n: month_dates(shard.rulebook, market.contract, n) for n in sorted(numbers)}
 
 
 def find_book(shard: Shard, symbol: str) -> Book:
@@ -81,7 +79,7 @@ def find_book(shard: Shard, symbol: str) -> Book:
     if symbol == spelling and definitions.is_strategy(symbol):
         strategy = read_strategy(contract, symbol)
         legs = [BookLeg(find_book(shard, leg.instrument), leg.ratio) for leg in strategy.legs]
-        check_start(strategy, list(market.months))
+        check_start(strategy, _counted_months(shard, market))
         book = Book(_definition(market, symbol, strategy.legs), legs)
     elif symbol == spelling and contract.kind == "option" and _month_of(market, symbol):
         book = Book(_definition(market, symbol, []), [])
@@ -137,10 +135,27 @@ def find_market(shard: Shard, code: str) -> ContractState:
     return market
 
 
+def _counted_months(shard: Shard, market: ContractState) -> list[int]:
+    """Return the months that packs and bundles are counted from."""
+    return [
+        number
+        for number, month in market.months.items()
+        if shard.version < 2
+        or month.trading_ends_ns is None
+        or month.trading_ends_ns > shard.time_ns
+    ]
+
+
 def _define(shard: Shard, market: ContractState, instrument: Instrument) -> None:
     known = shard.books.by_symbol.get(instrument.symbol)
-    if known is not None and (known.phase is Phase.EXPIRED or known.instrument == instrument):
+    if known is not None and known.instrument == instrument:
         return
+    if known is not None and known.phase is Phase.EXPIRED:
+        # It may have expired in an evening, whose trading day has since become a holiday.
+        if shard.version < 2 or known.instrument.last_trading_day == instrument.last_trading_day:
+            return
+        if instrument.symbol in shard.expiries.unsettled:
+            shard.expiries.unsettled[instrument.symbol] = instrument
     book = shard.books.define(instrument)
     if known is None and not book.legs:
         book.status.halted = market.halted

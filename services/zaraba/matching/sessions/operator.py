@@ -1,4 +1,4 @@
-"""Let the operator set prices and limits, halt trading and suspend members.
+"""Let the operator set prices and limits, and halt trading.
 
 Each action returns a sentence that says what it did.
 """
@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from zaraba.books.book import Book
 from zaraba.matching.auctions.uncrossing import publish_indicative
+from zaraba.matching.risk.price_limits import NO_LIMIT, outright_limits
 from zaraba.matching.sessions.listing import find_book, find_market, list_book
 from zaraba.matching.sessions.phases import update_phases
 from zaraba.matching.state.contract import ContractState
@@ -14,24 +15,28 @@ from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
     Halt,
     NameLeadingMonth,
-    ReinstateMember,
     Resume,
     SetBase,
     SetPriceLimit,
     SetReference,
-    SuspendMember,
+    WaiveBreaker,
 )
 from zaraba.messages.events import (
     ReferenceSet,
-    SuspensionChanged,
 )
-from zaraba.messages.values import CancelCause, InstrumentKind, Reason
+from zaraba.messages.values import (
+    AnnouncementCause,
+    AnnouncementKind,
+    InstrumentKind,
+    Reason,
+)
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import price_text
 from zaraba.rulebook.instruments.ticks import check_on_grid
-from zaraba.rulebook.members import check_name, member_of
 from zaraba.rulebook.numbers import check_magnitude, check_tick, format_price
 from zaraba.rulebook.settings.venue import EVERY_CONTRACT
+
+OUTAGE = "outage"  # The request on a halt that a shard's own leader sends.
 
 
 def markets_in(shard: Shard, scope: str) -> list[ContractState]:
@@ -59,20 +64,31 @@ def set_base(shard: Shard, command: SetBase) -> str:
         raise Refusal(Reason.INVALID, "A base price is above zero.")
     market.breaker.base = command.price
     text = format_price(command.price, market.contract.decimals, market.contract.finest_tick)
-    return f"The base price of {market.code} is {text}."
+    text = f"The base price of {market.code} is {text}."
+    markets = [other for other in shard.markets.values() if other.lead is market]
+    shard.announce(AnnouncementKind.PRICE_LIMIT, markets, text)
+    return text
 
 
 def halt(shard: Shard, command: Halt) -> str:
-    return _set_halted(shard, command.target, halted=True)
+    is_outage = command.request == OUTAGE
+    cause = AnnouncementCause.OUTAGE if is_outage else AnnouncementCause.OPERATOR
+    return _set_halted(shard, command.target, True, cause)
 
 
 def resume(shard: Shard, command: Resume) -> str:
-    return _set_halted(shard, command.target, halted=False)
+    return _set_halted(shard, command.target, False, AnnouncementCause.OPERATOR)
 
 
-def _set_halted(shard: Shard, target: str, halted: bool) -> str:
+def _set_halted(shard: Shard, target: str, halted: bool, cause: AnnouncementCause) -> str:
+    kind = AnnouncementKind.HALT if halted else AnnouncementKind.RESUMPTION
+    text = f"Trading in {scope_name(target)} is {'halted' if halted else 'resumed'}"
+    news = (
+        f"{text} {'after an outage' if cause is AnnouncementCause.OUTAGE else 'by the exchange'}."
+    )
     if target == EVERY_CONTRACT or target in shard.markets:
-        for market in markets_in(shard, target):
+        shard.announce(kind, markets := markets_in(shard, target), news, cause=cause)
+        for market in markets:
             market.halted = halted
             for book in shard.books_of(market):
                 book.status.halted = halted and not book.legs  # Strategies follow their legs.
@@ -80,41 +96,29 @@ def _set_halted(shard: Shard, target: str, halted: bool) -> str:
     else:
         book = find_book(shard, target)
         list_book(shard, book)
+        shard.announce(kind, [shard.market_of(book)], news, book.symbol, cause=cause)
         book.status.halted = halted
         update_phases(shard, shard.market_of(book))
-    return f"Trading in {_scope_name(target)} is {'halted' if halted else 'resumed'}."
+    return f"{text}."
 
 
-def suspend_member(shard: Shard, command: SuspendMember) -> str:
-    """Bar a member, and cancel its orders, which would otherwise still trade (TFX Article 14)."""
-    member, scope = command.member, command.contract
-    check_name(member, "member")
-    for market in markets_in(shard, scope):
-        market.suspended_members.add(member)
-        shard.events.append(
-            SuspensionChanged(
-                time_ns=shard.time_ns, member=member, contract=market.code, suspended=True
-            )
-        )
-        books = shard.books_of(market)
-        orders = [o for book in books for o in book.all_orders() if member_of(o.trader) == member]
-        shard.pull_all(orders, CancelCause.MEMBER_SUSPENDED)
-        for book in books:
-            publish_indicative(shard, book)
-    return f"Member {member} is suspended from {_scope_name(scope)}."
-
-
-def reinstate_member(shard: Shard, command: ReinstateMember) -> str:
-    member, scope = command.member, command.contract
-    check_name(member, "member")
-    for market in markets_in(shard, scope):
-        market.suspended_members.discard(member)
-        shard.events.append(
-            SuspensionChanged(
-                time_ns=shard.time_ns, member=member, contract=market.code, suspended=False
-            )
-        )
-    return f"Member {member} may trade {_scope_name(scope)}."
+def waive_breaker(shard: Shard, command: WaiveBreaker) -> str:
+    """A halt under way ends at once, and its limit stays widened (OSE Outline 1(6))."""
+    lead = find_market(shard, command.contract).lead
+    if lead.contract.circuit_breaker is None:
+        raise Refusal(Reason.UNSUPPORTED, f"{command.contract} has no circuit breaker.")
+    breaker, markets = lead.breaker, [m for m in shard.markets.values() if m.lead is lead]
+    breaker.is_waived, text = command.is_waived, f"The circuit breaker of {lead.code} is in force."
+    if command.is_waived:
+        text = f"The circuit breaker of {lead.code} is waived for this trading day."
+        kind = AnnouncementKind.RESUMPTION if breaker.halt_ends_ns else AnnouncementKind.PRICE_LIMIT
+        breaker.watch_sign = breaker.halt_ends_ns = 0
+    else:
+        kind = AnnouncementKind.PRICE_LIMIT
+    shard.announce(kind, markets, text)
+    for market in markets:
+        update_phases(shard, market)
+    return text
 
 
 def set_price_limit(shard: Shard, command: SetPriceLimit) -> str:
@@ -126,6 +130,12 @@ def set_price_limit(shard: Shard, command: SetPriceLimit) -> str:
     if is_contract:
         _check_width(shard.markets[target], width)
         shard.markets[target].limit_width = width
+        contract = shard.markets[target].contract
+        text = "is the usual one again"
+        if width is not None:
+            text = f"is {format_price(width, contract.decimals, contract.finest_tick)} either way"
+        news = f"The price limit of {target} {text}."
+        shard.announce(AnnouncementKind.PRICE_LIMIT, [shard.markets[target]], news)
         return f"The price limit of {target} has changed."
     book = find_outright(shard, target)
     _check_width(shard.market_of(book), width)
@@ -136,6 +146,13 @@ def set_price_limit(shard: Shard, command: SetPriceLimit) -> str:
             raise Refusal(Reason.INVALID, "The low price is above the high one. Swap them.")
     list_book(shard, book)
     book.limit_width, book.limit_low, book.limit_high = width, low, high
+    market = shard.market_of(book)
+    ends = [
+        price_text(book.instrument, p) if abs(p) < NO_LIMIT else "any price"
+        for p in outright_limits(market, book)
+    ]
+    news = f"Orders in {book.symbol} are now taken from {ends[0]} to {ends[1]}."
+    shard.announce(AnnouncementKind.PRICE_LIMIT, [market], news, book.symbol)
     return f"The price limit of {target} has changed."
 
 
@@ -184,5 +201,5 @@ def move_reference(shard: Shard, book: Book, price: int, by_operator: bool) -> N
         publish_indicative(shard, strategy)
 
 
-def _scope_name(scope: str) -> str:
+def scope_name(scope: str) -> str:
     return "every contract" if scope == EVERY_CONTRACT else scope

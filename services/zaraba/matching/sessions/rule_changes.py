@@ -5,17 +5,25 @@ Each action returns a sentence that says what it did.
 
 from __future__ import annotations
 
-from datetime import date
 from itertools import pairwise
 
+from zaraba.matching.sessions.dates import (
+    EXPIRY,
+    ends_on,
+    moments_on,
+    planned_moments,
+    trading_day_ends_ns,
+)
+from zaraba.matching.sessions.listing import relist
 from zaraba.matching.sessions.operator import markets_in
-from zaraba.matching.sessions.schedule import planned_moments, replan, start_market
+from zaraba.matching.sessions.schedule import replan, start_market
+from zaraba.matching.sessions.suspensions import enforce_suspensions
 from zaraba.matching.state.contract import ContractState, OrderRules
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import AddHoliday, ChangeHours, LoadRulebook
 from zaraba.messages.events import RulebookLoaded
 from zaraba.messages.snapshots import ChangedHours, Moment
-from zaraba.messages.values import Reason
+from zaraba.messages.values import AnnouncementKind, Reason
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.calendar.times import (
     EARLIEST_NS,
@@ -26,7 +34,7 @@ from zaraba.rulebook.calendar.times import (
     local_ns,
 )
 from zaraba.rulebook.errors import InputError, Refusal, quoted, suggestion
-from zaraba.rulebook.settings.venue import check_change
+from zaraba.rulebook.settings.venue import EVERY_CONTRACT, check_change
 
 
 def load_rulebook(shard: Shard, command: LoadRulebook) -> str:
@@ -50,6 +58,7 @@ def load_rulebook(shard: Shard, command: LoadRulebook) -> str:
             market.rules = OrderRules(new.venue, contract)
             shard.link_leads()
             replan(shard, market)
+            enforce_suspensions(shard, market)
         elif contract.shard == shard.name:
             start_market(shard, contract)
     return f"The rules of {new.venue.name} are loaded."
@@ -64,8 +73,11 @@ def add_holiday(shard: Shard, command: AddHoliday) -> str:
         raise Refusal(Reason.INVALID, f"{day} cannot be made a holiday. {cure}")
     old = shard.rulebook
     shard.loaded = Rulebook(old.text, old.holidays, sorted({*old.added_holidays, day}))
-    for market in shard.markets.values():
+    for market in shard.markets_in_turn():
         replan(shard, market)
+    shard.announce(
+        AnnouncementKind.HOLIDAY, markets_in(shard, EVERY_CONTRACT), f"{day} is a holiday.", day=day
+    )
     return f"{day} is a holiday."
 
 
@@ -81,6 +93,13 @@ def change_hours(shard: Shard, command: ChangeHours) -> str:
         market.changed_hours.append(ChangedHours(day=command.day, starts=command.starts))
         if command.day == market.business_day:
             market.moments = _moved(shard, market, command)
+    for market in shard.markets_in_turn() if shard.version >= 2 else ():
+        relist(shard, market)
+    starts = ", ".join(
+        f"{s.period} {s.minute // 60:02d}:{s.minute % 60:02d}" for s in command.starts
+    )
+    text = f"The hours of {command.day} have changed: {starts}."
+    shard.announce(AnnouncementKind.HOURS, markets, text, day=command.day)
     return f"The hours of {command.day} have changed."
 
 
@@ -92,14 +111,16 @@ def _check_hours(shard: Shard, market: ContractState, command: ChangeHours) -> N
     days = shard.rulebook.business_days(market.contract)
     if day not in days:
         raise Refusal(Reason.INVALID, f"{day} is no business day of {market.code}.")
-    before = _moments(shard, market, day)
-    names = [moment.period for moment in before]
+    before = moments_on(shard, market, day)
+    names = [moment.period for moment in before] + [EXPIRY] * (shard.version >= 2)
     for start in command.starts:
         if start.period not in names:
             cause = f"There is no period {quoted(start.period)}. {suggestion(start.period, names)}"
             raise Refusal(Reason.INVALID, cause)
         if not 0 <= start.minute < MINUTES_IN_TWO_DAYS:
             raise Refusal(Reason.INVALID, "A period must start from 00:00 to 47:59.")
+        if start.period == EXPIRY and shard.version >= 2:
+            _check_expiry(shard, market, command, start.minute)
     after = _moved(shard, market, command)
     for old, new in zip(before, after, strict=True):
         if old != new and min(old.time_ns, new.time_ns) <= shard.time_ns:
@@ -114,8 +135,17 @@ def _check_hours(shard: Shard, market: ContractState, command: ChangeHours) -> N
             raise Refusal(Reason.INVALID, cause)
 
 
-def _moments(shard: Shard, market: ContractState, day: date) -> list[Moment]:
-    return market.moments if day == market.business_day else planned_moments(shard, market, day)
+def _check_expiry(shard: Shard, market: ContractState, command: ChangeHours, minute: int) -> None:
+    ends_ns = local_ns(command.day, minute, shard.rulebook.venue.zone)
+    for month in market.months.values():
+        if month.trading_ends_ns is None or ends_on(shard, month) != command.day:
+            continue
+        if min(ends_ns, month.trading_ends_ns) <= shard.time_ns:
+            raise Refusal(Reason.INVALID, "An expiry cannot move from or to the past.")
+        day_ends_ns = trading_day_ends_ns(_moved(shard, market, command))
+        if (ends_ns <= day_ends_ns) != (month.last_trading_day == command.day):
+            cause = f"That would put the expiry of {market.code} in another trading day."
+            raise Refusal(Reason.INVALID, f"{cause} Move the end of the trading day too.")
 
 
 def _moved(shard: Shard, market: ContractState, command: ChangeHours) -> list[Moment]:
@@ -128,5 +158,5 @@ def _moved(shard: Shard, market: ContractState, command: ChangeHours) -> list[Mo
             phase=moment.phase,
             ends=moment.ends,
         )
-        for moment in _moments(shard, market, command.day)
+        for moment in moments_on(shard, market, command.day)
     ]

@@ -7,23 +7,25 @@ from datetime import date
 from zaraba.books.book import Order
 from zaraba.matching.auctions.call_auction import close_books
 from zaraba.matching.auctions.uncrossing import publish_indicative
+from zaraba.matching.blocks.applications import answer_due_ns, lapse_blocks, lapse_unanswered
+from zaraba.matching.blocks.offers import lapse_offers
 from zaraba.matching.orders.cascade import run_cascade
-from zaraba.matching.post_trade.blocks import answer_due_ns, lapse_blocks, lapse_unanswered
 from zaraba.matching.post_trade.finality import finalise_day
 from zaraba.matching.post_trade.rollover import count_makers
 from zaraba.matching.risk.circuit_breaker import circuit_timer_ns, fire_circuit_timer
 from zaraba.matching.risk.daily_limits import end_trading_day
 from zaraba.matching.risk.dynamic_breaker import end_due_pauses
+from zaraba.matching.sessions.dates import move_trading_day, planned_moments, trading_day
 from zaraba.matching.sessions.listing import close_strategy_markets, relist
 from zaraba.matching.sessions.phases import update_phases
+from zaraba.matching.sessions.price_requests import prices_due
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.invariants import check_post_trade
 from zaraba.matching.state.shard import Shard
-from zaraba.messages.events import PeriodStarted, PricesDue
-from zaraba.messages.snapshots import Moment
+from zaraba.messages.events import PeriodStarted
 from zaraba.messages.values import CancelCause, OrderType, Phase, PriceKind, Span, TimeInForce
 from zaraba.rulebook.calendar.times import NEVER_NS
-from zaraba.rulebook.calendar.timetable import business_day_at, moments_of, trading_day_after
+from zaraba.rulebook.calendar.timetable import business_day_at
 from zaraba.rulebook.settings.contract import Contract
 
 
@@ -31,7 +33,7 @@ def advance(shard: Shard, time_ns: int) -> None:
     """Move the market's time forward, doing what is scheduled up to and at `time_ns`."""
     while shard.next_timer_ns <= time_ns:
         shard.time_ns = max(shard.time_ns, shard.next_timer_ns)
-        markets = list(shard.markets.values())
+        markets = shard.markets_in_turn()
         # Closing auctions go first, before any month expires or any reference price changes.
         for market in markets:
             moment = market.moments[market.begun]
@@ -66,7 +68,11 @@ def set_timer(shard: Shard) -> None:
 def start_market(shard: Shard, contract: Contract) -> None:
     """Add a contract to the shard, in whichever period of its day the time falls."""
     market = ContractState(
-        shard.rulebook.venue, contract, business_day_at(shard.rulebook, contract, shard.time_ns)
+        shard.rulebook.venue,
+        contract,
+        business_day_at(shard.rulebook, contract, shard.time_ns),
+        shard.books,
+        shard.version,
     )
     shard.markets[market.code] = market
     shard.link_leads()
@@ -87,20 +93,12 @@ def replan(shard: Shard, market: ContractState) -> None:
         day = shard.rulebook.business_days(market.contract).on_or_after(market.business_day)
         market.business_day = day
         market.moments = planned_moments(shard, market, day)
+    if shard.version >= 2:
+        move_trading_day(shard, market)
     relist(shard, market)
     if trading_day(shard, market) != trading_day_before:
         _announce(shard, market)
     update_phases(shard, market)
-
-
-def planned_moments(shard: Shard, market: ContractState, day: date) -> list[Moment]:
-    starts = [s for change in market.changed_hours if change.day == day for s in change.starts]
-    return moments_of(shard.rulebook, market.contract, day, starts)
-
-
-def trading_day(shard: Shard, market: ContractState) -> date:
-    begun = market.moments[: market.begun]
-    return trading_day_after(shard.rulebook, market.contract, market.business_day, begun)
 
 
 def _start_period(shard: Shard, market: ContractState) -> None:
@@ -119,11 +117,14 @@ def _start_period(shard: Shard, market: ContractState) -> None:
         central = shard.leading_book(market)
         end_trading_day(market, None if central is None else central.reference_price, next_day)
         _request_prices(shard, market, PriceKind.DAILY, sets_reference=not closing_price)
+        for book in shard.books_of(market):
+            book.makers_mid = None
     if Span.DAY in moment.ends and closing_price:
         _request_prices(shard, market, PriceKind.CLOSING, sets_reference=True)
     if Span.TRADING_DAY in moment.ends or Span.DAY in moment.ends:
         lapse_blocks(shard, market)
     if Span.DAY in moment.ends:
+        lapse_offers(shard, market)
         finalise_day(shard, market)
         check_post_trade(shard)
     market.begun += 1
@@ -162,14 +163,7 @@ def _announce(shard: Shard, market: ContractState) -> None:
 def _request_prices(
     shard: Shard, market: ContractState, kind: PriceKind, sets_reference: bool
 ) -> None:
-    due = PricesDue(
-        time_ns=shard.time_ns,
-        contract=market.code,
-        kind=kind,
-        day=market.business_day,
-        sets_reference=sets_reference,
-    )
-    shard.events.append(due)
+    shard.events.append(prices_due(shard, market, kind, market.business_day, sets_reference))
     if sets_reference:
         market.trades_before_reference = shard.trade_count
         # The last trade stands in until the settlement service answers.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import date
 
 from zaraba.books.book import Book
+from zaraba.books.books import Books
 from zaraba.messages.snapshots import ChangedHours, Moment, SavedBreaker
 from zaraba.messages.values import Phase
 from zaraba.rulebook.calendar.months import Month
@@ -44,7 +45,11 @@ class OrderRules:
 class ContractState:
     """The state of one contract in a shard, which the rule functions name `market`."""
 
-    def __init__(self, venue: Venue, contract: Contract, business_day: date) -> None:
+    def __init__(
+        self, venue: Venue, contract: Contract, business_day: date, books: Books, version: int
+    ) -> None:
+        self.books = books  # They are the whole shard's, as is the version.
+        self.version = version
         self.code: str = contract.code
         self.contract = contract
         self.rules = OrderRules(venue, contract)
@@ -58,7 +63,8 @@ class ContractState:
         self.leading_month: int | None = None
         self.trading_day = business_day
         self.trades_before_reference = 0  # The shard's trade count when last prices were cleared.
-        self.suspended_members: set[str] = set()
+        self.suspensions: dict[str, list[str]] = {}  # Each member, with those that it clears for.
+        self.suspended_members: set[str] = set()  # All whom those suspensions bar.
         self.breaker = SavedBreaker(
             base=None,
             base_prices=[],
@@ -70,6 +76,9 @@ class ContractState:
         )
         self.lead: ContractState = self  # The contract whose circuit breaker halts this one.
         self.central: Book | None = None  # The month that its circuit breaker watches.
+
+    def has_passed(self, month: Month) -> bool:
+        return month.last_trading_day is not None and month.last_trading_day < self.business_day
 
     def scheduled_phase(self) -> Phase:
         return self.moments[self.begun - 1].phase if self.begun else Phase.CLOSED

@@ -82,6 +82,11 @@ class Positions:
             fee_lots=fee_lots,
         )
 
+    def apply(self, line: Line) -> None:
+        """Add a line as it is, even if that leaves a side below zero for the moment."""
+        self.count_trades()
+        self._add(line.member, line.account, line.instrument, line.long, line.short)
+
     def count_trades(self) -> None:
         """Add the fills of the queued trades to the positions."""
         for deal in self._uncounted:

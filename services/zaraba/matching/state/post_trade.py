@@ -6,7 +6,7 @@ These classes only hold state. Each one names the rule modules that change it.
 from __future__ import annotations
 
 from zaraba.messages.events import BlockApplication, Instrument, Notice
-from zaraba.messages.snapshots import Deal, Obligation
+from zaraba.messages.snapshots import Closeout, Deal, Obligation
 
 
 class OpenTrades:
@@ -22,7 +22,7 @@ class OpenTrades:
 class GiveUps:
     """Who may give trades up to whom, and the fills that have been offered.
 
-    `post_trade/give_ups.py` changes it. Order entry notes the carrier that an order names, and
+    `post_trade/notices.py` changes it. Order entry notes the carrier that an order names, and
     `post_trade/finality.py` drops what can no longer matter.
     """
 
@@ -34,13 +34,14 @@ class GiveUps:
 
 
 class Blocks:
-    """The block trades that await the operator's approval, and the bars on new ones.
+    """The block trades that await approval or an opposite order, and the bars on new ones.
 
-    `post_trade/blocks.py` changes it.
+    The package `blocks` changes it.
     """
 
     def __init__(self) -> None:
         self.applications: list[BlockApplication] = []
+        self.offers: list[BlockApplication] = []
         self.suspensions: set[str] = set()  # Each names a member, an instrument or contracts.
 
 
@@ -54,6 +55,8 @@ class Expiries:
     def __init__(self) -> None:
         self.unsettled: dict[str, Instrument] = {}  # These await a final price, by symbol.
         self.obligations: dict[str, Obligation] = {}  # These await delivery, by symbol.
+        # The exercises and expiries that `post_trade/corrections.py` may yet redo, oldest first.
+        self.closeouts: list[Closeout] = []
 
 
 class Settlements:

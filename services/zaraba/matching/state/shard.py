@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from datetime import date
+
 from zaraba.books.book import BUY, SELL, Book, Order
 from zaraba.books.books import Books
 from zaraba.matching.state.contract import ContractState
@@ -15,9 +17,18 @@ from zaraba.matching.state.post_trade import (
     Settlements,
 )
 from zaraba.matching.state.trader import TraderOrders
-from zaraba.messages.commands import Conditions
-from zaraba.messages.events import Event, OrderCancelled, OrderRefilled
-from zaraba.messages.values import CancelCause, OrderType, Phase, Reason, SelfMatch
+from zaraba.messages.commands import Conditions, RequestId
+from zaraba.messages.events import Announced, Event, OrderCancelled, OrderRefilled
+from zaraba.messages.snapshots import Receipt
+from zaraba.messages.values import (
+    AnnouncementCause,
+    AnnouncementKind,
+    CancelCause,
+    OrderType,
+    Phase,
+    Reason,
+    SelfMatch,
+)
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.calendar.times import NEVER_NS
 from zaraba.rulebook.errors import Refusal
@@ -54,6 +65,8 @@ class Shard:
         self.restrictions = Restrictions()
         self.tickets: dict[str, int] = {}  # Each sender's highest duplicate-detection number.
         self.fences: dict[str, int] = {}  # The highest claim seen on each trader's FIX session.
+        self.receipts: dict[str, dict[str, Receipt]] = {}  # By login and request id, oldest first.
+        self.request_id: RequestId | None = None  # It lasts only to the end of its record.
         self.order_count = 0
         self.trade_count = 0
         self.events: list[Event] = []
@@ -65,6 +78,7 @@ class Shard:
         self.has_stops = False
         self.prevents_self_match = False
         self.books_with_triggers: list[Book] = []  # Books whose stops follow makers' quotes.
+        self.quoted_books: list[Book] = []  # Books that have had a market maker's order.
 
     @property
     def rulebook(self) -> Rulebook:
@@ -92,6 +106,26 @@ class Shard:
 
     def market_of(self, book: Book) -> ContractState:
         return self.markets[book.instrument.contract]
+
+    def markets_in_turn(self) -> list[ContractState]:
+        """Return the contracts, with each after those that its dates and prices depend on."""
+        markets = list(self.markets.values())
+        if self.version >= 2:
+            markets.sort(key=lambda market: market.contract.rank)
+        return markets
+
+    def announce(
+        self,
+        kind: AnnouncementKind,
+        markets: list[ContractState],
+        text: str,
+        instrument: str = "",
+        day: date | None = None,
+        cause: AnnouncementCause = AnnouncementCause.OPERATOR,
+    ) -> None:
+        if self.version >= 2:
+            codes = [market.code for market in markets]
+            self.events.append(Announced(self.time_ns, kind, cause, codes, instrument, day, text))
 
     def books_of(self, market: ContractState) -> list[Book]:
         """Return a contract's books: outrights from near to far, and then strategies."""
@@ -133,6 +167,8 @@ class Shard:
             self.has_stops |= order.is_dormant
         elif order.is_dormant and book not in self.books_with_triggers:
             self.books_with_triggers.append(book)
+        if book.has_makers and book not in self.quoted_books:
+            self.quoted_books.append(book)
         self.prevents_self_match |= conditions.self_match is not SelfMatch.ALLOW
         if conditions.order_type is OrderType.QUOTE:
             self.traders[order.trader].quotes[order.book.symbol, order.sign] = order

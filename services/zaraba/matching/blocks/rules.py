@@ -16,13 +16,16 @@ from zaraba.matching.risk.price_limits import (
     floored,
     model_price,
     outright_limits,
+    theoretical_price,
     underlying_price,
 )
 from zaraba.matching.risk.reduce_only import check_exposure
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
+from zaraba.messages.commands import AnswerNotice, BlockLeg
 from zaraba.messages.events import BlockApplication
 from zaraba.messages.values import (
+    Account,
     Phase,
     Reason,
     Span,
@@ -48,7 +51,83 @@ def check_block(shard: Shard, market: ContractState, book: Book, block: BlockApp
         raise Refusal(
             Reason.UNSUPPORTED, f"A {strategy_kind(book.symbol)} cannot be a block trade."
         )
-    parties = {member, block.counterparty}
+    _check_not_barred(shard, book, {member, block.counterparty})
+    check_lots(block.lots, market.rules.max_lots if shard.version >= 2 else MAX_LOTS)
+    if block.lots * min([leg.lots for leg in book.legs] or [1]) < rules.min_lots:
+        each = " in each leg" if book.legs else ""
+        cause = f"A block trade in {market.code} needs {rules.min_lots} lots or more{each}."
+        raise Refusal(Reason.QUANTITY, cause)
+    check_exposure(shard, market, member, block.account, book, sign_of(block.side), block.lots)
+    instrument = book.instrument
+    if rules.tick is None:
+        check_on_grid(instrument, block.price)
+    else:
+        check_tick(block.price, instrument.decimals, market.contract.units(rules.tick))
+    ranges = [_price_range(market, leg.book) for leg in book.legs]
+    low, high = combined(book, ranges) if ranges else _price_range(market, book)
+    check_within(book, block.price, low, high)
+    (_check_own_hours if rules.hours else _check_hours)(shard, market, book)
+
+
+def orders_in(block: BlockApplication) -> list[BlockApplication]:
+    """Return a block's orders, one for each instrument."""
+    first = BlockLeg(block.order_id, block.instrument, block.side, block.lots, block.price)
+    return [
+        BlockApplication(
+            trader=block.trader,
+            order_id=leg.order_id,
+            instrument=leg.instrument,
+            side=leg.side,
+            lots=leg.lots,
+            price=leg.price,
+            account=block.account,
+            counterparty=block.counterparty,
+            give_up=block.give_up,
+        )
+        for leg in [first, *block.legs]
+    ]
+
+
+def check_combination(shard: Shard, books: list[Book]) -> None:
+    for book in books:
+        if not shard.market_of(book).contract.blocks.waits_for_opposite:
+            cause = f"{book.instrument.contract} has no block trades in several instruments."
+            raise Refusal(Reason.UNSUPPORTED, cause)
+    # Each is checked against the member's position alone, so no two may touch the same one.
+    if any(book.legs for book in books) or len({book.symbol for book in books}) < len(books):
+        raise Refusal(Reason.INVALID, "The legs of a combination must be different outrights.")
+
+
+def check_parties(shard: Shard, book: Book, block: BlockApplication) -> None:
+    member = member_of(block.trader)
+    _check_not_barred(shard, book, {member, block.counterparty})
+    check_party(shard, book, member, block.account, sign_of(block.side), block.lots)
+
+
+def check_party(
+    shard: Shard, book: Book, member: str, account: Account, sign: int, lots: int
+) -> None:
+    """Refuse a side of a block to a member that may not now gain it."""
+    _check_not_barred(shard, book, {member})
+    check_exposure(shard, shard.market_of(book), member, account, book, sign, lots)
+
+
+def check_rights(command: AnswerNotice, contract: str, lots: int) -> None:
+    """Hold a login to its contracts and its size limit, when it accepts as when it orders."""
+    if command.contracts and contract not in command.contracts:
+        raise Refusal(Reason.NOT_PERMITTED, f"{command.trader} may not trade {contract}.")
+    if 0 < command.max_lots < lots:
+        cause = f"{command.trader} may take at most {command.max_lots} lots at once."
+        raise Refusal(Reason.QUANTITY, cause)
+
+
+def check_trades(book: Book) -> None:
+    if book.phase is Phase.EXPIRED:
+        raise Refusal(Reason.CLOSED, f"{book.symbol} has expired.")
+
+
+def _check_not_barred(shard: Shard, book: Book, parties: set[str]) -> None:
+    market = shard.market_of(book)
     barred = {*parties, book.symbol, market.code, EVERY_CONTRACT} & shard.blocks.suspensions
     barred |= {leg.book.symbol for leg in book.legs} & shard.blocks.suspensions
     barred |= parties & market.suspended_members
@@ -59,21 +138,6 @@ def check_block(shard: Shard, market: ContractState, book: Book, block: BlockApp
         )
     for party in sorted(parties):
         check_qualified(market, party)
-    check_lots(block.lots, MAX_LOTS)
-    if block.lots * min([leg.lots for leg in book.legs] or [1]) < rules.min_lots:
-        each = " in each leg" if book.legs else ""
-        cause = f"A block trade in {market.code} needs {rules.min_lots} lots or more{each}."
-        raise Refusal(Reason.QUANTITY, cause)
-    check_exposure(shard, market, member, book, sign_of(block.side), block.lots, None)
-    instrument = book.instrument
-    if rules.tick is None:
-        check_on_grid(instrument, block.price)
-    else:
-        check_tick(block.price, instrument.decimals, market.contract.units(rules.tick))
-    ranges = [_price_range(market, leg.book) for leg in book.legs]
-    low, high = combined(book, ranges) if ranges else _price_range(market, book)
-    check_within(book, block.price, low, high)
-    (_check_own_hours if rules.hours else _check_hours)(shard, market, book)
 
 
 def block_leg_prices(market: ContractState, strategy: Book, price: int) -> list[int]:
@@ -97,7 +161,9 @@ def _price_range(market: ContractState, outright: Book) -> tuple[int, int]:
         else dynamic_reference(market, outright)
     )
     value = model_price(market, outright) if rules.round == "model" else None
+    value = outright.makers_mid if value is None else value
     centre = centre if value is None else value
+    centre = theoretical_price(market, outright) if centre is None else centre
     width = None if rules.price_range is None else contract.units(rules.price_range)
     whole = _percent_base(market, outright)
     if rules.price_percent is not None and whole is not None:
@@ -117,6 +183,8 @@ def _percent_base(market: ContractState, outright: Book) -> Decimal | None:
         return underlying_price(market, outright)
     future = outright.underlying or outright
     price = future.last_price() if future.reference_price is None else future.reference_price
+    price = future.makers_mid if price is None else price
+    price = theoretical_price(market, future) if price is None else price
     return None if price is None else as_decimal(price, future.instrument.decimals)
 
 
