@@ -27,7 +27,7 @@ BAD_ORDER = {"id": "x", "instrument": "EY-2703", "side": "buy", "qty": 0}
 READS = (
     "/orders /orders/{order_id} /fills /positions /market /instruments /books/{instrument} "
     "/me /members /traders /audit /audit.csv /notices /reports/{name} "
-    "/contracts /trades/{instrument} /blocks /history/{number}"
+    "/contracts /trades/{instrument} /blocks /history/{number} /announcements"
 )
 # Each request is one that changes nothing even for a role that may make it.
 ROUTES = {

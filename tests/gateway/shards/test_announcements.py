@@ -80,3 +80,15 @@ def test_a_waiting_block_order_is_no_trade_until_it_is_accepted(exchange, connec
     ]
     assert [m.get(150) for m in told if m.type == "8"] == ["F"]
     assert not any(".0" in e["text"] for e in alpha.request("GET", "/audit", kind="notice"))
+
+
+@pytest.mark.zaraba(venue="ose-2014", start="2026-12-21T10:00")
+def test_a_waiting_block_order_may_be_the_first_in_its_option_contract(exchange):
+    alpha, beta = exchange.client("ALPHA.1"), exchange.client("BETA.1")
+    exchange.operator.admin("reference", instrument="NK225-2703", price=20000)
+    terms = {"instrument": "NK225O-2703-C-20000", "side": "buy", "qty": 100, "price": 500}
+    alpha.clearing("block", id="j", counterparty="BETA", **terms)
+    assert [notice.price for notice in beta.notices()] == [500]
+    assert [row["kind"] for row in beta.request("GET", "/audit", kind="notice")] == ["notice"]
+    exchange.move_clock("2026-12-22T10:00")
+    assert beta.notices() == []
