@@ -93,6 +93,27 @@ def operators_prices(oracle, exchange):
             yield f"the final price of {symbol} is not the operator's"
 
 
+def evidence(oracle, exchange):
+    for row in exchange.rows("prices"):
+        if oracle.struck_out.intersection(row.detail["trades"]) and row.kind != "intraday":
+            yield f"the {row.kind} price of {row.instrument} on {row.day} cites a struck-out trade"
+
+
+def calls(oracle, exchange):
+    """While every contract has settled the same day, a call is margin that money does not cover."""
+    if len(days := set(oracle.settled.values())) > 1:
+        return
+    cover, tracked = Counter(), set()
+    for row in exchange.rows("entries"):
+        cover[row.member, row.account] += Fraction(row.amount)
+        tracked |= {row.member} if row.kind == "collateral" and row.member else set()
+    for row in exchange.rows("margins"):
+        cover[row.member, row.account] -= Fraction(row.amount) * (row.trading_day in days)
+    short = {member for (member, _), amount in cover.items() if amount < 0} & tracked
+    if short != exchange.called:
+        yield f"{sorted(exchange.called)} are under a call, and {sorted(short)} should be"
+
+
 def minis(oracle, exchange):
     for symbol, prices in list(oracle.daily.items()):
         code = contract_in(symbol)
@@ -130,7 +151,10 @@ def deliveries(oracle, exchange):
     yield from differences("takes delivery of", delivered, traded)
 
 
-CHECKS = (exercise, positions, prices_and_margins, operators_prices, minis, money, deliveries)
+CHECKS = (
+    exercise, positions, prices_and_margins, operators_prices, minis, money, deliveries, evidence,
+    calls,
+)  # fmt: skip
 
 
 class Bars:

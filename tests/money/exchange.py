@@ -33,6 +33,7 @@ class Exchange:
         self.clearing = ClearingService([scene.shard], self.database, defers_trades=True)
         self.called = set()  # The members whose margin calls clearing has told the shard of.
         self._topic = Topic("events", scene.shard)
+        self._has_collateral = False
         self._sequence = 1
         self._events = []
 
@@ -43,7 +44,9 @@ class Exchange:
             getattr(self, f"_{action}", lambda fields: self._act(action, fields))(fields)
         except Refusal as error:
             refusal = error.message
-        if self.clearing.wants_snapshot:
+        # Until there is collateral there are no calls, so booking can wait for the next check.
+        self._has_collateral |= action == "collateral"
+        if self.clearing.wants_snapshot and self._has_collateral:
             self.book()
         refusals = [event.message for event in self._events if isinstance(event, Rejected)]
         return self._events, refusal or "".join(refusals[:1])

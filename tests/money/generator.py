@@ -50,8 +50,10 @@ class Generator:
         for _ in range(scene.weekdays):
             for moment in (moment for moment in scene.times if rng.random() < 0.7):
                 yield self._at(moment)
-                names = rng.choices([*self.weights], [*self.weights.values()], k=rng.randint(2, 7))
-                for name in names:
+                weights = dict(self.weights)
+                if self.oracle.phases.get(scene.contracts[0]) == "closed":
+                    weights |= {"cross": 1, "order": 0}
+                for name in rng.choices([*weights], [*weights.values()], k=rng.randint(3, 11)):
                     yield from getattr(self, name)()
                 yield step("check")
             self._next_day()
@@ -311,8 +313,10 @@ class Generator:
         more = {"kind": "final", "reason": "typo"} if action == "override" else {}
         return step(action, instrument=month, price=price, **more)
 
-    def _recent(self, most=14):
-        traded = [o for o in self.orders if o[1] in self.game.trade_of or o[1] == "link"][-most:]
+    def _recent(self, most=10):
+        numbers = self.game.trade_of
+        traded = [o for o in self.orders[-40:] if o[1] in numbers or o[1] == "link"]
+        traded = [o for o in traded if numbers.get(o[1]) not in self.oracle.struck_out][-most:]
         return self.rng.sample(traded, min(1, len(traded)))
 
     def _live(self, symbols):

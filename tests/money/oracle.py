@@ -53,7 +53,9 @@ class Oracle:
         self.disturbed = set()  # The symbols in which a trade was struck out or changed hands.
         self.instruments = {}
         self.expired = set()
+        self.struck_out = set()
         self.today = {}
+        self.phases = {}
         self.settled = {}  # Each contract's latest day with daily prices.
         self.daily = defaultdict(dict)
         self.intraday = {}
@@ -175,12 +177,14 @@ class Oracle:
         return Fraction(units, 10 ** self.instruments[symbol].decimals)
 
     def _link(self, fields):
-        self.last_trade += 1
+        arrives = fields["direction"] == "in"
+        self.last_trade += arrives  # Positions that arrive can be given up, as a trade.
         for row in link_rows(fields):
             symbol, lots = row["instrument"], signed(row["side"], int(row["qty"]))
-            lots *= -1 if row["direction"] == "out" else 1
+            lots *= 1 if arrives else -1
             terms = symbol, lots, Fraction(row["price"]), self.today[contract_in(symbol)]
-            self.trades.append(Lots(row["member"], row["account"], *terms, self.last_trade))
+            number = self.last_trade * arrives
+            self.trades.append(Lots(row["member"], row["account"], *terms, number))
 
     def _traded(self, trade):
         self.last_trade = trade.trade_number
@@ -202,6 +206,7 @@ class Oracle:
         ]
 
     def _invalidated(self, event):
+        self.struck_out.add(event.trade_number)
         self.disturbed |= {one.symbol for one in self.trades if one.trade == event.trade_number}
         self.trades = [one for one in self.trades if one.trade != event.trade_number]
 
@@ -249,7 +254,7 @@ class Oracle:
                 one.day = moved.new_day
 
     def _period_started(self, event):
-        self.today[event.contract] = event.trading_day
+        self.today[event.contract], self.phases[event.contract] = event.trading_day, event.phase
 
     def _listed(self, event):
         self.instruments[event.instrument.symbol] = event.instrument
