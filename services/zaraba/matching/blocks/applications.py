@@ -163,9 +163,14 @@ def _end_application(shard: Shard, block: BlockApplication) -> None:
 
 
 def _stays_valid(shard: Shard, block: BlockApplication) -> bool:
-    """An application lasts until it is answered (TFX Article 20-5.3), or its month expires."""
+    """An application lasts until it is answered (TFX Article 20-5.3), or its month expires.
+
+    Where silence is a refusal, as under TFX FX Article 6-3, the operator's is too.
+    """
     book = shard.books.by_symbol.get(block.instrument)
-    return shard.version >= 2 and book is not None and book.phase is not Phase.EXPIRED
+    if shard.version < 2 or book is None or book.phase is Phase.EXPIRED:
+        return False
+    return not shard.market_of(book).contract.blocks.answer_minutes
 
 
 def _check_waiting(shard: Shard, block: BlockApplication) -> None:

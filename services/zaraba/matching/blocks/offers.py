@@ -11,7 +11,7 @@ from zaraba.matching.blocks.execution import Party, execute, trades_made
 from zaraba.matching.blocks.rules import check_block, check_party, check_rights, orders_in
 from zaraba.matching.post_trade.notices import fits, is_named
 from zaraba.matching.receipts import Done, done
-from zaraba.matching.sessions.listing import find_book
+from zaraba.matching.sessions.listing import find_book, list_book
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
@@ -48,6 +48,8 @@ def hold_or_match(shard: Shard, block: BlockApplication) -> Done:
             return _trade(
                 shard, waiting, Party(block.trader, "", block.account, block.give_up), ids
             )
+    for order in own:  # Whoever reads a notice must know its instrument.
+        list_book(shard, find_book(shard, order.instrument), block.trader)
     block.order_number = shard.order_count + 1
     shard.order_count += len(own)
     shard.blocks.offers.append(block)
