@@ -80,7 +80,9 @@ def prices_and_margins(oracle, exchange):
         day = oracle.settled[contract.code]
         if (symbol, day) not in priced:
             yield f"{symbol} is held, and has no price for {day}"
-        if (contract.underlying or contract.code, day, holder) not in margined:
+        future = contract.underlying or contract.code
+        # Where an option's day ends before its future's, the margin of both comes with the later.
+        if oracle.settled.get(future) == day and (future, day, holder) not in margined:
             yield f"{holder} holds {symbol}, and has no margin for {day}"
 
 
@@ -91,6 +93,17 @@ def operators_prices(oracle, exchange):
     for symbol, price in oracle.final_words.items():
         if price and symbol in oracle.instruments and oracle.finals.get(symbol) != price:
             yield f"the final price of {symbol} is not the operator's"
+
+
+def adjustments(oracle, exchange):
+    """The makers' position adjustment closes lots that a maker has traded, and opens none."""
+    left = Counter()
+    for one in oracle.trades:
+        is_adjustment = one.price is None
+        side = "bought" if (one.lots > 0) != is_adjustment else "sold"
+        left[one.member, side, one.symbol] += -abs(one.lots) if is_adjustment else abs(one.lots)
+    for (member, side, symbol), lots in (-left).items():
+        yield f"adjustment has closed {lots} more lots of {symbol} than {member} has {side}"
 
 
 def evidence(oracle, exchange):
@@ -153,7 +166,7 @@ def deliveries(oracle, exchange):
 
 CHECKS = (
     exercise, positions, prices_and_margins, operators_prices, minis, money, deliveries, evidence,
-    calls,
+    calls, adjustments,
 )  # fmt: skip
 
 

@@ -117,6 +117,9 @@ class Oracle:
 
     def is_marked_intraday(self, symbol):
         """An intraday price pays for the trades before it, and so for no whole day."""
+        pair = self.venue.contracts[contract_in(symbol)].converted_by
+        if pair in self.intraday and self.is_marked_intraday(pair):
+            return True
         settled = self.settled.get(contract_in(symbol), date.min)
         return not self.is_closed(symbol) and self.intraday.get(symbol, date.min) > settled
 
@@ -214,7 +217,7 @@ class Oracle:
         notice = event.notice
         parts = [one for one in self.trades if one.trade == notice.trade_number]
         came_itself = notice.kind == "block" and any(one.member == notice.carrier for one in parts)
-        if notice.state != "accepted" or came_itself:
+        if notice.state != "accepted" or came_itself or not notice.trade_number:
             return
         for one in parts:
             if one.member == member_in(notice.trader) and one.order in (0, notice.order_number):
