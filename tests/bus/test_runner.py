@@ -157,7 +157,7 @@ async def test_a_standby_publishes_nothing_until_it_leads_and_then_only_what_is_
     assert await messages_in(log, EVENTS) == Engine("F").handle(FLOW)
 
 
-async def test_a_standby_takes_the_snapshots_and_its_leader_none(tmp_path):
+async def test_a_standby_takes_the_snapshots_and_spares_its_leader(tmp_path):
     log, kept, spared = await shard_log(MemoryLog()), *(SnapshotFolder(tmp_path / n) for n in "ab")
     kept.every_messages = spared.every_messages = 100
     spared.is_kept_by_standby = lambda: True
@@ -167,7 +167,8 @@ async def test_a_standby_takes_the_snapshots_and_its_leader_none(tmp_path):
         for start in (0, 100, 200):
             await log.append(COMMANDS.name, pack(COMMANDS, FLOW[start : start + 100]))
             await group.quiet()
-        assert (standby.figures.snapshots, leader.figures.snapshots) == (3, 0)
+        # The leader's only one is at the switch of version, which every replica marks.
+        assert (standby.figures.snapshots, leader.figures.snapshots) == (3, 1)
     await log.append(COMMANDS.name, pack(COMMANDS, FLOW[300:]))
     assert (await run_shard(log, kept)).figures.consumed == len(FLOW) - 300
     assert await messages_in(log, EVENTS) == Engine("F").handle(FLOW)

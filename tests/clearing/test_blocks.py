@@ -87,11 +87,11 @@ def test_where_the_operator_approves_blocks_nothing_trades_until_it_does(tmp_pat
     )
 
 
-def test_a_block_trade_makes_no_settlement_price_even_where_nothing_else_does(tmp_path):
+def test_a_block_trade_marks_its_positions_only_where_nothing_else_does(tmp_path):
     results = replay(
         tmp_path, "tfx-2014", "10:00 block A t EY-2703 buy 100 99.000 counterparty=B\n15:30 clock"
     )
-    assert (len(results("trades", "qty")), results("settlement", "price")) == (1, [])
+    assert results("settlement", "price method", kind="daily") == ["99.000 leg_trade"]
 
 
 def test_a_member_that_may_only_reduce_cannot_take_up_more(tmp_path):

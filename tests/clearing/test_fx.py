@@ -98,13 +98,10 @@ def test_an_adjustment_follows_a_settlement_price_that_is_replaced(tmp_path):
 
 
 def test_swap_points_of_a_day_with_no_price_are_paid_with_the_next_that_has_one(tmp_path):
-    script = f"""10:00 block A k USDJPY buy 500 150 counterparty=B
-        10:00 accept B k A
-        10:00 swap instrument=USDJPY amount=100
-        {deal("10:00", "EURUSD", 3, "1.1")}
+    script = f"""{deal("10:00", "EURUSD", 3, "1.1")}
         date 2026-12-22
         10:00 reference USDJPY 150
         date 2026-12-23
         10:00 swap instrument=EURUSD amount=7 date=2026-12-21"""
     rows = replay(tmp_path, "tfx-fx", script)("cash", "trading_day swap", member="A")
-    assert rows[0] == "2026-12-22 50021"
+    assert rows[0] == "2026-12-22 21"

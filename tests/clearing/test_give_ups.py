@@ -67,7 +67,7 @@ def test_a_spread_is_given_up_with_both_its_legs(tmp_path):
     assert results("positions", "instrument long short", member="C") == ["F-2703 3 0", "F-2706 0 3"]
 
 
-def test_a_give_up_names_the_latest_order_with_its_id(tmp_path):
+def test_a_give_up_whose_id_has_been_used_again_must_name_its_instrument(tmp_path):
     results = replay(
         tmp_path,
         "tfx-2014",
@@ -75,6 +75,8 @@ def test_a_give_up_names_the_latest_order_with_its_id(tmp_path):
         16:00 new A.1 a EY-2706 buy 2 99.000
         16:00 new B b EY-2706 sell 2 99.000
         16:01 give_up A.1 a C
+        16:01 give_up A.1 a C instrument=EY-2706
         16:01 accept C a A""",
     )
+    assert results("rejects", "reason") == ["ambiguous_order"]
     assert results("positions", "instrument long", member="C") == ["EY-2706 2"]

@@ -104,5 +104,5 @@ def test_an_invalidated_spread_trade_leaves_the_other_ones_leg_price(tmp_path, t
         16:00 clock""",
     )
     prices = results("settlement", "price method", kind="daily", instrument="EY-2706")
-    assert prices[-1:] == ["98.900 leg_trade"]
+    assert prices[-1:] == ["98.900 calendar"]
     assert results("rejects", REJECTS) == []

@@ -91,8 +91,8 @@ def test_a_short_calls_margin_is_its_worst_loss_plus_its_settlement_price(tmp_pa
     script = f"""09:00 reference F-2703 100
         {cross("10:00", "O-2703-C-100", 2, "3.99", "A", "Z")}
         16:00 {change} reason=thin"""
-    volatility = 2 * QuantLib.blackFormulaImpliedStdDev(1, 100, 100, 3.99, 1, 0, 0.1, 1e-12)
-    loss = call_value(112, volatility + 0.05) - 399
+    volatility = 2 * QuantLib.blackFormulaImpliedStdDev(1, 100, 100, price / 100, 1, 0, 0.1, 1e-12)
+    loss = call_value(112, volatility + 0.05) - price
     assert replay(tmp_path, SMALL, script)("margin", "member margin") == [
         "A 0",
         f"Z {ceil(2 * (loss + price))}",
@@ -123,8 +123,10 @@ def test_a_series_that_the_model_cannot_price_is_charged_the_short_option_minimu
     ]
 
 
-def test_a_series_with_no_price_at_all_is_charged_the_short_option_minimum(tmp_path):
+def test_a_series_that_no_model_can_price_is_charged_its_value_and_the_short_option_minimum(
+    tmp_path,
+):
     script = """10:00 block A t O-2703-C-100 buy 3 4 counterparty=Z
         10:01 accept Z t A
         16:00 clock"""
-    assert replay(tmp_path, SMALL, script)("margin", "member margin") == ["A 0", "Z 150"]
+    assert replay(tmp_path, SMALL, script)("margin", "member margin") == ["A 0", "Z 1350"]

@@ -16,7 +16,7 @@ NK, JGB = "NK225-2703", "JGB20-2703"
 
 
 def block(pit, symbol, price, order_id="j"):
-    terms = {"side": "buy", "qty": "1", "price": str(price), "counterparty": "B"}
+    terms = {"side": "buy", "qty": "1", "price": str(price)}
     return pit.operate("block", symbol, trader="A", id=order_id, **terms)
 
 

@@ -97,9 +97,12 @@ def test_a_missing_final_price_holds_its_month_and_nothing_else(tmp_path, capsys
     assert (
         results("cash", "variation", member="A"),
         results("cash", "variation", member="C")[0],
-    ) == ([], "2500")
+    ) == (["0"] * 3, "2500")
     results = replay(tmp_path, "tfx-2014", script + "\n10:00 final EY-2703 99.503")
-    assert results("cash", "trading_day variation", member="A") == ["2027-03-15 750"]
+    assert results("cash", "trading_day variation", member="A") == [
+        "2027-03-15 750",
+        "2027-03-16 0",
+    ]
 
 
 def test_the_call_rate_future_settles_on_its_last_day_and_again_at_its_final_price(tmp_path):

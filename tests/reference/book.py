@@ -46,6 +46,11 @@ def is_strategy(symbol):
     return ":" in symbol
 
 
+def months_apart(one, other):
+    first, second = (int(symbol[-4:-2]) * 12 + int(symbol[-2:]) for symbol in (one, other))
+    return abs(first - second)
+
+
 def month_of(outright):
     return outright.split("-")[1]
 
@@ -146,6 +151,9 @@ class Books:
         if is_strategy(symbol):
             return tuple(self.strategy_limit(symbol, end) for end in (0, 1))
         last, width, lowest = self.last_price(symbol), self.rules.limit, self.rules.lowest
+        for prices in (self.reference, self.traded):
+            if last is None and prices and symbol.count("-") == 1:  # It is a future.
+                last = prices[min(sorted(prices), key=lambda other: months_apart(symbol, other))]
         if last is None or width is None:
             return lowest, None
         return (last - width if lowest is None else max(last - width, lowest)), last + width

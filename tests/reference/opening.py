@@ -56,7 +56,7 @@ def open_market(books, instruments, lead):
     while traded:
         traded = False
         for outright in outrights:
-            while match_implied_out(books, outright):
+            while match_implied_out(books, outright, instruments):
                 traded = True
 
 
@@ -128,11 +128,13 @@ def match_implied_in(books, strategy):
     return False
 
 
-def match_implied_out(books, outright):
+def match_implied_out(books, outright, opening):
     bids, offers = books.implied(outright, BUY), books.implied(outright, SELL)
     if not bids or not offers or bids[0].price < offers[0].price:
         return False
     bid, offer = routes = bids[0], offers[0]
+    if not {outright, *(route.parents[0][0][0].instrument for route in routes)} & set(opening):
+        return False
     mid_ticks = Fraction(bid.price + offer.price, 2 * books.rules.tick)
     bid_month, offer_month = (month_of(route.parents[1][0][0].instrument) for route in routes)
     price = (ceil if offer_month > bid_month else floor)(mid_ticks) * books.rules.tick

@@ -68,10 +68,11 @@ def test_the_last_price_is_that_of_the_latest_trade_that_stands(tmp_path, gone, 
     assert replay(tmp_path, SMALL, script)("settlement", PRICES) == [f"intraday {last} last_trade"]
 
 
-def test_a_price_made_from_an_invalidated_trade_alone_stands(tmp_path):
+def test_a_price_made_from_an_invalidated_trade_alone_is_no_basis_for_the_next(tmp_path):
     script = f"{cross('14:50', 'F-2703', 1, 100)}\n15:10 invalidate F.1 reason=slip"
     assert replay(tmp_path, SMALL, script)("settlement", PRICES, kind="daily") == [
-        "daily 100 average"
+        "daily 100 average",
+        "daily 100 leg_trade",
     ]
 
 
@@ -87,14 +88,14 @@ def test_an_idle_month_follows_from_the_corrected_prices_of_the_day_before(tmp_p
     ]
 
 
-def test_an_invalidation_leaves_a_month_that_has_since_had_its_final_price(tmp_path):
+def test_an_invalidation_corrects_an_idle_month_that_has_since_had_its_final_price(tmp_path):
     script = f"""09:00 reference F-2703 100
         09:00 reference F-2706 90
         {cross("14:50", "F-2706", 1, 95)}
         15:10 final F-2703 104
         15:20 invalidate F.1 reason=slip"""
     results = replay(tmp_path, CLOSING, script)
-    assert results("settlement", "price", kind="daily", instrument="F-2703") == ["105"]
+    assert results("settlement", "price", kind="daily", instrument="F-2703") == ["105", "100"]
     assert results("settlement", "price", kind="daily", instrument="F-2706") == ["95", "90"]
 
 
@@ -116,8 +117,8 @@ def test_a_price_taken_from_an_invalidated_spread_falls_back_on_the_leg_before(t
     script = f"09:00 reference F-2703 100\n{spreads}\n15:10 invalidate F.2 reason=slip"
     results = replay(tmp_path, SMALL, script)
     assert results("settlement", PRICES, instrument="F-2706", kind="daily") == [
-        "daily 98 leg_trade",
-        "daily 99 leg_trade",
+        "daily 98 calendar",
+        "daily 99 calendar",
     ]
 
 

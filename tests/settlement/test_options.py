@@ -62,7 +62,7 @@ def test_every_series_is_priced_from_the_volatility_of_those_that_traded_or_are_
         10:00 new A bid EYO-2703-C-99.500 buy 1 0.095
         10:00 new A offer EYO-2703-C-99.500 sell 1 0.105
         10:00 new A put EYO-2703-P-99.500 buy 1 0.005
-        10:00 new A deep EYO-2703-C-98.000 buy 1 0.005
+        10:00 new A deep EYO-2703-C-98.000 buy 1 1.200
         10:00 new A far EYO-2703-C-99.750 buy 1 0.005
         15:30 clock""",
     )

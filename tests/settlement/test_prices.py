@@ -56,7 +56,7 @@ def test_spread_trades_count_only_for_a_month_with_nothing_else_to_go_by(tmp_pat
     script = f"09:00 reference F-2703 99.000\n{cross('10:00', 'F:calendar:2703/2706', 1, '0.100')}"
     assert replay(tmp_path, PLAIN, script)("settlement", PRICES) == [
         "F-2703 99.000 reference",
-        "F-2706 98.900 leg_trade",
+        "F-2706 98.900 calendar",
     ]
 
 
@@ -103,14 +103,14 @@ def test_neither_a_block_trade_nor_an_error_correction_counts_towards_a_price(tm
         10:02 correct A F-2703 buy 9 110 reason=missed
         10:03 correct A F-2706 buy 9 110 reason=missed"""
     results = replay(tmp_path, SMALL, script)
-    assert results("settlement", PRICES) == ["F-2703 100 average"]
+    assert results("settlement", PRICES) == ["F-2703 100 average", "F-2706 100 nearest_month"]
     assert results("rejects", "reason") == []
 
 
 def test_a_month_with_only_spread_trades_settles_at_its_latest_leg(tmp_path):
     spreads = "\n".join(cross(f"10:0{n}", "F:calendar:2703/2706", 1, n) for n in (1, 2, 3))
     results = replay(tmp_path, SMALL, f"09:00 reference F-2703 100\n{spreads}")
-    assert results("settlement", PRICES) == ["F-2703 100 reference", "F-2706 97 leg_trade"]
+    assert results("settlement", PRICES) == ["F-2703 100 reference", "F-2706 97 calendar"]
 
 
 def test_a_busy_window_averages_all_its_trades_and_no_earlier_one(tmp_path):
@@ -128,7 +128,7 @@ def test_a_busy_window_averages_all_its_trades_and_no_earlier_one(tmp_path):
     ("rules", "final", "expected"),
     [
         ("closing_price = true", "12:00", ["final 103", "closing 103"]),
-        ("closing_price = true", "21:00", ["final 103", "closing 103"]),
+        ("closing_price = true", "21:00", ["daily 100", "final 103", "closing 103"]),
         ("daily_on_last_day = true", "12:00", ["final 103"]),
         ("daily_on_last_day = true", "21:00", ["daily 100", "final 103"]),
         (
@@ -146,4 +146,4 @@ def test_the_prices_of_a_months_last_day(tmp_path, rules, final, expected):
         date 2027-03-11
         21:00 clock"""
     results = replay(tmp_path, EXPIRING + f"settlement = {{ {rules} }}", script)
-    assert results("settlement", "kind price") == expected
+    assert results("settlement", "kind price") == ["intraday 100", *expected]

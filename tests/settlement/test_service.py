@@ -37,8 +37,8 @@ def test_a_snapshot_keeps_the_quotes_the_trades_and_the_prices_that_can_be_corre
     assert pit.operate("invalidate", trade="F.3", reason="slip") is None
     for moment in (before_the_close, after_the_close):
         assert shown(pit, prices(pit, moment)) == [
-            *("O-2703-C-100 5.00 model", "F-2703 100 average"),
-            *("F-2706 92 average", "F-2706 90 average"),
+            *("F-2703 100 average", "F-2706 92 average"),
+            *("O-2703-C-100 5.00 model", "F-2706 90 average"),
         ]
 
 

@@ -106,7 +106,7 @@ def test_new_evidence_replaces_the_whole_of_the_last_curve(tmp_path):
     ]
 
 
-def test_where_its_future_has_no_price_a_series_settles_as_a_future_would(tmp_path):
+def test_where_its_future_has_no_price_a_series_takes_the_nearest_months(tmp_path):
     script = f"""09:00 new L idle O-2706-P-100 buy 1 0.01
         {cross("10:00", "O-2706-C-100", 1, "5.00")}"""
-    assert settled(tmp_path, script) == ["O-2706-C-100 5.00 last_trade"]
+    assert settled(tmp_path, script) == ["O-2706-C-100 5.00 model", "O-2706-P-100 5.00 model"]

@@ -51,12 +51,17 @@ class Sheet:
 
     def fall_back(self, has_neighbours: bool = True) -> None:
         """Find something for whatever the venue's methods have left."""
-        for method in (last_trade, previous, nearest_month, off_book):
-            if has_neighbours or method is not nearest_month:
-                self.apply(method)
+        self.apply(last_trade)
+        self.apply(previous)
+        for outright in self.outrights if has_neighbours else ():
+            # One month at a time borrows a price, so that a calendar on it keeps its value.
+            if outright.instrument.symbol not in self.prices and self.needs_price(outright):
+                self.apply(any_calendar)
+                self.apply(nearest_month, [outright])
+        self.apply(off_book)
 
-    def apply(self, method: PricingMethod) -> None:
-        waiting = [o for o in self.outrights if o.instrument.symbol not in self.prices]
+    def apply(self, method: PricingMethod, only: Sequence[PriceHistory] = ()) -> None:
+        waiting = [o for o in only or self.outrights if o.instrument.symbol not in self.prices]
         for outright, found in [(o, method(self, o)) for o in waiting]:
             if found is not None:
                 self.prices[found.instrument] = self._overrides.get(found.instrument, found)
@@ -111,16 +116,13 @@ def central_spread(sheet: Sheet, outright: PriceHistory) -> SettlementPrice | No
 
 def calendar(sheet: Sheet, outright: PriceHistory) -> SettlementPrice | None:
     """Take the central month's price, and the last calendar trade between the two."""
-    central = sheet.central
-    if central is None or (price := sheet.price_of(central)) is None:
-        return None
-    near, far = sorted([central, outright], key=lambda o: o.instrument.month)
-    for trade in reversed(near.spread_trades):
-        if trade.far_month == far.instrument.month:
-            price += trade.difference if outright is far else -trade.difference
-            price = nearest(outright.instrument, price, 1)
-            return priced(outright, price, Method.CALENDAR, [trade.trade_number])
-    return None
+    return None if sheet.central is None else _across(sheet, outright, sheet.central)
+
+
+def any_calendar(sheet: Sheet, outright: PriceHistory) -> SettlementPrice | None:
+    others = [o for o in sheet.outrights if o.instrument.symbol in sheet.prices]
+    found = filter(None, (_across(sheet, outright, other) for other in others))
+    return max(found, key=lambda price: price.trades, default=None)
 
 
 def large_contract(sheet: Sheet, outright: PriceHistory) -> SettlementPrice | None:
@@ -144,7 +146,7 @@ def previous(sheet: Sheet, outright: PriceHistory) -> SettlementPrice | None:
 def nearest_month(sheet: Sheet, outright: PriceHistory) -> SettlementPrice | None:
     """Give a month that has positions, but has never had a price, that of its neighbour."""
     others = [o for o in sheet.outrights if o.instrument.symbol in sheet.prices]
-    other = _nearest(outright, others) if sheet.needs_price(outright) else None
+    other = _nearest(outright, others)
     if other is None:
         return None
     return priced(outright, sheet.prices[other.instrument.symbol].price, Method.NEAREST_MONTH)
@@ -202,6 +204,16 @@ def _nearest(outright: PriceHistory, others: Sequence[PriceHistory]) -> PriceHis
     """Of two months that are equally near, this is the earlier."""
     month = outright.instrument.month
     return min(others, key=lambda o: abs(months_between(o.instrument.month, month)), default=None)
+
+
+def _across(sheet: Sheet, outright: PriceHistory, other: PriceHistory) -> SettlementPrice | None:
+    near, far = sorted([other, outright], key=lambda o: o.instrument.month)
+    trades = [trade for trade in near.spread_trades if trade.far_month == far.instrument.month]
+    if not trades or (price := sheet.price_of(other)) is None:
+        return None
+    price += trades[-1].difference if outright is far else -trades[-1].difference
+    price = nearest(outright.instrument, price, 1)
+    return priced(outright, price, Method.CALENDAR, [trades[-1].trade_number])
 
 
 def _following(

@@ -26,7 +26,7 @@ def _add_route(name: str, action: Action) -> None:
     optional = (*action.optional, "id") if action.may_omit_id else action.optional
     fields |= {n: (bodies.Number | None, Field(None, description=FIELDS[n])) for n in optional}
     if action.has_legs:
-        fields["legs"] = (list[bodies.Leg] | None, Field(None, description="of a combination"))
+        fields["legs"] = (list[bodies.BlockLeg] | None, Field(None, description="of a combination"))
     if "rate" in fields:  # A month of daily rates is longer than other fields.
         fields["rate"] = (bodies.LongText | float | None, Field(None, description=FIELDS["rate"]))
     model = create_model(name.title(), __base__=bodies.Action, **fields)

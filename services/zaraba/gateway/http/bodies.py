@@ -146,7 +146,7 @@ class Action(Body):
     request_id: Text | None = Field(None, description=FIELDS["request_id"])
 
 
-class Leg(Body):
+class BlockLeg(Body):
     """A leg is a further order of a block trade in several instruments."""
 
     id: Number
