@@ -15,8 +15,8 @@ from zaraba.rulebook.settings.venue import Bond
 NK, JGB = "NK225-2703", "JGB20-2703"
 
 
-def block(pit, symbol, price, order_id="j"):
-    terms = {"side": "buy", "qty": "1", "price": str(price)}
+def block(pit, symbol, price, order_id="j", **more):
+    terms = {"side": "buy", "qty": "1", "price": str(price)} | more
     return pit.operate("block", symbol, trader="A", id=order_id, **terms)
 
 
@@ -61,7 +61,9 @@ def test_a_member_qualified_for_jgb_products_trades_no_other():
     venue = venue_text("ose-2014") + '\n[members.B]\nqualification = "jgb"'
     assert Pit(venue, shard="JGB").new(f"B.1 a {JGB} buy 1 150") is None
     pit = Pit(venue, shard="NK225")
-    assert [pit.new(f"B.1 a {NK} buy 1 38000"), block(pit, NK, 38000)] == ["not_permitted"] * 2
+    assert [pit.new(f"B.1 a {NK} buy 1 38000"), block(pit, NK, 38000, counterparty="B")] == [
+        "not_permitted"
+    ] * 2
 
 
 def test_last_trading_days_and_identification_codes():

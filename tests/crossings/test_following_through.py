@@ -3,6 +3,7 @@
 import pytest
 
 from tests.replaying import cross, replay
+from zaraba.files.venues import venue_text
 
 HELD = "member instrument long short"
 CALL, BOND_CALL = "EYO-2703-C-99.000", "JGB10O-2703-C-144.25"
@@ -118,3 +119,50 @@ def test_a_trade_can_be_invalidated_for_seventy_minutes_whatever_closes(tmp_path
     )
     assert results("rejects", "reason") == reasons
     assert len(results("positions", HELD)) == 2 * len(reasons)
+
+
+def test_the_makers_adjustment_is_made_again_without_an_invalidated_trade(tmp_path):
+    results = replay(
+        tmp_path,
+        "tfx-fx",
+        """date 2026-12-22
+        06:50 new M1 m USDJPY buy 5 150.000 type=mm
+        06:50 new A a USDJPY sell 5 150.000
+        06:50 new M2 m USDJPY sell 5 150.010 type=mm
+        06:50 new B b USDJPY buy 5 150.010
+        06:56 override USDJPY 149.000 reason=stale
+        07:00 invalidate USD.1 reason=error""",
+    )
+    assert results("positions", HELD) == ["B USDJPY 5 0", "M2 USDJPY 0 5"]
+    assert [paid(results, member) for member in ("M1", "M2")] == [0, 50_500]
+
+
+def test_a_delivery_price_that_was_only_confirmed_follows_its_daily_price(tmp_path):
+    script = f"""date 2027-03-11
+        {cross("14:55", "JGB10-2703", 1, "144.01")}
+        {cross("14:56", "JGB10-2703", 1, "144.05", "C", "D")}
+        15:05 final JGB10-2703
+        15:06 invalidate JGB.2 reason=error"""
+    assert paid(replay(tmp_path, "ose-2014", script), "B") == 0
+    script += "\n15:07 override JGB10-2703 144.02 kind=final reason=agreed"
+    assert paid(replay(tmp_path, "ose-2014", script), "B") == 10_000
+
+
+def test_an_option_whose_day_ends_after_its_futures_is_exercised_by_that_days_price(tmp_path):
+    venue = (
+        venue_text("ose-2014")
+        .replace('hours = "jgb"\nkind = "option"', 'hours = "index"\nkind = "option"')
+        .replace('days_before = 1, ends = "15:02"', 'days_before = 1, ends = "15:15"')
+    )
+    script = f"""date 2027-02-26
+        07:50 reference JGB10-2703 144.50
+        {cross("10:00", BOND_CALL, 3, "0.30")}
+        15:05 exercise B {BOND_CALL} 1
+        date 2027-03-01
+        07:50 reference JGB10-2703 144
+        16:00 clock"""
+    results = replay(tmp_path, venue, script)
+    assert (results("positions", HELD, member="B"), paid(results, "B")) == (
+        ["B JGB10-2703 3 0"],
+        -750_000,
+    )

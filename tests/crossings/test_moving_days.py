@@ -45,7 +45,7 @@ def test_a_months_end_moves_with_its_last_days_hours():
     assert pit.at("15:45").books["NK225-2703"].phase == "expired"
 
     pit = tfx("09:00", "2027-03-15")
-    assert pit.operate("hours", date="2027-03-15", value="expiry=16:00") == "invalid"
+    assert pit.operate("hours", "EY", date="2027-03-15", value="expiry=16:00") == "invalid"
     assert pit.operate("hours", "EY", date="2027-03-15", value="expiry=10:00") is None
     pit.enter("A a EYO-2703-C-99.000 buy 1 0.5")
     pit.restart()

@@ -132,3 +132,41 @@ def test_an_outright_with_no_reference_price_has_limits_round_a_theoretical_one(
     pit.references("NK225-2703 38000", "NK225-2706 20000", "NK225M-2703 38000")
     assert pit.new("A a NK225M-2706 buy 1 21605") == "price_limit"
     assert pit.new("A b NK225M-2706 buy 1 21600") is None
+
+
+def test_an_option_that_traded_early_follows_what_it_is_on(tmp_path):
+    script = f"""07:50 base instrument=S7203 price=2800
+        {cross("10:00", "S7203-2703-C-2800", 10, 150)}
+        14:00 base instrument=S7203 price=1500
+        16:00 clock"""
+    prices = standing(replay(tmp_path, "ose-2014", script), kind="daily")
+    assert prices == {"S7203-2703-C-2800": "0.0 model"}
+
+
+def test_an_option_that_awaits_its_final_price_keeps_its_own_months_forward(tmp_path):
+    script = f"""date 2027-03-11
+        07:50 reference NK225-2703 38000
+        07:50 reference NK225-2706 37000
+        {cross("08:30", "NK225O-2703-C-37000", 10, 1000)}
+        date 2027-03-15
+        10:00 final NK225-2703 3800
+        16:00 clock"""
+    results = replay(tmp_path, "ose-2014", script)
+    prices = results("settlement", "price", kind="daily", instrument="NK225O-2703-C-37000")
+    assert (prices, results("rejects", "reason")) == (["1000"] * 3, ["price_limit"])
+
+
+def test_a_late_final_price_is_judged_by_its_delisted_months_last_price():
+    pit = tfx(date="2027-03-15")
+    pit.references("EY-2703 99.500")
+    pit.at("10:00", "2027-03-17").restart()
+    assert pit.operate("final", "EY-2703", price="9.950") == "price_limit"
+
+
+def test_a_serial_mini_follows_a_central_month_that_only_its_large_contract_has_priced(tmp_path):
+    script = f"""07:50 reference NK225-2703 38000
+        07:50 reference NK225M-2701 37900
+        {cross("08:30", "NK225-2703", 1, 37000)}
+        16:00 clock"""
+    prices = standing(replay(tmp_path, "ose-2014", script), kind="daily")
+    assert prices["NK225M-2701"] == "36900 spread"

@@ -146,14 +146,19 @@ class Books:
     def last_price(self, outright):
         return self.traded.get(outright, self.reference.get(outright))
 
+    def known_price(self, outright):
+        """Return its last price. A future with none borrows its nearest neighbour's."""
+        price = self.last_price(outright)
+        for prices in (self.reference, self.traded) if outright.count("-") == 1 else ():
+            if price is None and prices:
+                price = prices[min(sorted(prices), key=lambda other: months_apart(outright, other))]
+        return price
+
     def limits(self, symbol):
         """Return the lowest and highest price allowed. Either is None where there is no limit."""
         if is_strategy(symbol):
             return tuple(self.strategy_limit(symbol, end) for end in (0, 1))
-        last, width, lowest = self.last_price(symbol), self.rules.limit, self.rules.lowest
-        for prices in (self.reference, self.traded):
-            if last is None and prices and symbol.count("-") == 1:  # It is a future.
-                last = prices[min(sorted(prices), key=lambda other: months_apart(symbol, other))]
+        last, width, lowest = self.known_price(symbol), self.rules.limit, self.rules.lowest
         if last is None or width is None:
             return lowest, None
         return (last - width if lowest is None else max(last - width, lowest)), last + width
@@ -221,7 +226,8 @@ class Books:
             quote = self.best(month, BUY) or self.best(month, SELL)
             if self.last_price(month) is not None:
                 return 0, self.last_price(month)
-            return (1, quote.price) if quote else (2, self.rules.tick)
+            guess = quote.price if quote else self.known_price(month)
+            return (2, self.rules.tick) if guess is None else (1, guess)
 
         def clamp(month, value):
             low, high = self.limits(month)

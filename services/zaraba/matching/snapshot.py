@@ -17,6 +17,7 @@ from zaraba.messages.snapshots import (
     Client,
     Fence,
     Holding,
+    KeptPrice,
     OrderCarrier,
     SavedBreaker,
     SavedContract,
@@ -149,7 +150,9 @@ def _saved_post_trade(shard: Shard) -> SavedRegister:
         restricted_cause=shard.restrictions.last_cause,
         obligations=list(shard.expiries.obligations.values()),
         closeouts=list(shard.expiries.closeouts),
+        last_prices=[KeptPrice(*pair) for pair in shard.expiries.last_prices.items()],
         offers=list(shard.blocks.offers),
+        adjustments=list(positions.adjustments.values()),
     )
 
 
@@ -159,12 +162,14 @@ def _restore_post_trade(shard: Shard, saved: SavedRegister) -> None:
     positions.maker_lots = {
         (h.instrument, h.member): h.long - h.short for h in saved.maker_holdings
     }
+    positions.adjustments = {found.instrument: found for found in saved.adjustments}
     positions.link_digests = set(saved.link_digests)
     shard.open_trades.by_number = {deal.trade_number: deal for deal in saved.deals}
     give_ups.agreements = {(found.member, found.carrier) for found in saved.agreements}
     give_ups.carriers = {found.order_number: found.carrier for found in saved.carriers}
     give_ups.notices = list(saved.notices)
     shard.blocks.applications = list(saved.applications)
+    shard.expiries.last_prices = {kept.name: kept.price for kept in saved.last_prices}
     shard.blocks.offers = list(saved.offers)
     shard.expiries.closeouts = list(saved.closeouts)
     shard.blocks.suspensions = set(saved.block_suspensions)

@@ -67,7 +67,7 @@ from zaraba.messages.values import (
     TradingMethod,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("bbd9c8a769186a0c"), 2: bytes.fromhex("51150b09befc875a")}
+FINGERPRINTS: Final = {1: bytes.fromhex("bbd9c8a769186a0c"), 2: bytes.fromhex("07abf6c6c75299c3")}
 
 
 @mypyc_attr(acyclic=True)
@@ -2498,6 +2498,37 @@ class Announced(Event):
 
 
 @mypyc_attr(acyclic=True)
+class BaseSet(Event):
+    """The operator has given a base price, which for a share option is that of the share."""
+
+    __slots__ = ("contract", "price")
+
+    def __init__(self, time_ns: int, contract: str, price: int) -> None:
+        self.time_ns = time_ns
+        self.contract = contract
+        self.price = price
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.contract, self.price]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.contract)
+        out.write_long(self.price)
+
+    @staticmethod
+    def read(source: Reader) -> BaseSet:
+        time_ns = source.read_long()
+        contract = source.read_string()
+        price = source.read_long()
+        return BaseSet(time_ns, contract, price)
+
+    def branch(self) -> int:
+        return 35
+
+
+@mypyc_attr(acyclic=True)
 class EventBatch(Record):
     """One record of events.SHARD: what a shard did."""
 
@@ -2606,4 +2637,6 @@ def _read_branch(source: Reader) -> Event:
         return PositionsCorrected.read(source)
     if index == 34:
         return Announced.read(source)
+    if index == 35:
+        return BaseSet.read(source)
     raise ValueError(f"no message has the index {index}")

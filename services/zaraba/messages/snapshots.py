@@ -47,7 +47,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("4a6eec9f14e1101a")}
+FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("b295e98db360641f")}
 
 
 @mypyc_attr(acyclic=True)
@@ -1227,10 +1227,75 @@ class Closeout(Record):
 
 
 @mypyc_attr(acyclic=True)
+class Adjustment(Record):
+    """The market makers' last position adjustment in one outright, kept so that it can be done
+    again.
+    """
+
+    __slots__ = ("day", "holdings", "instrument", "price")
+
+    def __init__(self, instrument: str, day: date, price: int, holdings: list[Holding]) -> None:
+        self.instrument = instrument
+        self.day = day
+        self.price = price
+        self.holdings = holdings
+
+    def values(self) -> list[object]:
+        return [self.instrument, self.day, self.price, self.holdings]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.instrument)
+        out.write_date(self.day)
+        out.write_long(self.price)
+        out.write_count(len(self.holdings))
+        for holdings_item in self.holdings:
+            holdings_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> Adjustment:
+        instrument = source.read_name()
+        day = source.read_date()
+        price = source.read_long()
+        holdings = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                holdings.append(Holding.read(source))
+        return Adjustment(instrument, day, price, holdings)
+
+
+@mypyc_attr(acyclic=True)
+class KeptPrice(Record):
+    """A price that outlasts its book, or has none."""
+
+    __slots__ = ("name", "price")
+
+    def __init__(self, name: str, price: int) -> None:
+        self.name = name
+        self.price = price
+
+    def values(self) -> list[object]:
+        return [self.name, self.price]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.name)
+        out.write_long(self.price)
+
+    @staticmethod
+    def read(source: Reader) -> KeptPrice:
+        name = source.read_string()
+        price = source.read_long()
+        return KeptPrice(name, price)
+
+
+@mypyc_attr(acyclic=True)
 class SavedRegister(Record):
     """Positions, and the trades that can still be given up or invalidated."""
 
     __slots__ = (
+        "adjustments",
         "agreements",
         "applications",
         "block_suspensions",
@@ -1238,6 +1303,7 @@ class SavedRegister(Record):
         "closeouts",
         "deals",
         "holdings",
+        "last_prices",
         "link_digests",
         "maker_holdings",
         "notices",
@@ -1267,6 +1333,8 @@ class SavedRegister(Record):
         obligations: list[Obligation],
         closeouts: list[Closeout] | None = None,
         offers: list[BlockApplication] | None = None,
+        adjustments: list[Adjustment] | None = None,
+        last_prices: list[KeptPrice] | None = None,
     ) -> None:
         self.deals = deals
         self.notices = notices
@@ -1284,6 +1352,8 @@ class SavedRegister(Record):
         self.obligations = obligations
         self.closeouts = closeouts or []
         self.offers = offers or []
+        self.adjustments = adjustments or []
+        self.last_prices = last_prices or []
 
     def values(self) -> list[object]:
         return [
@@ -1303,6 +1373,8 @@ class SavedRegister(Record):
             self.obligations,
             self.closeouts,
             self.offers,
+            self.adjustments,
+            self.last_prices,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1368,6 +1440,16 @@ class SavedRegister(Record):
             out.write_count(len(self.offers))
             for offers_item in self.offers:
                 offers_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.adjustments):
+            out.write_count(len(self.adjustments))
+            for adjustments_item in self.adjustments:
+                adjustments_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.last_prices):
+            out.write_count(len(self.last_prices))
+            for last_prices_item in self.last_prices:
+                last_prices_item.write(out)
             out.write_long(0)
 
     @staticmethod
@@ -1435,6 +1517,16 @@ class SavedRegister(Record):
             while _items := source.read_count():
                 for _ in range(_items):
                     offers.append(BlockApplication.read(source))
+        adjustments: list[Adjustment] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    adjustments.append(Adjustment.read(source))
+        last_prices: list[KeptPrice] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    last_prices.append(KeptPrice.read(source))
         return SavedRegister(
             deals,
             notices,
@@ -1452,6 +1544,8 @@ class SavedRegister(Record):
             obligations,
             closeouts,
             offers,
+            adjustments,
+            last_prices,
         )
 
 
@@ -1750,22 +1844,29 @@ class ImpliedState(Record):
 class WindowTrade(Record):
     """A trade in one outright."""
 
-    __slots__ = ("lots", "price", "time_ns", "trade_number")
+    __slots__ = ("lots", "price", "time_ns", "trade_number", "underlying")
 
-    def __init__(self, trade_number: int, time_ns: int, price: int, lots: int) -> None:
+    def __init__(
+        self, trade_number: int, time_ns: int, price: int, lots: int, underlying: int | None = None
+    ) -> None:
         self.trade_number = trade_number
         self.time_ns = time_ns
         self.price = price
         self.lots = lots
+        self.underlying = underlying
 
     def values(self) -> list[object]:
-        return [self.trade_number, self.time_ns, self.price, self.lots]
+        return [self.trade_number, self.time_ns, self.price, self.lots, self.underlying]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.trade_number)
         out.write_long(self.time_ns)
         out.write_long(self.price)
         out.write_long(self.lots)
+        if out.has_field(2, self.underlying is None):
+            out.write_presence(self.underlying is not None)
+            if self.underlying is not None:
+                out.write_long(self.underlying)
 
     @staticmethod
     def read(source: Reader) -> WindowTrade:
@@ -1773,7 +1874,10 @@ class WindowTrade(Record):
         time_ns = source.read_long()
         price = source.read_long()
         lots = source.read_long()
-        return WindowTrade(trade_number, time_ns, price, lots)
+        underlying: int | None = None
+        if source.version >= 2:
+            underlying = source.read_long() if source.read_presence() else None
+        return WindowTrade(trade_number, time_ns, price, lots, underlying)
 
 
 @mypyc_attr(acyclic=True)
@@ -2078,7 +2182,7 @@ class SettledDay(Record):
 class SettlementState(Record):
     """All that the settlement service knows."""
 
-    __slots__ = ("books", "days", "outrights", "venue", "version")
+    __slots__ = ("bases", "books", "days", "outrights", "venue", "version")
 
     def __init__(
         self,
@@ -2087,15 +2191,17 @@ class SettlementState(Record):
         books: SavedBooks,
         days: list[SettledDay],
         version: int = 1,
+        bases: list[KeptPrice] | None = None,
     ) -> None:
         self.venue = venue
         self.outrights = outrights
         self.books = books
         self.days = days
         self.version = version
+        self.bases = bases or []
 
     def values(self) -> list[object]:
-        return [self.venue, self.outrights, self.books, self.days, self.version]
+        return [self.venue, self.outrights, self.books, self.days, self.version, self.bases]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.venue)
@@ -2110,6 +2216,11 @@ class SettlementState(Record):
         out.write_long(0)
         if out.has_field(2, self.version == 1):
             out.write_long(self.version)
+        if out.has_field(2, not self.bases):
+            out.write_count(len(self.bases))
+            for bases_item in self.bases:
+                bases_item.write(out)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> SettlementState:
@@ -2126,7 +2237,12 @@ class SettlementState(Record):
         version: int = 1
         if source.version >= 2:
             version = source.read_long()
-        return SettlementState(venue, outrights, books, days, version)
+        bases: list[KeptPrice] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    bases.append(KeptPrice.read(source))
+        return SettlementState(venue, outrights, books, days, version, bases)
 
     def branch(self) -> int:
         return 3

@@ -77,8 +77,9 @@ def _futures_prices(
     sheet = Sheet(contract, day, [o for o in months if _still_trades(contract, day, o)], by_month)
     sheet.fill(contract.price_methods)
     sheet.apply(last_trade)
-    # A month that awaits its final price neither follows the others nor leads them.
+    # A month that awaits its final price neither follows the other months nor leads them.
     sheet.outrights = months
+    sheet.fill(name for name in contract.price_methods if name == "large_contract")
     sheet.fall_back()
     return sheet.prices
 
@@ -120,11 +121,24 @@ def _option_prices(
             # An override moves the curve only where the price that it replaces had a part in it.
             shapes_curve = one.traded_price is not None or one.mid_price is not None
             found = sheet.prices.get(symbol) or (overrides.get(symbol) if shapes_curve else None)
-            evidence.append(Evidence(one, found, one.mid_price))
+            evidence.append(Evidence(one, found, one.mid_price, _moved(future, day, one, futures)))
         for one, found in zip(month, model.settle(evidence), strict=True):
             override = overrides.get(found.instrument)
             prices.append(found if override is None else model.replacing(one, found, override))
     return prices
+
+
+def _moved(
+    future: Contract,
+    day: SettledDay,
+    series: PriceHistory,
+    futures: list[tuple[Instrument, Decimal]],
+) -> float:
+    """An earlier trade shows a volatility only beside the price of what it was on at the time."""
+    then = series.window[-1].underlying if series.window else None
+    prices = (future.units(p) for one, p in futures if one.symbol == series.instrument.underlying)
+    now = next(prices, None) if series.instrument.underlying else day.base
+    return 0 if then is None or now is None else (now - then) * 10.0**-future.decimals
 
 
 def _forward(

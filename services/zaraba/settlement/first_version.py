@@ -193,7 +193,7 @@ class FirstPricer:
                 model = OptionMonth(contract, future, future_prices[symbol], due.time_ns)
                 prices += model.settle([_if_averaged(one) for one in evidence])
             else:
-                prices += [found for _, found, _ in evidence if found is not None]
+                prices += [found for _, found, *_ in evidence if found is not None]
         return prices
 
 

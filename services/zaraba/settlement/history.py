@@ -11,6 +11,7 @@ from zaraba.messages import events as e
 from zaraba.messages.snapshots import PriceHistory, SpreadTrade, WindowTrade
 from zaraba.messages.values import InstrumentKind, MoveKind, Phase, PriceKind, Side, TradeKind
 from zaraba.rulebook.calendar.times import MINUTE_NS
+from zaraba.rulebook.instruments.definitions import month_code
 from zaraba.rulebook.instruments.ticks import tick_at
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.settings.parsing import parse_venue
@@ -29,6 +30,7 @@ class History:
         self.version = 1
         self.venue_text = ""
         self.outrights: dict[str, PriceHistory] = {}
+        self.bases: dict[str, int] = {}  # By contract.
         self.mirror = Mirror()
 
     @property
@@ -56,8 +58,17 @@ class History:
         return found
 
     def drop_delisted(self, code: str, held: list[str]) -> None:
+        """A future stays for as long as a mini or an option of its month needs its price."""
+        contracts, needed = self.venue.contracts, set(held)
+        for other in self.outrights.values():
+            one = other.instrument
+            is_dependent = (
+                one.contract != code and contracts[one.contract].rank > contracts[code].rank
+            )
+            if is_dependent and other.final_price is None:
+                needed |= {one.underlying, f"{code}-{month_code(one.month)}"}
         for outright in self.of(code):
-            if outright.is_delisted and outright.instrument.symbol not in held:
+            if outright.is_delisted and outright.instrument.symbol not in needed:
                 del self.outrights[outright.instrument.symbol]
 
     def firm_mid(self, symbol: str) -> int | None:
@@ -113,6 +124,8 @@ class History:
                 forget(self.outrights[symbol], event)
         elif isinstance(event, e.RulebookLoaded):
             self.venue_text = event.venue
+        elif isinstance(event, e.BaseSet):
+            self.bases[event.contract] = event.price
         elif isinstance(event, e.VersionSwitched):
             self.version = event.version
         elif isinstance(event, e.PositionsMoved) and self.version >= 2:
@@ -137,12 +150,20 @@ class History:
             outright.traded_price = fill.price
             window = outright.window
             window.append(WindowTrade(trade.trade_number, trade.time_ns, fill.price, fill.lots))
+            if outright.instrument.kind is InstrumentKind.OPTION and self.version >= 2:
+                window[-1].underlying = self._underlying_price(outright.instrument)
             minutes = self.venue.contracts[outright.instrument.contract].settlement.window_minutes
             start_ns = trade.time_ns - minutes * MINUTE_NS
             # Trimming only when half the list is stale is cheaper than trimming for each trade.
             if len(window) > 2 * _SPARE_TRADES and window[len(window) // 2].time_ns < start_ns:
                 stale = bisect_left(window, start_ns, key=lambda old: old.time_ns)
                 del window[: max(0, stale - _SPARE_TRADES)]
+
+    def _underlying_price(self, series: e.Instrument) -> int | None:
+        future = self.outrights.get(series.underlying)
+        if future is None:
+            return self.bases.get(series.contract)
+        return future.settlement_price if future.traded_price is None else future.traded_price
 
     def _is_with_itself(self, outright: PriceHistory, trade: e.Traded) -> bool:
         """Most series are so thin that one member's trade with itself would set their margin."""

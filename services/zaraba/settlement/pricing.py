@@ -21,6 +21,7 @@ from zaraba.messages.events import (
 from zaraba.messages.snapshots import PriceHistory, SettledDay
 from zaraba.messages.values import Method, PriceKind
 from zaraba.rulebook.instruments.definitions import contract_code
+from zaraba.rulebook.settings.contract import Contract
 from zaraba.settlement.days import prices_of, related_futures
 from zaraba.settlement.history import History, copy_of, forget
 
@@ -64,6 +65,7 @@ class Pricer:
         history, contract = self._history, self._history.venue.contracts[due.contract]
         history.drop_delisted(due.contract, due.held)
         own, mids = history.of(due.contract), {mid.instrument: mid.price for mid in due.mids}
+        self._lend_bases(contract, own)
         inputs = [copy_of(outright) for outright in own]
         for one in inputs:
             symbol = one.instrument.symbol
@@ -136,6 +138,15 @@ class Pricer:
                 complete=False,
             )
         ]
+
+    def _lend_bases(self, large: Contract, own: list[PriceHistory]) -> None:
+        """A mini month with no basis takes its large contract's, so that its move is known."""
+        bases = {o.instrument.month: o.settlement_price for o in own}
+        for mini in (c for c in self._history.venue.contracts.values() if c.follows == large.code):
+            for outright in self._history.of(mini.code) if mini.kind == "future" else ():
+                basis = bases.get(outright.instrument.month)
+                if outright.settlement_price is None and basis is not None:
+                    outright.settlement_price = basis * 10**mini.decimals // 10**large.decimals
 
     def _correct(self, stale: dict[int, list[SettlementPrice]]) -> list[Settled]:
         """`stale` has the published prices of each day whose inputs have changed, by its id."""

@@ -15,7 +15,7 @@ from zaraba.messages.events import (
     VersionSwitched,
 )
 from zaraba.messages.prices import SettlementPrices
-from zaraba.messages.snapshots import SettlementState
+from zaraba.messages.snapshots import KeptPrice, SettlementState
 from zaraba.messages.values import PriceKind
 from zaraba.settlement.first_version import FirstPricer
 from zaraba.settlement.history import History
@@ -84,10 +84,12 @@ class SettlementService(Service):
             books=history.mirror.books.save(),
             days=days,
             version=history.version,
+            bases=[KeptPrice(*pair) for pair in history.bases.items()],
         )
 
     def restore(self, state: SettlementState) -> None:
         self._history.version = state.version
+        self._history.bases = {kept.name: kept.price for kept in state.bases}
         self._history.venue_text = state.venue
         self._history.outrights = {
             outright.instrument.symbol: outright for outright in state.outrights

@@ -28,6 +28,7 @@ class Evidence(NamedTuple):
     series: PriceHistory
     found: SettlementPrice | None  # This is its price, if a method other than the model gave one.
     mid_quote: float | None  # It is in the option's price unit.
+    moved: float = 0  # How far its future or share has moved since its last trade.
 
 
 class OptionMonth:
@@ -45,7 +46,7 @@ class OptionMonth:
         """Price each series by the model unless it has a price, and give each its risk."""
         curve = self._curve(evidence)
         prices = []
-        for series, found, _ in evidence:
+        for series, found, *_ in evidence:
             instrument = series.instrument
             volatility = self._volatility(series, curve)
             if found is None:
@@ -103,20 +104,21 @@ class OptionMonth:
         last trade.
         """
         points: dict[float, list[float]] = {}
-        for series, found, mid_quote in evidence:
+        for series, found, mid_quote, moved in evidence:
             is_firm = found and found.method in (Method.AVERAGE, Method.OVERRIDE)
             averaged = found.price if found and is_firm else None
             price = next(
                 (p for p in (averaged, mid_quote, series.traded_price) if p is not None), None
             )
-            option, future = self._terms(series, 0)
+            is_old = averaged is None and mid_quote is None
+            option, future = self._terms(series, -moved if is_old else 0)
             implied = (
                 None if price is None else implied_volatility(option, future, price * self._unit)
             )
             if implied is not None:
                 points.setdefault(float(strike_of(series.instrument)), []).append(implied)
         if not points:  # There is no evidence today, so the last curve stands.
-            for series, _, _ in evidence:
+            for series, *_ in evidence:
                 if series.volatility is not None:
                     points.setdefault(float(strike_of(series.instrument)), []).append(
                         series.volatility / VOLATILITY_PARTS

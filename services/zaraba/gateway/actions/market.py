@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from zaraba.gateway.actions.request import Request
+from zaraba.gateway.actions.request import Request, is_market_wide
 from zaraba.gateway.orders.fields import optional_price, read_price, required
 from zaraba.messages import commands as c
 from zaraba.messages.values import Reason
@@ -95,6 +95,9 @@ def hours(request: Request) -> c.ChangeHours:
         except ValueError:
             cause = f"{quoted(change)} is no change of hours. Write PERIOD=HH:MM."
             raise Refusal(Reason.INVALID, cause) from None
+    # One shard may refuse what another takes, since their months end at different times.
+    if is_market_wide(request.fields) and "expiry" in [start.period for start in starts]:
+        raise Refusal(Reason.INVALID, "Name the contract whose expiry is to move.")
     return c.ChangeHours(
         time_ns=request.time_ns,
         request=request.name,

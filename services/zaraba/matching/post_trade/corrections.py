@@ -81,14 +81,14 @@ class Correction:
             _add(held, owner, long, short)
             if reopened := max(0, -min(held[owner])):
                 _add(held, owner, reopened, reopened)
-                self._note(closeout.day, MoveKind.OFFSET, _reopening(owner, symbol, reopened), 1)
+                self.note(closeout.day, MoveKind.OFFSET, _reopening(owner, symbol, reopened), 1)
         closeout.holdings = [Holding(*o, symbol, *held[o]) for o in sorted(held) if any(held[o])]
         closeout.exercised = self._exercised(closeout, held)
         closeout.price = price
         for sign, moves in ((-1, before), (1, moves_of(self._shard, closeout))):
             for kind, lines in moves.items():
                 for line in lines:
-                    self._note(closeout.day, kind, line, sign)
+                    self.note(closeout.day, kind, line, sign)
         if (due := self._shard.expiries.obligations.get(symbol)) is not None:
             shorts = {(h.member, h.account): h.short for h in due.holdings}
             kept = {owner for owner, lots in shorts.items() if held[owner][1] >= lots}
@@ -107,7 +107,8 @@ class Correction:
         symbol = closeout.instrument.symbol
         return [Holding(*owner, symbol, longs[owner], 0) for owner in sorted(longs) if longs[owner]]
 
-    def _note(self, day: date, kind: MoveKind, line: Line, sign: int) -> None:
+    def note(self, day: date, kind: MoveKind, line: Line, sign: int) -> None:
+        """Add a line to the differences, or with a `sign` of -1 take it away."""
         owner, symbol = (line.member, line.account), line.instrument
         lots = sign * line.long, sign * line.short
         _add(self._changes.setdefault(symbol, {}), owner, *lots)

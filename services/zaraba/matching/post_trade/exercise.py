@@ -38,6 +38,8 @@ def exercise(shard: Shard, command: Exercise) -> Done:
     held = shard.positions.holding(member_of(command.trader), command.account, book.symbol)
     check_held(command.lots, held.long, f"long in {book.symbol}")
     day = trading_day_of(shard, book.symbol)
+    if shard.version >= 2:  # The future may have settled the option's day already.
+        day = max(day, trading_day_of(shard, future.symbol))
     closeout = Closeout(
         instrument=book.instrument,
         future=future.instrument,

@@ -23,6 +23,7 @@ from zaraba.messages.commands import (
 )
 from zaraba.messages.events import (
     Instrument,
+    PositionsCorrected,
 )
 from zaraba.messages.snapshots import Closeout, Obligation
 from zaraba.messages.values import (
@@ -75,7 +76,8 @@ def set_final_price(shard: Shard, command: SetFinalPrice) -> Done:
         if option.underlying == symbol
         and (option.month == future.month or not _is_cash_option(shard, option.contract))
     ]
-    ruling = _Ruling(symbol, True, price, future.decimals, day)
+    # A delivery price that is only confirmed is still the daily price, and follows it.
+    ruling = _Ruling(symbol, command.price is not None, price, future.decimals, day)
     _close(shard, [*options, future], future, ruling, command.reason)
     text = price_text(future, price)
     return done(f"{symbol} is settled at {text}.", instrument=symbol, price=text, date=day)
@@ -83,7 +85,9 @@ def set_final_price(shard: Shard, command: SetFinalPrice) -> Done:
 
 def correct_final_price(shard: Shard, command: OverridePrice) -> Done:
     symbol, price = command.instrument, command.price
-    decided = [c for c in shard.expiries.closeouts if c.subject == symbol and c.is_final]
+    named = [c for c in shard.expiries.closeouts if c.subject == symbol]
+    days = [c.day for c in named if c.is_final or c.instrument.symbol == symbol]
+    decided = [closeout for closeout in named if closeout.day in days]
     if not decided or decided[-1].until < shard.markets[contract_code(symbol)].business_day:
         cause = f"{quoted(symbol)} has no final price that can be replaced."
         raise Refusal(Reason.INVALID, f"{cause} One can be for some days, and until delivery.")
@@ -91,6 +95,8 @@ def correct_final_price(shard: Shard, command: OverridePrice) -> Done:
     check_magnitude(price, instrument.decimals, instrument.tick)
     _check_plausible(shard, instrument, price, command.reason)
     Correction(shard).follow_price(decided, price, command.reason)
+    for closeout in decided:
+        closeout.is_final = True
     text = price_text(instrument, price)
     return done(f"The final price of {symbol} is {text}.", instrument=symbol, price=text)
 
@@ -112,18 +118,30 @@ def note_daily_price(shard: Shard, found: SettlementPrice, day: date) -> None:
         if shard.markets[expired.contract].contract.delivery:
             expiries.obligations[symbol] = Obligation(expired, found.price, [], [])
     elif book is not None and book.phase is not Phase.EXPIRED:
-        options = [
-            option
-            for option in expiries.unsettled.values()
-            if option.underlying == symbol
-            and not _is_cash_option(shard, option.contract)
-            and (shard.version < 2 or (option.last_trading_day or day) <= day)
-        ]
-        if options:
-            future = book.instrument
-            _close(
-                shard, options, future, _Ruling(symbol, False, found.price, future.decimals, day)
-            )
+        _expire_options(shard, book.instrument, found.price, day)
+
+
+def expire_late_options(shard: Shard, market: ContractState, day: date) -> None:
+    """Where an option's day ends after its future's, the deciding price has come already."""
+    future = shard.markets.get(market.contract.underlying or "")
+    for book in shard.books_of(future) if future and future.trading_day > day else ():
+        price = None if book.phase is Phase.EXPIRED else book.settlement_price
+        if price is not None and _expire_options(shard, book.instrument, price, day):
+            shard.events.append(PositionsCorrected(shard.time_ns, day, [book.symbol]))
+
+
+def _expire_options(shard: Shard, future: Instrument, price: int, day: date) -> bool:
+    options = [
+        option
+        for option in shard.expiries.unsettled.values()
+        if option.underlying == future.symbol
+        and not _is_cash_option(shard, option.contract)
+        and (shard.version < 2 or (option.last_trading_day or day) <= day)
+    ]
+    if options:
+        ruling = _Ruling(future.symbol, False, price, future.decimals, day)
+        _close(shard, options, future, ruling)
+    return bool(options)
 
 
 def _settle_option_month(shard: Shard, name: str, price: int, reason: str) -> Done:
@@ -175,6 +193,7 @@ def _close(
             shard.expiries.obligations[symbol] = due
         carry_out(shard, closeout)
         del shard.expiries.unsettled[symbol]
+        shard.expiries.last_prices.pop(symbol, None)
         shard.settlements.replaceable -= {f"{kind} {symbol}" for kind in PriceKind}
         publish_final(shard, closeout, note)
         if shard.version >= 2:
@@ -234,10 +253,11 @@ def _check_plausible(shard: Shard, instrument: Instrument, price: int, reason: s
 
 
 def _last_settlement(shard: Shard, market: ContractState, month: int) -> Decimal | None:
-    """A month that has been delisted is judged by the nearest that has a price."""
-    price = market.breaker.base
+    """A month that has never had a price is judged by the nearest that has."""
+    price, expiries = market.breaker.base, shard.expiries
     if market.contract.kind == "future":
-        books = [b for b in shard.books_of(market) if b.settlement_price is not None]
-        books.sort(key=lambda book: abs(months_between(book.instrument.month, month)))
-        price = books[0].settlement_price if books else None
+        known = [(book.instrument, book.settlement_price) for book in shard.books_of(market)]
+        known += [(expiries.unsettled[symbol], p) for symbol, p in expiries.last_prices.items()]
+        prices = {i.month: p for i, p in known if p is not None and i.contract == market.code}
+        price = prices[min(prices, key=lambda m: abs(months_between(m, month)))] if prices else None
     return None if price is None else as_decimal(price, market.contract.decimals)

@@ -192,7 +192,7 @@ def _take_up(shard: Shard, notice: Notice, account: Account) -> None:
     for fill in outright_fills(deal, notice.order_number):
         lots = leg_lots(deal, fill, notice)
         lines += [correction.move(fill, giver, -lots), correction.move(fill, taker, lots)]
-        uncount_maker(shard, deal, fill, lots)
+        uncount_maker(shard, deal, fill, lots, correction)
     conclude(shard, notice, NoticeState.ACCEPTED, account)
     kind = MoveKind.BLOCK_TAKE_UP if notice.kind is NoticeKind.BLOCK else MoveKind.GIVE_UP
     correction.follow_trade(deal, kind, lines)

@@ -131,7 +131,7 @@ def _reverse(shard: Shard, deal: Deal, correction: Correction) -> list[Line]:
             if kept:
                 trader, account = executor(shard, deal, fill)
                 lines.append(correction.move(fill, (member_of(trader), account), -kept))
-                uncount_maker(shard, deal, fill, kept)
+                uncount_maker(shard, deal, fill, kept, correction)
     return lines
 
 

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from zaraba.matching.post_trade.expiry import correct_final_price, note_daily_price
-from zaraba.matching.post_trade.rollover import adjust_positions
+from zaraba.matching.post_trade.expiry import (
+    correct_final_price,
+    expire_late_options,
+    note_daily_price,
+)
+from zaraba.matching.post_trade.rollover import adjust_positions, reprice_adjustment
 from zaraba.matching.receipts import Done, done
 from zaraba.matching.sessions.dates import trading_day
 from zaraba.matching.sessions.operator import check_operator_price, find_outright, move_reference
@@ -42,8 +46,9 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
         }
     for found in command.prices if command.kind is PriceKind.DAILY else ():
         note_daily_price(shard, found, command.day)
-        if command.complete:
-            adjust_positions(shard, found, command.day)
+        (adjust_positions if command.complete else reprice_adjustment)(shard, found, command.day)
+    if command.kind is PriceKind.DAILY and command.complete and shard.version >= 2:
+        expire_late_options(shard, shard.markets[command.contract], command.day)
     shard.events.append(
         PricesSettled(
             time_ns=shard.time_ns,

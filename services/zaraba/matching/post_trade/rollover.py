@@ -6,14 +6,15 @@ from collections import Counter
 from datetime import date
 
 from zaraba.books.book import BUY, SELL, sign_of
+from zaraba.matching.post_trade.corrections import Correction
 from zaraba.matching.post_trade.positions import publish_moves
 from zaraba.matching.receipts import Done, done
 from zaraba.matching.sessions.listing import find_market
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import LoadSwap, SettlementPrice
-from zaraba.messages.events import Fill, SwapLoaded
-from zaraba.messages.snapshots import Deal
+from zaraba.messages.events import Fill, Line, SwapLoaded
+from zaraba.messages.snapshots import Adjustment, Deal, Holding
 from zaraba.messages.values import Account, MoveKind, NoticeState, Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import contract_code
@@ -59,34 +60,68 @@ def count_makers(shard: Shard, market: ContractState) -> None:
                 shard.positions.maker_lots[key] = shard.positions.maker_lots.get(key, 0) + lots
 
 
-def uncount_maker(shard: Shard, deal: Deal, fill: Fill, lots: int) -> None:
-    """Take back lots that a market maker loses after its day has been counted."""
-    is_counted = deal.trading_day < shard.markets[contract_code(fill.instrument)].trading_day
-    if shard.version >= 2 and is_counted and fill.order_number == deal.maker:
-        key, counted = (fill.instrument, member_of(fill.trader)), shard.positions.maker_lots
-        counted[key] = counted.get(key, 0) - sign_of(fill.side) * lots
+def uncount_maker(shard: Shard, deal: Deal, fill: Fill, lots: int, correction: Correction) -> None:
+    """Take back lots that a maker loses after its day was counted, and adjust that day again."""
+    symbol, member = fill.instrument, member_of(fill.trader)
+    is_counted = deal.trading_day < shard.markets[contract_code(symbol)].trading_day
+    if shard.version < 2 or not is_counted or fill.order_number != deal.maker:
+        return
+    counted, lost = shard.positions.maker_lots, sign_of(fill.side) * lots
+    counted[symbol, member] = counted.get((symbol, member), 0) - lost
+    made = shard.positions.adjustments.get(symbol)
+    if made is None or made.day < deal.trading_day:
+        return
+    before, nets = _lines(made), Counter({h.member: h.long - h.short for h in made.holdings})
+    nets[member] -= lost
+    made.holdings = _holdings(symbol, nets)
+    for sign, lines in ((-1, before), (1, _lines(made))):
+        for line in lines:
+            counted[symbol, line.member] += sign * (line.long - line.short)
+            correction.note(made.day, MoveKind.ADJUSTMENT, line, sign)
 
 
 def adjust_positions(shard: Shard, found: SettlementPrice, day: date) -> None:
-    """Close market makers' long positions against their short ones (TFX FX Article 6).
+    """Close market makers' long positions against their short ones (TFX FX Article 6)."""
+    symbol, positions = found.instrument, shard.positions
+    nets = {member: net for (s, member), net in positions.maker_lots.items() if s == symbol}
+    adjustment, lines = Adjustment(symbol, day, found.price, _holdings(symbol, nets)), []
+    if nets and shard.version >= 2:
+        positions.adjustments[symbol] = adjustment
+    for line in _lines(adjustment):
+        positions.maker_lots[symbol, line.member] += line.long - line.short
+        lines.append(
+            positions.change(line.member, line.account, symbol, line.long, line.short, line.price)
+        )
+    publish_moves(shard, MoveKind.ADJUSTMENT, day, lines)
 
-    The smaller side closes in full, and the larger side pro rata.
-    """
-    symbol = found.instrument
-    nets = [(member, net) for (s, member), net in shard.positions.maker_lots.items() if s == symbol]
+
+def reprice_adjustment(shard: Shard, found: SettlementPrice, day: date) -> None:
+    """Clearing reprices the lines that it has. Any further ones must match them."""
+    made = shard.positions.adjustments.get(found.instrument)
+    if made is not None and made.day == day:
+        made.price = found.price
+
+
+def _holdings(symbol: str, nets: dict[str, int]) -> list[Holding]:
+    return [
+        Holding(member, Account.HOUSE, symbol, max(0, net), max(0, -net))
+        for member, net in sorted(nets.items())
+    ]
+
+
+def _lines(adjustment: Adjustment) -> list[Line]:
+    """The smaller side closes in full, and the larger side pro rata."""
+    nets = [(held.member, held.long - held.short) for held in adjustment.holdings]
     sides = {
         sign: sorted((-abs(net), member) for member, net in nets if net * sign > 0)
         for sign in (BUY, SELL)
     }
     lots = min(-sum(size for size, _ in side) for side in sides.values())
-    lines = []
+    symbol, price, lines = adjustment.instrument, adjustment.price, []
     for sign, side in sides.items() if lots else ():
         shares = apportion(lots, [-size for size, _ in side])
         for (_, member), share in zip(side, shares, strict=True):
             if share:
-                shard.positions.maker_lots[symbol, member] -= sign * share
                 long, short = (-share, 0) if sign == BUY else (0, -share)
-                lines.append(
-                    shard.positions.change(member, Account.HOUSE, symbol, long, short, found.price)
-                )
-    publish_moves(shard, MoveKind.ADJUSTMENT, day, lines)
+                lines.append(Line(member, Account.HOUSE, symbol, long, short, price, 0))
+    return lines

@@ -17,7 +17,7 @@ from zaraba.messages.events import (
     Leg,
     PhaseChanged,
 )
-from zaraba.messages.values import Phase, Reason
+from zaraba.messages.values import InstrumentKind, Phase, Reason
 from zaraba.rulebook.calendar.months import Month
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments import definitions
@@ -163,6 +163,10 @@ def _define(shard: Shard, market: ContractState, instrument: Instrument) -> None
 
 
 def _delist(shard: Shard, book: Book) -> None:
+    price, expiries = book.settlement_price, shard.expiries
+    is_future = book.instrument.kind is InstrumentKind.FUTURE
+    if shard.version >= 2 and is_future and price is not None and book.symbol in expiries.unsettled:
+        expiries.last_prices[book.symbol] = price
     shard.books.delist(book.symbol)
     shard.events.append(InstrumentDelisted(time_ns=shard.time_ns, instrument=book.symbol))
 

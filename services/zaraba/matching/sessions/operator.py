@@ -22,6 +22,7 @@ from zaraba.messages.commands import (
     WaiveBreaker,
 )
 from zaraba.messages.events import (
+    BaseSet,
     ReferenceSet,
 )
 from zaraba.messages.values import (
@@ -63,6 +64,8 @@ def set_base(shard: Shard, command: SetBase) -> str:
     if command.price < 1:
         raise Refusal(Reason.INVALID, "A base price is above zero.")
     market.breaker.base = command.price
+    if shard.version >= 2:
+        shard.events.append(BaseSet(shard.time_ns, market.code, command.price))
     text = format_price(command.price, market.contract.decimals, market.contract.finest_tick)
     text = f"The base price of {market.code} is {text}."
     markets = [other for other in shard.markets.values() if other.lead is market]

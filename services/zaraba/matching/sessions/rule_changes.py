@@ -84,9 +84,13 @@ def add_holiday(shard: Shard, command: AddHoliday) -> str:
 def change_hours(shard: Shard, command: ChangeHours) -> str:
     """Move the starts of periods on one business day (TFX Article 5.5).
 
-    If two periods are given the same start, the first of them is skipped.
+    If two periods are given the same start, the first of them is skipped. A future, its minis and
+    its options move together, since each is priced or exercised by the other's day.
     """
     markets = markets_in(shard, command.contract)
+    if shard.version >= 2:
+        families = {(market.lead.code, market.contract.hours) for market in markets}
+        markets = [m for m in shard.markets.values() if (m.lead.code, m.contract.hours) in families]
     for market in markets:
         _check_hours(shard, market, command)
     for market in markets:

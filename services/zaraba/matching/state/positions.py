@@ -6,7 +6,7 @@ Clearing holds the ledger of record. The rules that move positions are in `match
 from __future__ import annotations
 
 from zaraba.messages.events import Line
-from zaraba.messages.snapshots import Deal, Holding
+from zaraba.messages.snapshots import Adjustment, Deal, Holding
 from zaraba.messages.values import Account, Side
 from zaraba.rulebook.instruments.definitions import is_strategy
 from zaraba.rulebook.members import member_of
@@ -22,6 +22,7 @@ class Positions:
     def __init__(self) -> None:
         # Each market maker's net lots from its quotes, by instrument and member.
         self.maker_lots: dict[tuple[str, str], int] = {}
+        self.adjustments: dict[str, Adjustment] = {}  # The last of those lots' netting, by symbol.
         # The digests of the linked exchange's files that are loaded, so that none counts twice.
         self.link_digests: set[str] = set()
         self._holdings: dict[str, dict[tuple[str, str], Holding]] = {}  # By instrument.

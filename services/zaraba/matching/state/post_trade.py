@@ -55,6 +55,7 @@ class Expiries:
     def __init__(self) -> None:
         self.unsettled: dict[str, Instrument] = {}  # These await a final price, by symbol.
         self.obligations: dict[str, Obligation] = {}  # These await delivery, by symbol.
+        self.last_prices: dict[str, int] = {}  # Of the unsettled futures that have been delisted.
         # The exercises and expiries that `post_trade/corrections.py` may yet redo, oldest first.
         self.closeouts: list[Closeout] = []
 
