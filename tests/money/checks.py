@@ -98,10 +98,9 @@ def operators_prices(oracle, exchange):
 def adjustments(oracle, exchange):
     """The makers' position adjustment closes lots that a maker has traded, and opens none."""
     left = Counter()
-    for one in oracle.trades:
-        is_adjustment = one.price is None
-        side = "bought" if (one.lots > 0) != is_adjustment else "sold"
-        left[one.member, side, one.symbol] += -abs(one.lots) if is_adjustment else abs(one.lots)
+    left.subtract(oracle.adjusted)
+    for one in (one for one in oracle.trades if one.price is not None):
+        left[one.member, "bought" if one.lots > 0 else "sold", one.symbol] += abs(one.lots)
     for (member, side, symbol), lots in (-left).items():
         yield f"adjustment has closed {lots} more lots of {symbol} than {member} has {side}"
 

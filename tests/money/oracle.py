@@ -46,6 +46,7 @@ def signed(side, lots):
 
 class Oracle:
     def __init__(self, venue):
+        self.adjusted = Counter()
         self.venue = venue
         self.trades = []
         self.exercised = []  # As the exchange tells it. Assigned lots are negative.
@@ -235,6 +236,8 @@ class Oracle:
             one = Lots(line.member, line.account, line.instrument, lots, None, moved.trading_day)
             if moved.kind == "adjustment":
                 self.trades.append(one)
+                self.adjusted[line.member, "bought", line.instrument] -= line.long
+                self.adjusted[line.member, "sold", line.instrument] -= line.short
             elif moved.kind in ("exercise", "assignment") and line.instrument.count("-") > 1:
                 self.exercised.append(replace(one, lots=-lots))
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from copy import copy
 from datetime import date
 from decimal import Decimal
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from zaraba.clearing import tables
 from zaraba.clearing.booking import Booking
@@ -14,7 +15,7 @@ from zaraba.clearing.ledger import Payment, Posting
 from zaraba.clearing.margin_calls import set_margins
 from zaraba.clearing.mark_to_market import day_that_pays, days_priced_after, payments_due
 from zaraba.messages import events as e
-from zaraba.messages.values import Account, Phase, PriceKind
+from zaraba.messages.values import Account, MoveKind, Phase, PriceKind
 from zaraba.rulebook.instruments.definitions import contract_code
 from zaraba.rulebook.settings.parsing import parse_venue
 from zaraba.rulebook.settings.venue import Venue
@@ -142,6 +143,8 @@ class Bookkeeper:
             upsert(db, tables.settings, [{"name": f"venue.{self._shard}", "value": event.venue}])
 
     def _settle(self, sequence: int, settled: e.PricesSettled) -> None:
+        if settled.kind is PriceKind.FINAL:
+            settled = self._after_last_trade(settled)
         rows = [
             {
                 "instrument": found.instrument,
@@ -176,9 +179,22 @@ class Bookkeeper:
                 .filter_by(code=settled.contract)
                 .values(settled_day=settled.day)
             )
-        self._mark(
-            sequence, [found.instrument for found in settled.prices], settled.day, settled.contract
-        )
+        symbols = [found.instrument for found in settled.prices]
+        self._mark(sequence, symbols, settled.day, settled.contract)
+
+    def _after_last_trade(self, final: e.PricesSettled) -> e.PricesSettled:
+        """Under version 1, a holiday could put a last trading day behind trades in the month."""
+        moves = tables.movements.c
+        own = moves.instrument.in_([found.instrument for found in final.prices])
+        traded = select(func.max(moves.trading_day)).where(own, moves.trade_number > 0)
+        last = self._db.scalar(traded)
+        if last is None or last <= final.day:
+            return final
+        closings = tables.movements.update().where(own, moves.kind == MoveKind.EXPIRY.value)
+        self._db.execute(closings.values(trading_day=last))
+        final = copy(final)
+        final.day = last
+        return final
 
     def _move_day(self, moved: e.TradingDayMoved) -> None:
         own = select(tables.instruments.c.symbol).filter_by(contract=moved.contract)

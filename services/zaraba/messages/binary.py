@@ -156,6 +156,10 @@ class Record:
     def values(self) -> list[object]:
         return []
 
+    def __copy__(self) -> Record:
+        """A compiled class cannot be made without its fields, as `copy` would otherwise try."""
+        return type(self)(*self.values())
+
     def branch(self) -> int:
         """Return the index of this record's type in the Avro union that holds it."""
         raise TypeError(f"{type(self).__name__} is not in a union")

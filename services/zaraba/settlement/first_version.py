@@ -41,7 +41,7 @@ class FirstPricer:
             prices=[],
             inputs=inputs,
         )
-        day.prices = self._prices(day)
+        day.prices = self.prices(day)
         self.days[due.contract, due.kind] = day
         for found in day.prices:
             outright = self._history.outrights[found.instrument]
@@ -86,7 +86,7 @@ class FirstPricer:
             old = {found.instrument: found for found in day.prices}
             changed = [
                 new
-                for new in self._prices(day)
+                for new in self.prices(day)
                 if new.instrument in old
                 and new != old[new.instrument]
                 and old[new.instrument].method is not Method.OVERRIDE
@@ -127,7 +127,7 @@ class FirstPricer:
         if sets_reference:
             outright.reference_price = found.price
 
-    def _prices(self, due: SettledDay) -> list[SettlementPrice]:
+    def prices(self, due: SettledDay) -> list[SettlementPrice]:
         contract, listed = self._history.venue.contracts[due.contract], self._history.outrights
         # A month that has since had its final price can no longer be corrected.
         outrights = [

@@ -6,9 +6,9 @@ basis, the price that its next one starts from, is its latest daily or closing p
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from zaraba.messages.commands import SettlementPrice
 from zaraba.messages.events import (
@@ -25,8 +25,8 @@ from zaraba.rulebook.settings.contract import Contract
 from zaraba.settlement.days import prices_of, related_futures
 from zaraba.settlement.history import History, copy_of, forget
 
-_MOST_DAYS: Final = 1_000_000
 Days = dict[tuple[str, PriceKind], SettledDay]
+Remake = Callable[[SettledDay], list[SettlementPrice]]
 
 
 class Settled(NamedTuple):
@@ -39,27 +39,29 @@ class Settled(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, history: History, days: Days) -> None:
+    def __init__(self, history: History, days: Days, first_prices: Remake) -> None:
+        """`first_prices` makes a day's prices again if it was version 1 that made them."""
         self._history = history
         self.days = days
+        self._first_prices = first_prices
 
     def take_over(self) -> None:
-        """Carry on from version 1, whose basis was never a closing price."""
-        for number, day in enumerate(sorted(self.days.values(), key=lambda day: day.time_ns)):
-            if day.kind is PriceKind.INTRADAY:
-                del self.days[day.contract, day.kind]
-                continue
-            day.cause = number - _MOST_DAYS  # These keep their order, and are no event's.
-            rules = self._history.venue.contracts[day.contract].settlement
-            sets_reference = (day.kind is PriceKind.CLOSING) == rules.closing_price
+        """Carry on from version 1, which kept no note of where a basis had come from."""
+        standing = [day for day in self.days.values() if day.kind is not PriceKind.INTRADAY]
+        self.days.clear()
+        latest: dict[str, SettledDay] = {}
+        for number, day in enumerate(sorted(standing, key=lambda day: day.time_ns)):
+            day.cause = number - len(standing)  # These keep their order, and are no event's.
+            if day.contract in latest:
+                _link(day.inputs, latest[day.contract])
+            latest[day.contract] = self.days[day.contract, day.kind] = day
+        for day in latest.values():
             for outright in self._history.of(day.contract):
                 outright.window = [t for t in outright.window if t.time_ns >= day.time_ns]
                 outright.traded_price = outright.window[-1].price if outright.window else None
                 if day.kind is PriceKind.CLOSING:
                     outright.settlement_price = outright.reference_price
-                own = [p.price for p in day.prices if p.instrument == outright.instrument.symbol]
-                if own == [outright.reference_price] or not sets_reference:
-                    outright.basis_cause = day.cause
+            _link(self._history.of(day.contract), day)
 
     def settle(self, due: PricesDue, cause: int) -> Settled:
         history, contract = self._history, self._history.venue.contracts[due.contract]
@@ -103,9 +105,12 @@ class Pricer:
         new = SettlementPrice(
             order.instrument, order.price, Method.OVERRIDE, [], [], note=order.reason
         )
+        if day.cause < 0:
+            (old,) = (found for found in day.prices if found.instrument == new.instrument)
+            new.scenarios, new.delta, new.volatility = old.scenarios, old.delta, old.volatility
         published = {id(day): day.prices}
         day.prices = [new if old.instrument == new.instrument else old for old in day.prices]
-        return self._correct(published)
+        return self._correct(published, day)
 
     def leave_out(self, gone: TradeInvalidated) -> list[Settled]:
         """Make the standing prices again without an invalidated trade."""
@@ -148,14 +153,24 @@ class Pricer:
                 if outright.settlement_price is None and basis is not None:
                     outright.settlement_price = basis * 10**mini.decimals // 10**large.decimals
 
-    def _correct(self, stale: dict[int, list[SettlementPrice]]) -> list[Settled]:
+    def _remake(self, day: SettledDay, is_overridden: bool) -> list[SettlementPrice]:
+        if day.cause >= 0:
+            return prices_of(self._history.venue, day)
+        # Version 1 did not keep the inputs that today's methods need, so its own must serve.
+        remade = {} if is_overridden else {p.instrument: p for p in self._first_prices(day)}
+        kept = (Method.OVERRIDE, Method.FINAL)
+        return [p if p.method in kept else remade.get(p.instrument, p) for p in day.prices]
+
+    def _correct(
+        self, stale: dict[int, list[SettlementPrice]], overridden: SettledDay | None = None
+    ) -> list[Settled]:
         """`stale` has the published prices of each day whose inputs have changed, by its id."""
         venue, corrections = self._history.venue, []
         for day in sorted(self.days.values(), key=lambda day: (day.time_ns, day.cause)):
             if id(day) not in stale:
                 continue
             old = {found.instrument: found for found in stale[id(day)]}
-            new = {found.instrument: found for found in prices_of(venue, day)}
+            new = {found.instrument: found for found in self._remake(day, day is overridden)}
             # A price whose only trade has gone may stand for the day, but is no basis any more.
             for symbol in old.keys() - new.keys():
                 new[symbol] = SettlementPrice(symbol, old[symbol].price, Method.LEG_TRADE, [], [])
@@ -186,3 +201,14 @@ class Pricer:
 
         take(self._history.outrights.values())
         return [later for later in self.days.values() if take(later.inputs)]
+
+
+def _link(outrights: list[PriceHistory], day: SettledDay) -> None:
+    """Tie to a day the outrights whose basis is still that day's price."""
+    prices = {found.instrument: found.price for found in day.prices}
+    for outright in outrights:
+        price = prices.get(outright.instrument.symbol)
+        basis = (
+            outright.reference_price if day.kind is PriceKind.CLOSING else outright.settlement_price
+        )
+        outright.basis_cause = day.cause if price is not None and price == basis else 0

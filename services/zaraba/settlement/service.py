@@ -98,8 +98,9 @@ class SettlementService(Service):
         self._days = {(day.contract, day.kind): day for day in state.days}
 
     def _price(self, event: Event, cause: int) -> list[Settled]:
-        pricer = Pricer(self._history, self._days)
-        first = FirstPricer(self._history, self._days) if self._history.version < 2 else None
+        old = FirstPricer(self._history, self._days)
+        pricer = Pricer(self._history, self._days, old.prices)
+        first = old if self._history.version < 2 else None
         if isinstance(event, PricesDue):
             return [first.settle(event) if first else pricer.settle(event, cause)]
         if isinstance(event, PriceOverridden):

@@ -6,13 +6,14 @@ an expiry across the present. No month trades beyond the end of its last trading
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
 from datetime import date
 from typing import Final
 
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
-from zaraba.messages.events import Notice, TradingDayMoved
+from zaraba.messages.events import TradingDayMoved
 from zaraba.messages.snapshots import Moment
 from zaraba.messages.values import Span
 from zaraba.rulebook.calendar.months import Month, listed_months, month_dates
@@ -75,7 +76,7 @@ def move_trading_day(shard: Shard, market: ContractState) -> None:
     for index, notice in enumerate(notices):
         if notice.trading_day == old and contract_code(notice.instrument) == market.code:
             # The old record is part of an event, which must not change.
-            notices[index] = Notice(*notice.values())  # type: ignore[arg-type]
+            notices[index] = copy(notice)
             notices[index].trading_day = new
 
 
