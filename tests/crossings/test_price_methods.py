@@ -115,10 +115,13 @@ def test_a_month_that_awaits_its_final_price_keeps_a_price_and_a_margin(tmp_path
         08:00 reference EY-2703 99.500
         {cross("09:00", "EY-2703", 1, "99.400")}
         date 2027-03-17
-        16:00 clock""",
+        16:00 override EY-2703 99.450 reason=fairer""",
     )
     prices = results("settlement", "price", instrument="EY-2703", kind="daily")
-    assert (prices, results("margin", "margin", member="B")) == (["99.400"] * 3, ["7500"])
+    assert (prices, results("margin", "margin", member="B")) == (
+        [*["99.400"] * 3, "99.450"],
+        ["7500"],
+    )
 
 
 def test_an_outright_with_no_reference_price_has_limits_round_a_theoretical_one():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from zaraba.books.book import Book
 from zaraba.matching.post_trade.expiry import (
     correct_final_price,
     expire_late_options,
@@ -76,20 +77,20 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
 
 
 def _is_open(shard: Shard, symbol: str, kind: PriceKind) -> bool:
-    """Say whether an outright is listed, and has had no final price that outranks this kind."""
+    """Say whether an outright has had no final price that outranks this kind of price."""
     book = shard.books.by_symbol.get(symbol)
-    return book is not None and (
-        book.phase is not Phase.EXPIRED
-        or symbol in shard.expiries.unsettled
-        or kind is PriceKind.CLOSING
-    )
+    if symbol in shard.expiries.unsettled:
+        return True
+    return book is not None and (book.phase is not Phase.EXPIRED or kind is PriceKind.CLOSING)
 
 
 def override_price(shard: Shard, command: OverridePrice) -> Done:
     """Replace an outright's latest daily or closing price (TFX Article 82.2)."""
     if command.kind is PriceKind.FINAL and shard.version >= 2:
         return correct_final_price(shard, command)
-    book = find_outright(shard, command.instrument)
+    # A month that awaits its final price may have been delisted, and is priced all the same.
+    waiting = shard.expiries.unsettled.get(command.instrument) if shard.version >= 2 else None
+    book = find_outright(shard, command.instrument) if waiting is None else Book(waiting, [])
     check_operator_price(book, command.price)
     if f"{command.kind} {book.symbol}" not in shard.settlements.replaceable:
         raise Refusal(
