@@ -55,9 +55,7 @@ def test_an_override_of_an_old_option_price_keeps_every_series_risk(monkeypatch)
 
 
 def test_trades_that_version_1_put_after_their_months_last_day_are_paid(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "zaraba.replay.exchange.SwitchVersion", lambda *_, **__: SwitchVersion(0, "", 1)
-    )
+    monkeypatch.setattr("zaraba.matching.dispatch.known_version", lambda *_: 1)
     script = f"""date 2027-03-15
         {cross("09:00", "EY-2703", 10, "99.400")}
         10:00 holiday date=2027-03-16

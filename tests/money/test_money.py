@@ -7,7 +7,7 @@ import pytest
 
 from tests.money.generator import played
 from tests.money.scenes import SCENES
-from zaraba.clearing.booking import Booking
+from zaraba.clearing import mark_to_market
 
 SEEDS = range(len(SCENES))
 ACTIONS = {
@@ -38,12 +38,10 @@ def test_the_seeds_carry_out_every_action_and_meet_every_bar():
 
 
 def test_a_ledger_that_balances_but_books_the_wrong_price_is_caught(monkeypatch):
-    add = Booking._add
+    traded = mark_to_market._traded
 
-    def add_a_unit_dearer(self, sequence, number, source, line):
-        values = line.values()
-        values[5] += 1
-        add(self, sequence, number, source, type(line)(*values))
+    def a_unit_dearer(*arguments):
+        return [(*row[:2], row[2] + 1, *row[3:]) for row in traded(*arguments)]
 
-    monkeypatch.setattr(Booking, "_add", add_a_unit_dearer)
+    monkeypatch.setattr(mark_to_market, "_traded", a_unit_dearer)
     assert played(SEEDS[0]).fault.kind == "money"

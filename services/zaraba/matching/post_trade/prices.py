@@ -35,10 +35,11 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
     replaceable = shard.settlements.replaceable
     if command.kind in (PriceKind.DAILY, PriceKind.CLOSING):
         if command.complete:
-            replaceable -= {
-                f"{command.kind} {book.symbol}"
-                for book in shard.books_of(shard.markets[command.contract])
-            }
+            symbols = [book.symbol for book in shard.books_of(shard.markets[command.contract])]
+            if shard.version >= 2:
+                waiting = shard.expiries.unsettled.values()
+                symbols += [one.symbol for one in waiting if one.contract == command.contract]
+            replaceable -= {f"{command.kind} {symbol}" for symbol in symbols}
         replaceable |= {
             f"{command.kind} {p.instrument}"
             for p in command.prices
