@@ -221,7 +221,9 @@ class Oracle:
         if notice.state != "accepted" or came_itself or not notice.trade_number:
             return
         for one in parts:
-            if one.member == member_in(notice.trader) and one.order in (0, notice.order_number):
+            is_linked = not one.order and (one.lots > 0) == (notice.side == "buy")
+            is_named = is_linked or one.order == notice.order_number
+            if one.member == member_in(notice.trader) and is_named:
                 lots = notice.lots * one.ratio * (1 if one.lots > 0 else -1)
                 assert abs(lots) <= abs(one.lots), f"more is given up than {one}"
                 one.lots -= lots
