@@ -98,7 +98,7 @@ def test_quickfix_trades_and_recovers_every_report_across_kill_9(process, start_
         "11=b|32=3|14=5",
     ]
     for number in range(1000):
-        engine.send("D", f"11=burst{number}|{terms('EY-2706 buy 1 99')}")
+        engine.send("D", f"11=burst{number}|{terms('EY-2706 buy 1 99.4')}")
     answers = [engine.receive() for _ in range(50)]
     process.kill()
     process.start()
