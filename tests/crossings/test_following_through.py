@@ -166,3 +166,12 @@ def test_an_option_whose_day_ends_after_its_futures_is_exercised_by_that_days_pr
         ["B JGB10-2703 3 0"],
         -750_000,
     )
+
+
+def test_premium_paid_on_an_intraday_price_comes_back_with_a_series_only_trade(tmp_path):
+    script = f"""10:00 block A t {CALL} buy 100 0.110 counterparty=B
+        10:00 accept B t A
+        10:01 intraday
+        10:02 invalidate EY.1 reason=error
+        16:00 clock"""
+    assert replay(tmp_path, "tfx-2014", script)("cash", "member premium") == ["A 0", "B 0"]

@@ -211,6 +211,11 @@ class Bookkeeper:
         final = select(tables.prices.c.instrument).filter_by(kind=PriceKind.FINAL.value)
         late = set(self._db.scalars(final.where(tables.prices.c.instrument.in_(symbols))))
         late |= {symbol for symbol in symbols if self._is_settled(symbol, event.trading_day)}
+        if isinstance(event, e.PositionsMoved) and event.kind is MoveKind.INVALIDATION:
+            # If that was its only trade, no later price would undo what an intraday one paid.
+            priced = select(tables.prices.c.instrument).filter_by(day=event.trading_day)
+            priced = priced.filter_by(kind=PriceKind.INTRADAY.value)
+            late |= set(self._db.scalars(priced.where(tables.prices.c.instrument.in_(symbols))))
         if late:
             self._mark(sequence, sorted(late), event.trading_day)
 
