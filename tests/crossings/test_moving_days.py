@@ -104,3 +104,11 @@ def test_a_dynamic_pause_holds_the_minutes_watch():
     pit.restart()
     phases = [pit.at(time).books["NK225-2703"].phase for time in ("09:01:29", "09:01:30")]
     assert phases == ["continuous", "pre_open"]
+
+
+def test_a_settled_month_is_not_listed_again_when_its_last_day_becomes_a_holiday():
+    pit = tfx("20:05", "2027-03-15", "EL")
+    assert pit.operate("final", "EL-2703", price="99.4575") is None
+    assert pit.at("23:00").operate("holiday", date="2027-03-16") is None
+    assert last_day(pit, "EL-2703") == date(2027, 3, 17)
+    assert pit.operate("final", "EL-2703", price="99.4450") == "not_permitted"

@@ -29,8 +29,13 @@ THE_OPERATOR: Final = "."  # No trader can have this name.
 def relist(shard: Shard, market: ContractState) -> None:
     """List the business day's months and drop those past their last day. No live order is lost."""
     books = shard.books_of(market)
+    is_replanned = shard.version >= 2 and any(book.phase is Phase.EXPIRED for book in books)
+    if is_replanned:  # A holiday may have put off the last day of a month that ended in an evening.
+        plan_months(shard, market)
     for book in reversed(books):
         last_day = book.instrument.last_trading_day
+        if is_replanned:
+            last_day = market.months[book.instrument.month].last_trading_day
         if book.phase is Phase.EXPIRED and last_day is not None and last_day < market.business_day:
             _delist(shard, book)
     plan_months(shard, market)
