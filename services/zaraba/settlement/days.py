@@ -18,7 +18,7 @@ from zaraba.messages.values import Method, PriceKind
 from zaraba.rulebook.calendar.months import months_between
 from zaraba.rulebook.settings.contract import Contract
 from zaraba.rulebook.settings.venue import Venue
-from zaraba.settlement.methods import Sheet, last_trade, overrides_of, priced
+from zaraba.settlement.methods import Sheet, last_trade, priced
 from zaraba.settlement.volatility import Evidence, OptionMonth
 
 
@@ -115,7 +115,7 @@ def _option_prices(
             prices += sheet.prices.values()
             continue
         model = OptionMonth(contract, future, future.units(forward), day.time_ns)
-        overrides, evidence = overrides_of(day), []
+        overrides, evidence = sheet.overrides, []
         for one in month:
             symbol = one.instrument.symbol
             # An override moves the curve only where the price that it replaces had a part in it.

@@ -36,10 +36,10 @@ class Sheet:
         """`large` has the prices, by month, of the contract that a mini follows."""
         self.rules, self.time_ns, self.outrights = contract.settlement, day.time_ns, outrights
         self.large = large
-        # An override replaces a price but keeps its place, so that what followed it still does.
         self.prices: dict[str, SettlementPrice] = {}
         self.traded: list[PriceHistory] = []
-        self._overrides = overrides_of(day)
+        # An override replaces a price but keeps its place, so that what followed it still does.
+        self.overrides = {p.instrument: p for p in day.prices if p.method is Method.OVERRIDE}
         self._needed = {*day.held, *(found.instrument for found in day.prices)}
         named = [o for o in outrights if o.instrument.month == day.leading_month]
         quarterly = [o for o in outrights if o.instrument.month % 100 % 3 == 0]
@@ -64,21 +64,18 @@ class Sheet:
         waiting = [o for o in only or self.outrights if o.instrument.symbol not in self.prices]
         for outright, found in [(o, method(self, o)) for o in waiting]:
             if found is not None:
-                self.prices[found.instrument] = self._overrides.get(found.instrument, found)
+                self.prices[found.instrument] = self.overrides.get(found.instrument, found)
                 self.traded += [outright] * (found.method in _FROM_TRADES)
         self.traded.sort(key=lambda outright: outright.instrument.month)
 
     def price_of(self, outright: PriceHistory) -> int | None:
         """Return its price so far, or else the one that it will keep."""
         symbol = outright.instrument.symbol
-        found = self.prices.get(symbol) or self._overrides.get(symbol)
+        found = self.prices.get(symbol) or self.overrides.get(symbol)
         return outright.settlement_price if found is None else found.price
 
     def needs_price(self, outright: PriceHistory) -> bool:
         return bool(outright.leg_trades) or outright.instrument.symbol in self._needed
-
-    def earlier(self, outright: PriceHistory) -> SettlementPrice | None:
-        return self._overrides.get(outright.instrument.symbol)
 
 
 PricingMethod = Callable[[Sheet, PriceHistory], SettlementPrice | None]
@@ -155,7 +152,7 @@ def nearest_month(sheet: Sheet, outright: PriceHistory) -> SettlementPrice | Non
 def off_book(sheet: Sheet, outright: PriceHistory) -> SettlementPrice | None:
     """Where nothing else has a price, mark positions at that of the last leg, block or transfer."""
     if not outright.leg_trades:
-        return sheet.earlier(outright)
+        return sheet.overrides.get(outright.instrument.symbol)
     return priced(outright, outright.leg_trades[-1].price, Method.LEG_TRADE)
 
 
@@ -175,10 +172,6 @@ def priced(
     if lowest is not None and method in (Method.NEAREST_MONTH, Method.SPREAD, Method.CALENDAR):
         price = max(price, lowest)
     return SettlementPrice(outright.instrument.symbol, price, method, trades or [], [])
-
-
-def overrides_of(day: SettledDay) -> dict[str, SettlementPrice]:
-    return {found.instrument: found for found in day.prices if found.method is Method.OVERRIDE}
 
 
 def in_window(outright: PriceHistory, rules: Settlement, time_ns: int) -> list[WindowTrade]:

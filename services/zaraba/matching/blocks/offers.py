@@ -33,16 +33,9 @@ from zaraba.rulebook.members import member_of
 
 
 def hold_or_match(shard: Shard, block: BlockApplication) -> Done:
-    member, own = member_of(block.trader), sorted(orders_in(block), key=_terms)
+    own = sorted(orders_in(block), key=lambda order: order.instrument)
     for waiting in shard.blocks.offers:
-        theirs = sorted(orders_in(waiting), key=_terms)
-        is_mutual = (member_of(waiting.trader), waiting.counterparty) == (
-            block.counterparty,
-            member,
-        )
-        if is_mutual and [(*_terms(o), sign_of(o.side)) for o in own] == [
-            (*_terms(o), -sign_of(o.side)) for o in theirs
-        ]:
+        if _are_opposite(block, waiting):
             _check_applicant(shard, waiting)
             ids = {order.instrument: order.order_id for order in own}
             return _trade(
@@ -103,8 +96,14 @@ def _trade(shard: Shard, block: BlockApplication, other: Party, ids: dict[str, s
     return trades_made(shard, len(ids))
 
 
-def _terms(order: BlockApplication) -> tuple[str, int, int]:
-    return order.instrument, order.lots, order.price
+def _are_opposite(one: BlockApplication, other: BlockApplication) -> bool:
+    if (member_of(one.trader), one.counterparty) != (other.counterparty, member_of(other.trader)):
+        return False
+    return _terms(one, 1) == _terms(other, -1)
+
+
+def _terms(block: BlockApplication, sign: int) -> list[tuple[str, int, int, int]]:
+    return sorted((o.instrument, o.lots, o.price, sign * sign_of(o.side)) for o in orders_in(block))
 
 
 def _end(shard: Shard, block: BlockApplication, state: NoticeState) -> None:

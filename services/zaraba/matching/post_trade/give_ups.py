@@ -155,7 +155,8 @@ def _named_fills(shard: Shard, command: GiveUp) -> list[_Own]:
     numbers = {found.fill.order_number for found in own}
     if shard.version >= 2 and len(numbers) > 1:
         raise ambiguous(command.order_id, [_place(shard, number, fill) for number, fill, _ in own])
-    return [found for found in own if found.fill.order_number == max(numbers)]
+    newest = max(numbers)
+    return [found for found in own if found.fill.order_number == newest]
 
 
 def _may_give_up(shard: Shard, command: GiveUp, deal: Deal, fill: Fill, holder: Holder) -> bool:

@@ -6,6 +6,7 @@ An offer of fills is called a notice. A give-up is one, and so is the other side
 from __future__ import annotations
 
 from collections.abc import Iterable
+from copy import copy
 from typing import NamedTuple
 
 from zaraba.matching.state.shard import Shard
@@ -90,21 +91,8 @@ def conclude(shard: Shard, old: Notice, state: NoticeState, account: Account) ->
 
     An accepted notice is kept, so that its lots cannot be given up again.
     """
-    new = Notice(
-        kind=old.kind,
-        state=state,
-        trade_number=old.trade_number,
-        order_number=old.order_number,
-        trader=old.trader,
-        order_id=old.order_id,
-        carrier=old.carrier,
-        instrument=old.instrument,
-        side=old.side,
-        lots=old.lots,
-        price=old.price,
-        account=account,
-        trading_day=old.trading_day,
-    )
+    new = copy(old)  # The old record is part of an event, which must not change.
+    new.state, new.account = state, account
     shard.give_ups.notices = [notice for notice in shard.give_ups.notices if notice is not old]
     if state is NoticeState.ACCEPTED:
         shard.give_ups.notices.append(new)

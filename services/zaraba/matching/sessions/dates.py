@@ -88,11 +88,10 @@ def _with_hours(shard: Shard, market: ContractState, month: Month) -> Month:
         return month
     usual = moments_of(shard.rulebook, market.contract, day)
     names = [EXPIRY, *(m.period for m in usual if m.time_ns == month.trading_ends_ns)]
-    for name in (name for name in names if name in starts):
-        return replace(
-            month, trading_ends_ns=local_ns(day, starts[name], shard.rulebook.venue.zone)
-        )
-    return month
+    minute = next((starts[name] for name in names if name in starts), None)
+    if minute is None:
+        return month
+    return replace(month, trading_ends_ns=local_ns(day, minute, shard.rulebook.venue.zone))
 
 
 def _in_force(shard: Shard, market: ContractState, old: Month | None, new: Month) -> Month:
