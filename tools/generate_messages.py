@@ -21,7 +21,16 @@ Schema = Any
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = ROOT / "services/zaraba/messages"
 # A record that several schemas hold belongs to the first of them.
-MODULES = ["commands", "events", "quotes", "prices", "alerts", "sessions", "snapshots"]
+MODULES = [
+    "commands",
+    "events",
+    "quotes",
+    "prices",
+    "alerts",
+    "sessions",
+    "exclusions",
+    "snapshots",
+]
 SCALARS = {"string": "str", "long": "int", "int": "int", "boolean": "bool", "date": "date"}
 RECURRING = {"trader", "instrument", "symbol"}
 IMPORTS = """

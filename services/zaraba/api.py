@@ -49,6 +49,7 @@ class Member:
     name: str
     clearing_member: str
     suspended_from: tuple[str, ...] = ()
+    retired: bool = False
 
 
 @dataclass(frozen=True, slots=True)

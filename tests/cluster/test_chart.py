@@ -16,7 +16,7 @@ from tests.programs import run
 from zaraba import __version__
 from zaraba.bus.topics import SESSIONS_TOPIC, topics_of
 from zaraba.cli.arguments import build_parser
-from zaraba.cli.cluster_arguments import variable_for
+from zaraba.cli.arguments.cluster import variable_for
 
 pytestmark = pytest.mark.cluster
 BIN = Path(sys.executable).parent

@@ -23,6 +23,7 @@ CODECS = [
     codec.PRICES,
     codec.ALERTS,
     codec.SESSIONS,
+    codec.EXCLUSIONS,
     codec.SNAPSHOTS,
 ]
 every_codec = pytest.mark.parametrize("format_", CODECS, ids=lambda c: c.schema_name)

@@ -14,7 +14,7 @@ from urllib.parse import quote
 import httpx
 
 from zaraba.bus.log import LogError
-from zaraba.cli.file_flags import forms_of
+from zaraba.cli.arguments.files import forms_of
 from zaraba.cli.loads import load_members, load_prices, trader_settings
 from zaraba.client import Client, Refused
 from zaraba.files.links import read_link_file

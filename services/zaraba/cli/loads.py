@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from typing import Any
 from urllib.parse import quote
 
-from zaraba.cli.file_flags import forms_of
+from zaraba.cli.arguments.files import forms_of
 from zaraba.client import Client, Refused
 from zaraba.files.spreadsheet import as_text
 from zaraba.files.table import read_table

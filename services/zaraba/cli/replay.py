@@ -8,8 +8,8 @@ import time
 from argparse import Namespace
 from collections import Counter
 
+from zaraba.cli.arguments.files import forms_of
 from zaraba.cli.build import build_name, is_compiled
-from zaraba.cli.file_flags import forms_of
 from zaraba.files.venues import load_rulebook
 from zaraba.replay.run import Summary, replay
 from zaraba.rulebook.calendar.business_days import Rulebook

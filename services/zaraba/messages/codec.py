@@ -10,7 +10,16 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from typing import Any, Generic, TypeVar
 
-from zaraba.messages import alerts, commands, events, prices, quotes, sessions, snapshots
+from zaraba.messages import (
+    alerts,
+    commands,
+    events,
+    exclusions,
+    prices,
+    quotes,
+    sessions,
+    snapshots,
+)
 from zaraba.messages.binary import Reader, Record, Writer
 
 R_co = TypeVar("R_co", bound=Record, covariant=True)
@@ -123,4 +132,5 @@ QUOTES = Codec("quotes", quotes.FINGERPRINTS, quotes.QuoteBatch.read)
 PRICES = Codec("prices", prices.FINGERPRINTS, prices.PriceBatch.read)
 ALERTS = Codec("alerts", alerts.FINGERPRINTS, alerts.AlertBatch.read)
 SESSIONS = Codec("sessions", sessions.FINGERPRINTS, sessions.JournalEntryBatch.read)
+EXCLUSIONS = Codec("exclusions", exclusions.FINGERPRINTS, exclusions.ExclusionBatch.read)
 SNAPSHOTS = Codec("snapshots", snapshots.FINGERPRINTS, snapshots.Snapshot.read)

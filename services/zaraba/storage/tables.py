@@ -13,6 +13,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     UniqueConstraint,
+    false,
 )
 
 from zaraba.storage.sql import AnyText
@@ -25,6 +26,7 @@ members = Table(
     Column("code", AnyText, primary_key=True),
     Column("name", AnyText, nullable=False),
     Column("clearing_member", AnyText, nullable=False),
+    Column("retired", Boolean, nullable=False, server_default=false()),
 )
 
 traders = Table(
