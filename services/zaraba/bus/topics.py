@@ -28,6 +28,7 @@ _FORMATS: dict[Kind, tuple[Codec[Any], Any]] = {
     "alerts": (codec.ALERTS, AlertBatch),
 }
 SESSIONS_TOPIC = "sessions"  # The journal of FIX sessions. A market has one, for all shards.
+EXCLUSIONS_TOPIC = "exclusions"  # Commands that a shard is not to carry out. A market has one.
 _SMALL_BYTES = 2_000
 
 
@@ -53,6 +54,7 @@ class Delivery(NamedTuple):
     messages: list[Any]
     damage: str = ""  # Why a record of commands could not be read, if it could not.
     appended_ns: int = 0  # When the log took them, if it says.
+    offset: int = 0  # Of the last record that they came from.
 
 
 def topics_of(shard: str) -> list[Topic]:
@@ -123,7 +125,9 @@ class Cursor:
             return self._deliver([], entry)._replace(damage=str(error))
 
     def _deliver(self, messages: list[Any], entry: Entry) -> Delivery:
-        delivery = Delivery(self.topic, self._sequence, messages, "", entry.appended_ns)
+        delivery = Delivery(
+            self.topic, self._sequence, messages, "", entry.appended_ns, entry.offset
+        )
         self._sequence += len(messages)
         self._offset, self._last_record = self.read_to, entry.value
         return delivery

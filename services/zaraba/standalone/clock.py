@@ -51,10 +51,11 @@ class LocalTimekeeper:
         self._dispatcher = dispatcher
         self._group = group
         self._moving = asyncio.Lock()
+        self.stopped: set[str] = set()  # Shards that have stopped on a fault, and hear no time.
 
     @property
     def next_timer_ns(self) -> int:
-        return min(service.next_timer_ns for service in self._shards.values())
+        return min((s.next_timer_ns for s in self._running().values()), default=NEVER_NS)
 
     async def run(self) -> None:
         while True:
@@ -66,17 +67,17 @@ class LocalTimekeeper:
         async with self._moving:
             await self._pass_timers(self._clock.now_ns())
             # A shard that has just been started believes no time until it has had a Clock.
-            if new := [name for name, s in self._shards.items() if s.awaits_clock]:
+            if new := [name for name, s in self._running().items() if s.awaits_clock]:
                 await self._tell(new, self._clock.now_ns())
 
     async def announce(self) -> None:
         """Tell every shard the time, as a new leader must."""
         await self.pass_timers()
-        await self._tell(list(self._shards), self._clock.now_ns())
+        await self._tell(list(self._running()), self._clock.now_ns())
 
     async def skip_closed_hours(self) -> None:
         """Jump a running test clock to the next scheduled moment."""
-        if self._clock.speed:
+        if self._clock.speed and self.next_timer_ns < NEVER_NS:
             with suppress(Refusal):  # It has got there by itself.
                 await self.move(self.next_timer_ns)
 
@@ -91,13 +92,16 @@ class LocalTimekeeper:
                 raise Refusal(Reason.INVALID, "The clock cannot go back.")
             await self._pass_timers(time_ns)
             self._clock.set(max(time_ns, self._clock.now_ns()), self._clock.speed)
-            await self._tell(list(self._shards), time_ns)
+            await self._tell(list(self._running()), time_ns)
+
+    def _running(self) -> dict[str, MatchingService]:
+        return {name: s for name, s in self._shards.items() if name not in self.stopped}
 
     async def _pass_timers(self, time_ns: int) -> None:
         """One at a time, so that a closing price is back before the opening that needs it."""
         while (due_ns := self.next_timer_ns) <= time_ns:
             await self._tell(
-                [name for name, s in self._shards.items() if s.next_timer_ns == due_ns], due_ns
+                [name for name, s in self._running().items() if s.next_timer_ns == due_ns], due_ns
             )
 
     async def _tell(self, shards: list[str], time_ns: int) -> None:
