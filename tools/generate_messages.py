@@ -31,7 +31,14 @@ MODULES = [
     "exclusions",
     "snapshots",
 ]
-SCALARS = {"string": "str", "long": "int", "int": "int", "boolean": "bool", "date": "date"}
+SCALARS = {
+    "string": "str",
+    "long": "int",
+    "int": "int",
+    "boolean": "bool",
+    "date": "date",
+    "bytes": "bytes",
+}
 RECURRING = {"trader", "instrument", "symbol"}
 IMPORTS = """
 from __future__ import annotations
@@ -70,8 +77,8 @@ def is_optional(schema: Schema) -> bool:
 
 def union_of(top: Schema) -> list[Schema]:
     """The messages of a batch, or the states of a snapshot."""
-    last = top["fields"][-1]["type"]
-    return list(last if isinstance(last, list) else last["items"])
+    (found,) = (field["type"] for field in top["fields"] if field["name"] in ("messages", "state"))
+    return list(found if isinstance(found, list) else found["items"])
 
 
 def comment(text: str) -> str:

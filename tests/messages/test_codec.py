@@ -52,6 +52,7 @@ def random_value(rng, schema, named):
             "boolean": [True, False],
             "int": [0, -1, 2**31 - 1, -(2**31), 202703],
             "long": [0, 63, 64, -64, -65, 2**62, 2**63 - 1, -(2**63), rng.getrandbits(61)],
+            "bytes": [b"", b"\xff\0", bytes(200)],
             "string": ["", "EY-2703", "板寄せ", "x" * 200],
         }[schema])  # fmt: skip
     schema = named[schema] if isinstance(schema, str) else schema

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from zaraba.bus.log import Entry, Log, LogError, LogReader
+from zaraba.bus.pieces import Joiner
 from zaraba.bus.service import Outcome
-from zaraba.bus.topics import Topic, batch_in, pack
+from zaraba.bus.topics import Topic, batch_completed, batch_in, pack
 from zaraba.messages.binary import Record
 from zaraba.messages.commands import Command
 from zaraba.messages.snapshots import Position
@@ -35,6 +36,7 @@ class Publisher:
         self._computed_to = self._published_to = position.sequence if position else 0
         self._unpublished: deque[_Batch] = deque()
         self._unchecked: dict[int, Record] = {}  # In the log, and yet to be computed here.
+        self._joiner = Joiner()
         self._reader: LogReader | None = None
         self._is_ahead = False  # Whether the log is known to hold nothing but our own.
 
@@ -82,6 +84,7 @@ class Publisher:
             topic.name, [r for b in batches for r in pack(topic, b.messages, b.sequence)]
         )
         batches.clear()
+        self._joiner.clear()
         self._published_to, self._is_ahead = self._computed_to, True
         await self.close()
 
@@ -101,6 +104,10 @@ class Publisher:
         """Note what is published. The topic has no gaps, so all before it is published too."""
         self._read_to = entry.offset + 1
         batch = batch_in(self._topic.kind, entry)
+        if batch.piece is not None:
+            batch = batch_completed(self._topic.kind, entry, self._joiner, self._published_to)
+            if batch is None:
+                return
         seen = max(0, self._published_to - batch.sequence)
         self._unchecked.update(enumerate(batch.messages[seen:], batch.sequence + seen))
         self._published_to = max(self._published_to, batch.sequence + len(batch.messages))
@@ -117,5 +124,5 @@ class Publisher:
                     )
             if rest := messages[repeated:]:
                 self._unpublished.appendleft(_Batch(self._published_to, rest, feedback))
-        if not self._unchecked:
+        if not self._unchecked and not self._joiner.held():
             self._checked_to = self._read_to

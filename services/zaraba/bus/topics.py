@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from zaraba.bus.log import MAX_RECORD_BYTES, Entry, Log, LogError, no_such_offset
+from zaraba.bus.pieces import Joiner, cut
 from zaraba.messages import codec
 from zaraba.messages.alerts import AlertBatch
 from zaraba.messages.binary import Record
@@ -70,15 +71,21 @@ def pack(
 ) -> list[bytes]:
     """Encode messages as one record, or as many as keep each within the log's limit."""
     format_, batch = _FORMATS[topic.kind]
-    header = () if topic.kind == "commands" else (topic.shard, sequence, continues)
+    is_commands = topic.kind == "commands"
+    header = () if is_commands else (topic.shard, sequence, continues)
     record = format_.encode(batch(*header, list(messages)))
-    if len(record) <= MAX_RECORD_BYTES or len(messages) == 1:
+    if len(record) <= MAX_RECORD_BYTES:
         return [record]
-    half = len(messages) // 2
-    return [
-        *pack(topic, messages[:half], sequence, continues=True),
-        *pack(topic, messages[half:], sequence + half, continues),
-    ]
+    if len(messages) > 1:
+        half = len(messages) // 2
+        records = [
+            *pack(topic, messages[:half], sequence, continues=True),
+            *pack(topic, messages[half:], sequence + half, continues),
+        ]
+        # A large command must stay with its envelope and its request id.
+        if not (is_commands and any(_decode("commands", one).piece for one in records)):
+            return records
+    return [format_.encode(batch(*header, [], piece)) for piece in cut(record)]
 
 
 class Cursor:
@@ -91,12 +98,15 @@ class Cursor:
         self._checksum = position.checksum if position else 0
         self._last_record: bytes | None = None
         self._held: list[Any] = []
+        self._joiner = Joiner(position.pieces if position else ())
         self.repeats = 0
 
     def position(self) -> Position:
         """Say where to start again so that nothing undelivered is lost."""
         checksum = self._checksum if self._last_record is None else zlib.crc32(self._last_record)
-        return Position(self.topic.name, self._offset, self._sequence, checksum)
+        # On any other topic, the offset is still before the pieces.
+        pieces = self._joiner.held() if self.topic.kind == "commands" else []
+        return Position(self.topic.name, self._offset, self._sequence, checksum, pieces)
 
     def take(self, entry: Entry) -> Delivery | None:
         self.read_to = entry.offset + 1
@@ -109,6 +119,10 @@ class Cursor:
                 f"{entry.topic} jumps from message {expected} to {batch.sequence} at offset "
                 f"{entry.offset}. Restore the missing records before starting again."
             )
+        if batch.piece is not None:
+            batch = batch_completed(self.topic.kind, entry, self._joiner, expected)
+            if batch is None:
+                return None
         fresh = batch.messages[expected - batch.sequence :]
         self.repeats += len(batch.messages) - len(fresh)
         self._held += fresh
@@ -117,10 +131,17 @@ class Cursor:
         messages, self._held = self._held, []
         return self._deliver(messages, entry) if messages else None
 
-    def _take_commands(self, entry: Entry) -> Delivery:
+    def _take_commands(self, entry: Entry) -> Delivery | None:
         # Anyone may have written to this topic, and no record may wedge the shard.
         try:
-            return self._deliver(batch_in("commands", entry).messages, entry)
+            batch = batch_in("commands", entry)
+            if batch.piece is not None:
+                whole = self._joiner.add(batch.piece)
+                if whole is None:
+                    self._offset, self._last_record = self.read_to, entry.value
+                    return None
+                batch = batch_in("commands", entry._replace(value=whole))
+            return self._deliver(batch.messages, entry)
         except DamagedRecordError as error:
             return self._deliver([], entry)._replace(damage=str(error))
 
@@ -151,7 +172,18 @@ async def check_position(log: Log, position: Position) -> None:
         await reader.close()
 
 
+def batch_completed(kind: Kind, entry: Entry, joiner: Joiner, expected: int) -> Any:
+    """Return the batch that a piece completes, or None. Messages before `expected` are repeats."""
+    batch = batch_in(kind, entry)
+    whole = None if batch.sequence < expected else joiner.add(batch.piece)
+    if whole is None:
+        return None
+    joiner.clear()  # Any other pieces are of another writer's copy of this message.
+    return batch_in(kind, entry._replace(value=whole))
+
+
 def batch_in(kind: Kind, entry: Entry) -> Any:
+    """Decode one record. If it is only a piece, its batch has no messages."""
     try:
         if kind == "commands":  # Only their shard reads them.
             return _decode(kind, entry.value)

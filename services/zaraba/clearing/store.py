@@ -41,8 +41,15 @@ class LedgerStore(SnapshotStore):
         return Snapshot(inputs=list(self._booked.values()), output=None, state=None)
 
     def save(self, snapshot: Snapshot) -> None:
-        names = log_positions.columns.keys()
-        reached = [dict(zip(names, p.values(), strict=True)) for p in snapshot.inputs]
+        reached = [
+            {
+                "topic": p.topic,
+                "next_offset": p.offset,
+                "next_sequence": p.sequence,
+                "checksum": p.checksum,
+            }
+            for p in snapshot.inputs
+        ]
         unbooked, self.unbooked = self.unbooked, defaultdict(list)
         with storage_errors(), self._database.begin() as db:
             take_turn(db, "clearing")

@@ -7,6 +7,9 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from zaraba.messages.binary import Reader, Record, Writer
+from zaraba.messages.commands import (
+    Piece,
+)
 from zaraba.messages.values import (
     ALERTKIND_INDEXES,
     ALERTKIND_SYMBOLS,
@@ -16,7 +19,7 @@ from zaraba.messages.values import (
     Side,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("baf26880593da97a"), 2: bytes.fromhex("baf26880593da97a")}
+FINGERPRINTS: Final = {1: bytes.fromhex("baf26880593da97a"), 2: bytes.fromhex("6973b51bdf1db828")}
 
 
 @mypyc_attr(acyclic=True)
@@ -243,16 +246,24 @@ class AlertRaised(Alert):
 class AlertBatch(Record):
     """One record of alerts.SHARD: what surveillance has found."""
 
-    __slots__ = ("continues", "messages", "sequence", "shard")
+    __slots__ = ("continues", "messages", "piece", "sequence", "shard")
 
-    def __init__(self, shard: str, sequence: int, continues: bool, messages: list[Alert]) -> None:
+    def __init__(
+        self,
+        shard: str,
+        sequence: int,
+        continues: bool,
+        messages: list[Alert],
+        piece: Piece | None = None,
+    ) -> None:
         self.shard = shard
         self.sequence = sequence
         self.continues = continues
         self.messages = messages
+        self.piece = piece
 
     def values(self) -> list[object]:
-        return [self.shard, self.sequence, self.continues, self.messages]
+        return [self.shard, self.sequence, self.continues, self.messages, self.piece]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.shard)
@@ -263,6 +274,10 @@ class AlertBatch(Record):
             out.write_long(messages_item.branch())
             messages_item.write(out)
         out.write_long(0)
+        if out.has_field(2, self.piece is None):
+            out.write_presence(self.piece is not None)
+            if self.piece is not None:
+                self.piece.write(out)
 
     @staticmethod
     def read(source: Reader) -> AlertBatch:
@@ -273,7 +288,10 @@ class AlertBatch(Record):
         while _items := source.read_count():
             for _ in range(_items):
                 messages.append(_read_branch(source))
-        return AlertBatch(shard, sequence, continues, messages)
+        piece: Piece | None = None
+        if source.version >= 2:
+            piece = Piece.read(source) if source.read_presence() else None
+        return AlertBatch(shard, sequence, continues, messages, piece)
 
 
 def _read_branch(source: Reader) -> Alert:

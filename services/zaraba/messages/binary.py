@@ -11,7 +11,7 @@ from mypy_extensions import i64, mypyc_attr, u8
 _EPOCH: Final = date(1970, 1, 1).toordinal()
 _LONGEST_SHIFT: Final = 62
 _NAMES: Final[dict[bytes, str]] = {}
-_NAMES_KEPT: Final = 10_000
+_NAMES_KEPT: Final = 100_000  # More than the series of a large options market.
 
 
 class Writer:
@@ -59,9 +59,11 @@ class Writer:
         if len(value) == 0:
             self._bytes.append(0)
             return
-        data = value.encode()
-        self.write_long(len(data))
-        self._bytes.write(data)
+        self.write_bytes(value.encode())
+
+    def write_bytes(self, value: bytes) -> None:
+        self.write_long(len(value))
+        self._bytes.write(value)
 
     def write_date(self, value: date) -> None:
         self.write_long(value.toordinal() - _EPOCH)
@@ -110,7 +112,7 @@ class Reader:
         return self.read_long() != 0
 
     def read_string(self) -> str:
-        data = self._read_bytes()
+        data = self.read_bytes()
         return data.decode() if len(data) else ""
 
     def read_name(self) -> str:
@@ -118,7 +120,7 @@ class Reader:
 
         That saves memory, and saves hashing it again for each look-up.
         """
-        data = self._read_bytes()
+        data = self.read_bytes()
         name = _NAMES.get(data)
         if name is None:
             if len(_NAMES) >= _NAMES_KEPT:
@@ -137,7 +139,7 @@ class Reader:
             return -count
         return count
 
-    def _read_bytes(self) -> bytes:
+    def read_bytes(self) -> bytes:
         length, start = self.read_index(), self.position
         if length == 0:
             return b""

@@ -35,7 +35,7 @@ from zaraba.messages.values import (
     TimeInForce,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("8d98a4f356a8087a"), 2: bytes.fromhex("a6afb50834f8746c")}
+FINGERPRINTS: Final = {1: bytes.fromhex("8d98a4f356a8087a"), 2: bytes.fromhex("57b2f3060b7539d4")}
 
 
 @mypyc_attr(acyclic=True)
@@ -2762,16 +2762,86 @@ class WaiveBreaker(Command):
 
 
 @mypyc_attr(acyclic=True)
+class PassIdleDays(Command):
+    """Moves the time of a shard that has no order, during a jump of the clock. Its books stay
+    closed.
+    """
+
+    __slots__ = ("idle_until_ns", "to_ns")
+
+    def __init__(self, time_ns: int, request: str, to_ns: int, idle_until_ns: int) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.to_ns = to_ns
+        self.idle_until_ns = idle_until_ns
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.to_ns, self.idle_until_ns]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_long(self.to_ns)
+        out.write_long(self.idle_until_ns)
+
+    @staticmethod
+    def read(source: Reader) -> PassIdleDays:
+        time_ns = source.read_long()
+        request = source.read_string()
+        to_ns = source.read_long()
+        idle_until_ns = source.read_long()
+        return PassIdleDays(time_ns, request, to_ns, idle_until_ns)
+
+    def branch(self) -> int:
+        return 47
+
+
+@mypyc_attr(acyclic=True)
+class Piece(Record):
+    """Part of a batch that is too large for one record. Join the data in order, and decode it as
+    a record.
+    """
+
+    __slots__ = ("count", "data", "digest", "index")
+
+    def __init__(self, digest: str, index: int, count: int, data: bytes) -> None:
+        self.digest = digest
+        self.index = index
+        self.count = count
+        self.data = data
+
+    def values(self) -> list[object]:
+        return [self.digest, self.index, self.count, self.data]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.digest)
+        out.write_long(self.index)
+        out.write_long(self.count)
+        out.write_bytes(self.data)
+
+    @staticmethod
+    def read(source: Reader) -> Piece:
+        digest = source.read_string()
+        index = source.read_long()
+        count = source.read_long()
+        data = source.read_bytes()
+        return Piece(digest, index, count, data)
+
+
+@mypyc_attr(acyclic=True)
 class CommandBatch(Record):
     """One record of commands.SHARD: what traders and operators ask of a shard."""
 
-    __slots__ = ("messages",)
+    __slots__ = ("messages", "piece")
 
-    def __init__(self, messages: list[Command]) -> None:
+    def __init__(self, messages: list[Command], piece: Piece | None = None) -> None:
         self.messages = messages
+        self.piece = piece
 
     def values(self) -> list[object]:
-        return [self.messages]
+        return [self.messages, self.piece]
 
     def write(self, out: Writer) -> None:
         out.write_count(len(self.messages))
@@ -2779,6 +2849,10 @@ class CommandBatch(Record):
             out.write_long(messages_item.branch())
             messages_item.write(out)
         out.write_long(0)
+        if out.has_field(2, self.piece is None):
+            out.write_presence(self.piece is not None)
+            if self.piece is not None:
+                self.piece.write(out)
 
     @staticmethod
     def read(source: Reader) -> CommandBatch:
@@ -2786,7 +2860,10 @@ class CommandBatch(Record):
         while _items := source.read_count():
             for _ in range(_items):
                 messages.append(_read_branch(source))
-        return CommandBatch(messages)
+        piece: Piece | None = None
+        if source.version >= 2:
+            piece = Piece.read(source) if source.read_presence() else None
+        return CommandBatch(messages, piece)
 
 
 def _read_branch(source: Reader) -> Command:
@@ -2885,4 +2962,6 @@ def _read_branch(source: Reader) -> Command:
         return ReviewTrade.read(source)
     if index == 46:
         return WaiveBreaker.read(source)
+    if index == 47:
+        return PassIdleDays.read(source)
     raise ValueError(f"no message has the index {index}")

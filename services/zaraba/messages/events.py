@@ -11,6 +11,7 @@ from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.commands import (
     BlockLeg,
     Conditions,
+    Piece,
     SettlementPrice,
 )
 from zaraba.messages.values import (
@@ -67,7 +68,7 @@ from zaraba.messages.values import (
     TradingMethod,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("bbd9c8a769186a0c"), 2: bytes.fromhex("07abf6c6c75299c3")}
+FINGERPRINTS: Final = {1: bytes.fromhex("bbd9c8a769186a0c"), 2: bytes.fromhex("4f66e04daeaef5b3")}
 
 
 @mypyc_attr(acyclic=True)
@@ -2532,16 +2533,24 @@ class BaseSet(Event):
 class EventBatch(Record):
     """One record of events.SHARD: what a shard did."""
 
-    __slots__ = ("continues", "messages", "sequence", "shard")
+    __slots__ = ("continues", "messages", "piece", "sequence", "shard")
 
-    def __init__(self, shard: str, sequence: int, continues: bool, messages: list[Event]) -> None:
+    def __init__(
+        self,
+        shard: str,
+        sequence: int,
+        continues: bool,
+        messages: list[Event],
+        piece: Piece | None = None,
+    ) -> None:
         self.shard = shard
         self.sequence = sequence
         self.continues = continues
         self.messages = messages
+        self.piece = piece
 
     def values(self) -> list[object]:
-        return [self.shard, self.sequence, self.continues, self.messages]
+        return [self.shard, self.sequence, self.continues, self.messages, self.piece]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.shard)
@@ -2552,6 +2561,10 @@ class EventBatch(Record):
             out.write_long(messages_item.branch())
             messages_item.write(out)
         out.write_long(0)
+        if out.has_field(2, self.piece is None):
+            out.write_presence(self.piece is not None)
+            if self.piece is not None:
+                self.piece.write(out)
 
     @staticmethod
     def read(source: Reader) -> EventBatch:
@@ -2562,7 +2575,10 @@ class EventBatch(Record):
         while _items := source.read_count():
             for _ in range(_items):
                 messages.append(_read_branch(source))
-        return EventBatch(shard, sequence, continues, messages)
+        piece: Piece | None = None
+        if source.version >= 2:
+            piece = Piece.read(source) if source.read_presence() else None
+        return EventBatch(shard, sequence, continues, messages, piece)
 
 
 def _read_branch(source: Reader) -> Event:

@@ -9,6 +9,7 @@ from mypy_extensions import mypyc_attr
 
 from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.commands import (
+    Piece,
     SettlementPrice,
 )
 from zaraba.messages.values import (
@@ -17,7 +18,7 @@ from zaraba.messages.values import (
     PriceKind,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("04494724c3baaf71"), 2: bytes.fromhex("bedb82bb77398626")}
+FINGERPRINTS: Final = {1: bytes.fromhex("04494724c3baaf71"), 2: bytes.fromhex("ba3dca0694a9518d")}
 
 
 @mypyc_attr(acyclic=True)
@@ -90,16 +91,24 @@ class SettlementPrices(Price):
 class PriceBatch(Record):
     """One record of prices.SHARD: settlement prices."""
 
-    __slots__ = ("continues", "messages", "sequence", "shard")
+    __slots__ = ("continues", "messages", "piece", "sequence", "shard")
 
-    def __init__(self, shard: str, sequence: int, continues: bool, messages: list[Price]) -> None:
+    def __init__(
+        self,
+        shard: str,
+        sequence: int,
+        continues: bool,
+        messages: list[Price],
+        piece: Piece | None = None,
+    ) -> None:
         self.shard = shard
         self.sequence = sequence
         self.continues = continues
         self.messages = messages
+        self.piece = piece
 
     def values(self) -> list[object]:
-        return [self.shard, self.sequence, self.continues, self.messages]
+        return [self.shard, self.sequence, self.continues, self.messages, self.piece]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.shard)
@@ -110,6 +119,10 @@ class PriceBatch(Record):
             out.write_long(messages_item.branch())
             messages_item.write(out)
         out.write_long(0)
+        if out.has_field(2, self.piece is None):
+            out.write_presence(self.piece is not None)
+            if self.piece is not None:
+                self.piece.write(out)
 
     @staticmethod
     def read(source: Reader) -> PriceBatch:
@@ -120,7 +133,10 @@ class PriceBatch(Record):
         while _items := source.read_count():
             for _ in range(_items):
                 messages.append(_read_branch(source))
-        return PriceBatch(shard, sequence, continues, messages)
+        piece: Piece | None = None
+        if source.version >= 2:
+            piece = Piece.read(source) if source.read_presence() else None
+        return PriceBatch(shard, sequence, continues, messages, piece)
 
 
 def _read_branch(source: Reader) -> Price:

@@ -7,13 +7,16 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from zaraba.messages.binary import Reader, Record, Writer
+from zaraba.messages.commands import (
+    Piece,
+)
 from zaraba.messages.values import (
     SIDE_INDEXES,
     SIDE_SYMBOLS,
     Side,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("965ab3ce4f8ca36c"), 2: bytes.fromhex("965ab3ce4f8ca36c")}
+FINGERPRINTS: Final = {1: bytes.fromhex("965ab3ce4f8ca36c"), 2: bytes.fromhex("07d9d6f204f13814")}
 
 
 @mypyc_attr(acyclic=True)
@@ -72,16 +75,24 @@ class ImpliedQuote(Quote):
 class QuoteBatch(Record):
     """One record of implied.SHARD: changes to the published implied prices."""
 
-    __slots__ = ("continues", "messages", "sequence", "shard")
+    __slots__ = ("continues", "messages", "piece", "sequence", "shard")
 
-    def __init__(self, shard: str, sequence: int, continues: bool, messages: list[Quote]) -> None:
+    def __init__(
+        self,
+        shard: str,
+        sequence: int,
+        continues: bool,
+        messages: list[Quote],
+        piece: Piece | None = None,
+    ) -> None:
         self.shard = shard
         self.sequence = sequence
         self.continues = continues
         self.messages = messages
+        self.piece = piece
 
     def values(self) -> list[object]:
-        return [self.shard, self.sequence, self.continues, self.messages]
+        return [self.shard, self.sequence, self.continues, self.messages, self.piece]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.shard)
@@ -92,6 +103,10 @@ class QuoteBatch(Record):
             out.write_long(messages_item.branch())
             messages_item.write(out)
         out.write_long(0)
+        if out.has_field(2, self.piece is None):
+            out.write_presence(self.piece is not None)
+            if self.piece is not None:
+                self.piece.write(out)
 
     @staticmethod
     def read(source: Reader) -> QuoteBatch:
@@ -102,7 +117,10 @@ class QuoteBatch(Record):
         while _items := source.read_count():
             for _ in range(_items):
                 messages.append(_read_branch(source))
-        return QuoteBatch(shard, sequence, continues, messages)
+        piece: Piece | None = None
+        if source.version >= 2:
+            piece = Piece.read(source) if source.read_presence() else None
+        return QuoteBatch(shard, sequence, continues, messages, piece)
 
 
 def _read_branch(source: Reader) -> Quote:

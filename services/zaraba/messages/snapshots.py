@@ -12,6 +12,7 @@ from zaraba.messages.commands import (
     Conditions,
     Holidays,
     PeriodStart,
+    Piece,
     SettlementPrice,
 )
 from zaraba.messages.events import (
@@ -47,29 +48,42 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("b295e98db360641f")}
+FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("aee433a460de22b4")}
 
 
 @mypyc_attr(acyclic=True)
 class Position(Record):
     """A place in a topic."""
 
-    __slots__ = ("checksum", "offset", "sequence", "topic")
+    __slots__ = ("checksum", "offset", "pieces", "sequence", "topic")
 
-    def __init__(self, topic: str, offset: int, sequence: int, checksum: int = 0) -> None:
+    def __init__(
+        self,
+        topic: str,
+        offset: int,
+        sequence: int,
+        checksum: int = 0,
+        pieces: list[Piece] | None = None,
+    ) -> None:
         self.topic = topic
         self.offset = offset
         self.sequence = sequence
         self.checksum = checksum
+        self.pieces = pieces or []
 
     def values(self) -> list[object]:
-        return [self.topic, self.offset, self.sequence, self.checksum]
+        return [self.topic, self.offset, self.sequence, self.checksum, self.pieces]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.topic)
         out.write_long(self.offset)
         out.write_long(self.sequence)
         out.write_long(self.checksum)
+        if out.has_field(2, not self.pieces):
+            out.write_count(len(self.pieces))
+            for pieces_item in self.pieces:
+                pieces_item.write(out)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> Position:
@@ -77,7 +91,12 @@ class Position(Record):
         offset = source.read_long()
         sequence = source.read_long()
         checksum = source.read_long()
-        return Position(topic, offset, sequence, checksum)
+        pieces: list[Piece] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    pieces.append(Piece.read(source))
+        return Position(topic, offset, sequence, checksum, pieces)
 
 
 @mypyc_attr(acyclic=True)
