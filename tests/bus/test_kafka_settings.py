@@ -8,14 +8,15 @@ import pytest
 import trustme
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
-from cryptography.hazmat.primitives.serialization import (
-    Encoding,
-    NoEncryption,
-    PrivateFormat,
-    load_pem_private_key,
-)
 
 from deploy.local.kafka import free_port, running_brokers
+from tests.cluster.secret_volume import project
+from tests.cluster.secure_kafka import (
+    ASKS_FOR_CERTIFICATE,
+    key_and_certificate,
+    scram_user,
+    secure_listener,
+)
 from tests.harness import read_all
 from zaraba.bus.kafka import KafkaLog
 from zaraba.bus.kafka_access import KafkaAccess
@@ -25,37 +26,24 @@ from zaraba.cli.arguments import build_parser
 from zaraba.cli.site import site_of
 
 pytestmark = pytest.mark.kafka
-SECURE = """
-listeners=PLAINTEXT://127.0.0.1:{{port}},CONTROLLER://127.0.0.1:{{controller_port}},SAFE://127.0.0.1:{safe}
-advertised.listeners=PLAINTEXT://127.0.0.1:{{port}},SAFE://127.0.0.1:{safe}
-listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SAFE:SASL_SSL
-listener.name.safe.sasl.enabled.mechanisms=SCRAM-SHA-512
-listener.name.safe.scram-sha-512.sasl.jaas.config=org.apache.kafka.common.security.scram.ScramLoginModule required;
-listener.name.safe.ssl.client.auth=required
-ssl.keystore.type=PEM
-ssl.keystore.location={folder}/server.pem
-ssl.truststore.type=PEM
-ssl.truststore.location={folder}/ca.pem
-"""  # noqa: E501
 
 
-async def test_a_broker_that_asks_for_tls_a_certificate_and_a_password(tmp_path, monkeypatch):
+async def test_a_broker_that_asks_for_tls_a_certificate_and_a_password(
+    tmp_path, monkeypatch, caplog
+):
     authority, port = trustme.CA(), free_port()
-    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
-    issued = authority.issue_cert("127.0.0.1")
-    key = load_pem_private_key(issued.private_key_pem.bytes(), None)
-    pem = key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
-    (tmp_path / "server.pem").write_bytes(pem + issued.cert_chain_pems[0].bytes())
+    settings = secure_listener(authority, port, tmp_path) + ASKS_FOR_CERTIFICATE
+    right = {"ca.crt": authority.cert_pem.bytes(), "tls.pem": key_and_certificate(authority)}
+    project(secret := tmp_path / "secret", right)
     flags = f"""serve clearing --bus kafka://127.0.0.1:{port} --database postgresql:///unused
-        --kafka-ca {tmp_path}/ca.pem --kafka-cert {tmp_path}/server.pem
+        --kafka-ca {secret}/ca.crt --kafka-cert {secret}/tls.pem
         --kafka-sasl SCRAM-SHA-512 --kafka-user zaraba"""
 
     def log_with(password):
         monkeypatch.setenv("ZARABA_KAFKA_PASSWORD", password)
         return site_of(build_parser().parse_args(flags.split())).log()
 
-    user = "--add-scram=SCRAM-SHA-512=[name=zaraba,password=right]"
-    with running_brokers([free_port()], SECURE.format(safe=port, folder=tmp_path), [user]):
+    with running_brokers([free_port()], settings, [scram_user("zaraba", "right")]):
         async with log_with("right") as log:
             await log.create(["a"])
             await log.append("a", [b"secure"])
@@ -64,6 +52,18 @@ async def test_a_broker_that_asks_for_tls_a_certificate_and_a_password(tmp_path,
         for refused in (log_with("wrong"), KafkaLog(untrusting, "")):
             with pytest.raises(LogError, match="TLS and SASL settings"):
                 await refused.__aenter__()
+        stranger = trustme.CA()
+        stale = {"ca.crt": stranger.cert_pem.bytes(), "tls.pem": key_and_certificate(stranger)}
+        for name in right:  # Each file is read again when it is renewed, unless it is then bad.
+            project(secret, right | {name: stale[name]})
+            log = log_with("right")
+            with pytest.raises(LogError, match="TLS and SASL settings"):
+                await log.__aenter__()
+            project(secret, right)
+            async with log:
+                project(secret, right | {name: b"half a file"})
+                assert len(await read_all(log, "a")) == 1
+            assert f"{name} cannot be used for Kafka's TLS" in caplog.text
 
 
 async def test_a_topic_that_could_lose_orders_is_refused(broker):

@@ -16,6 +16,7 @@ from zaraba.cli.json_logs import log_as_json
 from zaraba.cluster.site import Site, database_url
 from zaraba.messages.codec import DamagedRecordError, UnknownSchemaError
 from zaraba.rulebook.errors import InputError, Refusal
+from zaraba.runtime.certificates import Passphrase, RenewedContext
 
 logger = logging.getLogger(__name__)
 
@@ -55,11 +56,15 @@ def _kafka_tls(arguments: Namespace) -> ssl.SSLContext | None:
         raise InputError("--kafka-key needs --kafka-cert.")
     if not (arguments.kafka_tls or arguments.kafka_ca or arguments.kafka_cert):
         return None
-    path = arguments.kafka_ca
-    try:
-        context = ssl.create_default_context(cafile=path)
-        if path := arguments.kafka_cert:
-            context.load_cert_chain(path, arguments.kafka_key)
-    except OSError as error:
-        raise InputError(f"{path} cannot be used for Kafka's TLS: {error.strerror}.") from None
-    return context
+
+    def load(passphrase: Passphrase) -> ssl.SSLContext:
+        path = arguments.kafka_ca
+        try:
+            context = ssl.create_default_context(cafile=path)
+            if path := arguments.kafka_cert:
+                context.load_cert_chain(path, arguments.kafka_key, passphrase)
+        except OSError as error:
+            raise InputError(f"{path} cannot be used for Kafka's TLS: {error.strerror}.") from None
+        return context
+
+    return RenewedContext(load, [arguments.kafka_ca, arguments.kafka_cert, arguments.kafka_key])

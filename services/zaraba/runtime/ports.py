@@ -7,6 +7,7 @@ import ssl
 from pathlib import Path
 
 from zaraba.rulebook.errors import InputError
+from zaraba.runtime.certificates import Passphrase, RenewedContext
 
 
 def bind(host: str, port: int, flag: str) -> socket.socket:
@@ -27,11 +28,14 @@ def bind(host: str, port: int, flag: str) -> socket.socket:
 
 
 def tls_context(certificate: Path, key: Path | None) -> ssl.SSLContext:
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    try:
-        context.load_cert_chain(certificate, key)
-    except OSError as error:
-        raise InputError(
-            f"{certificate} and its key cannot be used for TLS: {error.strerror}."
-        ) from None
-    return context
+    def load(passphrase: Passphrase) -> ssl.SSLContext:
+        context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+        try:
+            context.load_cert_chain(certificate, key, passphrase)
+        except OSError as error:
+            raise InputError(
+                f"{certificate} and its key cannot be used for TLS: {error.strerror}."
+            ) from None
+        return context
+
+    return RenewedContext(load, [certificate, key])
