@@ -36,7 +36,11 @@ kafka:
     mechanism: ""   # PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512.
     user: ""
     secret: {name: "", key: password}
-  # Or one made by the Strimzi operator, with TLS and SCRAM. `helm uninstall` leaves it.
+    # A Secret with a password under each service's name. Each then logs in as USER-SERVICE, and
+    # only the migration job as `user`. kafka/rights.yaml in this chart has the ACLs to give them.
+    servicesSecret: ""
+  # Or one made by the Strimzi operator, with TLS, SCRAM and a user for each service.
+  # Kafka 4.3.1 needs Strimzi 1.2, watching this release's namespace. `helm uninstall` leaves it.
   strimzi:
     enabled: false
     version: 4.3.1
@@ -48,11 +52,16 @@ postgres:
   # Your own: a Secret that holds postgresql://USER:PASSWORD@HOST/NAME.
   secret: {name: zaraba-database, key: uri}
   port: 5432  # For the network policy.
+  # A role for each service, on either kind of server. The migration job makes them.
+  roles:
+    secret: ""       # With a password under each service's name. Empty runs all as the owner.
+    prefix: zaraba_  # Roles belong to the whole server, so give each market on it its own.
+    address: ""      # For your own server: HOST:PORT/NAME, and any ?sslmode=...
   # Or one made by the CloudNativePG operator. `helm uninstall` leaves it.
   cloudNativePG:
     enabled: false
     instances: 3  # Not 2: commits would stop whenever the one replica was away.
-    spec: {}      # More of the Cluster's spec, such as `plugins` for continuous backup.
+    spec: {}      # Merged over the Cluster's spec: `plugins` to back up, `bootstrap.recovery` to restore.
     storage: {size: 50Gi, class: ""}
     resources: {requests: {cpu: "1", memory: 2Gi}, limits: {memory: 2Gi}}
 
@@ -84,6 +93,19 @@ clearing:
   resources: {requests: {cpu: 250m, memory: 256Mi}, limits: {memory: 1Gi}}
 migration:
   resources: {requests: {cpu: 100m, memory: 192Mi}, limits: {memory: 512Mi}}
+# Closed trading days in an S3-style store.
+archive:
+  enabled: false    # Run `zaraba archive` on the schedule.
+  schedule: "0 12 * * 0"
+  timeZone: Asia/Tokyo
+  to: ""            # s3://BUCKET/PREFIX. Once days are dropped, keep it set: the services read it.
+  endpoint: ""      # Such as https://s3.example.com:9000. Empty is Amazon's.
+  region: ""
+  keepDays: 7
+  drop: false       # Let Kafka and PostgreSQL drop what is archived and verified.
+  secret: ""        # With the keys keyId and secretKey.
+  readerSecret: ""  # Likewise, but only able to read, for every other pod. Empty gives them `secret`.
+  resources: {requests: {cpu: 250m, memory: 256Mi}, limits: {memory: 2Gi}}
 # Simulated traders, on a gateway of their own.
 simulator:
   enabled: false
@@ -107,6 +129,7 @@ networkPolicy:
   monitoringFrom:
     - namespaceSelector: {matchLabels: {kubernetes.io/metadata.name: monitoring}}
   egressTo: []     # Peers that hold Kafka and PostgreSQL. Empty is anywhere, on their ports.
+  archiveTo: []    # Peers that hold the archive. Empty is anywhere, on its port.
   apiServerPorts: [443, 6443]
 
 monitoring:

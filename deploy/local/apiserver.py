@@ -26,9 +26,9 @@ TOKEN_SECONDS = 365 * 86_400  # No kubelet renews it.
 
 
 class ApiServer:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, ip: str) -> None:
         self.port = free_port()
-        self.url = f"https://127.0.0.1:{self.port}"
+        self.url = f"https://{ip}:{self.port}"
         self.admin_token = secrets.token_hex(16)
         self.process: subprocess.Popen[bytes] | None = None
         self._folder = folder
@@ -41,16 +41,20 @@ class ApiServer:
         except (OSError, httpx.TransportError):
             return False
 
-    def apply(self, manifest: Manifest, *, dry_run: bool = False) -> None:
+    def apply(self, manifest: Manifest, *, dry_run: bool = False) -> Manifest:
         """As `kubectl apply --server-side` does, which leaves a Lease's holder alone."""
         kinds = self._admin.resources
-        self._admin.server_side_apply(
+        stored = self._admin.server_side_apply(
             kinds.get(api_version=manifest["apiVersion"], kind=manifest["kind"]),
             manifest,
             namespace=NAMESPACE,
             field_manager="zaraba",
             dry_run="All" if dry_run else None,
         )
+        return dict(stored.to_dict())
+
+    def request(self, method: str, path: str, **more: Any) -> Manifest:
+        return dict(self._admin.request(method, path, **more).to_dict())
 
     def token_of(self, service_account: str) -> str:
         path = f"/api/v1/namespaces/{NAMESPACE}/serviceaccounts/{service_account}/token"
@@ -77,20 +81,20 @@ class ApiServer:
 
 
 @contextmanager
-def running_apiserver() -> Iterator[ApiServer]:
+def running_apiserver(ip: str = "127.0.0.1") -> Iterator[ApiServer]:
     with (
         tempfile.TemporaryDirectory(prefix="zaraba-apiserver-") as name,
         _running_etcd(folder := Path(name)) as etcd,
     ):
-        server = ApiServer(folder)
+        server = ApiServer(folder, ip)
         (folder / "tokens.csv").write_text(f"{server.admin_token},admin,admin,system:masters\n")
         key = folder / "service-accounts.key"
         subprocess.run(["openssl", "genrsa", "-out", key, "2048"], check=True, capture_output=True)
         command = [
             str(kubernetes_tool("kube-apiserver")),
             f"--etcd-servers={etcd}",
-            "--bind-address=127.0.0.1",
-            "--advertise-address=127.0.0.1",
+            f"--bind-address={ip}",
+            f"--advertise-address={ip}",
             "--endpoint-reconciler-type=none",  # The usual one refuses a loopback address.
             f"--secure-port={server.port}",
             f"--cert-dir={folder}",

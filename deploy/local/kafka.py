@@ -21,38 +21,43 @@ import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 POM = Path(__file__).resolve().parent / "pom.xml"
 CACHE = POM.parents[2] / ".cache"
+CHARTS_SETTINGS = POM.parents[2] / "charts" / "zaraba" / "kafka" / "broker.properties"
 START_SECONDS = 120
 _given_out: set[int] = set()
 SETTINGS = """
 process.roles=broker,controller
 node.id={node}
 controller.quorum.voters={voters}
-listeners=PLAINTEXT://127.0.0.1:{port},CONTROLLER://127.0.0.1:{controller_port}
-advertised.listeners=PLAINTEXT://127.0.0.1:{port}
+listeners=PLAINTEXT://{ip}:{port},CONTROLLER://{ip}:{controller_port}
+advertised.listeners=PLAINTEXT://{ip}:{port}
 controller.listener.names=CONTROLLER
 listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT
 log.dirs={folder}/data
-auto.create.topics.enable=false
 log.cleaner.enable=false
-broker.heartbeat.interval.ms=500
-broker.session.timeout.ms=3000
-replica.lag.time.max.ms=5000
 """
 # These start sooner and leave more of a small machine to the exchange.
 JAVA = ["java", "-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1"]
 
 
+class Host(NamedTuple):
+    """Where a process runs."""
+
+    ip: str = "127.0.0.1"
+    launcher: tuple[str, ...] = ()  # A command that runs the next one there.
+
+
 class Broker:
-    def __init__(self, folder: Path, port: int, settings: str) -> None:
-        self.address = f"127.0.0.1:{port}"
+    def __init__(self, folder: Path, host: Host, port: int, settings: str) -> None:
+        self.address = f"{host.ip}:{port}"
         self.url = f"kafka://{self.address}"
         self.process: subprocess.Popen[bytes] | None = None
         self._settings = folder / "server.properties"
         self._output = folder / "broker.log"
-        self._java = [*JAVA, "-cp", f"{jars_of(POM)}/*"]
+        self._java = [*host.launcher, *JAVA, "-cp", f"{jars_of(POM)}/*"]
         folder.mkdir(parents=True, exist_ok=True)
         self._settings.write_text(settings)
 
@@ -88,20 +93,24 @@ class Broker:
 
 @contextmanager
 def running_brokers(
-    ports: Sequence[int], settings: str = "", formatting: Sequence[str] = ()
+    ports: Sequence[int],
+    settings: str = "",
+    formatting: Sequence[str] = (),
+    hosts: Sequence[Host] = (),
 ) -> Iterator[list[Broker]]:
     """A quorum with empty storage, which is gone afterwards. `settings` override the usual."""
     controllers = [free_port() for _ in ports]
-    voters = ",".join(f"{node}@127.0.0.1:{port}" for node, port in enumerate(controllers))
+    hosts = hosts or [Host() for _ in ports]
+    voters = ",".join(f"{node}@{hosts[node].ip}:{port}" for node, port in enumerate(controllers))
     cluster = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
     with tempfile.TemporaryDirectory(prefix="zaraba-kafka-") as top, ExitStack() as stack:
         brokers = []
         for node, (port, controller) in enumerate(zip(ports, controllers, strict=True)):
             folder = Path(top, str(node))
-            text = (SETTINGS + settings).format(
-                node=node, voters=voters, port=port, controller_port=controller, folder=folder
-            )
-            brokers.append(broker := Broker(folder, port, text))
+            place = {"ip": hosts[node].ip, "port": port, "controller_port": controller}
+            own = (SETTINGS + settings).format(node=node, voters=voters, folder=folder, **place)
+            text = CHARTS_SETTINGS.read_text() + own
+            brokers.append(broker := Broker(folder, hosts[node], port, text))
             stack.callback(broker.kill)
             broker.format(cluster, *formatting)
         start_together(brokers)

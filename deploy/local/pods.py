@@ -32,6 +32,7 @@ class Pod:
         self.ports = {port["name"]: port["containerPort"] for port in container.get("ports", [])}
         self.log = folder / f"{name}.log"
         self.process: subprocess.Popen[bytes] | None = None
+        self.launcher: tuple[str, ...] = ()  # A command that runs it on another host.
         self._container = container
         self._grace_seconds = spec.get("terminationGracePeriodSeconds", 30)
         self._mounts = _mount(spec, files, folder / name)
@@ -60,7 +61,7 @@ class Pod:
         _, *program = self._container.get("command", ["python", "-m", "zaraba"])
         with self.log.open("a") as output:
             self.process = subprocess.Popen(
-                [sys.executable, *program, *self.arguments],
+                [*self.launcher, sys.executable, *program, *self.arguments],
                 env=self.environment,
                 stdout=output,
                 stderr=output,

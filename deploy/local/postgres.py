@@ -20,7 +20,7 @@ START_SECONDS = 60
 
 
 class Postgres:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, ip: str) -> None:
         found = shutil.which("initdb") or max(
             Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None
         )
@@ -30,7 +30,7 @@ class Postgres:
         self._folder = folder
         self._user = "postgres" if os.geteuid() == 0 else None  # The server refuses to run as root.
         self._password = secrets.token_hex(12)
-        self._port = free_port()
+        self._ip, self._port = ip, free_port()
         self.process: subprocess.Popen[bytes] | None = None
         (folder / "password").write_text(self._password)
         if self._user:
@@ -49,9 +49,11 @@ class Postgres:
             "--encoding=UTF8",
             "--locale=C",
         )
+        with (folder / "data" / "pg_hba.conf").open("a") as rules:
+            rules.write("host all all samenet scram-sha-256\n")
 
     def start(self) -> None:
-        options = ["-D", "data", "-h", "127.0.0.1", "-p", str(self._port), "-k", "", "-N", "300"]
+        options = ["-D", "data", "-h", self._ip, "-p", str(self._port), "-k", "", "-N", "300"]
         with (log := self._folder / "log").open("w") as output:
             self.process = subprocess.Popen(
                 [self._programs / "postgres", *options],
@@ -89,8 +91,8 @@ class Postgres:
 
     def new_database(self) -> str:
         name = f"zaraba_{secrets.token_hex(4)}"
-        self.run("createdb", "-h", "127.0.0.1", "-p", str(self._port), "-U", "zaraba", name)
-        return f"postgresql://zaraba:{self._password}@127.0.0.1:{self._port}/{name}"
+        self.run("createdb", "-h", self._ip, "-p", str(self._port), "-U", "zaraba", name)
+        return f"postgresql://zaraba:{self._password}@{self._ip}:{self._port}/{name}"
 
     def run(self, program: str, *arguments: str) -> None:
         environment = os.environ | {"PGPASSWORD": self._password}
@@ -106,9 +108,9 @@ class Postgres:
 
 
 @contextmanager
-def running_postgres() -> Iterator[Postgres]:
+def running_postgres(ip: str = "127.0.0.1") -> Iterator[Postgres]:
     with tempfile.TemporaryDirectory(prefix="zaraba-postgres-") as folder:
-        server = Postgres(Path(folder))
+        server = Postgres(Path(folder), ip)
         try:
             server.start()
             yield server

@@ -6,7 +6,7 @@ import random
 import secrets
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import count
@@ -16,7 +16,7 @@ from typing import Any
 
 from deploy.local.apiserver import ApiServer, running_apiserver
 from deploy.local.chart import Manifest, render
-from deploy.local.kafka import Broker, free_port, running_brokers
+from deploy.local.kafka import Broker, Host, free_port, running_brokers
 from deploy.local.pods import Pod
 from deploy.local.postgres import Postgres, running_postgres
 from deploy.local.prometheus import Prometheus, running_prometheus
@@ -39,12 +39,15 @@ class Servers:
 
 
 @contextmanager
-def running_servers(scrape_seconds: int = 5) -> Iterator[Servers]:
+def running_servers(
+    scrape_seconds: int = 5, hosts: Sequence[Host] = (Host(),) * 3
+) -> Iterator[Servers]:
+    """Each host has a broker. The first is this one, and has the other servers too."""
     with ExitStack() as stack:
         prometheus = stack.enter_context(running_prometheus(scrape_seconds))
-        postgres = stack.enter_context(running_postgres())
-        apiserver = stack.enter_context(running_apiserver())
-        brokers = stack.enter_context(running_brokers([free_port() for _ in range(3)]))
+        postgres = stack.enter_context(running_postgres(hosts[0].ip))
+        apiserver = stack.enter_context(running_apiserver(hosts[0].ip))
+        brokers = stack.enter_context(running_brokers([free_port() for _ in hosts], hosts=hosts))
         yield Servers(brokers, postgres, apiserver, prometheus)
 
 

@@ -17,6 +17,7 @@ from zaraba import __version__
 from zaraba.bus.topics import SESSIONS_TOPIC, topics_of
 from zaraba.cli.arguments import build_parser
 from zaraba.cli.arguments.cluster import variable_for
+from zaraba.cluster.rights import RIGHTS
 
 pytestmark = pytest.mark.cluster
 BIN = Path(sys.executable).parent
@@ -26,12 +27,25 @@ SHARDS = rulebook_of("tfx-2014").venue.shards
 SHARD_SERVICES = ("matching", "implied", "settlement", "surveillance", "recorder")
 EVERY_SHARDS_SERVICES = {(action, shard) for action in SHARD_SERVICES for shard in SHARDS}
 OPERATORS = ("kafka.strimzi.io/v1", "postgresql.cnpg.io/v1", "monitoring.coreos.com/v1")
+ARCHIVE = {"enabled": True, "to": "s3://days/tfx", "secret": "writer"}
 each_values_file = pytest.mark.parametrize("values", VALUES, ids=lambda path: path.stem)
 
 
 def pod_specs(manifests):
-    kinds = ("Deployment", "Job")
-    return [m["spec"]["template"]["spec"] for m in manifests if m["kind"] in kinds]
+    found = [m for m in manifests if m["kind"] in ("Deployment", "Job")]
+    found += [m["spec"]["jobTemplate"] for m in manifests if m["kind"] == "CronJob"]
+    return [m["spec"]["template"]["spec"] for m in found]
+
+
+def environments(manifests):
+    """By component: each variable's value, or its Secret and key."""
+
+    def shown(variable):
+        secret = variable.get("valueFrom", {}).get("secretKeyRef")
+        return f"{secret['name']}/{secret['key']}" if secret else variable.get("value")
+
+    containers = [spec["containers"][0] for spec in pod_specs(manifests)]
+    return {c["name"]: {v["name"]: shown(v) for v in c["env"]} for c in containers}
 
 
 def parsed(arguments, environment, monkeypatch):
@@ -62,7 +76,8 @@ def test_helm_lints_it_and_kubernetes_accepts_what_it_renders(values, tmp_path):
 
 @each_values_file
 def test_an_api_server_admits_each_resource_and_each_pod_as_restricted(values, apiserver):
-    manifests = [m for m in render({}, [values]) if m["apiVersion"] not in OPERATORS]
+    rendered = render({"archive": ARCHIVE}, [values])
+    manifests = [m for m in rendered if m["apiVersion"] not in OPERATORS]
     for manifest in manifests:
         apiserver.apply(manifest, dry_run=manifest["kind"] != "ServiceAccount")
     pod = {"apiVersion": "v1", "kind": "Pod", "metadata": {"name": "trial"}}
@@ -98,9 +113,9 @@ def test_recorders_take_their_own_resources():
     assert sorted(larger) == [["serve", "recorder", "--shard", shard] for shard in sorted(SHARDS)]
 
 
-def test_strimzis_user_may_use_the_journal_and_alter_only_commands_topics():
+def test_the_migrations_user_may_use_the_journal_and_alter_only_commands_topics():
     manifests = render({"kafka": {"topicPrefix": "m.", "strimzi": {"enabled": True}}})
-    (user,) = [m for m in manifests if m["kind"] == "KafkaUser"]
+    (user,) = [m for m in manifests if m["metadata"]["name"] == "zaraba-kafka-user"]
 
     def allowed(topic):
         acls = user["spec"]["authorization"]["acls"]
@@ -112,6 +127,70 @@ def test_strimzis_user_may_use_the_journal_and_alter_only_commands_topics():
         topic.kind for topic in topics_of("EY") if "AlterConfigs" in allowed(f"m.{topic.name}")
     ]
     assert altered == ["commands"]
+
+
+def test_each_pod_holds_only_its_own_passwords_and_keys():
+    sasl = {"mechanism": "PLAIN", "user": "u", "secret": {"name": "own"}, "servicesSecret": "each"}
+    values = {
+        "kafka": {"sasl": sasl},
+        "postgres": {"roles": {"secret": "roles", "address": "db:5432/tfx"}},
+        "archive": ARCHIVE | {"readerSecret": "reader"},
+        "simulator": {"enabled": True},
+    }
+    found = environments(render(values))
+    migration = found.pop("migrate")
+    assert (migration["ZARABA_KAFKA_USER"], migration["ZARABA_DATABASE"]) == (
+        "u",
+        "zaraba-database/uri",
+    )
+    assert found.pop("simulator") == found["gateway"]
+    assert found.keys() == RIGHTS.keys()
+    for service, environment in found.items():
+        keys = "writer" if service == "archive" else "reader"
+        assert migration[f"ZARABA_ROLE_PASSWORD_{service.upper()}"] == f"roles/{service}"
+        assert environment.items() >= {
+            ("ZARABA_DATABASE", f"postgresql://zaraba_{service}@db:5432/tfx"),
+            ("PGPASSWORD", f"roles/{service}"),
+            ("ZARABA_KAFKA_USER", f"u-{service}"),
+            ("ZARABA_KAFKA_PASSWORD", f"each/{service}"),
+            ("ZARABA_ARCHIVE_KEY_ID", f"{keys}/keyId"),
+            ("ZARABA_ARCHIVE_SECRET_KEY", f"{keys}/secretKey"),
+        }
+
+
+def test_values_that_an_earlier_release_saved_still_render():
+    """`helm upgrade --reuse-values` gives the chart none of its newer defaults."""
+    without = {
+        "archive": None,
+        "postgres": {"roles": None},
+        "kafka": {"sasl": {"servicesSecret": None}},
+        "networkPolicy": {"archiveTo": None},
+    }
+    for values in VALUES:
+        found = environments(render(without, [values]))
+        assert found == environments(render({}, [values]))
+        assert len({environment["ZARABA_DATABASE"] for environment in found.values()}) == 1
+
+
+@pytest.mark.parametrize(
+    ("endpoint", "port"), [("", 443), ("http://store", 80), ("https://store:9000/", 9000)]
+)
+def test_the_archive_job_runs_alone_and_every_pod_may_reach_the_store(endpoint, port):
+    settings = {"endpoint": endpoint, "region": "east", "keepDays": 0, "drop": True}
+    manifests = render({"archive": ARCHIVE | settings})
+    (job,) = [m for m in manifests if m["kind"] == "CronJob"]
+    assert job["spec"]["concurrencyPolicy"] == "Forbid"
+    ((container,),) = (spec["containers"] for spec in pod_specs([job]))
+    where = f"--to s3://days/tfx {endpoint and '--endpoint'} {endpoint} --region east"
+    assert container["args"] == f"archive {where} --keep-days 0 --drop".split()
+    policies = {m["metadata"]["name"]: m for m in manifests if m["kind"] == "NetworkPolicy"}
+    assert {"to": [], "ports": [{"port": port}]} in policies["zaraba"]["spec"]["egress"]
+
+
+def test_a_paused_archive_is_still_read():
+    manifests = render({"archive": ARCHIVE | {"enabled": False}})
+    keys = {found["ZARABA_ARCHIVE_KEY_ID"] for found in environments(manifests).values()}
+    assert (keys, [m for m in manifests if m["kind"] == "CronJob"]) == ({"writer/keyId"}, [])
 
 
 def test_a_colocated_shard_has_whole_cpus_and_its_standby_another_server():
@@ -147,6 +226,11 @@ def test_a_colocated_shard_has_whole_cpus_and_its_standby_another_server():
         ({"shards": ["EY", "ey"]}, "one name in Kubernetes"),
         ({"matching": {"shardResources": {"XX": {}}}}, "XX, which is not in shards"),
         ({"kafka": {"sasl": {"mechanism": "PLAIN"}}}, "kafka.sasl.user"),
+        ({"kafka": {"sasl": {"servicesSecret": "each"}}}, "needs kafka.sasl.mechanism"),
+        ({"postgres": {"roles": {"secret": "roles"}}}, "needs postgres.roles.address"),
+        ({"archive": {"enabled": True}}, "needs archive.to"),
+        ({"archive": {"to": "s3://days"}}, "needs archive.secret"),
+        ({"archive": {"to": "/a/folder"}}, "/archive/to"),
         ({"kafka": {"strimzi": {"enabled": True, "brokers": 1}}}, "less than kafka.topicReplicas"),
     ],
 )

@@ -32,3 +32,10 @@ namespace: {{ .root.Release.Namespace | quote }}
 labels:
   {{- include "zaraba.labels" . | nindent 2 }}
 {{- end }}
+
+{{/* The services that have a Kafka user and a database role of their own, as JSON. It takes the root. */}}
+{{- define "zaraba.services" -}}
+{{- $services := list "gateway" "matching" "implied" "settlement" "surveillance" "recorder" "clearing" -}}
+{{- if (.Values.archive).to }}{{ $services = append $services "archive" }}{{ end -}}
+{{ toJson $services }}
+{{- end }}

@@ -29,7 +29,7 @@ containers:
       capabilities: {drop: [ALL]}
 {{- end }}
 
-{{/* A Deployment. Also takes: args, replicas, strategy, resources, ports, volumes, monitorPort, colocated. */}}
+{{/* A Deployment. Also takes: args, replicas, strategy, resources, ports, volumes, monitorPort, colocated, annotations. */}}
 {{- define "zaraba.deployment" -}}
 {{- $values := .root.Values -}}
 {{- $monitorPort := .monitorPort | default $values.monitorPort | int -}}
@@ -38,6 +38,9 @@ apiVersion: apps/v1
 kind: Deployment
 metadata:
   {{- include "zaraba.metadata" . | nindent 2 }}
+  {{- with .annotations }}
+  annotations: {{ toJson . }}
+  {{- end }}
 spec:
   {{- with .replicas }}
   replicas: {{ . }}
@@ -76,7 +79,7 @@ spec:
             - name: ZARABA_SNAPSHOT_EVERY
               value: {{ int $values.snapshotEvery | quote }}
             {{- end }}
-            {{- include "zaraba.siteEnv" .root | nindent 12 }}
+            {{- include "zaraba.siteEnv" . | nindent 12 }}
           ports:
             - {name: monitor, containerPort: {{ $monitorPort }}}
             {{- range $name, $port := .ports }}

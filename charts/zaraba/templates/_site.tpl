@@ -10,14 +10,33 @@ sasl: {mechanism: SCRAM-SHA-512, user: {{ $name }}-kafka-user, secret: {name: {{
 {{- end -}}
 {{- end }}
 
+{{/* How a pod reaches the servers. It takes root and component. The migration job is their owner. */}}
 {{- define "zaraba.siteEnv" -}}
+{{- $service := ternary "gateway" .component (eq .component "simulator") -}}
+{{- $isOwner := eq $service "migrate" -}}
+{{- with .root -}}
 {{- $kafka := include "zaraba.kafka" . | fromYaml -}}
+{{- if and .Values.kafka.strimzi.enabled (not $isOwner) -}}
+{{- $user := printf "%s-kafka-%s" (include "zaraba.name" .) $service -}}
+{{- $_ := mergeOverwrite $kafka.sasl (dict "user" $user "secret" (dict "name" $user)) -}}
+{{- else if and $kafka.sasl.servicesSecret (not $isOwner) -}}
+{{- $_ := required "kafka.sasl.servicesSecret needs kafka.sasl.mechanism." $kafka.sasl.mechanism -}}
+{{- $secret := dict "name" $kafka.sasl.servicesSecret "key" $service -}}
+{{- $_ := mergeOverwrite $kafka.sasl (dict "user" (printf "%s-%s" $kafka.sasl.user $service) "secret" $secret) -}}
+{{- end -}}
 - name: ZARABA_BUS
   value: {{ printf "kafka://%s" (join "," $kafka.servers) | quote }}
 - name: ZARABA_TOPIC_PREFIX
   value: {{ .Values.kafka.topicPrefix | quote }}
 - name: ZARABA_LOG_LEVEL
   value: {{ .Values.logLevel }}
+{{- if and (.Values.postgres.roles).secret (not $isOwner) }}
+- name: ZARABA_DATABASE
+  value: {{ printf "postgresql://%s%s@%s" .Values.postgres.roles.prefix $service (include "zaraba.postgresAddress" .) | quote }}
+- name: PGPASSWORD
+  valueFrom:
+    secretKeyRef: {name: {{ .Values.postgres.roles.secret | quote }}, key: {{ $service }}}
+{{- else }}
 - name: ZARABA_DATABASE
   valueFrom:
     secretKeyRef:
@@ -27,6 +46,7 @@ sasl: {mechanism: SCRAM-SHA-512, user: {{ $name }}-kafka-user, secret: {name: {{
       {{- else }}
       {{- toYaml .Values.postgres.secret | nindent 6 }}
       {{- end }}
+{{- end }}
 {{- if $kafka.tls.enabled }}
 - name: ZARABA_KAFKA_TLS
   value: "true"
@@ -51,6 +71,17 @@ sasl: {mechanism: SCRAM-SHA-512, user: {{ $name }}-kafka-user, secret: {name: {{
     secretKeyRef:
       name: {{ required "SASL needs kafka.sasl.secret.name." $kafka.sasl.secret.name | quote }}
       key: {{ $kafka.sasl.secret.key | quote }}
+{{- end }}
+{{- if (.Values.archive).to }}
+{{- $secret := required "archive.to needs archive.secret." .Values.archive.secret }}
+{{- if ne $service "archive" }}{{ $secret = .Values.archive.readerSecret | default $secret }}{{ end }}
+- name: ZARABA_ARCHIVE_KEY_ID
+  valueFrom:
+    secretKeyRef: {name: {{ quote $secret }}, key: keyId}
+- name: ZARABA_ARCHIVE_SECRET_KEY
+  valueFrom:
+    secretKeyRef: {name: {{ quote $secret }}, key: secretKey}
+{{- end }}
 {{- end }}
 {{- end }}
 

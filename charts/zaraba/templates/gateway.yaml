@@ -8,7 +8,19 @@
 {{- $_ := set $it "args" $args }}
 {{- $_ := set $it "ports" (dict "fix" $gateway.fixPort "http" $gateway.httpPort) }}
 {{- $_ := set $it "strategy" (ternary "stopFirst" "startFirst" .Values.colocation.hostNetwork) }}
-{{- if not $gateway.autoscaling.enabled }}{{ $_ := set $it "replicas" $gateway.replicas }}{{ end }}
+{{- if not $gateway.autoscaling.enabled }}
+{{- /* `kubectl scale` takes .spec.replicas from Helm 4, which then fails if it names another number.
+       So a number set by hand stands until gateway.replicas is itself changed. */}}
+{{- $asked := int $gateway.replicas | toString }}
+{{- $_ := set $it "replicas" $gateway.replicas }}
+{{- $_ := set $it "annotations" (dict "zaraba/replicas" $asked) }}
+{{- $live := lookup "apps/v1" "Deployment" .Release.Namespace (include "zaraba.workloadName" $it) }}
+{{- if eq (dig "metadata" "annotations" "zaraba/replicas" $asked $live) $asked }}
+{{- range dig "metadata" "managedFields" list $live }}
+{{- if and (eq (get . "subresource") "scale") $live.spec.replicas }}{{ $_ := set $it "replicas" $live.spec.replicas }}{{ end }}
+{{- end }}
+{{- end }}
+{{- end }}
 {{ include "zaraba.deployment" $it }}
 ---
 {{ include "zaraba.disruptionBudget" $it }}

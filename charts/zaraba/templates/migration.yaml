@@ -17,6 +17,8 @@ data:
 {{- with .Values.testClock }}{{ $args = concat $args (list "--start" .) }}{{ end }}
 {{- if not .Values.kafka.flush }}{{ $args = append $args "--no-flush" }}{{ end }}
 {{- if .Values.finishUpgrade }}{{ $args = append $args "--finish-upgrade" }}{{ end }}
+{{- $roles := .Values.postgres.roles | default dict }}
+{{- if $roles.secret }}{{ $args = concat $args (list "--role-prefix" $roles.prefix) }}{{ end }}
 # Not a hook: on a first install it needs the Kafka and PostgreSQL that this same release makes.
 # A Job cannot be changed, so its name changes with each upgrade.
 apiVersion: batch/v1
@@ -38,7 +40,14 @@ spec:
             - name: ZARABA_OPERATOR_PASSWORD
               valueFrom:
                 secretKeyRef: {{ merge (dict "optional" true) .Values.operatorSecret | toJson }}
-            {{- include "zaraba.siteEnv" . | nindent 12 }}
+            {{- if $roles.secret }}
+            {{- range include "zaraba.services" . | fromJsonArray }}
+            - name: ZARABA_ROLE_PASSWORD_{{ upper . }}
+              valueFrom:
+                secretKeyRef: {name: {{ $roles.secret | quote }}, key: {{ . }}}
+            {{- end }}
+            {{- end }}
+            {{- include "zaraba.siteEnv" $it | nindent 12 }}
           resources:
             {{- toYaml .Values.migration.resources | nindent 12 }}
       {{- include "zaraba.mountsAndVolumes" $it | indent 6 }}

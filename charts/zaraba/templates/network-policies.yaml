@@ -30,6 +30,12 @@ spec:
         {{- range uniq $ports }}
         - port: {{ . }}
         {{- end }}
+    {{- if ($.Values.archive).to }}
+    {{- $endpoint := urlParse ($.Values.archive.endpoint | default "https://s3") }}
+    - to: {{ toJson (.archiveTo | default list) }}
+      ports:
+        - port: {{ regexFind ":[0-9]+$" $endpoint.host | trimPrefix ":" | default (ternary 80 443 (eq $endpoint.scheme "http")) }}
+    {{- end }}
 {{- $rules := dict
       "gateway" (dict "ingress" (list (dict "from" .tradersFrom "ports" (list (dict "port" "fix") (dict "port" "http")))))
       "test" (dict "egress" (list (dict "ports" (list (dict "port" (int $.Values.monitorPort)))))) }}

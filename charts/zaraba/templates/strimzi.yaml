@@ -21,12 +21,14 @@ spec:
         authentication: {type: scram-sha-512}
     authorization: {type: simple}
     config:
-      auto.create.topics.enable: false
+      {{- range $.Files.Lines "kafka/broker.properties" }}
+      {{- if regexMatch "^[a-z]" . }}
+      {{ replace "=" ": " . }}
+      {{- end }}
+      {{- end }}
       default.replication.factor: {{ $.Values.kafka.topicReplicas }}
       min.insync.replicas: {{ min 2 $.Values.kafka.topicReplicas }}
       offsets.topic.replication.factor: {{ $.Values.kafka.topicReplicas }}
-      broker.heartbeat.interval.ms: 500
-      broker.session.timeout.ms: 3000
   entityOperator:
     userOperator: {}
     template: {pod: {tolerations: {{ toJson $.Values.colocation.tolerations }}}}
@@ -62,6 +64,7 @@ spec:
             - topologyKey: kubernetes.io/hostname
               labelSelector: {matchLabels: {strimzi.io/pool-name: {{ $name }}}}
 ---
+# The migration job's user, which `zaraba exclude` takes too. An earlier release's pods all use it.
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaUser
 metadata:
@@ -78,5 +81,29 @@ spec:
       # The migration job gives older commands topics the broker's timestamps.
       - resource: {type: topic, name: {{ printf "%scommands." $.Values.kafka.topicPrefix | quote }}, patternType: prefix}
         operations: [AlterConfigs]
+{{- $rights := $.Files.Get "kafka/rights.yaml" | fromYaml }}
+{{- range $service := include "zaraba.services" $ | fromJsonArray }}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaUser
+metadata:
+  name: {{ $name }}-kafka-{{ $service }}
+  namespace: {{ $.Release.Namespace | quote }}
+  labels: {strimzi.io/cluster: {{ $name }}}
+spec:
+  authentication: {type: scram-sha-512}
+  authorization:
+    type: simple
+    acls:
+      {{- range $operation, $topics := get $rights $service }}
+      {{- range $topics }}
+      - resource:
+          type: topic
+          name: {{ print $.Values.kafka.topicPrefix . | quote }}
+          patternType: {{ ternary "prefix" "literal" (or (not .) (hasSuffix "." .)) }}
+        operations: [Describe, {{ $operation }}]
+      {{- end }}
+      {{- end }}
+{{- end }}
 {{- end }}
 {{- end }}

@@ -12,6 +12,8 @@ from zaraba.bus.kafka_topics import TopicPolicy
 from zaraba.bus.log import UnavailableError
 from zaraba.cli.site import logged, site_of
 from zaraba.cluster.migration import Migration, migrate
+from zaraba.cluster.rights import RIGHTS
+from zaraba.cluster.roles import Roles
 from zaraba.files.venues import load_rulebook
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.calendar.times import parse_time
@@ -49,7 +51,13 @@ def _migration(arguments: Namespace) -> Migration:
         operator_password=os.environ.get("ZARABA_OPERATOR_PASSWORD"),
         start_ns=_start_ns(rulebook, arguments.start) if arguments.start else None,
         finish_upgrade=arguments.finish_upgrade,
+        roles=_roles(arguments.role_prefix) if arguments.role_prefix else None,
     )
+
+
+def _roles(prefix: str) -> Roles:
+    found = {name: os.environ.get(f"ZARABA_ROLE_PASSWORD_{name.upper()}", "") for name in RIGHTS}
+    return Roles(prefix, found)
 
 
 def _start_ns(rulebook: Rulebook, text: str) -> int:

@@ -1,4 +1,4 @@
-"""Ready a site for this release and a venue: tables, topics, the operator, and the rules.
+"""Ready a site for this release and a venue: tables, roles, topics, the operator and the rules.
 
 Every step is safe to repeat, and to run beside a live market.
 """
@@ -13,8 +13,9 @@ from dataclasses import dataclass
 from zaraba.api import Role
 from zaraba.bus.kafka_topics import TopicPolicy
 from zaraba.bus.log import Log
-from zaraba.bus.topics import SESSIONS_TOPIC, Topic, batch_in, pack, topics_of
+from zaraba.bus.topics import EXCLUSIONS_TOPIC, SESSIONS_TOPIC, Topic, batch_in, pack, topics_of
 from zaraba.cluster.market_settings import SharedClock
+from zaraba.cluster.roles import Roles, grant_rights
 from zaraba.cluster.site import SCHEMAS, Site
 from zaraba.files.venues import rulebook_from
 from zaraba.gateway.access.directory import Directory
@@ -40,6 +41,7 @@ class Migration:
     operator_password: str | None
     start_ns: int | None
     finish_upgrade: bool
+    roles: Roles | None = None
 
 
 async def migrate(site: Site, migration: Migration) -> None:
@@ -48,6 +50,8 @@ async def migrate(site: Site, migration: Migration) -> None:
         stack.push_async_callback(database.close)
         for schema in SCHEMAS:
             await asyncio.to_thread(schema.migrate, engine)
+        if migration.roles:
+            await asyncio.to_thread(grant_rights, engine, migration.roles)
         await _admit_operator(Directory(database), migration.operator_password)
         log = await stack.enter_async_context(site.log(migration.topics))
         await _put_in_force(database, log, migration)
@@ -82,7 +86,8 @@ async def _put_in_force(database: Database, log: Log, migration: Migration) -> N
     if old is not None:
         check_change(old, rulebook.venue)
     shards = rulebook.venue.shards
-    await log.create([SESSIONS_TOPIC, *(topic.name for s in shards for topic in topics_of(s))])
+    of_shards = [topic.name for shard in shards for topic in topics_of(shard)]
+    await log.create([SESSIONS_TOPIC, EXCLUSIONS_TOPIC, *of_shards])
     ends = await log.ends([Topic("commands", shard).name for shard in shards])
     clock = SharedClock(database)
     if old is None and not any(ends.values()) and migration.start_ns is not None:

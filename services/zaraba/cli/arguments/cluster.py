@@ -53,6 +53,12 @@ def add_migrate_flags(parser: Parser) -> None:
     _switch(parser, "--no-flush", "let new topics count a record before it is on disk")
     _flag(parser, "--start", "give a new market a test clock from this time, or from `opening`")
     _switch(parser, "--finish-upgrade", "switch the log to this release, once no older one runs")
+    purpose = (
+        "give each service's database role, such as PREFIXgateway, just the rights that it needs; "
+        "with ZARABA_ROLE_PASSWORD_GATEWAY and so on, make the role too"
+    )
+    prefix = _matching("[a-z][a-z0-9_]{0,29}", "up to 30 small letters, digits and _")
+    _flag(parser, "--role-prefix", purpose, None, prefix)
     _flag(parser, "--wait", "seconds to wait for Kafka and PostgreSQL", 0, _number(0, 86_400))
 
 
