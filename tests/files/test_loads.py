@@ -30,6 +30,7 @@ def test_members_and_prices_load_and_can_be_loaded_again(process, capsys):
     prices = "instrument;price\ney-2703;99,505\nEY-2706;99,501\n".encode("utf-16")
     status, _, error = load(process, capsys, "load-prices", prices)
     assert (status, "line 3: tick" in error) == (2, True), error
+    assert load(process, capsys, "load-prices", b"instrument;price\ney-2703;99,505\n")[0] == 0
     with Client(process.url, "ECHO.1", passwords["ECHO.1"]) as echo:
         me, (member,) = echo.request("GET", "/me"), echo.request("GET", "/members")
         assert echo.book("EY-2703").status.reference == Decimal("99.505")

@@ -13,13 +13,15 @@ from urllib.parse import quote
 
 import httpx
 
+from zaraba.api import Announcement
 from zaraba.bus.log import LogError
 from zaraba.cli.arguments.files import forms_of
-from zaraba.cli.loads import load_members, load_prices, trader_settings
+from zaraba.cli.loads import load_members, load_prices, trader_settings, warn
 from zaraba.client import Client, Refused
 from zaraba.files.links import read_link_file
 from zaraba.files.venues import load_rulebook
 from zaraba.gateway.actions.catalogue import ACTIONS, LEG_FIELDS
+from zaraba.messages.values import AnnouncementCause, AnnouncementKind, Phase
 from zaraba.rulebook.errors import InputError, quoted
 from zaraba.standalone.folder import DataFolder
 
@@ -80,7 +82,7 @@ def _act(client: Client, arguments: Namespace) -> None:
 
 
 def _link(client: Client, arguments: Namespace) -> None:
-    positions = read_link_file(arguments.file, forms_of(arguments))
+    positions = read_link_file(arguments.file, forms_of(arguments), warn)
     _post(client, "/admin/link", {"positions": positions, **_given(arguments, "request_id")})
 
 
@@ -125,7 +127,31 @@ def _trader_settings(arguments: Namespace) -> dict[str, Any]:
 def _status(client: Client, _: Namespace) -> None:
     market = client.request("GET", "/market")
     print(f"{market['venue']} at {market['time']}")
-    _table(market["periods"])
+    by_exchange = _halted_whole(client.announcements())
+    rows = []
+    for row in market["periods"]:
+        code, halted = row["contract"], None
+        if count := market["halted"].get(code):
+            listed = client.instruments(code)
+            total = sum(not one.legs and one.phase is not Phase.EXPIRED for one in listed)
+            halted = "all" if count >= total else f"{count} of {total}"
+        elif code in by_exchange:
+            halted = "all"
+        is_stopped = halted == "all" and row["phase"] == Phase.CONTINUOUS
+        rows.append(row | {"phase": "halted" if is_stopped else row["phase"], "halted": halted})
+    _table(rows)
+
+
+def _halted_whole(announcements: list[Announcement]) -> set[str]:
+    """Books show no halt while the market is shut, nor in an option with no series listed."""
+    halted: set[str] = set()
+    for news in announcements:
+        if news.cause in (AnnouncementCause.OPERATOR, AnnouncementCause.OUTAGE):
+            if news.kind is AnnouncementKind.HALT and not news.instrument:
+                halted.update(news.contracts)
+            elif news.kind is AnnouncementKind.RESUMPTION:
+                halted.difference_update(news.contracts)
+    return halted
 
 
 def _export_audit(client: Client, arguments: Namespace) -> None:
@@ -134,9 +160,21 @@ def _export_audit(client: Client, arguments: Namespace) -> None:
 
 
 def _load_venue(client: Client, arguments: Namespace) -> None:
-    print(
-        client.request("PUT", "/admin/venue", {"text": load_rulebook(arguments.venue).text})["done"]
-    )
+    flags = {name: True for name in ("dry_run", "insist") if getattr(arguments, name)}
+    text = load_rulebook(arguments.venue).text
+    answer = client.request("PUT", "/admin/venue", {"text": text, **flags})
+    if arguments.dry_run:
+        for found in answer["keys"]:
+            print(f"{found['key']}: {found['old']} -> {found['new']}\n    {found['effect']}")
+        print("" if answer["keys"] else "No key differs from the rules in force.")
+        for effect in answer["effects"]:
+            print(effect)
+    for found in answer.get("objections", ()):
+        label = "Insisted on" if arguments.insist else "Needs --insist"
+        print(f"{label if found['may_insist'] else 'Refused'}: {found['message']}")
+    if answer.get("is_refused"):
+        raise InputError(answer["done"])
+    print(answer["done"])
 
 
 def _pull(client: Client, arguments: Namespace) -> None:
@@ -171,6 +209,8 @@ _COMMANDS: dict[str, Callable[[Client, Namespace], None]] = {
     "change-member": _change(
         "PATCH", "/members/{code}", lambda a: _given(a, "name", "clearing_member")
     ),
+    "retire-member": _change("POST", "/members/{code}/retire", lambda _: None),
+    "reinstate-member": _change("POST", "/members/{code}/reinstate", lambda _: None),
     "add-trader": _change("POST", "/traders", lambda a: {"name": a.trader} | _trader_settings(a)),
     "change-trader": _change("PATCH", "/traders/{trader}", _trader_settings),
     "reset-password": _change("PUT", "/traders/{trader}/password", lambda _: {}),

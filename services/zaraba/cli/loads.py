@@ -1,6 +1,6 @@
 """Run `zaraba admin load-members` and `load-prices`, which send a file's rows.
 
-A file is read whole before anything is sent.
+A file is read and checked whole before anything is changed.
 """
 
 from __future__ import annotations
@@ -12,7 +12,8 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
-from urllib.parse import quote
+
+import httpx
 
 from zaraba.cli.arguments.files import forms_of
 from zaraba.client import Client, Refused
@@ -20,52 +21,61 @@ from zaraba.files.spreadsheet import as_text
 from zaraba.files.table import read_table
 from zaraba.rulebook.errors import InputError, quoted, suggestion
 
-_MEMBER_KEYS = ("name", "clearing_member")
+_MEMBER_KEYS = ("member", "trader", "name", "clearing_member")
 _TRADER_KEYS = ("role", "contracts", "max_qty", "max_rate")
 _TOTALS = ("total", "totals", "subtotal", "sum")
 _PRICE_KINDS = ("reference", "base", "daily", "closing", "final")
+_ROWS_IN_CHECK = 1_000
+_UNKNOWN = "outcome_unknown"
+Rows = dict[int, dict[str, str]]
+
+
+def warn(text: str) -> None:
+    print(f"zaraba: {text}", file=sys.stderr)
 
 
 def load_members(client: Client, arguments: Namespace) -> None:
-    known = ("member", "trader", *_MEMBER_KEYS, *_TRADER_KEYS)
-    rows = read_table(arguments.file, known, ["member"], forms_of(arguments))
+    known = (*_MEMBER_KEYS, *_TRADER_KEYS)
+    rows = read_table(arguments.file, known, ["member"], forms_of(arguments), warn)
     for line, row in rows.items():
         if row.get("member", "").lower() in _TOTALS and not row.keys() & {"name", "trader"}:
             cause = "looks like a row of totals. Remove it, or give the member a name."
             raise InputError(f"{arguments.file}, line {line}: {cause}")
-    members = {member["code"] for member in client.request("GET", "/members")}
-    traders = {trader["name"] for trader in client.request("GET", "/traders")}
-    # Clearing members are added first, since the others name them.
-    for line, row in sorted(rows.items(), key=lambda item: _clears_through_another(item[1])):
-        with _on_line(arguments, line):
-            settings = {key: row[key] for key in _MEMBER_KEYS if key in row}
-            _put(client, "/members", "code", row.get("member", ""), settings, members)
+    body = [
+        {key: row[key] for key in _MEMBER_KEYS if key in row}
+        | {"line": line, "settings": trader_settings({k: row[k] for k in _TRADER_KEYS if k in row})}
+        for line, row in rows.items()
+    ]
+    doubt = "Load it again, and run reset-password for each new trader that it does not print."
+    with _whole(arguments, list(rows), doubt):
+        added = client.request("POST", "/admin/load-members", {"rows": body})
     out = csv.writer(sys.stdout, lineterminator="\n")
     out.writerow(["trader", "password"])
-    for line, row in rows.items():
-        if name := row.get("trader"):
-            name = name if name.partition(".")[0] == row["member"] else f"{row['member']}.{name}"
-            settings = trader_settings({key: row[key] for key in _TRADER_KEYS if key in row})
-            with _on_line(arguments, line):
-                answer = _put(client, "/traders", "name", name, settings, traders)
-            if "password" in answer:
-                out.writerow([as_text(name), answer["password"]])
+    out.writerows([as_text(new["trader"]), new["password"]] for new in added)
 
 
 def load_prices(client: Client, arguments: Namespace) -> None:
     needed = ("instrument", "price")
-    rows = read_table(arguments.file, (*needed, "kind", "reason"), needed, forms_of(arguments))
-    kinds = {line: row.pop("kind", "reference").lower() for line, row in rows.items()}
-    for line, kind in kinds.items():
-        if kind not in _PRICE_KINDS:
-            cause = f"{quoted(kind)} is no kind of price. {suggestion(kind, _PRICE_KINDS)}"
-            raise InputError(f"{arguments.file}, line {line}, column kind: {cause}")
-    for line, row in rows.items():
-        with _on_line(arguments, line):
-            if kinds[line] in ("daily", "closing"):
-                print(client.admin("override", kind=kinds[line], **row))
-            else:
-                print(client.admin(kinds[line], **row))
+    known = (*needed, "kind", "reason")
+    rows = read_table(arguments.file, known, needed, forms_of(arguments), warn)
+    _check_kinds(arguments, rows)
+    lines = list(rows)
+    for start in range(0, len(lines), _ROWS_IN_CHECK):
+        part = lines[start : start + _ROWS_IN_CHECK]
+        with _whole(arguments, part, "Nothing was loaded."):
+            body = [{"line": line, **rows[line]} for line in part]
+            client.request("POST", "/admin/check-prices", {"rows": body})
+    for count, (line, row) in enumerate(rows.items()):
+        fields, kind = dict(row), row["kind"]
+        action = "override" if kind in ("daily", "closing") else fields.pop("kind")
+        try:
+            print(client.admin(action, **fields))
+        except (Refused, httpx.HTTPError) as error:
+            is_unknown = isinstance(error, Refused) and error.reason == _UNKNOWN
+            done = f"The prices up to line {lines[count - 1]} stand" if count else "None stands"
+            rest = "this one may too" if is_unknown else "this one was not set"
+            cure = f"{done}, {rest}, and no later one was sent. Load a file of those that remain."
+            raise InputError(f"{arguments.file}, line {line}: {error} {cure}") from None
 
 
 def trader_settings(given: dict[str, Any]) -> dict[str, Any]:
@@ -81,23 +91,32 @@ def trader_settings(given: dict[str, Any]) -> dict[str, Any]:
     return settings
 
 
-def _clears_through_another(row: dict[str, str]) -> bool:
-    return row.get("clearing_member") not in (None, row.get("member"))
-
-
-def _put(
-    client: Client, path: str, key: str, name: str, settings: dict[str, Any], existing: set[str]
-) -> Any:
-    if name in existing:
-        return client.request("PATCH", f"{path}/{quote(name, safe='')}", settings)
-    existing.add(name)
-    return client.request("POST", path, {key: name} | settings)
+def _check_kinds(arguments: Namespace, rows: Rows) -> None:
+    """Fill in each row's kind, and refuse two different prices of one kind for one instrument."""
+    first_lines: dict[tuple[str, str], int] = {}
+    for line, row in rows.items():
+        kind = row["kind"] = row.get("kind", "reference").lower()
+        if kind not in _PRICE_KINDS:
+            cause = f"{quoted(kind)} is no kind of price. {suggestion(kind, _PRICE_KINDS)}"
+            raise InputError(f"{arguments.file}, line {line}, column kind: {cause}")
+        symbol = row.get("instrument", "").upper()
+        first = first_lines.setdefault((kind, symbol), line)
+        if symbol and rows[first].get("price") != row.get("price"):
+            cause = f"line {first} gives {symbol} another {kind} price. Remove one."
+            raise InputError(f"{arguments.file}, line {line}: {cause}")
 
 
 @contextmanager
-def _on_line(arguments: Namespace, line: int) -> Iterator[None]:
+def _whole(arguments: Namespace, lines: list[int], if_unknown: str) -> Iterator[None]:
+    """Word the refusal of several rows as a fault in the file. `lines` are those of the rows."""
     try:
         yield
     except Refused as refused:
-        cure = "The rows that were sent before it stand. Mend it and load the file again."
-        raise InputError(f"{arguments.file}, line {line}: {refused} {cure}") from None
+        place, message = str(arguments.file), refused.message
+        if found := re.fullmatch(r"Line (\d+): (.*)", message, re.S):
+            place, message = f"{place}, line {found[1]}", found[2]
+        elif found := re.match(r"rows\.(\d+)\.(?:settings\.)?(\w+)[^:]*: ([^;]*?)(;|\.$)", message):
+            place = f"{place}, line {lines[int(found[1])]}, column {found[2]}"
+            message = f"{found[3]}."
+        outcome = if_unknown if refused.reason == _UNKNOWN else "Nothing was loaded."
+        raise InputError(f"{place}: {refused.reason}: {message} {outcome}") from None

@@ -22,22 +22,33 @@ KINDS: Final = {
     "time": TIME,
 }
 _OTHER_NAMES: Final = {
-    "quantity": "qty",
     "symbol": "instrument",
     "order_id": "id",
     "timestamp": "time",
     "time_in_force": "tif",
     "limit_price": "price",
     "expiry": "expire",
+    **dict.fromkeys(["max_lots", "max_size", "max_order_size", "max_order_qty"], "max_qty"),
+    **dict.fromkeys(["qty_limit", "size_limit", "order_size_limit", "lot_limit"], "max_qty"),
+    **dict.fromkeys(["rate_limit", "max_requests", "max_order_rate"], "max_rate"),
+    **dict.fromkeys(["clearer", "clearing_firm", "clears_through"], "clearing_member"),
+    **dict.fromkeys(["member_code", "member_id"], "member"),
+    "member_name": "name",
+    "trader_id": "trader",
+    "products": "contracts",
+    "price_type": "kind",
 }
+_SHORT_WORDS: Final = {"maximum": "max", "minimum": "min", "quantity": "qty"}
 
 
 def column_names(cells: list[str], known: Collection[str]) -> list[str]:
-    """Turn headings such as "Min Qty", "Quantity" and "Price (JPY)" into column names."""
+    """Turn headings such as "Min Qty", "MaxQuantity" and "Price (JPY)" into column names."""
     names = [re.sub(r"[\s-]+", "_", plain(cell).strip().lower()) for cell in cells]
     for n, name in enumerate(names):
-        short = name.partition("(")[0].rstrip("_")
+        heading = re.sub("(?<=[a-z])(?=[A-Z])", " ", plain(cells[n]).partition("(")[0])
+        words = [word for word in re.split(r"[\s._-]+", heading.lower()) if word]
+        short = "_".join([_SHORT_WORDS.get(word, word) for word in words])
         meant = _OTHER_NAMES.get(short, short)
-        if meant in known and meant not in names:
+        if name not in known and meant in known and meant not in names:
             names[n] = meant
     return [sys.intern(name) for name in names]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 
 from zaraba.files.forms import Forms
@@ -10,6 +11,8 @@ from zaraba.files.table import read_table
 _NEEDED = ("date", "member", "instrument", "side", "qty", "price")
 
 
-def read_link_file(path: Path, forms: Forms) -> list[dict[str, str]]:
+def read_link_file(
+    path: Path, forms: Forms, warn: Callable[[str], None] | None = None
+) -> list[dict[str, str]]:
     known = (*_NEEDED, "account", "direction", "id")
-    return list(read_table(path, known, _NEEDED, forms).values())
+    return list(read_table(path, known, _NEEDED, forms, warn).values())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
 from difflib import get_close_matches
 from itertools import islice
@@ -33,6 +33,7 @@ class Table:
         self.ignored: list[str] = []
         self.header_line = 0
         self._headings: list[str] = []
+        self._unheaded: set[int] = set()  # The places of columns with values but no heading.
         self._path = path
         self._known = known
         self._forms = forms or Forms()
@@ -67,6 +68,12 @@ class Table:
             if name not in self.columns:
                 raise self.fault(self.header_line, "is missing from the header.", name)
 
+    def left_out(self) -> list[str]:
+        """Name the ignored columns as the file has them. Call it after reading the rows."""
+        pairs = zip(self._headings, self.columns, strict=True)
+        named = [quoted(heading.strip()) for heading, name in pairs if name in self.ignored]
+        return named + [f"number {n + 1}, which has no heading" for n in sorted(self._unheaded)]
+
     def fraction_read(self) -> float | None:
         return self._source.fraction_read(self._raw)
 
@@ -74,6 +81,7 @@ class Table:
         """Yield each row's line number and its known, non-empty fields, in standard form."""
         columns, cells = self.columns, Cells(self._forms, self._delimiter, self._survey)
         places = [n for n, name in enumerate(columns) if name in self._known]
+        blanks = [n for n, name in enumerate(columns) if not name]
         kinds = [KINDS.get(name, TEXT) for name in columns]
         records, text, self._raw = self._records(), self._text, self._source.latest
         line, name, cell = 0, "", ""
@@ -87,6 +95,9 @@ class Table:
                             if cell == "\0":
                                 raise self.fault(line, _UNCOMPUTED, name)
                             fields[name] = cells.plain(kinds[n], cell)
+                    for n in blanks:
+                        if n < len(record) and record[n].strip():
+                            self._unheaded.add(n)
                     if len(record) != len(columns):
                         self._check_width(line, record, text is None or text.is_ended)
                     if fields and record != self._headings:  # Concatenated files repeat the header.
@@ -101,6 +112,7 @@ class Table:
         if self._delimiter and "".join(record[width:]).strip():
             cause = f"has {len(record)} fields, but the header has {width}."
             raise self.fault(line, f"{cause} Quote a field that holds {self._delimiter!r}.")
+        self._unheaded.update([n for n in range(width, len(record)) if record[n].strip()])
         # A file typed by hand may leave off empty fields, but one that was cut short can change an
         # order's meaning.
         if len(record) < width and not is_ended and "".join(record).strip():
@@ -165,12 +177,20 @@ class Table:
 
 
 def read_table(
-    path: Path, known: Collection[str], needed: Collection[str], forms: Forms | None = None
+    path: Path,
+    known: Collection[str],
+    needed: Collection[str],
+    forms: Forms | None = None,
+    warn: Callable[[str], None] | None = None,
 ) -> dict[int, dict[str, str]]:
     """Read a whole table into memory, as its rows keyed by line number."""
     with Table(path, known, forms) as table:
         table.require(*needed)
-        return dict(table.rows())
+        rows = dict(table.rows())
+        if warn is not None:
+            for column in table.left_out():
+                warn(f"{path}: ignoring the column {column}. Those read are: {', '.join(known)}.")
+        return rows
 
 
 def _trimmed(cell: str) -> str:

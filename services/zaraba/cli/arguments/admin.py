@@ -47,7 +47,7 @@ def add_admin_commands(admin: Parser) -> None:
         data=Path("data"), url=None, login="EXCHANGE.OPERATOR", tls_ca=None
     )
     commands = Commands(admin, "admin", [_connection_flags(Parser(add_help=False))])
-    commands.add("status", "show the time and each contract's period")
+    commands.add("status", "show the time and each contract's period and halts")
     for name, action in ACTIONS.items():
         _action(commands.add(name, action.purpose, action.example), action)
     for name, (purpose, example, holds) in _LOADS.items():
@@ -61,8 +61,13 @@ def add_admin_commands(admin: Parser) -> None:
     report.add_argument("name", choices=REPORTS)
     report.add_argument("--period", metavar="YYYY-MM[-DD]", help="default: the present trading day")
     report.add_argument("--member")
-    commands.add("venue", "put a changed venue file in force", "mine.toml").add_argument(
-        "venue", metavar="FILE"
+    venue = commands.add("venue", "put a changed venue file in force", "mine.toml --dry-run")
+    venue.add_argument("venue", metavar="FILE")
+    venue.add_argument(
+        "--dry-run", action="store_true", help="show each changed key and its effect, and stop"
+    )
+    venue.add_argument(
+        "--insist", action="store_true", help="go ahead where a refusal says that you may"
     )
     commands.add("clock", "move a test clock forward", "2026-12-21T15:30").add_argument("time")
     commands.add("orders", "list resting orders")
@@ -112,6 +117,11 @@ def _membership(commands: Commands) -> None:
         member.add_argument(
             "--clearing-member", metavar="CODE", help="by default it clears for itself"
         )
+    for name, purpose in (
+        ("retire-member", "end the membership of a member that has nothing open"),
+        ("reinstate-member", "take a retired member back"),
+    ):
+        commands.add(name, purpose, "DELTA").add_argument("code")
     for name, purpose in (
         ("add-trader", "add a trader, and print its password"),
         ("change-trader", "change a trader's rights and limits"),

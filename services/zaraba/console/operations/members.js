@@ -36,6 +36,17 @@ function Switch({ member: { code, suspended_from } }) {
       />`;
 }
 
+function Retirement({ member: { code, retired } }) {
+  const label = retired ? "Take back" : "Retire";
+  return html`<${Ask}
+    label=${label}
+    title="${label} ${code}"
+    path="/members/${encodeURIComponent(code)}/${retired ? "reinstate" : "retire"}"
+    reach=${retired ? "Its logins will work again." : "Its logins will stop. Its history stays."}
+    say=${() => `${code} is ${retired ? "a member again" : "retired"}.`}
+  />`;
+}
+
 function Login({ trader: { name, enabled } }) {
   const [path, label] = [`/traders/${encodeURIComponent(name)}`, enabled ? "Disable" : "Enable"];
   const ends = "Its sessions will end.";
@@ -67,7 +78,9 @@ const VIEWS = {
       column("Name", "name"),
       column("Clears through", "clearing_member"),
       ["", (member) => member.suspended_from.length > 0 && html`<${Badge} state="suspended" />`],
+      ["", (member) => member.retired && html`<${Badge} state="retired" />`],
       ["", (member) => html`<${Switch} member=${member} />`, "number"],
+      ["", (member) => html`<${Retirement} member=${member} />`, "number"],
     ],
     fields: [
       { name: "code", label: "Code", required: true },

@@ -6,10 +6,10 @@ import asyncio
 import hmac
 import secrets
 from asyncio import sleep
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from zaraba.api import Trader
+from zaraba.gateway.access.attempts import Failures, Note
 from zaraba.gateway.access.directory import Directory
 from zaraba.gateway.access.passwords import MAX_LENGTH, matches
 from zaraba.messages.values import Reason
@@ -18,13 +18,12 @@ from zaraba.rulebook.members import MAX_NAME_LENGTH
 
 FIRST_DELAY_SECONDS = 0.25
 LONGEST_DELAY_SECONDS = 4.0
-MAX_WAITING = 64
 _REMEMBERED = 10_000
 
 
 @dataclass(frozen=True)
 class Login:
-    """A login stays valid until its password is changed or its trader is disabled."""
+    """A login stays valid until its password changes, it is disabled or its member retires."""
 
     directory: Directory
     name: str
@@ -32,44 +31,37 @@ class Login:
 
     def trader(self) -> Trader:
         """Return the trader's settings, or raise Refusal if the login is no longer valid."""
-        found = self.directory.traders[self.name]
-        if not found.enabled or self.directory.password_hashes[self.name] != self.password_hash:
+        directory = self.directory
+        found = directory.traders[self.name]
+        if (
+            not found.enabled
+            or directory.password_hashes[self.name] != self.password_hash
+            or directory.members[found.member].retired
+        ):
             raise _unauthorized()
         return found
 
 
-@dataclass
-class _Attempts:
-    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
-    waiting: int = 0
-    delay_seconds: float = 0.0
-
-
 class Authenticator:
-    def __init__(self, directory: Directory, note: Callable[[str, str, str], None]) -> None:
+    def __init__(self, directory: Directory, note: Note) -> None:
         self._directory = directory
         self._note = note
-        self._attempts: dict[tuple[str, str], _Attempts] = {}
+        # Made-up names are kept apart, so that they cannot push out a real trader's failures.
+        self.failures = Failures(note)
+        self.strangers = Failures(note)
         self._proven: dict[bytes, Login] = {}
         self._key = secrets.token_bytes(32)
 
     async def log_in(self, name: str, password: str, address: str, channel: str) -> Login:
         name, password = name[: MAX_NAME_LENGTH + 1], password[: MAX_LENGTH + 1]
         proof = hmac.digest(self._key, repr((name, password, address, channel)).encode(), "sha256")
-        if len(self._attempts) > _REMEMBERED:
-            # Made-up names must neither fill memory nor erase a real trader's failed attempts.
-            known = self._directory.traders
-            self._attempts = {key: a for key, a in self._attempts.items() if key[0] in known}
-        attempts = self._attempts.setdefault((name, address), _Attempts())
-        if attempts.waiting >= MAX_WAITING:
-            raise Refusal(Reason.RATE_LIMIT, "Too many logins are being tried. Wait a moment.")
-        attempts.waiting += 1
-        try:
+        failures = self.failures if name in self._directory.traders else self.strangers
+        with failures.trying(name, address) as attempts:
             # A correct password waits in line too, or its quick answer would reveal it.
             async with attempts.turn:
                 login = self._still_proven(proof) or await self._prove(name, password)
                 if login is None:
-                    self._note("logon_failed", name, f"{channel} from {address}")
+                    failures.audit(name, f"{channel} from {address}")
                     doubled = max(FIRST_DELAY_SECONDS, 2 * attempts.delay_seconds)
                     attempts.delay_seconds = min(doubled, LONGEST_DELAY_SECONDS)
                     await sleep(attempts.delay_seconds)
@@ -80,8 +72,6 @@ class Authenticator:
                     if channel == "HTTP":  # HTTP has no session, so its logon is audited here.
                         self._note("logon", name, f"HTTP from {address}")
                 return login
-        finally:
-            attempts.waiting -= 1
 
     def _still_proven(self, proof: bytes) -> Login | None:
         login = self._proven.get(proof)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from copy import copy
 from dataclasses import replace
 from typing import Any
 
-from zaraba.api import Role, Trader
+from zaraba.api import Position, Role, Trader
 from zaraba.files.venues import rulebook_from
 from zaraba.gateway.access.directory import Directory
 from zaraba.gateway.access.rights import require_contract, require_role, require_size
@@ -25,13 +25,18 @@ from zaraba.gateway.actions.routing import (
     restated,
     route,
 )
-from zaraba.gateway.actions.upgrade import as_last_release, check_not_new
+from zaraba.gateway.actions.upgrade import as_last_release, check_not_new, check_venue_not_new
+from zaraba.gateway.actions.venue_change import (
+    live_market,
+    missed_by_contracts,
+    with_added_holidays,
+)
 from zaraba.gateway.orders.fields import Fields
 from zaraba.gateway.orders.parsing import read_account
 from zaraba.gateway.shards.dispatch import Dispatcher, check_answer, new_request
 from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.audit import Audit
-from zaraba.messages.commands import AnswerNotice, Command, LoadRulebook
+from zaraba.messages.commands import AnswerNotice, Command, LoadRulebook, Ping
 from zaraba.messages.events import ActionApplied, Event
 from zaraba.messages.values import Account, Reason
 from zaraba.outcome import Done
@@ -40,11 +45,13 @@ from zaraba.rulebook.errors import InputError, Refusal
 from zaraba.rulebook.instruments.symbols import read_symbol
 from zaraba.rulebook.members import member_of
 from zaraba.rulebook.numbers import parse_lots
+from zaraba.rulebook.settings.change_review import ChangeReview, review_change
 from zaraba.rulebook.settings.venue import check_change
 from zaraba.storage.database import Database
 
 # This starts the services of whichever of these shards are not running.
 StartShards = Callable[[list[str]], Awaitable[None]]
+ReadPositions = Callable[[], Awaitable[Sequence[Position]]]
 
 
 class Operations:
@@ -174,7 +181,10 @@ class Operations:
         is_own = entry.master_may_use_on_own_member and fields.get("member") == login.member
         require_role(login, [*roles, Role.MASTER] if is_own else roles)
         for name in fields.keys() & {"member", "counterparty", "give_up"}:
-            self._directory.member(member_of(fields[name]))
+            # A retired member's collateral can still be paid out, and its old trades undone.
+            takes_part = name != "member" or action == "correct"
+            find = self._directory.active_member if takes_part else self._directory.member
+            find(member_of(fields[name]))
         if action == "suspend":
             fields = {**fields, **self._clients(fields.get("member", ""))}
         if Role.OPERATOR in roles:
@@ -209,46 +219,106 @@ class Operations:
         request = self._request({"request_id": request_id}, positions)
         routed = link_command(request.venue, positions, request.time_ns, request.name)
         for position in positions:
-            self._directory.member(position["member"])
+            self._directory.active_member(position["member"])
         done = await self._carry_out(login, "link", request, routed)
         self._audit.note("action", login.name, f"link: {_for_audit(done)}")
         return done
 
-    async def change_venue(self, login: Trader, text: str) -> str:
+    async def change_venue(
+        self, login: Trader, text: str, positions: ReadPositions, dry_run: bool, insists: bool
+    ) -> ChangeReview:
         require_role(login, (Role.OPERATOR,))
         try:
-            rulebook = rulebook_from(text)
+            rulebook = await asyncio.to_thread(rulebook_from, text)
         except InputError as error:
             raise Refusal(Reason.INVALID, str(error)) from None
-        await self.put_in_force(rulebook)
-        self._audit.note("action", login.name, "loaded a venue file")
-        return f"The rules of {rulebook.venue.name} are loaded."
+        if not self._dispatcher.uses_envelopes:
+            check_venue_not_new(rulebook.venue, insists)
+        await self._hear_from_every_shard()
+        if dry_run:
+            return await self._review(rulebook, positions)
+        try:
+            review = await self.put_in_force(rulebook, positions, insists)
+        except Refusal as refusal:
+            self._audit.note("action", login.name, f"venue: {refusal.reason}: {refusal.message}")
+            raise
+        keys = ", ".join(found.key for found in review.differences) or "no key"
+        overruled = "".join(f" Insisted on: {found.text}" for found in review.objections)
+        self._audit.note("action", login.name, f"loaded a venue file, changing {keys}.{overruled}")
+        return review
 
-    async def put_in_force(self, rulebook: Rulebook) -> None:
+    async def put_in_force(
+        self, rulebook: Rulebook, positions: ReadPositions | None = None, insists: bool = False
+    ) -> ChangeReview:
         """Load a rulebook into every shard, starting any shards that it adds.
 
-        This is safe to repeat, which is how a change that a crash cut short is finished.
+        This is safe to repeat, which is how a change that a crash cut short is finished. Without
+        `positions`, the change is judged as if everything that is listed were held.
         """
         async with self._one_at_a_time:
+            review = await self._review(rulebook, positions)
+            review.check(insists)
             check_change(self._market.venue, rulebook.venue)
-            shards = rulebook.venue.shards
-            await self._start_shards(shards)
+            await self._start_shards(rulebook.venue.shards)
             await self._database.set(venue=rulebook.text)
-            new = [shard for shard in shards if not self._market.views[shard].market_data.periods]
-            load = LoadRulebook(
-                time_ns=self._now_ns(),
-                request=new_request(),
-                venue=rulebook.text,
-                holidays=rulebook.holidays,
-            )
-            standing = await self._database.setting("standing") or []
-            missed = restated(rulebook.venue, standing, load.time_ns)
-            if not self._dispatcher.uses_envelopes:
-                missed = [as_last_release(command) for command in missed]
-            # One record holds both, so a new shard never has the rules without standing actions.
-            await self._dispatcher.send({shard: [load, *missed] for shard in new} if missed else {})
-            await self._dispatcher.ask(shards, load)
+            await self._load(rulebook)
             self._market.venue = rulebook.venue
+            return review
+
+    async def _hear_from_every_shard(self) -> None:
+        """A shard that is away has orders that cannot be seen, and could not take the change."""
+        try:
+            await self._dispatcher.ask(self._market.venue.shards, Ping(0, new_request()))
+        except Refusal:
+            cause = "Not every shard is answering, so nothing was changed. Try again shortly."
+            raise Refusal(Reason.UNAVAILABLE, cause) from None
+
+    async def _review(self, new: Rulebook, positions: ReadPositions | None) -> ChangeReview:
+        text = await self._database.setting("venue") or new.text
+        if text == new.text:
+            return ChangeReview([])
+        standing = await self._database.setting("standing") or []
+        old = await asyncio.to_thread(rulebook_from, text)
+        old, new = with_added_holidays(old, standing), with_added_holidays(new, standing)
+        held = None if positions is None else await positions()
+        live = live_market(self._market, held, self._now_ns(), self._dispatcher.uses_envelopes)
+        return await asyncio.to_thread(review_change, old, new, live)
+
+    async def _load(self, rulebook: Rulebook) -> None:
+        venue, dispatcher = rulebook.venue, self._dispatcher
+        load = LoadRulebook(self._now_ns(), new_request(), rulebook.text, rulebook.holidays)
+        standing = await self._database.setting("standing") or []
+        batches: dict[str, list[Command]] = {}
+        for shard in venue.shards:
+            known = self._market.views[shard].market_data.periods
+            codes = [c.code for c in venue.contracts.values() if c.shard == shard]
+            missed = (
+                missed_by_contracts(
+                    venue, [c for c in codes if c not in known], standing, load.time_ns
+                )
+                if known
+                else restated(venue, standing, load.time_ns)
+            )
+            if not dispatcher.uses_envelopes:
+                missed = [as_last_release(command) for command in missed]
+            if missed:  # In one record, so no contract has the rules without standing actions.
+                batches[shard] = [load, *missed]
+        try:
+            await dispatcher.send(batches)
+            await dispatcher.ask(venue.shards, _renamed(load))
+        except Refusal as refusal:
+            # Some shards may have it. With no deadline, it reaches the rest however late.
+            with suppress(Refusal):
+                await dispatcher.send({s: batches.get(s, [load]) for s in venue.shards})
+            cure = "To be sure that every shard has the new rules, load the same file again."
+            raise Refusal(refusal.reason, f"{refusal.message} {cure}") from refusal
+
+
+def _renamed(command: Command) -> Command:
+    """The answer to an earlier copy must not be taken for the answer to this one."""
+    renamed = copy(command)
+    renamed.request = new_request()
+    return renamed
 
 
 def _add_rights(answer: AnswerNotice, login: Trader) -> None:

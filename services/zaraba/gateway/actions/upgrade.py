@@ -7,15 +7,35 @@ from zaraba.messages import commands as c
 from zaraba.messages.codec import COMMANDS
 from zaraba.messages.values import PriceKind, Reason
 from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.settings.venue import Venue
 
 _LAST_RELEASE = 1
+_NEW_KEYS = {
+    "orders": {"plain_market_in_pre_open"},
+    "settlement": {"methods", "final_correction_days"},
+    "blocks": {"waits_for_opposite"},
+}
 
 
 def check_not_new(request: Request, command: c.Command) -> None:
     """Refuse a request that asks for something which the last release cannot do."""
     if new := "A request_id" if request.fields.get("request_id") else _new_part(command):
-        cause = f"{new} needs every shard to run this release. Finish the upgrade first."
-        raise Refusal(Reason.UNAVAILABLE, cause)
+        raise _too_soon(new)
+
+
+def check_venue_not_new(venue: Venue, insists: bool) -> None:
+    """Refuse a venue file that shards of this release would take, and those of the last not."""
+    if insists:
+        raise _too_soon("Insisting on a change")
+    for code, contract in venue.contracts.items():
+        for table, keys in _NEW_KEYS.items():
+            for key in sorted(keys & getattr(contract, table).model_fields_set):
+                raise _too_soon(f"The key contracts.{code}.{table}.{key}")
+
+
+def _too_soon(what: str) -> Refusal:
+    cause = f"{what} needs every shard to run this release. Finish the upgrade first."
+    return Refusal(Reason.UNAVAILABLE, cause)
 
 
 def as_last_release(command: c.Command) -> c.Command:

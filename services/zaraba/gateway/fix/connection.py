@@ -79,7 +79,8 @@ class Connection:
         await self._gateway.journal.begin(self._claim)
         self._tick()
         try:
-            await self._converse(logon)
+            with self._gateway.directory.watching(self._follow_directory):
+                await self._converse(logon)
         finally:
             if self._ticker is not None:
                 self._ticker.cancel()
@@ -201,7 +202,9 @@ class Connection:
         try:
             self._note_rights(self._login.trader())
         except Refusal:
-            session.log_out("The login was disabled, or its password changed.")
+            session.log_out(
+                "The login was disabled, or its password changed, or its member retired."
+            )
         if gateway.presence.closing:
             session.log_out("The gateway is stopping.")
         if self._mailbox.lost_news:
@@ -209,6 +212,13 @@ class Connection:
                 f"Market data fell {MAX_WAITING_MESSAGES} messages behind. Read faster, "
                 "or ask for less."
             )
+
+    def _follow_directory(self) -> None:
+        """Reports that come before the next turn must already be chosen by the new rights."""
+        try:
+            self._note_rights(self._login.trader())
+        except Refusal:
+            self._wake.set()
 
     def _note_rights(self, trader: Trader) -> None:
         members, venue = self._gateway.directory.members, self._gateway.market.venue

@@ -1,12 +1,16 @@
 """These routes carry out the operator's actions, and members' actions other than orders."""
 
+import asyncio
+from dataclasses import dataclass
 from typing import Any
 
 from fastapi import APIRouter
 from pydantic import Field, create_model
 
 from zaraba.api import Reach
+from zaraba.gateway.access.member_file import on_line
 from zaraba.gateway.actions.catalogue import ACTIONS, FIELDS, Action
+from zaraba.gateway.actions.price_checks import check_price
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, Operator, TheBackoffice, TheGateway
@@ -17,6 +21,34 @@ from zaraba.rulebook.settings.venue import EVERY_CONTRACT
 
 router = APIRouter(tags=["actions"])
 Outcome = dict[str, str | bool]
+
+
+@dataclass(frozen=True)
+class ChangedKey:
+    key: str
+    old: str
+    new: str
+    effect: str
+
+
+@dataclass(frozen=True)
+class VenueObjection:
+    message: str
+    may_insist: bool
+
+
+@dataclass(frozen=True)
+class VenueOutcome:
+    """This says what a venue file did or, in a dry run, would do.
+
+    `objections` are what it is refused for, or what you insisted on.
+    """
+
+    done: str
+    is_refused: bool
+    keys: list[ChangedKey]
+    effects: list[str]
+    objections: list[VenueObjection]
 
 
 def _add_route(name: str, action: Action) -> None:
@@ -64,12 +96,34 @@ async def load_link(body: bodies.LinkFile, caller: Operator, gateway: TheGateway
     return done.as_json()
 
 
+@router.post("/admin/check-prices")
+async def check_prices(body: bodies.PriceFile, _: Operator, gateway: TheGateway) -> dict[str, str]:
+    """Check rows of prices as far as can be done without setting any."""
+    for row in body.rows:
+        with on_line(row.line):
+            check_price(gateway.market, row.kind, row.texts("line", "kind"))
+        await asyncio.sleep(0)  # A file can be long, and traders are waiting.
+    return {"done": "No fault was found. Nothing has changed."}
+
+
 @router.put("/admin/venue")
 async def change_venue(
-    body: bodies.VenueFile, caller: Operator, gateway: TheGateway
-) -> dict[str, str]:
-    """Put a changed venue file in force. Resting orders are kept."""
-    return {"done": await gateway.operations.change_venue(caller, body.text)}
+    body: bodies.VenueFile, caller: Operator, gateway: TheGateway, backoffice: TheBackoffice
+) -> VenueOutcome:
+    """Put a changed venue file in force, unless it would damage what is open in the market."""
+    review = await gateway.operations.change_venue(
+        caller, body.text, backoffice.positions, body.dry_run, body.insist
+    )
+    is_refused = bool(review.refusals(body.insist))
+    done = f"The rules of {gateway.market.venue.name} are loaded."
+    if body.dry_run:
+        done = f"This file would be {'refused' if is_refused else 'loaded'}. Nothing has changed."
+    keys = [
+        ChangedKey(key, old, new, effect.value if effect else "is added or removed whole")
+        for key, old, new, effect in review.differences
+    ]
+    objections = [VenueObjection(*found) for found in review.objections]
+    return VenueOutcome(done, is_refused, keys, review.effects, objections)
 
 
 @router.post("/admin/clock")

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictInt
 
 from zaraba.api import AlertState, Role
+from zaraba.gateway.access.member_file import MAX_MEMBER_ROWS
 from zaraba.gateway.access.passwords import MAX_LENGTH
 from zaraba.gateway.actions.catalogue import FIELDS
 from zaraba.rulebook.numbers import MAX_LOTS
@@ -141,6 +142,31 @@ class NewTrader(TraderChange, Password):
     name: Text = Field(description="MEMBER or MEMBER.DESK")
 
 
+class MemberRow(MemberChange):
+    """A row adds or changes a member, and one of its traders if it names one."""
+
+    line: int = Field(description="its line in the file, which a refusal names")
+    member: Text
+    trader: Text | None = Field(None, description="MEMBER.DESK, or the desk alone")
+    settings: TraderChange | None = Field(None, description="of the trader")
+
+
+class MemberFile(Body):
+    rows: Annotated[list[MemberRow], Field(max_length=MAX_MEMBER_ROWS)]
+
+
+class PriceRow(Body):
+    line: int = Field(description="its line in the file, which a refusal names")
+    instrument: Text
+    price: Number | None = None
+    kind: Literal["reference", "base", "daily", "closing", "final"] = "reference"
+    reason: Text | None = None
+
+
+class PriceFile(Body):
+    rows: list[PriceRow]
+
+
 class Action(Body):
     reason: Text | None = Field(None, description="for the audit trail")
     request_id: Text | None = Field(None, description=FIELDS["request_id"])
@@ -163,6 +189,8 @@ class AlertChange(Body):
 
 class VenueFile(Body):
     text: Annotated[str, Field(min_length=1)]
+    dry_run: bool = Field(False, description="only say what it would do")
+    insist: bool = Field(False, description="go ahead where a refusal says that you may")
 
 
 class LinkFile(Body):

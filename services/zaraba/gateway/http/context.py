@@ -12,11 +12,11 @@ from fastapi import Depends, Request
 from fastapi.security import HTTPBasic
 from starlette.requests import HTTPConnection
 
-from zaraba.api import Role, Trader
+from zaraba.api import Position, Role, Trader
 from zaraba.gateway.access.logins import Login
 from zaraba.gateway.access.rights import STAFF_ROLES, require_role
 from zaraba.gateway.gateway import Gateway
-from zaraba.messages.values import Reason
+from zaraba.messages.values import Account, Reason
 from zaraba.rulebook.errors import Refusal
 
 
@@ -29,6 +29,11 @@ class Backoffice:
     report: Callable[[str, Collection[str] | None, date, date], Awaitable[list[Sequence[Any]]]]
     move_clock: Callable[[int], Awaitable[None]]
     metrics: Callable[[], bytes] | None  # It is None if metrics have a port of their own.
+
+    async def positions(self) -> list[Position]:
+        """Return every member's open positions."""
+        _, *rows = await self.report("positions", None, date.min, date.max)
+        return [Position(row[0], Account(row[1]), row[2], row[3], row[4]) for row in rows]
 
 
 class _Basic(HTTPBasic):

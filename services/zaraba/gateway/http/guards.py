@@ -14,7 +14,8 @@ from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 
 MAX_BODY_BYTES = 100_000
-MAX_VENUE_BODY_BYTES = 1_000_000
+MAX_FILE_BODY_BYTES = 1_000_000
+_FILE_ROUTES = ("/admin/venue", "/admin/link", "/admin/load-members", "/admin/check-prices")
 BODY_SECONDS = 10.0
 _STATUSES = {
     Reason.UNAUTHORIZED: 401,
@@ -57,11 +58,7 @@ class Guard:
             await self._app(scope, receive, send)
 
     async def _with_whole_body(self, scope: Scope, receive: Receive, send: Send) -> None:
-        limit = (
-            MAX_VENUE_BODY_BYTES
-            if scope["path"] in ("/admin/venue", "/admin/link")
-            else MAX_BODY_BYTES
-        )
+        limit = MAX_FILE_BODY_BYTES if scope["path"] in _FILE_ROUTES else MAX_BODY_BYTES
         body, more = bytearray(), True
         try:
             async with asyncio.timeout(BODY_SECONDS):

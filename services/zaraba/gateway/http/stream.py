@@ -71,12 +71,20 @@ class Stream:
             asyncio.create_task(self._send_news()),
         ]
         try:
-            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            with self._gateway.directory.watching(self._follow_directory):
+                done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         finally:
             for task in tasks:
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
         done.pop().result()
+
+    def _follow_directory(self) -> None:
+        """Take reports by the new rights, or wake the sender, which ends a login that has none."""
+        try:
+            self._mailbox.set_scope(self._gateway.scope(self._login.trader()))
+        except Refusal:
+            self._mailbox.wake.set()
 
     async def _answer_requests(self) -> None:
         while True:

@@ -14,6 +14,7 @@ from zaraba.matching.sessions.dates import (
     planned_moments,
     trading_day_ends_ns,
 )
+from zaraba.matching.sessions.leftovers import keep_ended_months, pull_stranded_orders
 from zaraba.matching.sessions.listing import relist
 from zaraba.matching.sessions.operator import markets_in
 from zaraba.matching.sessions.schedule import replan, start_market
@@ -57,6 +58,9 @@ def load_rulebook(shard: Shard, command: LoadRulebook) -> str:
             market.contract = contract
             market.rules = OrderRules(new.venue, contract)
             shard.link_leads()
+            if old is not None and shard.version >= 2:
+                keep_ended_months(shard, market, old)
+                pull_stranded_orders(shard, market, old)
             replan(shard, market)
             enforce_suspensions(shard, market)
         elif contract.shard == shard.name:

@@ -182,7 +182,16 @@ class Venue(Table):
 
 
 def check_change(old: Venue, new: Venue) -> None:
-    """Refuse a change that would strand a resting order or alter what a position is worth."""
+    """Refuse a change that would strand a resting order or alter what a position is worth.
+
+    Shards run this on logs that earlier releases wrote, so it must never refuse more than it does.
+    """
+    if faults := fixed_faults(old, new):
+        raise Refusal(Reason.NOT_PERMITTED, f"A running market cannot change {', '.join(faults)}.")
+
+
+def fixed_faults(old: Venue, new: Venue) -> list[str]:
+    """List the changed keys that no running market can take, whatever is open in it."""
     faults = [key for key in ("name", "timezone") if getattr(old, key) != getattr(new, key)]
     for code, before in old.contracts.items():
         after = new.contracts.get(code)
@@ -221,5 +230,4 @@ def check_change(old: Venue, new: Venue) -> None:
                 keys.append(f"strategies.{kind}.tick (a new tick must divide the old one)")
         faults += [f"contracts.{code}.{key}" for key in keys]
     faults += [f"bonds.{name}" for name, bond in old.bonds.items() if new.bonds.get(name) != bond]
-    if faults:
-        raise Refusal(Reason.NOT_PERMITTED, f"A running market cannot change {', '.join(faults)}.")
+    return faults
