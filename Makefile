@@ -7,8 +7,8 @@ KAFKA_PORT ?= 19092
 CASES := $(addprefix $(SHARED)/cases/,matching.cases clearing.cases tfx-2014.cases tfx-2012.cases ose-2014.cases tfx-fx.cases money-tfx.cases money-ose.cases money-fx.cases) $(wildcard $(SHARED)/cases/real/*)
 CHECK_CASES := $(BIN)/python $(SHARED)/check-cases --command $(BIN)/zaraba
 
-.PHONY: run install cluster test test-kafka test-postgres test-fix test-cluster test-browser test-install
-.PHONY: cases lint format messages dashboards vendor bench bench-failover bench-surveillance
+.PHONY: run install cluster test test-kafka test-postgres test-s3 test-fix test-cluster test-browser test-install
+.PHONY: cases lint format messages dashboards vendor bench bench-failover bench-month bench-surveillance
 .PHONY: kafka pins clean
 
 # Compiling takes minutes, so a first run does without. After `make install` it is compiled.
@@ -28,6 +28,9 @@ test-kafka: .venv/dev
 
 test-postgres: .venv/dev
 	$(BIN)/pytest -m postgres
+
+test-s3: .venv/dev
+	$(BIN)/pytest -m s3
 
 test-fix: .venv/quickfix
 	$(BIN)/pytest -m quickfix
@@ -71,6 +74,9 @@ vendor:
 
 bench-surveillance: .venv/dev
 	$(BIN)/python -m tests.benchmarks.surveillance $(ARGS)
+
+bench-month: .venv/dev
+	$(BIN)/python -m tests.benchmarks.month $(ARGS)
 
 bench-failover: .venv/dev
 	$(BIN)/python -m tests.benchmarks.failover

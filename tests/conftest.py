@@ -1,7 +1,10 @@
+import uuid
+
 import pytest
 from sqlalchemy import create_engine
 
 from deploy.local.kafka import running_broker
+from deploy.local.object_store import running_object_store
 from deploy.local.postgres import running_postgres
 from tests.fix.client import FixClient
 from tests.harness import ROOT
@@ -29,6 +32,20 @@ def broker():
 def postgres():
     with running_postgres() as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def object_store():
+    with running_object_store() as server:
+        yield server
+
+
+@pytest.fixture
+def bucket(object_store, monkeypatch):
+    """The flags for a new archive on the local server. Its keys are in the environment."""
+    monkeypatch.setenv("ZARABA_ARCHIVE_KEY_ID", object_store.key_id)
+    monkeypatch.setenv("ZARABA_ARCHIVE_SECRET_KEY", object_store.secret)
+    return "--to", f"s3://zaraba/{uuid.uuid4().hex}", "--endpoint", object_store.endpoint
 
 
 @pytest.fixture(params=["sqlite", pytest.param("postgres", marks=pytest.mark.postgres)])

@@ -1,5 +1,6 @@
 """`zaraba up` as an operator meets it."""
 
+import re
 import resource
 import shutil
 import signal
@@ -58,7 +59,10 @@ def test_it_carries_on_after_any_stop(process, number):
 
 def test_what_stands_in_the_way_of_a_start_is_named(process, tmp_path):
     process.start(clock=()).kill()
-    process.start("--start", f"{datetime.now(UTC) + timedelta(days=2):%Y-%m-%dT%H:%M}")
+    later = f"{datetime.now(UTC) + timedelta(days=2):%Y-%m-%dT%H:%M}"
+    for slip in (["--simulate"], ["--start", later], ["--speed", "2"]):
+        assert "keeps real time" in refusal_of(process.command(*slip))
+    process.start("--start", later, "--insist")
     assert "in use by another exchange" in refusal_of(process.command())
     process.kill()
     with socket.create_server(("127.0.0.1", process.fix_port)):
@@ -66,14 +70,15 @@ def test_what_stands_in_the_way_of_a_start_is_named(process, tmp_path):
     assert "which is in the future" in refusal_of(process.command())
     (tmp_path / "other.toml").write_text(PLAIN)
     assert "holds another market" in refusal_of(
-        process.command("--speed", "0", venue=tmp_path / "other.toml")
+        process.command("--speed", "0", "--insist", venue=tmp_path / "other.toml")
     )
     shutil.rmtree(process.data / "snapshots")
     for path in process.data.glob("clearing.sqlite*"):  # Its saved position could be refused first.
         path.unlink()
     with closing(sqlite3.connect(process.data / "log.sqlite")) as log, log:
-        log.execute("UPDATE records SET value = x'00' WHERE topic = 'events.EY'")
-    assert "of events.EY is damaged" in refusal_of(process.command("--speed", "0"), code=1)
+        log.execute("UPDATE records SET value = x'00' WHERE topic LIKE 'events.%'")
+    command = process.command("--speed", "0", "--insist")
+    assert re.search(r"offset 0 of events\.\w+ is damaged", refusal_of(command, code=1))
 
 
 @pytest.mark.parametrize("most_bytes", [40_000, 100_000])

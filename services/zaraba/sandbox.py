@@ -41,9 +41,8 @@ class Sandbox:
             data = self._data or Path(
                 stack.enter_context(tempfile.TemporaryDirectory(prefix="zaraba-"))
             )
-            self._endpoints = self._run(
-                Options(rulebook=self._rulebook, data=data, start_ns=self._start_ns, speed=0), stack
-            )
+            options = Options(self._rulebook, data, start_ns=self._start_ns, speed=0, insists=True)
+            self._endpoints = self._run(options, stack)
             self.passwords = {
                 row["trader"]: row["password"] for row in DataFolder(data).read_logins()
             }

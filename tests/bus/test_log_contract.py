@@ -1,6 +1,8 @@
 """What every log promises, whether in memory, in SQLite or on Kafka."""
 
 import asyncio
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -9,6 +11,7 @@ from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.kafka import KafkaLog
 from zaraba.bus.kafka_access import KafkaAccess
 from zaraba.bus.log import MAX_RECORD_BYTES, Entry, LogError
+from zaraba.bus.sqlite_log import SqliteLog
 
 
 def places(entries):
@@ -68,6 +71,50 @@ async def test_a_durable_log_carries_on_where_it_stopped(open_log):
             await log.append("a", [value])
             found = await read_all(log, "a")
     assert places(found) == [("a", 0, b"first"), ("a", 1, b"second")]
+
+
+async def test_dropped_records_are_refused_or_come_from_the_past_and_are_never_skipped(log):
+    await log.create(["a"])
+    await log.append("a", [bytes([n]) for n in range(10)])
+    await log.barrier()
+    entries = await read_all(log, "a")
+    await log.drop("a", 6)
+    assert (await log.starts(["a"]), await log.ends(["a"])) == ({"a": 6}, {"a": 10})
+
+    class Archive:
+        async def entries(self, topic, offset):
+            await log.drop("a", 8)  # More is dropped while the past is being read.
+            return entries[offset : offset + 2]
+
+    if not isinstance(log, SqliteLog):  # Its process still has them in memory.
+        with pytest.raises(LogError, match="no offset 2"):
+            await read_all(log, "a", 2)
+    log.past = Archive()
+    assert await read_all(log, "a", 2) == entries[2:]
+
+
+async def test_a_file_packs_old_records_and_reads_and_drops_them_as_before(tmp_path):
+    values = [f"record {n} ".encode() * (n % 50) for n in range(3_000)]
+    async with SqliteLog(tmp_path / "log") as log:
+        await log.create(["a"])
+        await log.append("a", values)
+        await log.pack()
+    with closing(sqlite3.connect(tmp_path / "log")) as file:
+        sizes = "SELECT (SELECT SUM(LENGTH(data)) FROM segments) + SUM(LENGTH(value)) FROM records"
+        assert file.execute(sizes).fetchone()[0] < sum(map(len, values)) / 5
+    async with SqliteLog(tmp_path / "log") as log:
+        await log.create(["a"])
+        assert [entry.value for entry in await read_all(log, "a", 7)] == values[7:]
+        await log.drop("a", 1_500)
+        start = (await log.starts(["a"]))["a"]
+        assert 1_000 < start <= 1_500
+        assert [entry.value for entry in await read_all(log, "a", start)] == values[start:]
+        with pytest.raises(LogError, match="no offset 7"):
+            await read_all(log, "a", 7)
+        await log.drop("a", 9_999)
+    async with SqliteLog(tmp_path / "log") as log:
+        await log.create(["a"])
+        assert (await log.starts(["a"]), await log.ends(["a"])) == ({"a": 2_999}, {"a": 3_000})
 
 
 async def test_memory_drops_only_what_every_reader_has_passed():

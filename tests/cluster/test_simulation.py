@@ -1,5 +1,6 @@
-"""A whole cluster in one event loop, with crashes, repeats and two leaders, all from a seed.
+"""A whole cluster in one event loop, with every kind of failure, all from a seed.
 
+There are crashes, repeats, two leaders and silent ones, while the log is archived and dropped.
 A failure names its seed, and gives the same run again. ZARABA_SEEDS=1000 tries more of them.
 """
 
@@ -9,11 +10,12 @@ import os
 import random
 from collections import Counter
 from contextlib import suppress
+from datetime import date
+from functools import partial
 from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import pytest
-from sqlalchemy import select
 
 from tests.cluster.truth import ledger_of, replayed
 from tests.harness import messages_in, read_all
@@ -26,6 +28,7 @@ from zaraba.bus.snapshots import SnapshotStore, sealed, unsealed
 from zaraba.bus.topics import Topic, pack, topics_of
 from zaraba.clearing.database import scratch_database
 from zaraba.clearing.service import ClearingService
+from zaraba.cluster.understudy import Understudy
 from zaraba.gateway.shards.follower import ShardView
 from zaraba.gateway.shards.listeners import Listeners
 from zaraba.implied.service import ImpliedService
@@ -33,10 +36,15 @@ from zaraba.matching.service import MatchingService
 from zaraba.messages import events as e
 from zaraba.messages.commands import CancelOrder, NewOrder, Ping, ReviseOrder
 from zaraba.recorder.service import RecorderService
+from zaraba.retention.topics import ArchivedTopic
 from zaraba.settlement.service import SettlementService
 from zaraba.storage import tables
+from zaraba.storage.archive.location import Location, store_at
+from zaraba.storage.archive.log_files import ArchivedLog
 from zaraba.storage.database import Database
 from zaraba.storage.sql import sqlite_engine
+from zaraba.storage.trail.blocks import pack_block
+from zaraba.storage.trail.search import find
 from zaraba.surveillance.service import SurveillanceService
 
 COMMANDS, EVENTS = Topic("commands", "F"), Topic("events", "F")
@@ -53,10 +61,14 @@ class FaultyLog(MemoryLog):
     def __init__(self, rng):
         super().__init__()
         self.rng, self.is_faulty, self._past = rng, True, []
+        self.silences = 0
 
     async def append(self, topic, records):
         rng = self.rng
         await turns(rng.choice([0, 1, 5, 40]))
+        if self.is_faulty and topic == EVENTS.name and rng.random() < 0.03:
+            self.silences += 1
+            await turns(600)  # A leader falls silent, and its append lands long after.
         if self.is_faulty and rng.random() < 0.05:
             await super().append(topic, records[: rng.randint(0, len(records))])
             raise UnavailableError("A broker was lost.")
@@ -86,13 +98,22 @@ class Process:
     def __init__(self, log, make, store):
         self._log, self._make, self._store = log, make, store
         self.leads, self.is_matching = True, make is MatchingService
+        self.covers = 0
         self.start()
 
     def start(self):
         service = self._make("F")
         store = self._store or service.ledger
-        self.runner = Runner(service, self._log, store, lambda: self.leads)
+        understudy = Understudy(lambda: self.leads, lambda: True)
+        self.runner = Runner(service, self._log, store, partial(self._publishes, understudy))
         self.task = asyncio.create_task(self.runner.run())
+        if self.is_matching:
+            watching = asyncio.create_task(understudy.watch(self.runner))
+            self.task.add_done_callback(lambda _: watching.cancel())
+
+    def _publishes(self, understudy):
+        self.covers += understudy.publishes() and not self.leads
+        return understudy.publishes()
 
     def revive(self):
         if self.task.done():
@@ -103,6 +124,23 @@ class Process:
     def is_level(self):
         inputs = self.runner.service.inputs
         return all(self.runner.done.get(t.name) == self._log.end(t.name) for t in inputs)
+
+
+class Archiver:
+    """It packs the trail, and archives and drops the log, at any moment and however little."""
+
+    def __init__(self, log, database, folder):
+        self._log, self._database, self._store = log, database, store_at(Location(str(folder)))
+        self.dropped = 0
+        log.past = ArchivedLog(database)
+
+    async def step(self, rng):
+        await pack_block(self._database, lambda _: rng.random() < 0.98)
+        topic = ArchivedTopic(self._log, self._store, rng.choice(topics_of("F")).name)
+        await topic.check_follows()
+        await topic.copy(lambda _: None, date(2026, 12, 21))
+        # More than any snapshot covers is dropped, so that every service must read the archive.
+        self.dropped += await topic.drop(rng.randint(0, topic.end))
 
 
 def disturb(rng, processes):
@@ -122,6 +160,8 @@ async def simulate(seed, folder):
     ledger, shared = scratch_database(folder / "ledger"), sqlite_engine(folder / "shared", False)
     tables.metadata.create_all(shared)
     database, zone = Database(shared), ZoneInfo("Asia/Tokyo")
+    await database.set(archive=[str(folder / "archive")])
+    archiver = Archiver(log, database, folder / "archive")
     makers = {
         MatchingService: Shelf(rng),
         ImpliedService: Shelf(rng),
@@ -143,6 +183,8 @@ async def simulate(seed, folder):
             await log.append(COMMANDS.name, pack(COMMANDS, batch))
             del waiting[: len(batch)]
         disturb(rng, processes)
+        if rng.random() < 0.15:
+            await archiver.step(rng)
 
     log.is_faulty, processes[0].leads, processes[1].leads = False, True, False
     calm = 0
@@ -156,7 +198,8 @@ async def simulate(seed, folder):
     for process in processes:
         process.runner.stop()
     await asyncio.gather(*(process.task for process in processes))
-    trail = await database.read(lambda db: db.execute(select(tables.audit)).all())
+    trail = await database.read(lambda db: find(db, []))
+    log.dropped_records, log.covers = archiver.dropped, sum(p.covers for p in processes)
     return log, ledger_of(ledger), trail, flow
 
 
@@ -183,6 +226,9 @@ def no_real_time(monkeypatch):
     monkeypatch.setattr(asyncio, "sleep", lambda seconds: sleep(0))
     monkeypatch.setattr("zaraba.bus.runner.time", clock)
     monkeypatch.setattr("zaraba.bus.runner._LEADER_SECONDS", 10)
+    monkeypatch.setattr("zaraba.cluster.understudy.time", clock)
+    monkeypatch.setattr("zaraba.cluster.understudy.SILENCE_SECONDS", 300)
+    monkeypatch.setattr("zaraba.cluster.understudy.COVER_SECONDS", 600)
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ZARABA_SEEDS", 25))))
@@ -205,6 +251,8 @@ async def test_a_seed_gives_one_run(tmp_path):
     runs = []
     for name in "ab":
         (tmp_path / name).mkdir()
-        runs.append(await read_all((await simulate(0, tmp_path / name))[0], EVENTS.name))
+        log = (await simulate(0, tmp_path / name))[0]
+        runs.append(await read_all(log, EVENTS.name))
+    assert min(log.dropped_records, log.silences, log.covers) > 0
     assert runs[0] == runs[1]
     assert len({entry.value for entry in runs[0]}) < len(runs[0])  # It did hold repeats.

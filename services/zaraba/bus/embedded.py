@@ -25,7 +25,7 @@ class EmbeddedLog(Log):
     async def ends(self, topics: Sequence[str]) -> dict[str, int]:
         return {topic: self.end(topic) for topic in topics}
 
-    async def reader(self, offsets: Mapping[str, int]) -> LogReader:
+    async def live_reader(self, offsets: Mapping[str, int]) -> LogReader:
         for topic, offset in offsets.items():
             if offset > self.end(topic):
                 raise no_such_offset(topic, offset)
@@ -98,6 +98,14 @@ class MemoryLog(EmbeddedLog):
         if start < 0:
             raise no_such_offset(topic, offset)
         return list(islice(records, start, start + READ_RECORDS))
+
+    async def starts(self, topics: Sequence[str]) -> dict[str, int]:
+        return {topic: self.end(topic) - len(self._records.get(topic, ())) for topic in topics}
+
+    async def drop(self, topic: str, before: int) -> None:
+        records = self._records.get(topic, deque())
+        while len(records) > max(1, self.end(topic) - before):
+            records.popleft()
 
     def trim(self) -> None:
         """Drop what every open reader has passed, so that a long replay stays small.

@@ -1,4 +1,7 @@
-"""Several services in one process, each in its own task. If one fails, the group has failed."""
+"""Several services in one process, each in its own task.
+
+If one fails, the group has failed, unless its owner chooses to go on without that service.
+"""
 
 from __future__ import annotations
 
@@ -17,6 +20,9 @@ class Group:
         self._log = log
         self._tasks: dict[Runner, asyncio.Task[None]] = {}
         self._progress = asyncio.Event()
+        self.is_closed = False
+        # It hears what a service has died of, and says whether the others go on.
+        self.goes_on_without: Callable[[Service, Exception], bool] = lambda service, error: False
 
     @property
     def runners(self) -> list[Runner]:
@@ -30,13 +36,14 @@ class Group:
     ) -> Runner:
         runner = Runner(service, self._log, store, leads)
         runner.on_progress = self._progress.set
-        task = self._tasks[runner] = asyncio.create_task(runner.run(), name=service.name)
+        task = self._tasks[runner] = asyncio.create_task(self._run(runner), name=service.name)
         task.add_done_callback(lambda _: self._progress.set())
         return runner
 
     async def stop(self, runner: Runner) -> None:
         runner.stop()
-        await self._tasks.pop(runner)
+        if task := self._tasks.pop(runner, None):
+            await task
 
     def check(self) -> None:
         """Raise what any service has died of."""
@@ -65,17 +72,28 @@ class Group:
             self.check()
             await self._next_progress()
 
-    async def ends(self) -> dict[str, int]:
-        return await self._log.ends(sorted({t.name for r in self._tasks for t in r.service.inputs}))
+    async def ends(self, runners: Sequence[Runner] | None = None) -> dict[str, int]:
+        inputs = {topic.name for r in runners or self._tasks for topic in r.service.inputs}
+        return await self._log.ends(sorted(inputs))
 
     async def reach(self, ends: dict[str, int], runners: Sequence[Runner] | None = None) -> None:
         """Wait until these services, or by default all, have applied the log up to `ends`."""
         self.check()
-        while late := [r for r in runners or self._tasks if not _has_reached(r, ends)]:
+        while late := [
+            r for r in runners or self._tasks if r in self._tasks and not _has_reached(r, ends)
+        ]:
             for runner in late:
                 runner.hurry()
             await self._next_progress()
             self.check()
+
+    async def _run(self, runner: Runner) -> None:
+        try:
+            await runner.run()
+        except Exception as error:
+            if not self.goes_on_without(runner.service, error):
+                raise
+            self._tasks.pop(runner, None)
 
     async def _next_progress(self) -> None:
         self._progress.clear()
@@ -85,6 +103,7 @@ class Group:
         return self
 
     async def __aexit__(self, failure: object, *_: object) -> None:
+        self.is_closed = True
         for runner in self._tasks:
             runner.stop()
         await asyncio.gather(*self._tasks.values(), return_exceptions=True)

@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager, suppress
 from typing import Any, Self
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
-from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.admin import AIOKafkaAdminClient, RecordsToDelete
 from aiokafka.errors import KafkaError, KafkaTimeoutError, OffsetOutOfRangeError
 
 from zaraba.bus.kafka_access import KafkaAccess
@@ -95,7 +95,24 @@ class KafkaLog(Log):
             found = await _patiently(self._offsets.end_offsets, partitions)
         return {topic: found[self._partition(topic)] for topic in topics}
 
-    async def reader(self, offsets: Mapping[str, int]) -> LogReader:
+    async def starts(self, topics: Sequence[str]) -> dict[str, int]:
+        async with self._deadline(f"find its topics, {self._prefix}*"):
+            await self._wait_for(topics)
+            partitions = [self._partition(topic) for topic in topics]
+            found = await _patiently(self._offsets.beginning_offsets, partitions)
+        return {topic: found[self._partition(topic)] for topic in topics}
+
+    async def drop(self, topic: str, before: int) -> None:
+        """A broker frees its disk a whole segment file at a time."""
+        admin = AIOKafkaAdminClient(**self._access.client_settings())
+        try:
+            async with self._deadline(f"drop records of {topic}"):
+                await admin.start()
+                await admin.delete_records({self._partition(topic): RecordsToDelete(before)})
+        finally:
+            await _stop(admin.close())
+
+    async def live_reader(self, offsets: Mapping[str, int]) -> LogReader:
         for topic, end in (await self.ends(list(offsets))).items():
             if offsets[topic] > end:
                 raise no_such_offset(topic, offsets[topic])

@@ -6,17 +6,19 @@ import asyncio
 import time
 from collections.abc import Callable
 
-from zaraba.bus.log import Entry, Log, LogReader
+from zaraba.bus.log import Entry, Log, LogError, LogReader
 from zaraba.bus.metrics import LoopFigures
 from zaraba.bus.publisher import Publisher
-from zaraba.bus.service import Service
+from zaraba.bus.service import Service, ServiceFault
 from zaraba.bus.snapshots import SnapshotStore
 from zaraba.bus.topics import Cursor, Topic, check_position, pack
+from zaraba.messages.codec import UnknownSchemaError
 from zaraba.messages.snapshots import Snapshot
 
 _LEADER_SECONDS = 0.1
 _BURST_SECONDS = 10.0
 _TURNS_GIVEN = 20
+_OLDEST_UNSAVED_SECONDS = 600.0  # A quiet service must not keep its log from being dropped.
 
 
 class Runner:
@@ -40,6 +42,7 @@ class Runner:
         self._cursors: dict[str, Cursor] = {}
         self._publisher: Publisher | None = None
         self._unsaved = 0
+        self._saved_at = time.monotonic()
         self._stopping = False
         self._reader: LogReader | None = None
         self._hurry = asyncio.Event()
@@ -119,16 +122,13 @@ class Runner:
 
     async def _apply(self, entries: list[Entry]) -> None:
         started = time.perf_counter()
-        for entry in entries:
-            delivery = self._cursors[entry.topic].take(entry)
-            if delivery is None:
-                continue
-            outcome = self.service.handle(delivery)
-            self._unsaved += len(delivery.messages)
-            self.figures.consumed += len(delivery.messages)
-            self.figures.produced += len(outcome.messages)
-            if self._publisher is not None:
-                self._publisher.add(outcome)
+        try:
+            for entry in entries:
+                self._take(entry)
+        except ServiceFault:
+            if self._publisher is not None and self._leads():  # Earlier records get their answers.
+                await self._publisher.flush()
+            raise
         leads = self._leads()
         if self._publisher is not None:
             await (self._publisher.flush() if leads else self._publisher.follow())
@@ -144,6 +144,23 @@ class Runner:
         self.figures.repeats = sum(cursor.repeats for cursor in self._cursors.values())
         self.figures.rounds.observe(time.perf_counter() - started)
         self.on_progress()
+
+    def _take(self, entry: Entry) -> None:
+        delivery = self._cursors[entry.topic].take(entry)
+        if delivery is None:
+            return
+        try:
+            outcome = self.service.handle(delivery)
+        except (LogError, UnknownSchemaError):
+            raise
+        except Exception as error:
+            where = f"offset {entry.offset} of {entry.topic}"
+            raise ServiceFault(f"{self.service.name} stopped at {where}: {error!r}.") from error
+        self._unsaved += len(delivery.messages)
+        self.figures.consumed += len(delivery.messages)
+        self.figures.produced += len(outcome.messages)
+        if self._publisher is not None:
+            self._publisher.add(outcome)
 
     async def _commit(self) -> None:
         await self._log.barrier()
@@ -161,8 +178,13 @@ class Runner:
             await self._publisher.follow()
 
     def _is_snapshot_due(self, leads: bool) -> bool:
-        if self._store is None or not self._store.is_due(self._unsaved):
+        if self._store is None:
             return leads and self.service.wants_snapshot
+        now = time.monotonic()
+        is_old = self._unsaved and now - self._saved_at > _OLDEST_UNSAVED_SECONDS
+        if not (is_old or self._store.is_due(self._unsaved)):
+            return leads and self.service.wants_snapshot
+        self._saved_at = now
         if leads and not self.service.wants_snapshot and self._store.is_kept_by_standby():
             self._unsaved = 1  # Not none, so that a clean stop takes one.
             return False

@@ -6,9 +6,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from zaraba.bus.log import LogError
 from zaraba.bus.topics import Delivery, Topic
 from zaraba.messages.binary import Record
 from zaraba.messages.commands import Command
+
+
+class ServiceFault(LogError):
+    """A record has tripped a bug in a service, which cannot go on."""
 
 
 class Outcome(NamedTuple):

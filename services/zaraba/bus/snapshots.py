@@ -7,6 +7,8 @@ import os
 import threading
 import zlib
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from zaraba.messages.codec import SNAPSHOTS, DamagedRecordError
@@ -51,10 +53,11 @@ class SnapshotFolder(SnapshotStore):
         folder.mkdir(parents=True, exist_ok=True)
 
     def load(self) -> Snapshot | None:
-        for path in reversed(self._paths()):
-            if snapshot := unsealed(path.read_bytes(), str(path)):
-                return snapshot
-        return None
+        return _first_whole(reversed(self._paths()))
+
+    def load_oldest(self) -> Snapshot | None:
+        """Return the one that a start would use if every later one were damaged."""
+        return _first_whole(self._paths())
 
     def save(self, snapshot: Snapshot) -> None:
         with self._busy:
@@ -74,6 +77,14 @@ class SnapshotFolder(SnapshotStore):
 
     def _paths(self) -> list[Path]:
         return sorted(path for path in self._folder.glob("*.snapshot") if path.stem.isdigit())
+
+
+def _first_whole(paths: Iterable[Path]) -> Snapshot | None:
+    for path in paths:
+        with suppress(FileNotFoundError):  # A running service has replaced it.
+            if snapshot := unsealed(path.read_bytes(), str(path)):
+                return snapshot
+    return None
 
 
 def sealed(snapshot: Snapshot) -> bytes:

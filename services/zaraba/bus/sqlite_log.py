@@ -7,7 +7,8 @@ what nobody outside has heard of, and loses it from every topic alike.
 from __future__ import annotations
 
 import asyncio
-import sqlite3
+import logging
+import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,11 +17,16 @@ from pathlib import Path
 
 from zaraba.bus.embedded import READ_RECORDS, EmbeddedLog
 from zaraba.bus.log import LogError, check_sizes, no_such_offset
+from zaraba.bus.log_file import LogFile, Segment, make_segment
 
+SEGMENT_BYTES = 48_000
+STALL_SECONDS = 2.0
 _UNASKED_FLUSH_SECONDS = 0.1  # For records that no barrier comes for.
 _READ_BYTES = 100_000  # One read keeps the event loop from everything else for as long as it takes.
 _RECENT_BYTES = 4_000_000  # Of each topic, so that readers seldom go to the file.
-_ROWS_IN_STATEMENT = 64
+_PACKING_REST_SECONDS = 0.5
+
+logger = logging.getLogger(__name__)
 
 
 class _Recent:
@@ -29,32 +35,24 @@ class _Recent:
     def __init__(self) -> None:
         self.records: deque[bytes] = deque()
         self.size = 0
+        self.unpacked_bytes = SEGMENT_BYTES  # Until the file has been looked at, it may be due.
 
 
 class SqliteLog(EmbeddedLog):
-    """Only one process may open a file."""
+    """Only one process may append to a file. Others may read it, and drop old records."""
 
     def __init__(self, path: Path) -> None:
         super().__init__()
-        self._path = path
-        try:
-            self._file = sqlite3.connect(path, isolation_level=None)
-            self._file.executescript(
-                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
-                "CREATE TABLE IF NOT EXISTS records (topic TEXT NOT NULL, number INTEGER NOT NULL,"
-                " value BLOB NOT NULL, PRIMARY KEY (topic, number));"
-            )
-        except sqlite3.Error as error:
-            raise LogError(f"Cannot open the log {path}: {error}.") from error
+        self._file = LogFile(path)
         self._recent: dict[str, _Recent] = {}
         self._unflushed: list[str | int | bytes] = []  # Three values for each row.
+        self._segments: list[Segment] = []  # They replace their rows in the next flush.
         self._timer: asyncio.TimerHandle | None = None
         self._failure = ""
 
     async def create(self, topics: Sequence[str]) -> None:
         for topic in topics:
-            query = "SELECT COALESCE(MAX(number) + 1, 0) FROM records WHERE topic = ?"
-            self._ends.setdefault(topic, self._file.execute(query, [topic]).fetchone()[0])
+            self._ends.setdefault(topic, self._file.end(topic))
             self._recent.setdefault(topic, _Recent())
 
     async def append(self, topic: str, records: Sequence[bytes]) -> None:
@@ -65,10 +63,37 @@ class SqliteLog(EmbeddedLog):
             self._unflushed += topic, number, record
             recent.records.append(record)
             recent.size += len(record)
+            recent.unpacked_bytes += len(record)
         self._publish(topic, len(records))
         if self._timer is None:
             loop = asyncio.get_running_loop()
             self._timer = loop.call_later(_UNASKED_FLUSH_SECONDS, self._flush_unasked)
+
+    async def starts(self, topics: Sequence[str]) -> dict[str, int]:
+        return {topic: self._file.start(topic) for topic in topics}
+
+    async def drop(self, topic: str, before: int) -> None:
+        before = min(before, self._file.end(topic) - 1)  # The last record says where a topic ends.
+        while self._file.drop_some(topic, before):  # noqa: ASYNC110
+            await asyncio.sleep(0.005)
+
+    async def keep_packing(self) -> None:
+        while True:
+            await self.pack()
+            await asyncio.sleep(_PACKING_REST_SECONDS)
+
+    async def pack(self) -> None:
+        """Compress the rows that fill a segment. The first release cannot read the file then."""
+        for topic, recent in list(self._recent.items()):
+            while recent.unpacked_bytes >= SEGMENT_BYTES:
+                self._flush()
+                first = self._file.first_row(topic)
+                values = self._file.read_rows(topic, first, SEGMENT_BYTES)
+                if (size := sum(map(len, values))) < SEGMENT_BYTES:
+                    recent.unpacked_bytes = size
+                else:
+                    segment = await asyncio.to_thread(make_segment, topic, first, values)
+                    self._segments.append(segment)
 
     async def barrier(self) -> None:
         if self._unflushed:
@@ -82,7 +107,9 @@ class SqliteLog(EmbeddedLog):
         if offset >= end - len(recent):
             values = list(islice(reversed(recent), end - offset))[: -READ_RECORDS - 1 : -1]
         else:
-            values = self._read(topic, offset, min(end - len(recent), offset + READ_RECORDS))
+            values = self._file.read(topic, offset, _READ_BYTES)[: end - offset]
+            if not values:
+                raise no_such_offset(topic, offset)
         size = 0
         for count, value in enumerate(values, 1):
             if (size := size + len(value)) >= _READ_BYTES:
@@ -95,25 +122,6 @@ class SqliteLog(EmbeddedLog):
         self._flush_unasked()
         self._file.close()
 
-    def _read(self, topic: str, start: int, stop: int) -> list[bytes]:
-        query = (
-            "SELECT number, value FROM records WHERE topic = ? AND number BETWEEN ? AND ? "
-            "ORDER BY number"
-        )
-        values: list[bytes] = []
-        size = 0
-        try:
-            for number, value in self._file.execute(query, [topic, start, stop - 1]):
-                if number != start + len(values) or size >= _READ_BYTES:
-                    break
-                values.append(value)
-                size += len(value)
-        except sqlite3.Error as error:
-            raise LogError(f"Cannot read the log {self._path}: {error}.") from error
-        if not values:
-            raise no_such_offset(topic, start)
-        return values
-
     def _flush_unasked(self) -> None:
         self._timer = None
         with suppress(LogError):  # The next append or barrier raises it.
@@ -122,29 +130,21 @@ class SqliteLog(EmbeddedLog):
     def _flush(self) -> None:
         """Write on the event loop. A thread would wait longer for the interpreter than the disk."""
         self._check()
-        if not self._unflushed:
+        if not (self._unflushed or self._segments):
             return
-        step = 3 * _ROWS_IN_STATEMENT
+        started = time.monotonic()
         try:
-            if len(self._unflushed) <= step:
-                self._insert(self._unflushed)
-            else:
-                self._file.execute("BEGIN")
-                for start in range(0, len(self._unflushed), step):
-                    self._insert(self._unflushed[start : start + step])
-                self._file.execute("COMMIT")
-        except sqlite3.Error as error:
+            self._file.write(self._unflushed, self._segments)
+        except LogError as error:
             # The services have acted on what the file may lack, so only a restart can go on.
-            self._failure = f"Cannot write the log {self._path}: {error}."
-            raise LogError(self._failure) from error
-        self._unflushed = []
+            self._failure = str(error)
+            raise
+        if (seconds := time.monotonic() - started) > STALL_SECONDS:
+            logger.warning("The disk took %.0f s to write %s.", seconds, self._file.path)
+        self._unflushed, self._segments = [], []
         for recent in self._recent.values():
             while recent.size > _RECENT_BYTES:
                 recent.size -= len(recent.records.popleft())
-
-    def _insert(self, values: list[str | int | bytes]) -> None:
-        marks = ",".join(["(?,?,?)"] * (len(values) // 3))
-        self._file.execute(f"INSERT INTO records VALUES {marks}", values)
 
     def _check(self) -> None:
         if self._failure:

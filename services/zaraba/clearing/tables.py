@@ -89,6 +89,11 @@ movements = Table(
     Index("movements_by_day", "instrument", "trading_day"),
 )
 
+# The closed days whose trades are kept above only as sums, and the archive's files of them, if any.
+archived_movements = Table(
+    "archived_movements", metadata, _column("trading_day", Date, key=True), _column("files", JSON)
+)
+
 positions = Table(
     "positions",
     metadata,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import logging
+import re
 import signal
 from argparse import Namespace
 from contextlib import suppress
@@ -21,6 +22,7 @@ from zaraba.standalone.folder import DataFolder
 from zaraba.standalone.serve import Endpoints, Options, serve
 
 MAX_SPEED = 10_000
+LEAST_HISTORY = 10_000
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
@@ -62,7 +64,17 @@ def _options(arguments: Namespace) -> Options:
         start_ns=start_ns,
         speed=arguments.speed,
         abuse=arguments.abuse,
+        insists=arguments.insist,
+        history=None if arguments.history is None else _entries(arguments.history),
     )
+
+
+def _entries(text: str) -> int:
+    if text == "all":
+        return 0
+    if not (re.fullmatch("[0-9]{1,12}", text) and int(text) >= LEAST_HISTORY):
+        raise InputError(f"--history is `all`, or a number of entries from {LEAST_HISTORY} up.")
+    return int(text)
 
 
 def _practice_login(options: Options) -> str:
@@ -86,6 +98,9 @@ def _announce(options: Options, endpoints: Endpoints) -> None:
     lines = {
         "Market": f"{now} {market.venue.timezone}, {pace}; {period.contract} is {period.phase}",
         "Traders": f"simulated, with seed {options.seed}" if options.simulate else "",
+        "History": endpoints.history
+        and f"only the last {endpoints.history:,} audit entries are kept; --history all keeps all",
+        "Stopped": ", ".join(endpoints.exchange.faults),
         "Console": f"{endpoints.http_url}/console/{_practice_login(options)}",
         "FIX 4.4": (
             f"{endpoints.host}:{endpoints.fix_port}{' over TLS' if options.tls else ''}, "

@@ -14,8 +14,9 @@ from typing import Any
 from zaraba.bus.log import UnavailableError
 from zaraba.bus.topics import Topic
 from zaraba.clearing.store import booked_positions
-from zaraba.cluster.market_settings import LOOK_SECONDS
+from zaraba.cluster.market_settings import LOOK_SECONDS, is_upgraded
 from zaraba.cluster.process import Resources
+from zaraba.cluster.views import ShardViews
 from zaraba.files.venues import rulebook_from
 from zaraba.gateway.fix.acceptor import Acceptor
 from zaraba.gateway.gateway import Gateway
@@ -59,12 +60,13 @@ class GatewayProcess:
             resources.clock.now_ns,
             self._refuse_new_shards,
         )
+        self._views = ShardViews(self._gateway, resources)
 
     async def run(self) -> None:
         resources, gateway, options = self._resources, self._gateway, self._options
         resources.probes.waiting_for = "It is catching up with the log."
         await gateway.directory.refresh()
-        gateway.set_upgraded(is_upgraded := await self._is_upgraded())
+        gateway.set_upgraded(was_upgraded := await is_upgraded(resources.database))
         await resources.log.prepare_to_append()
         self._adopt(resources.rules.venue)
         await resources.progress.has_caught_up.wait()
@@ -84,20 +86,17 @@ class GatewayProcess:
             resources.probes.waiting_for = ""
             logger.info("Serving FIX on %d and HTTP on %d.", options.fix_port, options.http_port)
             chores = [gateway.keep_alive(), self._follow_rules()]
-            if not is_upgraded:
+            if not was_upgraded:
                 chores.append(self._await_upgrade())
             if options.simulation_seed is not None:
                 chores.append(self._simulate(options.simulation_seed))
             await until_one_ends(*chores)
 
-    async def _is_upgraded(self) -> bool:
-        return bool((await self._resources.database.setting("log_version") or 1) >= 2)
-
     async def _await_upgrade(self) -> None:
         while not self._gateway.journal.is_in_use:
             await asyncio.sleep(LOOK_SECONDS)
             with suppress(UnavailableError):
-                self._gateway.set_upgraded(await self._is_upgraded())
+                self._gateway.set_upgraded(await is_upgraded(self._resources.database))
         await asyncio.Future()
 
     async def _follow_rules(self) -> None:
@@ -111,13 +110,10 @@ class GatewayProcess:
             await until_one_ends(adopt_next(), *shard_health)
 
     def _adopt(self, venue: Venue) -> None:
-        resources, gateway = self._resources, self._gateway
         for shard in venue.shards:
-            if shard not in gateway.market.views:
-                gateway.dispatcher.silent.add(shard)  # Until it has answered once.
-                view = gateway.follow(shard)
-                resources.group.start(view, resources.snapshots.store(view.name))
-        gateway.market.venue = venue
+            if shard not in self._gateway.market.views:
+                self._views.start(shard)
+        self._gateway.market.venue = venue
 
     async def _refuse_new_shards(self, shards: list[str]) -> None:
         if new := [shard for shard in shards if shard not in self._gateway.market.views]:

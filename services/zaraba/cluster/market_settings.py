@@ -17,6 +17,11 @@ from zaraba.storage.database import Database
 LOOK_SECONDS = 0.5
 
 
+async def is_upgraded(database: Database) -> bool:
+    """Until an upgrade is finished, all that is stored must suit the last release too."""
+    return bool((await database.setting("log_version") or 1) >= 2)
+
+
 class VenueInForce:
     def __init__(self, database: Database, text: str) -> None:
         self._database = database
@@ -30,12 +35,18 @@ class VenueInForce:
         return cls(database, text)
 
     async def next_change(self) -> Venue:
-        while True:
-            await asyncio.sleep(LOOK_SECONDS)
-            with suppress(UnavailableError):
-                if (text := await self._database.setting("venue")) != self.text:
-                    self.text, self.venue = text, parse_venue(text)
-                    return self.venue
+        while not await self.look_again():
+            pass
+        return self.venue
+
+    async def look_again(self) -> bool:
+        """Wait a moment, and say whether the rules have changed."""
+        await asyncio.sleep(LOOK_SECONDS)
+        with suppress(UnavailableError):
+            if (text := await self._database.setting("venue")) != self.text:
+                self.text, self.venue = text, parse_venue(text)
+                return True
+        return False
 
 
 class SharedClock:

@@ -24,6 +24,7 @@ from zaraba.cluster.snapshots import SnapshotTable
 from zaraba.gateway.http.server import serving
 from zaraba.runtime.ports import bind
 from zaraba.runtime.tasks import until_one_ends
+from zaraba.storage.archive.log_files import ArchivedLog
 from zaraba.storage.database import Database
 
 RETRY_SECONDS = 1.0
@@ -111,9 +112,10 @@ async def _begin(process: Process, probes: Probes, stack: AsyncExitStack) -> Res
     snapshots = SnapshotTable(engine, process.snapshot_every)
     stack.push_async_callback(asyncio.to_thread, snapshots.close)
     log = await stack.enter_async_context(process.site.log())
-    # If the ledger has booked what the log lacks, nothing may trade on as if it had not.
+    log.past = ArchivedLog(database)
+    # If the ledger has booked what a shard's log lacks, it may not trade on as if it had not.
     for position in (await database.read(booked_positions)).values():
-        if process.shard is None or position.topic == Topic("events", process.shard).name:
+        if process.shard and position.topic == Topic("events", process.shard).name:
             await check_position(log, position)
     group = await stack.enter_async_context(Group(log))
     stack.callback(database.give_up)

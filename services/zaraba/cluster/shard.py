@@ -12,13 +12,16 @@ from zaraba.bus.log import UnavailableError
 from zaraba.bus.metrics import counter, gauge
 from zaraba.bus.service import Service
 from zaraba.cluster.election import Elector
+from zaraba.cluster.market_settings import is_upgraded
 from zaraba.cluster.process import Resources
 from zaraba.cluster.timekeeper import LeaderTimekeeper
 from zaraba.cluster.understudy import Understudy
 from zaraba.matching.service import MatchingService
 from zaraba.recorder.service import RecorderService, RecorderSnapshots
 from zaraba.rulebook.calendar.times import SECOND_NS
+from zaraba.runtime.exclusions import read_exclusions
 from zaraba.runtime.tasks import until_one_ends
+from zaraba.storage.trail.blocks import keep_packing
 
 # Services that no order waits for rest between rounds, and so read in bulk.
 REST_SECONDS = 0.2
@@ -52,13 +55,16 @@ async def record(shard: str, resources: Resources) -> None:
     service = RecorderService(shard, resources.rules.venue.zone, resources.database)
     stores = map(resources.snapshots.store, (service.name, f"gateway.{shard}"))
     resources.group.start(service, RecorderSnapshots(*stores)).rest_seconds = REST_SECONDS
-    await asyncio.Future()
+    # The trail is one for all shards, so one recorder packs it.
+    while resources.rules.venue.shards[0] != shard or not await is_upgraded(resources.database):
+        await resources.rules.look_again()
+    await keep_packing(resources.database)
 
 
 async def match(options: MatchingOptions, resources: Resources) -> None:
     _check_shard(resources, options.shard)
     await resources.log.prepare_to_append()
-    service = MatchingService(options.shard)
+    service = MatchingService(options.shard, await read_exclusions(resources.log))
     elector = options.elector(resources.progress.is_caught_up) if options.elector else None
     leads = elector.leads if elector else resources.progress.has_caught_up.is_set
     store = resources.snapshots.store(service.name, elector is not None)

@@ -22,19 +22,26 @@ from zaraba.rulebook.errors import Refusal
 class Engine:
     def __init__(self, shard: str, state: ShardState | None = None) -> None:
         self.shard = Shard(shard) if state is None else restore_shard(shard, state)
+        self.place = 0  # In its record, of the command in hand. It tells which one tripped a bug.
 
     def save(self) -> ShardState:
         return save_shard(self.shard)
 
-    def handle(self, commands: list[c.Command], appended_ns: int = 0) -> list[Event]:
+    def handle(
+        self, commands: list[c.Command], appended_ns: int = 0, excluded: list[int] | None = None
+    ) -> list[Event]:
         """Carry out each command in turn, with all that it sets off, and return the events.
 
-        The commands are one record's, and `appended_ns` is when the log took it.
+        The commands are one record's, and `appended_ns` is when the log took it. Those at
+        the places in `excluded` are refused.
         """
         shard, standing = self.shard, IN_FORCE
-        for command in commands:
+        for place, command in enumerate(commands):
+            self.place = place
             try:
-                if isinstance(command, c.Envelope):
+                if excluded is not None and place in excluded:
+                    _refuse_excluded(shard, command)
+                elif isinstance(command, c.Envelope):
                     standing = open_envelope(shard, command, appended_ns)
                 elif standing == IN_FORCE or not set_aside(shard, command, standing):
                     _apply(shard, command)
@@ -69,6 +76,15 @@ def _apply(shard: Shard, command: c.Command) -> None:
             revise_order(shard, command)
     else:
         dispatch.apply(shard, command)
+
+
+def _refuse_excluded(shard: Shard, command: c.Command) -> None:
+    """Its ticket is spent, so that a FIX engine's resend cannot stop the shard again."""
+    if isinstance(command, (c.NewOrder, c.ReviseOrder, c.CancelOrder, c.Batch)):  # noqa: SIM102
+        if shard.is_repeat(command.trader, command.ticket):
+            return
+    cause = "It met a fault in the exchange, so the operator has had it refused."
+    raise Refusal(Reason.UNAVAILABLE, cause)
 
 
 def _set_clock(shard: Shard, clock: c.Clock) -> None:

@@ -16,7 +16,7 @@ from zaraba.recorder import alert_rows, report_rows
 from zaraba.storage import tables
 from zaraba.storage.database import Database
 from zaraba.storage.scripts import IF_NEW, Script
-from zaraba.storage.trail import append_to_trail
+from zaraba.storage.trail.rows import append_to_trail, remove_repeats
 
 _IF_LATER = (
     "ON CONFLICT (shard) DO UPDATE SET serial = excluded.serial "
@@ -53,6 +53,8 @@ class RecorderService(Service):
         def write(db: Connection) -> None:
             with Script(db) as script:
                 append_to_trail(script, report_rows.COLUMNS, values)
+                if values:
+                    remove_repeats(script, self._shard)
                 script.insert(tables.alerts, alert_rows.COLUMNS, alerts, IF_NEW)
                 script.insert(tables.recorded, ("shard", "serial"), position, _IF_LATER)
 

@@ -11,6 +11,9 @@ from sqlalchemy import Engine
 
 from zaraba.clearing.reports.members import HEADERS, Reports
 from zaraba.gateway.gateway import Gateway
+from zaraba.gateway.store.audit import archive_refusal
+from zaraba.storage.archive.location import location_of
+from zaraba.storage.archive.stores import ArchiveError
 from zaraba.storage.sql import one_moment
 
 
@@ -23,15 +26,19 @@ async def read_report(
     last: date,
 ) -> list[Sequence[Any]]:
     known, venue = gateway.directory.members, gateway.market.venue
+    archive = await gateway.database.read(location_of)
 
     def clearing_member(code: str) -> str:
         return known[code].clearing_member if code in known else code
 
     def read() -> list[Sequence[Any]]:
         with one_moment(ledger) as db:
-            reports = Reports(db, venue, clearing_member, members, first, last)
+            reports = Reports(db, venue, clearing_member, members, first, last, archive)
             return [HEADERS[name].split(","), *getattr(reports, name)()]
 
     # A name that no database could hold is nobody's.
     members = members and [code for code in members if code.isprintable()]
-    return await asyncio.to_thread(read)
+    try:
+        return await asyncio.to_thread(read)
+    except ArchiveError as error:
+        raise archive_refusal(error) from error

@@ -14,6 +14,7 @@ from zaraba.bus.topics import topics_of
 from zaraba.clearing.service import ClearingService
 from zaraba.implied.service import ImpliedService
 from zaraba.matching.service import MatchingService
+from zaraba.messages.exclusions import CommandExcluded
 from zaraba.settlement.service import SettlementService
 from zaraba.surveillance.service import SurveillanceService
 
@@ -36,10 +37,12 @@ class Services:
         self.shards: dict[str, MatchingService] = {}
         self.rest_seconds = 0.0  # Between the rounds of a service that no trader waits for.
 
-    async def start(self, shards: Sequence[str]) -> None:
+    async def start(
+        self, shards: Sequence[str], exclusions: Sequence[CommandExcluded] = ()
+    ) -> None:
         await self._log.create([topic.name for shard in shards for topic in topics_of(shard)])
         for shard in shards:
-            matching = self.shards[shard] = MatchingService(shard)
+            matching = self.shards[shard] = MatchingService(shard, exclusions)
             for prompt in (matching, ImpliedService(shard)):
                 self._group.start(prompt, self._store_for(prompt.name))
             for slow in (SettlementService(shard), SurveillanceService(shard)):

@@ -9,10 +9,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from zaraba.bus.snapshots import SnapshotFolder
 from zaraba.files.table import read_table
 from zaraba.rulebook.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 
 
 class DataFolder:
@@ -23,6 +24,7 @@ class DataFolder:
         self.clearing_database = path / "clearing.sqlite"
         self.snapshots = path / "snapshots"
         self.logins = path / "logins.csv"
+        self._format = path / "format"
         self._addresses = path / "addresses.json"
 
     @contextmanager
@@ -73,15 +75,26 @@ class DataFolder:
     def http_url(self) -> str:
         return str(json.loads(self._addresses.read_text())["http"])
 
-    def _check_format(self) -> None:
-        marker = self.path / "format"
-        if not marker.exists():
-            self._replace(marker, f"{FORMAT}\n")
-        elif (found := marker.read_text(errors="replace").strip()) != str(FORMAT):
+    def read_format(self) -> int:
+        found = self._format.read_text(errors="replace").strip()
+        if found not in map(str, range(1, FORMAT + 1)):
             raise InputError(
                 f"{self.path} has data format {found[:20]}, "
-                f"and this version reads {FORMAT}. Upgrade Zaraba."
+                f"and this version reads up to {FORMAT}. Upgrade Zaraba."
             )
+        return int(found)
+
+    def mark_format(self) -> None:
+        """From now on an earlier release refuses the folder."""
+        self._replace(self._format, f"{FORMAT}\n")
+
+    def snapshots_of(self, service: str) -> SnapshotFolder:
+        return SnapshotFolder(self.snapshots / service)
+
+    def _check_format(self) -> None:
+        if not self._format.exists():
+            self.mark_format()
+        self.read_format()
 
     def _replace(self, path: Path, text: str) -> None:
         partial = path.with_suffix(".partial")

@@ -27,6 +27,7 @@ from sqlalchemy.dialects import sqlite
 from sqlalchemy.exc import InterfaceError, OperationalError, SQLAlchemyError
 
 from zaraba.bus.log import LogError, UnavailableError
+from zaraba.bus.log_file import BUSY_SECONDS, SQLITE_SETTINGS
 
 # PostgreSQL's codes for a session that it ended for idling, and for a server now a replica.
 _PASSING_STATES = ("25P03", "25006")
@@ -45,18 +46,26 @@ class AnyText(TypeDecorator[str]):
 
 
 def sqlite_engine(path: Path, flush_each_commit: bool) -> Engine:
-    engine = create_engine(URL.create("sqlite", database=str(path)), max_overflow=-1)
+    url = URL.create("sqlite", database=str(path))
+    engine = create_engine(url, max_overflow=-1, connect_args={"timeout": BUSY_SECONDS})
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
         level = "FULL" if flush_each_commit else "NORMAL"
-        connection.executescript(f"PRAGMA journal_mode = WAL; PRAGMA synchronous = {level};")
+        connection.executescript(f"{SQLITE_SETTINGS} PRAGMA synchronous = {level};")
 
     @event.listens_for(engine, "handle_error")
     def name_the_file(context: ExceptionContext) -> None:
         context.original_exception.add_note(str(path))
 
     return engine
+
+
+def give_space_back(db: Connection) -> None:
+    """Shrink a SQLite file by its free pages. PostgreSQL, and an older file, use them again."""
+    if db.dialect.name == "sqlite":
+        driver: Any = db.connection.driver_connection
+        driver.executescript("PRAGMA incremental_vacuum; PRAGMA wal_checkpoint(PASSIVE)")
 
 
 def take_turn(db: Connection, name: str) -> None:

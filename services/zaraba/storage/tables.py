@@ -79,7 +79,8 @@ sent_messages = Table(
     Column("message", LargeBinary, nullable=False),
 )
 
-# Every report on an order, and every logon, refusal and action. Only reports have a shard.
+# Every report on an order, and every logon, refusal and action, until it is packed into a block.
+# Only reports have a shard.
 audit = Table(
     "audit",
     metadata,
@@ -99,6 +100,44 @@ audit = Table(
     UniqueConstraint("shard", "serial"),
     Index("audit_by_order", "trader", "order_id"),
     Index("audit_by_number", "order_number"),
+)
+
+audit_blocks = Table(
+    "audit_blocks",
+    metadata,
+    Column("number", BigInteger, primary_key=True, autoincrement=False),  # Of its last entry.
+    Column("first_time_ns", BigInteger, nullable=False),
+    Column("reach_ns", BigInteger, nullable=False),  # The latest time in it or in any before it.
+    Column("file", AnyText),  # In the archive, where it is one part of a file.
+    Column("part", Integer),
+    Index("audit_blocks_by_time", "reach_ns", "number"),
+    sqlite_with_rowid=False,
+)
+
+# A block's entries, until they are dropped in favour of the archive's copy.
+audit_packed = Table(
+    "audit_packed",
+    metadata,
+    Column("block", BigInteger, primary_key=True, autoincrement=False),
+    Column("data", LargeBinary, nullable=False),
+)
+
+audit_keys = Table(
+    "audit_keys",
+    metadata,
+    Column("key", Integer, primary_key=True),
+    Column("block", BigInteger, primary_key=True),
+    sqlite_with_rowid=False,
+)
+
+# The last of each shard's reports in a block.
+audit_spans = Table(
+    "audit_spans",
+    metadata,
+    Column("shard", AnyText, primary_key=True),
+    Column("last_serial", BigInteger, primary_key=True),
+    Column("block", BigInteger, nullable=False),
+    sqlite_with_rowid=False,
 )
 
 # The trail holds all of a shard's reports up to this serial.

@@ -5,19 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
+from types import SimpleNamespace
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Table, select, true
 
 from zaraba.clearing.ledger import CLEARING_HOUSE
+from zaraba.clearing.old_trades import BOOK_TRADES, archived_trades
 from zaraba.clearing.tables import (
+    archived_movements,
     instruments,
+    movements,
     positions,
 )
 from zaraba.rulebook.instruments.definitions import contract_code
 from zaraba.rulebook.numbers import format_price
 from zaraba.rulebook.settings.contract import Contract
 from zaraba.rulebook.settings.venue import Venue
+from zaraba.storage.archive.location import Location, required_store
 
 Rows = Iterator[tuple[Any, ...]]
 
@@ -30,6 +35,7 @@ class ReportSource:
     members: Collection[str] | None = None
     first_day: date = date.min
     last_day: date = date.max
+    archive: Location | None = None
 
     def __post_init__(self) -> None:
         self._instruments = {row.symbol: row for row in self.db.execute(select(instruments))}
@@ -40,6 +46,22 @@ class ReportSource:
             select(positions.c.instrument).where(positions.c.long > 0).distinct()
         )
         return sorted(symbol for symbol in held if self._instruments[symbol].has_expired)
+
+    def _movements(self) -> list[Any]:
+        """Return the period's changes to positions in order, with archived days' trades in full."""
+        m, days = movements.c, archived_movements.c.trading_day
+        archived = self.db.execute(
+            select(archived_movements).where(days.between(self.first_day, self.last_day))
+        )
+        files = {row.trading_day: row.files for row in archived if row.files}
+        is_summed = m.trading_day.in_(files) & m.kind.in_(BOOK_TRADES)
+        wanted = self._theirs(movements), self._in_period(movements), ~is_summed
+        rows: list[Any] = list(self.db.execute(select(movements).where(*wanted)))
+        for names in files.values():
+            trades = archived_trades(required_store(self.archive), names)
+            theirs = (t for t in trades if self.members is None or t["member"] in self.members)
+            rows += [SimpleNamespace(**trade) for trade in theirs]
+        return sorted(rows, key=lambda row: (row.time_ns, row.shard, row.sequence, row.number))
 
     def _known(self) -> list[tuple[str, Any]]:
         """Return the instruments whose contracts are in the reader's venue file.

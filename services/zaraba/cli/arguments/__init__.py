@@ -15,6 +15,7 @@ from zaraba.cli.arguments.cluster import (
 )
 from zaraba.cli.arguments.commands import Commands, Parser
 from zaraba.cli.arguments.files import add_file
+from zaraba.cli.arguments.upkeep import add_upkeep_commands
 from zaraba.cli.build import build_name
 
 VENUE_HELP = "a shipped venue, such as tfx-2014, or a venue file"
@@ -47,6 +48,7 @@ def build_parser() -> Parser:
         )
     )
     add_admin_commands(commands.add("admin", "operate a running exchange", "--data data halt EY"))
+    add_upkeep_commands(commands)
     _replay(
         commands.add(
             "replay",
@@ -112,6 +114,17 @@ def _up(up: Parser) -> None:
         type=float,
         metavar="N",
         help="run a test clock N times as fast; at 0 only `admin clock` moves it",
+    )
+    up.add_argument(
+        "--insist",
+        action="store_true",
+        help="allow --simulate, --start or --speed on a market that has kept real time",
+    )
+    up.add_argument(
+        "--history",
+        metavar="N|all",
+        help="keep only the last N entries of the audit trail, and drop what is older for good "
+        "(default: as before; all in a new market, and 1000000 in a new simulated one)",
     )
 
 

@@ -42,7 +42,8 @@ async def sent_page(
         for report in await audit.reports_numbered(shard, list(serials)):
             scratch.next_out, scratch.now_ns = serials.pop(report.serial)
             send_report(scratch, report_record(report))
-        if serials:
+        # What a bounded history has let go of is passed over as a gap.
+        if serials and not await database.setting("has_forgotten"):
             raise LogError(f"The audit trail lacks the report {shard}.{min(serials)}.")
     messages |= {message.number: message.data for message in scratch.outbox}
     return range(numbers.start, stop), sorted(messages.items())

@@ -153,11 +153,15 @@ class Dispatcher:
     async def _send_batch(self, topic: Topic, batch: list[Submission]) -> None:
         try:
             records = self._pack(topic, batch)
-            async with asyncio.timeout_at(batch[0].gives_up_at):
+            # A log in this process is never away. If its disk stalls, that is waited out.
+            gives_up_at = batch[0].gives_up_at if self._log.stamps_appends else None
+            async with asyncio.timeout_at(gives_up_at):
                 await self._log.append(topic.name, records)
         except (LogError, TimeoutError) as error:
+            # A shard that is known to be away must not keep the others resting.
+            rests = topic.shard not in self.silent
             for submission in batch:
-                refusal = self._failure(error, submission.envelope.deadline_ns)
+                refusal = self._failure(error, submission.envelope.deadline_ns, rests)
                 submission.confirmed.set_result(refusal)
         except Exception as error:  # Whoever waits must hear of a bug too.
             for submission in batch:
@@ -181,8 +185,9 @@ class Dispatcher:
             return [record for one in batch for record in self._pack(topic, [one])]
         return records
 
-    def _failure(self, error: Exception, deadline_ns: int) -> Refusal:
-        self._resting_until = time.monotonic() + REST_SECONDS
+    def _failure(self, error: Exception, deadline_ns: int, rests: bool = True) -> Refusal:
+        if rests:
+            self._resting_until = time.monotonic() + REST_SECONDS
         refusal = unknown_outcome("The exchange's log did not confirm the request", deadline_ns)
         refusal.__cause__ = error
         return refusal

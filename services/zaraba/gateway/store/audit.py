@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
-from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import ColumnElement, Row, Select, func, select, true
 
 from zaraba.api import AuditEntry, Fill, Order, Report
 from zaraba.gateway.access.rights import Scope
 from zaraba.gateway.store.notes import Notes
 from zaraba.gateway.store.recorded import RecorderPositions
+from zaraba.messages.values import Reason
 from zaraba.rulebook.calendar.times import format_time
+from zaraba.rulebook.errors import Refusal
+from zaraba.storage.archive.stores import ArchiveError
 from zaraba.storage.database import Database
-from zaraba.storage.tables import audit
-from zaraba.storage.trail import last_settled_number
+from zaraba.storage.trail.keys import FILL_KINDS
+from zaraba.storage.trail.rows import last_settled_number
+from zaraba.storage.trail.search import Between, Condition, Entry, NotNull, find
 
 PAGE = 1_000
 MAX_RECORD_ROWS = 200_000
 MAX_HISTORY_ROWS = 20_000
 _BOOK_KINDS = ("accepted", "revised", "triggered", "filled", "cancelled", "taken_over")
 ORDER_RECORD_KINDS = (*_BOOK_KINDS, "invalidated", "notice")
+_ORDERS_AT_ONCE = 2_000
 _REPORT = TypeAdapter(Report)
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -62,73 +68,66 @@ class Audit:
 
     async def reports_after(self, scope: Scope, shard: str, serial: int) -> list[Report]:
         """Return a page of what has been recorded so far."""
-        query = _within(scope).where(audit.c.shard == shard, audit.c.serial > serial)
-        return await self._reports(query.order_by(audit.c.serial).limit(PAGE))
+        later = ("shard", [shard]), ("serial", Between(serial + 1))
+        reports = await self._reports([*_within(scope), *later], PAGE)
+        return sorted(reports, key=lambda report: report.serial)
 
     async def reports_numbered(self, shard: str, serials: Collection[int]) -> list[Report]:
         await self._recorders.reach({shard: max(serials)})
-        query = select(audit).where(audit.c.shard == shard, audit.c.serial.in_(serials))
-        return await self._reports(query)
+        numbered: list[Condition] = [("shard", [shard])]
+        return await self._reports([*numbered, ("serial", serials)])
 
     async def has_answer(self, trader: str, order_ids: Sequence[str], request: str) -> bool:
+        """An order waits for this, so the archive is left out. It has only closed days."""
         await self._recorders.wait_for(Scope(None, trader))
-        query = select(audit).filter_by(trader=trader, request=request)
-        return bool(await self._rows(query.where(audit.c.order_id.in_(order_ids)).limit(1)))
+        answer = ("trader", [trader]), ("order_id", order_ids), ("request", [request])
+        return bool(await self._find(answer, 1, newest_first=True, reads_archive=False))
 
     async def ended_order(self, trader: str, order_id: str) -> Order | None:
         await self._recorders.wait_for(Scope(None, trader))
-        query = (
-            select(audit)
-            .filter_by(trader=trader, order_id=order_id)
-            .where(audit.c.ending.is_not(None))
-        )
-        reports = await self._reports(query.order_by(audit.c.number.desc()).limit(1))
+        ended = ("trader", [trader]), ("order_id", [order_id]), ("ending", NotNull())
+        reports = await self._latest(ended, 1)
         return reports[0].order if reports else None
 
     async def ended_orders(
         self, scope: Scope, search: Search, ending: str | None, limit: int
     ) -> list[Order]:
         await self._recorders.wait_for(scope)
-        ended = audit.c.ending == ending if ending else audit.c.ending.is_not(None)
-        reports = await self._latest(_matching(scope, search).where(ended), limit)
+        ended = "ending", [ending] if ending else NotNull()
+        reports = await self._latest([*_matching(scope, search), ended], limit)
         return [report.order for report in reports if report.order]
 
     async def fills(self, scope: Scope, search: Search, limit: int) -> list[Fill]:
         await self._recorders.wait_for(scope)
-        reports = await self._latest(
-            _matching(scope, search).where(audit.c.kind.in_(["filled", "invalidated"])), limit
-        )
+        reports = await self._latest([*_matching(scope, search), ("kind", FILL_KINDS)], limit)
         return [report.fill for report in reports if report.fill]
 
     async def entered_orders(self, scope: Scope, search: Search) -> list[Report]:
         await self._recorders.wait_for(scope)
-        query = _matching(scope, search).where(audit.c.kind.in_(ORDER_RECORD_KINDS))
-        return await self._reports(query.order_by(audit.c.number).limit(MAX_RECORD_ROWS + 1))
+        entered = [*_matching(scope, search), ("kind", ORDER_RECORD_KINDS)]
+        return await self._reports(entered, MAX_RECORD_ROWS + 1)
 
     async def history(self, scope: Scope, numbers: Collection[str]) -> list[Report]:
         await self._recorders.wait_for(scope)
-        return await self._latest(
-            _within(scope).where(audit.c.order_number.in_(numbers)), MAX_HISTORY_ROWS
-        )
+        return await self._latest([*_within(scope), ("order_number", numbers)], MAX_HISTORY_ROWS)
 
     async def changes(self, shard: str, symbol: str, serials: range, limit: int) -> list[Report]:
         """The last `limit` changes to an instrument's book."""
-        query = select(audit).where(_changes(shard, symbol, serials))
-        return (await self._reports(query.order_by(audit.c.serial.desc()).limit(limit)))[::-1]
+        return await self._latest(_changes(shard, symbol, serials), limit)
 
     async def before_changes(
         self, shard: str, symbol: str, serials: range
     ) -> tuple[set[str], list[Report]]:
         """The orders that changed in that range, and the last report on each before it, if any."""
-        changed = select(audit.c.order_number).where(_changes(shard, symbol, serials)).distinct()
-        earlier = select(func.max(audit.c.number)).where(
-            audit.c.order_number.in_(changed.correlate(None)),
-            audit.c.serial < serials.start,
-            audit.c.kind.in_(_BOOK_KINDS),
-        )
-        latest = earlier.group_by(audit.c.order_number).correlate(None)
-        numbers = {row.order_number for row in await self._rows(changed)}
-        return numbers, await self._reports(select(audit).where(audit.c.number.in_(latest)))
+        changes = await self._find(_changes(shard, symbol, serials))
+        changed = {entry.order_number or "" for entry in changes}
+        entered = {entry.order_number for entry in changes if entry.kind == "accepted"}
+        older, earlier = sorted(changed - entered), _changes(shard, symbol, range(serials.start))
+        latest: dict[str | None, Entry] = {}
+        for start in range(0, len(older), _ORDERS_AT_ONCE):
+            some = "order_number", older[start : start + _ORDERS_AT_ONCE]
+            latest |= {entry.order_number: entry for entry in await self._find([*earlier, some])}
+        return changed, [_REPORT.validate_json(entry.detail) for entry in latest.values()]
 
     def time_of(self, report: Report) -> str:
         return format_time(report.time_ns, self._zone)
@@ -137,50 +136,67 @@ class Audit:
         await self._recorders.wait_for(scope)
         if not self._database.is_away:
             await self.notes.flush()
-        is_settled = audit.c.number <= await self._database.read(last_settled_number)
-        query = _matching(scope, search).where(is_settled)
-        rows = await self._rows(query.order_by(audit.c.number).limit(limit))
-        return [self._entry(row) for row in rows]
+        is_settled = "number", Between(high=await self._database.read(last_settled_number))
+        found = await self._find([*_matching(scope, search), is_settled], limit)
+        return [self._entry(entry) for entry in found]
 
-    async def _latest(self, query: Select[Any], limit: int) -> list[Report]:
-        return (await self._reports(query.order_by(audit.c.number.desc()).limit(limit)))[::-1]
+    async def _latest(self, conditions: Sequence[Condition], limit: int) -> list[Report]:
+        found = await self._find(conditions, limit, newest_first=True)
+        return [_REPORT.validate_json(entry.detail) for entry in reversed(found)]
 
-    async def _reports(self, query: Select[Any]) -> list[Report]:
-        return [_REPORT.validate_json(row.detail) for row in await self._rows(query)]
+    async def _reports(
+        self, conditions: Sequence[Condition], limit: int | None = None
+    ) -> list[Report]:
+        return [
+            _REPORT.validate_json(entry.detail) for entry in await self._find(conditions, limit)
+        ]
 
-    async def _rows(self, query: Select[Any]) -> Sequence[Row[Any]]:
-        return await self._database.read(lambda db: db.execute(query).all())
+    async def _find(
+        self, conditions: Sequence[Condition], limit: int | None = None, **how: bool
+    ) -> list[Entry]:
+        try:
+            return await self._database.read(lambda db: find(db, conditions, limit, **how))
+        except ArchiveError as error:
+            raise archive_refusal(error) from error
 
-    def _entry(self, row: Row[Any]) -> AuditEntry:
-        text = sentence(_REPORT.validate_json(row.detail)) if row.shard else row.detail
-        time = format_time(row.time_ns, self._zone)
+    def _entry(self, entry: Entry) -> AuditEntry:
+        text = sentence(_REPORT.validate_json(entry.detail)) if entry.shard else entry.detail
+        time = format_time(entry.time_ns, self._zone)
         return AuditEntry(
-            row.number, time, row.kind, row.trader, row.instrument, row.order_id, text
+            entry.number, time, entry.kind, entry.trader, entry.instrument, entry.order_id, text
         )
 
 
-def _changes(shard: str, symbol: str, serials: range) -> ColumnElement[bool]:
-    in_range = audit.c.serial.between(serials.start, serials.stop - 1)
-    in_book = (audit.c.instrument == symbol) & audit.c.kind.in_(_BOOK_KINDS)
-    return (audit.c.shard == shard) & in_range & in_book
+def archive_refusal(error: ArchiveError) -> Refusal:
+    """Where the archive is, and what is wrong with it, are for the operator alone."""
+    logger.error("%s", error)
+    cause = "That reaches back into the archive, which cannot be read. Tell the exchange."
+    return Refusal(Reason.UNAVAILABLE, cause)
 
 
-def _within(scope: Scope) -> Select[Any]:
-    seen: ColumnElement[bool] = true()
+def _changes(shard: str, symbol: str, serials: range) -> list[Condition]:
+    in_range = "serial", Between(serials.start, serials.stop - 1)
+    return [("shard", [shard]), in_range, ("instrument", [symbol]), ("kind", _BOOK_KINDS)]
+
+
+def _within(scope: Scope) -> list[Condition]:
     if scope.trader is not None:
-        seen = audit.c.trader.in_(scope.names)
-    elif scope.members is not None:
-        seen = audit.c.member.in_(scope.members)
-    return select(audit).where(seen)
+        return [("trader", scope.names)]
+    return [] if scope.members is None else [("member", scope.members)]
 
 
-def _matching(scope: Scope, search: Search) -> Select[Any]:
-    names = ("trader", "member", "instrument", "order_id", "kind")
-    equal = {name: value for name in names if (value := getattr(search, name)) is not None}
-    query = _within(scope).filter_by(**equal).where(audit.c.number > search.after)
+def _matching(scope: Scope, search: Search) -> list[Condition]:
+    conditions = _within(scope)
+    for name in ("trader", "member", "instrument", "order_id", "kind"):
+        if (value := getattr(search, name)) is not None:
+            conditions.append((name, [value]))
+    if search.after:
+        conditions.append(("number", Between(min(search.after + 1, Between.high))))
     if search.since_ns is not None:
-        query = query.where(audit.c.time_ns >= search.since_ns)
-    return query if search.until_ns is None else query.where(audit.c.time_ns < search.until_ns)
+        conditions.append(("time_ns", Between(low=search.since_ns)))
+    if search.until_ns is not None:
+        conditions.append(("time_ns", Between(high=search.until_ns - 1)))
+    return conditions
 
 
 def sentence(report: Report) -> str:

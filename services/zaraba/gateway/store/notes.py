@@ -16,7 +16,7 @@ from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.members import MAX_NAME_LENGTH, member_of
 from zaraba.storage.database import Database
 from zaraba.storage.scripts import Script
-from zaraba.storage.trail import append_to_trail
+from zaraba.storage.trail.rows import append_to_trail
 
 MAX_UNSAVED_NOTES = 100_000  # They are held in memory while the database is away.
 _PATIENCE_SECONDS = 1.0

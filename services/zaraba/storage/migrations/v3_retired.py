@@ -8,5 +8,6 @@ down_revision = "2"
 
 
 def upgrade() -> None:
-    retired = sa.Column("retired", sa.Boolean(), nullable=False, server_default=sa.false())
-    op.add_column("members", retired)
+    op.add_column(
+        "members", sa.Column("retired", sa.Boolean(), nullable=False, server_default=sa.false())
+    )

@@ -25,6 +25,12 @@ def append_to_trail(script: Script, names: Sequence[str], values: Sequence[objec
     script.insert(audit, names, values, IF_NEW)
 
 
+def remove_repeats(script: Script, shard: str) -> None:
+    """A recorder that starts again rewrites reports, and those that were packed meet no row."""
+    packed = "SELECT MAX(last_serial) FROM audit_spans WHERE shard = ?"
+    script.execute(f"DELETE FROM audit WHERE shard = ? AND serial <= ({packed})", shard, shard)
+
+
 def last_settled_number(db: Connection) -> int:
     """Return a number up to which the trail is whole."""
     if db.dialect.name != "postgresql":
