@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from copy import copy
 from datetime import date
 from decimal import Decimal
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from zaraba.clearing import tables
 from zaraba.clearing.booking import Booking
+from zaraba.clearing.in_lists import among, in_parts
 from zaraba.clearing.ledger import Payment, Posting
 from zaraba.clearing.margin_calls import set_margins
-from zaraba.clearing.mark_to_market import day_that_pays, days_priced_after, payments_due
+from zaraba.clearing.mark_to_market import (
+    day_that_pays,
+    days_priced_after,
+    payments_due,
+    to_be_marked,
+)
 from zaraba.messages import events as e
 from zaraba.messages.values import Account, MoveKind, Phase, PriceKind
 from zaraba.rulebook.instruments.definitions import contract_code
@@ -26,6 +32,13 @@ FOLLOWED = {
     e.PeriodStarted, e.InstrumentListed, e.PhaseChanged, e.RulebookLoaded, e.SwapLoaded,
     e.Delivered, e.PricesDue, e.PositionsCorrected, e.TradingDayMoved,
 }  # fmt: skip
+# These run for every contract on every day, and building one costs more than running it.
+_CONTRACT = tables.contracts.update().where(tables.contracts.c.code == bindparam("contract"))
+_EXPIRY = (
+    tables.instruments.update()
+    .where(tables.instruments.c.symbol.in_(bindparam("symbols")))
+    .values(has_expired=True)
+)
 
 
 class Bookkeeper:
@@ -39,16 +52,20 @@ class Bookkeeper:
         self._settled_days: dict[str, date | None] = {
             row.code: row.settled_day for row in contracts
         }
+        self._venue_text = ""
+        self._unmargined: set[str] = set()  # The contracts whose margins are out of date.
         self.moved_money = False
         self.payers: set[str] = set()  # The members that have moved collateral.
 
     @property
     def _venue(self) -> Venue:
-        return parse_venue(
-            self._db.scalar(select(tables.settings.c.value).filter_by(name=f"venue.{self._shard}"))
-        )
+        if not self._venue_text:
+            found = select(tables.settings.c.value).filter_by(name=f"venue.{self._shard}")
+            self._venue_text = self._db.execute(found).scalar_one()
+        return parse_venue(self._venue_text)
 
-    def apply(self, events: Iterable[tuple[int, e.Event]]) -> None:
+    def apply(self, events: Sequence[tuple[int, e.Event]]) -> None:
+        followed = _followed_finals(events)
         for sequence, event in events:
             if isinstance(event, e.Traded):
                 day = self._trading_days[contract_code(event.fills[0].instrument)]
@@ -58,6 +75,8 @@ class Bookkeeper:
             else:
                 self._write_held()
                 self._apply_rare(sequence, event)
+                if sequence not in followed:
+                    self._set_margins()
         self._write_held()
 
     def _apply_rare(self, sequence: int, event: e.Event) -> None:
@@ -124,23 +143,26 @@ class Bookkeeper:
     def _follow_market(self, event: e.Event) -> None:
         db = self._db
         if isinstance(event, e.PricesDue) and event.kind is PriceKind.DAILY:
-            ended = tables.contracts.update().filter_by(code=event.contract)
-            db.execute(ended.values(ended_day=event.day))
+            db.execute(_CONTRACT, {"contract": event.contract, "ended_day": event.day})
         elif isinstance(event, e.TradingDayMoved):
             self._move_day(event)
         elif isinstance(event, e.PeriodStarted):
+            if event.contract in self._trading_days:
+                db.execute(
+                    _CONTRACT, {"contract": event.contract, "trading_day": event.trading_day}
+                )
+            else:
+                db.execute(
+                    tables.contracts.insert(),
+                    {"code": event.contract, "trading_day": event.trading_day},
+                )
             self._trading_days[event.contract] = event.trading_day
-            upsert(
-                db, tables.contracts, [{"code": event.contract, "trading_day": event.trading_day}]
-            )
         elif isinstance(event, e.PhaseChanged) and event.phase is Phase.EXPIRED:
-            db.execute(
-                tables.instruments.update()
-                .where(tables.instruments.c.symbol.in_(event.instruments))
-                .values(has_expired=True)
-            )
+            for part in in_parts(event.instruments):
+                db.execute(_EXPIRY, {"symbols": part})
         elif isinstance(event, e.RulebookLoaded):
             upsert(db, tables.settings, [{"name": f"venue.{self._shard}", "value": event.venue}])
+            self._venue_text = event.venue
 
     def _settle(self, sequence: int, settled: e.PricesSettled) -> None:
         if settled.kind is PriceKind.FINAL:
@@ -174,11 +196,7 @@ class Bookkeeper:
                 )
         elif settled.kind is PriceKind.DAILY:
             self._settled_days[settled.contract] = settled.day
-            self._db.execute(
-                tables.contracts.update()
-                .filter_by(code=settled.contract)
-                .values(settled_day=settled.day)
-            )
+            self._db.execute(_CONTRACT, {"contract": settled.contract, "settled_day": settled.day})
         symbols = [found.instrument for found in settled.prices]
         self._mark(sequence, symbols, settled.day, settled.contract)
 
@@ -209,13 +227,13 @@ class Bookkeeper:
     ) -> None:
         """A correction can reach back to a day that has been settled, or to a month that has."""
         final = select(tables.prices.c.instrument).filter_by(kind=PriceKind.FINAL.value)
-        late = set(self._db.scalars(final.where(tables.prices.c.instrument.in_(symbols))))
+        late = among(self._db, final, symbols)
         late |= {symbol for symbol in symbols if self._is_settled(symbol, event.trading_day)}
         if isinstance(event, e.PositionsMoved) and event.kind is MoveKind.INVALIDATION:
             # If that was its only trade, no later price would undo what an intraday one paid.
             priced = select(tables.prices.c.instrument).filter_by(day=event.trading_day)
             priced = priced.filter_by(kind=PriceKind.INTRADAY.value)
-            late |= set(self._db.scalars(priced.where(tables.prices.c.instrument.in_(symbols))))
+            late |= among(self._db, priced, symbols)
         if late:
             self._mark(sequence, sorted(late), event.trading_day)
 
@@ -224,18 +242,25 @@ class Bookkeeper:
         db, venue, posting = self._db, self._venue, self._posting(sequence, day)
         # A cross pair is paid in yen at its yen pair's price, so it is marked again whenever that
         # pair is.
-        symbols = symbols + [c.code for c in venue.contracts.values() if c.converted_by in symbols]
-        held = set(db.scalars(select(tables.positions.c.instrument).distinct()))
-        marked = [symbol for symbol in dict.fromkeys(symbols) if symbol in held]
+        named = set(symbols)
+        symbols = symbols + [c.code for c in venue.contracts.values() if c.converted_by in named]
+        marked = to_be_marked(db, venue, symbols, day)
         posting.post(payment for s in marked for payment in payments_due(db, venue, s, day))
         for symbol in marked:
             for later in days_priced_after(db, symbol, day):
                 posting.post(payments_due(db, venue, symbol, later), later)
         codes = [code] if code else [contract_code(symbol) for symbol in symbols]
-        for margined in sorted({venue.margined_with(venue.contracts[c]).code for c in codes}):
+        for margined in {venue.margined_with(venue.contracts[c]).code for c in codes}:
             settled_day = self._settled_days.get(margined)
             if settled_day is not None and day <= settled_day:
-                set_margins(db, venue, venue.contracts[margined], settled_day)
+                self._unmargined.add(margined)
+
+    def _set_margins(self) -> None:
+        for code in sorted(self._unmargined):
+            day = self._settled_days[code]
+            assert day is not None, f"{code} is margined before it has settled"
+            set_margins(self._db, self._venue, self._venue.contracts[code], day)
+        self._unmargined.clear()
 
     def _posting(self, sequence: int, day: date) -> Posting:
         self.moved_money = True
@@ -262,3 +287,23 @@ class Bookkeeper:
         upsert(self._db, tables.instruments, list(self._listed.values()))
         self._booking.write(self._db)
         self._listed = {}
+
+
+def _followed_finals(events: Sequence[tuple[int, e.Event]]) -> set[int]:
+    """Return the sequences within each run of final prices, short of its last.
+
+    An option month has a final price for each series, and needs its margins set only once.
+    """
+    followed: set[int] = set()
+    run: list[int] = []
+    last = None
+    for sequence, event in events:
+        if isinstance(event, e.PricesSettled) and event.kind is PriceKind.FINAL:
+            this = event.contract, event.day, event.time_ns
+            followed.update(run if this == last else ())
+            run, last = [sequence], this
+        elif isinstance(event, e.PositionsMoved):
+            run.append(sequence)
+        else:
+            last = None
+    return followed

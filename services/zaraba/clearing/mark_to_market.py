@@ -10,11 +10,13 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
-from sqlalchemy import ColumnElement, Connection, Select, func, select
+from sqlalchemy import Connection, Date, Select, String, bindparam, exists, func, select
 
+from zaraba.clearing.in_lists import among
 from zaraba.clearing.ledger import CLEARING_HOUSE, Payment
-from zaraba.clearing.tables import entries, movements, positions, prices, swaps
+from zaraba.clearing.tables import entries, instruments, movements, positions, prices, swaps
 from zaraba.messages.values import PriceKind
 from zaraba.rulebook.instruments.definitions import contract_code
 from zaraba.rulebook.money import EXACT, total, worth
@@ -25,6 +27,59 @@ Holder = tuple[str, str]
 _BY_AUTHORITY = (PriceKind.FINAL, PriceKind.DAILY, PriceKind.INTRADAY)
 _MARKED_KINDS = ("variation", "premium", "fee", "swap")
 _DAILY = PriceKind.DAILY.value
+# These run for each instrument, and building one costs several times more than running it.
+_SYMBOL = bindparam("symbol", type_=String)
+_SINCE, _DAY = bindparam("since", type_=Date), bindparam("day", type_=Date)
+_HELD = select(positions.c.instrument)
+_POSITIONS = select(positions).filter_by(instrument=_SYMBOL)
+_PRICES = select(prices.c.kind, prices.c.price).filter_by(instrument=_SYMBOL, day=_DAY)
+_LATER_DAYS = (
+    select(prices.c.day)
+    .filter_by(instrument=_SYMBOL)
+    .where(prices.c.day > _DAY, prices.c.kind != PriceKind.CLOSING.value)
+    .distinct()
+)
+_POSTED = (
+    select(entries)
+    .filter_by(instrument=_SYMBOL)
+    .where(entries.c.trading_day > _SINCE, entries.c.trading_day <= _DAY)
+    .where(entries.c.member != CLEARING_HOUSE, entries.c.kind.in_(_MARKED_KINDS))
+)
+_GROUPS = movements.c.member, movements.c.account, movements.c.price
+_TRADED = (
+    select(*_GROUPS, func.sum(movements.c.long - movements.c.short), func.sum(movements.c.fee_lots))
+    .where(movements.c.instrument == _SYMBOL)
+    .where(movements.c.trading_day > _SINCE, movements.c.trading_day <= _DAY)
+    .group_by(*_GROUPS)
+)
+
+
+def to_be_marked(db: Connection, venue: Venue, symbols: list[str], day: date) -> list[str]:
+    """Return, in their order, the instruments for which this day or a later one may pay anything.
+
+    An option pays only when it is traded, so most of a large market's series are left out.
+    """
+    held = among(db, _HELD, symbols)
+    plain = {c.code for c in venue.contracts.values() if c.kind == "option" and not c.converted_by}
+    options = {symbol for symbol in held if contract_code(symbol) in plain}
+    if options:
+        held -= among(db, _untouched_since_paid(day), options)
+    return [symbol for symbol in dict.fromkeys(symbols) if symbol in held]
+
+
+def _untouched_since_paid(day: date) -> Select[str]:
+    """Select the instruments with no movement or entry since their last daily price."""
+    symbol = instruments.c.symbol
+    paid = select(func.max(prices.c.day)).where(
+        prices.c.instrument == symbol, prices.c.kind == _DAILY, prices.c.day < day
+    )
+    since = func.coalesce(paid.correlate(instruments).scalar_subquery(), date.min)
+    return select(symbol).where(
+        *(
+            ~exists().where(table.c.instrument == symbol, table.c.trading_day > since)
+            for table in (movements, entries)
+        )
+    )
 
 
 def payments_due(db: Connection, venue: Venue, symbol: str, day: date) -> list[Payment]:
@@ -40,23 +95,13 @@ def payments_due(db: Connection, venue: Venue, symbol: str, day: date) -> list[P
         if (units := _price_on(db, contract.converted_by, day)) is None:
             return []
         rate = worth(units, venue.contracts[contract.converted_by].decimals, Decimal(1))
-    daily = _paid_days(contract, symbol)
-    before = db.execute(
-        daily.where(prices.c.day < day).order_by(prices.c.day.desc()).limit(1)
-    ).first()
+    before = db.execute(_last_paid(contract.converted_by), {"symbol": symbol, "day": day}).first()
     since, previous = before or (date.min, price)
     due = _due(db, contract, symbol, (since, day), (previous, price), rate)
     if contract.rolling:
         due |= _swaps_due(db, symbol, since, day)
     paid: dict[tuple[str, str, str], list[Decimal]] = defaultdict(list)
-    posted = (
-        select(entries)
-        .filter_by(instrument=symbol)
-        .where(entries.c.trading_day > since, entries.c.trading_day <= day)
-    )
-    for entry in db.execute(
-        posted.where(entries.c.member != CLEARING_HOUSE, entries.c.kind.in_(_MARKED_KINDS))
-    ):
+    for entry in db.execute(_POSTED, {"symbol": symbol, "since": since, "day": day}):
         paid[entry.kind, entry.member, entry.account].append(Decimal(entry.amount).copy_negate())
     owed = {
         key: total([due.get(key, Decimal(0)), *paid.get(key, [])]) for key in sorted({*due, *paid})
@@ -76,8 +121,7 @@ def payments_due(db: Connection, venue: Venue, symbol: str, day: date) -> list[P
 
 
 def days_priced_after(db: Connection, symbol: str, day: date) -> list[date]:
-    later = select(prices.c.day).filter_by(instrument=symbol).where(prices.c.day > day)
-    return sorted(db.scalars(later.where(prices.c.kind != PriceKind.CLOSING.value).distinct()))
+    return sorted(db.scalars(_LATER_DAYS, {"symbol": symbol, "day": day}))
 
 
 def day_that_pays(db: Connection, contract: Contract, day: date) -> date:
@@ -85,31 +129,36 @@ def day_that_pays(db: Connection, contract: Contract, day: date) -> date:
 
     A rolling contract's day with no price is paid together with the next that has one.
     """
-    later = _paid_days(contract, contract.code).where(prices.c.day >= day)
-    found: date | None = db.scalar(later.order_by(prices.c.day).limit(1))
+    later = _paid_days(contract.converted_by).where(prices.c.day >= day)
+    found: date | None = db.scalar(later.order_by(prices.c.day).limit(1), {"symbol": contract.code})
     return found or day
 
 
-def _paid_days(contract: Contract, symbol: str) -> Select[date, int]:
-    daily = select(prices.c.day, prices.c.price).filter_by(instrument=symbol, kind=_DAILY)
-    if not contract.converted_by:
+@cache
+def _last_paid(converted_by: str | None) -> Select[date, int]:
+    earlier = _paid_days(converted_by).where(prices.c.day < _DAY)
+    return earlier.order_by(prices.c.day.desc()).limit(1)
+
+
+def _paid_days(converted_by: str | None) -> Select[date, int]:
+    daily = select(prices.c.day, prices.c.price).filter_by(instrument=_SYMBOL, kind=_DAILY)
+    if not converted_by:
         return daily
-    rated = select(prices.alias().c.day).filter_by(instrument=contract.converted_by, kind=_DAILY)
+    rated = select(prices.alias().c.day).filter_by(instrument=converted_by, kind=_DAILY)
     return daily.where(prices.c.day.in_(rated))
 
 
 def nets_at(db: Connection, symbol: str, day: date) -> Counter[Holder]:
     """Return each account's net lots at the end of a trading day, ignoring later trades."""
-    held = db.execute(select(positions).filter_by(instrument=symbol))
+    held = db.execute(_POSITIONS, {"symbol": symbol})
     nets = Counter({(row.member, row.account): row.long - row.short for row in held})
-    for member, account, _, lots, _ in _traded(db, symbol, movements.c.trading_day > day):
+    for member, account, _, lots, _ in _traded(db, symbol, day, date.max):
         nets[member, account] -= lots
     return nets
 
 
 def _price_on(db: Connection, symbol: str, day: date) -> int | None:
-    query = select(prices.c.kind, prices.c.price).filter_by(instrument=symbol, day=day)
-    known: dict[str, int] = dict(db.execute(query).all())
+    known: dict[str, int] = dict(db.execute(_PRICES, {"symbol": symbol, "day": day}).all())
     return next((known[kind] for kind in _BY_AUTHORITY if kind in known), None)
 
 
@@ -151,8 +200,7 @@ def _due(
     carried = nets_at(db, symbol, days[1])
     gains: Counter[Holder] = Counter()
     fee_lots: Counter[Holder] = Counter()
-    in_day = (movements.c.trading_day > days[0]) & (movements.c.trading_day <= days[1])
-    for member, account, trade_price, lots, charged in _traded(db, symbol, in_day):
+    for member, account, trade_price, lots, charged in _traded(db, symbol, *days):
         carried[member, account] -= lots
         gains[member, account] += lots * (price - trade_price)
         fee_lots[member, account] += charged
@@ -177,16 +225,14 @@ def _due(
 
 
 def _traded(
-    db: Connection, symbol: str, when: ColumnElement[bool]
+    db: Connection, symbol: str, since: date, day: date
 ) -> list[tuple[str, str, int, int, int]]:
     """Return the net lots traded, and the lots charged a fee, by account and price.
 
     Multiplying by the price is left to Python, whose integers do not overflow.
     """
-    groups = movements.c.member, movements.c.account, movements.c.price
-    sums = func.sum(movements.c.long - movements.c.short), func.sum(movements.c.fee_lots)
-    query = select(*groups, *sums).where(movements.c.instrument == symbol, when).group_by(*groups)
+    found = db.execute(_TRADED, {"symbol": symbol, "since": since, "day": day})
     return [
         (member, account, price, int(lots), int(charged))
-        for member, account, price, lots, charged in db.execute(query)
+        for member, account, price, lots, charged in found
     ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import date
 
 from sqlalchemy import Engine
 
@@ -11,7 +12,17 @@ from zaraba.bus.topics import Delivery, Topic
 from zaraba.clearing.bookkeeper import FOLLOWED
 from zaraba.clearing.store import LedgerStore
 from zaraba.messages.commands import Command
-from zaraba.messages.events import Traded
+from zaraba.messages.events import (
+    Event,
+    InstrumentListed,
+    PeriodStarted,
+    PhaseChanged,
+    PricesDue,
+    Traded,
+)
+from zaraba.messages.values import Phase
+
+_DEFERRED = {Traded, InstrumentListed, PeriodStarted, PhaseChanged, PricesDue}
 
 
 class ClearingService(Service):
@@ -20,18 +31,19 @@ class ClearingService(Service):
     def __init__(
         self, shards: Sequence[str], database: Engine, defers_trades: bool = False
     ) -> None:
-        """With `defers_trades`, trades are not written until some other event must be.
+        """With `defers_trades`, trades and the market's hours are written with a later event.
 
-        A trade alone never changes a margin call, so this is safe where nobody reads the ledger
+        Those alone never change a margin call, so this is safe where nobody reads the ledger
         meanwhile, as in a replay.
         """
         super().__init__("clearing", [Topic("events", shard) for shard in shards])
         self.ledger = LedgerStore(database)
-        self._urgent = FOLLOWED - {Traded} if defers_trades else FOLLOWED
+        self._urgent = FOLLOWED - _DEFERRED if defers_trades else FOLLOWED
+        self._trading_days: dict[str, date] = {}
 
     def handle(self, delivery: Delivery) -> Outcome:
         events = enumerate(delivery.messages, delivery.sequence)
-        followed = [pair for pair in events if type(pair[1]) in FOLLOWED]
+        followed = [pair for pair in events if type(pair[1]) in FOLLOWED and self._is_news(pair[1])]
         self.ledger.unbooked[delivery.topic.shard] += followed
         self.wants_snapshot |= any(type(event) in self._urgent for _, event in followed)
         return Outcome()
@@ -39,3 +51,11 @@ class ClearingService(Service):
     def take_announcements(self) -> Sequence[Command]:
         unsent, self.ledger.unsent = self.ledger.unsent, []
         return unsent
+
+    def _is_news(self, event: Event) -> bool:
+        """Most changes of period and phase change no row, and so need no transaction."""
+        if isinstance(event, PeriodStarted):
+            before = self._trading_days.get(event.contract)
+            self._trading_days[event.contract] = event.trading_day
+            return before != event.trading_day
+        return not isinstance(event, PhaseChanged) or event.phase is Phase.EXPIRED
