@@ -8,6 +8,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from tests.benchmarks.engine import engine_seconds, play_shard
@@ -15,6 +16,7 @@ from tests.benchmarks.flows import MIXES, Flow, generated_flow, new_order, recor
 from tests.benchmarks.replay import run_zaraba, write_flow
 from tests.benchmarks.table import in_turns, row, seconds
 from tests.harness import PLAIN, opening_commands, rulebook_of
+from zaraba import Sandbox
 from zaraba.bus.group import Group
 from zaraba.bus.snapshots import SnapshotFolder
 from zaraba.bus.sqlite_log import SqliteLog
@@ -26,6 +28,9 @@ from zaraba.rulebook.calendar.times import MINUTE_NS, NEVER_NS, parse_time
 
 START_NS = parse_time("2026-12-21T09:00", rulebook_of(PLAIN).venue.zone)
 DAY_NS = 24 * 60 * MINUTE_NS
+_OSE = rulebook_of("ose-2014").text
+_START_OF_YEAR, _END_OF_YEAR = "2026-01-05T09:00,clock", "2027-01-05T09:00,clock"
+_A_TRADE = [f"2026-01-05T09:01,new,{side},a,NK225-2703,{side},1,38000" for side in ("buy", "sell")]
 # A child of this process would begin with its peak memory, so they come from a small one.
 _CONTEXT = multiprocessing.get_context("forkserver")
 
@@ -45,6 +50,59 @@ def rows(options):
     row("recovery on a log of 20 days", "s", old, "2 days", young, most=1.5)
     two, one = in_turns(repeats, partial(_rate_of_shards, 2), partial(_rate_of_shards, 1))
     row("two shards on two cores", "/s", two, "one", one, least=1.7)
+    market_rows(repeats)
+
+
+def market_rows(repeats):
+    """Each figure is processor time. A replay's includes its start-up."""
+    for series in (12_000, 45_000):
+        day = partial(_replay_seconds, *_day_of_series(series))
+        row(f"a day with {series:,} option series", "s", *in_turns(repeats, day))
+    empty, priced, live = in_turns(
+        repeats,
+        partial(_replay_seconds, _OSE, [_START_OF_YEAR, _END_OF_YEAR]),
+        partial(_replay_seconds, _OSE, [_START_OF_YEAR, *_A_TRADE, _END_OF_YEAR]),
+        _live_year_seconds,
+    )
+    row("an empty year, replayed", "s", empty, most=5)
+    row("an empty year, by `admin clock`", "s", live, most=5)
+    row("an idle year with a position, replayed", "s", priced)
+
+
+def _day_of_series(count):
+    """One trader bids in every series, and one bid in ten trades. The day is settled."""
+    months = [*range(2701, 2710), 2712, 2803]
+    strikes = range(38_000, 150_000, 25)
+    series = (f"NK225O-{m}-{kind}-{k}" for k in strikes for m in months for kind in "CP")
+    rows = ["2027-01-06T09:00,clock"]
+    for n, symbol in enumerate(islice(series, count)):
+        rows.append(f"2027-01-06T09:01,new,A,{n},{symbol},buy,1,10")
+        rows += [f"2027-01-06T09:01,new,B,{n},{symbol},sell,1,10"] * (n % 10 == 0)
+    rows += ["2027-01-06T15:00,reference,,,NK225-2703,,,38000", "2027-01-06T16:00,clock"]
+    return _OSE.replace("strikes = { step = 125,", "strikes = { step = 25,"), rows
+
+
+def _replay_seconds(venue, rows):
+    with tempfile.TemporaryDirectory() as name:
+        orders, rules = Path(name, "orders.csv"), Path(name, "venue.toml")
+        cells = [line + "," * (7 - line.count(",")) for line in rows]
+        orders.write_text("\n".join(["time,action,trader,id,instrument,side,qty,price", *cells]))
+        rules.write_text(venue)
+        before = _processor_seconds(resource.RUSAGE_CHILDREN)
+        run_zaraba("replay", orders, "--venue", rules, "--out", Path(name, "out"))
+        return _processor_seconds(resource.RUSAGE_CHILDREN) - before
+
+
+def _live_year_seconds():
+    before = _processor_seconds(resource.RUSAGE_SELF)
+    with Sandbox("ose-2014", "2026-01-05T09:00") as exchange:
+        exchange.move_clock("2027-01-05T09:00")
+    return _processor_seconds(resource.RUSAGE_SELF) - before
+
+
+def _processor_seconds(whose):
+    usage = resource.getrusage(whose)
+    return usage.ru_utime + usage.ru_stime
 
 
 def _empty_market():

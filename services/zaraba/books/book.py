@@ -351,6 +351,9 @@ class Book:
         sides = [self.bids, self.other_bids, self.offers, self.other_offers]
         return [order for side in sides for order in side.orders()]
 
+    def has_orders(self) -> bool:
+        return self.resting > 0 or bool(self.buy_stops.orders() or self.sell_stops.orders())
+
     def all_orders(self) -> list[Order]:
         return self.orders() + self.buy_stops.orders() + self.sell_stops.orders()
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from bisect import insort
+
 from zaraba.books.book import Book, BookLeg, Order, side_of, sign_of
 from zaraba.books.book_state import QuoteRequest
 from zaraba.messages.commands import SettlementPrice
 from zaraba.messages.events import Instrument
 from zaraba.messages.snapshots import SavedBook, SavedBooks, SavedOrder
-from zaraba.messages.values import Method, PriceKind
+from zaraba.messages.values import Method, Phase, PriceKind
+from zaraba.rulebook.calendar.times import NEVER_NS
 
 
 class Books:
@@ -16,6 +19,10 @@ class Books:
     def __init__(self) -> None:
         self.by_symbol: dict[str, Book] = {}
         self._arrivals = 0
+        # These three spare a shard with many series a look at each of them for every timer.
+        self._paused: set[str] = set()  # It may still name a book whose pause has ended.
+        self._by_contract: dict[str, list[Book]] = {}
+        self._expiries_ns: dict[str, int] = {}
 
     def __del__(self) -> None:
         """Unlink the orders, because the garbage collector cannot see their cycles."""
@@ -29,6 +36,7 @@ class Books:
         book = self.by_symbol.get(instrument.symbol)
         if book is not None:
             book.instrument = instrument
+            self.forget_expiry(instrument.contract)
             return book
         legs = [BookLeg(self.by_symbol[leg.instrument], leg.ratio) for leg in instrument.legs]
         book = Book(instrument, legs)
@@ -42,12 +50,53 @@ class Books:
         book.is_listed = True
         for leg in book.legs:
             leg.book.strategies.append(book)
+        code = book.instrument.contract
+        if code in self._by_contract:
+            insort(self._by_contract[code], book, key=_listing_order)
+        if code in self._expiries_ns:
+            self._expiries_ns[code] = min(self._expiries_ns[code], _expiry_ns(book))
 
     def delist(self, symbol: str) -> None:
         book = self.by_symbol.pop(symbol)
         assert not book.all_orders(), f"{symbol} was delisted with orders in it"
+        book.is_listed = False
         for leg in book.legs:
             leg.book.strategies.remove(book)
+        self._by_contract.pop(book.instrument.contract, None)
+        self.forget_expiry(book.instrument.contract)
+
+    def of(self, code: str) -> list[Book]:
+        """Return a contract's books: outrights from near to far, and then strategies."""
+        if code not in self._by_contract:
+            books = [book for book in self.by_symbol.values() if book.instrument.contract == code]
+            self._by_contract[code] = sorted(books, key=_listing_order)
+        return list(self._by_contract[code])
+
+    def next_expiry_ns(self, code: str) -> int:
+        """Return the soonest time at which one of a contract's books stops trading."""
+        if code not in self._expiries_ns:
+            times = [_expiry_ns(book) for book in self.of(code)]
+            self._expiries_ns[code] = min(times, default=NEVER_NS)
+        return self._expiries_ns[code]
+
+    def forget_expiry(self, code: str) -> None:
+        """Whoever expires one of a contract's listed books must call this."""
+        self._expiries_ns.pop(code, None)
+
+    def pause(self, book: Book, until_ns: int) -> None:
+        book.status.paused_until_ns = until_ns
+        self._paused.add(book.symbol)
+
+    def next_reopening_ns(self) -> int:
+        """Return the time at which the soonest pause ends."""
+        soonest_ns = NEVER_NS
+        for symbol in list(self._paused):
+            book = self.by_symbol.get(symbol)
+            if book is None or not book.status.paused_until_ns:
+                self._paused.remove(symbol)
+            else:
+                soonest_ns = min(soonest_ns, book.status.paused_until_ns)
+        return soonest_ns
 
     def queue(self, order: Order) -> None:
         """Put an order at the back of the queue at its price."""
@@ -94,7 +143,8 @@ class Books:
             book.creator = state.creator
             book.quote_request = QuoteRequest(state.requested_ns, state.requested_lots)
             book.breaker_reference = state.breaker_reference
-            book.status.paused_until_ns = state.paused_until_ns
+            if state.paused_until_ns:
+                self.pause(book, state.paused_until_ns)
         orders = {order.order_number: self._restore_order(order) for order in saved.orders}
         for order in saved.orders:
             orders[order.order_number].partner = orders.get(order.partner)
@@ -119,6 +169,16 @@ class Books:
         self.queue(order)
         order.book.hide(order, saved.hidden)
         return order
+
+
+def _listing_order(book: Book) -> tuple[int, list[int], str]:
+    months = [leg.book.instrument.month for leg in book.legs] or [book.instrument.month]
+    return len(book.legs), months, book.symbol
+
+
+def _expiry_ns(book: Book) -> int:
+    ends_ns = book.instrument.trading_ends_ns
+    return NEVER_NS if ends_ns is None or book.phase is Phase.EXPIRED else ends_ns
 
 
 def _saved_book(book: Book) -> SavedBook:

@@ -31,7 +31,9 @@ class ImpliedService(Service):
 
     def _requote(self, time_ns: int) -> list[ImpliedQuote]:
         affected: dict[str, Book] = {}
-        for book in self._mirror.take_changed():
+        changed = self._mirror.take_changed()
+        # Only orders imply prices, and the phases of an empty market change many times a day.
+        for book in changed if self._mirror.orders or self._published else ():
             affected[book.symbol] = book
             affected.update((s.symbol, s) for s in book.strategies if s.instrument.shows_implied_in)
             for strategy in (book, *book.implied_out_strategies):

@@ -25,7 +25,7 @@ from zaraba.matching.post_trade import (
     rollover,
 )
 from zaraba.matching.risk import reduce_only
-from zaraba.matching.sessions import operator, rule_changes, suspensions
+from zaraba.matching.sessions import idle, operator, rule_changes, suspensions
 from zaraba.matching.sessions.schedule import advance, set_timer
 from zaraba.matching.state.shard import Shard
 from zaraba.matching.versions import known_version
@@ -81,6 +81,7 @@ RULES: Final[dict[type[c.Command], Rule]] = {
     c.SettlePrices: prices.settle_prices,
     c.RestrictMembers: reduce_only.restrict_members,
     c.Ping: _ping,
+    c.PassIdleDays: idle.pass_idle_days,
     c.RequestId: receipts.note_request_id,
     c.SwitchVersion: _switch_version,
     # Traders open strategy markets and ask for quotes.

@@ -72,7 +72,7 @@ def restore_shard(name: str, state: ShardState) -> Shard:
     if state.venue:
         shard.loaded = Rulebook(state.venue, state.holidays, state.added_holidays)
     for order in shard.books.restore(state.books):
-        shard.trader(order.trader).ids[order.order_id] = order
+        shard.trader(order.trader).keep(order)
         if order.conditions is not None:
             shard.note_conditions(order, order.conditions)
     for spent in state.spent_ids:

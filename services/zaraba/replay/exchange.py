@@ -10,6 +10,7 @@ from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.log import Log
 from zaraba.bus.topics import Topic, pack
+from zaraba.matching.sessions.idle import USUAL_NS, next_steps
 from zaraba.matching.versions import LATEST_VERSION
 from zaraba.messages.commands import Batch, Clock, Command, LoadRulebook, NewOrder, SwitchVersion
 from zaraba.messages.events import ActionApplied, Event, Rejected
@@ -84,11 +85,12 @@ class ReplayExchange:
         Feedback such as a settlement price then reaches the shard before any later row.
         """
         while self.next_timer_ns <= time_ns:
-            for shard, service in self._shards.items():
-                if service.next_timer_ns == self.next_timer_ns:
-                    self.send(
-                        shard, Clock(time_ns=self.next_timer_ns, request="", horizon_ns=NEVER_NS)
-                    )
+            if time_ns - self.next_timer_ns > USUAL_NS and self._unsent:
+                await self.settle()  # Whether a shard is idle depends on the rows that are held.
+                continue
+            shards = [service.engine.shard for service in self._shards.values()]
+            for shard, commands in next_steps(shards, time_ns).items():
+                self._unsent.setdefault(shard, []).extend(commands)
             await self.settle()
 
     async def settle(self) -> None:

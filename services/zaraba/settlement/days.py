@@ -36,11 +36,12 @@ def related_futures(venue: Venue, contract: Contract) -> list[Contract]:
 def prices_of(venue: Venue, day: SettledDay) -> list[SettlementPrice]:
     contract = venue.contracts[day.contract]
     own = [o for o in day.inputs if o.instrument.contract == contract.code]
+    held = set(day.held)
     wanted = [
         o
         for o in own
         if _still_trades(contract, day, o)
-        or (day.kind is not PriceKind.CLOSING and o.instrument.symbol in day.held)
+        or (day.kind is not PriceKind.CLOSING and o.instrument.symbol in held)
     ]
     if contract.kind == "option":
         prices = _option_prices(venue, contract, day, wanted)

@@ -7,9 +7,13 @@ from zaraba.bus.topics import Delivery, Topic
 from zaraba.messages.commands import Command, SettlePrices
 from zaraba.messages.events import (
     Event,
+    InstrumentListed,
+    PeriodStarted,
+    PhaseChanged,
     PriceOverridden,
     PricesDue,
     PricesSettled,
+    ReferenceSet,
     TradeInvalidated,
     TradingDayMoved,
     VersionSwitched,
@@ -24,6 +28,7 @@ from zaraba.settlement.pricing import Days, Pricer, Settled
 # One event can correct many prices. The shard drops a cause that it has seen, so each event owns
 # this many, by version.
 _CAUSES_IN_EVENT = {1: 2, 2: 10_000}
+_FREQUENT = (PeriodStarted, PhaseChanged, InstrumentListed, ReferenceSet)  # None moves a price.
 
 
 class SettlementService(Service):
@@ -98,6 +103,8 @@ class SettlementService(Service):
         self._days = {(day.contract, day.kind): day for day in state.days}
 
     def _price(self, event: Event, cause: int) -> list[Settled]:
+        if isinstance(event, _FREQUENT):
+            return []
         old = FirstPricer(self._history, self._days)
         pricer = Pricer(self._history, self._days, old.prices)
         first = old if self._history.version < 2 else None

@@ -9,6 +9,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from zaraba.messages.commands import SettlementPrice
+from zaraba.messages.events import Instrument
 from zaraba.messages.snapshots import PriceHistory
 from zaraba.messages.values import Method
 from zaraba.rulebook.calendar.times import SECOND_NS
@@ -41,6 +42,10 @@ class OptionMonth:
         self._future = future_price / 10**future.decimals
         self._unit = 10.0**-contract.decimals
         self._time_ns = time_ns
+        mirrored_at = contract.model.mirrored_at
+        self._mirror = None if mirrored_at is None else float(mirrored_at)
+        self._options: dict[str, Option] = {}
+        self._moves = [(float(s.price) * self._range, s.volatility) for s in SCENARIOS]
 
     def settle(self, evidence: Sequence[Evidence]) -> list[SettlementPrice]:
         """Price each series by the model unless it has a price, and give each its risk."""
@@ -77,9 +82,7 @@ class OptionMonth:
         now = self._value(series, 0, volatility)
         shift = float(self._margin.volatility_range)
         changes = [
-            self._value(series, float(s.price) * self._range, volatility + s.volatility * shift)
-            - now
-            for s in SCENARIOS
+            self._value(series, move, volatility + way * shift) - now for move, way in self._moves
         ]
         step = self._unit
         delta = (self._value(series, step, volatility) - self._value(series, -step, volatility)) / (
@@ -142,20 +145,18 @@ class OptionMonth:
         return value(*self._terms(series, move), volatility)
 
     def _terms(self, series: PriceHistory, move: float) -> tuple[Option, float]:
-        model, instrument = self._contract.model, series.instrument
-        sign, strike, future = (
-            1 if option_class(instrument) == "C" else -1,
-            float(strike_of(instrument)),
-            self._future + move,
-        )
-        if model.mirrored_at is not None:  # A call on the price is a put on the rate.
-            sign, strike, future = (
-                -sign,
-                float(model.mirrored_at) - strike,
-                float(model.mirrored_at) - future,
-            )
+        # Each series is valued some twenty times.
+        option = self._options.get(series.instrument.symbol)
+        if option is None:
+            option = self._options[series.instrument.symbol] = self._option(series.instrument)
+        future = self._future + move
+        return option, future if self._mirror is None else self._mirror - future
+
+    def _option(self, instrument: Instrument) -> Option:
+        model = self._contract.model
+        sign, strike = 1 if option_class(instrument) == "C" else -1, float(strike_of(instrument))
+        if self._mirror is not None:  # A call on the price is a put on the rate.
+            sign, strike = -sign, self._mirror - strike
         ends_ns = instrument.trading_ends_ns
         years = _YEARS_IF_UNDATED if ends_ns is None else (ends_ns - self._time_ns) / _YEAR_NS
-        return Option(
-            sign, strike, years, float(model.interest_rate), model.exercise == "american"
-        ), future
+        return Option(sign, strike, years, float(model.interest_rate), model.exercise == "american")

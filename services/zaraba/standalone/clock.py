@@ -10,7 +10,8 @@ from contextlib import suppress
 from zaraba.bus.group import Group
 from zaraba.gateway.shards.dispatch import Dispatcher
 from zaraba.matching.service import MatchingService
-from zaraba.messages.commands import Clock
+from zaraba.matching.sessions.idle import next_steps
+from zaraba.messages.commands import Clock, Command
 from zaraba.messages.values import Reason
 from zaraba.rulebook.calendar.times import LATEST_NS, NEVER_NS, SECOND_NS
 from zaraba.rulebook.errors import Refusal
@@ -99,12 +100,14 @@ class LocalTimekeeper:
 
     async def _pass_timers(self, time_ns: int) -> None:
         """One at a time, so that a closing price is back before the opening that needs it."""
-        while (due_ns := self.next_timer_ns) <= time_ns:
-            await self._tell(
-                [name for name, s in self._running().items() if s.next_timer_ns == due_ns], due_ns
-            )
+        while self.next_timer_ns <= time_ns:
+            shards = [service.engine.shard for service in self._running().values()]
+            await self._send(next_steps(shards, time_ns))
 
     async def _tell(self, shards: list[str], time_ns: int) -> None:
         # The gateway shares this clock, so the times on its commands need no horizon.
-        await self._dispatcher.send({shard: [Clock(time_ns, "", NEVER_NS)] for shard in shards})
+        await self._send({shard: [Clock(time_ns, "", NEVER_NS)] for shard in shards})
+
+    async def _send(self, commands: dict[str, list[Command]]) -> None:
+        await self._dispatcher.send(commands)
         await self._group.catch_up(rounds=5)  # Shard, settlement, shard, clearing, shard.

@@ -17,6 +17,8 @@ from zaraba.rulebook.instruments.ticks import nearest, round_down, round_up
 
 def auction_price(market: ContractState, book: Book) -> tuple[int, int] | None:
     """Return the auction price under the book's trading method, and the lots that it trades."""
+    if book.resting < 2:  # Most series are so, and an option's limits are costly to work out.
+        return None
     if book.instrument.method is TradingMethod.CALL_AUCTION:
         low, high = limits_of(market, book)
         return call_price(book, round_up(book.instrument, low), round_down(book.instrument, high))

@@ -130,9 +130,9 @@ def lapse_blocks(shard: Shard, market: ContractState) -> None:
         _end_application(shard, block)
         lapsed = f"Block trade {block.order_id} of {block.trader} has lapsed unapproved."
         shard.events.append(ActionApplied(time_ns=shard.time_ns, request="", description=lapsed))
-    for notice in pending(shard):
-        if notice.kind is NoticeKind.BLOCK and contract_code(notice.instrument) == market.code:
-            conclude(shard, notice, NoticeState.LAPSED, notice.account)
+    blocks = [notice for notice in pending(shard) if notice.kind is NoticeKind.BLOCK]
+    own = [notice for notice in blocks if contract_code(notice.instrument) == market.code]
+    conclude(shard, own, NoticeState.LAPSED)
 
 
 def answer_due_ns(shard: Shard, notice: Notice) -> int:
@@ -150,9 +150,8 @@ def answer_due_ns(shard: Shard, notice: Notice) -> int:
 
 
 def lapse_unanswered(shard: Shard) -> None:
-    for notice in pending(shard):
-        if 0 < answer_due_ns(shard, notice) <= shard.time_ns:
-            conclude(shard, notice, NoticeState.LAPSED, notice.account)
+    late = [n for n in pending(shard) if 0 < answer_due_ns(shard, n) <= shard.time_ns]
+    conclude(shard, late, NoticeState.LAPSED)
 
 
 def _end_application(shard: Shard, block: BlockApplication) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from zaraba.books.book import Book, Order, sign_of
 from zaraba.matching.auctions.uncrossing import publish_indicative
 from zaraba.matching.orders.oco import reduce_partners
@@ -18,6 +20,8 @@ from zaraba.messages.events import OrderAccepted, OrderRevised
 from zaraba.messages.values import CancelCause, OrderType, Phase, Reason
 from zaraba.rulebook.errors import Refusal, quoted, unknown_order
 from zaraba.rulebook.members import check_trader, member_of
+
+MOST_LIVE_ORDERS: Final = 2_000_000  # For each trader, in each shard.
 
 
 def enter_order(shard: Shard, new: NewOrder) -> Order:
@@ -45,6 +49,11 @@ def check_order(shard: Shard, new: NewOrder) -> Book:
     trader = TraderOrders(check_trader(new.trader)) if known is None else known
     market = shard.market_of(book)
     check_new(market, book, trader, new)
+    if trader.live_count >= MOST_LIVE_ORDERS and shard.version >= 2:
+        cause = (
+            f"{new.trader} has {MOST_LIVE_ORDERS:,} live orders in this shard, the most allowed."
+        )
+        raise Refusal(Reason.NOT_PERMITTED, f"{cause} Cancel some.")
     terms = new.conditions
     partner = None if terms is None else trader.live(terms.oco)
     is_loss_cut = terms is not None and terms.order_type is OrderType.LOSS_CUT
@@ -85,7 +94,7 @@ def accept_order(shard: Shard, new: NewOrder, checked: Book | None) -> Order:
         new.account,
         new.conditions,
     )
-    shard.trader(new.trader).ids[new.order_id] = order
+    shard.trader(new.trader).keep(order)
     if new.conditions is not None:
         shard.note_conditions(order, new.conditions)
         order.partner = shard.traders[new.trader].live(new.conditions.oco)

@@ -108,6 +108,9 @@ def note_daily_price(shard: Shard, found: SettlementPrice, day: date) -> None:
     is the delivery price.
     """
     symbol, expiries = found.instrument, shard.expiries
+    market = shard.markets.get(contract_code(symbol))
+    if market is not None and market.contract.kind == "option" and not market.contract.delivery:
+        return  # Nothing waits for a series' price, and a search for each would take long.
     decided = [
         c for c in expiries.closeouts if (c.subject, c.is_final, c.day) == (symbol, False, day)
     ]

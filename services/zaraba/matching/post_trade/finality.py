@@ -30,9 +30,7 @@ def is_reviewable(shard: Shard, deal: Deal) -> bool:
 def finalise_trades(shard: Shard, numbers: set[int]) -> None:
     """Make these trades final. Lots still on offer stay with the member that traded them."""
     shard.positions.count_trades()
-    for notice in pending(shard):
-        if notice.trade_number in numbers:
-            conclude(shard, notice, NoticeState.LAPSED, notice.account)
+    conclude(shard, [n for n in pending(shard) if n.trade_number in numbers], NoticeState.LAPSED)
     shard.give_ups.notices = [
         notice for notice in shard.give_ups.notices if notice.trade_number not in numbers
     ]
@@ -55,9 +53,7 @@ def finalise_day(shard: Shard, market: ContractState) -> None:
     kept = set()
     if shard.version >= 2 and any(shard.time_ns <= deal.time_ns + REVIEW_NS for deal in over):
         kept = {deal.trade_number for deal in over if not deal.is_closed}
-    for notice in pending(shard):
-        if notice.trade_number in kept:
-            conclude(shard, notice, NoticeState.LAPSED, notice.account)
+    conclude(shard, [n for n in pending(shard) if n.trade_number in kept], NoticeState.LAPSED)
     for deal in over:
         deal.is_closed = deal.trade_number in kept
     finalise_trades(shard, {deal.trade_number for deal in over} - kept)

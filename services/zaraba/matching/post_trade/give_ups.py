@@ -117,11 +117,10 @@ def answer(shard: Shard, command: AnswerNotice) -> Done | str:
         return answer_offer(shard, offers[0], command)
     if command.accepts:
         _check_room(shard, command, notices)
-    for notice in notices:
-        if command.accepts:
+        for notice in notices:
             _take_up(shard, notice, command.account)
-        else:
-            conclude(shard, notice, NoticeState.DECLINED, notice.account)
+    else:
+        conclude(shard, notices, NoticeState.DECLINED)
     lots = sum(notice.lots for notice in notices)
     return done(
         f"{lots} lots are {'taken up' if command.accepts else 'declined'}.",
@@ -194,7 +193,7 @@ def _take_up(shard: Shard, notice: Notice, account: Account) -> None:
         lots = leg_lots(deal, fill, notice)
         lines += [correction.move(fill, giver, -lots), correction.move(fill, taker, lots)]
         uncount_maker(shard, deal, fill, lots, correction)
-    conclude(shard, notice, NoticeState.ACCEPTED, account)
+    conclude(shard, [notice], NoticeState.ACCEPTED, account)
     kind = MoveKind.BLOCK_TAKE_UP if notice.kind is NoticeKind.BLOCK else MoveKind.GIVE_UP
     correction.follow_trade(deal, kind, lines)
 

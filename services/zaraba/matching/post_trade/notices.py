@@ -86,17 +86,21 @@ def pending(shard: Shard) -> list[Notice]:
     return [notice for notice in shard.give_ups.notices if notice.state is NoticeState.PENDING]
 
 
-def conclude(shard: Shard, old: Notice, state: NoticeState, account: Account) -> None:
-    """End a pending notice as accepted, declined or lapsed.
+def conclude(
+    shard: Shard, ended: list[Notice], state: NoticeState, account: Account | None = None
+) -> None:
+    """End pending notices as accepted, declined or lapsed.
 
     An accepted notice is kept, so that its lots cannot be given up again.
     """
-    new = copy(old)  # The old record is part of an event, which must not change.
-    new.state, new.account = state, account
-    shard.give_ups.notices = [notice for notice in shard.give_ups.notices if notice is not old]
-    if state is NoticeState.ACCEPTED:
-        shard.give_ups.notices.append(new)
-    shard.events.append(NoticeChanged(time_ns=shard.time_ns, notice=new))
+    if gone := {id(old) for old in ended}:
+        shard.give_ups.notices = [n for n in shard.give_ups.notices if id(n) not in gone]
+    for old in ended:
+        new = copy(old)  # The old record is part of an event, which must not change.
+        new.state, new.account = state, account or old.account
+        if state is NoticeState.ACCEPTED:
+            shard.give_ups.notices.append(new)
+        shard.events.append(NoticeChanged(time_ns=shard.time_ns, notice=new))
 
 
 def leg_lots(deal: Deal, fill: Fill, notice: Notice) -> int:

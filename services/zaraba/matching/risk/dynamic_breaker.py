@@ -60,7 +60,7 @@ def pause(shard: Shard, market: ContractState, book: Book) -> None:
     if not book.status.paused_until_ns:
         text = f"The dynamic breaker has paused {book.symbol} for at least {rules.seconds} seconds."
         _announce(shard, market, book, AnnouncementKind.HALT, text)
-    book.status.paused_until_ns = shard.time_ns + rules.seconds * SECOND_NS
+    shard.books.pause(book, shard.time_ns + rules.seconds * SECOND_NS)
     shard.request_timer(book.status.paused_until_ns)
 
 
@@ -70,6 +70,8 @@ def end_due_pauses(shard: Shard, market: ContractState) -> bool:
     If a book would reopen outside its range, its reference steps towards that price and it pauses
     again.
     """
+    if shard.books.next_reopening_ns() > shard.time_ns:
+        return False
     has_ended = False
     for book in shard.books.by_symbol.values():
         if (

@@ -82,7 +82,7 @@ def move_trading_day(shard: Shard, market: ContractState) -> None:
 
 def _with_hours(shard: Shard, market: ContractState, month: Month) -> Month:
     """A month that stops trading as a period starts moves with that period."""
-    day = ends_on(shard, month)
+    day = ends_on(shard, month) if market.changed_hours else None
     starts = {s.period: s.minute for c in market.changed_hours if c.day == day for s in c.starts}
     if day is None or not starts:
         return month
@@ -95,7 +95,7 @@ def _with_hours(shard: Shard, market: ContractState, month: Month) -> Month:
 
 
 def _in_force(shard: Shard, market: ContractState, old: Month | None, new: Month) -> Month:
-    if old is None or old == new:
+    if old is None or old is new or old == new:
         return new
     today, days = trading_day(shard, market), shard.rulebook.business_days(market.contract)
     last, ends_ns, end_date = old.last_trading_day, old.trading_ends_ns, ends_on(shard, old)
@@ -128,4 +128,4 @@ def _within_its_day(shard: Shard, market: ContractState, month: Month) -> Month:
     under = None if future is None else future.months.get(month.underlying)
     if under is not None and under.last_trading_day == last:
         ends_ns = min(ends_ns, under.trading_ends_ns or ends_ns)
-    return replace(month, trading_ends_ns=ends_ns)
+    return month if ends_ns == month.trading_ends_ns else replace(month, trading_ends_ns=ends_ns)

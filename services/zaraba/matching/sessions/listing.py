@@ -26,10 +26,11 @@ from zaraba.rulebook.instruments.symbols import check_start, read_strategy, read
 THE_OPERATOR: Final = "."  # No trader can have this name.
 
 
-def relist(shard: Shard, market: ContractState) -> None:
+def relist(shard: Shard, market: ContractState, has_same_rules: bool = False) -> None:
     """List the business day's months and drop those past their last day. No live order is lost."""
-    books = shard.books_of(market)
-    is_replanned = shard.version >= 2 and any(book.phase is Phase.EXPIRED for book in books)
+    books, months_before = shard.books_of(market), market.months
+    has_expired = any(book.phase is Phase.EXPIRED for book in books)
+    is_replanned = shard.version >= 2 and has_expired
     if is_replanned:  # A holiday may have put off the last day of a month that ended in an evening.
         plan_months(shard, market)
     for book in reversed(books):
@@ -39,6 +40,11 @@ def relist(shard: Shard, market: ContractState) -> None:
         if book.phase is Phase.EXPIRED and last_day is not None and last_day < market.business_day:
             _delist(shard, book)
     plan_months(shard, market)
+    if has_expired or not has_same_rules or market.months != months_before:
+        _define_all(shard, market)
+
+
+def _define_all(shard: Shard, market: ContractState) -> None:
     contract = market.contract
     months = list(market.months.values())
     if shard.version >= 2:  # A month that has ended stays so, whatever the rules have become.

@@ -10,7 +10,7 @@ from zaraba.matching.risk.dynamic_breaker import dynamic_reference
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import PhaseChanged
-from zaraba.messages.values import CancelCause, Phase
+from zaraba.messages.values import PHASE_SYMBOLS, CancelCause, Phase
 
 
 def update_phases(shard: Shard, market: ContractState) -> None:
@@ -38,6 +38,7 @@ def update_phases(shard: Shard, market: ContractState) -> None:
     )
     for book in expired:
         book.status.paused_until_ns = 0
+        shard.books.forget_expiry(market.code)
         if not book.legs:
             shard.expiries.unsettled[book.symbol] = book.instrument
     opening = [
@@ -50,7 +51,7 @@ def update_phases(shard: Shard, market: ContractState) -> None:
     choose_central(shard, market)
     if market.central is not None:
         watch_limits(shard, market, market.central, first_event)
-    for phase in Phase:
+    for phase in PHASE_SYMBOLS:
         symbols = [book.symbol for book in changed if book.phase is phase]
         if symbols:
             shard.events.append(
@@ -63,7 +64,9 @@ def update_phases(shard: Shard, market: ContractState) -> None:
 
 def due_phase(shard: Shard, market: ContractState, book: Book) -> Phase:
     ends_ns = book.instrument.trading_ends_ns
-    is_ended = book.status.is_ended or any(leg.book.status.is_ended for leg in book.legs)
+    is_ended = book.status.is_ended
+    for leg in book.legs:
+        is_ended = is_ended or leg.book.status.is_ended
     if (
         book.phase is Phase.EXPIRED
         or is_ended

@@ -41,7 +41,7 @@ def advance(shard: Shard, time_ns: int) -> None:
                 close_books(shard, market)
                 run_cascade(shard)
         for market in markets:
-            if _next_expiry_ns(shard, market) <= shard.time_ns:
+            if shard.books.next_expiry_ns(market.code) <= shard.time_ns:
                 update_phases(shard, market)
             if market.moments[market.begun].time_ns <= shard.time_ns:
                 _start_period(shard, market)
@@ -57,10 +57,10 @@ def advance(shard: Shard, time_ns: int) -> None:
 
 def set_timer(shard: Shard) -> None:
     """Work out afresh the next time at which anything is scheduled."""
-    times = [book.status.paused_until_ns for book in shard.books.by_symbol.values()]
+    times = [shard.books.next_reopening_ns()]
     times += [answer_due_ns(shard, notice) for notice in shard.give_ups.notices]
     for market in shard.markets.values():
-        times += [market.moments[market.begun].time_ns, _next_expiry_ns(shard, market)]
+        times += [market.moments[market.begun].time_ns, shard.books.next_expiry_ns(market.code)]
         times.append(circuit_timer_ns(market))
     shard.next_timer_ns = min([time_ns for time_ns in times if time_ns], default=NEVER_NS)
 
@@ -104,46 +104,73 @@ def replan(shard: Shard, market: ContractState) -> None:
 def _start_period(shard: Shard, market: ContractState) -> None:
     moment = market.moments[market.begun]
     next_day = shard.rulebook.business_days(market.contract).shift(market.business_day, 1)
-    if Span.DAY in moment.ends or Span.DAY_ORDERS in moment.ends:
+    is_shut = _stays_shut(shard, market, next_day)
+    is_silent = is_shut and shard.is_unpriced
+    if not is_shut:
+        _lapse_orders(shard, market, moment.ends, next_day)
+    _end_spans(shard, market, moment.ends, next_day, has_prices=not is_silent)
+    market.begun += 1
+    if not is_shut:
+        _announce(shard, market)
+        update_phases(shard, market)
+        for book in shard.books_of(market):
+            publish_indicative(shard, book)
+    elif Span.TRADING_DAY in moment.ends:
+        market.trading_day = next_day
+        if not is_silent:
+            _announce(shard, market)
+    if market.begun == len(market.moments):
+        _next_day(shard, market, next_day, is_shut)
+
+
+def _lapse_orders(shard: Shard, market: ContractState, ends: list[Span], next_day: date) -> None:
+    if Span.DAY in ends or Span.DAY_ORDERS in ends:
         lapsing = [o for o in _orders(shard, market) if not _survives_the_day(market, o, next_day)]
         shard.pull_all(lapsing, CancelCause.DAY_END)
-    elif Span.SESSION in moment.ends:
+    elif Span.SESSION in ends:
         lapsing = [o for o in _orders(shard, market) if o.time_in_force is TimeInForce.GIS]
         shard.pull_all(lapsing, CancelCause.SESSION_END)
+
+
+def _end_spans(
+    shard: Shard, market: ContractState, ends: list[Span], next_day: date, has_prices: bool
+) -> None:
     closing_price = market.contract.settlement.closing_price
-    if Span.TRADING_DAY in moment.ends:
+    if Span.TRADING_DAY in ends:
         _free_ids(shard, market)
         count_makers(shard, market)
         central = shard.leading_book(market)
         end_trading_day(market, None if central is None else central.reference_price, next_day)
-        _request_prices(shard, market, PriceKind.DAILY, sets_reference=not closing_price)
+        if has_prices:
+            _request_prices(shard, market, PriceKind.DAILY, sets_reference=not closing_price)
         for book in shard.books_of(market):
             book.makers_mid = None
-    if Span.DAY in moment.ends and closing_price:
+    if Span.DAY in ends and closing_price and has_prices:
         _request_prices(shard, market, PriceKind.CLOSING, sets_reference=True)
-    if Span.TRADING_DAY in moment.ends or Span.DAY in moment.ends:
+    if Span.TRADING_DAY in ends or Span.DAY in ends:
         lapse_blocks(shard, market)
-    if Span.DAY in moment.ends:
+    if Span.DAY in ends:
         lapse_offers(shard, market)
         finalise_day(shard, market)
         check_post_trade(shard)
-    market.begun += 1
-    _announce(shard, market)
-    update_phases(shard, market)
-    for book in shard.books_of(market):
-        publish_indicative(shard, book)
-    if market.begun == len(market.moments):
-        _next_day(shard, market)
 
 
-def _next_day(shard: Shard, market: ContractState) -> None:
-    day = shard.rulebook.business_days(market.contract).shift(market.business_day, 1)
+def _stays_shut(shard: Shard, market: ContractState, next_day: date) -> bool:
+    """Say whether a jump of the clock lets a closed contract pass a period without opening."""
+    if shard.idle_before is None or next_day >= shard.idle_before:
+        return False
+    books = shard.books_of(market)
+    return all(book.phase is Phase.CLOSED or book.phase is Phase.EXPIRED for book in books)
+
+
+def _next_day(shard: Shard, market: ContractState, day: date, is_shut: bool) -> None:
     market.business_day = day
     market.changed_hours = [change for change in market.changed_hours if change.day >= day]
     market.moments = planned_moments(shard, market, day)
     market.begun = 0
     close_strategy_markets(shard, market)
-    relist(shard, market)
+    if not is_shut or any(market.has_passed(month) for month in market.months.values()):
+        relist(shard, market, has_same_rules=True)
 
 
 def _announce(shard: Shard, market: ContractState) -> None:
@@ -196,13 +223,3 @@ def _free_ids(shard: Shard, market: ContractState) -> None:
 
 def _orders(shard: Shard, market: ContractState) -> list[Order]:
     return [order for book in shard.books_of(market) for order in book.all_orders()]
-
-
-def _next_expiry_ns(shard: Shard, market: ContractState) -> int:
-    soonest_ns = NEVER_NS
-    for book in shard.books.by_symbol.values():
-        ends_ns = book.instrument.trading_ends_ns
-        trades = book.instrument.contract == market.code and book.phase is not Phase.EXPIRED
-        if trades and ends_ns is not None and ends_ns < soonest_ns:
-            soonest_ns = ends_ns
-    return soonest_ns

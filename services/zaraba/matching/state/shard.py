@@ -67,6 +67,9 @@ class Shard:
         self.fences: dict[str, int] = {}  # The highest claim seen on each trader's FIX session.
         self.receipts: dict[str, dict[str, Receipt]] = {}  # By login and request id, oldest first.
         self.request_id: RequestId | None = None  # It lasts only to the end of its record.
+        # These two last for one PassIdleDays. `sessions/idle.py` sets them.
+        self.idle_before: date | None = None
+        self.is_unpriced = False
         self.order_count = 0
         self.trade_count = 0
         self.events: list[Event] = []
@@ -129,9 +132,7 @@ class Shard:
 
     def books_of(self, market: ContractState) -> list[Book]:
         """Return a contract's books: outrights from near to far, and then strategies."""
-        books = [b for b in self.books.by_symbol.values() if b.instrument.contract == market.code]
-        books.sort(key=_listing_order)
-        return books
+        return self.books.of(market.code)
 
     def leading_book(self, market: ContractState) -> Book | None:
         """Return the leading month's book.
@@ -158,7 +159,7 @@ class Shard:
         self.retire(order)
         order.trader = trader
         order.order_id = order_id
-        self.trader(trader).ids[order_id] = order
+        self.trader(trader).keep(order)
 
     def note_conditions(self, order: Order, conditions: Conditions) -> None:
         """Record that an order is a stop, a quote, or asks for self-match prevention."""
@@ -214,7 +215,9 @@ class Shard:
 
     def retire(self, order: Order) -> None:
         """Forget an order that has ended, but keep its id in use for the trading day."""
-        self.traders[order.trader].ids[order.order_id] = order.book.instrument.contract
+        trader = self.traders[order.trader]
+        trader.ids[order.order_id] = order.book.instrument.contract
+        trader.live_count -= 1
 
     def pull(self, order: Order, cause: CancelCause, request: str = "") -> None:
         """Cancel what is left of an order, and report it."""
@@ -239,8 +242,3 @@ class Shard:
     def pull_all(self, orders: list[Order], cause: CancelCause) -> None:
         for order in sorted(orders, key=lambda order: order.number):
             self.pull(order, cause)
-
-
-def _listing_order(book: Book) -> tuple[int, list[int], str]:
-    months = [leg.book.instrument.month for leg in book.legs] or [book.instrument.month]
-    return len(book.legs), months, book.symbol

@@ -13,7 +13,12 @@ class TraderOrders:
         # code until the trading day is over, so that it cannot be used again. One table serves
         # both purposes, because each look-up is likely to miss the processor's cache.
         self.ids: dict[str, Order | str] = {}
+        self.live_count = 0
         self.quotes: dict[tuple[str, int], Order] = {}  # The latest quote, by symbol and side.
+
+    def keep(self, order: Order) -> None:
+        self.ids[order.order_id] = order
+        self.live_count += 1
 
     def live(self, order_id: str) -> Order | None:
         found = self.ids.get(order_id)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from zaraba.rulebook.calendar.business_days import ONE_DAY, Rulebook
@@ -32,11 +33,11 @@ def listed_months(rulebook: Rulebook, contract: Contract, day: date) -> list[int
     """
     if contract.rolling:
         return [ROLLING]
-    contract = _lister(rulebook, contract)
+    own, contract = contract, _lister(rulebook, contract)
     expiry = contract.expiry
 
     def trades(number: int) -> bool:
-        return expiry is None or _last_trading_day(rulebook, contract, expiry, number) >= day
+        return (month_dates(rulebook, own, number).last_trading_day or day) >= day
 
     listed = [number for number in map(month_number, contract.months) if trades(number)]
     lag = expiry.months_after if expiry else 0
@@ -44,11 +45,25 @@ def listed_months(rulebook: Rulebook, contract: Contract, day: date) -> list[int
         number = _step(cycle, _later(day.year * 100 + day.month, -lag), -1)
         while not trades(number):
             number = _step(cycle, number, 1)
-        listed += [_step(cycle, number, ahead) for ahead in range(cycle.count)]
+        for _ in range(cycle.count):
+            listed.append(number)
+            number = _step(cycle, number, 1)
     return sorted(listed)
 
 
 def month_dates(rulebook: Rulebook, contract: Contract, number: int) -> Month:
+    if rulebook.venue.contracts.get(contract.code) is contract:
+        return _known_dates(rulebook, contract.code, number)
+    return _dates(rulebook, contract, number)
+
+
+# Every listed month's dates are asked for again each night.
+@lru_cache(maxsize=1_024)
+def _known_dates(rulebook: Rulebook, code: str, number: int) -> Month:
+    return _dates(rulebook, rulebook.venue.contracts[code], number)
+
+
+def _dates(rulebook: Rulebook, contract: Contract, number: int) -> Month:
     lister = _lister(rulebook, contract)
     expiry = lister.expiry
     underlying = _underlying_month(rulebook, contract, number)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import date, datetime, time
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from zaraba.messages.commands import PeriodStart
@@ -12,17 +13,25 @@ from zaraba.messages.values import Span
 from zaraba.rulebook.calendar.business_days import ONE_DAY, Rulebook
 from zaraba.rulebook.calendar.times import local_date, local_ns
 from zaraba.rulebook.settings.contract import Contract
+from zaraba.rulebook.settings.venue import ALWAYS_OPEN
 
 
 def moments_of(
     rulebook: Rulebook, contract: Contract, day: date, changes: Sequence[PeriodStart] = ()
 ) -> list[Moment]:
+    starts = tuple((change.period, change.minute) for change in changes)
+    return list(_moments(rulebook, contract.hours, day, starts))
+
+
+@lru_cache(maxsize=1_024)
+def _moments(
+    rulebook: Rulebook, name: str | None, day: date, changes: tuple[tuple[str, int], ...]
+) -> list[Moment]:
     def is_summer_in(zone: str) -> bool:
         return bool(datetime.combine(day, time(12), ZoneInfo(zone)).dst())
 
-    hours = rulebook.venue.hours_of(contract)
-    starts = hours.starts(day.weekday(), is_summer_in)
-    starts |= {change.period: change.minute for change in changes}
+    hours = ALWAYS_OPEN if name is None else rulebook.venue.hours[name]
+    starts = hours.starts(day.weekday(), is_summer_in) | dict(changes)
     return [
         Moment(
             time_ns=local_ns(day, starts[period.name], rulebook.venue.zone),
