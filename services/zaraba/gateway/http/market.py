@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
+from pydantic import TypeAdapter
 
 from zaraba import api
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, TheGateway
+from zaraba.gateway.http.long_lists import long_list
 from zaraba.gateway.shards.market_view import describe_contract, describe_instrument
 from zaraba.rulebook.calendar.times import format_time
 
 router = APIRouter(tags=["market"])
+_INSTRUMENTS = TypeAdapter(list[api.Instrument])
 
 
 @router.get("/market")
@@ -42,12 +45,13 @@ async def list_contracts(_: Caller, gateway: TheGateway) -> list[api.Contract]:
     return [describe_contract(contract) for contract in gateway.market.venue.contracts.values()]
 
 
-@router.get("/instruments")
+@router.get("/instruments", response_model=list[api.Instrument])
 async def list_instruments(
     _: Caller, gateway: TheGateway, selection: Annotated[bodies.Selection, Query()]
-) -> list[api.Instrument]:
+) -> Response:
     market = gateway.market
-    return [describe_instrument(book) for book in market.books(market.selection(selection.texts()))]
+    books = list(market.books(market.selection(selection.texts())))
+    return await long_list(books, describe_instrument, _INSTRUMENTS)
 
 
 @router.get("/books/{instrument:path}")

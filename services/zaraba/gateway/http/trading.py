@@ -5,12 +5,14 @@ from __future__ import annotations
 from datetime import date
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
+from pydantic import TypeAdapter
 
 from zaraba.api import BatchResult, BlockApplication, Fill, Notice, Order, OrderResult, Position
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
+from zaraba.gateway.http.long_lists import long_list
 from zaraba.gateway.orders.batches import sides_of
 from zaraba.gateway.shards.dispatch import new_request
 from zaraba.gateway.store.audit import Search
@@ -21,6 +23,7 @@ from zaraba.rulebook.errors import Refusal, unknown_order
 
 router = APIRouter(tags=["trading"])
 Limit = Annotated[int, Query(ge=1, le=10_000, description="how many of the latest")]
+_ORDERS = TypeAdapter(list[Order])
 
 
 @router.post("/orders", status_code=201)
@@ -28,19 +31,19 @@ async def enter_order(order: bodies.NewOrder, caller: Caller, gateway: TheGatewa
     return await gateway.order_entry.order(caller, "new", order.texts())
 
 
-@router.get("/orders")
+@router.get("/orders", response_model=list[Order])
 async def list_orders(
     caller: Caller,
     gateway: TheGateway,
     status: Literal["open", "ended", "pulled"] = "open",
     instrument: str | None = None,
     limit: Limit = 1000,
-) -> list[Order]:
+) -> Response | list[Order]:
     """List the orders that you may see. `status=pulled` gives those cancelled on disconnect."""
     scope = gateway.scope(caller)
     if status == "open":
         selection = gateway.market.selection({"instrument": instrument or ""})
-        return [public_order(order) for order in gateway.market.live_orders(scope, selection)]
+        return await long_list(gateway.market.live_orders(scope, selection), public_order, _ORDERS)
     ending = CancelCause.DISCONNECTED if status == "pulled" else None
     return await gateway.audit.ended_orders(scope, Search(instrument=instrument), ending, limit)
 

@@ -14,9 +14,16 @@ from zaraba.gateway.shards.listeners import Listeners
 from zaraba.gateway.shards.market_data import MarketData
 from zaraba.messages import events as e
 from zaraba.messages.snapshots import GatewayState, PastAnnouncement, Suspension
-from zaraba.messages.values import AnnouncementCause, AnnouncementKind, NoticeState, Reason
+from zaraba.messages.values import (
+    AnnouncementCause,
+    AnnouncementKind,
+    InstrumentKind,
+    NoticeState,
+    Reason,
+)
 from zaraba.order_reports.reporter import SERIALS_IN_EVENT, Reporter
 from zaraba.rulebook.instruments.definitions import contract_code
+from zaraba.rulebook.instruments.symbols import market_reference
 
 ANNOUNCEMENTS_KEPT = 200
 
@@ -37,6 +44,7 @@ class ShardView(Service):
         self.last_serial = -1  # No report so far has a higher one.
         self._restored_serial = -1
         self._listeners = listeners
+        self._aliases: dict[str, str] | None = None  # Few use them, so they wait for the first.
 
     def handle(self, delivery: Delivery) -> Outcome:
         if delivery.topic.kind == "events":
@@ -53,6 +61,14 @@ class ShardView(Service):
         latest = self.reporter.latest_serials
         names = scope.names or [trader for trader in latest if scope.sees(trader)]
         return max([self._restored_serial, *(latest.get(name, -1) for name in names)])
+
+    def symbol_of(self, alias: str) -> str | None:
+        """Return the listed symbol that has a market reference or an identification code."""
+        if self._aliases is None:
+            self._aliases = {}
+            for book in self.mirror.books.by_symbol.values():
+                _add_aliases(self._aliases, book.instrument)
+        return self._aliases.get(alias)
 
     def period(self, contract: str) -> api.Period:
         now = self.market_data.periods[contract]
@@ -81,6 +97,7 @@ class ShardView(Service):
     def restore(self, state: GatewayState) -> None:
         data = self.market_data
         self.mirror.restore(state.books)
+        self._listeners.note_books(self.shard, len(self.mirror.books.by_symbol))
         self.notices = list(state.notices)
         self.applications = list(state.applications)
         self._announcements = deque(state.announcements, ANNOUNCEMENTS_KEPT)
@@ -115,8 +132,23 @@ class ShardView(Service):
             elif isinstance(event, e.SuspensionChanged):
                 change = self.suspensions.add if event.suspended else self.suspensions.discard
                 change((event.member, event.contract))
+            elif isinstance(event, e.InstrumentListed | e.InstrumentDelisted):
+                self._note_listing(event)
         self.mirror.take_changed()
         self.last_serial = (first + len(events)) * SERIALS_IN_EVENT - 1
+
+    def _note_listing(self, event: e.InstrumentListed | e.InstrumentDelisted) -> None:
+        self._listeners.note_books(self.shard, len(self.mirror.books.by_symbol))
+        if self._aliases is None:
+            return
+        # A month that is defined again may have lost its code.
+        if (
+            isinstance(event, e.InstrumentDelisted)
+            or event.instrument.kind is InstrumentKind.FUTURE
+        ):
+            self._aliases = None
+        else:
+            _add_aliases(self._aliases, event.instrument)
 
     def _announce(self, event: e.Announced, sequence: int) -> None:
         past = PastAnnouncement(
@@ -152,6 +184,11 @@ class ShardView(Service):
             self.notices.append(notice)
         else:
             self.notices.remove(next(old for old in self.notices if key(old) == key(notice)))
+
+
+def _add_aliases(aliases: dict[str, str], instrument: e.Instrument) -> None:
+    for alias in filter(None, (instrument.code, market_reference(instrument.symbol))):
+        aliases.setdefault(alias, instrument.symbol)
 
 
 def _redated(notice: e.Notice, moved: e.TradingDayMoved) -> e.Notice:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from collections import deque
+from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from zaraba import api
@@ -17,6 +18,8 @@ from zaraba.order_reports.records import ReportRecord
 from zaraba.rulebook.errors import Refusal, quoted
 
 MAX_WAITING_MESSAGES = 20_000
+_NEWS_FOR_BOOK: Final = 5  # A close gives each book several updates at once.
+_USUAL_BOOKS: Final = 4_000
 MAX_SUBSCRIPTIONS = 500
 _ROUTES_KEPT: Final = 100_000
 
@@ -26,9 +29,15 @@ class Answer(NamedTuple):
     reports: list[ReportRecord]  # From the answer's own to the end of its batch.
 
 
+class Part(NamedTuple):
+    """One part of a long answer, which is made only when its turn comes."""
+
+    answer: Iterator[None]
+
+
 class News(NamedTuple):
     subscription: str  # An announcement needs none.
-    item: api.Update | api.Period | api.Book | api.Announcement
+    item: api.Update | api.Period | api.Book | api.Announcement | Part
 
 
 class Mailbox:
@@ -92,7 +101,7 @@ class Mailbox:
         return taken
 
     def put_news(self, news: News) -> None:
-        if len(self.news) >= MAX_WAITING_MESSAGES:
+        if len(self.news) >= MAX_WAITING_MESSAGES + self._listeners.extra_news:
             self.news.clear()
             self.lost_news = True
         if not self.lost_news:
@@ -109,11 +118,20 @@ class Listeners:
     def __init__(self) -> None:
         self.mailboxes: dict[Mailbox, None] = {}  # Not a set, so that they wake in one order.
         self.requests: dict[str, asyncio.Queue[Answer]] = {}
+        self.extra_news = 0
+        self._book_counts: dict[str, int] = {}  # By shard.
         self._readers: dict[str, list[Mailbox]] = {}
         self._watchers: dict[str, list[tuple[Mailbox, str]]] = {}
 
     def mailbox(self, wake: asyncio.Event | None = None) -> Mailbox:
         return Mailbox(self, wake or asyncio.Event())
+
+    def note_books(self, shard: str, count: int) -> None:
+        """Let a mailbox grow with the market, so that a prompt reader never loses its news."""
+        if count > self._book_counts.get(shard, 0):
+            self._book_counts[shard] = count
+            beyond = max(0, sum(self._book_counts.values()) - _USUAL_BOOKS)
+            self.extra_news = _NEWS_FOR_BOOK * beyond
 
     def forget_routes(self) -> None:
         self._readers.clear()

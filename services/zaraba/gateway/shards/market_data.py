@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
+from datetime import date
 from decimal import Decimal
 
 from zaraba import api
@@ -239,6 +240,17 @@ class MarketData:
             for symbol in [s for s in self.figures if contract_code(s) == event.contract]:
                 del self.figures[symbol]
                 self._new_status.add(symbol)
+            self._drop_old_prices(event.contract, before.trading_day)
+
+    def _drop_old_prices(self, code: str, ended_day: date) -> None:
+        """A final price comes after its instrument is delisted, and would be kept for ever.
+
+        A later day's price may only be ahead of the event that lists its instrument.
+        """
+        books = self._mirror.books.by_symbol
+        for symbol in [s for s in self.settlements if s not in books and contract_code(s) == code]:
+            if all(latest.day < ended_day for latest in self.settlements[symbol].values()):
+                del self.settlements[symbol]
 
     def _move_day(self, event: e.TradingDayMoved) -> None:
         """The day goes on under its new date, so the period that follows keeps its figures."""

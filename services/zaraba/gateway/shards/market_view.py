@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from zaraba import api
@@ -68,21 +68,19 @@ class MarketView:
 
     def books(self, *selections: Selection) -> Iterator[Book]:
         for view in self.views.values():
-            for book in view.mirror.books.by_symbol.values():
+            listed = view.mirror.books.by_symbol
+            books: Iterable[Book] = listed.values()
+            if len(selections) == 1 and (symbol := selections[0].instrument):
+                books = [listed[symbol]] if symbol in listed else []
+            for book in books:
                 if any(selects(selection, book) for selection in selections):
                     yield book
 
     def symbol_for(self, text: str) -> str:
         """Turn a market reference or identification code into a symbol; leave other text alone."""
-        if text.isdigit():
-            return next(
-                (b.symbol for b in self.books(Selection()) if b.instrument.code == text), text
-            )
-        if len(text) != REFERENCE_LENGTH or not text.isalnum():
+        if not (text.isdigit() or (len(text) == REFERENCE_LENGTH and text.isalnum())):
             return text
-        return next(
-            (b.symbol for b in self.books(Selection()) if market_reference(b.symbol) == text), text
-        )
+        return next(filter(None, (view.symbol_of(text) for view in self.views.values())), text)
 
     def book(self, text: str) -> Book:
         contract, symbol = read_symbol(self.venue, self.symbol_for(text))

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from zaraba import api
+from zaraba.books.book import Book
 from zaraba.gateway.fix.application import market_messages
+from zaraba.gateway.fix.application.execution_reports import Tags
 from zaraba.gateway.fix.application.order_fields import selection_fields
 from zaraba.gateway.fix.protocol import msg_types, tags
 from zaraba.gateway.fix.protocol.message import Message
 from zaraba.gateway.fix.protocol.session import Session
-from zaraba.gateway.shards.listeners import Mailbox, News
+from zaraba.gateway.shards.listeners import Mailbox, News, Part
 from zaraba.gateway.shards.market_view import MarketView, describe_instrument
 from zaraba.messages.commands import Selection
 from zaraba.messages.values import Reason
@@ -25,6 +28,7 @@ _REQUEST_IDS = {
     msg_types.RFQ_REQUEST: tags.RFQ_REQ_ID,
 }
 _SECURITIES_IN_MESSAGE = 50
+BOOKS_AT_ONCE = 1_000  # A longer answer is sent in turns, so that other traders are served.
 _MARKET_DATA_REJECT_REASONS = {
     Reason.UNKNOWN_INSTRUMENT: "0",
     Reason.DUPLICATE_ID: "1",
@@ -41,6 +45,8 @@ class Subscription:
     depth: int
     whole_books: bool
     statuses: dict[str, api.Status] = field(default_factory=dict)
+    # The sequence of each snapshot that was sent in turns, until the updates have passed it.
+    shown_to: dict[str, tuple[Book, int]] = field(default_factory=dict)
 
 
 class Subscriptions:
@@ -123,7 +129,7 @@ class Subscriptions:
                 ],
                 keep=False,
             )
-        self._send_present(subscription, selections)
+        self._send_present(name, subscription, selections)
 
     def refuse(self, message: Message, refusal: Refusal) -> None:
         text = f"{refusal.reason}: {refusal.message}"
@@ -166,12 +172,24 @@ class Subscriptions:
         books = list(self._market.books(self._market.selection(fields)))
         if not books:
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, "No such instrument is listed.")
-        head = [
+        head: Tags = [
             (tags.SECURITY_REQ_ID, message.get(tags.SECURITY_REQ_ID)),
             (tags.SECURITY_RESPONSE_ID, self._session.next_out),
             (tags.SECURITY_REQUEST_RESULT, 0),
             (tags.TOT_NO_RELATED_SYM, len(books)),
         ]
+        self._answer("", self._send_securities(head, books), len(books))
+
+    def _answer(self, name: str, answer: Iterator[None], books: int) -> None:
+        """Send an answer that yields after each book."""
+        part = News(name, Part(answer))
+        for _ in range(books):
+            if books > BOOKS_AT_ONCE:
+                self._mailbox.put_news(part)
+            else:
+                next(answer)
+
+    def _send_securities(self, head: Tags, books: list[Book]) -> Iterator[None]:
         for start in range(0, len(books), _SECURITIES_IN_MESSAGE):
             part = books[start : start + _SECURITIES_IN_MESSAGE]
             last = "Y" if start + len(part) == len(books) else "N"
@@ -187,9 +205,13 @@ class Subscriptions:
                 [*head, (tags.LAST_FRAGMENT, last), (tags.NO_RELATED_SYM, len(part)), *listed],
                 keep=False,
             )
+            yield from [None] * len(part)
 
     def send_news(self, news: News) -> None:
         item = news.item
+        if isinstance(item, Part):
+            next(item.answer)
+            return
         if isinstance(item, api.Announcement):
             self._session.send(msg_types.NEWS, market_messages.announcement_news(item), keep=False)
             return
@@ -213,6 +235,14 @@ class Subscriptions:
                     keep=False,
                 )
             return
+        self._send_change(subscription, item)
+
+    def _send_change(self, subscription: Subscription, item: api.Update) -> None:
+        if item.instrument in subscription.shown_to:
+            book, sequence = subscription.shown_to[item.instrument]
+            if book.is_listed and item.sequence <= sequence:  # A relisting numbers them afresh.
+                return
+            del subscription.shown_to[item.instrument]
         before = subscription.statuses.get(item.instrument)
         if subscription.kind == msg_types.MARKET_DATA_REQUEST:
             self._send_update(subscription, item, before)
@@ -223,19 +253,31 @@ class Subscriptions:
         if item.status is not None:
             self._note_status(subscription, item.instrument, item.status)
 
-    def _send_present(self, subscription: Subscription, selections: list[Selection]) -> None:
+    def _send_present(
+        self, name: str, subscription: Subscription, selections: list[Selection]
+    ) -> None:
         if subscription.kind == msg_types.TRADING_SESSION_STATUS_REQUEST:
             for period in self._market.periods():
                 if selections[0].contract in ("", period.contract):
                     self._send_period(subscription, period)
             return
-        for book in self._market.books(*selections):
+        books = list(self._market.books(*selections))
+        self._answer(name, self._send_books(subscription, books), len(books))
+
+    def _send_books(self, subscription: Subscription, books: list[Book]) -> Iterator[None]:
+        for book in books:
+            if not book.is_listed:  # It has been delisted while it waited for its turn.
+                yield
+                continue
             snapshot = self._market.snapshot(book, subscription.depth)
+            if len(books) > BOOKS_AT_ONCE:
+                subscription.shown_to[book.symbol] = book, snapshot.sequence
             if subscription.kind == msg_types.MARKET_DATA_REQUEST:
                 self._send_book(subscription, snapshot)
                 subscription.statuses[book.symbol] = snapshot.status
             else:
                 self._note_status(subscription, book.symbol, snapshot.status)
+            yield
 
     def _send_book(self, subscription: Subscription, book: api.Book) -> None:
         entries = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import secrets
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
@@ -39,6 +40,7 @@ ORDER_ACTIONS: Final = {
     msg_types.ORDER_CANCEL_REQUEST: "cancel",
 }
 _ALL_ORDERS = "7"
+_ORDERS_IN_TURN: Final = 1_000
 _QUOTE_REJECTED = 5
 
 
@@ -181,6 +183,8 @@ class Trading:
             return
         for number, order in enumerate(orders, 1):
             send_status(self._session, order, _place_in_answer(message, number, len(orders)))
+            if number % _ORDERS_IN_TURN == 0:
+                await asyncio.sleep(0)  # Other traders are waiting.
 
     async def trade_report(self, login: Trader, message: Message) -> None:
         """A block trade or a give-up, or the answer to one."""
