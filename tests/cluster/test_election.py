@@ -7,6 +7,7 @@ from contextlib import AsyncExitStack, suppress
 
 import pytest
 
+from zaraba.bus.log import UnavailableError
 from zaraba.cluster.election import REQUEST_DEADLINE, Elector
 from zaraba.cluster.leases import LeaseApi
 
@@ -34,6 +35,14 @@ class Candidate:
 @pytest.fixture
 async def candidates(apiserver, tmp_path, monkeypatch):
     name, found = uuid.uuid4().hex, [Candidate(apiserver) for _ in range(3)]
+    last_beat = 0
+
+    def shard_time():
+        nonlocal last_beat
+        if any(one.elector.leads() and not one.task.done() for one in found):
+            last_beat = time.monotonic_ns()
+        return last_beat
+
     async with AsyncExitStack() as stack:
         for one in found:
             wire = await asyncio.start_server(one.relay, "127.0.0.1")
@@ -42,7 +51,7 @@ async def candidates(apiserver, tmp_path, monkeypatch):
             path = apiserver.write_kubeconfig(tmp_path / "kubeconfig", apiserver.admin_token, url)
             monkeypatch.setenv("KUBECONFIG", str(path))
             one.api = LeaseApi("exchange", name, SECONDS * REQUEST_DEADLINE)
-            one.elector = Elector(one.api, SECONDS, lambda one=one: one.is_fit)
+            one.elector = Elector(one.api, SECONDS, lambda one=one: one.is_fit, shard_time)
         for one in found:  # At once, so that they conflict.
             one.task = asyncio.create_task(one.elector.run())
             stack.callback(one.task.cancel)
@@ -99,3 +108,24 @@ async def test_a_leader_that_is_cut_off_leads_until_it_sees_another(candidates, 
     first.fault = None
     assert await watch([first], 30, lambda leaders: not leaders) == []
     assert await watch(candidates, SECONDS) == [second]
+
+
+@pytest.mark.parametrize("fault", ["stall", "drop"])
+async def test_without_the_lease_a_fit_standby_leads_once_the_time_stands_still(candidates, fault):
+    first = await next_leader(candidates)
+    unfit, fit = (one for one in candidates if one is not first)
+    unfit.is_fit = False
+    for one in candidates:
+        one.fault = fault
+    first.task.cancel()
+    assert await next_leader([unfit, fit]) is fit
+    assert await watch([unfit, fit], SECONDS) == [fit]
+    for one in candidates:
+        one.fault = None
+    async with asyncio.timeout(30):
+        while True:
+            await asyncio.sleep(0.2)
+            with suppress(UnavailableError):  # A connection may be left from the fault.
+                if (await asyncio.to_thread(first.api.read)).holder == fit.elector.identity:
+                    break
+    assert await next_leader([unfit, fit]) is fit

@@ -38,15 +38,24 @@ def test_a_leader_is_frozen_past_its_lease_and_woken(market):
     market.check()
 
 
-def test_orders_are_answered_while_the_leader_is_dead_and_no_lease_can_be_taken(market):
+def test_a_shard_trades_and_keeps_its_time_while_no_lease_can_be_taken(market):
     leader = market.leader("F")
+    (standby,) = set(market.of("matching", "F")) - {leader}
     with frozen(market.servers.apiserver.process):
         time.sleep(3)  # Past the Lease.
-        assert metric(leader, "zaraba_leader") == 1
+        assert (metric(leader, "zaraba_leader"), metric(standby, "zaraba_leader")) == (1, 0)
         leader.kill()
         market.wait_for_trading()
-    market.revive()
+        assert market.leader("F") is standby
+        standby.kill()
+        leader.start()  # It has never seen the Lease, and nobody else is left.
+        assert market.leader("F") is leader
+        with market.client() as operator:
+            operator.admin("clock", time="2026-12-21T11:00")  # It waits for every shard's time.
+        market.revive()
+        market.wait_for_trading()
     market.check()
+    soon(lambda: sum(metric(pod, "zaraba_leader") for pod in (leader, standby)) == 1)
 
 
 def gateway_of(market, trader):

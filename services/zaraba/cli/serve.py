@@ -14,7 +14,7 @@ from zaraba.bus.snapshots import SnapshotStore
 from zaraba.cli.site import logged, site_of
 from zaraba.cluster.clearing import clear
 from zaraba.cluster.election import REQUEST_DEADLINE, Elector
-from zaraba.cluster.process import Body, Process, run_process
+from zaraba.cluster.process import Body, Process, Resources, run_process
 from zaraba.cluster.shard import (
     IMPLIED_REST_SECONDS,
     REST_SECONDS,
@@ -23,6 +23,7 @@ from zaraba.cluster.shard import (
     match,
     record,
 )
+from zaraba.cluster.timekeeper import shard_time_ns
 from zaraba.implied.service import ImpliedService
 from zaraba.rulebook.errors import InputError
 from zaraba.runtime.event_loop import run_promptly
@@ -83,14 +84,20 @@ def _gateway(arguments: Namespace) -> Body:
 
 
 def _matching(arguments: Namespace) -> Body:
-    elector = None
-    if arguments.lease:
-        from zaraba.cluster.leases import LeaseApi  # Slow to import.
+    options = partial(MatchingOptions, arguments.shard, outage_seconds=arguments.halt_after_outage)
+    if not arguments.lease:
+        return partial(match, options(None))
+    from zaraba.cluster.leases import LeaseApi  # Slow to import.
 
-        namespace, name = arguments.lease.split("/")
-        api = LeaseApi(namespace, name, arguments.lease_seconds * REQUEST_DEADLINE)
-        elector = partial(Elector, api, arguments.lease_seconds)
-    return partial(match, MatchingOptions(arguments.shard, elector, arguments.halt_after_outage))
+    namespace, name = arguments.lease.split("/")
+    api = LeaseApi(namespace, name, arguments.lease_seconds * REQUEST_DEADLINE)
+
+    async def contend(resources: Resources) -> None:
+        shard_time = partial(shard_time_ns, resources.group)
+        elector = partial(Elector, api, arguments.lease_seconds, shard_time=shard_time)
+        await match(options(elector), resources)
+
+    return contend
 
 
 _BODIES: dict[str, Callable[[Namespace], Body]] = {

@@ -7,6 +7,7 @@ import logging
 import time
 from collections.abc import Callable
 
+from zaraba.bus.group import Group
 from zaraba.bus.log import Log
 from zaraba.bus.topics import pack
 from zaraba.cluster.market_settings import SharedClock
@@ -20,6 +21,14 @@ HORIZON_NS = 2 * SECOND_NS  # The most that a gateway's fast clock can add to th
 PATIENCE_SECONDS = 5.0
 _LOOK_SECONDS = 0.02
 logger = logging.getLogger(__name__)
+
+
+def shard_time_ns(group: Group) -> int:
+    """The time in a matching process's shard. With no leader, it stops at the last horizon."""
+    services = (runner.service for runner in group.runners)
+    return max(
+        (s.engine.shard.time_ns for s in services if isinstance(s, MatchingService)), default=0
+    )
 
 
 class LeaderTimekeeper:
