@@ -10,6 +10,10 @@ from urllib.parse import urlsplit
 
 from zaraba.rulebook.errors import InputError, quoted
 
+# A query for offsets gives up just before aiokafka would notice that its broker has fallen silent.
+# Only this refresh then turns it to the topic's new leader, and the default is five minutes.
+_METADATA_MS = 3_000
+
 
 @dataclass(frozen=True)
 class KafkaAccess:
@@ -36,6 +40,7 @@ class KafkaAccess:
         return {
             "bootstrap_servers": self.servers,
             "client_id": "zaraba",
+            "metadata_max_age_ms": _METADATA_MS,
             "security_protocol": protocol,
             "ssl_context": self.tls,
             "sasl_mechanism": self.sasl_mechanism or "PLAIN",
