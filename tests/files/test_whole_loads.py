@@ -25,8 +25,10 @@ def test_every_ignored_column_is_named(exchange, admin):
     (new,) = [t for t in exchange.operator.request("GET", "/traders") if t["name"] == "DELTA.1"]
     assert (new["max_qty"], new["contracts"]) == (50, ["EY"])
     assert "'Desk'" in admin("load-prices", file="instrument,price,Desk\nEY-2703,99,x\n")[2]
-    link = "date,member,instrument,side,qty,price,Desk\n"
-    assert "'Desk'" in admin("link", file=link)[2]
+    link = "date,member,instrument,side,qty,price,Desk\n\n2026-12-21,NOBODY,EY-2703,buy,1,99,x\n"
+    error = admin("link", file=link)[2]
+    assert ("'Desk'" in error, "line 3: invalid: There is no member" in error) == (True, True)
+    assert "has no rows" in admin("load-prices", file="instrument,price\n")[2]
 
 
 def test_a_member_file_with_any_fault_changes_nothing(exchange, admin):
@@ -44,6 +46,7 @@ def test_a_member_file_with_any_fault_changes_nothing(exchange, admin):
         "ECHO,,a b,,,": "line 4: invalid: 'ECHO.a b' cannot be a code",
         "ECHO,,,,,5": "line 4: invalid: There is no trader for its max_qty",
         "DELTA,,1,,,6": "The max_qty of DELTA.1 differs from that on line 2",
+        "Beta,,1,,,": "line 4: invalid: Beta differs from BETA only in case",
         "EXCHANGE,,OPERATOR,trader,,": "no operator",
     }.items():
         status, out, error = admin("load-members", file=f"{GOOD}{row}\n")

@@ -15,10 +15,8 @@ import httpx
 
 from zaraba.api import Announcement
 from zaraba.bus.log import LogError
-from zaraba.cli.arguments.files import forms_of
-from zaraba.cli.loads import load_members, load_prices, trader_settings, warn
+from zaraba.cli.loads import load_link, load_members, load_prices, print_answer, trader_settings
 from zaraba.client import Client, Refused
-from zaraba.files.links import read_link_file
 from zaraba.files.venues import load_rulebook
 from zaraba.gateway.actions.catalogue import ACTIONS, LEG_FIELDS
 from zaraba.messages.values import AnnouncementCause, AnnouncementKind, Phase
@@ -78,19 +76,7 @@ def _act(client: Client, arguments: Namespace) -> None:
         fields["counterparty"] = fields.pop("id")  # The only word that was given is the member.
     if action.has_legs and arguments.leg:
         fields["legs"] = [dict(zip(LEG_FIELDS, leg, strict=True)) for leg in arguments.leg]
-    _post(client, action.path(arguments.action), fields)
-
-
-def _link(client: Client, arguments: Namespace) -> None:
-    positions = read_link_file(arguments.file, forms_of(arguments), warn)
-    _post(client, "/admin/link", {"positions": positions, **_given(arguments, "request_id")})
-
-
-def _post(client: Client, path: str, body: dict[str, Any]) -> None:
-    answer = client.request("POST", path, body)
-    print(answer["done"])
-    if answer.get("repeat"):
-        print("That was the answer to an earlier request with this id.", file=sys.stderr)
+    print_answer(client.request("POST", action.path(arguments.action), fields))
 
 
 def _report(client: Client, arguments: Namespace) -> None:
@@ -215,7 +201,7 @@ _COMMANDS: dict[str, Callable[[Client, Namespace], None]] = {
     "change-trader": _change("PATCH", "/traders/{trader}", _trader_settings),
     "reset-password": _change("PUT", "/traders/{trader}/password", lambda _: {}),
     "notices": _listing("/notices"),
-    "link": _link,
+    "link": load_link,
     "load-members": load_members,
     "load-prices": load_prices,
     "report": _report,

@@ -1,4 +1,4 @@
-"""Run `zaraba admin load-members` and `load-prices`, which send a file's rows.
+"""Run `zaraba admin load-members`, `load-prices` and `link`, which send a file's rows.
 
 A file is read and checked whole before anything is changed.
 """
@@ -12,11 +12,13 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from unicodedata import normalize
 
 import httpx
 
 from zaraba.cli.arguments.files import forms_of
 from zaraba.client import Client, Refused
+from zaraba.files.links import read_link_rows
 from zaraba.files.spreadsheet import as_text
 from zaraba.files.table import read_table
 from zaraba.rulebook.errors import InputError, quoted, suggestion
@@ -30,19 +32,19 @@ _UNKNOWN = "outcome_unknown"
 Rows = dict[int, dict[str, str]]
 
 
-def warn(text: str) -> None:
+def _warn(text: str) -> None:
     print(f"zaraba: {text}", file=sys.stderr)
 
 
 def load_members(client: Client, arguments: Namespace) -> None:
     known = (*_MEMBER_KEYS, *_TRADER_KEYS)
-    rows = read_table(arguments.file, known, ["member"], forms_of(arguments), warn)
+    rows = read_table(arguments.file, known, ["member"], forms_of(arguments), _warn)
     for line, row in rows.items():
         if row.get("member", "").lower() in _TOTALS and not row.keys() & {"name", "trader"}:
             cause = "looks like a row of totals. Remove it, or give the member a name."
             raise InputError(f"{arguments.file}, line {line}: {cause}")
     body = [
-        {key: row[key] for key in _MEMBER_KEYS if key in row}
+        {key: normalize("NFC", row[key]) for key in _MEMBER_KEYS if key in row}
         | {"line": line, "settings": trader_settings({k: row[k] for k in _TRADER_KEYS if k in row})}
         for line, row in rows.items()
     ]
@@ -57,7 +59,7 @@ def load_members(client: Client, arguments: Namespace) -> None:
 def load_prices(client: Client, arguments: Namespace) -> None:
     needed = ("instrument", "price")
     known = (*needed, "kind", "reason")
-    rows = read_table(arguments.file, known, needed, forms_of(arguments), warn)
+    rows = read_table(arguments.file, known, needed, forms_of(arguments), _warn)
     _check_kinds(arguments, rows)
     lines = list(rows)
     for start in range(0, len(lines), _ROWS_IN_CHECK):
@@ -76,6 +78,22 @@ def load_prices(client: Client, arguments: Namespace) -> None:
             rest = "this one may too" if is_unknown else "this one was not set"
             cure = f"{done}, {rest}, and no later one was sent. Load a file of those that remain."
             raise InputError(f"{arguments.file}, line {line}: {error} {cure}") from None
+
+
+def load_link(client: Client, arguments: Namespace) -> None:
+    rows = read_link_rows(arguments.file, forms_of(arguments), _warn)
+    body: dict[str, Any] = {"positions": list(rows.values())}
+    if arguments.request_id is not None:
+        body["request_id"] = arguments.request_id
+    with _whole(arguments, list(rows), "It is safe to load the file again."):
+        answer = client.request("POST", "/admin/link", body)
+    print_answer(answer)
+
+
+def print_answer(answer: dict[str, Any]) -> None:
+    print(answer["done"])
+    if answer.get("repeat"):
+        print("That was the answer to an earlier request with this id.", file=sys.stderr)
 
 
 def trader_settings(given: dict[str, Any]) -> dict[str, Any]:
@@ -115,8 +133,10 @@ def _whole(arguments: Namespace, lines: list[int], if_unknown: str) -> Iterator[
         place, message = str(arguments.file), refused.message
         if found := re.fullmatch(r"Line (\d+): (.*)", message, re.S):
             place, message = f"{place}, line {found[1]}", found[2]
+        elif found := re.fullmatch(r"Position (\d+): (.*)", message, re.S):
+            place, message = f"{place}, line {lines[int(found[1]) - 1]}", found[2]
         elif found := re.match(r"rows\.(\d+)\.(?:settings\.)?(\w+)[^:]*: ([^;]*?)(;|\.$)", message):
             place = f"{place}, line {lines[int(found[1])]}, column {found[2]}"
-            message = f"{found[3]}."
+            message = f"{found[3].replace('Field required', 'It is empty')}."
         outcome = if_unknown if refused.reason == _UNKNOWN else "Nothing was loaded."
         raise InputError(f"{place}: {refused.reason}: {message} {outcome}") from None

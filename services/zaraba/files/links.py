@@ -11,8 +11,11 @@ from zaraba.files.table import read_table
 _NEEDED = ("date", "member", "instrument", "side", "qty", "price")
 
 
-def read_link_file(
+def read_link_rows(
     path: Path, forms: Forms, warn: Callable[[str], None] | None = None
-) -> list[dict[str, str]]:
-    known = (*_NEEDED, "account", "direction", "id")
-    return list(read_table(path, known, _NEEDED, forms, warn).values())
+) -> dict[int, dict[str, str]]:
+    return read_table(path, (*_NEEDED, "account", "direction", "id"), _NEEDED, forms, warn)
+
+
+def read_link_file(path: Path, forms: Forms) -> list[dict[str, str]]:
+    return list(read_link_rows(path, forms).values())

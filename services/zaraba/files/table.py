@@ -188,6 +188,8 @@ def read_table(
         table.require(*needed)
         rows = dict(table.rows())
         if warn is not None:
+            if not rows:
+                warn(f"{path}: has no rows under its header.")
             for column in table.left_out():
                 warn(f"{path}: ignoring the column {column}. Those read are: {', '.join(known)}.")
         return rows

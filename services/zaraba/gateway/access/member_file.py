@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -39,6 +39,8 @@ async def load_member_file(
     names = [entry.name for entry in loaded.traders if entry.name not in directory.traders]
     made = await asyncio.to_thread(lambda: {name: new_password() for name in names})
     async with directory.change() as roster:
+        _check_case(roster.members, loaded.members)
+        _check_case(roster.traders, loaded.traders)
         _put_members(roster, loaded.members)
         for line, name, settings in loaded.traders:
             with on_line(line):
@@ -58,6 +60,15 @@ def on_line(line: int) -> Iterator[None]:
         yield
     except Refusal as refusal:
         raise Refusal(refusal.reason, f"Line {line}: {refusal.message}") from None
+
+
+def _check_case(existing: Collection[str], entries: Sequence[Entry]) -> None:
+    """A row that was meant to change ALPHA must not add a second member, Alpha."""
+    spellings = {name.upper(): name for name in existing}
+    for line, name, _ in entries:
+        if name not in existing and (other := spellings.setdefault(name.upper(), name)) != name:
+            cause = f"Line {line}: {name} differs from {other} only in case. Use one spelling."
+            raise Refusal(Reason.INVALID, cause)
 
 
 def _put_members(roster: Roster, members: Sequence[Entry]) -> None:

@@ -40,11 +40,11 @@ class Roster:
         member = self.members[code]
         if member.clearing_member == code and not member.retired:
             return
+        find = find_member if member.retired else find_active_member
+        clearer = find(self.members, member.clearing_member)
         if clients := clients_of(self.members, code):
             cause = f"{code} clears for others: {', '.join(clients[:10])}. Move them first."
             raise Refusal(Reason.INVALID, cause)
-        find = find_member if member.retired else find_active_member
-        clearer = find(self.members, member.clearing_member)
         if clearer.clearing_member != clearer.code and not member.retired:
             raise Refusal(Reason.INVALID, f"{clearer.code} is not a clearing member.")
 

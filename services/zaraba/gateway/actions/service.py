@@ -218,8 +218,11 @@ class Operations:
         require_role(login, (Role.OPERATOR,))
         request = self._request({"request_id": request_id}, positions)
         routed = link_command(request.venue, positions, request.time_ns, request.name)
-        for position in positions:
-            self._directory.active_member(position["member"])
+        for number, position in enumerate(positions, 1):
+            try:
+                self._directory.active_member(position["member"])
+            except Refusal as refusal:
+                raise Refusal(refusal.reason, f"Position {number}: {refusal.message}") from None
         done = await self._carry_out(login, "link", request, routed)
         self._audit.note("action", login.name, f"link: {_for_audit(done)}")
         return done
