@@ -109,7 +109,7 @@ class Exchange:
         )
         if not all(service.has_rules(rulebook) for service in self._running_shards().values()):
             try:
-                await gateway.operations.put_in_force(rulebook)
+                await gateway.operations.put_in_force(rulebook, self.backoffice().positions)
             except Refusal as refusal:
                 raise self._another_market(refusal) from None
         await database.set(given_venue=given.text)
@@ -153,7 +153,7 @@ class Exchange:
 
     def _another_market(self, refusal: Refusal) -> InputError:
         return InputError(
-            f"{self._folder.path} holds another market. "
+            f"{self._folder.path} holds another market than this venue file describes. "
             f"{refusal.message} Use its venue, or another --data."
         )
 
