@@ -1,8 +1,11 @@
 """A market whose services each have the chart's Kafka user and database role, on real servers."""
 
 import asyncio
+import re
 import secrets
+from contextlib import suppress
 from dataclasses import replace
+from signal import SIGTERM
 
 import pytest
 import trustme
@@ -13,6 +16,7 @@ from sqlalchemy.exc import ProgrammingError
 
 from deploy.local.chart import render
 from deploy.local.kafka import free_port, running_brokers
+from deploy.local.object_store import BUCKET, running_object_store
 from tests.cluster import secure_kafka
 from tests.cluster.market import VALUES, Market, soon
 from tests.fix.client import FixClient
@@ -24,8 +28,11 @@ from zaraba.cluster.rights import RIGHTS
 from zaraba.cluster.roles import Roles, grant_rights
 from zaraba.cluster.site import SCHEMAS, database_url
 from zaraba.cluster.snapshots import snapshots
+from zaraba.messages.codec import SESSIONS
+from zaraba.messages.sessions import JournalEntryBatch
 
 pytestmark = pytest.mark.cluster
+EMPTY = SESSIONS.encode(JournalEntryBatch([]))  # The journal has no spare topic to write to.
 TOPICS = [SESSIONS_TOPIC, EXCLUSIONS_TOPIC, *(topic.name for topic in topics_of("F"))]
 
 
@@ -63,7 +70,13 @@ def run_sql(url, statement):
 
 
 @pytest.fixture(scope="module")
-def market(servers, tmp_path_factory):
+def store():
+    with running_object_store() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def market(servers, store, tmp_path_factory):
     running = StrimziMarket(replace(servers, brokers=[]), folder := tmp_path_factory.mktemp("pods"))
     owner = handed_to_an_owner(running.database_url, "CREATEROLE")
     roles = {
@@ -72,7 +85,9 @@ def market(servers, tmp_path_factory):
         "address": f"{owner.host}:{owner.port}/{owner.database}",
     }
     kafka = {"strimzi": {"enabled": True}, "topicPrefix": f"{running.name}.", "topicReplicas": 1}
-    values = VALUES | {"kafka": kafka, "postgres": {"roles": roles}}
+    archive = {"enabled": True, "to": f"s3://{BUCKET}/days", "endpoint": store.endpoint}
+    archive |= {"secret": "archive", "keepDays": 0, "drop": True}
+    values = VALUES | {"kafka": kafka, "postgres": {"roles": roles}, "archive": archive}
     users = [m for m in render(values, release=running.name) if m["kind"] == "KafkaUser"]
     passwords = {user["metadata"]["name"]: secrets.token_hex(8) for user in users}
     authority, port = trustme.CA(), free_port()
@@ -81,6 +96,7 @@ def market(servers, tmp_path_factory):
     running.files |= {
         f"{running.name}-cluster-ca-cert": {"ca.crt": authority.cert_pem.bytes().decode()},
         "zaraba-database": {"uri": owner.render_as_string(hide_password=False)},
+        "archive": {"keyId": store.key_id, "secretKey": store.secret},
         "roles": {service: f"{secrets.token_hex(8)} '%@/" for service in RIGHTS},
     }
     settings = secure_kafka.secure_listener(authority, port, folder) + secure_kafka.ENFORCES_ACLS
@@ -121,16 +137,36 @@ def test_the_market_works_through_a_close_a_restart_and_an_operators_day(market)
             fix.log_on(reset=True)
             assert fix.ask("5").type == "5"
             assert fix.receive() is None
-    market.change(logLevel="warning")  # Each process saves a snapshot, and the next loads it.
+    market.change()  # The migration grants everything again, beside the running services.
+    for pod in market.pods.values():  # Each saves a snapshot, which its next life loads.
+        pod.signal(SIGTERM)
+    assert {pod.wait() for pod in market.pods.values()} == {0}
+    market.revive()
     assert market.check().ledger["margins"]
     with market.database.connect() as db:
         saved = {name.partition(".")[0] for name in db.scalars(select(snapshots.c.service))}
     assert saved == {
         service for service in RIGHTS if "INSERT" in RIGHTS[service].get("snapshots", ())
     }
+    check_nothing_was_refused(market)
+
+
+def test_the_scheduled_archive_drops_a_day_that_gateways_then_read_back(market):
+    (cron,) = [m for m in market.manifests if m["kind"] == "CronJob"]
+    with market.client() as operator:
+        first = operator.request("GET", "/audit", kind="accepted")[:10]
+        job = market.new_pod("archive", cron["spec"]["jobTemplate"]["spec"]["template"])
+        market.run_to_end(job)
+        (dropped,) = [line for line in job.log.read_text().splitlines() if "Dropped" in line]
+        assert " 0 " not in dropped
+        assert operator.request("GET", "/audit", kind="accepted")[:10] == first
+    market.wait_for_trading()
+    check_nothing_was_refused(market)
+
+
+def check_nothing_was_refused(market):
     for pod in market.pods.values():
-        said = pod.log.read_text()
-        assert not [w for w in ("permission denied", "row-level", "uthoriz") if w in said], pod.name
+        assert not re.search("permission denied|row-level|uthoriz", pod.log.read_text()), pod.name
 
 
 @pytest.mark.parametrize(
@@ -156,15 +192,10 @@ async def test_kafka_lets_a_service_write_only_its_own_topics(market, monkeypatc
         await log.create([name for name in names.values() if name.endswith(".SPARE")])
     written = set()
     for topic, name in names.items():
-        if topic == "sessions" and topic in topics:
-            written.add(topic)  # The gateways' own journal shows it.
-            continue
         async with AIOKafkaProducer(**access.client_settings()) as producer:
-            try:
-                await producer.send_and_wait(f"{market.name}.{name}", b"trial")
+            with suppress(TopicAuthorizationFailedError):
+                await producer.send_and_wait(f"{market.name}.{name}", EMPTY)
                 written.add(topic)
-            except TopicAuthorizationFailedError:
-                pass
     assert written == topics
 
 

@@ -28,6 +28,7 @@ from zaraba.rulebook.errors import InputError
 from zaraba.rulebook.settings.parsing import parse_venue
 from zaraba.rulebook.settings.venue import Venue, check_change
 from zaraba.runtime.upgrade import keep_operators_rules
+from zaraba.storage.archive.log_files import ArchivedLog
 from zaraba.storage.database import Database
 
 OPERATOR = "EXCHANGE.OPERATOR"
@@ -54,6 +55,7 @@ async def migrate(site: Site, migration: Migration) -> None:
             await asyncio.to_thread(grant_rights, engine, migration.roles)
         await _admit_operator(Directory(database), migration.operator_password)
         log = await stack.enter_async_context(site.log(migration.topics))
+        log.past = ArchivedLog(database)
         await _put_in_force(database, log, migration)
 
 

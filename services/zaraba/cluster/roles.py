@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Connection, Engine, inspect, text
+from sqlalchemy import Connection, Engine, text
 from sqlalchemy.exc import ProgrammingError
 
 from zaraba.bus.log import UnavailableError
@@ -33,14 +33,13 @@ def grant_rights(engine: Engine, roles: Roles) -> None:
     """It is one transaction, so a running service never lacks a right in between."""
     with storage_errors(), engine.begin() as db:
         take_turn(db, "migration")
-        tables = inspect(db).get_table_names()
         granted = []
         for service, rights in RIGHTS.items():
             role = roles.prefix + service
             if password := roles.passwords.get(service):
                 _admit(db, role, password)
             if _exists(db, role):
-                _grant(db, role, rights, tables)
+                _grant(db, role, rights)
                 if "INSERT" in rights.get("snapshots", ()):
                     _keep_to_own_snapshots(db, role, service)
                 granted.append(role)
@@ -68,9 +67,8 @@ def _admit(db: Connection, role: str, password: str) -> None:
         logger.info("The role %s keeps its password, which this user may not change.", role)
 
 
-def _grant(db: Connection, role: str, rights: Rights, tables: list[str]) -> None:
-    ours = {table for some in RIGHTS.values() for table in some}
-    for table in sorted(ours.intersection(tables)):
+def _grant(db: Connection, role: str, rights: Rights) -> None:
+    for table in sorted({table for some in RIGHTS.values() for table in some}):
         privileges = rights.get(table, frozenset())
         _set(db, role, f'TABLE "{table}"', sorted(privileges))
         needs = {"SELECT": "SELECT", "INSERT": "USAGE"}
