@@ -48,6 +48,10 @@ class ClearingService(Service):
         self.wants_snapshot |= any(type(event) in self._urgent for _, event in followed)
         return Outcome()
 
+    def restore(self, state: None) -> None:
+        super().restore(state)
+        self._trading_days.clear()  # The ledger may lack what an earlier run had read.
+
     def take_announcements(self) -> Sequence[Command]:
         unsent, self.ledger.unsent = self.ledger.unsent, []
         return unsent
