@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import secrets
-import subprocess
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from deploy.local.conda import conda_program
 from deploy.local.daemon import page, running
-from deploy.local.kafka import CACHE, free_port
-from deploy.local.kubernetes_tools import CLIENTS
+from deploy.local.kafka import free_port
 
 PACKAGES = ("minio-server",)
 BUCKET = "zaraba"
@@ -23,25 +22,6 @@ class ObjectStore(NamedTuple):
     key_id: str
     secret: str
     folder: Path
-
-
-def _minio() -> Path:
-    path = CACHE / "minio" / "bin" / "minio"
-    if not path.exists():
-        subprocess.run(
-            [
-                CLIENTS[0],
-                "create",
-                "--quiet",
-                "--yes",
-                f"--prefix={CACHE / 'minio'}",
-                "--override-channels",
-                "--channel=conda-forge",
-                *PACKAGES,
-            ],
-            check=True,
-        )
-    return path
 
 
 @contextmanager
@@ -56,7 +36,13 @@ def running_object_store() -> Iterator[ObjectStore]:
             "MINIO_UPDATE=off",  # It would ask its makers for a newer version.
             "MINIO_BROWSER=off",
         )
-        server = str(_minio()), "server", "--quiet", "--address", address
+        server = (
+            str(conda_program("minio", "minio", PACKAGES)),
+            "server",
+            "--quiet",
+            "--address",
+            address,
+        )
         command = ["env", *settings, *server, "--certs-dir", f"{folder}/certs", f"{folder}/data"]
         health = f"http://{address}/minio/health/cluster"
         with running(command, folder / "log", lambda: page(health) is not None):

@@ -16,7 +16,7 @@ from sqlalchemy.exc import ProgrammingError
 
 from deploy.local.chart import render
 from deploy.local.kafka import free_port, running_brokers
-from deploy.local.object_store import BUCKET, running_object_store
+from deploy.local.object_store import BUCKET
 from tests.cluster import secure_kafka
 from tests.cluster.market import VALUES, Market, soon
 from tests.fix.client import FixClient
@@ -70,13 +70,7 @@ def run_sql(url, statement):
 
 
 @pytest.fixture(scope="module")
-def store():
-    with running_object_store() as running:
-        yield running
-
-
-@pytest.fixture(scope="module")
-def market(servers, store, tmp_path_factory):
+def market(servers, object_store, tmp_path_factory):
     running = StrimziMarket(replace(servers, brokers=[]), folder := tmp_path_factory.mktemp("pods"))
     owner = handed_to_an_owner(running.database_url, "CREATEROLE")
     roles = {
@@ -85,7 +79,7 @@ def market(servers, store, tmp_path_factory):
         "address": f"{owner.host}:{owner.port}/{owner.database}",
     }
     kafka = {"strimzi": {"enabled": True}, "topicPrefix": f"{running.name}.", "topicReplicas": 1}
-    archive = {"enabled": True, "to": f"s3://{BUCKET}/days", "endpoint": store.endpoint}
+    archive = {"enabled": True, "to": f"s3://{BUCKET}/days", "endpoint": object_store.endpoint}
     archive |= {"secret": "archive", "keepDays": 0, "drop": True}
     values = VALUES | {"kafka": kafka, "postgres": {"roles": roles}, "archive": archive}
     users = [m for m in render(values, release=running.name) if m["kind"] == "KafkaUser"]
@@ -96,7 +90,7 @@ def market(servers, store, tmp_path_factory):
     running.files |= {
         f"{running.name}-cluster-ca-cert": {"ca.crt": authority.cert_pem.bytes().decode()},
         "zaraba-database": {"uri": owner.render_as_string(hide_password=False)},
-        "archive": {"keyId": store.key_id, "secretKey": store.secret},
+        "archive": {"keyId": object_store.key_id, "secretKey": object_store.secret},
         "roles": {service: f"{secrets.token_hex(8)} '%@/" for service in RIGHTS},
     }
     settings = secure_kafka.secure_listener(authority, port, folder) + secure_kafka.ENFORCES_ACLS

@@ -25,6 +25,7 @@ from zaraba.matching.versions import LATEST_VERSION
 from zaraba.messages.commands import Command, LoadRulebook, SwitchVersion
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.errors import InputError
+from zaraba.rulebook.settings.change_review import check_unseen_change
 from zaraba.rulebook.settings.parsing import parse_venue
 from zaraba.rulebook.settings.venue import Venue, check_change
 from zaraba.runtime.upgrade import keep_operators_rules
@@ -95,6 +96,8 @@ async def _put_in_force(database: Database, log: Log, migration: Migration) -> N
     if old is None and not any(ends.values()) and migration.start_ns is not None:
         await clock.start_at(migration.start_ns)
     await clock.refresh()
+    if text and text != rulebook.text:
+        check_unseen_change(rulebook_from(text), rulebook, clock.now_ns())
     load = LoadRulebook(clock.now_ns(), "migrate", rulebook.text, rulebook.holidays)
     missed = restated(rulebook.venue, await database.setting("standing") or [], load.time_ns)
     switch = SwitchVersion(0, "", LATEST_VERSION)

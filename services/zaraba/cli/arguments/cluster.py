@@ -28,7 +28,7 @@ def variable_for(flag: str) -> str:
 
 
 def add_service_flags(parser: Parser, service: str) -> None:
-    _site_flags(parser)
+    add_site_flags(parser)
     _flag(parser, "--host", "the address to listen on", "127.0.0.1")
     _flag(parser, "--monitor-port", "for /live, /ready and /metrics", 9180, _number(1, 65535))
     if service != "clearing":
@@ -46,7 +46,7 @@ def add_service_flags(parser: Parser, service: str) -> None:
 
 
 def add_migrate_flags(parser: Parser) -> None:
-    _site_flags(parser)
+    add_site_flags(parser)
     _flag(parser, "--venue", "a shipped venue, such as tfx-2014, or a venue file", required=True)
     _flag(parser, "--shards", "refuse a venue whose shards are not just these, such as EY,ON")
     _flag(parser, "--topic-replicas", "brokers that hold each topic", 3, _number(1, 9))
@@ -62,13 +62,13 @@ def add_migrate_flags(parser: Parser) -> None:
     _flag(parser, "--wait", "seconds to wait for Kafka and PostgreSQL", 0, _number(0, 86_400))
 
 
-def _site_flags(parser: Parser) -> None:
+def add_site_flags(parser: Parser, required: bool = True) -> None:
     parser.description = (
         f"{parser.description}\n\nA flag can also be set in the environment: --topic-prefix as "
         "ZARABA_TOPIC_PREFIX.\nKafka's password is taken only from ZARABA_KAFKA_PASSWORD."
     )
-    _flag(parser, "--bus", "kafka://HOST:PORT[,HOST:PORT...]", required=True)
-    _flag(parser, "--database", "postgresql://USER:PASSWORD@HOST/NAME", required=True)
+    _flag(parser, "--bus", "kafka://HOST:PORT[,HOST:PORT...]", required=required)
+    _flag(parser, "--database", "postgresql://USER:PASSWORD@HOST/NAME", required=required)
     prefix = _matching("[A-Za-z0-9._-]{0,100}", "letters, digits, dots, - and _")
     _flag(parser, "--topic-prefix", "keeps markets on one Kafka apart", "zaraba.", prefix)
     _switch(parser, "--kafka-tls", "reach Kafka over TLS; implied by the next two")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from zaraba.cli.arguments.cluster import _site_flags
+from zaraba.cli.arguments.cluster import add_site_flags
 from zaraba.cli.arguments.commands import Commands, Parser
 
 
@@ -54,7 +54,4 @@ def _market_flags(command: Parser) -> None:
         metavar="DIR",
         help="a market's folder (default: data). For a cluster, give --bus and --database",
     )
-    count = len(command._actions)
-    _site_flags(command)
-    for action in command._actions[count:]:
-        action.required = False
+    add_site_flags(command, required=False)
