@@ -87,8 +87,7 @@ class Reports(MarketReports):
     def statement(self) -> Rows:
         """Yield the period's position changes and payments, then the positions at its end."""
         lines: list[tuple[Any, ...]] = []
-        moved = select(movements).where(self._theirs(movements), self._in_period(movements))
-        for row in self.db.execute(moved.order_by(movements.c.time_ns, *movements.primary_key)):
+        for row in self._movements():
             trade = f"{row.shard}.{row.trade_number}" if row.trade_number else ""
             kind = "trade" if row.kind in ("outright", "implied", "strategy") else row.kind
             change = row.long, row.short, self._price(row.instrument, row.price), "", ""

@@ -28,7 +28,7 @@ from zaraba.messages.events import OrdersPulled
 from zaraba.messages.values import BatchKind, OrderType, Reason
 from zaraba.order_reports.conversion import public_report
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.members import check_name, check_trader
+from zaraba.rulebook.members import check_name, check_trader, member_of
 
 
 class OrderEntry:
@@ -106,6 +106,8 @@ class OrderEntry:
             target = admission.target(command.instrument)
             if isinstance(command, NewOrder):
                 self._keep_to_class(login, command, target)
+                if command.give_up:
+                    self._check_not_retired(member_of(command.give_up))
                 if command.price is None or "on_open" in fields:
                     self._mark_for_opening(command, target, fields)
             require_contract(login, target.code)
@@ -120,6 +122,10 @@ class OrderEntry:
                 command.order_id,
             )
         return shard, command
+
+    def _check_not_retired(self, carrier: str) -> None:
+        if carrier in self._directory.members:  # The shard refuses one that is unknown.
+            self._directory.active_member(carrier)
 
     def _mark_for_opening(self, new: NewOrder, target: Target, fields: Fields) -> None:
         """Some venues take a market order in pre-open only if it is marked as an On-Open order."""
