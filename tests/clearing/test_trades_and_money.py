@@ -6,7 +6,7 @@ import pytest
 
 from tests.harness import PLAIN
 from tests.replaying import cross, replay, replay_file
-from zaraba.clearing.margin import Risk, future_risk, initial_margin
+from zaraba.clearing.margin.span import Risk, future_risk, initial_margin
 from zaraba.files.venues import load_rulebook, venue_text
 
 HELD, REJECTS = "member account long short", "line reason"

@@ -11,6 +11,7 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from zaraba.books.book_state import NO_QUOTE_REQUEST, AuctionState, TradingStatus
+from zaraba.books.exposure import Exposure
 from zaraba.messages.commands import Conditions
 from zaraba.messages.events import Instrument
 from zaraba.messages.values import (
@@ -55,6 +56,7 @@ class Order:
         expire: date | None,
         account: Account,
         conditions: Conditions | None = None,
+        customer: str = "",
     ) -> None:
         self.number = number
         self.trader = trader
@@ -66,6 +68,7 @@ class Order:
         self.time_in_force = time_in_force
         self.expire = expire
         self.account = account
+        self.customer = customer
         self.conditions = conditions
         # A stop order is dormant until it is triggered.
         self.is_dormant = conditions is not None and conditions.trigger is not None
@@ -76,6 +79,9 @@ class Order:
         self.ahead: Order | None = None
         self.behind: Order | None = None
         self.partner: Order | None = None  # The other order of a one-cancels-the-other pair.
+        # Only the engine sets these, and only for a member that has a limit.
+        self.exposure: Exposure | None = None
+        self.counted = 0  # The lots that count there.
 
     def shown(self) -> int:
         return self.lots - self.hidden
@@ -90,9 +96,27 @@ class Order:
         return limit is None or (limit >= price if self.sign == BUY else limit <= price)
 
     def leave_partner(self) -> None:
-        if self.partner is not None:
-            self.partner.partner = None
+        partner = self.partner
+        if partner is not None:
+            partner.partner = None
             self.partner = None
+            partner.recount(0)
+
+    def recount(self, filled: int) -> None:
+        """Tell its account's limits of a change to its lots, of which `filled` have traded.
+
+        Only one order of a pair can be filled, so the second counts what the first does not.
+        """
+        exposure, partner, lots = self.exposure, self.partner, self.lots
+        if exposure is None:
+            return
+        if partner is not None:
+            if partner.number < self.number:
+                lots = max(0, lots - partner.lots)
+            else:
+                partner.recount(0)
+        exposure.change(self.sign, lots - self.counted, filled)
+        self.counted = lots
 
     def order_type(self) -> OrderType:
         return OrderType.ORDINARY if self.conditions is None else self.conditions.order_type

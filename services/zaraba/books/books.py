@@ -163,6 +163,7 @@ class Books:
             saved.expire,
             saved.account,
             saved.conditions,
+            saved.customer,
         )
         order.filled_lots = saved.filled_lots
         order.is_dormant = saved.is_dormant
@@ -218,6 +219,7 @@ def _saved_order(order: Order) -> SavedOrder:
         time_in_force=order.time_in_force,
         expire=order.expire,
         account=order.account,
+        customer=order.customer,
         conditions=order.conditions,
         hidden=order.hidden,
         is_dormant=order.is_dormant,

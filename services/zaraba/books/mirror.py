@@ -116,6 +116,7 @@ class Mirror:
             event.expire,
             event.account,
             event.conditions,
+            event.customer,
         )
         self._keep(order)
         self.books.queue(order)

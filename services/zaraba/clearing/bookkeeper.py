@@ -13,7 +13,7 @@ from zaraba.clearing import tables
 from zaraba.clearing.booking import Booking
 from zaraba.clearing.in_lists import among, in_parts
 from zaraba.clearing.ledger import Payment, Posting
-from zaraba.clearing.margin_calls import set_margins
+from zaraba.clearing.margin import keeper as margin_keeper
 from zaraba.clearing.mark_to_market import (
     day_that_pays,
     days_priced_after,
@@ -30,7 +30,7 @@ from zaraba.storage.sql import upsert
 FOLLOWED = {
     e.Traded, e.PositionsMoved, e.PricesSettled, e.CollateralMoved, e.TradeInvalidated,
     e.PeriodStarted, e.InstrumentListed, e.PhaseChanged, e.RulebookLoaded, e.SwapLoaded,
-    e.Delivered, e.PricesDue, e.PositionsCorrected, e.TradingDayMoved,
+    e.Delivered, e.PricesDue, e.PositionsCorrected, e.TradingDayMoved, *margin_keeper.FOLLOWED,
 }  # fmt: skip
 # These run for every contract on every day, and building one costs more than running it.
 _CONTRACT = tables.contracts.update().where(tables.contracts.c.code == bindparam("contract"))
@@ -53,7 +53,7 @@ class Bookkeeper:
             row.code: row.settled_day for row in contracts
         }
         self._venue_text = ""
-        self._unmargined: set[str] = set()  # The contracts whose margins are out of date.
+        self.margins = margin_keeper.MarginKeeper(db, shard)
         self.moved_money = False
         self.payers: set[str] = set()  # The members that have moved collateral.
 
@@ -75,8 +75,7 @@ class Bookkeeper:
             else:
                 self._write_held()
                 self._apply_rare(sequence, event)
-                if sequence not in followed:
-                    self._set_margins()
+                self.margins.follow(self._venue, event, sequence in followed)
         self._write_held()
 
     def _apply_rare(self, sequence: int, event: e.Event) -> None:
@@ -250,17 +249,7 @@ class Bookkeeper:
             for later in days_priced_after(db, symbol, day):
                 posting.post(payments_due(db, venue, symbol, later), later)
         codes = [code] if code else [contract_code(symbol) for symbol in symbols]
-        for margined in {venue.margined_with(venue.contracts[c]).code for c in codes}:
-            settled_day = self._settled_days.get(margined)
-            if settled_day is not None and day <= settled_day:
-                self._unmargined.add(margined)
-
-    def _set_margins(self) -> None:
-        for code in sorted(self._unmargined):
-            day = self._settled_days[code]
-            assert day is not None, f"{code} is margined before it has settled"
-            set_margins(self._db, self._venue, self._venue.contracts[code], day)
-        self._unmargined.clear()
+        self.margins.marked(venue, codes, day)
 
     def _posting(self, sequence: int, day: date) -> Posting:
         self.moved_money = True

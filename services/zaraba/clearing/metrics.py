@@ -10,7 +10,7 @@ from prometheus_client import Metric
 from sqlalchemy import Connection, func, select
 
 from zaraba.bus.metrics import gauge
-from zaraba.clearing.margin_calls import Standing, standings
+from zaraba.clearing.margin.calls import Standing, standings
 from zaraba.clearing.tables import balances, contracts, instruments, positions
 from zaraba.rulebook.money import total
 

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Engine, select
 from zaraba.bus.log import UnavailableError
 from zaraba.bus.snapshots import SnapshotStore
 from zaraba.clearing.bookkeeper import Bookkeeper
-from zaraba.clearing.margin_calls import members_with_unmet_calls
+from zaraba.clearing.margin.calls import members_with_unmet_calls
 from zaraba.clearing.tables import contracts, log_positions, settings
 from zaraba.messages.commands import Command, RestrictMembers
 from zaraba.messages.events import Event

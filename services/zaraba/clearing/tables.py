@@ -56,6 +56,7 @@ contracts = Table(
     _column("trading_day", Date),
     Column("settled_day", Date),
     Column("ended_day", Date),
+    Column("margined_day", Date),  # It is past `settled_day` after an intraday price.
 )
 
 instruments = Table(
@@ -147,6 +148,23 @@ deliveries = Table(
     _column("price", BigInteger),
 )
 
+# These take the place of `deliveries` from version 2 on, when a month can be delivered in parts.
+# The money is posted once the contract's trading day reaches `paid_day`.
+allotments = Table(
+    "allotments",
+    metadata,
+    *_source(),
+    _column("instrument"),
+    _column("member"),
+    _column("account"),
+    _column("bond"),
+    _column("lots", BigInteger),
+    _column("day", Date),
+    _column("paid_day", Date),
+    _column("price", BigInteger),
+    _column("is_posted", Boolean),
+)
+
 balances = Table(
     "balances",
     metadata,
@@ -163,4 +181,10 @@ margins = Table(
     *_keys("member", "account"),
     _column("currency"),
     _column("amount"),
+    Column("detail", JSON),  # What a margin across contracts is worked out from.
+)
+
+# Each set of scenarios for value at risk applies from its trading day until the next set's.
+scenario_sets = Table(
+    "scenario_sets", metadata, _column("trading_day", Date, key=True), _column("value", JSON)
 )

@@ -13,6 +13,7 @@ from zaraba.matching.blocks import applications, execution
 from zaraba.matching.orders import batches, mass_cancel, quote_requests
 from zaraba.matching.post_trade import (
     collateral,
+    default,
     delivery,
     exercise,
     expiry,
@@ -24,7 +25,7 @@ from zaraba.matching.post_trade import (
     prices,
     rollover,
 )
-from zaraba.matching.risk import reduce_only
+from zaraba.matching.risk import accounts, limits, reduce_only
 from zaraba.matching.sessions import idle, operator, rule_changes, suspensions
 from zaraba.matching.sessions.schedule import advance, set_timer
 from zaraba.matching.state.shard import Shard
@@ -80,6 +81,7 @@ RULES: Final[dict[type[c.Command], Rule]] = {
     c.Disconnect: mass_cancel.disconnect,
     c.SettlePrices: prices.settle_prices,
     c.RestrictMembers: reduce_only.restrict_members,
+    c.NameClearers: reduce_only.name_clearers,
     c.Ping: _ping,
     c.PassIdleDays: idle.pass_idle_days,
     c.RequestId: receipts.note_request_id,
@@ -100,6 +102,10 @@ RULES: Final[dict[type[c.Command], Rule]] = {
     c.Resume: _action(operator.resume),
     c.SuspendMember: _action(suspensions.suspend_member),
     c.ReinstateMember: _action(suspensions.reinstate_member),
+    # Accounts are opened and closed, and held to limits.
+    c.SetAccount: _action(accounts.set_account),
+    c.SetLimit: _action(limits.set_limit),
+    c.MeasureLimits: _action(limits.measure_limits),
     # Trades are given up, made off the book, or invalidated.
     c.RegisterGiveUp: _action(notices.register_agreement),
     c.GiveUp: _action(give_ups.give_up),
@@ -114,13 +120,17 @@ RULES: Final[dict[type[c.Command], Rule]] = {
     # Positions open or close without a trade.
     c.DeclareOffset: _action(positions.declare_offset),
     c.Exercise: _action(exercise.exercise),
+    c.Abandon: _action(exercise.abandon),
     c.SetFinalPrice: _action(expiry.set_final_price),
     c.Tender: _action(delivery.tender),
     c.Deliver: _action(delivery.deliver),
     c.LoadLink: _action(linked_exchange.load_link),
+    c.PortCustomers: _action(default.port_customers),
+    c.TransferPositions: _action(default.transfer_positions),
     # Prices and money pass through on their way to clearing.
     c.RequestIntradayPrices: _action(prices.request_intraday_prices),
     c.OverridePrice: _action(prices.override_price),
     c.LoadSwap: _action(rollover.load_swap),
     c.MoveCollateral: _action(collateral.move_collateral),
+    c.LoadScenarios: _action(collateral.load_scenarios),
 }

@@ -7,6 +7,7 @@ from zaraba.matching.envelopes import IN_FORCE, open_envelope, set_aside
 from zaraba.matching.execution.market_making import note_mids
 from zaraba.matching.orders.cascade import run_cascade
 from zaraba.matching.orders.entry import cancel_order, enter_order, revise_order
+from zaraba.matching.post_trade.positions import follow_positions
 from zaraba.matching.rejects import rejection
 from zaraba.matching.sessions.schedule import advance
 from zaraba.matching.snapshot import restore_shard, save_shard
@@ -49,6 +50,8 @@ class Engine:
                 shard.events.append(rejection(shard, command, refusal))
             if shard.changed_tops or shard.triggered_stops or shard.books_with_triggers:
                 run_cascade(shard)
+            if len(shard.positions.touched) > 0:
+                follow_positions(shard)
             if shard.quoted_books and shard.version >= 2:
                 note_mids(shard)
         shard.request_id = None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import astuple
 
 from zaraba.matching.risk.circuit_breaker import choose_central
+from zaraba.matching.risk.counting import recount
 from zaraba.matching.sessions.dates import plan_months, trading_day
 from zaraba.matching.sessions.schedule import set_timer
 from zaraba.matching.sessions.suspensions import barred_members
@@ -12,6 +13,7 @@ from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.invariants import check_between_commands, check_post_trade
 from zaraba.matching.state.shard import Shard
 from zaraba.matching.versions import known_version
+from zaraba.messages.commands import Clearer
 from zaraba.messages.snapshots import (
     Agreement,
     Client,
@@ -23,6 +25,7 @@ from zaraba.messages.snapshots import (
     SavedContract,
     SavedMonth,
     SavedRegister,
+    SavedWeight,
     ShardState,
     SpentIds,
     Ticket,
@@ -91,6 +94,7 @@ def restore_shard(name: str, state: ShardState) -> Shard:
         market.suspensions = {member: [] for member in saved.suspended_members}
         for client in saved.clients:
             market.suspensions[client.clearing_member].append(client.member)
+        market.suspended_by_clearers = set(saved.suspended_by_clearers)
         market.suspended_members = barred_members(shard, market)
         shard.markets[market.code] = market
         market.trades_before_reference = saved.trades_before_reference
@@ -111,6 +115,7 @@ def restore_shard(name: str, state: ShardState) -> Shard:
             plan_months(shard, market)
         choose_central(shard, market)
         shard.link_leads()
+    recount(shard, set(shard.limits.given))
     set_timer(shard)
     check_post_trade(shard)
     return shard
@@ -153,6 +158,14 @@ def _saved_post_trade(shard: Shard) -> SavedRegister:
         last_prices=[KeptPrice(*pair) for pair in shard.expiries.last_prices.items()],
         offers=list(shard.blocks.offers),
         adjustments=list(positions.adjustments.values()),
+        accounts=[one for own in shard.accounts.settings.values() for one in own.values()],
+        limits=[one for own in shard.limits.given.values() for one in own.values()],
+        clearers=[Clearer(*pair) for pair in shard.restrictions.clearers.items()],
+        weights=[SavedWeight(s, *weight) for s, weight in sorted(shard.limits.weights.items())],
+        deadlines=shard.restrictions.deadlines,
+        free=shard.restrictions.free,
+        collateral_count=shard.restrictions.collateral_count,
+        collateral_seen=shard.restrictions.collateral_seen,
     )
 
 
@@ -178,6 +191,15 @@ def _restore_post_trade(shard: Shard, saved: SavedRegister) -> None:
     shard.settlements.replaceable = set(saved.priced)
     shard.restrictions.members = set(saved.restricted)
     shard.restrictions.last_cause = saved.restricted_cause
+    shard.restrictions.deadlines, shard.restrictions.free = saved.deadlines, saved.free
+    shard.restrictions.clearers = {one.member: one.clearing_member for one in saved.clearers}
+    shard.restrictions.collateral_count = saved.collateral_count
+    shard.restrictions.collateral_seen = saved.collateral_seen
+    for settings in saved.accounts:
+        shard.accounts.keep(settings)
+    for limit in saved.limits:
+        shard.limits.keep(limit)
+    shard.limits.weights = {one.instrument: (one.long, one.short) for one in saved.weights}
 
 
 def _saved_contract(market: ContractState) -> SavedContract:
@@ -191,6 +213,7 @@ def _saved_contract(market: ContractState) -> SavedContract:
         limit_width=market.limit_width,
         leading_month=market.leading_month,
         suspended_members=sorted(market.suspensions),
+        suspended_by_clearers=sorted(market.suspended_by_clearers),
         clients=[
             Client(client, member)
             for member in sorted(market.suspensions)

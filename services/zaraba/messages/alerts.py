@@ -19,7 +19,7 @@ from zaraba.messages.values import (
     Side,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("baf26880593da97a"), 2: bytes.fromhex("6973b51bdf1db828")}
+FINGERPRINTS: Final = {1: bytes.fromhex("baf26880593da97a"), 2: bytes.fromhex("17302596e5cc6244")}
 
 
 @mypyc_attr(acyclic=True)
@@ -28,6 +28,7 @@ class Alert(Record):
 
     __slots__ = (
         "book",
+        "customer",
         "detail",
         "first_sequence",
         "instrument",
@@ -48,33 +49,40 @@ class Alert(Record):
     orders: list[CitedOrder]
     thresholds: list[Threshold]
     book: list[ShownOrder]
+    customer: str
 
 
 @mypyc_attr(acyclic=True)
 class CitedOrder(Record):
     """An order that is part of the evidence."""
 
-    __slots__ = ("order_id", "order_number", "trader")
+    __slots__ = ("customer", "order_id", "order_number", "trader")
 
-    def __init__(self, order_number: int, trader: str, order_id: str) -> None:
+    def __init__(self, order_number: int, trader: str, order_id: str, customer: str = "") -> None:
         self.order_number = order_number
         self.trader = trader
         self.order_id = order_id
+        self.customer = customer
 
     def values(self) -> list[object]:
-        return [self.order_number, self.trader, self.order_id]
+        return [self.order_number, self.trader, self.order_id, self.customer]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.order_number)
         out.write_string(self.trader)
         out.write_string(self.order_id)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> CitedOrder:
         order_number = source.read_long()
         trader = source.read_name()
         order_id = source.read_string()
-        return CitedOrder(order_number, trader, order_id)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        return CitedOrder(order_number, trader, order_id, customer)
 
 
 @mypyc_attr(acyclic=True)
@@ -157,6 +165,7 @@ class AlertRaised(Alert):
         orders: list[CitedOrder],
         thresholds: list[Threshold],
         book: list[ShownOrder],
+        customer: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.kind = kind
@@ -168,6 +177,7 @@ class AlertRaised(Alert):
         self.orders = orders
         self.thresholds = thresholds
         self.book = book
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -181,6 +191,7 @@ class AlertRaised(Alert):
             self.orders,
             self.thresholds,
             self.book,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -203,6 +214,8 @@ class AlertRaised(Alert):
         for book_item in self.book:
             book_item.write(out)
         out.write_long(0)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> AlertRaised:
@@ -225,6 +238,9 @@ class AlertRaised(Alert):
         while _items := source.read_count():
             for _ in range(_items):
                 book.append(ShownOrder.read(source))
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
         return AlertRaised(
             time_ns,
             kind,
@@ -236,6 +252,7 @@ class AlertRaised(Alert):
             orders,
             thresholds,
             book,
+            customer,
         )
 
     def branch(self) -> int:

@@ -21,6 +21,8 @@ from zaraba.messages.values import (
     PRICEKIND_SYMBOLS,
     SELFMATCH_INDEXES,
     SELFMATCH_SYMBOLS,
+    SETTER_INDEXES,
+    SETTER_SYMBOLS,
     SIDE_INDEXES,
     SIDE_SYMBOLS,
     TIMEINFORCE_INDEXES,
@@ -31,11 +33,12 @@ from zaraba.messages.values import (
     OrderType,
     PriceKind,
     SelfMatch,
+    Setter,
     Side,
     TimeInForce,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("8d98a4f356a8087a"), 2: bytes.fromhex("57b2f3060b7539d4")}
+FINGERPRINTS: Final = {1: bytes.fromhex("8d98a4f356a8087a"), 2: bytes.fromhex("95c86598a9148864")}
 
 
 @mypyc_attr(acyclic=True)
@@ -112,6 +115,7 @@ class NewOrder(Command):
     __slots__ = (
         "account",
         "conditions",
+        "customer",
         "expire",
         "give_up",
         "instrument",
@@ -144,6 +148,7 @@ class NewOrder(Command):
         give_up: str = "",
         conditions: Conditions | None = None,
         may_wait: bool = True,
+        customer: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -161,6 +166,7 @@ class NewOrder(Command):
         self.give_up = give_up
         self.conditions = conditions
         self.may_wait = may_wait
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -180,6 +186,7 @@ class NewOrder(Command):
             self.give_up,
             self.conditions,
             self.may_wait,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -206,6 +213,8 @@ class NewOrder(Command):
             self.conditions.write(out)
         if out.has_field(2, self.may_wait):
             out.write_boolean(self.may_wait)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> NewOrder:
@@ -227,6 +236,9 @@ class NewOrder(Command):
         may_wait: bool = True
         if source.version >= 2:
             may_wait = source.read_boolean()
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
         return NewOrder(
             time_ns,
             request,
@@ -244,6 +256,7 @@ class NewOrder(Command):
             give_up,
             conditions,
             may_wait,
+            customer,
         )
 
     def branch(self) -> int:
@@ -720,11 +733,13 @@ class SettlementPrice(Record):
 
     __slots__ = (
         "delta",
+        "forward",
         "instrument",
         "method",
         "note",
         "price",
         "scenarios",
+        "seconds_left",
         "trades",
         "volatility",
     )
@@ -739,6 +754,8 @@ class SettlementPrice(Record):
         delta: int = 0,
         volatility: int | None = None,
         note: str = "",
+        forward: int | None = None,
+        seconds_left: int = 0,
     ) -> None:
         self.instrument = instrument
         self.price = price
@@ -748,6 +765,8 @@ class SettlementPrice(Record):
         self.delta = delta
         self.volatility = volatility
         self.note = note
+        self.forward = forward
+        self.seconds_left = seconds_left
 
     def values(self) -> list[object]:
         return [
@@ -759,6 +778,8 @@ class SettlementPrice(Record):
             self.delta,
             self.volatility,
             self.note,
+            self.forward,
+            self.seconds_left,
         ]
 
     def write(self, out: Writer) -> None:
@@ -780,6 +801,12 @@ class SettlementPrice(Record):
         if self.volatility is not None:
             out.write_long(self.volatility)
         out.write_string(self.note)
+        if out.has_field(2, self.forward is None):
+            out.write_presence(self.forward is not None)
+            if self.forward is not None:
+                out.write_long(self.forward)
+        if out.has_field(2, self.seconds_left == 0):
+            out.write_long(self.seconds_left)
 
     @staticmethod
     def read(source: Reader) -> SettlementPrice:
@@ -797,8 +824,23 @@ class SettlementPrice(Record):
         delta = source.read_long()
         volatility = source.read_long() if source.read_presence() else None
         note = source.read_string()
+        forward: int | None = None
+        if source.version >= 2:
+            forward = source.read_long() if source.read_presence() else None
+        seconds_left: int = 0
+        if source.version >= 2:
+            seconds_left = source.read_long()
         return SettlementPrice(
-            instrument, price, method, trades, scenarios, delta, volatility, note
+            instrument,
+            price,
+            method,
+            trades,
+            scenarios,
+            delta,
+            volatility,
+            note,
+            forward,
+            seconds_left,
         )
 
 
@@ -1114,6 +1156,7 @@ class AnswerNotice(Command):
         "accepts",
         "account",
         "contracts",
+        "customer",
         "instrument",
         "is_probe",
         "max_lots",
@@ -1139,6 +1182,7 @@ class AnswerNotice(Command):
         is_probe: bool = False,
         contracts: list[str] | None = None,
         max_lots: int = 0,
+        customer: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -1153,6 +1197,7 @@ class AnswerNotice(Command):
         self.is_probe = is_probe
         self.contracts = contracts or []
         self.max_lots = max_lots
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -1169,6 +1214,7 @@ class AnswerNotice(Command):
             self.is_probe,
             self.contracts,
             self.max_lots,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1196,6 +1242,8 @@ class AnswerNotice(Command):
             out.write_long(0)
         if out.has_field(2, self.max_lots == 0):
             out.write_long(self.max_lots)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> AnswerNotice:
@@ -1226,6 +1274,9 @@ class AnswerNotice(Command):
         max_lots: int = 0
         if source.version >= 2:
             max_lots = source.read_long()
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
         return AnswerNotice(
             time_ns,
             request,
@@ -1240,6 +1291,7 @@ class AnswerNotice(Command):
             is_probe,
             contracts,
             max_lots,
+            customer,
         )
 
     def branch(self) -> int:
@@ -1287,6 +1339,7 @@ class ApplyForBlock(Command):
     __slots__ = (
         "account",
         "counterparty",
+        "customer",
         "give_up",
         "instrument",
         "legs",
@@ -1311,6 +1364,7 @@ class ApplyForBlock(Command):
         counterparty: str,
         give_up: str = "",
         legs: list[BlockLeg] | None = None,
+        customer: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -1324,6 +1378,7 @@ class ApplyForBlock(Command):
         self.counterparty = counterparty
         self.give_up = give_up
         self.legs = legs or []
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -1339,6 +1394,7 @@ class ApplyForBlock(Command):
             self.counterparty,
             self.give_up,
             self.legs,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1359,6 +1415,8 @@ class ApplyForBlock(Command):
             for legs_item in self.legs:
                 legs_item.write(out)
             out.write_long(0)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> ApplyForBlock:
@@ -1380,6 +1438,9 @@ class ApplyForBlock(Command):
             while _items := source.read_count():
                 for _ in range(_items):
                     legs.append(BlockLeg.read(source))
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
         return ApplyForBlock(
             time_ns,
             request,
@@ -1393,6 +1454,7 @@ class ApplyForBlock(Command):
             counterparty,
             give_up,
             legs,
+            customer,
         )
 
     def branch(self) -> int:
@@ -1585,7 +1647,7 @@ class DecideTrade(Command):
 class CorrectError(Command):
     """A member trades with its own customer, to make good an order that it mishandled."""
 
-    __slots__ = ("instrument", "lots", "member", "price", "reason", "side")
+    __slots__ = ("customer", "instrument", "lots", "member", "price", "reason", "side")
 
     def __init__(
         self,
@@ -1597,6 +1659,7 @@ class CorrectError(Command):
         lots: int,
         price: int,
         reason: str,
+        customer: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -1606,6 +1669,7 @@ class CorrectError(Command):
         self.lots = lots
         self.price = price
         self.reason = reason
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -1617,6 +1681,7 @@ class CorrectError(Command):
             self.lots,
             self.price,
             self.reason,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1628,6 +1693,8 @@ class CorrectError(Command):
         out.write_long(self.lots)
         out.write_long(self.price)
         out.write_string(self.reason)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> CorrectError:
@@ -1639,7 +1706,12 @@ class CorrectError(Command):
         lots = source.read_long()
         price = source.read_long()
         reason = source.read_string()
-        return CorrectError(time_ns, request, member, instrument, side, lots, price, reason)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        return CorrectError(
+            time_ns, request, member, instrument, side, lots, price, reason, customer
+        )
 
     def branch(self) -> int:
         return 20
@@ -1649,10 +1721,17 @@ class CorrectError(Command):
 class DeclareOffset(Command):
     """Closes long positions against short ones."""
 
-    __slots__ = ("account", "instrument", "lots", "trader")
+    __slots__ = ("account", "customer", "instrument", "lots", "trader")
 
     def __init__(
-        self, time_ns: int, request: str, trader: str, account: Account, instrument: str, lots: int
+        self,
+        time_ns: int,
+        request: str,
+        trader: str,
+        account: Account,
+        instrument: str,
+        lots: int,
+        customer: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -1660,9 +1739,18 @@ class DeclareOffset(Command):
         self.account = account
         self.instrument = instrument
         self.lots = lots
+        self.customer = customer
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.trader, self.account, self.instrument, self.lots]
+        return [
+            self.time_ns,
+            self.request,
+            self.trader,
+            self.account,
+            self.instrument,
+            self.lots,
+            self.customer,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -1671,6 +1759,8 @@ class DeclareOffset(Command):
         out.write_long(ACCOUNT_INDEXES[self.account])
         out.write_string(self.instrument)
         out.write_long(self.lots)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> DeclareOffset:
@@ -1680,7 +1770,10 @@ class DeclareOffset(Command):
         account = ACCOUNT_SYMBOLS[source.read_index()]
         instrument = source.read_name()
         lots = source.read_long()
-        return DeclareOffset(time_ns, request, trader, account, instrument, lots)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        return DeclareOffset(time_ns, request, trader, account, instrument, lots, customer)
 
     def branch(self) -> int:
         return 21
@@ -1690,10 +1783,17 @@ class DeclareOffset(Command):
 class Exercise(Command):
     """Exercises long options."""
 
-    __slots__ = ("account", "instrument", "lots", "trader")
+    __slots__ = ("account", "customer", "instrument", "lots", "trader")
 
     def __init__(
-        self, time_ns: int, request: str, trader: str, account: Account, instrument: str, lots: int
+        self,
+        time_ns: int,
+        request: str,
+        trader: str,
+        account: Account,
+        instrument: str,
+        lots: int,
+        customer: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -1701,9 +1801,18 @@ class Exercise(Command):
         self.account = account
         self.instrument = instrument
         self.lots = lots
+        self.customer = customer
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.trader, self.account, self.instrument, self.lots]
+        return [
+            self.time_ns,
+            self.request,
+            self.trader,
+            self.account,
+            self.instrument,
+            self.lots,
+            self.customer,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -1712,6 +1821,8 @@ class Exercise(Command):
         out.write_long(ACCOUNT_INDEXES[self.account])
         out.write_string(self.instrument)
         out.write_long(self.lots)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> Exercise:
@@ -1721,7 +1832,10 @@ class Exercise(Command):
         account = ACCOUNT_SYMBOLS[source.read_index()]
         instrument = source.read_name()
         lots = source.read_long()
-        return Exercise(time_ns, request, trader, account, instrument, lots)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        return Exercise(time_ns, request, trader, account, instrument, lots, customer)
 
     def branch(self) -> int:
         return 22
@@ -1731,7 +1845,17 @@ class Exercise(Command):
 class LinkPosition(Record):
     """One line of a linked exchange's statement."""
 
-    __slots__ = ("account", "instrument", "leaves", "lots", "member", "order_id", "price", "side")
+    __slots__ = (
+        "account",
+        "customer",
+        "instrument",
+        "leaves",
+        "lots",
+        "member",
+        "order_id",
+        "price",
+        "side",
+    )
 
     def __init__(
         self,
@@ -1743,6 +1867,7 @@ class LinkPosition(Record):
         price: int,
         leaves: bool = False,
         order_id: str = "",
+        customer: str = "",
     ) -> None:
         self.member = member
         self.account = account
@@ -1752,6 +1877,7 @@ class LinkPosition(Record):
         self.price = price
         self.leaves = leaves
         self.order_id = order_id
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -1763,6 +1889,7 @@ class LinkPosition(Record):
             self.price,
             self.leaves,
             self.order_id,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1775,6 +1902,8 @@ class LinkPosition(Record):
         out.write_boolean(self.leaves)
         if out.has_field(2, self.order_id == ""):
             out.write_string(self.order_id)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> LinkPosition:
@@ -1788,7 +1917,12 @@ class LinkPosition(Record):
         order_id: str = ""
         if source.version >= 2:
             order_id = source.read_string()
-        return LinkPosition(member, account, instrument, side, lots, price, leaves, order_id)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        return LinkPosition(
+            member, account, instrument, side, lots, price, leaves, order_id, customer
+        )
 
 
 @mypyc_attr(acyclic=True)
@@ -1836,10 +1970,17 @@ class LoadLink(Command):
 class MoveCollateral(Command):
     """Collateral is paid in or out."""
 
-    __slots__ = ("account", "amount", "currency", "member")
+    __slots__ = ("account", "amount", "currency", "customer", "member")
 
     def __init__(
-        self, time_ns: int, request: str, member: str, account: Account, currency: str, amount: str
+        self,
+        time_ns: int,
+        request: str,
+        member: str,
+        account: Account,
+        currency: str,
+        amount: str,
+        customer: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -1847,9 +1988,18 @@ class MoveCollateral(Command):
         self.account = account
         self.currency = currency
         self.amount = amount
+        self.customer = customer
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.member, self.account, self.currency, self.amount]
+        return [
+            self.time_ns,
+            self.request,
+            self.member,
+            self.account,
+            self.currency,
+            self.amount,
+            self.customer,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -1858,6 +2008,8 @@ class MoveCollateral(Command):
         out.write_long(ACCOUNT_INDEXES[self.account])
         out.write_string(self.currency)
         out.write_string(self.amount)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> MoveCollateral:
@@ -1867,26 +2019,110 @@ class MoveCollateral(Command):
         account = ACCOUNT_SYMBOLS[source.read_index()]
         currency = source.read_string()
         amount = source.read_string()
-        return MoveCollateral(time_ns, request, member, account, currency, amount)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        return MoveCollateral(time_ns, request, member, account, currency, amount, customer)
 
     def branch(self) -> int:
         return 24
 
 
 @mypyc_attr(acyclic=True)
+class CallDeadline(Record):
+    """When the oldest unmet call of a tracked member falls due."""
+
+    __slots__ = ("due_ns", "member")
+
+    def __init__(self, member: str, due_ns: int) -> None:
+        self.member = member
+        self.due_ns = due_ns
+
+    def values(self) -> list[object]:
+        return [self.member, self.due_ns]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.member)
+        out.write_long(self.due_ns)
+
+    @staticmethod
+    def read(source: Reader) -> CallDeadline:
+        member = source.read_string()
+        due_ns = source.read_long()
+        return CallDeadline(member, due_ns)
+
+
+@mypyc_attr(acyclic=True)
+class FreeBalance(Record):
+    """What an account holds beyond its margin."""
+
+    __slots__ = ("account", "amount", "currency", "customer", "member")
+
+    def __init__(
+        self, member: str, account: Account, customer: str, currency: str, amount: str
+    ) -> None:
+        self.member = member
+        self.account = account
+        self.customer = customer
+        self.currency = currency
+        self.amount = amount
+
+    def values(self) -> list[object]:
+        return [self.member, self.account, self.customer, self.currency, self.amount]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.member)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.customer)
+        out.write_string(self.currency)
+        out.write_string(self.amount)
+
+    @staticmethod
+    def read(source: Reader) -> FreeBalance:
+        member = source.read_string()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        customer = source.read_string()
+        currency = source.read_string()
+        amount = source.read_string()
+        return FreeBalance(member, account, customer, currency, amount)
+
+
+@mypyc_attr(acyclic=True)
 class RestrictMembers(Command):
     """Names the members with an unmet margin call, who may only reduce positions."""
 
-    __slots__ = ("cause", "members")
+    __slots__ = ("cause", "collateral_count", "deadlines", "free", "members")
 
-    def __init__(self, time_ns: int, request: str, cause: int, members: list[str]) -> None:
+    def __init__(
+        self,
+        time_ns: int,
+        request: str,
+        cause: int,
+        members: list[str],
+        deadlines: list[CallDeadline] | None = None,
+        free: list[FreeBalance] | None = None,
+        collateral_count: int = 0,
+    ) -> None:
         self.time_ns = time_ns
         self.request = request
         self.cause = cause
         self.members = members
+        self.deadlines = deadlines or []
+        self.free = free or []
+        self.collateral_count = collateral_count
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.cause, self.members]
+        return [
+            self.time_ns,
+            self.request,
+            self.cause,
+            self.members,
+            self.deadlines,
+            self.free,
+            self.collateral_count,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -1896,6 +2132,18 @@ class RestrictMembers(Command):
         for members_item in self.members:
             out.write_string(members_item)
         out.write_long(0)
+        if out.has_field(2, not self.deadlines):
+            out.write_count(len(self.deadlines))
+            for deadlines_item in self.deadlines:
+                deadlines_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.free):
+            out.write_count(len(self.free))
+            for free_item in self.free:
+                free_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, self.collateral_count == 0):
+            out.write_long(self.collateral_count)
 
     @staticmethod
     def read(source: Reader) -> RestrictMembers:
@@ -1906,7 +2154,20 @@ class RestrictMembers(Command):
         while _items := source.read_count():
             for _ in range(_items):
                 members.append(source.read_string())
-        return RestrictMembers(time_ns, request, cause, members)
+        deadlines: list[CallDeadline] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    deadlines.append(CallDeadline.read(source))
+        free: list[FreeBalance] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    free.append(FreeBalance.read(source))
+        collateral_count: int = 0
+        if source.version >= 2:
+            collateral_count = source.read_long()
+        return RestrictMembers(time_ns, request, cause, members, deadlines, free, collateral_count)
 
     def branch(self) -> int:
         return 25
@@ -2003,7 +2264,7 @@ class Resume(Command):
 class SuspendMember(Command):
     """Pulls a member's orders and refuses its new ones."""
 
-    __slots__ = ("clients", "contract", "member")
+    __slots__ = ("by_clearer", "clients", "contract", "member")
 
     def __init__(
         self,
@@ -2012,15 +2273,24 @@ class SuspendMember(Command):
         member: str,
         contract: str,
         clients: list[str] | None = None,
+        by_clearer: bool = False,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
         self.member = member
         self.contract = contract
         self.clients = clients or []
+        self.by_clearer = by_clearer
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.member, self.contract, self.clients]
+        return [
+            self.time_ns,
+            self.request,
+            self.member,
+            self.contract,
+            self.clients,
+            self.by_clearer,
+        ]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -2032,6 +2302,8 @@ class SuspendMember(Command):
             for clients_item in self.clients:
                 out.write_string(clients_item)
             out.write_long(0)
+        if out.has_field(2, not self.by_clearer):
+            out.write_boolean(self.by_clearer)
 
     @staticmethod
     def read(source: Reader) -> SuspendMember:
@@ -2044,7 +2316,10 @@ class SuspendMember(Command):
             while _items := source.read_count():
                 for _ in range(_items):
                     clients.append(source.read_string())
-        return SuspendMember(time_ns, request, member, contract, clients)
+        by_clearer: bool = False
+        if source.version >= 2:
+            by_clearer = source.read_boolean()
+        return SuspendMember(time_ns, request, member, contract, clients, by_clearer)
 
     def branch(self) -> int:
         return 29
@@ -2054,22 +2329,27 @@ class SuspendMember(Command):
 class ReinstateMember(Command):
     """Ends a member's suspension."""
 
-    __slots__ = ("contract", "member")
+    __slots__ = ("by_clearer", "contract", "member")
 
-    def __init__(self, time_ns: int, request: str, member: str, contract: str) -> None:
+    def __init__(
+        self, time_ns: int, request: str, member: str, contract: str, by_clearer: bool = False
+    ) -> None:
         self.time_ns = time_ns
         self.request = request
         self.member = member
         self.contract = contract
+        self.by_clearer = by_clearer
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.member, self.contract]
+        return [self.time_ns, self.request, self.member, self.contract, self.by_clearer]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
         out.write_string(self.request)
         out.write_string(self.member)
         out.write_string(self.contract)
+        if out.has_field(2, not self.by_clearer):
+            out.write_boolean(self.by_clearer)
 
     @staticmethod
     def read(source: Reader) -> ReinstateMember:
@@ -2077,7 +2357,10 @@ class ReinstateMember(Command):
         request = source.read_string()
         member = source.read_string()
         contract = source.read_string()
-        return ReinstateMember(time_ns, request, member, contract)
+        by_clearer: bool = False
+        if source.version >= 2:
+            by_clearer = source.read_boolean()
+        return ReinstateMember(time_ns, request, member, contract, by_clearer)
 
     def branch(self) -> int:
         return 30
@@ -2528,7 +2811,7 @@ class LoadSwap(Command):
 class Tender(Command):
     """A seller names the bond that it will deliver."""
 
-    __slots__ = ("account", "bond", "instrument", "lots", "trader")
+    __slots__ = ("account", "bond", "customer", "instrument", "lots", "trader")
 
     def __init__(
         self,
@@ -2539,6 +2822,7 @@ class Tender(Command):
         instrument: str,
         bond: str,
         lots: int,
+        customer: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -2547,6 +2831,7 @@ class Tender(Command):
         self.instrument = instrument
         self.bond = bond
         self.lots = lots
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -2557,6 +2842,7 @@ class Tender(Command):
             self.instrument,
             self.bond,
             self.lots,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -2567,6 +2853,8 @@ class Tender(Command):
         out.write_string(self.instrument)
         out.write_string(self.bond)
         out.write_long(self.lots)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> Tender:
@@ -2577,7 +2865,10 @@ class Tender(Command):
         instrument = source.read_name()
         bond = source.read_string()
         lots = source.read_long()
-        return Tender(time_ns, request, trader, account, instrument, bond, lots)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        return Tender(time_ns, request, trader, account, instrument, bond, lots, customer)
 
     def branch(self) -> int:
         return 41
@@ -2798,6 +3089,515 @@ class PassIdleDays(Command):
 
 
 @mypyc_attr(acyclic=True)
+class Limit(Record):
+    """A credit limit, in money, or a hard position limit, in lots."""
+
+    __slots__ = ("amount", "contract", "customer", "member", "setter")
+
+    def __init__(
+        self, member: str, customer: str, contract: str, setter: Setter, amount: str
+    ) -> None:
+        self.member = member
+        self.customer = customer
+        self.contract = contract
+        self.setter = setter
+        self.amount = amount
+
+    def values(self) -> list[object]:
+        return [self.member, self.customer, self.contract, self.setter, self.amount]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.member)
+        out.write_string(self.customer)
+        out.write_string(self.contract)
+        out.write_long(SETTER_INDEXES[self.setter])
+        out.write_string(self.amount)
+
+    @staticmethod
+    def read(source: Reader) -> Limit:
+        member = source.read_string()
+        customer = source.read_string()
+        contract = source.read_string()
+        setter = SETTER_SYMBOLS[source.read_index()]
+        amount = source.read_string()
+        return Limit(member, customer, contract, setter, amount)
+
+
+@mypyc_attr(acyclic=True)
+class SetLimit(Command):
+    """Set or lift a limit."""
+
+    __slots__ = ("limit",)
+
+    def __init__(self, time_ns: int, request: str, limit: Limit) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.limit = limit
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.limit]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        self.limit.write(out)
+
+    @staticmethod
+    def read(source: Reader) -> SetLimit:
+        time_ns = source.read_long()
+        request = source.read_string()
+        limit = Limit.read(source)
+        return SetLimit(time_ns, request, limit)
+
+    def branch(self) -> int:
+        return 48
+
+
+@mypyc_attr(acyclic=True)
+class MeasureLimits(Command):
+    """Ask how much of each limit is used. The answer has a result for each, in order."""
+
+    __slots__ = ("limits",)
+
+    def __init__(self, time_ns: int, request: str, limits: list[Limit]) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.limits = limits
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.limits]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_count(len(self.limits))
+        for limits_item in self.limits:
+            limits_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> MeasureLimits:
+        time_ns = source.read_long()
+        request = source.read_string()
+        limits = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                limits.append(Limit.read(source))
+        return MeasureLimits(time_ns, request, limits)
+
+    def branch(self) -> int:
+        return 49
+
+
+@mypyc_attr(acyclic=True)
+class AccountSettings(Record):
+    """What a member has said of one account."""
+
+    __slots__ = ("account", "customer", "is_open", "member", "offsets", "was_opened")
+
+    def __init__(
+        self,
+        member: str,
+        account: Account,
+        customer: str,
+        is_open: bool | None,
+        offsets: bool | None,
+        was_opened: bool = False,
+    ) -> None:
+        self.member = member
+        self.account = account
+        self.customer = customer
+        self.is_open = is_open
+        self.offsets = offsets
+        self.was_opened = was_opened
+
+    def values(self) -> list[object]:
+        return [
+            self.member,
+            self.account,
+            self.customer,
+            self.is_open,
+            self.offsets,
+            self.was_opened,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.member)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.customer)
+        out.write_presence(self.is_open is not None)
+        if self.is_open is not None:
+            out.write_boolean(self.is_open)
+        out.write_presence(self.offsets is not None)
+        if self.offsets is not None:
+            out.write_boolean(self.offsets)
+        out.write_boolean(self.was_opened)
+
+    @staticmethod
+    def read(source: Reader) -> AccountSettings:
+        member = source.read_string()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        customer = source.read_string()
+        is_open = source.read_boolean() if source.read_presence() else None
+        offsets = source.read_boolean() if source.read_presence() else None
+        was_opened = source.read_boolean()
+        return AccountSettings(member, account, customer, is_open, offsets, was_opened)
+
+
+@mypyc_attr(acyclic=True)
+class SetAccount(Command):
+    """Open or close a customer account, or say whether an account offsets by itself."""
+
+    __slots__ = ("settings",)
+
+    def __init__(self, time_ns: int, request: str, settings: AccountSettings) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.settings = settings
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.settings]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        self.settings.write(out)
+
+    @staticmethod
+    def read(source: Reader) -> SetAccount:
+        time_ns = source.read_long()
+        request = source.read_string()
+        settings = AccountSettings.read(source)
+        return SetAccount(time_ns, request, settings)
+
+    def branch(self) -> int:
+        return 50
+
+
+@mypyc_attr(acyclic=True)
+class Clearer(Record):
+    """A member that another clears for."""
+
+    __slots__ = ("clearing_member", "member")
+
+    def __init__(self, member: str, clearing_member: str) -> None:
+        self.member = member
+        self.clearing_member = clearing_member
+
+    def values(self) -> list[object]:
+        return [self.member, self.clearing_member]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.member)
+        out.write_string(self.clearing_member)
+
+    @staticmethod
+    def read(source: Reader) -> Clearer:
+        member = source.read_string()
+        clearing_member = source.read_string()
+        return Clearer(member, clearing_member)
+
+
+@mypyc_attr(acyclic=True)
+class NameClearers(Command):
+    """Say who clears for whom, beyond what the venue file says."""
+
+    __slots__ = ("clearers",)
+
+    def __init__(self, time_ns: int, request: str, clearers: list[Clearer]) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.clearers = clearers
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.clearers]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_count(len(self.clearers))
+        for clearers_item in self.clearers:
+            clearers_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> NameClearers:
+        time_ns = source.read_long()
+        request = source.read_string()
+        clearers = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                clearers.append(Clearer.read(source))
+        return NameClearers(time_ns, request, clearers)
+
+    def branch(self) -> int:
+        return 51
+
+
+@mypyc_attr(acyclic=True)
+class Abandon(Command):
+    """A holder gives options up for nothing, so that they are not exercised at expiry."""
+
+    __slots__ = ("account", "customer", "instrument", "lots", "trader")
+
+    def __init__(
+        self,
+        time_ns: int,
+        request: str,
+        trader: str,
+        account: Account,
+        customer: str,
+        instrument: str,
+        lots: int,
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.trader = trader
+        self.account = account
+        self.customer = customer
+        self.instrument = instrument
+        self.lots = lots
+
+    def values(self) -> list[object]:
+        return [
+            self.time_ns,
+            self.request,
+            self.trader,
+            self.account,
+            self.customer,
+            self.instrument,
+            self.lots,
+        ]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.trader)
+        out.write_long(ACCOUNT_INDEXES[self.account])
+        out.write_string(self.customer)
+        out.write_string(self.instrument)
+        out.write_long(self.lots)
+
+    @staticmethod
+    def read(source: Reader) -> Abandon:
+        time_ns = source.read_long()
+        request = source.read_string()
+        trader = source.read_name()
+        account = ACCOUNT_SYMBOLS[source.read_index()]
+        customer = source.read_string()
+        instrument = source.read_name()
+        lots = source.read_long()
+        return Abandon(time_ns, request, trader, account, customer, instrument, lots)
+
+    def branch(self) -> int:
+        return 52
+
+
+@mypyc_attr(acyclic=True)
+class PortCustomers(Command):
+    """Move a suspended member's customers, with their positions and money, to another member."""
+
+    __slots__ = ("customer", "member", "receiver")
+
+    def __init__(
+        self, time_ns: int, request: str, member: str, receiver: str, customer: str | None
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.member = member
+        self.receiver = receiver
+        self.customer = customer
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.member, self.receiver, self.customer]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.member)
+        out.write_string(self.receiver)
+        out.write_presence(self.customer is not None)
+        if self.customer is not None:
+            out.write_string(self.customer)
+
+    @staticmethod
+    def read(source: Reader) -> PortCustomers:
+        time_ns = source.read_long()
+        request = source.read_string()
+        member = source.read_string()
+        receiver = source.read_string()
+        customer = source.read_string() if source.read_presence() else None
+        return PortCustomers(time_ns, request, member, receiver, customer)
+
+    def branch(self) -> int:
+        return 53
+
+
+@mypyc_attr(acyclic=True)
+class TransferPositions(Command):
+    """Move what a suspended member still holds in an outright to another member's house account."""
+
+    __slots__ = ("instrument", "member", "price", "receiver")
+
+    def __init__(
+        self, time_ns: int, request: str, member: str, receiver: str, instrument: str, price: int
+    ) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.member = member
+        self.receiver = receiver
+        self.instrument = instrument
+        self.price = price
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.member, self.receiver, self.instrument, self.price]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        out.write_string(self.member)
+        out.write_string(self.receiver)
+        out.write_string(self.instrument)
+        out.write_long(self.price)
+
+    @staticmethod
+    def read(source: Reader) -> TransferPositions:
+        time_ns = source.read_long()
+        request = source.read_string()
+        member = source.read_string()
+        receiver = source.read_string()
+        instrument = source.read_name()
+        price = source.read_long()
+        return TransferPositions(time_ns, request, member, receiver, instrument, price)
+
+    def branch(self) -> int:
+        return 54
+
+
+@mypyc_attr(acyclic=True)
+class MarketScenario(Record):
+    """One day of history, or one stress, as a move in each contract."""
+
+    __slots__ = ("is_stress", "name", "prices", "volatilities")
+
+    def __init__(
+        self, name: str, is_stress: bool, prices: list[int], volatilities: list[int]
+    ) -> None:
+        self.name = name
+        self.is_stress = is_stress
+        self.prices = prices
+        self.volatilities = volatilities
+
+    def values(self) -> list[object]:
+        return [self.name, self.is_stress, self.prices, self.volatilities]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.name)
+        out.write_boolean(self.is_stress)
+        out.write_count(len(self.prices))
+        for prices_item in self.prices:
+            out.write_long(prices_item)
+        out.write_long(0)
+        out.write_count(len(self.volatilities))
+        for volatilities_item in self.volatilities:
+            out.write_long(volatilities_item)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> MarketScenario:
+        name = source.read_string()
+        is_stress = source.read_boolean()
+        prices = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                prices.append(source.read_long())
+        volatilities = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                volatilities.append(source.read_long())
+        return MarketScenario(name, is_stress, prices, volatilities)
+
+
+@mypyc_attr(acyclic=True)
+class ScenarioSet(Record):
+    """The scenarios that value at risk is worked out over."""
+
+    __slots__ = ("contracts", "scenarios")
+
+    def __init__(self, contracts: list[str], scenarios: list[MarketScenario]) -> None:
+        self.contracts = contracts
+        self.scenarios = scenarios
+
+    def values(self) -> list[object]:
+        return [self.contracts, self.scenarios]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_count(len(self.contracts))
+        for contracts_item in self.contracts:
+            out.write_string(contracts_item)
+        out.write_long(0)
+        out.write_count(len(self.scenarios))
+        for scenarios_item in self.scenarios:
+            scenarios_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> ScenarioSet:
+        contracts = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                contracts.append(source.read_string())
+        scenarios = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                scenarios.append(MarketScenario.read(source))
+        return ScenarioSet(contracts, scenarios)
+
+
+@mypyc_attr(acyclic=True)
+class LoadScenarios(Command):
+    """Replace the scenarios for value at risk."""
+
+    __slots__ = ("scenarios",)
+
+    def __init__(self, time_ns: int, request: str, scenarios: ScenarioSet) -> None:
+        self.time_ns = time_ns
+        self.request = request
+        self.scenarios = scenarios
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.request, self.scenarios]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_string(self.request)
+        self.scenarios.write(out)
+
+    @staticmethod
+    def read(source: Reader) -> LoadScenarios:
+        time_ns = source.read_long()
+        request = source.read_string()
+        scenarios = ScenarioSet.read(source)
+        return LoadScenarios(time_ns, request, scenarios)
+
+    def branch(self) -> int:
+        return 55
+
+
+@mypyc_attr(acyclic=True)
 class Piece(Record):
     """Part of a batch that is too large for one record. Join the data in order, and decode it as
     a record.
@@ -2964,4 +3764,20 @@ def _read_branch(source: Reader) -> Command:
         return WaiveBreaker.read(source)
     if index == 47:
         return PassIdleDays.read(source)
+    if index == 48:
+        return SetLimit.read(source)
+    if index == 49:
+        return MeasureLimits.read(source)
+    if index == 50:
+        return SetAccount.read(source)
+    if index == 51:
+        return NameClearers.read(source)
+    if index == 52:
+        return Abandon.read(source)
+    if index == 53:
+        return PortCustomers.read(source)
+    if index == 54:
+        return TransferPositions.read(source)
+    if index == 55:
+        return LoadScenarios.read(source)
     raise ValueError(f"no message has the index {index}")

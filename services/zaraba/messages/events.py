@@ -9,9 +9,13 @@ from mypy_extensions import mypyc_attr
 
 from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.commands import (
+    AccountSettings,
     BlockLeg,
+    Clearer,
     Conditions,
+    Limit,
     Piece,
+    ScenarioSet,
     SettlementPrice,
 )
 from zaraba.messages.values import (
@@ -68,7 +72,7 @@ from zaraba.messages.values import (
     TradingMethod,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("bbd9c8a769186a0c"), 2: bytes.fromhex("4f66e04daeaef5b3")}
+FINGERPRINTS: Final = {1: bytes.fromhex("bbd9c8a769186a0c"), 2: bytes.fromhex("09f9d914de8adf2d")}
 
 
 @mypyc_attr(acyclic=True)
@@ -86,6 +90,8 @@ class Notice(Record):
     __slots__ = (
         "account",
         "carrier",
+        "carrier_customer",
+        "customer",
         "instrument",
         "kind",
         "lots",
@@ -114,6 +120,8 @@ class Notice(Record):
         price: int,
         account: Account,
         trading_day: date,
+        customer: str = "",
+        carrier_customer: str = "",
     ) -> None:
         self.kind = kind
         self.state = state
@@ -128,6 +136,8 @@ class Notice(Record):
         self.price = price
         self.account = account
         self.trading_day = trading_day
+        self.customer = customer
+        self.carrier_customer = carrier_customer
 
     def values(self) -> list[object]:
         return [
@@ -144,6 +154,8 @@ class Notice(Record):
             self.price,
             self.account,
             self.trading_day,
+            self.customer,
+            self.carrier_customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -160,6 +172,10 @@ class Notice(Record):
         out.write_long(self.price)
         out.write_long(ACCOUNT_INDEXES[self.account])
         out.write_date(self.trading_day)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
+        if out.has_field(2, self.carrier_customer == ""):
+            out.write_string(self.carrier_customer)
 
     @staticmethod
     def read(source: Reader) -> Notice:
@@ -176,6 +192,12 @@ class Notice(Record):
         price = source.read_long()
         account = ACCOUNT_SYMBOLS[source.read_index()]
         trading_day = source.read_date()
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        carrier_customer: str = ""
+        if source.version >= 2:
+            carrier_customer = source.read_string()
         return Notice(
             kind,
             state,
@@ -190,6 +212,8 @@ class Notice(Record):
             price,
             account,
             trading_day,
+            customer,
+            carrier_customer,
         )
 
 
@@ -224,7 +248,16 @@ class NoticeChanged(Event):
 class Line(Record):
     """A change to one account's gross position."""
 
-    __slots__ = ("account", "fee_lots", "instrument", "long", "member", "price", "short")
+    __slots__ = (
+        "account",
+        "customer",
+        "fee_lots",
+        "instrument",
+        "long",
+        "member",
+        "price",
+        "short",
+    )
 
     def __init__(
         self,
@@ -235,6 +268,7 @@ class Line(Record):
         short: int,
         price: int,
         fee_lots: int,
+        customer: str = "",
     ) -> None:
         self.member = member
         self.account = account
@@ -243,6 +277,7 @@ class Line(Record):
         self.short = short
         self.price = price
         self.fee_lots = fee_lots
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -253,6 +288,7 @@ class Line(Record):
             self.short,
             self.price,
             self.fee_lots,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -263,6 +299,8 @@ class Line(Record):
         out.write_long(self.short)
         out.write_long(self.price)
         out.write_long(self.fee_lots)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> Line:
@@ -273,7 +311,10 @@ class Line(Record):
         short = source.read_long()
         price = source.read_long()
         fee_lots = source.read_long()
-        return Line(member, account, instrument, long, short, price, fee_lots)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        return Line(member, account, instrument, long, short, price, fee_lots, customer)
 
 
 @mypyc_attr(acyclic=True)
@@ -297,6 +338,8 @@ class PositionsMoved(Event):
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
         out.write_long(MOVEKIND_INDEXES[self.kind])
+        if MOVEKIND_INDEXES[self.kind] >= 9:
+            out.need(2)
         out.write_date(self.trading_day)
         out.write_long(self.trade_number)
         out.write_count(len(self.lines))
@@ -364,6 +407,7 @@ class Fill(Record):
 
     __slots__ = (
         "account",
+        "customer",
         "instrument",
         "is_leg",
         "liquidity",
@@ -389,6 +433,7 @@ class Fill(Record):
         liquidity: Liquidity,
         is_leg: bool,
         open_lots: int,
+        customer: str = "",
     ) -> None:
         self.order_number = order_number
         self.trader = trader
@@ -401,6 +446,7 @@ class Fill(Record):
         self.liquidity = liquidity
         self.is_leg = is_leg
         self.open_lots = open_lots
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -415,6 +461,7 @@ class Fill(Record):
             self.liquidity,
             self.is_leg,
             self.open_lots,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -429,6 +476,8 @@ class Fill(Record):
         out.write_long(LIQUIDITY_INDEXES[self.liquidity])
         out.write_boolean(self.is_leg)
         out.write_long(self.open_lots)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> Fill:
@@ -443,6 +492,9 @@ class Fill(Record):
         liquidity = LIQUIDITY_SYMBOLS[source.read_index()]
         is_leg = source.read_boolean()
         open_lots = source.read_long()
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
         return Fill(
             order_number,
             trader,
@@ -455,6 +507,7 @@ class Fill(Record):
             liquidity,
             is_leg,
             open_lots,
+            customer,
         )
 
 
@@ -676,7 +729,7 @@ class PriceOverridden(Event):
 class CollateralMoved(Event):
     """Collateral has been paid in or out."""
 
-    __slots__ = ("account", "amount", "currency", "member", "trading_day")
+    __slots__ = ("account", "amount", "count", "currency", "customer", "member", "trading_day")
 
     def __init__(
         self,
@@ -686,6 +739,8 @@ class CollateralMoved(Event):
         account: Account,
         currency: str,
         amount: str,
+        customer: str = "",
+        count: int = 0,
     ) -> None:
         self.time_ns = time_ns
         self.trading_day = trading_day
@@ -693,6 +748,8 @@ class CollateralMoved(Event):
         self.account = account
         self.currency = currency
         self.amount = amount
+        self.customer = customer
+        self.count = count
 
     def values(self) -> list[object]:
         return [
@@ -702,6 +759,8 @@ class CollateralMoved(Event):
             self.account,
             self.currency,
             self.amount,
+            self.customer,
+            self.count,
         ]
 
     def write(self, out: Writer) -> None:
@@ -711,6 +770,10 @@ class CollateralMoved(Event):
         out.write_long(ACCOUNT_INDEXES[self.account])
         out.write_string(self.currency)
         out.write_string(self.amount)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
+        if out.has_field(2, self.count == 0):
+            out.write_long(self.count)
 
     @staticmethod
     def read(source: Reader) -> CollateralMoved:
@@ -720,7 +783,15 @@ class CollateralMoved(Event):
         account = ACCOUNT_SYMBOLS[source.read_index()]
         currency = source.read_string()
         amount = source.read_string()
-        return CollateralMoved(time_ns, trading_day, member, account, currency, amount)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        count: int = 0
+        if source.version >= 2:
+            count = source.read_long()
+        return CollateralMoved(
+            time_ns, trading_day, member, account, currency, amount, customer, count
+        )
 
     def branch(self) -> int:
         return 6
@@ -733,6 +804,7 @@ class OrderAccepted(Event):
     __slots__ = (
         "account",
         "conditions",
+        "customer",
         "expire",
         "instrument",
         "lots",
@@ -760,6 +832,7 @@ class OrderAccepted(Event):
         expire: date | None,
         account: Account,
         conditions: Conditions | None = None,
+        customer: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -774,6 +847,7 @@ class OrderAccepted(Event):
         self.expire = expire
         self.account = account
         self.conditions = conditions
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -790,6 +864,7 @@ class OrderAccepted(Event):
             self.expire,
             self.account,
             self.conditions,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -812,6 +887,8 @@ class OrderAccepted(Event):
         out.write_presence(self.conditions is not None)
         if self.conditions is not None:
             self.conditions.write(out)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> OrderAccepted:
@@ -828,6 +905,9 @@ class OrderAccepted(Event):
         expire = source.read_date() if source.read_presence() else None
         account = ACCOUNT_SYMBOLS[source.read_index()]
         conditions = Conditions.read(source) if source.read_presence() else None
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
         return OrderAccepted(
             time_ns,
             request,
@@ -842,6 +922,7 @@ class OrderAccepted(Event):
             expire,
             account,
             conditions,
+            customer,
         )
 
     def branch(self) -> int:
@@ -1159,6 +1240,8 @@ class OrderCancelled(Event):
         out.write_string(self.instrument)
         out.write_long(self.lots)
         out.write_long(CANCELCAUSE_INDEXES[self.cause])
+        if CANCELCAUSE_INDEXES[self.cause] >= 13:
+            out.need(2)
 
     @staticmethod
     def read(source: Reader) -> OrderCancelled:
@@ -1275,6 +1358,8 @@ class Rejected(Event):
         out.write_string(self.trader)
         out.write_string(self.order_id)
         out.write_long(REASON_INDEXES[self.reason])
+        if REASON_INDEXES[self.reason] >= 16:
+            out.need(2)
         out.write_string(self.message)
         out.write_string(self.action)
         out.write_string(self.instrument)
@@ -2115,22 +2200,27 @@ class SwapLoaded(Event):
 class Allotment(Record):
     """One account's lots of one bond."""
 
-    __slots__ = ("account", "bond", "lots", "member")
+    __slots__ = ("account", "bond", "customer", "lots", "member")
 
-    def __init__(self, member: str, account: Account, bond: str, lots: int) -> None:
+    def __init__(
+        self, member: str, account: Account, bond: str, lots: int, customer: str = ""
+    ) -> None:
         self.member = member
         self.account = account
         self.bond = bond
         self.lots = lots
+        self.customer = customer
 
     def values(self) -> list[object]:
-        return [self.member, self.account, self.bond, self.lots]
+        return [self.member, self.account, self.bond, self.lots, self.customer]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.member)
         out.write_long(ACCOUNT_INDEXES[self.account])
         out.write_string(self.bond)
         out.write_long(self.lots)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> Allotment:
@@ -2138,26 +2228,36 @@ class Allotment(Record):
         account = ACCOUNT_SYMBOLS[source.read_index()]
         bond = source.read_string()
         lots = source.read_long()
-        return Allotment(member, account, bond, lots)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        return Allotment(member, account, bond, lots, customer)
 
 
 @mypyc_attr(acyclic=True)
 class Delivered(Event):
     """A month's bonds have been allocated."""
 
-    __slots__ = ("allotments", "day", "instrument", "price")
+    __slots__ = ("allotments", "day", "instrument", "paid_day", "price")
 
     def __init__(
-        self, time_ns: int, instrument: str, day: date, price: int, allotments: list[Allotment]
+        self,
+        time_ns: int,
+        instrument: str,
+        day: date,
+        price: int,
+        allotments: list[Allotment],
+        paid_day: date | None = None,
     ) -> None:
         self.time_ns = time_ns
         self.instrument = instrument
         self.day = day
         self.price = price
         self.allotments = allotments
+        self.paid_day = paid_day
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.instrument, self.day, self.price, self.allotments]
+        return [self.time_ns, self.instrument, self.day, self.price, self.allotments, self.paid_day]
 
     def write(self, out: Writer) -> None:
         out.write_long(self.time_ns)
@@ -2168,6 +2268,10 @@ class Delivered(Event):
         for allotments_item in self.allotments:
             allotments_item.write(out)
         out.write_long(0)
+        if out.has_field(2, self.paid_day is None):
+            out.write_presence(self.paid_day is not None)
+            if self.paid_day is not None:
+                out.write_date(self.paid_day)
 
     @staticmethod
     def read(source: Reader) -> Delivered:
@@ -2179,7 +2283,10 @@ class Delivered(Event):
         while _items := source.read_count():
             for _ in range(_items):
                 allotments.append(Allotment.read(source))
-        return Delivered(time_ns, instrument, day, price, allotments)
+        paid_day: date | None = None
+        if source.version >= 2:
+            paid_day = source.read_date() if source.read_presence() else None
+        return Delivered(time_ns, instrument, day, price, allotments, paid_day)
 
     def branch(self) -> int:
         return 29
@@ -2192,6 +2299,7 @@ class BlockApplication(Record):
     __slots__ = (
         "account",
         "counterparty",
+        "customer",
         "give_up",
         "instrument",
         "legs",
@@ -2216,6 +2324,7 @@ class BlockApplication(Record):
         give_up: str = "",
         legs: list[BlockLeg] | None = None,
         order_number: int = 0,
+        customer: str = "",
     ) -> None:
         self.trader = trader
         self.order_id = order_id
@@ -2228,6 +2337,7 @@ class BlockApplication(Record):
         self.give_up = give_up
         self.legs = legs or []
         self.order_number = order_number
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -2242,6 +2352,7 @@ class BlockApplication(Record):
             self.give_up,
             self.legs,
             self.order_number,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -2262,6 +2373,8 @@ class BlockApplication(Record):
             out.write_long(0)
         if out.has_field(2, self.order_number == 0):
             out.write_long(self.order_number)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> BlockApplication:
@@ -2284,6 +2397,9 @@ class BlockApplication(Record):
         order_number: int = 0
         if source.version >= 2:
             order_number = source.read_long()
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
         return BlockApplication(
             trader,
             order_id,
@@ -2296,6 +2412,7 @@ class BlockApplication(Record):
             give_up,
             legs,
             order_number,
+            customer,
         )
 
 
@@ -2530,6 +2647,170 @@ class BaseSet(Event):
 
 
 @mypyc_attr(acyclic=True)
+class LimitChanged(Event):
+    """A limit has been set or lifted."""
+
+    __slots__ = ("limit",)
+
+    def __init__(self, time_ns: int, limit: Limit) -> None:
+        self.time_ns = time_ns
+        self.limit = limit
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.limit]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        self.limit.write(out)
+
+    @staticmethod
+    def read(source: Reader) -> LimitChanged:
+        time_ns = source.read_long()
+        limit = Limit.read(source)
+        return LimitChanged(time_ns, limit)
+
+    def branch(self) -> int:
+        return 36
+
+
+@mypyc_attr(acyclic=True)
+class AccountChanged(Event):
+    """An account's settings have changed."""
+
+    __slots__ = ("settings",)
+
+    def __init__(self, time_ns: int, settings: AccountSettings) -> None:
+        self.time_ns = time_ns
+        self.settings = settings
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.settings]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        self.settings.write(out)
+
+    @staticmethod
+    def read(source: Reader) -> AccountChanged:
+        time_ns = source.read_long()
+        settings = AccountSettings.read(source)
+        return AccountChanged(time_ns, settings)
+
+    def branch(self) -> int:
+        return 37
+
+
+@mypyc_attr(acyclic=True)
+class ClearersNamed(Event):
+    """The shard has been told who clears for whom."""
+
+    __slots__ = ("clearers",)
+
+    def __init__(self, time_ns: int, clearers: list[Clearer]) -> None:
+        self.time_ns = time_ns
+        self.clearers = clearers
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.clearers]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_count(len(self.clearers))
+        for clearers_item in self.clearers:
+            clearers_item.write(out)
+        out.write_long(0)
+
+    @staticmethod
+    def read(source: Reader) -> ClearersNamed:
+        time_ns = source.read_long()
+        clearers = []
+        while _items := source.read_count():
+            for _ in range(_items):
+                clearers.append(Clearer.read(source))
+        return ClearersNamed(time_ns, clearers)
+
+    def branch(self) -> int:
+        return 38
+
+
+@mypyc_attr(acyclic=True)
+class CustomersPorted(Event):
+    """Customers' positions have moved. All that this shard has paid or yet pays their old
+    accounts follows them, until the member is reinstated.
+    """
+
+    __slots__ = ("customer", "member", "receiver", "trading_day")
+
+    def __init__(
+        self, time_ns: int, trading_day: date, member: str, receiver: str, customer: str | None
+    ) -> None:
+        self.time_ns = time_ns
+        self.trading_day = trading_day
+        self.member = member
+        self.receiver = receiver
+        self.customer = customer
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.trading_day, self.member, self.receiver, self.customer]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_date(self.trading_day)
+        out.write_string(self.member)
+        out.write_string(self.receiver)
+        out.write_presence(self.customer is not None)
+        if self.customer is not None:
+            out.write_string(self.customer)
+
+    @staticmethod
+    def read(source: Reader) -> CustomersPorted:
+        time_ns = source.read_long()
+        trading_day = source.read_date()
+        member = source.read_string()
+        receiver = source.read_string()
+        customer = source.read_string() if source.read_presence() else None
+        return CustomersPorted(time_ns, trading_day, member, receiver, customer)
+
+    def branch(self) -> int:
+        return 39
+
+
+@mypyc_attr(acyclic=True)
+class ScenariosLoaded(Event):
+    """These scenarios apply to margin from this trading day on."""
+
+    __slots__ = ("scenarios", "trading_day")
+
+    def __init__(self, time_ns: int, trading_day: date, scenarios: ScenarioSet) -> None:
+        self.time_ns = time_ns
+        self.trading_day = trading_day
+        self.scenarios = scenarios
+
+    def values(self) -> list[object]:
+        return [self.time_ns, self.trading_day, self.scenarios]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_long(self.time_ns)
+        out.write_date(self.trading_day)
+        self.scenarios.write(out)
+
+    @staticmethod
+    def read(source: Reader) -> ScenariosLoaded:
+        time_ns = source.read_long()
+        trading_day = source.read_date()
+        scenarios = ScenarioSet.read(source)
+        return ScenariosLoaded(time_ns, trading_day, scenarios)
+
+    def branch(self) -> int:
+        return 40
+
+
+@mypyc_attr(acyclic=True)
 class EventBatch(Record):
     """One record of events.SHARD: what a shard did."""
 
@@ -2655,4 +2936,14 @@ def _read_branch(source: Reader) -> Event:
         return Announced.read(source)
     if index == 35:
         return BaseSet.read(source)
+    if index == 36:
+        return LimitChanged.read(source)
+    if index == 37:
+        return AccountChanged.read(source)
+    if index == 38:
+        return ClearersNamed.read(source)
+    if index == 39:
+        return CustomersPorted.read(source)
+    if index == 40:
+        return ScenariosLoaded.read(source)
     raise ValueError(f"no message has the index {index}")

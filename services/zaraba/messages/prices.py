@@ -18,7 +18,7 @@ from zaraba.messages.values import (
     PriceKind,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("04494724c3baaf71"), 2: bytes.fromhex("ba3dca0694a9518d")}
+FINGERPRINTS: Final = {1: bytes.fromhex("04494724c3baaf71"), 2: bytes.fromhex("6633338aee36ad01")}
 
 
 @mypyc_attr(acyclic=True)

@@ -9,8 +9,13 @@ from mypy_extensions import mypyc_attr
 
 from zaraba.messages.binary import Reader, Record, Writer
 from zaraba.messages.commands import (
+    AccountSettings,
+    CallDeadline,
+    Clearer,
     Conditions,
+    FreeBalance,
     Holidays,
+    Limit,
     PeriodStart,
     Piece,
     SettlementPrice,
@@ -48,7 +53,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("aee433a460de22b4")}
+FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("47f05d4219fb485b")}
 
 
 @mypyc_attr(acyclic=True)
@@ -380,6 +385,7 @@ class SavedContract(Record):
         "limit_width",
         "moments",
         "months",
+        "suspended_by_clearers",
         "suspended_members",
         "trades_before_reference",
     )
@@ -399,6 +405,7 @@ class SavedContract(Record):
         breaker: SavedBreaker,
         months: list[SavedMonth] | None = None,
         clients: list[Client] | None = None,
+        suspended_by_clearers: list[str] | None = None,
     ) -> None:
         self.contract = contract
         self.business_day = business_day
@@ -413,6 +420,7 @@ class SavedContract(Record):
         self.breaker = breaker
         self.months = months or []
         self.clients = clients or []
+        self.suspended_by_clearers = suspended_by_clearers or []
 
     def values(self) -> list[object]:
         return [
@@ -429,6 +437,7 @@ class SavedContract(Record):
             self.breaker,
             self.months,
             self.clients,
+            self.suspended_by_clearers,
         ]
 
     def write(self, out: Writer) -> None:
@@ -466,6 +475,11 @@ class SavedContract(Record):
             for clients_item in self.clients:
                 clients_item.write(out)
             out.write_long(0)
+        if out.has_field(2, not self.suspended_by_clearers):
+            out.write_count(len(self.suspended_by_clearers))
+            for suspended_by_clearers_item in self.suspended_by_clearers:
+                out.write_string(suspended_by_clearers_item)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> SavedContract:
@@ -499,6 +513,11 @@ class SavedContract(Record):
             while _items := source.read_count():
                 for _ in range(_items):
                     clients.append(Client.read(source))
+        suspended_by_clearers: list[str] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    suspended_by_clearers.append(source.read_string())
         return SavedContract(
             contract,
             business_day,
@@ -513,6 +532,7 @@ class SavedContract(Record):
             breaker,
             months,
             clients,
+            suspended_by_clearers,
         )
 
 
@@ -702,6 +722,7 @@ class SavedOrder(Record):
     __slots__ = (
         "account",
         "conditions",
+        "customer",
         "expire",
         "filled_lots",
         "hidden",
@@ -734,6 +755,7 @@ class SavedOrder(Record):
         hidden: int = 0,
         is_dormant: bool = False,
         partner: int = 0,
+        customer: str = "",
     ) -> None:
         self.order_number = order_number
         self.trader = trader
@@ -750,6 +772,7 @@ class SavedOrder(Record):
         self.hidden = hidden
         self.is_dormant = is_dormant
         self.partner = partner
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -768,6 +791,7 @@ class SavedOrder(Record):
             self.hidden,
             self.is_dormant,
             self.partner,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -792,6 +816,8 @@ class SavedOrder(Record):
         out.write_long(self.hidden)
         out.write_boolean(self.is_dormant)
         out.write_long(self.partner)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> SavedOrder:
@@ -810,6 +836,9 @@ class SavedOrder(Record):
         hidden = source.read_long()
         is_dormant = source.read_boolean()
         partner = source.read_long()
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
         return SavedOrder(
             order_number,
             trader,
@@ -826,6 +855,7 @@ class SavedOrder(Record):
             hidden,
             is_dormant,
             partner,
+            customer,
         )
 
 
@@ -1007,19 +1037,26 @@ class Deal(Record):
 class Holding(Record):
     """One account's gross position."""
 
-    __slots__ = ("account", "instrument", "long", "member", "short")
+    __slots__ = ("account", "customer", "instrument", "long", "member", "short")
 
     def __init__(
-        self, member: str, account: Account, instrument: str, long: int, short: int
+        self,
+        member: str,
+        account: Account,
+        instrument: str,
+        long: int,
+        short: int,
+        customer: str = "",
     ) -> None:
         self.member = member
         self.account = account
         self.instrument = instrument
         self.long = long
         self.short = short
+        self.customer = customer
 
     def values(self) -> list[object]:
-        return [self.member, self.account, self.instrument, self.long, self.short]
+        return [self.member, self.account, self.instrument, self.long, self.short, self.customer]
 
     def write(self, out: Writer) -> None:
         out.write_string(self.member)
@@ -1027,6 +1064,8 @@ class Holding(Record):
         out.write_string(self.instrument)
         out.write_long(self.long)
         out.write_long(self.short)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> Holding:
@@ -1035,7 +1074,10 @@ class Holding(Record):
         instrument = source.read_name()
         long = source.read_long()
         short = source.read_long()
-        return Holding(member, account, instrument, long, short)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        return Holding(member, account, instrument, long, short, customer)
 
 
 @mypyc_attr(acyclic=True)
@@ -1141,6 +1183,7 @@ class Closeout(Record):
         "future",
         "holdings",
         "instrument",
+        "is_abandoned",
         "is_final",
         "price",
         "subject",
@@ -1161,6 +1204,7 @@ class Closeout(Record):
         price: int,
         decimals: int,
         until: date,
+        is_abandoned: bool = False,
     ) -> None:
         self.instrument = instrument
         self.future = future
@@ -1173,6 +1217,7 @@ class Closeout(Record):
         self.price = price
         self.decimals = decimals
         self.until = until
+        self.is_abandoned = is_abandoned
 
     def values(self) -> list[object]:
         return [
@@ -1187,6 +1232,7 @@ class Closeout(Record):
             self.price,
             self.decimals,
             self.until,
+            self.is_abandoned,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1210,6 +1256,7 @@ class Closeout(Record):
         out.write_long(self.price)
         out.write_long(self.decimals)
         out.write_date(self.until)
+        out.write_boolean(self.is_abandoned)
 
     @staticmethod
     def read(source: Reader) -> Closeout:
@@ -1230,6 +1277,7 @@ class Closeout(Record):
         price = source.read_long()
         decimals = source.read_long()
         until = source.read_date()
+        is_abandoned = source.read_boolean()
         return Closeout(
             instrument,
             future,
@@ -1242,6 +1290,7 @@ class Closeout(Record):
             price,
             decimals,
             until,
+            is_abandoned,
         )
 
 
@@ -1310,19 +1359,54 @@ class KeptPrice(Record):
 
 
 @mypyc_attr(acyclic=True)
+class SavedWeight(Record):
+    """What one lot of an outright uses of a credit limit, in ten-thousandths of the currency."""
+
+    __slots__ = ("instrument", "long", "short")
+
+    def __init__(self, instrument: str, long: int, short: int) -> None:
+        self.instrument = instrument
+        self.long = long
+        self.short = short
+
+    def values(self) -> list[object]:
+        return [self.instrument, self.long, self.short]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.instrument)
+        out.write_long(self.long)
+        out.write_long(self.short)
+
+    @staticmethod
+    def read(source: Reader) -> SavedWeight:
+        instrument = source.read_name()
+        long = source.read_long()
+        short = source.read_long()
+        return SavedWeight(instrument, long, short)
+
+
+@mypyc_attr(acyclic=True)
 class SavedRegister(Record):
     """Positions, and the trades that can still be given up or invalidated."""
 
     __slots__ = (
+        "accounts",
         "adjustments",
         "agreements",
         "applications",
         "block_suspensions",
         "carriers",
+        "clearers",
         "closeouts",
+        "collateral_count",
+        "collateral_seen",
+        "deadlines",
         "deals",
+        "free",
         "holdings",
         "last_prices",
+        "limits",
         "link_digests",
         "maker_holdings",
         "notices",
@@ -1332,6 +1416,7 @@ class SavedRegister(Record):
         "restricted",
         "restricted_cause",
         "unsettled",
+        "weights",
     )
 
     def __init__(
@@ -1354,6 +1439,14 @@ class SavedRegister(Record):
         offers: list[BlockApplication] | None = None,
         adjustments: list[Adjustment] | None = None,
         last_prices: list[KeptPrice] | None = None,
+        accounts: list[AccountSettings] | None = None,
+        limits: list[Limit] | None = None,
+        clearers: list[Clearer] | None = None,
+        weights: list[SavedWeight] | None = None,
+        deadlines: list[CallDeadline] | None = None,
+        free: list[FreeBalance] | None = None,
+        collateral_count: int = 0,
+        collateral_seen: int = 0,
     ) -> None:
         self.deals = deals
         self.notices = notices
@@ -1373,6 +1466,14 @@ class SavedRegister(Record):
         self.offers = offers or []
         self.adjustments = adjustments or []
         self.last_prices = last_prices or []
+        self.accounts = accounts or []
+        self.limits = limits or []
+        self.clearers = clearers or []
+        self.weights = weights or []
+        self.deadlines = deadlines or []
+        self.free = free or []
+        self.collateral_count = collateral_count
+        self.collateral_seen = collateral_seen
 
     def values(self) -> list[object]:
         return [
@@ -1394,6 +1495,14 @@ class SavedRegister(Record):
             self.offers,
             self.adjustments,
             self.last_prices,
+            self.accounts,
+            self.limits,
+            self.clearers,
+            self.weights,
+            self.deadlines,
+            self.free,
+            self.collateral_count,
+            self.collateral_seen,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1470,6 +1579,40 @@ class SavedRegister(Record):
             for last_prices_item in self.last_prices:
                 last_prices_item.write(out)
             out.write_long(0)
+        if out.has_field(2, not self.accounts):
+            out.write_count(len(self.accounts))
+            for accounts_item in self.accounts:
+                accounts_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.limits):
+            out.write_count(len(self.limits))
+            for limits_item in self.limits:
+                limits_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.clearers):
+            out.write_count(len(self.clearers))
+            for clearers_item in self.clearers:
+                clearers_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.weights):
+            out.write_count(len(self.weights))
+            for weights_item in self.weights:
+                weights_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.deadlines):
+            out.write_count(len(self.deadlines))
+            for deadlines_item in self.deadlines:
+                deadlines_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.free):
+            out.write_count(len(self.free))
+            for free_item in self.free:
+                free_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, self.collateral_count == 0):
+            out.write_long(self.collateral_count)
+        if out.has_field(2, self.collateral_seen == 0):
+            out.write_long(self.collateral_seen)
 
     @staticmethod
     def read(source: Reader) -> SavedRegister:
@@ -1546,6 +1689,42 @@ class SavedRegister(Record):
             while _items := source.read_count():
                 for _ in range(_items):
                     last_prices.append(KeptPrice.read(source))
+        accounts: list[AccountSettings] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    accounts.append(AccountSettings.read(source))
+        limits: list[Limit] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    limits.append(Limit.read(source))
+        clearers: list[Clearer] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    clearers.append(Clearer.read(source))
+        weights: list[SavedWeight] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    weights.append(SavedWeight.read(source))
+        deadlines: list[CallDeadline] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    deadlines.append(CallDeadline.read(source))
+        free: list[FreeBalance] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    free.append(FreeBalance.read(source))
+        collateral_count: int = 0
+        if source.version >= 2:
+            collateral_count = source.read_long()
+        collateral_seen: int = 0
+        if source.version >= 2:
+            collateral_seen = source.read_long()
         return SavedRegister(
             deals,
             notices,
@@ -1565,6 +1744,14 @@ class SavedRegister(Record):
             offers,
             adjustments,
             last_prices,
+            accounts,
+            limits,
+            clearers,
+            weights,
+            deadlines,
+            free,
+            collateral_count,
+            collateral_seen,
         )
 
 
@@ -2518,13 +2705,16 @@ class GatewayState(Record):
     """All that a gateway knows of one shard."""
 
     __slots__ = (
+        "accounts",
         "announcements",
         "applications",
         "books",
+        "clearers",
         "figures",
         "filled_values",
         "implied",
         "last_serial",
+        "limits",
         "notices",
         "periods",
         "settlements",
@@ -2546,6 +2736,9 @@ class GatewayState(Record):
         tape: list[PastTrade],
         applications: list[BlockApplication],
         announcements: list[PastAnnouncement] | None = None,
+        accounts: list[AccountSettings] | None = None,
+        limits: list[Limit] | None = None,
+        clearers: list[Clearer] | None = None,
     ) -> None:
         self.books = books
         self.filled_values = filled_values
@@ -2559,6 +2752,9 @@ class GatewayState(Record):
         self.tape = tape
         self.applications = applications
         self.announcements = announcements or []
+        self.accounts = accounts or []
+        self.limits = limits or []
+        self.clearers = clearers or []
 
     def values(self) -> list[object]:
         return [
@@ -2574,6 +2770,9 @@ class GatewayState(Record):
             self.tape,
             self.applications,
             self.announcements,
+            self.accounts,
+            self.limits,
+            self.clearers,
         ]
 
     def write(self, out: Writer) -> None:
@@ -2619,6 +2818,21 @@ class GatewayState(Record):
             out.write_count(len(self.announcements))
             for announcements_item in self.announcements:
                 announcements_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.accounts):
+            out.write_count(len(self.accounts))
+            for accounts_item in self.accounts:
+                accounts_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.limits):
+            out.write_count(len(self.limits))
+            for limits_item in self.limits:
+                limits_item.write(out)
+            out.write_long(0)
+        if out.has_field(2, not self.clearers):
+            out.write_count(len(self.clearers))
+            for clearers_item in self.clearers:
+                clearers_item.write(out)
             out.write_long(0)
 
     @staticmethod
@@ -2666,6 +2880,21 @@ class GatewayState(Record):
             while _items := source.read_count():
                 for _ in range(_items):
                     announcements.append(PastAnnouncement.read(source))
+        accounts: list[AccountSettings] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    accounts.append(AccountSettings.read(source))
+        limits: list[Limit] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    limits.append(Limit.read(source))
+        clearers: list[Clearer] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    clearers.append(Clearer.read(source))
         return GatewayState(
             books,
             filled_values,
@@ -2679,6 +2908,9 @@ class GatewayState(Record):
             tape,
             applications,
             announcements,
+            accounts,
+            limits,
+            clearers,
         )
 
     def branch(self) -> int:
@@ -2691,6 +2923,7 @@ class Act(Record):
 
     __slots__ = (
         "context",
+        "customer",
         "lots",
         "order_id",
         "order_number",
@@ -2712,6 +2945,7 @@ class Act(Record):
         lots: int,
         price: int,
         context: int,
+        customer: str = "",
     ) -> None:
         self.sequence = sequence
         self.time_ns = time_ns
@@ -2722,6 +2956,7 @@ class Act(Record):
         self.lots = lots
         self.price = price
         self.context = context
+        self.customer = customer
 
     def values(self) -> list[object]:
         return [
@@ -2734,6 +2969,7 @@ class Act(Record):
             self.lots,
             self.price,
             self.context,
+            self.customer,
         ]
 
     def write(self, out: Writer) -> None:
@@ -2746,6 +2982,8 @@ class Act(Record):
         out.write_long(self.lots)
         out.write_long(self.price)
         out.write_long(self.context)
+        if out.has_field(2, self.customer == ""):
+            out.write_string(self.customer)
 
     @staticmethod
     def read(source: Reader) -> Act:
@@ -2758,7 +2996,12 @@ class Act(Record):
         lots = source.read_long()
         price = source.read_long()
         context = source.read_long()
-        return Act(sequence, time_ns, order_number, trader, order_id, sign, lots, price, context)
+        customer: str = ""
+        if source.version >= 2:
+            customer = source.read_string()
+        return Act(
+            sequence, time_ns, order_number, trader, order_id, sign, lots, price, context, customer
+        )
 
 
 @mypyc_attr(acyclic=True)

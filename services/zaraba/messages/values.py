@@ -118,6 +118,18 @@ BATCHKIND_SYMBOLS: Final = list(BatchKind)
 BATCHKIND_INDEXES: Final = {s: i for i, s in enumerate(BATCHKIND_SYMBOLS)}
 
 
+class Setter(StrEnum):
+    """Who has set a limit. The lowest of their limits holds."""
+
+    EXCHANGE = "exchange"
+    CLEARING_MEMBER = "clearing_member"
+    MEMBER = "member"
+
+
+SETTER_SYMBOLS: Final = list(Setter)
+SETTER_INDEXES: Final = {s: i for i, s in enumerate(SETTER_SYMBOLS)}
+
+
 class NoticeKind(StrEnum):
     """Why a fill is on offer."""
 
@@ -154,6 +166,10 @@ class MoveKind(StrEnum):
     EXPIRY = "expiry"
     LINK = "link"
     ADJUSTMENT = "adjustment"
+    AUTO_OFFSET = "auto_offset"
+    ABANDONMENT = "abandonment"
+    PORT = "port"
+    TRANSFER = "transfer"
 
 
 MOVEKIND_SYMBOLS: Final = list(MoveKind)
@@ -189,6 +205,7 @@ class CancelCause(StrEnum):
     WOULD_TRADE = "would_trade"
     REPLACED = "replaced"
     OCO = "oco"
+    ACCOUNT_CLOSED = "account_closed"
 
 
 CANCELCAUSE_SYMBOLS: Final = list(CancelCause)
@@ -232,6 +249,7 @@ class Reason(StrEnum):
     RATE_LIMIT = "rate_limit"
     UNAVAILABLE = "unavailable"
     OUTCOME_UNKNOWN = "outcome_unknown"
+    CREDIT_LIMIT = "credit_limit"
 
 
 REASON_SYMBOLS: Final = list(Reason)

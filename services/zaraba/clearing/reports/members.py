@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import func, select
 
-from zaraba.clearing.margin_calls import standings
+from zaraba.clearing.reports import margins
 from zaraba.clearing.reports.market import MarketReports
-from zaraba.clearing.reports.past import standings_at
 from zaraba.clearing.reports.source import Rows
 from zaraba.clearing.tables import (
     deliveries,
@@ -34,7 +32,7 @@ _CASH_COLUMNS = {
 }
 
 
-class Reports(MarketReports):
+class Reports(MarketReports, margins.MarginReports):
     def positions(self) -> Rows:
         """Yield the positions at the end of the period."""
         for held in self._held():
@@ -68,21 +66,6 @@ class Reports(MarketReports):
                 *(money_text(total(amounts)) for amounts in sums[key]),
                 self.clearing_member(key[1]),
             )
-
-    def margin(self) -> Rows:
-        """Yield each account's margin and balance at the end of the period."""
-        found: Iterable[tuple[str, str, str, Decimal, Decimal, Decimal, bool]]
-        if self.last_day == date.max:
-            found = [
-                (s.member, s.account, s.currency, s.margin, s.balance, s.call, s.is_tracked)
-                for s in standings(self.db)
-            ]
-        else:
-            found = standings_at(self.db, self.last_day)
-        for member, account, currency, margin, balance, call, is_tracked in found:
-            if self.members is None or member in self.members:
-                amounts = map(money_text, (margin, balance, call))
-                yield member, account, currency, *amounts, is_tracked, self.clearing_member(member)
 
     def statement(self) -> Rows:
         """Yield the period's position changes and payments, then the positions at its end."""
@@ -161,7 +144,7 @@ HEADERS = {
     "cash": (
         "trading_day,member,account,currency,variation,premium,fees,collateral,swap,clearing_member"
     ),
-    "margin": "member,account,currency,margin,balance,call,tracked,clearing_member",
+    **margins.HEADERS,
     "statement": (
         "trading_day,member,account,kind,time,trade,instrument,long,short,price,currency,amount"
     ),

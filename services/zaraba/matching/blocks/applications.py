@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Final
 
-from zaraba.matching.blocks.execution import Party, execute, trades_made
+from zaraba.matching.blocks.execution import applicant, execute, trades_made
 from zaraba.matching.blocks.offers import hold_or_match
 from zaraba.matching.blocks.rules import (
     check_block,
+    check_block_credit,
     check_combination,
     check_parties,
     check_trades,
@@ -37,6 +38,7 @@ from zaraba.messages.values import (
     Phase,
     Reason,
 )
+from zaraba.rulebook.accounts import check_customer, traded_for
 from zaraba.rulebook.calendar.times import MINUTE_NS
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments.definitions import (
@@ -59,7 +61,9 @@ def apply_for_block(shard: Shard, command: ApplyForBlock) -> Done:
         counterparty=command.counterparty,
         give_up=command.give_up,
         legs=command.legs,
+        customer=command.customer,
     )
+    check_customer(block.account, block.customer)
     orders, trader = orders_in(block), check_trader(block.trader)
     books = [find_book(shard, order.instrument) for order in orders]
     rules = shard.market_of(books[0]).contract.blocks
@@ -69,6 +73,7 @@ def apply_for_block(shard: Shard, command: ApplyForBlock) -> Done:
         check_id(shard.traders.get(trader) or TraderOrders(trader), order.order_id)
         check_block(shard, shard.market_of(book), book, order)
         check_creation(shard, book, trader)
+    check_block_credit(shard, block, traded_for(block), 1, "")
     if block.give_up:
         check_agreement(shard, member_of(trader), block.give_up)
     if shard.version >= 2:
@@ -186,7 +191,7 @@ def _check_waiting(shard: Shard, block: BlockApplication) -> None:
 def _approve(shard: Shard, block: BlockApplication) -> Done:
     """The applicant holds both sides, until a counterparty takes up the other."""
     for order in orders_in(block):
-        other = execute(shard, order, Party(order.trader, order.order_id, order.account))
+        other = execute(shard, order, applicant(order)._replace(give_up=""))
         if order.counterparty:
             offer(shard, NoticeKind.BLOCK, shard.trade_count, other, order.lots, order.counterparty)
     return trades_made(shard, 1 + len(block.legs))

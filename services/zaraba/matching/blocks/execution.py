@@ -9,6 +9,7 @@ from zaraba.matching.blocks.rules import block_leg_prices, check_trades
 from zaraba.matching.execution.fills import record_trade
 from zaraba.matching.post_trade.notices import offer
 from zaraba.matching.receipts import Done, done
+from zaraba.matching.risk.accounts import check_usable
 from zaraba.matching.risk.price_limits import check_minimum
 from zaraba.matching.sessions.listing import find_book, list_book
 from zaraba.matching.state.shard import Shard
@@ -27,7 +28,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.members import check_trader
+from zaraba.rulebook.members import check_name, check_trader
 from zaraba.rulebook.numbers import MAX_LOTS, check_lots, check_tick
 
 
@@ -35,11 +36,12 @@ class Party(NamedTuple):
     trader: str
     order_id: str
     account: Account
+    customer: str = ""
     give_up: str = ""
 
 
 def applicant(block: BlockApplication) -> Party:
-    return Party(block.trader, block.order_id, block.account, block.give_up)
+    return Party(block.trader, block.order_id, block.account, block.customer, block.give_up)
 
 
 def execute(
@@ -67,10 +69,12 @@ def execute(
                 liquidity=Liquidity.OFF_BOOK,
                 is_leg=part is not book,
                 open_lots=0,
+                customer=party.customer,
             )
             for part, ratio, price in parts
         ]
     record_trade(shard, book, kind, fills)
+    shard.positions.touch(fills)
     for party, fill in ((own, fills[0]), (other, fills[len(parts)])):
         if party.give_up:
             offer(shard, NoticeKind.GIVE_UP, shard.trade_count, fill, fill.lots, party.give_up)
@@ -93,6 +97,8 @@ def correct_error(shard: Shard, command: CorrectError) -> Done:
     check_tick(command.price, book.instrument.decimals, book.instrument.tick)
     check_minimum(book, command.price)
     member = check_trader(command.member)
+    if command.customer:
+        check_usable(shard, member, check_name(command.customer, "customer"))
     terms = BlockApplication(
         trader=member,
         order_id=f"correction-{shard.trade_count + 1}",
@@ -102,6 +108,7 @@ def correct_error(shard: Shard, command: CorrectError) -> Done:
         price=command.price,
         account=Account.CUSTOMER,
         counterparty="",
+        customer=command.customer,
     )
     execute(shard, terms, Party(member, terms.order_id, Account.HOUSE), TradeKind.CORRECTION)
     return trades_made(shard)

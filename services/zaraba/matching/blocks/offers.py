@@ -7,8 +7,14 @@ the counterparty has a notice with no trade number for each leg.
 from __future__ import annotations
 
 from zaraba.books.book import side_of, sign_of
-from zaraba.matching.blocks.execution import Party, execute, trades_made
-from zaraba.matching.blocks.rules import check_block, check_party, check_rights, orders_in
+from zaraba.matching.blocks.execution import Party, applicant, execute, trades_made
+from zaraba.matching.blocks.rules import (
+    check_block,
+    check_block_credit,
+    check_party,
+    check_rights,
+    orders_in,
+)
 from zaraba.matching.post_trade.notices import fits, is_named
 from zaraba.matching.receipts import Done, done
 from zaraba.matching.sessions.listing import find_book, list_book
@@ -26,6 +32,7 @@ from zaraba.messages.values import (
     NoticeKind,
     NoticeState,
 )
+from zaraba.rulebook.accounts import check_customer, traded_for
 from zaraba.rulebook.instruments.definitions import (
     contract_code,
 )
@@ -38,9 +45,7 @@ def hold_or_match(shard: Shard, block: BlockApplication) -> Done:
         if _are_opposite(block, waiting):
             _check_applicant(shard, waiting)
             ids = {order.instrument: order.order_id for order in own}
-            return _trade(
-                shard, waiting, Party(block.trader, "", block.account, block.give_up), ids
-            )
+            return _trade(shard, waiting, applicant(block), ids)
     for order in own:  # Whoever reads a notice must know its instrument.
         list_book(shard, find_book(shard, order.instrument), block.trader)
     block.order_number = shard.order_count + 1
@@ -68,12 +73,14 @@ def answer_offer(shard: Shard, block: BlockApplication, command: AnswerNotice) -
         lots = sum(order.lots for order in orders)
         return done(f"{lots} lots are declined.", state="declined", qty=lots)
     _check_applicant(shard, block)
+    check_customer(command.account, command.customer)
     for order in orders:
         check_rights(command, contract_code(order.instrument), order.lots)
         book, sign = find_book(shard, order.instrument), -sign_of(order.side)
-        check_party(shard, book, block.counterparty, command.account, sign, order.lots)
+        check_party(shard, book, traded_for(command), sign, order.lots)
+    check_block_credit(shard, block, traded_for(command), -1, block.counterparty)
     ids = {order.instrument: order.order_id for order in orders}
-    return _trade(shard, block, Party(command.trader, "", command.account), ids)
+    return _trade(shard, block, Party(command.trader, "", command.account, command.customer), ids)
 
 
 def lapse_offers(shard: Shard, market: ContractState) -> None:
@@ -87,6 +94,7 @@ def _check_applicant(shard: Shard, block: BlockApplication) -> None:
     for order in orders_in(block):
         book = find_book(shard, order.instrument)
         check_block(shard, shard.market_of(book), book, order)
+    check_block_credit(shard, block, traded_for(block), 1, block.counterparty)
 
 
 def _trade(shard: Shard, block: BlockApplication, other: Party, ids: dict[str, str]) -> Done:
@@ -131,6 +139,7 @@ def _notices(shard: Shard, block: BlockApplication, state: NoticeState) -> list[
             price=order.price,
             account=order.account,
             trading_day=shard.markets[contract_code(order.instrument)].trading_day,
+            customer=order.customer,
         )
         for number, order in enumerate(orders_in(block), block.order_number)
     ]

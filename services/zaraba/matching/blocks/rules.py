@@ -7,6 +7,7 @@ from decimal import Decimal
 from zaraba.books.book import Book, sign_of
 from zaraba.matching.execution.leg_prices import leg_prices
 from zaraba.matching.orders.validation import check_qualified
+from zaraba.matching.risk.credit import Change, check_credit
 from zaraba.matching.risk.daily_limits import as_decimal, share_of
 from zaraba.matching.risk.dynamic_breaker import dynamic_reference
 from zaraba.matching.risk.price_limits import (
@@ -20,16 +21,17 @@ from zaraba.matching.risk.price_limits import (
     underlying_price,
 )
 from zaraba.matching.risk.reduce_only import check_exposure
+from zaraba.matching.sessions.listing import find_book
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import AnswerNotice, BlockLeg
 from zaraba.messages.events import BlockApplication
 from zaraba.messages.values import (
-    Account,
     Phase,
     Reason,
     Span,
 )
+from zaraba.rulebook.accounts import Owner, traded_for
 from zaraba.rulebook.calendar.times import MINUTE_NS, local_ns
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import strategy_kind
@@ -57,7 +59,7 @@ def check_block(shard: Shard, market: ContractState, book: Book, block: BlockApp
         each = " in each leg" if book.legs else ""
         cause = f"A block trade in {market.code} needs {rules.min_lots} lots or more{each}."
         raise Refusal(Reason.QUANTITY, cause)
-    check_exposure(shard, market, member, block.account, book, sign_of(block.side), block.lots)
+    check_exposure(shard, traded_for(block), book, sign_of(block.side), block.lots)
     instrument = book.instrument
     if rules.tick is None:
         check_on_grid(instrument, block.price)
@@ -83,6 +85,7 @@ def orders_in(block: BlockApplication) -> list[BlockApplication]:
             account=block.account,
             counterparty=block.counterparty,
             give_up=block.give_up,
+            customer=block.customer,
         )
         for leg in [first, *block.legs]
     ]
@@ -101,15 +104,25 @@ def check_combination(shard: Shard, books: list[Book]) -> None:
 def check_parties(shard: Shard, book: Book, block: BlockApplication) -> None:
     member = member_of(block.trader)
     _check_not_barred(shard, book, {member, block.counterparty})
-    check_party(shard, book, member, block.account, sign_of(block.side), block.lots)
+    check_party(shard, book, traded_for(block), sign_of(block.side), block.lots)
+    check_block_credit(shard, block, traded_for(block), 1, "")
 
 
-def check_party(
-    shard: Shard, book: Book, member: str, account: Account, sign: int, lots: int
+def check_block_credit(
+    shard: Shard, block: BlockApplication, owner: Owner, way: int, asker: str
 ) -> None:
+    """Check one party's side of all a block's orders: the applicant's if `way` is 1."""
+    changes = [
+        Change(owner, find_book(shard, order.instrument), way * sign_of(order.side) * order.lots)
+        for order in orders_in(block)
+    ]
+    check_credit(shard, changes, asker)
+
+
+def check_party(shard: Shard, book: Book, owner: Owner, sign: int, lots: int) -> None:
     """Refuse a side of a block to a member that may not now gain it."""
-    _check_not_barred(shard, book, {member})
-    check_exposure(shard, shard.market_of(book), member, account, book, sign, lots)
+    _check_not_barred(shard, book, {owner.member})
+    check_exposure(shard, owner, book, sign, lots)
 
 
 def check_rights(command: AnswerNotice, contract: str, lots: int) -> None:

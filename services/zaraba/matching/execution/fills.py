@@ -15,6 +15,7 @@ from zaraba.matching.state.shard import Shard
 from zaraba.messages.events import Fill, Traded
 from zaraba.messages.snapshots import Deal
 from zaraba.messages.values import Liquidity, NoticeKind, TradeKind
+from zaraba.rulebook.members import member_of
 
 _AUCTION: Final = Liquidity.AUCTION
 
@@ -112,6 +113,7 @@ def _fill(
         shard.note_leaving(order)
     book.reduce(order, lots)
     order.filled_lots += lots
+    order.recount(lots)
     if order.partner is not None:
         shard.partners_due.append((order.partner, lots))
     if order.lots == 0:
@@ -139,7 +141,15 @@ def _fill_record(
         liquidity,
         book is not order.book,
         order.lots,
+        order.customer,
     )
+
+
+def _note_offsets(shard: Shard, fills: list[Fill]) -> None:
+    for fill in fills:
+        settings = shard.accounts.find(member_of(fill.trader), fill.account, fill.customer)
+        if settings is not None and settings.offsets:
+            shard.positions.touch([fill])
 
 
 def record_trade(shard: Shard, book: Book, kind: TradeKind, fills: list[Fill]) -> None:
@@ -149,6 +159,8 @@ def record_trade(shard: Shard, book: Book, kind: TradeKind, fills: list[Fill]) -
     deal = Deal(shard.trade_count, shard.time_ns, kind, fills, shard.market_of(book).trading_day)
     shard.open_trades.by_number[shard.trade_count] = deal
     shard.positions.add_trade(deal)
+    if len(shard.accounts.settings) > 0:
+        _note_offsets(shard, fills)
     if shard.partners_due:
         reduce_partners(shard)
     if shard.has_stops and (kind is TradeKind.OUTRIGHT or kind is TradeKind.IMPLIED):

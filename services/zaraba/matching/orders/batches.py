@@ -8,12 +8,14 @@ from zaraba.matching.orders import entry
 from zaraba.matching.orders.placing import trade_and_rest
 from zaraba.matching.orders.validation import require_feature
 from zaraba.matching.rejects import rejection
+from zaraba.matching.risk.credit import Change, check_credit
 from zaraba.matching.sessions.listing import find_market
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import Batch, CancelOrder, NewOrder, ReviseOrder
 from zaraba.messages.events import ActionApplied
 from zaraba.messages.values import BatchKind, CancelCause, OrderType, Phase, Reason, TimeInForce
+from zaraba.rulebook.accounts import traded_for
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments.definitions import contract_code, is_strategy
 
@@ -103,6 +105,7 @@ def _check_components(shard: Shard, components: list[NewOrder]) -> None:
         raise Refusal(Reason.INVALID, "A contingent order has two or more different instruments.")
     if len({new.order_id for new in components}) < len(components):
         raise Refusal(Reason.DUPLICATE_ID, "Give each component an id of its own.")
+    changes = []
     for new in components:
         try:
             book, terms = entry.check_order(shard, new), new.conditions
@@ -114,6 +117,8 @@ def _check_components(shard: Shard, components: list[NewOrder]) -> None:
         except Refusal as refusal:
             cause = f"Component {quoted(new.order_id)} is refused. {refusal.message}"
             raise Refusal(refusal.reason, cause) from None
+        changes.append(Change(traded_for(new), book, sign_of(new.side) * new.lots))
+    check_credit(shard, changes, "", as_orders=True)
 
 
 def _trade_all_or_none(shard: Shard, components: list[NewOrder]) -> None:
@@ -158,8 +163,9 @@ def _withdraw_quotes(shard: Shard, sides: list[NewOrder]) -> list[Item]:
 
 
 def _has_same_terms(old: Order, new: NewOrder) -> bool:
-    terms = new.price, new.time_in_force, new.expire, new.account, new.conditions
-    return (old.price, old.time_in_force, old.expire, old.account, old.conditions) == terms
+    terms = new.price, new.time_in_force, new.expire, new.conditions
+    is_same_account = (old.account, old.customer) == (new.account, new.customer)
+    return is_same_account and (old.price, old.time_in_force, old.expire, old.conditions) == terms
 
 
 def _improves(shard: Shard, item: Item) -> bool:

@@ -11,13 +11,16 @@ from zaraba.matching.orders.placing import place
 from zaraba.matching.orders.stops import hold_stop
 from zaraba.matching.orders.validation import check_id, check_new, check_revision
 from zaraba.matching.post_trade.notices import check_agreement
-from zaraba.matching.risk.reduce_only import check_exposure
+from zaraba.matching.risk.counting import count_order, exposure_of
+from zaraba.matching.risk.credit import check_order_credit
+from zaraba.matching.risk.reduce_only import check_exposure, is_watched
 from zaraba.matching.sessions.listing import check_creation, find_book, list_book
 from zaraba.matching.state.shard import Shard
 from zaraba.matching.state.trader import TraderOrders
 from zaraba.messages.commands import CancelOrder, NewOrder, ReviseOrder
 from zaraba.messages.events import OrderAccepted, OrderRevised
 from zaraba.messages.values import CancelCause, OrderType, Phase, Reason
+from zaraba.rulebook.accounts import Owner, check_customer
 from zaraba.rulebook.errors import Refusal, quoted, unknown_order
 from zaraba.rulebook.members import check_trader, member_of
 
@@ -57,17 +60,18 @@ def check_order(shard: Shard, new: NewOrder) -> Book:
     terms = new.conditions
     partner = None if terms is None else trader.live(terms.oco)
     is_loss_cut = terms is not None and terms.order_type is OrderType.LOSS_CUT
-    check_exposure(
-        shard,
-        market,
-        trader.member,
-        new.account,
-        book,
-        sign_of(new.side),
-        new.lots,
-        partner,
-        is_loss_cut,
-    )
+    sign = sign_of(new.side)
+    if new.customer:
+        check_customer(new.account, new.customer)
+    if new.customer or is_watched(shard, market):
+        owner = Owner(trader.member, new.account, new.customer)
+        check_exposure(shard, owner, book, sign, new.lots, partner, is_loss_cut)
+    # The second order of a pair adds nothing to what the first could trade.
+    if len(shard.limits.counts) > 0 and partner is None:
+        counts = shard.limits.counts.get(trader.member)
+        if counts is not None:
+            exposure = exposure_of(shard, counts, new.account, new.customer, book)
+            check_order_credit(exposure, sign, new.lots)
     if new.give_up:
         check_agreement(shard, trader.member, member_of(new.give_up))
     return book
@@ -93,13 +97,19 @@ def accept_order(shard: Shard, new: NewOrder, checked: Book | None) -> Order:
         new.expire,
         new.account,
         new.conditions,
+        new.customer,
     )
-    shard.trader(new.trader).keep(order)
+    trader = shard.trader(new.trader)
+    trader.keep(order)
     if new.conditions is not None:
         shard.note_conditions(order, new.conditions)
-        order.partner = shard.traders[new.trader].live(new.conditions.oco)
+        order.partner = trader.live(new.conditions.oco)
         if order.partner is not None:
             order.partner.partner = order
+    if len(shard.limits.counts) > 0:
+        counts = shard.limits.counts.get(trader.member)
+        if counts is not None:
+            count_order(shard, counts, order)
     shard.events.append(
         OrderAccepted(
             shard.time_ns,
@@ -115,6 +125,7 @@ def accept_order(shard: Shard, new: NewOrder, checked: Book | None) -> Order:
             new.expire,
             new.account,
             new.conditions,
+            new.customer,
         )
     )
     return order
@@ -133,18 +144,7 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
     expire = None if revise.expire is None or revise.expire == order.expire else revise.expire
     check_revision(shard.market_of(book), order, lots, price, expire)
     if lots > order.lots or (price != order.price and shard.version >= 2):
-        is_loss_cut = shard.version >= 2 and order.order_type() is OrderType.LOSS_CUT
-        check_exposure(
-            shard,
-            shard.market_of(book),
-            member_of(order.trader),
-            order.account,
-            book,
-            order.sign,
-            lots,
-            order,
-            is_loss_cut,
-        )
+        _check_growth(shard, order, lots)
     if revise.new_id:
         check_id(shard.traders[order.trader], revise.new_id)
         shard.rename(order, order.trader, revise.new_id)
@@ -171,6 +171,7 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
             shard.partners_due.append((order.partner, order.lots - lots))
             reduce_partners(shard)
         book.decrease(order, order.lots - lots)
+        order.recount(0)
         publish_indicative(shard, book)
         return
     # A stop triggered earlier in this batch is in no queue. It is placed when the batch is done.
@@ -179,10 +180,20 @@ def revise_order(shard: Shard, revise: ReviseOrder) -> None:
     book.remove(order)
     order.lots = lots
     order.price = price
+    order.recount(0)
     if not order.is_dormant:
         place(shard, order, 0)
     elif not is_triggered:
         shard.books.queue(order)
+
+
+def _check_growth(shard: Shard, order: Order, lots: int) -> None:
+    if order.customer or is_watched(shard, shard.market_of(order.book)):
+        is_loss_cut = shard.version >= 2 and order.order_type() is OrderType.LOSS_CUT
+        owner = Owner(member_of(order.trader), order.account, order.customer)
+        check_exposure(shard, owner, order.book, order.sign, lots, order, is_loss_cut)
+    if order.exposure is not None and lots > order.lots:
+        check_order_credit(order.exposure, order.sign, lots - order.lots)
 
 
 def cancel_order(shard: Shard, cancel: CancelOrder) -> None:

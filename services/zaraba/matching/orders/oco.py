@@ -22,7 +22,8 @@ def check_pair(book: Book, trader: TraderOrders, new: NewOrder, terms: Condition
         raise Refusal(
             Reason.UNSUPPORTED, "An OCO pair is a limit order and a trigger market order."
         )
-    if first.book is not book or first.sign != sign_of(new.side) or first.account != new.account:
+    is_same_account = (first.account, first.customer) == (new.account, new.customer)
+    if first.book is not book or first.sign != sign_of(new.side) or not is_same_account:
         raise Refusal(Reason.UNSUPPORTED, "An OCO pair has one instrument, side and account.")
     if first.partner is not None:
         raise Refusal(Reason.UNSUPPORTED, f"Order {quoted(terms.oco)} is in a pair already.")
@@ -35,6 +36,7 @@ def reduce_partners(shard: Shard) -> None:
     for order, lots in shard.partners_due:
         if order.lots > lots:
             order.book.decrease(order, lots)
+            order.recount(0)
             shard.events.append(
                 OrderRevised(
                     time_ns=shard.time_ns,

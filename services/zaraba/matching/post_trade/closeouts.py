@@ -24,6 +24,7 @@ from zaraba.messages.values import (
     MoveKind,
     PriceKind,
 )
+from zaraba.rulebook.accounts import owner_of
 from zaraba.rulebook.instruments.definitions import (
     option_class,
     strike_of,
@@ -62,6 +63,11 @@ def final_price(closeout: Closeout) -> int:
 
 def moves_of(shard: Shard, closeout: Closeout) -> dict[MoveKind, list[Line]]:
     symbol, holdings, future = closeout.instrument.symbol, closeout.holdings, closeout.future
+    if closeout.is_abandoned:
+        lines = [owner_of(held).line(symbol, -held.long, 0, 0) for held in closeout.exercised]
+        writers = _writers(holdings, closeout.exercised)
+        lines += [owner_of(held).line(symbol, 0, -lots, 0) for held, lots in writers]
+        return {MoveKind.ABANDONMENT: lines}
     if not closeout.subject:
         return _exercise(shard, closeout, closeout.exercised)
     if future is not None and _gain(closeout) > 0:  # Every long is exercised, and every short met.
@@ -69,8 +75,7 @@ def moves_of(shard: Shard, closeout: Closeout) -> dict[MoveKind, list[Line]]:
     paid = final_price(closeout) if future is None else 0
     return {
         MoveKind.EXPIRY: [
-            Line(held.member, held.account, symbol, -held.long, -held.short, paid, 0)
-            for held in holdings
+            owner_of(held).line(symbol, -held.long, -held.short, paid) for held in holdings
         ]
     }
 
@@ -80,19 +85,25 @@ def _gain(closeout: Closeout) -> Decimal:
     return above if option_class(closeout.instrument) == "C" else -above
 
 
-def _exercise(shard: Shard, closeout: Closeout, longs: list[Holding]) -> dict[MoveKind, list[Line]]:
-    """Exercised lots are shared among the writers in proportion to their short positions.
+def _writers(holdings: list[Holding], longs: list[Holding]) -> list[tuple[Holding, int]]:
+    """Long lots are shared among the writers in proportion to their short positions.
 
     Odd lots go by largest remainder, and then by member's code.
     """
+    if not longs:
+        return []
+    shares = apportion(sum(held.long for held in longs), [held.short for held in holdings])
+    return [pair for pair in zip(holdings, shares, strict=True) if pair[1]]
+
+
+def _exercise(shard: Shard, closeout: Closeout, longs: list[Holding]) -> dict[MoveKind, list[Line]]:
     option, future, holdings = closeout.instrument, closeout.future, closeout.holdings
     if future is None or not longs:
         return {}
     strike = shard.markets[future.contract].contract.units(strike_of(option))
-    shares = apportion(sum(held.long for held in longs), [held.short for held in holdings])
     parties = {
         MoveKind.EXERCISE: [(held, held.long) for held in longs],
-        MoveKind.ASSIGNMENT: [pair for pair in zip(holdings, shares, strict=True) if pair[1]],
+        MoveKind.ASSIGNMENT: _writers(holdings, longs),
     }
     moves: dict[MoveKind, list[Line]] = {kind: [] for kind in parties}
     for kind, lines in moves.items():
@@ -100,7 +111,7 @@ def _exercise(shard: Shard, closeout: Closeout, longs: list[Holding]) -> dict[Mo
             closed = lots if kind is MoveKind.EXERCISE else 0
             bought = lots if (option_class(option) == "C") == (kind is MoveKind.EXERCISE) else 0
             lines += [
-                Line(held.member, held.account, option.symbol, -closed, closed - lots, 0, 0),
-                Line(held.member, held.account, future.symbol, bought, lots - bought, strike, 0),
+                owner_of(held).line(option.symbol, -closed, closed - lots, 0),
+                owner_of(held).line(future.symbol, bought, lots - bought, strike),
             ]
     return moves

@@ -22,12 +22,11 @@ from zaraba.messages.events import (
 )
 from zaraba.messages.snapshots import Closeout, Deal, Holding, Obligation
 from zaraba.messages.values import (
-    Account,
     MoveKind,
     Side,
 )
+from zaraba.rulebook.accounts import Owner, owner_of
 
-Owner = tuple[str, Account]
 _Key = TypeVar("_Key")
 
 
@@ -46,8 +45,8 @@ class Correction:
         bought = lots if fill.side is Side.BUY else 0
         positions, symbol = self._shard.positions, fill.instrument
         if self._shard.version < 2:
-            return positions.change(*owner, symbol, bought, lots - bought, fill.price, lots)
-        positions.apply(line := Line(*owner, symbol, bought, lots - bought, fill.price, lots))
+            return positions.change(owner, symbol, bought, lots - bought, fill.price, lots)
+        positions.apply(line := owner.line(symbol, bought, lots - bought, fill.price, lots))
         _add(self._changes.setdefault(fill.instrument, {}), owner, line.long, line.short)
         return line
 
@@ -76,13 +75,13 @@ class Correction:
 
     def _redo(self, closeout: Closeout, price: int) -> None:
         symbol, before = closeout.instrument.symbol, moves_of(self._shard, closeout)
-        held = {(h.member, h.account): (h.long, h.short) for h in closeout.holdings}
+        held = {owner_of(h): (h.long, h.short) for h in closeout.holdings}
         for owner, (long, short) in list(self._changes.get(symbol, {}).items()):
             _add(held, owner, long, short)
             if reopened := max(0, -min(held[owner])):
                 _add(held, owner, reopened, reopened)
                 self.note(closeout.day, MoveKind.OFFSET, _reopening(owner, symbol, reopened), 1)
-        closeout.holdings = [Holding(*o, symbol, *held[o]) for o in sorted(held) if any(held[o])]
+        closeout.holdings = [o.holding(symbol, *held[o]) for o in sorted(held) if any(held[o])]
         closeout.exercised = self._exercised(closeout, held)
         closeout.price = price
         for sign, moves in ((-1, before), (1, moves_of(self._shard, closeout))):
@@ -90,26 +89,26 @@ class Correction:
                 for line in lines:
                     self.note(closeout.day, kind, line, sign)
         if (due := self._shard.expiries.obligations.get(symbol)) is not None:
-            shorts = {(h.member, h.account): h.short for h in due.holdings}
+            shorts = {owner_of(h): h.short for h in due.holdings}
             kept = {owner for owner, lots in shorts.items() if held[owner][1] >= lots}
-            tenders = [t for t in due.tenders if (t.member, t.account) in kept]
+            tenders = [t for t in due.tenders if owner_of(t) in kept]
             self._shard.expiries.obligations[symbol] = Obligation(
                 due.instrument, price, closeout.holdings, tenders
             )
 
     def _exercised(self, closeout: Closeout, held: dict[Owner, tuple[int, int]]) -> list[Holding]:
         """An account exercises no more than it now turns out to have held."""
-        asked = Counter({(h.member, h.account): h.long for h in closeout.exercised})
+        asked = Counter({owner_of(h): h.long for h in closeout.exercised})
         for owner, heir in self._heirs.items():
             if owner in asked and heir != owner:
                 asked[heir] += max(0, asked[owner] - held[owner][0])
         longs = {owner: min(lots, held.get(owner, (0, 0))[0]) for owner, lots in asked.items()}
         symbol = closeout.instrument.symbol
-        return [Holding(*owner, symbol, longs[owner], 0) for owner in sorted(longs) if longs[owner]]
+        return [owner.holding(symbol, longs[owner], 0) for owner in sorted(longs) if longs[owner]]
 
     def note(self, day: date, kind: MoveKind, line: Line, sign: int) -> None:
         """Add a line to the differences, or with a `sign` of -1 take it away."""
-        owner, symbol = (line.member, line.account), line.instrument
+        owner, symbol = owner_of(line), line.instrument
         lots = sign * line.long, sign * line.short
         _add(self._changes.setdefault(symbol, {}), owner, *lots)
         _add(self._moves.setdefault((day, kind), {}), (owner, symbol, line.price), *lots)
@@ -118,7 +117,7 @@ class Correction:
         shard, days, symbols = self._shard, [], set()
         for (dated, kind), sums in self._moves.items():
             lines = [
-                Line(*owner, symbol, long, short, price, 0)
+                owner.line(symbol, long, short, price)
                 for (owner, symbol, price), (long, short) in sums.items()
                 if long or short
             ]
@@ -130,7 +129,7 @@ class Correction:
         offsets = []
         for symbol, owners in self._changes.items():
             for owner in owners:
-                held = shard.positions.holding(*owner, symbol)
+                held = shard.positions.holding(owner, symbol)
                 if reopened := max(0, -held.long, -held.short):
                     offsets.append(_reopening(owner, symbol, reopened))
                     shard.positions.apply(offsets[-1])
@@ -140,7 +139,7 @@ class Correction:
 
 
 def _reopening(owner: Owner, symbol: str, lots: int) -> Line:
-    return Line(*owner, symbol, lots, lots, 0, 0)
+    return owner.line(symbol, lots, lots, 0)
 
 
 def _add(sums: dict[_Key, tuple[int, int]], key: _Key, long: int, short: int) -> None:

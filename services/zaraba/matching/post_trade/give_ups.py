@@ -25,6 +25,8 @@ from zaraba.matching.post_trade.notices import (
 from zaraba.matching.post_trade.positions import outright_fills
 from zaraba.matching.post_trade.rollover import uncount_maker
 from zaraba.matching.receipts import Done, done
+from zaraba.matching.risk.counting import held_book
+from zaraba.matching.risk.credit import Change, check_credit
 from zaraba.matching.risk.reduce_only import check_exposure
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
@@ -37,13 +39,13 @@ from zaraba.messages.events import (
 )
 from zaraba.messages.snapshots import Deal
 from zaraba.messages.values import (
-    Account,
     MoveKind,
     NoticeKind,
     NoticeState,
     Reason,
     TradeKind,
 )
+from zaraba.rulebook.accounts import Owner, check_customer, traded_for
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments.definitions import (
     contract_code,
@@ -118,7 +120,7 @@ def answer(shard: Shard, command: AnswerNotice) -> Done | str:
     if command.accepts:
         _check_room(shard, command, notices)
         for notice in notices:
-            _take_up(shard, notice, command.account)
+            _take_up(shard, notice, traded_for(command))
     else:
         conclude(shard, notices, NoticeState.DECLINED)
     lots = sum(notice.lots for notice in notices)
@@ -184,16 +186,16 @@ def _names(shard: Shard, numbers: list[int]) -> str:
     return " ".join(f"{shard.name}.{number}" for number in list(dict.fromkeys(numbers))[:100])
 
 
-def _take_up(shard: Shard, notice: Notice, account: Account) -> None:
+def _take_up(shard: Shard, notice: Notice, taker: Owner) -> None:
     deal = shard.open_trades.by_number[notice.trade_number]
-    giver, taker = (member_of(notice.trader), notice.account), (notice.carrier, account)
+    giver = traded_for(notice)
     correction = Correction(shard, heirs={giver: taker})
     lines = []
     for fill in outright_fills(deal, notice.order_number):
         lots = leg_lots(deal, fill, notice)
         lines += [correction.move(fill, giver, -lots), correction.move(fill, taker, lots)]
         uncount_maker(shard, deal, fill, lots, correction)
-    conclude(shard, [notice], NoticeState.ACCEPTED, account)
+    conclude(shard, [notice], NoticeState.ACCEPTED, taker)
     kind = MoveKind.BLOCK_TAKE_UP if notice.kind is NoticeKind.BLOCK else MoveKind.GIVE_UP
     correction.follow_trade(deal, kind, lines)
 
@@ -207,13 +209,22 @@ def _has_taken_up(shard: Shard, member: str, order_id: str) -> bool:
 
 def _check_room(shard: Shard, command: AnswerNotice, notices: list[Notice]) -> None:
     """Refuse a take-up that the carrier could not have traded itself."""
-    carrier, account, first = member_of(command.trader), command.account, notices[0]
+    check_customer(command.account, command.customer)
+    taker, first = traded_for(command), notices[0]
+    carrier, changes = taker.member, []
     check_rights(command, contract_code(first.instrument), sum(n.lots for n in notices))
     totals: Counter[tuple[str, int]] = Counter()
     for notice in notices:
         deal = shard.open_trades.by_number[notice.trade_number]
         for fill in outright_fills(deal, notice.order_number):
-            totals[fill.instrument, sign_of(fill.side)] += leg_lots(deal, fill, notice)
+            sign, lots = sign_of(fill.side), leg_lots(deal, fill, notice)
+            totals[fill.instrument, sign] += lots
+            # Losing lots that had closed a position can take the giver past its limit too.
+            if book := held_book(shard, fill.instrument):
+                changes += [
+                    Change(taker, book, sign * lots),
+                    Change(traded_for(notice), book, -sign * lots),
+                ]
     if shard.version >= 2:
         check_member(shard.markets[contract_code(first.instrument)], carrier)
     for (symbol, sign), lots in totals.items():
@@ -221,8 +232,9 @@ def _check_room(shard: Shard, command: AnswerNotice, notices: list[Notice]) -> N
         if book is None:
             continue
         check_qualified(shard.market_of(book), carrier)
-        check_exposure(shard, shard.market_of(book), carrier, account, book, sign, lots)
+        check_exposure(shard, taker, book, sign, lots)
         if shard.version >= 2 and first.kind is NoticeKind.BLOCK:
             # The applicant, which has held both sides, gains its position only now.
-            check_party(shard, book, carrier, account, sign, lots)
-            check_party(shard, book, member_of(first.trader), first.account, -sign, lots)
+            check_party(shard, book, taker, sign, lots)
+            check_party(shard, book, traded_for(first), -sign, lots)
+    check_credit(shard, changes, carrier)

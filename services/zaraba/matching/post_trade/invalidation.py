@@ -22,6 +22,7 @@ from zaraba.messages.events import (
 )
 from zaraba.messages.snapshots import Deal
 from zaraba.messages.values import MoveKind, NoticeKind, NoticeState, Reason, TradeKind
+from zaraba.rulebook.accounts import Owner
 from zaraba.rulebook.calendar.times import MINUTE_NS
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.members import member_of
@@ -127,10 +128,12 @@ def _reverse(shard: Shard, deal: Deal, correction: Correction) -> list[Line]:
             kept = fill.lots
             for notice in moved:
                 kept -= (lots := leg_lots(deal, fill, notice))
-                lines.append(correction.move(fill, (notice.carrier, notice.account), -lots))
+                taker = Owner(notice.carrier, notice.account, notice.carrier_customer)
+                lines.append(correction.move(fill, taker, -lots))
             if kept:
-                trader, account = executor(shard, deal, fill)
-                lines.append(correction.move(fill, (member_of(trader), account), -kept))
+                trader, account, customer = executor(shard, deal, fill)
+                holder = Owner(member_of(trader), account, customer)
+                lines.append(correction.move(fill, holder, -kept))
                 uncount_maker(shard, deal, fill, kept, correction)
     return lines
 

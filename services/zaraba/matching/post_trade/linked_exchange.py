@@ -8,6 +8,7 @@ from zaraba.books.book import sign_of
 from zaraba.matching.orders.validation import check_member
 from zaraba.matching.post_trade.positions import check_held, publish_moves, trading_day_of
 from zaraba.matching.receipts import Done, done
+from zaraba.matching.risk.credit import Change, check_credit
 from zaraba.matching.risk.reduce_only import check_exposure
 from zaraba.matching.sessions.listing import find_book
 from zaraba.matching.state.shard import Shard
@@ -18,7 +19,6 @@ from zaraba.messages.commands import (
 from zaraba.messages.events import Fill
 from zaraba.messages.snapshots import Deal
 from zaraba.messages.values import (
-    Account,
     InstrumentKind,
     Liquidity,
     MoveKind,
@@ -27,6 +27,7 @@ from zaraba.messages.values import (
     Side,
     TradeKind,
 )
+from zaraba.rulebook.accounts import Owner, check_customer, owner_of
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.members import check_name
 from zaraba.rulebook.numbers import MAX_LOTS, check_lots, check_tick
@@ -39,8 +40,9 @@ def load_link(shard: Shard, command: LoadLink) -> Done:
     """
     if command.digest in shard.positions.link_digests:
         return done("Those link positions were loaded before, so nothing has changed.", positions=0)
+    changes = []
     balance: dict[str, tuple[int, int]] = {}
-    leaving: Counter[tuple[str, Account, str, Side]] = Counter()
+    leaving: Counter[tuple[Owner, str, Side]] = Counter()
     for link in command.positions:
         book = find_book(shard, link.instrument)
         if (
@@ -51,34 +53,36 @@ def load_link(shard: Shard, command: LoadLink) -> Done:
         if book.phase is Phase.EXPIRED:
             raise Refusal(Reason.CLOSED, f"{book.symbol} has expired.")
         check_name(link.member, "member")
+        check_customer(link.account, link.customer)
         check_lots(link.lots, MAX_LOTS)
         check_tick(link.price, book.instrument.decimals, book.instrument.tick)
         lots, value = balance.get(book.symbol, (0, 0))
         signed = link.lots if (link.side is Side.BUY) != link.leaves else -link.lots
+        changes.append(Change(owner_of(link), book, signed))
         if link.leaves:
-            leaving[link.member, link.account, book.symbol, link.side] += link.lots
+            leaving[owner_of(link), book.symbol, link.side] += link.lots
         balance[book.symbol] = lots + signed, value + signed * link.price
     for symbol, net in balance.items():
         if net != (0, 0):
             raise Refusal(
                 Reason.INVALID, f"The longs and shorts in {symbol} differ in quantity or value."
             )
-    for (member, account, symbol, side), lots in leaving.items():
-        held, is_long = shard.positions.holding(member, account, symbol), side is Side.BUY
+    for (owner, symbol, side), lots in leaving.items():
+        held, is_long = shard.positions.holding(owner, symbol), side is Side.BUY
         check_held(
             lots,
             held.long if is_long else held.short,
-            f"{'long' if is_long else 'short'} in {symbol} ({member})",
+            f"{'long' if is_long else 'short'} in {symbol} ({owner.member})",
         )
     arriving = [link for link in command.positions if not link.leaves and shard.version >= 2]
     _check_members(shard, arriving)
+    check_credit(shard, changes, "")
     shard.positions.link_digests.add(command.digest)
     for link in command.positions:
         lots = -link.lots if link.leaves else link.lots
         bought = lots if link.side is Side.BUY else 0
         line = shard.positions.change(
-            link.member,
-            link.account,
+            owner_of(link),
             link.instrument,
             bought,
             lots - bought,
@@ -91,13 +95,13 @@ def load_link(shard: Shard, command: LoadLink) -> Done:
 
 
 def _check_members(shard: Shard, arriving: list[LinkPosition]) -> None:
-    totals: Counter[tuple[str, Account, str, Side]] = Counter()
+    totals: Counter[tuple[Owner, str, Side]] = Counter()
     for link in arriving:
-        totals[link.member, link.account, link.instrument, link.side] += link.lots
-    for (member, account, symbol, side), lots in totals.items():
+        totals[owner_of(link), link.instrument, link.side] += link.lots
+    for (owner, symbol, side), lots in totals.items():
         book = find_book(shard, symbol)
-        check_member(market := shard.market_of(book), member)
-        check_exposure(shard, market, member, account, book, sign_of(side), lots)
+        check_member(shard.market_of(book), owner.member)
+        check_exposure(shard, owner, book, sign_of(side), lots)
 
 
 def _open_to_give_up(shard: Shard, arriving: list[LinkPosition]) -> list[str]:
@@ -123,6 +127,7 @@ def _open_to_give_up(shard: Shard, arriving: list[LinkPosition]) -> list[str]:
                 liquidity=Liquidity.OFF_BOOK,
                 is_leg=False,
                 open_lots=0,
+                customer=link.customer,
             )
         )
     return [f"{shard.name}.{deal.trade_number}" for deal in deals.values()]

@@ -28,6 +28,7 @@ from zaraba.messages.values import (
     Reason,
     TradeKind,
 )
+from zaraba.rulebook.accounts import Owner
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.instruments.definitions import (
     contract_code,
@@ -51,6 +52,7 @@ def check_agreement(shard: Shard, member: str, carrier: str) -> None:
 class Holder(NamedTuple):
     trader: str  # It is a member's code where no one trader is known.
     account: Account
+    customer: str
 
 
 def offer(
@@ -62,7 +64,7 @@ def offer(
     carrier: str,
     holder: Holder | None = None,
 ) -> None:
-    holder = holder or Holder(fill.trader, fill.account)
+    holder = holder or Holder(fill.trader, fill.account, fill.customer)
     notice = Notice(
         kind=kind,
         state=NoticeState.PENDING,
@@ -77,6 +79,7 @@ def offer(
         price=fill.price,
         account=holder.account,
         trading_day=shard.open_trades.by_number[trade_number].trading_day,
+        customer=holder.customer,
     )
     shard.give_ups.notices.append(notice)
     shard.events.append(NoticeChanged(time_ns=shard.time_ns, notice=notice))
@@ -87,7 +90,7 @@ def pending(shard: Shard) -> list[Notice]:
 
 
 def conclude(
-    shard: Shard, ended: list[Notice], state: NoticeState, account: Account | None = None
+    shard: Shard, ended: list[Notice], state: NoticeState, taker: Owner | None = None
 ) -> None:
     """End pending notices as accepted, declined or lapsed.
 
@@ -97,7 +100,9 @@ def conclude(
         shard.give_ups.notices = [n for n in shard.give_ups.notices if id(n) not in gone]
     for old in ended:
         new = copy(old)  # The old record is part of an event, which must not change.
-        new.state, new.account = state, account or old.account
+        new.state = state
+        if taker is not None:
+            new.account, new.carrier_customer = taker.account, taker.customer
         if state is NoticeState.ACCEPTED:
             shard.give_ups.notices.append(new)
         shard.events.append(NoticeChanged(time_ns=shard.time_ns, notice=new))
@@ -126,8 +131,8 @@ def executor(shard: Shard, deal: Deal, fill: Fill) -> Holder:
     """Return who traded a fill. A block's counterparty did, once it confirms (Article 20-7.2)."""
     for notice in accepted(shard, deal, NoticeKind.BLOCK) if deal.kind is TradeKind.BLOCK else ():
         if notice.order_number == fill.order_number:
-            return Holder(notice.carrier, notice.account)
-    return Holder(fill.trader, fill.account)
+            return Holder(notice.carrier, notice.account, notice.carrier_customer)
+    return Holder(fill.trader, fill.account, fill.customer)
 
 
 def fits(command: GiveUp | AnswerNotice, trade_number: int, found: Fill | Notice) -> bool:

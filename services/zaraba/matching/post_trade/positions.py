@@ -5,38 +5,52 @@ from __future__ import annotations
 from datetime import date
 
 from zaraba.matching.receipts import Done, done
+from zaraba.matching.risk.counting import count_position, held_book
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
     DeclareOffset,
 )
-from zaraba.messages.events import Fill, Line, PositionsMoved
+from zaraba.messages.events import Fill, Instrument, Line, PositionsMoved
 from zaraba.messages.snapshots import Deal
 from zaraba.messages.values import (
     MoveKind,
     Reason,
 )
+from zaraba.rulebook.accounts import owner_of, traded_for
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import (
     contract_code,
     is_strategy,
 )
-from zaraba.rulebook.members import member_of
 
 
 def declare_offset(shard: Shard, command: DeclareOffset) -> Done:
-    held = shard.positions.holding(member_of(command.trader), command.account, command.instrument)
+    held = shard.positions.holding(traded_for(command), command.instrument)
     check_held(
         command.lots, min(held.long, held.short), f"both long and short in {command.instrument}"
     )
-    line = shard.positions.change(
-        held.member, held.account, held.instrument, -command.lots, -command.lots, 0
-    )
+    line = shard.positions.change(owner_of(held), held.instrument, -command.lots, -command.lots, 0)
     publish_moves(shard, MoveKind.OFFSET, trading_day_of(shard, held.instrument), [line])
     return done(
         f"{command.lots} lots of {held.instrument} are offset.",
         instrument=held.instrument,
         qty=command.lots,
     )
+
+
+def follow_positions(shard: Shard) -> None:
+    """Offset the accounts that do so by themselves, and tell the limits of every move."""
+    positions = shard.positions
+    for owner, symbol in list(positions.touched):
+        settings = shard.accounts.find(*owner)
+        if settings is not None and settings.offsets:
+            held = positions.holding(owner, symbol)
+            if (lots := min(held.long, held.short)) > 0 and (book := held_book(shard, symbol)):
+                line = positions.change(owner, symbol, -lots, -lots, 0)
+                day = day_of_move(shard, book.instrument)
+                publish_moves(shard, MoveKind.AUTO_OFFSET, day, [line])
+        count_position(shard, *owner, symbol)
+    positions.touched.clear()
 
 
 def check_held(lots: int, held: int, what: str) -> None:
@@ -46,6 +60,12 @@ def check_held(lots: int, held: int, what: str) -> None:
 
 def trading_day_of(shard: Shard, symbol: str) -> date:
     return shard.markets[contract_code(symbol)].trading_day
+
+
+def day_of_move(shard: Shard, instrument: Instrument) -> date:
+    """What moves in an expired month does so on its last day, which its final price is dated."""
+    day = trading_day_of(shard, instrument.symbol)
+    return min(day, instrument.last_trading_day or day)
 
 
 def publish_moves(shard: Shard, kind: MoveKind, day: date, lines: list[Line]) -> None:

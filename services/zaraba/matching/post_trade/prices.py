@@ -10,6 +10,7 @@ from zaraba.matching.post_trade.expiry import (
 )
 from zaraba.matching.post_trade.rollover import adjust_positions, reprice_adjustment
 from zaraba.matching.receipts import Done, done
+from zaraba.matching.risk.counting import follow_prices
 from zaraba.matching.sessions.dates import trading_day
 from zaraba.matching.sessions.operator import check_operator_price, find_outright, move_reference
 from zaraba.matching.sessions.price_requests import prices_due
@@ -63,6 +64,8 @@ def settle_prices(shard: Shard, command: SettlePrices) -> None:
     )
     for settled in shard.books.note_settlement(command.kind, command.prices):
         shard.note_both_tops(settled)
+    if shard.limits.given and command.kind is not PriceKind.CLOSING:
+        follow_prices(shard, command)
     for found in command.prices if command.sets_reference else ():
         book = shard.books.by_symbol.get(found.instrument)
         # A price taken from a strategy's leg can mark a position, but price limits centred on it

@@ -16,6 +16,7 @@ from zaraba.messages.commands import LoadSwap, SettlementPrice
 from zaraba.messages.events import Fill, Line, SwapLoaded
 from zaraba.messages.snapshots import Adjustment, Deal, Holding
 from zaraba.messages.values import Account, MoveKind, NoticeState, Reason
+from zaraba.rulebook.accounts import owner_of
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import contract_code
 from zaraba.rulebook.members import member_of
@@ -89,9 +90,7 @@ def adjust_positions(shard: Shard, found: SettlementPrice, day: date) -> None:
         positions.adjustments[symbol] = adjustment
     for line in _lines(adjustment):
         positions.maker_lots[symbol, line.member] += line.long - line.short
-        lines.append(
-            positions.change(line.member, line.account, symbol, line.long, line.short, line.price)
-        )
+        lines.append(positions.change(owner_of(line), symbol, line.long, line.short, line.price))
     publish_moves(shard, MoveKind.ADJUSTMENT, day, lines)
 
 

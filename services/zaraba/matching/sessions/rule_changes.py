@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+from zaraba.matching.risk.counting import recount
 from zaraba.matching.sessions.dates import (
     EXPIRY,
     ends_on,
@@ -65,7 +66,14 @@ def load_rulebook(shard: Shard, command: LoadRulebook) -> str:
             enforce_suspensions(shard, market)
         elif contract.shard == shard.name:
             start_market(shard, contract)
+    if old is not None and _margins(old) != _margins(new):
+        shard.limits.weights = {}
+        recount(shard, set(shard.limits.given))
     return f"The rules of {new.venue.name} are loaded."
+
+
+def _margins(rulebook: Rulebook) -> list[object]:
+    return [(contract.margin, contract.model) for contract in rulebook.venue.contracts.values()]
 
 
 def add_holiday(shard: Shard, command: AddHoliday) -> str:

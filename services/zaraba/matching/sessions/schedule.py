@@ -11,6 +11,7 @@ from zaraba.matching.blocks.applications import answer_due_ns, lapse_blocks, lap
 from zaraba.matching.blocks.offers import lapse_offers
 from zaraba.matching.orders.cascade import run_cascade
 from zaraba.matching.post_trade.finality import finalise_day
+from zaraba.matching.post_trade.positions import follow_positions
 from zaraba.matching.post_trade.rollover import count_makers
 from zaraba.matching.risk.circuit_breaker import circuit_timer_ns, fire_circuit_timer
 from zaraba.matching.risk.daily_limits import end_trading_day
@@ -137,6 +138,7 @@ def _end_spans(
 ) -> None:
     closing_price = market.contract.settlement.closing_price
     if Span.TRADING_DAY in ends:
+        follow_positions(shard)  # What a closing auction has traded is offset on its own day.
         _free_ids(shard, market)
         count_makers(shard, market)
         central = shard.leading_book(market)

@@ -15,7 +15,10 @@ from zaraba.rulebook.members import check_name, member_of
 def suspend_member(shard: Shard, command: SuspendMember) -> str:
     member, scope = check_name(command.member, "member"), command.contract
     for market in markets_in(shard, scope):
-        market.suspensions[member] = sorted(command.clients)
+        if command.by_clearer:
+            market.suspended_by_clearers.add(member)
+        else:
+            market.suspensions[member] = sorted(command.clients)
         enforce_suspensions(shard, market, member)
     return f"Member {member} is suspended from {scope_name(scope)}."
 
@@ -24,8 +27,12 @@ def reinstate_member(shard: Shard, command: ReinstateMember) -> str:
     member, scope = check_name(command.member, "member"), command.contract
     markets = markets_in(shard, scope)
     for market in markets:
-        market.suspensions.pop(member, None)
+        market.suspended_by_clearers.discard(member)
+        if not command.by_clearer:
+            market.suspensions.pop(member, None)
         enforce_suspensions(shard, market, member)
+    if any(member in market.suspensions for market in markets):
+        return f"Member {member} stays suspended until the operator reinstates it."
     if any(member in market.suspended_members for market in markets):
         return f"Member {member} stays suspended for as long as its clearing member does."
     return f"Member {member} may trade {scope_name(scope)}."
@@ -33,6 +40,7 @@ def reinstate_member(shard: Shard, command: ReinstateMember) -> str:
 
 def barred_members(shard: Shard, market: ContractState) -> set[str]:
     barred = {code for member, clients in market.suspensions.items() for code in (member, *clients)}
+    barred |= market.suspended_by_clearers
     members = shard.rulebook.venue.members if shard.version >= 2 else {}
     return barred | {code for code, m in members.items() if m.clearing_member in market.suspensions}
 

@@ -64,6 +64,7 @@ class ContractState:
         self.trading_day = business_day
         self.trades_before_reference = 0  # The shard's trade count when last prices were cleared.
         self.suspensions: dict[str, list[str]] = {}  # Each member, with those that it clears for.
+        self.suspended_by_clearers: set[str] = set()
         self.suspended_members: set[str] = set()  # All whom those suspensions bar.
         self.breaker = SavedBreaker(
             base=None,

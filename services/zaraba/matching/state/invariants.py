@@ -29,4 +29,5 @@ def check_between_commands(shard: Shard) -> None:
     """Assert that the last command left no work undone, which a snapshot would lose."""
     assert not shard.triggered_stops, "a triggered stop was never placed"
     assert not shard.changed_tops, "a change of best price was never passed on to its strategies"
+    assert not shard.positions.touched, "a position has moved, and its limits were never told"
     assert not shard.partners_due, "an OCO order was never reduced"

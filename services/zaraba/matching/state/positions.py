@@ -5,11 +5,15 @@ Clearing holds the ledger of record. The rules that move positions are in `match
 
 from __future__ import annotations
 
-from zaraba.messages.events import Line
+from collections.abc import Collection
+
+from zaraba.messages.events import Fill, Line
 from zaraba.messages.snapshots import Adjustment, Deal, Holding
 from zaraba.messages.values import Account, Side
 from zaraba.rulebook.instruments.definitions import is_strategy
 from zaraba.rulebook.members import member_of
+
+Key = tuple[str, Account, str]  # An account: its member, its kind and its customer.
 
 
 class Positions:
@@ -25,17 +29,19 @@ class Positions:
         self.adjustments: dict[str, Adjustment] = {}  # The last of those lots' netting, by symbol.
         # The digests of the linked exchange's files that are loaded, so that none counts twice.
         self.link_digests: set[str] = set()
-        self._holdings: dict[str, dict[tuple[str, str], Holding]] = {}  # By instrument.
+        # The positions that have moved in this command, where a limit or an offset may follow.
+        self.touched: dict[tuple[Key, str], None] = {}
+        self._holdings: dict[str, dict[Key, Holding]] = {}  # By instrument.
+        self._nets: dict[tuple[str, str], int] = {}  # By instrument and member.
         self._uncounted: list[Deal] = []
 
     def add_trade(self, deal: Deal) -> None:
         self._uncounted.append(deal)
 
-    def holding(self, member: str, account: Account, symbol: str) -> Holding:
+    def holding(self, owner: Key, symbol: str) -> Holding:
         self.count_trades()
-        return self._holdings.get(symbol, {}).get((member, account)) or Holding(
-            member=member, account=account, instrument=symbol, long=0, short=0
-        )
+        found = self._holdings.get(symbol, {}).get((owner[0], owner[1], owner[2]))
+        return found or Holding(owner[0], owner[1], symbol, 0, 0, owner[2])
 
     def holdings(self, symbol: str) -> list[Holding]:
         """Return the open positions in one outright, in order of member and account."""
@@ -48,45 +54,49 @@ class Positions:
         self.count_trades()
         return [held for symbol in sorted(self._holdings) for held in self.holdings(symbol)]
 
-    def net(self, member: str, symbol: str) -> int:
-        """Return a member's long lots less its short lots, over both of its accounts."""
-        both = [
-            self.holding(member, account, symbol) for account in (Account.HOUSE, Account.CUSTOMER)
+    def holdings_of(self, members: Collection[str]) -> list[Holding]:
+        """Return some members' open positions, in the same order."""
+        self.count_trades()
+        found = [
+            ((symbol, owner), held)
+            for symbol, holders in self._holdings.items()
+            for owner, held in holders.items()
+            if held.member in members
         ]
-        return sum([held.long - held.short for held in both])
+        return [held for _, held in sorted(found, key=lambda pair: pair[0])]
+
+    def net(self, member: str, symbol: str) -> int:
+        """Return a member's long lots less its short lots, over all of its accounts."""
+        self.count_trades()
+        return self._nets.get((symbol, member), 0)
 
     def change(
-        self,
-        member: str,
-        account: Account,
-        symbol: str,
-        long: int,
-        short: int,
-        price: int,
-        fee_lots: int = 0,
+        self, owner: Key, symbol: str, long: int, short: int, price: int, fee_lots: int = 0
     ) -> Line:
         """Add signed lots to an account's position, and return the line that tells clearing.
 
         Taking away lots that have since been closed reopens them on the other side, so neither
         side falls below zero.
         """
-        held = self.holding(member, account, symbol)
+        held = self.holding(owner, symbol)
         reopened = max(0, -(held.long + long), -(held.short + short))
-        self._add(member, account, symbol, long + reopened, short + reopened)
-        return Line(
-            member=member,
-            account=account,
-            instrument=symbol,
-            long=long + reopened,
-            short=short + reopened,
-            price=price,
-            fee_lots=fee_lots,
-        )
+        long, short = long + reopened, short + reopened
+        line = Line(owner[0], owner[1], symbol, long, short, price, fee_lots, owner[2])
+        self.apply(line)
+        return line
 
     def apply(self, line: Line) -> None:
         """Add a line as it is, even if that leaves a side below zero for the moment."""
         self.count_trades()
-        self._add(line.member, line.account, line.instrument, line.long, line.short)
+        owner = line.member, line.account, line.customer
+        self._add(owner, line.instrument, line.long, line.short)
+        self.touched[owner, line.instrument] = None
+
+    def touch(self, fills: list[Fill]) -> None:
+        for fill in fills:
+            if not is_strategy(fill.instrument):
+                owner = member_of(fill.trader), fill.account, fill.customer
+                self.touched[owner, fill.instrument] = None
 
     def count_trades(self) -> None:
         """Add the fills of the queued trades to the positions."""
@@ -94,27 +104,25 @@ class Positions:
             for fill in deal.fills:
                 if not is_strategy(fill.instrument):
                     bought = fill.lots if fill.side is Side.BUY else 0
-                    self._add(
-                        member_of(fill.trader),
-                        fill.account,
-                        fill.instrument,
-                        bought,
-                        fill.lots - bought,
-                    )
+                    owner = member_of(fill.trader), fill.account, fill.customer
+                    self._add(owner, fill.instrument, bought, fill.lots - bought)
         self._uncounted.clear()
 
     def restore(self, holdings: list[Holding]) -> None:
         for held in holdings:
-            self._add(held.member, held.account, held.instrument, held.long, held.short)
+            owner = held.member, held.account, held.customer
+            self._add(owner, held.instrument, held.long, held.short)
 
-    def _add(self, member: str, account: Account, symbol: str, long: int, short: int) -> None:
+    def _add(self, owner: Key, symbol: str, long: int, short: int) -> None:
+        member, account, customer = owner
+        net = self._nets.pop((symbol, member), 0) + long - short
+        if net:
+            self._nets[symbol, member] = net
         holders = self._holdings.setdefault(symbol, {})
-        old = holders.pop((member, account), None)
+        old = holders.pop(owner, None)
         if old is not None:
             long, short = long + old.long, short + old.short
         if long or short:
-            holders[member, account] = Holding(
-                member=member, account=account, instrument=symbol, long=long, short=short
-            )
+            holders[owner] = Holding(member, account, symbol, long, short, customer)
         elif not holders:
             del self._holdings[symbol]

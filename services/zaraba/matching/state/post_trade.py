@@ -5,6 +5,7 @@ These classes only hold state. Each one names the rule modules that change it.
 
 from __future__ import annotations
 
+from zaraba.messages.commands import CallDeadline, FreeBalance
 from zaraba.messages.events import BlockApplication, Instrument, Notice
 from zaraba.messages.snapshots import Closeout, Deal, Obligation
 
@@ -80,3 +81,9 @@ class Restrictions:
     def __init__(self) -> None:
         self.members: set[str] = set()
         self.last_cause = -1  # A RestrictMembers command whose cause is no higher is a repeat.
+        self.deadlines: list[CallDeadline] = []  # Once one passes, the clearing member is held too.
+        self.clearers: dict[str, str] = {}  # By member. They outrank the venue file's.
+        # `post_trade/collateral.py` counts its movements, and checks a withdrawal against `free`.
+        self.free: list[FreeBalance] = []
+        self.collateral_count = 0
+        self.collateral_seen = 0

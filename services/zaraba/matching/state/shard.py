@@ -7,6 +7,7 @@ from datetime import date
 from zaraba.books.book import BUY, SELL, Book, Order
 from zaraba.books.books import Books
 from zaraba.matching.state.contract import ContractState
+from zaraba.matching.state.limits import Accounts, Limits
 from zaraba.matching.state.positions import Positions
 from zaraba.matching.state.post_trade import (
     Blocks,
@@ -63,6 +64,8 @@ class Shard:
         self.expiries = Expiries()
         self.settlements = Settlements()
         self.restrictions = Restrictions()
+        self.accounts = Accounts()
+        self.limits = Limits()
         self.tickets: dict[str, int] = {}  # Each sender's highest duplicate-detection number.
         self.fences: dict[str, int] = {}  # The highest claim seen on each trader's FIX session.
         self.receipts: dict[str, dict[str, Receipt]] = {}  # By login and request id, oldest first.
@@ -238,6 +241,7 @@ class Shard:
             )
         )
         order.lots = 0
+        order.recount(0)
 
     def pull_all(self, orders: list[Order], cause: CancelCause) -> None:
         for order in sorted(orders, key=lambda order: order.number):

@@ -39,6 +39,10 @@ _VENUE_KEYS: Final = {
         hours.*.variations.weekday hours.*.variations.summer_time_in hours.*.variations.starts""",
     Effect.MEMBERS: "members.*.clearing_member members.*.qualification qualifications.*",
     Effect.NEW_ORDERS: "connections.on_disconnect connections.handover",
+    Effect.MONEY: """
+        clearing.margin_method clearing.confidence clearing.credits.contracts
+        clearing.credits.ratio clearing.credits.percent clearing.call_due clearing.call_minutes
+        clearing.overdue_call clearing.short_withdrawal""",
     Effect.REPORTS: "members.*.customers",
     Effect.LABEL: "description",
 }

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from zaraba.messages.values import Reason, TradingMethod
 from zaraba.rulebook.errors import Refusal, quoted, suggestion
 from zaraba.rulebook.instruments.strategies import COMBINATION, NAMED_COMBINATIONS
+from zaraba.rulebook.settings.clearing import Clearing
 from zaraba.rulebook.settings.contract import Contract
 from zaraba.rulebook.settings.hours import Calendar, Hours
 from zaraba.rulebook.settings.setting_types import (
@@ -60,6 +61,7 @@ class Venue(Table):
     calendars: dict[str, Calendar] = Field(default_factory=dict)
     hours: dict[str, Hours] = Field(default_factory=dict)
     connections: Connections = Field(default_factory=Connections)
+    clearing: Clearing = Field(default_factory=Clearing)
     members: dict[str, Member] = Field(default_factory=dict)
     qualifications: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     bonds: dict[Code, Bond] = Field(default_factory=dict)
@@ -102,6 +104,11 @@ class Venue(Table):
     def margined_with(self, contract: Contract) -> Contract:
         """Return the contract whose margin settings apply, which for an option is its future."""
         return self.contracts[contract.underlying] if contract.underlying else contract
+
+    def margin_group(self, contract: Contract) -> Contract:
+        """Return the head of those margined together: a future, its minis and their options."""
+        future = self.margined_with(contract)
+        return self.contracts[future.follows] if future.follows else future
 
     def hours_of(self, contract: Contract) -> Hours:
         return ALWAYS_OPEN if contract.hours is None else self.hours[contract.hours]
@@ -150,6 +157,9 @@ class Venue(Table):
         for name, codes in self.qualifications.items():
             for code in codes:
                 known(code, self.contracts, "qualifications", name)
+        for credit in self.clearing.credits:
+            for code in credit.contracts:
+                known(code, self.contracts, "clearing", "credits")
         for name, member in self.members.items():
             known(member.qualification, self.qualifications, "members", name, "qualification")
         for code, contract in self.contracts.items():

@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Date, Executable, Row, and_, bindparam, func,
 
 from zaraba.clearing.in_lists import in_parts
 from zaraba.clearing.ledger import CLEARING_HOUSE
-from zaraba.clearing.margin import Risk, future_risk, initial_margin
+from zaraba.clearing.margin.span import Risk, future_risk, initial_margin
 from zaraba.clearing.mark_to_market import Holder
 from zaraba.clearing.tables import (
     balances,

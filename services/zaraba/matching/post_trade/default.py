@@ -1,0 +1,94 @@
+"""Move a defaulter's customers to another member, and transfer what it holds for itself."""
+
+from __future__ import annotations
+
+from zaraba.books.book import Book
+from zaraba.matching.orders.validation import check_member
+from zaraba.matching.post_trade.positions import day_of_move, publish_moves
+from zaraba.matching.receipts import Done, done
+from zaraba.matching.risk.counting import held_book
+from zaraba.matching.risk.credit import Change, check_credit
+from zaraba.matching.sessions.operator import check_operator_price, find_outright
+from zaraba.matching.state.contract import ContractState
+from zaraba.matching.state.shard import Shard
+from zaraba.messages.commands import PortCustomers, TransferPositions
+from zaraba.messages.events import CustomersPorted, PositionsCorrected
+from zaraba.messages.snapshots import Holding
+from zaraba.messages.values import Account, MoveKind, Phase, Reason
+from zaraba.rulebook.accounts import Owner, owner_of, ported_code
+from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.instruments.definitions import price_text
+from zaraba.rulebook.members import check_name
+
+_Move = tuple[Holding, Owner, Book, int]  # What is held, who takes it, and at what price.
+
+
+def port_customers(shard: Shard, command: PortCustomers) -> Done:
+    """Their money follows them, so nobody gains by the price at which their positions move."""
+    member = command.member
+    _check_parties(member, command.receiver, list(shard.markets.values()))
+    moves: list[_Move] = []
+    for held in shard.positions.holdings_of({member}):
+        if held.account is Account.CUSTOMER and command.customer in (None, held.customer):
+            code = check_name(ported_code(member, held.customer), "customer")
+            book = held_book(shard, held.instrument)
+            assert book is not None, f"{held.instrument} is held and is nowhere"
+            taker = Owner(command.receiver, Account.CUSTOMER, code)
+            moves.append((held, taker, book, _last_mark(shard, book)))
+    lots = _move(shard, MoveKind.PORT, moves)
+    day = min(market.trading_day for market in shard.markets.values())
+    shard.events.append(
+        CustomersPorted(shard.time_ns, day, member, command.receiver, command.customer)
+    )
+    whom = "The customers" if command.customer is None else f"The customer {command.customer}"
+    return done(f"{whom} of {member} moved to {command.receiver}.", qty=lots)
+
+
+def transfer_positions(shard: Shard, command: TransferPositions) -> Done:
+    member, symbol = command.member, command.instrument
+    book = held_book(shard, symbol)
+    book = find_outright(shard, symbol) if book is None or book.legs else book
+    _check_parties(member, command.receiver, [shard.market_of(book)])
+    check_operator_price(book, command.price)
+    taker = Owner(command.receiver, Account.HOUSE)
+    own = [held for held in shard.positions.holdings(symbol) if held.member == member]
+    if not own:
+        raise Refusal(Reason.QUANTITY, f"{member} holds nothing in {symbol}.")
+    lots = _move(shard, MoveKind.TRANSFER, [(held, taker, book, command.price) for held in own])
+    shard.positions.maker_lots.pop((symbol, member), None)
+    price = price_text(book.instrument, command.price)
+    text = f"{lots} lots of {symbol} moved from {member} to {command.receiver} at {price}."
+    return done(text, instrument=symbol, qty=lots, price=price)
+
+
+def _check_parties(member: str, receiver: str, markets: list[ContractState]) -> None:
+    if check_name(receiver, "member") == check_name(member, "member"):
+        raise Refusal(Reason.INVALID, "A member cannot take over from itself. Name another.")
+    for market in markets:
+        if member not in market.suspended_members:
+            cause = f"Member {member} may still trade {market.code}. Suspend it first."
+            raise Refusal(Reason.NOT_PERMITTED, cause)
+
+
+def _last_mark(shard: Shard, book: Book) -> int:
+    known = book.settlement_price, book.last_price(), shard.expiries.last_prices.get(book.symbol)
+    return next((price for price in known if price is not None), 0)
+
+
+def _move(shard: Shard, kind: MoveKind, moves: list[_Move]) -> int:
+    """Check every move before any is made, and return the lots that moved."""
+    for _, taker, book, _ in moves:
+        check_member(shard.market_of(book), taker.member)
+    check_credit(shard, [Change(to, book, h.long - h.short) for h, to, book, _ in moves], "")
+    for held, taker, book, price in moves:
+        lines = [
+            owner.line(book.symbol, sign * held.long, sign * held.short, price)
+            for owner, sign in ((owner_of(held), -1), (taker, 1))
+        ]
+        for line in lines:
+            shard.positions.apply(line)
+        day = day_of_move(shard, book.instrument)
+        publish_moves(shard, kind, day, lines)
+        if book.phase is Phase.EXPIRED or not book.is_listed:  # Its last day has been marked.
+            shard.events.append(PositionsCorrected(shard.time_ns, day, [book.symbol]))
+    return sum(held.long + held.short for held, *_ in moves)
