@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from zaraba.clearing.tables import movements, positions
 from zaraba.messages.events import Line, PositionsMoved, Traded
 from zaraba.messages.values import Side
+from zaraba.rulebook.accounts import ledger_name
 from zaraba.rulebook.instruments.definitions import is_strategy
 from zaraba.rulebook.members import member_of
 from zaraba.storage.scripts import insert_many
@@ -36,8 +37,9 @@ class Booking:
                 bought = fill.lots if fill.side is Side.BUY else 0
                 member, sold = member_of(fill.trader), fill.lots - bought
                 line = Line(
-                    member, fill.account, fill.instrument, bought, sold, fill.price, fill.lots
-                )
+                    member, fill.account, fill.instrument, bought, sold, fill.price, fill.lots,
+                    fill.customer,
+                )  # fmt: skip
                 self._add(sequence, number, source, line)
 
     def add_move(self, sequence: int, moved: PositionsMoved) -> None:
@@ -54,7 +56,8 @@ class Booking:
     def _add(
         self, sequence: int, number: int, source: tuple[date, int, str, int], line: Line
     ) -> None:
-        member, account, symbol = line.member, str(line.account), line.instrument
+        member, symbol = line.member, line.instrument
+        account = ledger_name(line.account, line.customer)
         day, time_ns, kind, trade_number = source
         self._movements.append((
             self._shard, sequence, number, day, time_ns, kind, trade_number,

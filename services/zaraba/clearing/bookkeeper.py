@@ -22,6 +22,7 @@ from zaraba.clearing.mark_to_market import (
 )
 from zaraba.messages import events as e
 from zaraba.messages.values import Account, MoveKind, Phase, PriceKind
+from zaraba.rulebook.accounts import ledger_name
 from zaraba.rulebook.instruments.definitions import contract_code
 from zaraba.rulebook.settings.parsing import parse_venue
 from zaraba.rulebook.settings.venue import Venue
@@ -39,6 +40,12 @@ _EXPIRY = (
     .where(tables.instruments.c.symbol.in_(bindparam("symbols")))
     .values(has_expired=True)
 )
+_DETAIL = ("trades", "note", "scenarios", "delta", "volatility", "forward", "seconds_left")
+
+
+def is_auto_offset(event: e.Event) -> bool:
+    """One can follow every trade, and moves no money, so it is booked in bulk as trades are."""
+    return isinstance(event, e.PositionsMoved) and event.kind is MoveKind.AUTO_OFFSET
 
 
 class Bookkeeper:
@@ -70,6 +77,8 @@ class Bookkeeper:
             if isinstance(event, e.Traded):
                 day = self._trading_days[contract_code(event.fills[0].instrument)]
                 self._booking.add_trade(sequence, event, day)
+            elif isinstance(event, e.PositionsMoved) and is_auto_offset(event):
+                self._booking.add_move(sequence, event)
             elif isinstance(event, e.InstrumentListed):
                 self._note_listing(event.instrument)
             else:
@@ -98,6 +107,15 @@ class Bookkeeper:
             if self._is_settled(event.contract, event.day):
                 day = day_that_pays(db, self._venue.contracts[event.contract], event.day)
                 self._mark(sequence, [event.contract], day)
+        elif isinstance(event, e.Delivered) and event.paid_day is not None:
+            rows = [
+                {"shard": self._shard, "sequence": sequence, "number": number}
+                | {"instrument": event.instrument, "day": event.day, "price": event.price}
+                | {"member": a.member, "account": ledger_name(a.account, a.customer)}
+                | {"bond": a.bond, "lots": a.lots, "paid_day": event.paid_day, "is_posted": False}
+                for number, a in enumerate(event.allotments)
+            ]
+            upsert(db, tables.allotments, rows)
         elif isinstance(event, e.Delivered):
             month = {"instrument": event.instrument, "day": event.day, "price": event.price}
             upsert(
@@ -118,7 +136,7 @@ class Bookkeeper:
             paid = Payment(
                 kind="collateral",
                 member=event.member,
-                account=event.account.value,
+                account=ledger_name(event.account, event.customer),
                 instrument="",
                 currency=event.currency,
                 amount=Decimal(event.amount),
@@ -173,10 +191,7 @@ class Bookkeeper:
                 "kind": settled.kind.value,
                 "price": found.price,
                 "method": found.method.value,
-                "detail": {
-                    name: getattr(found, name)
-                    for name in ("trades", "note", "scenarios", "delta", "volatility")
-                },
+                "detail": {name: getattr(found, name) for name in _DETAIL},
             }
             for found in settled.prices
         ]
