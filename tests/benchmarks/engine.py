@@ -15,8 +15,10 @@ from tests.benchmarks.flows import (
 from tests.benchmarks.table import in_turns, row, seconds
 from zaraba.bus.topics import Topic, pack
 from zaraba.messages.codec import COMMANDS
-from zaraba.messages.commands import Clock
+from zaraba.messages.commands import Clock, Limit, SetLimit
+from zaraba.messages.values import Setter
 from zaraba.rulebook.calendar.times import MINUTE_NS, NEVER_NS
+from zaraba.rulebook.members import member_of
 
 
 def engine_seconds(engine, records):
@@ -38,6 +40,7 @@ def rows(options):
     _compare(spread_flow(), options.repeats)
     _exchange_core(options.repeats)
     _strategies(options.repeats)
+    _limits(options.repeats)
     _opening(options.repeats)
 
 
@@ -68,6 +71,23 @@ def _exchange_core(repeats):
 def _strategies(repeats):
     among, without = in_turns(repeats, *(partial(_rate, month_flow(count)) for count in (500, 0)))
     row("engine, 22 months and 500 strategies", "/s", among, "no strategies", without, least=0.25)
+
+
+def _limits(repeats):
+    """Every member has a credit limit, too large to refuse anything."""
+
+    def limited(flow):
+        engine = flow.engine()
+        members = {member_of(command.trader) for command in flow.commands}
+        limits = (Limit(member, "", "", Setter.EXCHANGE, "10" + "0" * 12) for member in members)
+        engine.handle([SetLimit(0, "", limit) for limit in limits])
+        assert len(engine.shard.limits.counts) == len(members)
+        return len(flow.commands) / engine_seconds(engine, records_of(flow.commands))
+
+    for name, mix in MIXES.items():
+        flow = generated_flow(name, mix)
+        within, without = in_turns(repeats, partial(limited, flow), partial(_rate, flow))
+        row(f"credit limits, {name}", "/s", within, "no limits", without, least=0.8)
 
 
 def _opening(repeats):
