@@ -15,7 +15,14 @@ import httpx
 
 from zaraba.api import Announcement
 from zaraba.bus.log import LogError
-from zaraba.cli.loads import load_link, load_members, load_prices, print_answer, trader_settings
+from zaraba.cli.loads import (
+    load_link,
+    load_members,
+    load_prices,
+    load_scenarios,
+    print_answer,
+    trader_settings,
+)
 from zaraba.client import Client, Refused
 from zaraba.files.venues import load_rulebook
 from zaraba.gateway.actions.catalogue import ACTIONS, LEG_FIELDS
@@ -204,6 +211,7 @@ _COMMANDS: dict[str, Callable[[Client, Namespace], None]] = {
     "link": load_link,
     "load-members": load_members,
     "load-prices": load_prices,
+    "load-scenarios": load_scenarios,
     "report": _report,
     "pull": _pull,
     "venue": _load_venue,

@@ -1,4 +1,4 @@
-"""Run `zaraba admin load-members`, `load-prices` and `link`, which send a file's rows.
+"""Run `zaraba admin link` and the `load-` commands, which send a file's rows.
 
 A file is read and checked whole before anything is changed.
 """
@@ -19,6 +19,7 @@ import httpx
 from zaraba.cli.arguments.files import forms_of
 from zaraba.client import Client, Refused
 from zaraba.files.links import read_link_rows
+from zaraba.files.scenarios import read_scenario_file
 from zaraba.files.spreadsheet import as_text
 from zaraba.files.table import read_table
 from zaraba.rulebook.errors import InputError, quoted, suggestion
@@ -87,6 +88,13 @@ def load_link(client: Client, arguments: Namespace) -> None:
         body["request_id"] = arguments.request_id
     with _whole(arguments, list(rows), "It is safe to load the file again."):
         answer = client.request("POST", "/admin/link", body)
+    print_answer(answer)
+
+
+def load_scenarios(client: Client, arguments: Namespace) -> None:
+    rows = read_scenario_file(arguments.file, forms_of(arguments), _warn)
+    with _whole(arguments, [int(row["line"]) for row in rows], "It is safe to load it again."):
+        answer = client.request("POST", "/admin/load-scenarios", {"rows": rows})
     print_answer(answer)
 
 

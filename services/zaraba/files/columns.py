@@ -18,6 +18,7 @@ TIME: Final = 4
 KINDS: Final = {
     **dict.fromkeys(["qty", "min_qty", "display_qty", "max_qty", "max_rate"], LOTS),
     **dict.fromkeys(["price", "trigger", "width", "low", "high", "amount", "rate"], FIGURE),
+    **dict.fromkeys(["price_percent", "volatility_points"], FIGURE),
     **dict.fromkeys(["date", "expire"], DATE),
     "time": TIME,
 }

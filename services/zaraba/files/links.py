@@ -14,7 +14,8 @@ _NEEDED = ("date", "member", "instrument", "side", "qty", "price")
 def read_link_rows(
     path: Path, forms: Forms, warn: Callable[[str], None] | None = None
 ) -> dict[int, dict[str, str]]:
-    return read_table(path, (*_NEEDED, "account", "direction", "id"), _NEEDED, forms, warn)
+    known = (*_NEEDED, "account", "direction", "id", "customer")
+    return read_table(path, known, _NEEDED, forms, warn)
 
 
 def read_link_file(path: Path, forms: Forms) -> list[dict[str, str]]:

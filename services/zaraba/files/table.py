@@ -170,7 +170,9 @@ class Table:
             if name not in self._known:
                 # Ignoring a misspelt "price" would turn every order into a market order.
                 spelling = "price" if _LIKE_PRICE.search(name) else name[:100]
-                if meant := get_close_matches(spelling, absent, n=1, cutoff=0.8):
+                # A file may have a customer_id of its own, which is no misspelling.
+                near = [] if name.startswith("customer") else absent
+                if meant := get_close_matches(spelling, near, n=1, cutoff=0.8):
                     cause = f"is not known. Did you mean {meant[0]}? If not, rename it."
                     raise self.fault(self.header_line, cause, quoted(name))
                 self.ignored.append(name)
@@ -182,11 +184,16 @@ def read_table(
     needed: Collection[str],
     forms: Forms | None = None,
     warn: Callable[[str], None] | None = None,
+    most: int | None = None,
 ) -> dict[int, dict[str, str]]:
     """Read a whole table into memory, as its rows keyed by line number."""
     with Table(path, known, forms) as table:
         table.require(*needed)
-        rows = dict(table.rows())
+        rows: dict[int, dict[str, str]] = {}
+        for line, fields in table.rows():
+            if most is not None and len(rows) >= most:
+                raise table.fault(line, f"is past the {most:,} rows that this file may have.")
+            rows[line] = fields
         if warn is not None:
             if not rows:
                 warn(f"{path}: has no rows under its header.")

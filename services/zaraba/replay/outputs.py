@@ -14,10 +14,10 @@ from zaraba.replay.spool import Spool, merge, write_rows
 from zaraba.rulebook.instruments.definitions import price_text
 
 HEADERS = {
-    "fills.csv": "time,trade,trader,id,instrument,side,qty,price,liquidity",
+    "fills.csv": "time,trade,trader,id,instrument,side,qty,price,liquidity,customer",
     "trades.csv": "time,trade,instrument,qty,price,kind",
     "rejects.csv": "line,time,trader,id,reason,message",
-    "book.csv": "instrument,side,price,qty,trader,id",
+    "book.csv": "instrument,side,price,qty,trader,id,customer",
     "implied.csv": "instrument,side,price,qty",
     "settlement.csv": "trading_day,instrument,kind,price,method",
     "positions.csv": REPORT_HEADERS["positions"],
@@ -26,7 +26,7 @@ HEADERS = {
     "deliveries.csv": REPORT_HEADERS["deliveries"],
     "large_positions.csv": REPORT_HEADERS["large_positions"],
     "investors.csv": REPORT_HEADERS["investors"],
-    "alerts.csv": "time,kind,member,instrument,detail,orders,events,thresholds",
+    "alerts.csv": "time,kind,member,instrument,detail,orders,events,thresholds,customer",
 }
 
 
@@ -70,7 +70,7 @@ def _book_rows(writer: ResultWriter) -> Iterator[Sequence[object]]:
     for symbol, book in sorted(writer.mirror.books.by_symbol.items()):
         for order in book.orders():
             price = "" if order.price is None else price_text(book.instrument, order.price)
-            names = as_text(order.trader), as_text(order.order_id)
+            names = as_text(order.trader), as_text(order.order_id), as_text(order.customer)
             yield symbol, side_of(order.sign), price, order.lots, *names
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 
 from zaraba.files.forms import Forms
 from zaraba.files.links import read_link_file
+from zaraba.files.scenarios import read_scenario_file
 from zaraba.files.venues import load_rulebook, shipped_venues
+from zaraba.gateway.actions.authority import as_replayed
 from zaraba.gateway.actions.catalogue import ACTIONS
 from zaraba.gateway.actions.link import link_command
 from zaraba.gateway.actions.request import Request
@@ -19,11 +21,13 @@ from zaraba.gateway.actions.routing import (
     restated,
     route,
 )
+from zaraba.gateway.actions.scenarios import scenario_command
+from zaraba.gateway.actions.standing import with_entry
 from zaraba.gateway.orders.batches import batch_of
 from zaraba.gateway.orders.fields import Fields, required
 from zaraba.gateway.orders.parsing import ORDER_ACTIONS, Admission, OrderCommand
 from zaraba.messages.commands import Command, RequestIntradayPrices
-from zaraba.messages.events import Event, Rejected
+from zaraba.messages.events import ActionApplied, Event, Rejected
 from zaraba.messages.values import BatchKind, Reason
 from zaraba.replay.exchange import ReplayExchange
 from zaraba.replay.results import WEIGHED, Rejects
@@ -42,10 +46,11 @@ _LISTED_FIRST = (
     "block approve_block refuse_block stop_blocks allow_blocks challenge invalidate uphold "
     "correct offset exercise collateral swap tender deliver "
 )
-_ACTIONS = tuple(dict.fromkeys([*_BATCH_ACTIONS, *_LISTED_FIRST.split(), *ACTIONS]))
+_ACTIONS = tuple(dict.fromkeys([*_BATCH_ACTIONS, *_LISTED_FIRST.split(), *ACTIONS, "scenarios"]))
 # After any other action, timers may have moved or a service may answer the shard.
 _WITHOUT_FEEDBACK = ("reference", "limit", "base", "register", "create_strategy", "request_quote")
 _WITH_LEGS = [name for name, action in ACTIONS.items() if action.has_legs]
+_OF_ACCOUNTS = [name for name, action in ACTIONS.items() if action.sets_account]
 
 
 class Player:
@@ -131,8 +136,10 @@ class Player:
         for leg in legs:
             check_used(leg)
             check_agreeing(row, leg)
+        if row.action in ACTIONS:
+            row.fields = as_replayed(row.action, row.fields, self.venue)
         # A marked name brings the answers back here to be weighed, instead of to the rejects.
-        is_weighed = bool(legs) or row.action in ASKED_OF_ANY_SHARD
+        is_weighed = bool(legs) or row.action in (*ASKED_OF_ANY_SHARD, *_OF_ACCOUNTS, "port")
         name = f"{WEIGHED}{row.line}" if is_weighed else str(row.line)
         shards, command, ids = self._build(row, legs, name)
 
@@ -145,6 +152,9 @@ class Player:
             answer = await answer_to(row.action, shards, command, ask)
             if isinstance(answer, Rejected):
                 raise Refusal(answer.reason, answer.message)
+            if row.action in _OF_ACCOUNTS and isinstance(answer, ActionApplied):
+                kept = with_entry(self._standing, row.action, row.fields, answer.is_repeat)
+                self._standing = list(kept)
             return
         if is_standing(row.action, row.fields):
             self._note_standing(row)
@@ -156,13 +166,16 @@ class Player:
         self, row: Row, legs: list[Row], name: str
     ) -> tuple[list[str], Command, list[Command]]:
         """Return an action's shards, its command, and the request id that goes before it."""
-        if row.action != "link" and row.action not in ACTIONS:
+        names_file = row.action in ("link", "scenarios")
+        if not names_file and row.action not in ACTIONS:
             cause = f"The action {quoted(row.action)} is not offered."
             raise Refusal(Reason.UNSUPPORTED, f"{cause} {suggestion(row.action, _ACTIONS)}")
-        more = self._link_rows(row) if row.action == "link" else [leg.fields for leg in legs]
+        more = self._file_rows(row) if names_file else [leg.fields for leg in legs]
         request = Request(self.venue, row.fields, row.time_ns, name, more)
         if row.action == "link":
             shards, command = link_command(self.venue, more, row.time_ns, name)
+        elif row.action == "scenarios":
+            shards, command = scenario_command(request)
         else:
             shards, command = route(row.action, request)
         return shards, command, request_ids(row.action, request, row.fields.get("trader", ""))
@@ -186,9 +199,12 @@ class Player:
         if not is_retry:
             self._standing.append((row.action, row.fields))
 
-    def _link_rows(self, row: Row) -> list[dict[str, str]]:
+    def _file_rows(self, row: Row) -> list[dict[str, str]]:
+        path = self._home / required(row.fields, "value")
         try:
-            return read_link_file(self._home / required(row.fields, "value"), self._forms)
+            if row.action == "link":
+                return read_link_file(path, self._forms)
+            return read_scenario_file(path, self._forms)
         except InputError as error:
             raise Refusal(Reason.INVALID, str(error)) from None
 

@@ -67,7 +67,7 @@ class ResultWriter(Service):
         self.block_fills = Spool(folder / "block-fills")
         self.answers: list[Event] = []
         self._blocks: list[Traded] = []
-        self._counterparties: dict[int, str] = {}
+        self._counterparties: dict[int, tuple[str, str]] = {}  # A trader, and its customer.
         self.trades = Spool(folder / "trades")
         self.prices = Spool(folder / "prices")
         self.alerts = Spool(folder / "alerts")
@@ -112,8 +112,11 @@ class ResultWriter(Service):
             self._note_invalidation(event)
         elif isinstance(event, NoticeChanged) and event.notice.kind is NoticeKind.BLOCK:
             notice = event.notice
-            holder = notice.carrier if notice.state is NoticeState.ACCEPTED else notice.trader
-            self._counterparties[notice.order_number] = holder
+            self._counterparties[notice.order_number] = (
+                (notice.carrier, notice.carrier_customer)
+                if notice.state is NoticeState.ACCEPTED
+                else (notice.trader, notice.customer)
+            )
 
     def finish(self) -> None:
         """Write the fills of block trades, which were held until their counterparties were known.
@@ -148,10 +151,11 @@ class ResultWriter(Service):
         side: Side,
         liquidity: Liquidity,
     ) -> None:
-        trader = self._counterparties.get(fill.order_number, fill.trader)
+        trader, code = self._counterparties.get(fill.order_number) or (fill.trader, fill.customer)
         price = price_text(self.instruments[fill.instrument], fill.price)
         order = as_text(trader), as_text(fill.order_id), fill.instrument, side
-        spool.add(trade.time_ns, *self._head(trade), *order, fill.lots, price, liquidity)
+        rest = fill.lots, price, liquidity, code and as_text(code)
+        spool.add(trade.time_ns, *self._head(trade), *order, *rest)
 
     def _add_print(self, trade: Traded | TradeInvalidated, printed: Print, lots: int) -> None:
         price = price_text(self.instruments[printed.instrument], printed.price)
@@ -171,6 +175,7 @@ class ResultWriter(Service):
             " ".join(order.order_id for order in alert.orders),
             f"{self.shard}:{alert.first_sequence}-{alert.last_sequence}",
             " ".join(f"{threshold.name}={threshold.value}" for threshold in alert.thresholds),
+            alert.customer,
         )
         time = format_time(alert.time_ns, self._zone)
         self.alerts.add(alert.time_ns, time, alert.kind, *map(as_text, texts))

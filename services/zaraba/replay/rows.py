@@ -16,7 +16,7 @@ COLUMNS = (
     "time", "action", "trader", "id", "instrument", "side", "qty", "price", "tif", "expire",
     "account", "counterparty", "width", "low", "high", "date", "value", "give_up", "trade",
     "reason", "rate", "kind", "currency", "amount", "member", "batch", "bond", *CONDITIONS,
-    "request_id",
+    "request_id", "customer",
 )  # fmt: skip
 _NEEDED = {
     "new": ("trader", "id", "instrument", "side", "qty"),
@@ -28,7 +28,7 @@ _NEEDED = {
 }
 _ALWAYS_ALLOWED = ("time", "action", "trader", "member", "reason", "request_id")
 _DEFAULTS = {"tif": "day", "account": "house"}
-_USED = {"link": ("value",)} | {
+_USED = {"link": ("value",), "scenarios": ("value",)} | {
     name: (*action.required, *action.optional, *(["batch"] if action.has_legs else []))
     for name, action in ACTIONS.items()
     if action.is_post_trade
@@ -75,8 +75,12 @@ def check_used(row: Row) -> None:
     """Refuse a row about money or positions that gives something which its action would ignore."""
     if row.action not in _USED:
         return
+    used: tuple[str, ...] = _USED[row.action]
+    if "customer" in row.fields and "customer" in used:
+        read_account(row.fields)  # Beside a code, the account may say only what the code implies.
+        used = (*used, "account")
     for name, text in row.fields.items():
-        is_used = name in _USED[row.action] or name in _ALWAYS_ALLOWED
+        is_used = name in used or name in _ALWAYS_ALLOWED
         if not is_used and text.lower() != _DEFAULTS.get(name):
             cause = f"{row.action} does not use the column {name}. Leave it empty."
             raise Refusal(Reason.INVALID, cause)
@@ -86,7 +90,7 @@ def check_agreeing(first: Row, leg: Row) -> None:
     """Refuse a combination whose rows differ in what holds for the whole of it."""
     differing = [
         name
-        for name in ("counterparty", "give_up")
+        for name in ("counterparty", "give_up", "customer")
         if leg.fields.get(name) != first.fields.get(name)
     ]
     if read_account(leg.fields) is not read_account(first.fields):

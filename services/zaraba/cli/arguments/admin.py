@@ -15,7 +15,7 @@ _LOADS = {
     "link": (
         "load a linked exchange's positions",
         "positions.csv",
-        "date, member, account, instrument, side, qty, price, direction, id",
+        "date, member, account, customer, instrument, side, qty, price, direction, id",
     ),
     "load-members": (
         "add or change the members and traders in a file, and print new passwords as CSV",
@@ -23,6 +23,11 @@ _LOADS = {
         "member, name, clearing_member, trader, role, contracts, max_qty, max_rate",
     ),
     "load-prices": ("set the prices in a file", "prices.csv", "instrument, price, kind, reason"),
+    "load-scenarios": (
+        "replace the scenarios for value at risk",
+        "scenarios.csv",
+        "scenario, kind, contract, price_percent, volatility_points",
+    ),
 }
 
 

@@ -40,11 +40,14 @@ class Action(NamedTuple):
     checks_size: bool = False  # The quantity must be within the login's size limit.
     covers_every_desk: bool = False  # A master or clearing login acts for its whole member.
     master_may_use_on_own_member: bool = False
+    clearer_may_use: bool = False  # A clearing member may, on the members that it clears for.
+    sets_limit: bool = False  # A member may also use it on its own customers.
+    sets_account: bool = False
     has_legs: bool = False  # It may carry the further orders of a combination.
 
     @property
     def is_post_trade(self) -> bool:
-        return self.builder.startswith("post_trade.")
+        return self.builder.startswith(("post_trade.", "accounts."))
 
     @property
     def may_omit_id(self) -> bool:
@@ -55,19 +58,23 @@ class Action(NamedTuple):
         return f"/admin/{name}" if self.roles == OPERATOR else f"/{self.folder}/{name}"
 
 
+def _of_account(purpose: str, word: str, builder: str, field: str) -> Action:
+    return Action(
+        purpose,
+        f"{word} --login ALPHA.CLEARING",
+        required=(field,),
+        roles=_BACK_OFFICE,
+        builder=f"accounts.{builder}",
+        shards=Shards.ALL,
+        is_standing=True,
+        sets_account=True,
+    )
+
+
 REPORTS = (
-    "market",
-    "prices",
-    "statement",
-    "cash",
-    "margin",
-    "positions",
-    "orders",
-    "bonds",
-    "deliveries",
-    "large_positions",
-    "investors",
-)
+    "market", "prices", "statement", "cash", "margin", "positions", "orders", "bonds", "deliveries",
+    "large_positions", "investors", "profit", "balances", "default", "clearers",
+)  # fmt: skip
 
 FIELDS = {
     "instrument": "a symbol; where it makes sense, a contract's code or * for every contract",
@@ -80,17 +87,18 @@ FIELDS = {
     "trader": "the applicant",
     "counterparty": "the other member",
     "side": "buy or sell",
-    "qty": "whole lots",
+    "qty": "whole lots; none lifts a limit",
     "account": "house (the default) or customer",
+    "customer": "the member's code for one customer's account",
     "trade": "such as EY.17",
     "reason": "why, for the record",
     "rate": "the published rate in per cent; or a month's daily rates, with spaces between them",
     "kind": "daily (the default), closing or final",
-    "amount": "money; negative where the member, or a long lot, pays",
+    "amount": "money; negative where the member, or a long lot, pays; none lifts a limit",
     "bond": "its name in the venue file",
     "currency": "by default, that of the venue's first contract",
     "date": "YYYY-MM-DD",
-    "value": "PERIOD=HH:MM, with spaces between several",
+    "value": "for hours, PERIOD=HH:MM, with spaces between several; for auto_offset, on or off",
     "give_up": "the member that your side is given up to",
     "request_id": "your own name for this request; a retry with the same one is not applied again",
 }
@@ -129,6 +137,7 @@ ACTIONS = {
         shards=Shards.SCOPE,
         is_standing=True,
         master_may_use_on_own_member=True,
+        clearer_may_use=True,
     ),
     "reinstate": Action(
         "let a suspended member trade",
@@ -138,6 +147,7 @@ ACTIONS = {
         builder="market.reinstate",
         shards=Shards.SCOPE,
         is_standing=True,
+        clearer_may_use=True,
     ),
     "limit": Action(
         "move a price limit",
@@ -215,7 +225,7 @@ ACTIONS = {
         "pay collateral in or out",
         "BETA 5000000",
         required=("member", "amount"),
-        optional=("account", "currency"),
+        optional=("account", "currency", "customer"),
         builder="post_trade.collateral",
         shards=Shards.FIRST,
     ),
@@ -245,6 +255,7 @@ ACTIONS = {
         "cross a member's house account with its customer",
         "BETA EY-2703 buy 5 99.500 'missed order'",
         required=("member", "instrument", "side", "qty", "price", "reason"),
+        optional=("customer",),
         builder="post_trade.correct",
     ),
     "approve_block": Action(
@@ -321,7 +332,7 @@ ACTIONS = {
         "take up a give-up or block trade",
         "a1 ALPHA --login BETA.1",
         required=("id", "counterparty"),
-        optional=("account", "instrument", "trade", "side"),
+        optional=("account", "instrument", "trade", "side", "customer"),
         roles=_MEMBER,
         builder="post_trade.accept",
         shards=Shards.ANY,
@@ -339,7 +350,7 @@ ACTIONS = {
         "apply for a block trade",
         "t1 EY-2703 buy 100 99.500 --counterparty BETA --login ALPHA.1",
         required=("id", "instrument", "side", "qty", "price"),
-        optional=("counterparty", "account", "give_up"),
+        optional=("counterparty", "account", "give_up", "customer"),
         roles=_TRADING,
         builder="post_trade.block",
         checks_contract=True,
@@ -358,7 +369,7 @@ ACTIONS = {
         "close long lots against short ones",
         "EY-2703 5 --login ALPHA.CLEARING",
         required=("instrument", "qty"),
-        optional=("account",),
+        optional=("account", "customer"),
         roles=_BACK_OFFICE,
         builder="post_trade.offset",
     ),
@@ -366,7 +377,7 @@ ACTIONS = {
         "name a bond that will be delivered",
         "JGB10-2703 L2034 5 --login ALPHA.CLEARING",
         required=("instrument", "bond", "qty"),
-        optional=("account",),
+        optional=("account", "customer"),
         roles=_BACK_OFFICE,
         builder="post_trade.tender",
     ),
@@ -374,8 +385,53 @@ ACTIONS = {
         "exercise options",
         "EYO-2703-C-99.250 5 --login ALPHA.CLEARING",
         required=("instrument", "qty"),
-        optional=("account",),
+        optional=("account", "customer"),
         roles=_BACK_OFFICE,
         builder="post_trade.exercise",
+    ),
+    "abandon": Action(
+        "give long options up for nothing",
+        "EYO-2703-C-99.250 5 --login ALPHA.CLEARING",
+        required=("instrument", "qty"),
+        optional=("account", "customer"),
+        roles=_BACK_OFFICE,
+        builder="accounts.abandon",
+    ),
+    "credit": Action(
+        "set a credit limit, in the shard of --instrument",
+        "BETA 50000000 --instrument EY",
+        required=("member", "amount"),
+        optional=("instrument", "customer"),
+        builder="accounts.credit",
+        clearer_may_use=True,
+        sets_limit=True,
+    ),
+    "position_limit": Action(
+        "set a hard limit on the lots held in a contract",
+        "BETA EY 2000",
+        required=("member", "instrument", "qty"),
+        optional=("customer",),
+        builder="accounts.position_limit",
+        clearer_may_use=True,
+        sets_limit=True,
+    ),
+    "open_account": _of_account("open a customer's account", "K1", "open_account", "customer"),
+    "close_account": _of_account("close a customer's account", "K1", "close_account", "customer"),
+    "auto_offset": _of_account(
+        "have an account close long lots against short ones by itself", "on", "auto_offset", "value"
+    )._replace(optional=("account", "customer")),
+    "port": Action(
+        "move a suspended member's customers to another member",
+        "BETA ALPHA",
+        required=("member", "counterparty"),
+        optional=("customer",),
+        builder="accounts.port",
+        shards=Shards.ALL,
+    ),
+    "transfer": Action(
+        "move what a suspended member still holds to another, at a price",
+        "BETA ALPHA EY-2703 99.400",
+        required=("member", "counterparty", "instrument", "price"),
+        builder="accounts.transfer",
     ),
 }

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from zaraba.gateway.actions.request import Request, Routed
 from zaraba.gateway.orders.fields import Fields
-from zaraba.gateway.orders.parsing import read_account
+from zaraba.gateway.orders.parsing import read_account, read_customer
 from zaraba.messages import commands as c
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal, quoted
@@ -43,10 +43,13 @@ def link_command(venue: Venue, rows: Sequence[Fields], time_ns: int, name: str) 
                 price=price,
                 leaves=_leaves(fields),
                 order_id=request.order_id() if fields.get("id") else "",
+                customer=read_customer(fields),
             )
             # An id only names a position, so adding one does not make the file a new one.
             terms = request.day(), member, account, symbol, side, lots, price, link.leaves
-            contents.append(json.dumps([str(value) for value in terms]))
+            # A row with no customer keeps the digest that earlier releases gave it.
+            code = [link.customer] if link.customer else []
+            contents.append(json.dumps([*map(str, terms), *code]))
         except Refusal as refusal:
             raise Refusal(refusal.reason, f"Position {number}: {refusal.message}") from None
         positions.append(link)

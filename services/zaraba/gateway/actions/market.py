@@ -5,7 +5,7 @@ from __future__ import annotations
 from zaraba.gateway.actions.request import Request, is_market_wide
 from zaraba.gateway.orders.fields import optional_price, read_price, required
 from zaraba.messages import commands as c
-from zaraba.messages.values import Reason
+from zaraba.messages.values import Reason, Setter
 from zaraba.rulebook.calendar.times import parse_minute
 from zaraba.rulebook.errors import Refusal, quoted
 from zaraba.rulebook.members import check_name
@@ -38,13 +38,18 @@ def suspend(request: Request) -> c.SuspendMember:
         member=request.member(),
         contract=contract,
         clients=request.fields.get("clients", "").split(),
+        by_clearer=_is_by_clearer(request),
     )
 
 
 def reinstate(request: Request) -> c.ReinstateMember:
     contract = request.scope()
     return c.ReinstateMember(
-        time_ns=request.time_ns, request=request.name, member=request.member(), contract=contract
+        time_ns=request.time_ns,
+        request=request.name,
+        member=request.member(),
+        contract=contract,
+        by_clearer=_is_by_clearer(request),
     )
 
 
@@ -128,6 +133,10 @@ def request_quote(request: Request) -> c.RequestQuote:
         instrument=symbol,
         lots=lots,
     )
+
+
+def _is_by_clearer(request: Request) -> bool:
+    return request.fields.get("setter") == Setter.CLEARING_MEMBER
 
 
 def _waive_breaker(request: Request, is_waived: bool) -> c.WaiveBreaker:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from zaraba.gateway.actions.catalogue import MAX_LEGS
 from zaraba.gateway.actions.request import Request, is_market_wide
 from zaraba.gateway.orders.fields import choice, read_price, required
-from zaraba.gateway.orders.parsing import read_account, read_side
+from zaraba.gateway.orders.parsing import read_account, read_customer, read_side
 from zaraba.messages import commands as c
 from zaraba.messages.values import PriceKind, Reason, Side
 from zaraba.rulebook.errors import Refusal
@@ -118,6 +118,7 @@ def block(request: Request) -> c.ApplyForBlock:
         lots=lots,
         price=price,
         account=read_account(request.fields),
+        customer=read_customer(request.fields),
         counterparty=counterparty,
         give_up=member_of(request.trader("give_up")) if request.fields.get("give_up") else "",
         legs=_legs(request, contract.shard),
@@ -178,6 +179,7 @@ def correct(request: Request) -> c.CorrectError:
         lots=lots,
         price=price,
         reason=request.reason(),
+        customer=read_customer(request.fields),
     )
 
 
@@ -188,6 +190,7 @@ def offset(request: Request) -> c.DeclareOffset:
         request=request.name,
         trader=request.trader(),
         account=read_account(request.fields),
+        customer=read_customer(request.fields),
         instrument=symbol,
         lots=request.lots(),
     )
@@ -200,6 +203,7 @@ def exercise(request: Request) -> c.Exercise:
         request=request.name,
         trader=request.trader(),
         account=read_account(request.fields),
+        customer=read_customer(request.fields),
         instrument=symbol,
         lots=request.lots(),
     )
@@ -213,6 +217,7 @@ def collateral(request: Request) -> c.MoveCollateral:
         request=request.name,
         member=request.member(),
         account=read_account(request.fields),
+        customer=read_customer(request.fields),
         currency=currency,
         amount=amount,
     )
@@ -236,6 +241,7 @@ def tender(request: Request) -> c.Tender:
         request=request.name,
         trader=request.trader(),
         account=read_account(request.fields),
+        customer=read_customer(request.fields),
         instrument=symbol,
         bond=check_name(request.fields.get("bond", ""), "bond"),
         lots=0 if request.fields.get("qty") == "0" else request.lots(),
@@ -302,6 +308,7 @@ def _answer(request: Request, accepts: bool) -> c.AnswerNotice:
         sender=sender,
         accepts=accepts,
         account=read_account(request.fields),
+        customer=read_customer(request.fields),
         instrument=fills.instrument,
         trade_number=fills.trade_number,
         side=fills.side,

@@ -12,7 +12,7 @@ from zaraba.gateway.actions.catalogue import ACTIONS, Shards
 from zaraba.gateway.actions.request import Request, Routed, is_market_wide
 from zaraba.gateway.orders.fields import Fields
 from zaraba.messages.commands import AnswerNotice, Command, DecideBlock, GiveUp, RequestId
-from zaraba.messages.events import ActionApplied, Event, Rejected
+from zaraba.messages.events import ActionApplied, Event, Rejected, Result
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.instruments.definitions import contract_code
@@ -113,8 +113,23 @@ def deciding_answer(action: str, answers: Sequence[Event]) -> Event:
     refusals = [answer for answer in answers if isinstance(answer, Rejected)]
     if action in ASKED_OF_ANY_SHARD and len(refusals) < len(answers):
         return next(answer for answer in answers if not isinstance(answer, Rejected))
+    if action == "port" and len(refusals) < len(answers):
+        return _ported(answers, refusals)
     refusals.sort(key=lambda refusal: refusal.reason is Reason.UNKNOWN_ORDER)
     return refusals[0] if refusals else min(answers, key=_is_repeat)
+
+
+def _ported(answers: Sequence[Event], refusals: Sequence[Rejected]) -> Event:
+    """Each shard moves its own positions, so the answer counts the lots of them all."""
+    applied = [answer for answer in answers if isinstance(answer, ActionApplied)]
+    lots = sum(int(one.value) for done in applied for one in done.results if one.name == "qty")
+    if refusals:
+        refusal = copy(refusals[0])
+        refusal.message += f" The other shards have moved {lots} lots. Mend that, and port again."
+        return refusal
+    total = copy(min(applied, key=_is_repeat))
+    total.results = [Result("qty", str(lots))]
+    return total
 
 
 def is_standing(action: str, fields: Fields) -> bool:

@@ -7,13 +7,13 @@ from collections.abc import Awaitable, Callable, Sequence
 from contextlib import nullcontext, suppress
 from copy import copy
 from dataclasses import replace
-from typing import Any
 
 from zaraba.api import Position, Role, Trader
 from zaraba.files.venues import rulebook_from
 from zaraba.gateway.access.directory import Directory
 from zaraba.gateway.access.rights import require_contract, require_role, require_size
 from zaraba.gateway.access.throttle import RateLimits
+from zaraba.gateway.actions.authority import asked_by_member
 from zaraba.gateway.actions.catalogue import ACTIONS
 from zaraba.gateway.actions.link import link_command
 from zaraba.gateway.actions.request import Request, Routed
@@ -25,6 +25,8 @@ from zaraba.gateway.actions.routing import (
     restated,
     route,
 )
+from zaraba.gateway.actions.scenarios import scenario_command
+from zaraba.gateway.actions.standing import with_entry
 from zaraba.gateway.actions.upgrade import as_last_release, check_not_new, check_venue_not_new
 from zaraba.gateway.actions.venue_change import (
     live_market,
@@ -158,17 +160,9 @@ class Operations:
         return answer.event
 
     async def _keep_standing(self, action: str, fields: Fields, is_repeat: bool) -> None:
-        """A repeat is kept only if its first try was not, as when that one's answer was lost."""
-
-        def with_entry(old: list[Any] | None) -> list[Any]:
-            kept = old or []
-            is_kept = is_repeat and any(
-                name == action and earlier.get("request_id") == fields["request_id"]
-                for name, earlier in kept
-            )
-            return kept if is_kept else [*kept, [action, dict(fields)]]
-
-        await self._database.change("standing", with_entry)
+        await self._database.change(
+            "standing", lambda old: list(with_entry(old or [], action, fields, is_repeat))
+        )
 
     def _as_permitted(self, login: Trader, action: str, fields: Fields) -> Fields:
         """Check the login's rights, and return the fields that the action is to be built from.
@@ -179,6 +173,13 @@ class Operations:
         entry = ACTIONS[action]
         roles = [Role(name) for name in entry.roles]
         is_own = entry.master_may_use_on_own_member and fields.get("member") == login.member
+        if entry.clearer_may_use and not is_own and login.role in (Role.MASTER, Role.CLEARING):
+            named = self._directory.members.get(fields.get("member", ""))
+            clearer = named.clearing_member if named else None
+            fields = asked_by_member(action, fields, login.member, clearer)
+            if entry.sets_limit:
+                self._rates.spend(login)
+            return fields
         require_role(login, [*roles, Role.MASTER] if is_own else roles)
         for name in fields.keys() & {"member", "counterparty", "give_up"}:
             # A retired member's collateral can still be paid out, and its old trades undone.
@@ -225,6 +226,16 @@ class Operations:
                 raise Refusal(refusal.reason, f"Position {number}: {refusal.message}") from None
         done = await self._carry_out(login, "link", request, routed)
         self._audit.note("action", login.name, f"link: {_for_audit(done)}")
+        return done
+
+    async def load_scenarios(
+        self, login: Trader, rows: Sequence[Fields], request_id: str = ""
+    ) -> Done:
+        require_role(login, (Role.OPERATOR,))
+        request = self._request({"request_id": request_id}, rows)
+        routed = await asyncio.to_thread(scenario_command, request)  # Traders are waiting.
+        done = await self._carry_out(login, "scenarios", request, routed)
+        self._audit.note("action", login.name, f"scenarios: {_for_audit(done)}")
         return done
 
     async def change_venue(

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from zaraba.api import Position
 from zaraba.books.book import Book
 from zaraba.gateway.actions.routing import restated
-from zaraba.gateway.orders.fields import Fields
+from zaraba.gateway.actions.standing import Standing
 from zaraba.gateway.shards.follower import ShardView
 from zaraba.gateway.shards.market_view import MarketView
 from zaraba.messages.commands import AddHoliday, Command
@@ -19,7 +19,6 @@ from zaraba.rulebook.members import member_of
 from zaraba.rulebook.settings.live_market import LiveMarket, Outright
 from zaraba.rulebook.settings.venue import Venue
 
-Standing = Sequence[tuple[str, Fields]]
 # A shard keeps these for each contract, so one that it gains would start without them.
 _KEPT_BY_CONTRACT = ("halt", "resume", "suspend", "reinstate")
 

@@ -96,6 +96,15 @@ async def load_link(body: bodies.LinkFile, caller: Operator, gateway: TheGateway
     return done.as_json()
 
 
+@router.post("/admin/load-scenarios")
+async def load_scenarios(
+    body: bodies.ScenarioFile, caller: Operator, gateway: TheGateway
+) -> Outcome:
+    """Replace the scenarios for value at risk. A fault in any row refuses them all."""
+    rows = await asyncio.to_thread(lambda: [row.texts() for row in body.rows])
+    return (await gateway.operations.load_scenarios(caller, rows, body.request_id or "")).as_json()
+
+
 @router.post("/admin/check-prices")
 async def check_prices(body: bodies.PriceFile, _: Operator, gateway: TheGateway) -> dict[str, str]:
     """Check rows of prices as far as can be done without setting any."""

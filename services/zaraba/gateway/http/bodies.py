@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictInt
 
 from zaraba.api import AlertState, Role
+from zaraba.files.scenarios import MAX_SCENARIO_ROWS
 from zaraba.gateway.access.member_file import MAX_MEMBER_ROWS
 from zaraba.gateway.access.passwords import MAX_LENGTH
 from zaraba.gateway.actions.catalogue import FIELDS
@@ -46,6 +47,7 @@ class NewOrder(Body):
     tif: Text | None = Field(None, description="day (the default), gtc, gis, ic or cv")
     expire: Text | None = Field(None, description="the last date of a gtc order")
     account: Text | None = Field(None, description="house (the default) or customer")
+    customer: Text | None = Field(None, description=FIELDS["customer"])
     give_up: Text | None = Field(None, description="the member that its fills are given up to")
     min_qty: Number | None = Field(None, description="the least that must trade on arrival")
     trigger: Number | None = Field(None, description="makes it a stop order")
@@ -86,6 +88,7 @@ class Quote(Body):
     offer: Number | None = None
     offer_qty: Number | None = None
     account: Text | None = None
+    customer: Text | None = Field(None, description=FIELDS["customer"])
     self_match: Text | None = Field(None, description=_SELF_MATCH)
 
 
@@ -195,8 +198,24 @@ class VenueFile(Body):
 
 class LinkFile(Body):
     positions: list[dict[Text, Text]] = Field(
-        description="date, member, account, instrument, side, qty, price; direction: in or out; id"
+        description="date, member, account, customer, instrument, side, qty, price, direction, id"
     )
+    request_id: Text | None = Field(None, description=FIELDS["request_id"])
+
+
+class ScenarioRow(Body):
+    """A row is one contract's move in one scenario."""
+
+    line: int = Field(description="its line in the file, which a refusal names")
+    scenario: Text
+    contract: Text
+    price_percent: Number
+    kind: Text | None = Field(None, description="historical (the default) or stress")
+    volatility_points: Number | None = Field(None, description="added to implied volatility")
+
+
+class ScenarioFile(Body):
+    rows: Annotated[list[ScenarioRow], Field(max_length=MAX_SCENARIO_ROWS)]
     request_id: Text | None = Field(None, description=FIELDS["request_id"])
 
 

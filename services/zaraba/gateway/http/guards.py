@@ -15,7 +15,11 @@ from zaraba.rulebook.errors import Refusal
 
 MAX_BODY_BYTES = 100_000
 MAX_FILE_BODY_BYTES = 1_000_000
+MAX_SCENARIO_BODY_BYTES = 8_000_000
 _FILE_ROUTES = ("/admin/venue", "/admin/link", "/admin/load-members", "/admin/check-prices")
+_BODY_BYTES = dict.fromkeys(_FILE_ROUTES, MAX_FILE_BODY_BYTES) | {
+    "/admin/load-scenarios": MAX_SCENARIO_BODY_BYTES
+}
 BODY_SECONDS = 10.0
 _STATUSES = {
     Reason.UNAUTHORIZED: 401,
@@ -23,6 +27,7 @@ _STATUSES = {
     Reason.UNKNOWN_INSTRUMENT: 404,
     Reason.UNKNOWN_ORDER: 404,
     Reason.DUPLICATE_ID: 409,
+    Reason.CREDIT_LIMIT: 422,
     Reason.RATE_LIMIT: 429,
     Reason.UNAVAILABLE: 503,
     Reason.OUTCOME_UNKNOWN: 504,
@@ -58,7 +63,7 @@ class Guard:
             await self._app(scope, receive, send)
 
     async def _with_whole_body(self, scope: Scope, receive: Receive, send: Send) -> None:
-        limit = MAX_FILE_BODY_BYTES if scope["path"] in _FILE_ROUTES else MAX_BODY_BYTES
+        limit = _BODY_BYTES.get(scope["path"], MAX_BODY_BYTES)
         body, more = bytearray(), True
         try:
             async with asyncio.timeout(BODY_SECONDS):

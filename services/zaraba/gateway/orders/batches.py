@@ -13,6 +13,7 @@ from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.settings.contract import MAX_BATCH
 
 MAX_ITEMS = 2 * MAX_BATCH  # A quote has two sides.
+_OF_BOTH_SIDES = ("instrument", "account", "customer", "self_match")
 
 
 def batch_of(
@@ -36,9 +37,7 @@ def batch_of(
 
 def sides_of(quote: Fields) -> list[Fields]:
     """Split a two-sided quote into two orders. A side with no price is withdrawn."""
-    shared = {
-        name: quote[name] for name in ("instrument", "account", "self_match") if name in quote
-    }
+    shared = {name: quote[name] for name in _OF_BOTH_SIDES if name in quote}
     sides: list[Fields] = []
     for name, side in (("bid", "buy"), ("offer", "sell")):
         price = quote.get(name, "")

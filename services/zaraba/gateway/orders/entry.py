@@ -19,7 +19,7 @@ from zaraba.gateway.access.throttle import RateLimits
 from zaraba.gateway.orders.batches import batch_of, batch_result, order_result
 from zaraba.gateway.orders.fields import Fields, read_flag
 from zaraba.gateway.orders.parsing import Admission, OrderCommand, Target, read_side
-from zaraba.gateway.shards.dispatch import Dispatcher, ShardRefusal, new_request
+from zaraba.gateway.shards.dispatch import Dispatcher, ShardRefusal, new_request, too_soon
 from zaraba.gateway.shards.listeners import Answer
 from zaraba.gateway.shards.market_view import MarketView
 from zaraba.gateway.store.audit import Audit
@@ -106,6 +106,8 @@ class OrderEntry:
             target = admission.target(command.instrument)
             if isinstance(command, NewOrder):
                 self._keep_to_class(login, command, target)
+                if command.customer and not self._dispatcher.uses_envelopes:
+                    raise too_soon("A customer's code")
                 if command.give_up:
                     self._check_not_retired(member_of(command.give_up))
                 if command.price is None or "on_open" in fields:

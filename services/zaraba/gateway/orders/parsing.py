@@ -120,6 +120,7 @@ class Admission:
             read_account(fields),
             give_up=check_name(fields["give_up"], "give_up") if fields.get("give_up") else "",
             conditions=None if is_plain else _conditions(fields, target, is_quote),
+            customer=read_customer(fields),
         )
 
     def _find(self, trader: str, order_id: str) -> str:
@@ -144,7 +145,20 @@ class Admission:
 
 
 def read_account(fields: Fields) -> Account:
-    return choice(fields.get("account", ""), "account", _ACCOUNTS, Reason.INVALID)
+    """A customer's code implies the customer account."""
+    text = fields.get("account", "")
+    account = choice(text, "account", _ACCOUNTS, Reason.INVALID)
+    if account is Account.HOUSE and fields.get("customer"):
+        if text:
+            cause = "The house account has no customer. Leave one of the two out."
+            raise Refusal(Reason.INVALID, cause)
+        return Account.CUSTOMER
+    return account
+
+
+def read_customer(fields: Fields) -> str:
+    code = fields.get("customer")
+    return check_name(code, "customer") if code else ""
 
 
 def read_side(text: str) -> Side:

@@ -208,6 +208,11 @@ class UnknownOutcome(Refusal):
     void_after = ""
 
 
+def too_soon(what: str) -> Refusal:
+    cause = f"{what} needs every shard to run this release. Finish the upgrade first."
+    return Refusal(Reason.UNAVAILABLE, cause)
+
+
 def new_request() -> str:
     return f"api:{secrets.token_urlsafe(9)}"
 
