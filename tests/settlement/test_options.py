@@ -8,7 +8,7 @@ import QuantLib
 
 from tests.clearing.venues import SMALL
 from tests.replaying import replay
-from zaraba.settlement.option_models import Option, implied_volatility, value
+from zaraba.rulebook.option_models import Option, implied_volatility, value
 
 GRID = list(product([1, -1], [80, 100, 125], [30, 365], [0.005, 0.08], [0.1, 0.45]))
 

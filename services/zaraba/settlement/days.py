@@ -115,7 +115,7 @@ def _option_prices(
         if forward is None:
             prices += sheet.prices.values()
             continue
-        model = OptionMonth(contract, future, future.units(forward), day.time_ns)
+        model = OptionMonth(contract, future, future.units(forward), day.time_ns, states_terms=True)
         overrides, evidence = sheet.overrides, []
         for one in month:
             symbol = one.instrument.symbol

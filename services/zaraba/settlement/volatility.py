@@ -9,18 +9,14 @@ from statistics import fmean
 from typing import NamedTuple
 
 from zaraba.messages.commands import SettlementPrice
-from zaraba.messages.events import Instrument
 from zaraba.messages.snapshots import PriceHistory
 from zaraba.messages.values import Method
-from zaraba.rulebook.calendar.times import SECOND_NS
-from zaraba.rulebook.instruments.definitions import option_class, strike_of
+from zaraba.rulebook.instruments.definitions import strike_of
 from zaraba.rulebook.instruments.ticks import tick_at
-from zaraba.rulebook.scenarios import DELTA_PARTS, SCENARIO_PARTS, SCENARIOS, VOLATILITY_PARTS
+from zaraba.rulebook.option_models import Option, implied_volatility
+from zaraba.rulebook.option_risk import YEAR_SECONDS, Series, risk_figures, series_of, years_left
+from zaraba.rulebook.scenarios import VOLATILITY_PARTS
 from zaraba.rulebook.settings.contract import Contract
-from zaraba.settlement.option_models import Option, implied_volatility, value
-
-_YEAR_NS = 365 * 24 * 3600 * SECOND_NS
-_YEARS_IF_UNDATED = 0.25
 
 
 class Evidence(NamedTuple):
@@ -34,18 +30,21 @@ class Evidence(NamedTuple):
 
 class OptionMonth:
     def __init__(
-        self, contract: Contract, future: Contract, future_price: int, time_ns: int
+        self,
+        contract: Contract,
+        future: Contract,
+        future_price: int,
+        time_ns: int,
+        states_terms: bool = False,
     ) -> None:
+        """With `states_terms`, a price gives its forward and time left. Version 1 did not."""
         self._contract = contract
-        self._margin = future.margin
-        self._range = float(future.margin.price_range / future.multiplier)
+        self._margined_with = future
+        self._stated_forward = future_price if states_terms else None
         self._future = future_price / 10**future.decimals
         self._unit = 10.0**-contract.decimals
         self._time_ns = time_ns
-        mirrored_at = contract.model.mirrored_at
-        self._mirror = None if mirrored_at is None else float(mirrored_at)
-        self._options: dict[str, Option] = {}
-        self._moves = [(float(s.price) * self._range, s.volatility) for s in SCENARIOS]
+        self._modelled: dict[str, Series] = {}
 
     def settle(self, evidence: Sequence[Evidence]) -> list[SettlementPrice]:
         """Price each series by the model unless it has a price, and give each its risk."""
@@ -55,7 +54,7 @@ class OptionMonth:
             instrument = series.instrument
             volatility = self._volatility(series, curve)
             if found is None:
-                units = self._value(series, 0, volatility) / self._unit
+                units = self._model(series).value(self._future, volatility) / self._unit
                 tick = tick_at(instrument, ceil(units))
                 found = SettlementPrice(
                     instrument=instrument.symbol,
@@ -79,25 +78,22 @@ class OptionMonth:
     def with_risk(
         self, series: PriceHistory, found: SettlementPrice, volatility: float
     ) -> SettlementPrice:
-        now = self._value(series, 0, volatility)
-        shift = float(self._margin.volatility_range)
-        changes = [
-            self._value(series, move, volatility + way * shift) - now for move, way in self._moves
-        ]
-        step = self._unit
-        delta = (self._value(series, step, volatility) - self._value(series, -step, volatility)) / (
-            2 * step
+        model, forward = self._model(series), self._stated_forward
+        scenarios, delta = risk_figures(
+            model, self._contract, self._margined_with, self._future, volatility
         )
-        scenarios = [round(change / self._unit * SCENARIO_PARTS) for change in changes]
+        seconds = max(0, round(model.option.years * YEAR_SECONDS))
         return SettlementPrice(
             instrument=found.instrument,
             price=found.price,
             method=found.method,
             trades=found.trades,
             scenarios=scenarios,
-            delta=round(delta * DELTA_PARTS),
+            delta=delta,
             volatility=round(volatility * VOLATILITY_PARTS),
             note=found.note,
+            forward=forward,
+            seconds_left=0 if forward is None else seconds,
         )
 
     def _curve(self, evidence: Sequence[Evidence]) -> list[tuple[float, float]]:
@@ -141,22 +137,13 @@ class OptionMonth:
         (low, at_low), (high, at_high) = curve[above - 1], curve[above]
         return at_low + (at_high - at_low) * (strike - low) / (high - low)
 
-    def _value(self, series: PriceHistory, move: float, volatility: float) -> float:
-        return value(*self._terms(series, move), volatility)
-
     def _terms(self, series: PriceHistory, move: float) -> tuple[Option, float]:
-        # Each series is valued some twenty times.
-        option = self._options.get(series.instrument.symbol)
-        if option is None:
-            option = self._options[series.instrument.symbol] = self._option(series.instrument)
-        future = self._future + move
-        return option, future if self._mirror is None else self._mirror - future
+        model = self._model(series)
+        return model.option, model.underlying(self._future + move)
 
-    def _option(self, instrument: Instrument) -> Option:
-        model = self._contract.model
-        sign, strike = 1 if option_class(instrument) == "C" else -1, float(strike_of(instrument))
-        if self._mirror is not None:  # A call on the price is a put on the rate.
-            sign, strike = -sign, self._mirror - strike
-        ends_ns = instrument.trading_ends_ns
-        years = _YEARS_IF_UNDATED if ends_ns is None else (ends_ns - self._time_ns) / _YEAR_NS
-        return Option(sign, strike, years, float(model.interest_rate), model.exercise == "american")
+    def _model(self, series: PriceHistory) -> Series:
+        symbol = series.instrument.symbol
+        if symbol not in self._modelled:
+            years = years_left(series.instrument, self._time_ns)
+            self._modelled[symbol] = series_of(self._contract, symbol, years)
+        return self._modelled[symbol]

@@ -12,6 +12,7 @@ from zaraba import __version__
 from zaraba.bus.log import LogError
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http import (
+    accounts,
     admin,
     audit,
     market,
@@ -31,6 +32,7 @@ from zaraba.rulebook.errors import Refusal
 _DESCRIPTION = """Log in with HTTP Basic: a trader and its password. A refusal is
 `{"reason": ..., "message": ...}`. Market data and reports also stream from
 the WebSocket at `/stream`."""
+_ROUTES = (trading, market, members, accounts, admin, reports, audit, surveillance, stream)
 
 
 def make_app(gateway: Gateway, backoffice: Backoffice) -> FastAPI:
@@ -43,7 +45,7 @@ def make_app(gateway: Gateway, backoffice: Backoffice) -> FastAPI:
     )
     app.state.gateway, app.state.backoffice = gateway, backoffice
     app.add_middleware(Guard)
-    for routes in (trading, market, members, admin, reports, audit, surveillance, stream):
+    for routes in _ROUTES:
         app.include_router(routes.router)
     app.mount("/console", Console())
     for error in (Refusal, LogError, RequestValidationError, HTTPException):

@@ -10,14 +10,17 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Request
 from fastapi.security import HTTPBasic
+from pydantic import TypeAdapter
 from starlette.requests import HTTPConnection
 
 from zaraba.api import Position, Role, Trader
 from zaraba.gateway.access.logins import Login
 from zaraba.gateway.access.rights import STAFF_ROLES, require_role
 from zaraba.gateway.gateway import Gateway
-from zaraba.messages.values import Account, Reason
+from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
+
+_POSITIONS = TypeAdapter(list[Position])
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,10 @@ class Backoffice:
 
     async def positions(self) -> list[Position]:
         """Return every member's open positions."""
-        _, *rows = await self.report("positions", None, date.min, date.max)
-        return [Position(row[0], Account(row[1]), row[2], row[3], row[4]) for row in rows]
+        header, *rows = await self.report("positions", None, date.min, date.max)
+        # A column that is no field is ignored, and an empty cell leaves its field's default.
+        named = [{k: v for k, v in zip(header, row, strict=True) if v != ""} for row in rows]
+        return _POSITIONS.validate_python(named)
 
 
 class _Basic(HTTPBasic):
