@@ -69,15 +69,15 @@ def test_a_withdrawal_can_cause_a_call(tmp_path):
     assert results("margin", STANDING, member="A") == ["A house 1200 1199 1 True"]
 
 
-def test_margin_is_that_of_the_positions_that_ended_the_latest_settled_day(tmp_path):
+def test_margin_is_that_of_the_positions_at_the_latest_price(tmp_path):
     script = f"""{cross("10:00", "F-2703", 5, 100, "A", "Y")}
         date 2026-12-22
         {cross("10:00", "F-2703", 5, 100, "Y", "Z")}
         {cross("10:00", "F-2706", 2, 100, "Z", "A")}
         {cross("16:00", "F-2703", 9, 100, "A", "Y")}"""
-    spread = 3 * 1200 + 2 * 300
+    spreads = 2 * 300  # A replay ends with intraday prices, so the evening's trade counts.
     assert replay(tmp_path, SMALL, script)("margin", "member margin") == [
-        *(f"A {spread}", "Y 0", f"Z {spread}")
+        *(f"A {12 * 1200 + spreads}", f"Y {9 * 1200}", f"Z {3 * 1200 + spreads}")
     ]
 
 

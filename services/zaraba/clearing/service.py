@@ -9,7 +9,7 @@ from sqlalchemy import Engine
 
 from zaraba.bus.service import Outcome, Service
 from zaraba.bus.topics import Delivery, Topic
-from zaraba.clearing.bookkeeper import FOLLOWED
+from zaraba.clearing.bookkeeper import FOLLOWED, is_auto_offset
 from zaraba.clearing.store import LedgerStore
 from zaraba.messages.commands import Command
 from zaraba.messages.events import (
@@ -39,13 +39,14 @@ class ClearingService(Service):
         super().__init__("clearing", [Topic("events", shard) for shard in shards])
         self.ledger = LedgerStore(database)
         self._urgent = FOLLOWED - _DEFERRED if defers_trades else FOLLOWED
+        self._defers_trades = defers_trades
         self._trading_days: dict[str, date] = {}
 
     def handle(self, delivery: Delivery) -> Outcome:
         events = enumerate(delivery.messages, delivery.sequence)
         followed = [pair for pair in events if type(pair[1]) in FOLLOWED and self._is_news(pair[1])]
         self.ledger.unbooked[delivery.topic.shard] += followed
-        self.wants_snapshot |= any(type(event) in self._urgent for _, event in followed)
+        self.wants_snapshot |= any(self._is_urgent(event) for _, event in followed)
         return Outcome()
 
     def restore(self, state: None) -> None:
@@ -55,6 +56,9 @@ class ClearingService(Service):
     def take_announcements(self) -> Sequence[Command]:
         unsent, self.ledger.unsent = self.ledger.unsent, []
         return unsent
+
+    def _is_urgent(self, event: Event) -> bool:
+        return type(event) in self._urgent and not (self._defers_trades and is_auto_offset(event))
 
     def _is_news(self, event: Event) -> bool:
         """Most changes of period and phase change no row, and so need no transaction."""

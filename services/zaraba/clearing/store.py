@@ -9,9 +9,9 @@ from sqlalchemy import Connection, Engine, select
 from zaraba.bus.log import UnavailableError
 from zaraba.bus.snapshots import SnapshotStore
 from zaraba.clearing.bookkeeper import Bookkeeper
-from zaraba.clearing.margin.calls import members_with_unmet_calls
-from zaraba.clearing.tables import contracts, log_positions, settings
-from zaraba.messages.commands import Command, RestrictMembers
+from zaraba.clearing.margin.review import Booked, last_restriction, review_calls
+from zaraba.clearing.tables import log_positions
+from zaraba.messages.commands import Command
 from zaraba.messages.events import Event
 from zaraba.messages.snapshots import Position, Snapshot
 from zaraba.storage.sql import storage_errors, take_turn, upsert
@@ -30,13 +30,9 @@ class LedgerStore(SnapshotStore):
 
     def load(self) -> Snapshot:
         with storage_errors(), self._database.connect() as db:
-            cause, members = _restriction(db)
             # The last run may have died after deciding on a restriction and before sending it.
-            self.unsent = (
-                [RestrictMembers(time_ns=0, request="", cause=cause, members=members)]
-                if cause
-                else []
-            )
+            last = last_restriction(db)
+            self.unsent = [last] if last else []
             self._booked = booked_positions(db)
         return Snapshot(inputs=list(self._booked.values()), output=None, state=None)
 
@@ -61,33 +57,19 @@ class LedgerStore(SnapshotStore):
             ]
             for keeper, events in keepers:
                 keeper.apply(events)
-            if any(keeper.moved_money for keeper, _ in keepers):
-                cause = sum(position.sequence for position in snapshot.inputs)
-                self._review_calls(db, cause, {m for keeper, _ in keepers for m in keeper.payers})
+            changed = [k for k, _ in keepers if k.moved_money or k.margins.needs_review]
+            cause = sum(position.sequence for position in snapshot.inputs)
+            restriction = review_calls(db, _summary(changed, cause)) if changed else None
+        self.unsent = [restriction] if restriction else self.unsent
         self._booked |= {position.topic: position for position in snapshot.inputs}
 
-    def _review_calls(self, db: Connection, cause: int, payers: set[str]) -> None:
-        """Decide again which members have unmet margin calls, and queue any change for the shards.
 
-        A gain in one contract may cover a loss in another, so while one has yet to settle a day
-        that another has, the only change is that a member who has paid its call is freed.
-        """
-        members, before = members_with_unmet_calls(db), _restriction(db)[1]
-        if _is_settling(db):
-            members = [member for member in before if member in members or member not in payers]
-        if members != before:
-            upsert(db, settings, [{"name": "restriction", "value": [cause, members]}])
-            self.unsent = [RestrictMembers(time_ns=0, request="", cause=cause, members=members)]
-
-
-def _is_settling(db: Connection) -> bool:
-    """A contract that was closed for a holiday on the latest settled day holds nothing up."""
-    rows = db.execute(select(contracts).where(contracts.c.settled_day.is_not(None))).all()
-    latest = max((row.settled_day for row in rows), default=None)
-    return any(
-        row.settled_day < (row.ended_day or row.settled_day)
-        or (row.settled_day < latest and row.trading_day <= latest)
-        for row in rows
+def _summary(keepers: list[Bookkeeper], cause: int) -> Booked:
+    return Booked(
+        cause=cause,
+        time_ns=max(keeper.margins.time_ns for keeper in keepers),
+        payers={member for keeper in keepers for member in keeper.payers},
+        collateral={k: v for keeper in keepers for k, v in keeper.margins.collateral.items()},
     )
 
 
@@ -101,8 +83,3 @@ def booked_positions(db: Connection) -> dict[str, Position]:
         )
         for row in db.execute(select(log_positions))
     }
-
-
-def _restriction(db: Connection) -> tuple[int, list[str]]:
-    cause, members = db.scalar(select(settings.c.value).filter_by(name="restriction")) or (0, [])
-    return cause, members

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import logging
 import ssl
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass
 from datetime import date
@@ -27,11 +27,13 @@ from zaraba.gateway.metrics import alert_metrics, gateway_metrics, market_metric
 from zaraba.gateway.shards.dispatch import new_request
 from zaraba.messages.commands import Ping
 from zaraba.messages.values import Reason
+from zaraba.rulebook.accounts import Owner
 from zaraba.rulebook.errors import Refusal
 from zaraba.rulebook.settings.venue import Venue
 from zaraba.runtime.ports import bind
 from zaraba.runtime.reports import read_report
 from zaraba.runtime.tasks import until_one_ends
+from zaraba.runtime.what_if import read_what_if
 from zaraba.simulation.simulator import Simulator, next_moment_ns
 
 REPORT_SECONDS = 10.0
@@ -76,7 +78,7 @@ class GatewayProcess:
             lambda: alert_metrics(gateway.alerts),
             lambda: market_metrics(gateway.market),
         ]
-        app = make_app(gateway, Backoffice(self._report, self._move_clock, None))
+        app = make_app(gateway, Backoffice(self._report, self._move_clock, None, self._what_if))
         async with AsyncExitStack() as stack:
             stack.push_async_callback(gateway.close)
             fix = stack.enter_context(bind(options.host, options.fix_port, "--fix-port"))
@@ -123,6 +125,17 @@ class GatewayProcess:
     async def _report(
         self, name: str, members: Collection[str] | None, first: date, last: date
     ) -> list[Sequence[Any]]:
+        await self._await_clearing()
+        return await read_report(self._gateway, self._resources.engine, name, members, first, last)
+
+    async def _what_if(
+        self, owner: Owner | None, lots: Mapping[str, int]
+    ) -> dict[str, tuple[int, int]]:
+        await self._await_clearing()
+        rulebook = await asyncio.to_thread(rulebook_from, self._resources.rules.text)
+        return await read_what_if(self._gateway, self._resources.engine, rulebook, owner, lots)
+
+    async def _await_clearing(self) -> None:
         resources = self._resources
         ends = await resources.log.ends(
             [Topic("events", s).name for s in self._gateway.market.views]
@@ -134,7 +147,6 @@ class GatewayProcess:
         except TimeoutError:
             cause = "Clearing is behind, so the report would be out of date. Try again shortly."
             raise Refusal(Reason.UNAVAILABLE, cause) from None
-        return await read_report(self._gateway, resources.engine, name, members, first, last)
 
     async def _has_booked(self, ends: dict[str, int]) -> bool:
         booked = await self._resources.database.read(booked_positions)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import AsyncIterator, Collection, Sequence
+from collections.abc import AsyncIterator, Collection, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import date
 from functools import partial
@@ -25,6 +25,7 @@ from zaraba.messages.commands import SwitchVersion
 from zaraba.messages.values import Reason
 from zaraba.recorder.service import RecorderService, RecorderSnapshots
 from zaraba.retention.history import keep_bounded
+from zaraba.rulebook.accounts import Owner
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.calendar.times import MINUTE_NS, format_time
 from zaraba.rulebook.errors import InputError, Refusal
@@ -37,6 +38,7 @@ from zaraba.runtime.services import Services
 from zaraba.runtime.stores import Stores
 from zaraba.runtime.tasks import until_one_ends
 from zaraba.runtime.upgrade import keep_operators_rules
+from zaraba.runtime.what_if import read_what_if
 from zaraba.standalone.clock import LocalTimekeeper, MarketClock
 from zaraba.standalone.folder import DataFolder
 from zaraba.standalone.samples import add_samples
@@ -127,16 +129,27 @@ class Exchange:
         registry = CollectorRegistry()
         registry.register(Collector(lambda: loop_metrics([r.figures for r in self.group.runners])))
         registry.register(Collector(lambda: alert_metrics(self.gateway.alerts)))
-        return Backoffice(self._report, self.timekeeper.move, lambda: generate_latest(registry))
+        scrape = partial(generate_latest, registry)
+        return Backoffice(self._report, self.timekeeper.move, scrape, self._what_if)
 
     async def _report(
         self, name: str, members: Collection[str] | None, first: date, last: date
     ) -> list[Sequence[Any]]:
+        await self._await_clearing()
+        return await read_report(self.gateway, self._stores.ledger, name, members, first, last)
+
+    async def _what_if(
+        self, owner: Owner | None, lots: Mapping[str, int]
+    ) -> dict[str, tuple[int, int]]:
+        await self._await_clearing()
+        rulebook = self._services.shards[self.gateway.market.venue.shards[0]].engine.shard.rulebook
+        return await read_what_if(self.gateway, self._stores.ledger, rulebook, owner, lots)
+
+    async def _await_clearing(self) -> None:
         # A price passes settlement and the shard to reach clearing.
         await self.group.catch_up(rounds=4)
         if "clearing" in self.faults:
             raise Refusal(Reason.UNAVAILABLE, "Clearing has stopped, so the report would be wrong.")
-        return await read_report(self.gateway, self._stores.ledger, name, members, first, last)
 
     async def _upgrade(self, given: Rulebook) -> None:
         """A start that is refused leaves the folder as the last release can still open it."""

@@ -1,4 +1,4 @@
-"""Compute initial margin for a portfolio in one future and its options, in the manner of SPAN."""
+"""Compute initial margin for a portfolio in one margin group, in the manner of SPAN."""
 
 from __future__ import annotations
 
@@ -17,8 +17,23 @@ class Risk(NamedTuple):
 
     month: int
     gains: Sequence[Fraction]  # There is one for each scenario, not yet weighted.
-    delta: Fraction
+    delta: Fraction  # It is in lots of the contract whose spread charge applies.
     option_value: Fraction | None  # A future has none.
+    short_minimum: Fraction | None = None  # With none of its own, it takes the portfolio's.
+
+
+class Charges(NamedTuple):
+    """These are the parts of a margin, in money."""
+
+    loss: Fraction
+    spreads: Fraction
+    short_minimum: Fraction
+    option_value: Fraction
+
+    def margin(self) -> int:
+        """Return their margin, rounded up to a whole unit of the currency."""
+        # Premium is paid at once, so a seller's margin must also cover buying the option back.
+        return max(0, ceil(max(self.loss + self.spreads, self.short_minimum) - self.option_value))
 
 
 def future_risk(month: int, rules: Margin) -> Risk:
@@ -28,27 +43,25 @@ def future_risk(month: int, rules: Margin) -> Risk:
 
 
 def initial_margin(portfolio: Sequence[tuple[Risk, int]], rules: Margin) -> int:
-    """Return a portfolio's initial margin, rounded up to a whole unit of the currency.
+    """`portfolio` pairs each instrument's risk with the net lots held in it."""
+    return charges_of(portfolio, rules).margin()
 
-    `portfolio` pairs each instrument's risk with the net lots held in it.
-    """
+
+def charges_of(portfolio: Sequence[tuple[Risk, int]], rules: Margin) -> Charges:
     losses = (
         -s.weight * sum(lots * risk.gains[n] for risk, lots in portfolio)
         for n, s in enumerate(SCENARIOS)
     )
     deltas: dict[int, Fraction] = defaultdict(Fraction)
+    least = value = Fraction(0)
     for risk, lots in portfolio:
         deltas[risk.month] += lots * risk.delta
+        if risk.option_value is not None:
+            each = rules.short_option_minimum if risk.short_minimum is None else risk.short_minimum
+            least += max(0, -lots) * Fraction(each)
+            value += lots * risk.option_value
     spreads = min(
         sum(d for d in deltas.values() if d > 0), -sum(d for d in deltas.values() if d < 0)
     )
-    options = [
-        (risk.option_value, lots) for risk, lots in portfolio if risk.option_value is not None
-    ]
-    short_options = sum(-lots for _, lots in options if lots < 0)
-    charge = max(
-        max([Fraction(0), *losses]) + spreads * Fraction(rules.spread_charge),
-        short_options * Fraction(rules.short_option_minimum),
-    )
-    # Premium is paid at once, so a seller's margin must also cover buying the option back.
-    return max(0, ceil(charge - sum(value * lots for value, lots in options)))
+    worst = max([Fraction(0), *losses])
+    return Charges(worst, spreads * Fraction(rules.spread_charge), least, value)

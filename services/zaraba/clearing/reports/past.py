@@ -3,40 +3,33 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
 from sqlalchemy import Connection, func, select
 
 from zaraba.clearing.ledger import CLEARING_HOUSE
+from zaraba.clearing.margin.calls import Standing, compare
+from zaraba.clearing.margin.stored import AccountKey, margined_day, required_margins
 from zaraba.clearing.tables import contracts, entries, instruments, margins, prices
 from zaraba.rulebook.money import total
 
-_Account = tuple[str, str, str]
 
-
-def standings_at(
-    db: Connection, day: date
-) -> Iterator[tuple[str, str, str, Decimal, Decimal, Decimal, bool]]:
-    """Yield the member, account, currency, margin, balance, call, and whether it was tracked."""
-    required: dict[_Account, list[Decimal]] = defaultdict(list)
-    for code, settled_day in db.execute(select(contracts.c.code, contracts.c.settled_day)).all():
-        if settled_day is not None:
-            margined = settled_day if settled_day <= day else _last_settled(db, code, day)
-            for row in db.execute(select(margins).filter_by(contract=code, trading_day=margined)):
-                required[row.member, row.account, row.currency].append(Decimal(row.amount))
-    paid: dict[_Account, list[Decimal]] = defaultdict(list)
+def standings_at(db: Connection, day: date) -> list[Standing]:
+    days = {}
+    for row in db.execute(select(contracts)).all():
+        if latest := margined_day(row):
+            known = [d for d in (latest, row.settled_day) if d is not None and d <= day]
+            days[row.code] = known[0] if known else _last_settled(db, row.code, day)
+    paid: dict[AccountKey, list[Decimal]] = defaultdict(list)
     tracked = set()
     posted = select(entries).where(entries.c.trading_day <= day, entries.c.member != CLEARING_HOUSE)
     for row in db.execute(posted):
         paid[row.member, row.account, row.currency].append(Decimal(row.amount))
         if row.kind == "collateral":
             tracked.add(row.member)
-    for key in sorted({*required, *paid}):
-        margin, balance = total(required[key]), total(paid[key])
-        call = max(Decimal(0), total([margin, balance.copy_negate()]))
-        yield *key, margin, balance, call, key[0] in tracked
+    held = {key: total(amounts) for key, amounts in paid.items()}
+    return compare(required_margins(db, days, day), held, tracked)
 
 
 def _last_settled(db: Connection, code: str, day: date) -> date:

@@ -15,6 +15,7 @@ from zaraba.gateway.http import (
     accounts,
     admin,
     audit,
+    margin,
     market,
     members,
     reports,
@@ -32,7 +33,7 @@ from zaraba.rulebook.errors import Refusal
 _DESCRIPTION = """Log in with HTTP Basic: a trader and its password. A refusal is
 `{"reason": ..., "message": ...}`. Market data and reports also stream from
 the WebSocket at `/stream`."""
-_ROUTES = (trading, market, members, accounts, admin, reports, audit, surveillance, stream)
+_ROUTES = (trading, market, members, accounts, admin, reports, margin, audit, surveillance, stream)
 
 
 def make_app(gateway: Gateway, backoffice: Backoffice) -> FastAPI:

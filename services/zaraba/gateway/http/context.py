@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Awaitable, Callable, Collection, Sequence
+from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any
@@ -18,6 +18,7 @@ from zaraba.gateway.access.logins import Login
 from zaraba.gateway.access.rights import STAFF_ROLES, require_role
 from zaraba.gateway.gateway import Gateway
 from zaraba.messages.values import Reason
+from zaraba.rulebook.accounts import Owner
 from zaraba.rulebook.errors import Refusal
 
 _POSITIONS = TypeAdapter(list[Position])
@@ -32,6 +33,9 @@ class Backoffice:
     report: Callable[[str, Collection[str] | None, date, date], Awaitable[list[Sequence[Any]]]]
     move_clock: Callable[[int], Awaitable[None]]
     metrics: Callable[[], bytes] | None  # It is None if metrics have a port of their own.
+    # Given an account or none, and lots to add by outright, this returns each currency's margin
+    # before and after.
+    what_if: Callable[[Owner | None, Mapping[str, int]], Awaitable[dict[str, tuple[int, int]]]]
 
     async def positions(self) -> list[Position]:
         """Return every member's open positions."""

@@ -190,6 +190,21 @@ class Venue(Table):
                     raise SettingError(cause, *at, "shard")
         return self
 
+    @model_validator(mode="after")
+    def _check_credits(self) -> Self:
+        for place, credit in enumerate(self.clearing.credits):
+            at = ("clearing", "credits", place, "contracts")
+            first, second = (self.contracts[code] for code in credit.contracts)
+            for one in (first, second):
+                if (head := self.margin_group(one)) is not one:
+                    cause = f"must name {head.code}, since {one.code} is margined with it"
+                    raise SettingError(cause, *at)
+            if first is second:
+                raise SettingError("must name two different contracts", *at)
+            if first.currency != second.currency:
+                raise SettingError("must name contracts of one currency", *at)
+        return self
+
 
 def check_change(old: Venue, new: Venue) -> None:
     """Refuse a change that would strand a resting order or alter what a position is worth.
