@@ -11,6 +11,17 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Literal
 
+from zaraba.api_accounts import AccountLimit as AccountLimit
+from zaraba.api_accounts import AccountStatus as AccountStatus
+from zaraba.api_accounts import Position as Position
+from zaraba.api_market_data import Book as Book
+from zaraba.api_market_data import Level as Level
+from zaraba.api_market_data import LevelChange as LevelChange
+from zaraba.api_market_data import Review as Review
+from zaraba.api_market_data import Settlement as Settlement
+from zaraba.api_market_data import Status as Status
+from zaraba.api_market_data import Trade as Trade
+from zaraba.api_market_data import Update as Update
 from zaraba.messages.values import (
     Account,
     AlertKind,
@@ -23,13 +34,14 @@ from zaraba.messages.values import (
     NoticeState,
     OrderType,
     Phase,
-    PriceKind,
     Reason,
     SelfMatch,
     Side,
     TimeInForce,
     TradingMethod,
 )
+from zaraba.messages.values import PriceKind as PriceKind
+from zaraba.messages.values import Setter as Setter
 
 
 class Role(StrEnum):
@@ -100,6 +112,7 @@ class Order:
     self_match: SelfMatch = SelfMatch.ALLOW
     type: OrderType = OrderType.ORDINARY
     oco: str | None = None  # The second order of an OCO pair has the first one's id here.
+    customer: str = ""  # This is the member's code for one customer's account.
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,6 +138,7 @@ class Fill:
     legs: tuple[LegFill, ...] = ()
     invalidated: bool = False  # If true, this undoes the earlier fill of the same trade.
     is_block: bool = False
+    customer: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,6 +162,9 @@ class Notice:
     trading_day: date
     # This is the account that took the fill up. Only the carrier is told.
     account: Account | None = None
+    # Each side is told only its own customer's code.
+    customer: str = ""
+    carrier_customer: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,6 +180,7 @@ class BlockApplication:
     counterparty: str
     give_up: str = ""
     legs: tuple[LegFill, ...] = ()  # These are the other orders of a combination.
+    customer: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -238,15 +256,6 @@ class BatchResult:
     order: Order | None
     fills: list[Fill]
     rejection: Rejection | None
-
-
-@dataclass(frozen=True, slots=True)
-class Position:
-    member: str
-    account: Account
-    instrument: str
-    long: int
-    short: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -339,88 +348,6 @@ class Market:
     halted: dict[str, int] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, slots=True)
-class Level:
-    price: Decimal
-    qty: int
-
-
-@dataclass(frozen=True, slots=True)
-class Settlement:
-    kind: PriceKind
-    day: date
-    price: Decimal
-
-
-@dataclass(frozen=True, slots=True)
-class Status:
-    """This gives an instrument's phase, and its prices and volume for the trading day."""
-
-    phase: Phase
-    indicative: Level | None
-    reference: Decimal | None
-    open: Decimal | None
-    high: Decimal | None
-    low: Decimal | None
-    last: Decimal | None
-    volume: int
-    settlements: list[Settlement]
-
-
-@dataclass(frozen=True, slots=True)
-class Book:
-    """This is one instrument's order book, best prices first. The next update is `sequence` + 1."""
-
-    instrument: str
-    sequence: int
-    bids: list[Level]
-    offers: list[Level]
-    implied_bid: Level | None
-    implied_offer: Level | None
-    status: Status
-
-
-@dataclass(frozen=True, slots=True)
-class LevelChange:
-    """This gives the quantity now at a price. A quantity of 0 removes the level."""
-
-    side: Side
-    price: Decimal
-    qty: int
-    implied: bool
-    is_new: bool
-
-
-@dataclass(frozen=True, slots=True)
-class Trade:
-    time_ns: int
-    trade: str
-    qty: int
-    price: Decimal
-    kind: str
-
-
-@dataclass(frozen=True, slots=True)
-class Review:
-    """This announces that an earlier trade is under review, stands, or has been invalidated."""
-
-    trade: str
-    state: Literal["under_review", "stands", "invalidated"]
-
-
-@dataclass(slots=True)
-class Update:
-    """An update holds what has changed in one instrument. `status` is null if it is unchanged."""
-
-    instrument: str
-    sequence: int
-    levels: list[LevelChange] = field(default_factory=list)
-    trades: list[Trade] = field(default_factory=list)
-    status: Status | None = None
-    reviews: list[Review] = field(default_factory=list)
-    quote_requests: list[int] = field(default_factory=list)  # Each is the size asked for.
-
-
 class AlertState(StrEnum):
     OPEN = "open"
     INVESTIGATING = "investigating"
@@ -432,6 +359,7 @@ class CitedOrder:
     number: str
     trader: str
     id: str
+    customer: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -457,6 +385,7 @@ class Alert:
     state: AlertState = AlertState.OPEN
     note: str = ""
     analyst: str = ""  # This is the login that last changed the alert's state.
+    customer: str = ""  # It is empty unless the alert is about one customer.
 
 
 @dataclass(frozen=True, slots=True)

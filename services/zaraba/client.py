@@ -7,23 +7,23 @@ import re
 import secrets
 import ssl
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self
 from urllib.parse import quote
 
 import httpx
-from pydantic import TypeAdapter
 from websockets.sync.client import ClientConnection, connect
 
 from zaraba import api
+from zaraba.client_values import order_path, texts, typed
 from zaraba.outcome import Done
 
-T = TypeVar("T")
 Price = Decimal | str | int | float
 StreamItem = api.Book | api.Update | api.Period | api.Report | api.Announcement
 _STREAM_TYPES: dict[str, Any] = {
@@ -39,6 +39,7 @@ _OWN_FAILURES = ((503, "unavailable"), (504, _UNKNOWN))
 # These come before any byte of a request has left.
 _NOT_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout, httpx.UnsupportedProtocol)
 _MOST_IN_DOUBT = 1_000
+_PAGE, _PAGE_SECONDS = 1_000, 0.1  # The exchange measures ten pages of limits a second.
 
 
 class Refused(Exception):
@@ -143,12 +144,13 @@ class Client:
         type: str | None = None,
         oco: str | None = None,
         on_open: bool | None = None,
+        customer: str | None = None,
     ) -> api.OrderResult:
         """With no price it is a market order. With no id it gets a random one.
 
         After an unknown outcome, the same call reuses that id, so it cannot make a second order.
         """
-        terms = _texts(
+        terms = texts(
             instrument=instrument,
             side=side,
             qty=qty,
@@ -165,6 +167,7 @@ class Client:
             type=type,
             oco=oco,
             on_open=on_open,
+            customer=customer,
         )
         with self._in_doubt.id_for(terms, id) as order_id:
             return self._change_order(order_id, "POST", "/orders", terms | {"id": order_id})
@@ -189,30 +192,30 @@ class Client:
         instrument: str | None = None,
     ) -> api.OrderResult:
         """`qty` is the new open quantity."""
-        body = _texts(qty=qty, price=price, expire=expire, instrument=instrument)
-        return self._change_order(id, "PATCH", _order_path(id), body)
+        body = texts(qty=qty, price=price, expire=expire, instrument=instrument)
+        return self._change_order(id, "PATCH", order_path(id), body)
 
     def cancel(
         self, id: str, *, instrument: str | None = None, trader: str | None = None
     ) -> api.Order:
-        path = _order_path(id)
+        path = order_path(id)
         return self._change_order(id, "DELETE", path, instrument=instrument, trader=trader).order
 
     def batch(self, kind: str, items: Sequence[Mapping[str, object]]) -> list[api.BatchResult]:
         """`kind` is new, revise, cancel, contingent or quote. Items have its route's fields."""
-        answer = self.request("POST", f"/batches/{kind}", [_texts(**item) for item in items])
+        answer = self.request("POST", f"/batches/{kind}", [texts(**item) for item in items])
         with _reading_outcome():
-            return _typed(list[api.BatchResult], answer)
+            return typed(list[api.BatchResult], answer)
 
     def create_strategy(self, symbol: str) -> api.Instrument:
         self.request("POST", "/trading/create_strategy", {"instrument": symbol})
         # The request has been made, so a failure from here on must not say that nothing was sent.
         with _reading_outcome(Refused, httpx.RequestError):
             found = self.request("GET", "/instruments", instrument=symbol)
-            return _typed(list[api.Instrument], found)[0]
+            return typed(list[api.Instrument], found)[0]
 
     def request_quote(self, instrument: str, qty: int | None = None) -> None:
-        self.request("POST", "/trading/request_quote", _texts(instrument=instrument, qty=qty))
+        self.request("POST", "/trading/request_quote", texts(instrument=instrument, qty=qty))
 
     def pull(self, *, ids: Sequence[str] | None = None, **selection: str) -> int:
         """Cancel many orders, chosen by contract, month, instrument, option_class, side, trader or
@@ -224,28 +227,34 @@ class Client:
             return int(answer["pulled"])
 
     def get_order(self, id: str) -> api.Order:
-        return _typed(api.Order, self.request("GET", _order_path(id)))
+        return typed(api.Order, self.request("GET", order_path(id)))
 
     def orders(self, status: Literal["open", "ended", "pulled"] = "open") -> list[api.Order]:
-        return _typed(list[api.Order], self.request("GET", "/orders", status=status))
+        return typed(list[api.Order], self.request("GET", "/orders", status=status))
 
     def fills(self, limit: int = 1000) -> list[api.Fill]:
-        return _typed(list[api.Fill], self.request("GET", "/fills", limit=limit))
+        return typed(list[api.Fill], self.request("GET", "/fills", limit=limit))
 
     def positions(self) -> list[api.Position]:
-        return _typed(list[api.Position], self.request("GET", "/positions"))
+        return typed(list[api.Position], self.request("GET", "/positions"))
+
+    def accounts(self, member: str | None = None) -> list[api.AccountStatus]:
+        return typed(list[api.AccountStatus], self._every_page("/accounts", member))
+
+    def limits(self, member: str | None = None) -> list[api.AccountLimit]:
+        return typed(list[api.AccountLimit], self._every_page("/limits", member))
 
     def market(self) -> api.Market:
-        return _typed(api.Market, self.request("GET", "/market"))
+        return typed(api.Market, self.request("GET", "/market"))
 
     def announcements(self) -> list[api.Announcement]:
-        return _typed(list[api.Announcement], self.request("GET", "/announcements"))
+        return typed(list[api.Announcement], self.request("GET", "/announcements"))
 
     def instruments(self, contract: str | None = None) -> list[api.Instrument]:
-        return _typed(list[api.Instrument], self.request("GET", "/instruments", contract=contract))
+        return typed(list[api.Instrument], self.request("GET", "/instruments", contract=contract))
 
     def book(self, instrument: str) -> api.Book:
-        return _typed(api.Book, self.request("GET", f"/books/{quote(instrument, safe='')}"))
+        return typed(api.Book, self.request("GET", f"/books/{quote(instrument, safe='')}"))
 
     def admin(self, action: str, **fields: object) -> Done:
         """An operator's action, such as admin("halt", instrument="EY")."""
@@ -256,14 +265,14 @@ class Client:
         return self._act(f"/clearing/{action}", fields)
 
     def notices(self) -> list[api.Notice]:
-        return _typed(list[api.Notice], self.request("GET", "/notices"))
+        return typed(list[api.Notice], self.request("GET", "/notices"))
 
     def alerts(self, **selection: str) -> list[api.Alert]:
         """By state, kind or member; newest first."""
-        return _typed(list[api.Alert], self.request("GET", "/alerts", None, **selection))
+        return typed(list[api.Alert], self.request("GET", "/alerts", None, **selection))
 
     def evidence(self, alert_id: str) -> api.Evidence:
-        return _typed(api.Evidence, self.request("GET", f"/alerts/{quote(alert_id, safe='')}"))
+        return typed(api.Evidence, self.request("GET", f"/alerts/{quote(alert_id, safe='')}"))
 
     def report(self, name: str, period: date | str | None = None) -> list[dict[str, Any]]:
         """For a trading day, or a month as YYYY-MM."""
@@ -291,7 +300,7 @@ class Client:
         Unless it is a GET, a request that may have left and has no readable answer from the
         exchange is refused as `outcome_unknown`.
         """
-        request = self._http.build_request(method, path, json=body, params=_texts(**query))
+        request = self._http.build_request(method, path, json=body, params=texts(**query))
         if request.method == "GET":
             response = self._http.send(request)
             _check(response)
@@ -310,9 +319,17 @@ class Client:
 
     def download(self, path: str, **query: object) -> Iterator[str]:
         """A route's text, as it arrives."""
-        with self._http.stream("GET", path, params=_texts(**query)) as response:
+        with self._http.stream("GET", path, params=texts(**query)) as response:
             _check(response)
             yield from response.iter_text()
+
+    def _every_page(self, path: str, member: str | None) -> list[Any]:
+        rows: list[Any] = []
+        while True:
+            rows += (page := self.request("GET", path, member=member, offset=len(rows)))
+            if len(page) < _PAGE:
+                return rows
+            time.sleep(_PAGE_SECONDS)
 
     def _change_order(
         self, order_id: str, method: str, path: str, body: object = None, **query: object
@@ -320,14 +337,14 @@ class Client:
         try:
             answer = self.request(method, path, body, **query)
             with _reading_outcome():
-                return _typed(api.OrderResult, answer)
+                return typed(api.OrderResult, answer)
         except Refused as refused:
             refused.order_id = order_id
             raise
 
     def _act(self, path: str, fields: dict[str, Any]) -> Done:
-        legs = [_texts(**leg) for leg in fields.pop("legs", None) or ()]
-        answer = self.request("POST", path, _texts(**fields) | ({"legs": legs} if legs else {}))
+        legs = [texts(**leg) for leg in fields.pop("legs", None) or ()]
+        answer = self.request("POST", path, texts(**fields) | ({"legs": legs} if legs else {}))
         with _reading_outcome():
             return Done.from_json(answer)
 
@@ -366,7 +383,7 @@ class Stream:
         if message["type"] in _STREAM_TYPES and (
             self._announces or message["type"] != "announcement"
         ):
-            self._early.append(_typed(_STREAM_TYPES[message["type"]], message["data"]))
+            self._early.append(typed(_STREAM_TYPES[message["type"]], message["data"]))
         return str(message["type"])
 
 
@@ -422,23 +439,3 @@ def _refused_and(kind: type) -> type[Refused]:
 def _doubt(cause: str, detail: str) -> str:
     said = " ".join(detail[:200].split())
     return f"{cause}, so the request may have taken effect. Check first. {said}".rstrip()
-
-
-def _order_path(order_id: str) -> str:
-    return "/orders/" + quote(order_id, safe="").replace(".", "%2E")
-
-
-def _texts(**values: object) -> dict[str, str]:
-    return {
-        n: f"{v:f}" if isinstance(v, Decimal) else str(v)
-        for n, v in values.items()
-        if v is not None
-    }
-
-
-def _typed(kind: type[T], value: object) -> T:
-    typed: T = _adapter(kind).validate_python(value)
-    return typed
-
-
-_adapter: Any = cache(TypeAdapter)

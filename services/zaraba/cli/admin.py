@@ -8,6 +8,7 @@ import ssl
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import Any
 from urllib.parse import quote
 
@@ -194,6 +195,8 @@ _COMMANDS: dict[str, Callable[[Client, Namespace], None]] = {
     "status": _status,
     "orders": _listing("/orders"),
     "positions": _listing("/positions"),
+    "accounts": lambda client, a: _table([asdict(row) for row in client.accounts(a.member)]),
+    "limits": lambda client, a: _table([asdict(row) for row in client.limits(a.member)]),
     "members": _listing("/members"),
     "traders": _listing("/traders"),
     "add-member": _change(

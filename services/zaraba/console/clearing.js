@@ -7,10 +7,12 @@ import { usePolled } from "./parts/data.js";
 import { html } from "./parts/html.js";
 import { column, figure, Panel, price, side, Table } from "./parts/widgets.js";
 
+export const accountOf = (row) => [row.account, row.customer].filter(Boolean).join(" ");
+export const accountColumn = ["Account", accountOf];
 export const MARGIN = {
   columns: [
     column("Member", "member"),
-    column("Account", "account"),
+    accountColumn,
     column("Currency", "currency"),
     figure("Margin", "margin"),
     figure("Balance", "balance"),
@@ -31,10 +33,11 @@ export const MARGIN = {
   pick: (rows) => [...rows].sort((a, b) => b.tracked - a.tracked || b.call - a.call),
   empty: "No margin yet. It is set with each day's settlement prices.",
 };
+const CUSTOMER = { name: "customer", label: "Customer code, if any" };
 const STATEMENT = [
   column("Day", "trading_day"),
   column("Member", "member"),
-  column("Account", "account"),
+  accountColumn,
   ["Entry", (row) => words(row.kind)],
   ["Time", (row) => clock(row.time)],
   column("Trade", "trade"),
@@ -57,6 +60,7 @@ export function Clearing({ me, market }) {
         { name: "member", label: "Member", required: true },
         { name: "amount", label: "Amount; negative to pay out", required: true },
         { name: "account", label: "Account", choices: ["house", "customer"] },
+        CUSTOMER,
       ]}
     />`;
   return html`<main class="clearing">
@@ -90,7 +94,7 @@ function Inbox({ me }) {
         title="Take up ${notice.id}"
         path="/clearing/accept"
         ...${terms}
-        fields=${[{ name: "account", label: "Account", choices: ["house", "customer"] }]}
+        fields=${[{ name: "account", label: "Account", choices: ["house", "customer"] }, CUSTOMER]}
       />
       <${Ask} label="Decline" title="Decline ${notice.id}" path="/clearing/decline" ...${terms} />`;
   };

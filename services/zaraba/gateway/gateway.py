@@ -14,8 +14,10 @@ from zaraba.gateway.access.disconnects import Presence
 from zaraba.gateway.access.logins import Authenticator
 from zaraba.gateway.access.rights import Scope, scope_of
 from zaraba.gateway.access.session_leases import Claims
+from zaraba.gateway.access.throttle import RateLimits
 from zaraba.gateway.actions.service import Operations, StartShards
 from zaraba.gateway.orders.entry import OrderEntry
+from zaraba.gateway.shards.clearers import name_clearers
 from zaraba.gateway.shards.dispatch import Dispatcher
 from zaraba.gateway.shards.follower import ShardView
 from zaraba.gateway.shards.health import ShardHealth
@@ -57,6 +59,7 @@ class Gateway:
         self.authenticator = Authenticator(self.directory, self.audit.note)
         self.dispatcher = Dispatcher(log, self.listeners)
         self.health = ShardHealth(self.dispatcher)
+        self.measures = RateLimits()  # Of requests for what is used of limits.
         self.order_entry = OrderEntry(
             self.market, self.directory, self.dispatcher, self.audit, now_ns
         )
@@ -99,6 +102,7 @@ class Gateway:
             _repeat("renew its claims", self.claims.beat, HEARTBEAT_SECONDS),
             _repeat("clear away lapsed claims", self.presence.sweep, HEARTBEAT_SECONDS),
             _repeat("read the members", self.directory.refresh, HEARTBEAT_SECONDS),
+            _repeat("name the clearers", self._name_clearers, HEARTBEAT_SECONDS),
             _repeat("count the alerts", self.alerts.count, HEARTBEAT_SECONDS),
             _repeat("save its sessions", self.journal.save_all, CHECKPOINT_SECONDS),
         ]
@@ -108,6 +112,10 @@ class Gateway:
         finally:
             for task in tasks:
                 task.cancel()
+
+    async def _name_clearers(self) -> None:
+        members = self.directory.members.values()
+        await name_clearers(self.market, self.dispatcher, members, self.now_ns())
 
     async def close(self) -> None:
         with suppress(TimeoutError):

@@ -59,6 +59,7 @@ def public_order(order: OrderRecord) -> api.Order:
         self_match=terms.self_match,
         type=terms.order_type,
         oco=terms.oco,
+        customer=order.customer,
     )
 
 
@@ -102,6 +103,7 @@ def order_record(order: api.Order) -> OrderRecord:
             order_type=order.type,
             oco=order.oco,
         ),
+        customer=order.customer,
     )
     if order.status == "cancelled":
         record.cancel(order.cancel_cause)
@@ -123,6 +125,7 @@ def _public_fill(fill: FillRecord, time: str) -> api.Fill:
         legs=tuple(fill.legs),
         invalidated=fill.invalidated,
         is_block=fill.is_block,
+        customer=fill.customer,
     )
 
 
@@ -138,6 +141,7 @@ def _fill_record(fill: api.Fill) -> FillRecord:
         liquidity=fill.liquidity,
         account=fill.account,
         legs=list(fill.legs),
+        customer=fill.customer,
     )
     record.invalidated, record.is_block = fill.invalidated, fill.is_block
     return record

@@ -67,6 +67,7 @@ class OrderRecord:
         expire: date | None,
         account: Account,
         terms: OrderTerms | None,
+        customer: str = "",
     ) -> None:
         self.id = order_id
         self.trader = trader
@@ -82,6 +83,7 @@ class OrderRecord:
         self.expire = expire
         self.account = account
         self.terms = terms
+        self.customer = customer
         self.is_cancelled = False
         self.cancel_cause: CancelCause | None = None
 
@@ -108,6 +110,7 @@ class FillRecord:
         liquidity: Liquidity,
         account: Account,
         legs: list[api.LegFill],
+        customer: str = "",
     ) -> None:
         self.trade = trade
         self.trader = trader
@@ -119,6 +122,7 @@ class FillRecord:
         self.liquidity = liquidity
         self.account = account
         self.legs = legs
+        self.customer = customer
         self.invalidated = False
         self.is_block = False
 

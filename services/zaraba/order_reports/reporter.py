@@ -121,9 +121,11 @@ class Reporter:
             order.expire,
             order.account,
             terms,
+            order.customer,
         )
 
-    def describe_notice(self, notice: e.Notice) -> api.Notice:
+    def describe_notice(self, notice: e.Notice, for_sender: bool = False) -> api.Notice:
+        """Only the sender's side is told the code of its customer."""
         return api.Notice(
             kind=notice.kind,
             state=notice.state,
@@ -136,6 +138,7 @@ class Reporter:
             qty=notice.lots,
             price=Decimal(self._price(notice.instrument, notice.price)),
             trading_day=notice.trading_day,
+            customer=notice.customer if for_sender else "",
         )
 
     def describe_application(self, block: e.BlockApplication) -> api.BlockApplication:
@@ -149,6 +152,7 @@ class Reporter:
             counterparty=block.counterparty,
             give_up=block.give_up,
             legs=tuple([self._leg(leg) for leg in block.legs]),
+            customer=block.customer,
         )
 
     def _is_due(self, trader: str, serial: int) -> bool:
@@ -213,14 +217,18 @@ class Reporter:
             self._add("taken_over", serial + 1, event, event.trader, "", self.describe(order))
 
     def _report_notice(self, event: e.NoticeChanged, serial: int) -> None:
-        notice = self.describe_notice(event.notice)
-        sender = address_of(notice.trader)
+        given = event.notice
+        sender = address_of(given.trader)
         if self._is_due(sender, serial):
+            notice = self.describe_notice(given, for_sender=True)
             self._add("notice", serial, event, sender, "", None).notice = notice
-        carrier = notice.carrier + WHOLE_MEMBER
+        carrier = given.carrier + WHOLE_MEMBER
         if self._is_due(carrier, serial + 1):
+            notice = self.describe_notice(given)
             if notice.state is NoticeState.ACCEPTED:
-                notice = replace(notice, account=event.notice.account)
+                notice = replace(
+                    notice, account=given.account, carrier_customer=given.carrier_customer
+                )
             self._add("notice", serial + 1, event, carrier, "", None).notice = notice
 
     def _report_off_book(self, event: e.Traded | e.TradeInvalidated, serial: int) -> None:
@@ -253,6 +261,7 @@ class Reporter:
             expire=None,
             account=fill.account,
             terms=None,
+            customer=fill.customer,
         )
 
     def _apply_trade(self, trade: e.Traded, serial: int) -> None:
@@ -282,6 +291,7 @@ class Reporter:
             fill.liquidity,
             fill.account,
             [self._leg(f) for f in fills if f.is_leg and f.order_number == fill.order_number],
+            fill.customer,
         )
 
     def _leg(self, leg: e.Fill | BlockLeg) -> api.LegFill:

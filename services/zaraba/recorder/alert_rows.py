@@ -23,10 +23,12 @@ def alert_values(shard: str, number: int, alert: AlertRaised, zone: tzinfo) -> l
         instrument=alert.instrument,
         detail=alert.detail,
         orders=[
-            api.CitedOrder(f"{shard}.{o.order_number}", o.trader, o.order_id) for o in alert.orders
+            api.CitedOrder(f"{shard}.{o.order_number}", o.trader, o.order_id, o.customer)
+            for o in alert.orders
         ],
         log=api.LogRange(shard, alert.first_sequence, alert.last_sequence),
         thresholds={threshold.name: threshold.value for threshold in alert.thresholds},
+        customer=alert.customer,
     )
     book = [
         api.BookEntry(

@@ -110,6 +110,8 @@ def _order(out: BytesWriter, order: OrderRecord) -> None:
         _text(out, b',"cancel_cause":', order.cancel_cause)
     if order.terms is not None:
         _terms(out, order.terms)
+    if order.customer:
+        _text(out, b',"customer":', order.customer)
     out.write(b"}")
 
 
@@ -149,6 +151,8 @@ def _fill(out: BytesWriter, fill: FillRecord, time: str) -> None:
         out.write(b',"invalidated":true')
     if fill.is_block:
         out.write(b',"is_block":true')
+    if fill.customer:
+        _text(out, b',"customer":', fill.customer)
     out.write(b"}")
 
 

@@ -6,17 +6,20 @@ import asyncio
 import random
 from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import count, cycle
 
 from zaraba.api import Instrument, Level, Role
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.orders.fields import Fields
-from zaraba.messages.values import Phase
+from zaraba.messages.values import Account, Phase
+from zaraba.rulebook.accounts import Owner
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.calendar.times import SECOND_NS, local_date
 from zaraba.rulebook.calendar.timetable import moments_of
 from zaraba.rulebook.errors import Refusal
+from zaraba.rulebook.members import member_of
 from zaraba.rulebook.settings.contract import Contract
 from zaraba.simulation import planter
 from zaraba.simulation.markets import TAKING_ORDERS, Markets
@@ -27,6 +30,7 @@ from zaraba.simulation.values import FairValues
 LEAD_IN_SECONDS = 5
 STEP_SECONDS = 0.1
 _OPERATOR = "EXCHANGE.SIMULATOR"
+_BROKER, _CUSTOMERS = "SIM3.1", ("K1", "K2", "K3")
 TRADERS: dict[str, tuple[Role, type[Trader]]] = {
     "SIM1.MM": (Role.MARKET_MAKER, MarketMaker),
     "SIM2.MM": (Role.MARKET_MAKER, MarketMaker),
@@ -80,6 +84,8 @@ class Simulator:
             for name, (_, kind) in TRADERS.items()
         }
         self._planter: Planter | None = None
+        self._customers = cycle(_CUSTOMERS)
+        self._has_set_accounts = False
 
     def plant_abuse(self, rulebook: Rulebook) -> None:
         """Add abusive traders to the first contract's first month. Call this before `prepare`."""
@@ -98,6 +104,7 @@ class Simulator:
             elif name != _OPERATOR:
                 with suppress(Refusal):
                     await self._gateway.order_entry.pull(directory.traders[name], {})
+        await self._set_accounts()
         for contract in self._gateway.market.venue.contracts.values():
             await self._trade(contract, await self._markets.of(contract), "SIM1.MM")
 
@@ -107,6 +114,7 @@ class Simulator:
 
     async def step(self) -> None:
         rng, market = self._rng, self._gateway.market
+        await self._set_accounts()
         if not any(period.phase in TAKING_ORDERS for period in market.periods()):
             await self._skip_ahead()
         contracts = list(market.venue.contracts.values())
@@ -126,11 +134,33 @@ class Simulator:
             if self._planter is not None:
                 await self._send(self._planter.wishes(self._gateway.now_ns(), markets[0]))
 
+    async def _set_accounts(self) -> None:
+        """Have every account offset by itself, unless it has been set before, either way."""
+        gateway = self._gateway
+        if self._has_set_accounts or not gateway.dispatcher.uses_envelopes:
+            return
+        self._has_set_accounts = True
+        names = [*self._traders, *(planter.TRADERS if self._planter else ())]
+        for member, name in {member_of(name): name for name in names}.items():
+            # A simulated member has no back office, so its trader stands in for one.
+            login = replace(gateway.directory.traders[name], role=Role.CLEARING)
+            owners = [Owner(member, account) for account in Account]
+            owners += [Owner(member, Account.CUSTOMER, c) for c in _CUSTOMERS if name == _BROKER]
+            for owner in owners:
+                if not any(owner in view.accounts for view in gateway.market.views.values()):
+                    fields = {"value": "on", "account": owner.account, "customer": owner.customer}
+                    with suppress(Refusal):
+                        await gateway.operations.act(login, "auto_offset", _given(fields))
+
     async def _trade(self, contract: Contract, markets: list[Instrument], name: str) -> None:
         trader = self._traders[name]
-        await self._send(
-            (name, wish) for i in markets for wish in trader.wishes(contract, i, self._values.of(i))
-        )
+        wishes = [w for i in markets for w in trader.wishes(contract, i, self._values.of(i))]
+        if name == _BROKER and self._gateway.dispatcher.uses_envelopes:
+            code = next(self._customers)  # Both orders of an OCO pair are one customer's.
+            for wish in wishes:
+                if wish.fields.get("account") == Account.CUSTOMER:
+                    wish.fields["customer"] = code
+        await self._send((name, wish) for wish in wishes)
 
     async def _send(self, wishes: Iterable[tuple[str, Wish]]) -> None:
         logins, order_entry = self._gateway.directory.traders, self._gateway.order_entry
@@ -156,3 +186,7 @@ class Simulator:
     def _best(self, symbol: str, sign: int) -> Level | None:
         book = self._gateway.market.snapshot(self._gateway.market.book(symbol), depth=1)
         return next(iter(book.bids if sign > 0 else book.offers), None)
+
+
+def _given(fields: Fields) -> Fields:
+    return {name: str(value) for name, value in fields.items() if value}

@@ -93,6 +93,7 @@ class Context:
             lots=lots,
             price=order.price or 0,
             context=context,
+            customer=order.customer,
         )
 
     def act_in(self, fill: Fill, context: int) -> Act:
@@ -106,6 +107,7 @@ class Context:
             lots=fill.lots,
             price=fill.price,
             context=context,
+            customer=fill.customer,
         )
 
     def act_without_order(self, price: int, context: int) -> Act:
@@ -128,17 +130,24 @@ class Context:
         """
         rules, member = self.contract(symbol).surveillance, member_of(holder)
         quiet_ns = rules.repeat_minutes * MINUTE_NS
-        repeats = self.recent.since((f"{member}.{kind}", symbol), self.time_ns - quiet_ns + 1)
+        subject = f"{member}.{kind}"
+        if kind is AlertKind.LARGE_POSITION and acts[0].customer:  # Each customer counts apart.
+            subject += f".{acts[0].customer}"
+        repeats = self.recent.since((subject, symbol), self.time_ns - quiet_ns + 1)
         if repeats or kind in rules.off:
             return
         repeats.append(self.act_without_order(price=0, context=0))
         cited = {
             a.order_number: CitedOrder(
-                order_number=a.order_number, trader=a.trader, order_id=a.order_id
+                order_number=a.order_number,
+                trader=a.trader,
+                order_id=a.order_id,
+                customer=a.customer,
             )
             for a in acts
         }
         orders = [cited[number] for number in sorted(cited) if number][-MOST_CITED:]
+        codes = {a.customer for a in acts if not a.trader or member_of(a.trader) == member}
         table = getattr(rules, kind.value).model_dump()
         thresholds = [Threshold(name=name, value=value) for name, value in table.items()]
         self.raised.append(
@@ -153,6 +162,7 @@ class Context:
                 orders=orders,
                 thresholds=thresholds,
                 book=[],
+                customer=codes.pop() if len(codes) == 1 else "",
             )
         )
 
@@ -188,6 +198,7 @@ def copies(acts: list[Act]) -> list[Act]:
             lots=a.lots,
             price=a.price,
             context=a.context,
+            customer=a.customer,
         )
         for a in acts
     ]

@@ -150,6 +150,7 @@ class Monitor:
         elif isinstance(event, e.PositionsMoved):
             for line in event.lines:
                 act = context.act_without_order(price=line.price, context=0)
+                act.customer = line.customer
                 self._positions.moved(line.member, line.instrument, act, line.long - line.short)
         elif isinstance(event, e.PricesDue) and event.kind is not PriceKind.INTRADAY:
             check_close(context, self._aggressors, event)

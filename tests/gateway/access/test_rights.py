@@ -16,10 +16,10 @@ LOGINS = {
 }
 EVERYONE, TRADING, OPERATOR = set(LOGINS), {"trader", "market_maker", "master"}, {"operator"}
 STAFF = {"operator", "surveillance"}
+BACK_OFFICE = {"master", "clearing"}
 ACTORS = {
-    **dict.fromkeys(
-        ["register", "offset", "exercise", "tender"], frozenset(["master", "clearing"])
-    ),
+    **dict.fromkeys(["register", "offset", "exercise", "tender", "abandon"], BACK_OFFICE),
+    **dict.fromkeys(["open_account", "close_account", "auto_offset"], BACK_OFFICE),
     **dict.fromkeys(["give_up", "accept", "decline", "challenge"], TRADING | {"clearing"}),
     **dict.fromkeys(["block", "create_strategy", "request_quote"], TRADING),
 }
@@ -27,7 +27,7 @@ BAD_ORDER = {"id": "x", "instrument": "EY-2703", "side": "buy", "qty": 0}
 READS = (
     "/orders /orders/{order_id} /fills /positions /market /instruments /books/{instrument} "
     "/me /members /traders /audit /audit.csv /notices /reports/{name} "
-    "/contracts /trades/{instrument} /blocks /history/{number} /announcements"
+    "/contracts /trades/{instrument} /blocks /history/{number} /announcements /accounts /limits"
 )
 # Each request is one that changes nothing even for a role that may make it.
 ROUTES = {
@@ -39,6 +39,21 @@ ROUTES = {
         )
         for name, action in ACTIONS.items()
     },
+    # ALPHA clears for GAMMA, and there is no contract ".".
+    **{
+        f"POST /admin/{name}": (
+            OPERATOR | BACK_OFFICE,
+            {"member": "GAMMA", "instrument": "."} | more,
+        )
+        for name, more in {
+            "suspend": {},
+            "reinstate": {},
+            "credit": {"amount": 1},
+            "position_limit": {"qty": 1},
+        }.items()
+    },
+    "POST /admin/load-scenarios": (OPERATOR, {"rows": []}),
+    "POST /margin/what-if": (EVERYONE, {}),
     "POST /admin/link": (OPERATOR, {"positions": []}),
     "GET /admin/reach": (OPERATOR, None),
     "GET /alerts": (STAFF, None),
@@ -72,10 +87,15 @@ OPEN_ROUTES = {"GET /health", "GET /metrics"}
 
 @pytest.fixture(scope="module")
 def market():
-    """BETA has a resting order, a fill against ALPHA, a position and a refusal."""
+    """BETA has a resting order, a fill against ALPHA, a position, a refusal and a customer."""
     with Sandbox() as exchange:
         exchange.add_trader("ALPHA.MM", "market_maker")
-        exchange.client("BETA.1").buy("EY-2703", 5, 99, id="secret")
+        exchange.client("BETA.CLEARING").clearing("open_account", customer="secret-K")
+        exchange.operator.admin("credit", member="BETA", amount=10**12, instrument="EY")
+        exchange.operator.admin(
+            "position_limit", member="BETA", instrument="EY", qty=99, customer="secret-K"
+        )
+        exchange.client("BETA.1").buy("EY-2703", 5, 99, id="secret", customer="secret-K")
         exchange.client("ALPHA.1").sell("EY-2703", 1)
         with pytest.raises(Refused):
             exchange.client("BETA.1").buy("EY-2703", 0, id="secret2")
@@ -140,6 +160,7 @@ def test_only_the_operator_touches_another_members_order(market, role):
         call(market, LOGINS[role], "POST", "/pulls", {"member": "BETA"}),
         call(market, LOGINS[role], "POST", "/pulls", {"trader": "BETA.1"}),
         call(market, LOGINS[role], "POST", "/admin/suspend", {"member": "BETA"}),
+        call(market, LOGINS[role], "POST", "/admin/reinstate", {"member": "BETA"}),
         call(market, LOGINS[role], "PUT", "/me/replacement", {"trader": "BETA.1"}),
     ]
     assert not any(attempt.is_success for attempt in attempts)

@@ -77,6 +77,11 @@ def add_admin_commands(admin: Parser) -> None:
     commands.add("clock", "move a test clock forward", "2026-12-21T15:30").add_argument("time")
     commands.add("orders", "list resting orders")
     commands.add("positions", "list positions")
+    for name, purpose in (
+        ("accounts", "list the accounts that are opened, closed or set to offset"),
+        ("limits", "list credit and position limits, with what is used and left"),
+    ):
+        commands.add(name, purpose).add_argument("--member")
     pull = commands.add("pull", "pull a member's or a trader's orders", "BETA.1 --instrument EY")
     pull.add_argument("owner", metavar="MEMBER|TRADER")
     pull.add_argument("--instrument", help="a symbol or a contract's code")

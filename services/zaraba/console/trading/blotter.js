@@ -7,7 +7,7 @@ import { useAction, usePolled } from "../parts/data.js";
 import { html } from "../parts/html.js";
 import { OrderHistory } from "../parts/order-history.js";
 import { column, figure, Outcome, Panel, price, side, Table, Tabs } from "../parts/widgets.js";
-import { MARGIN } from "../clearing.js";
+import { accountColumn, accountOf, MARGIN } from "../clearing.js";
 
 const instrument = [
   "Instrument",
@@ -33,11 +33,15 @@ const VIEWS = {
     path: "/positions",
     columns: [
       column("Member", "member"),
-      column("Account", "account"),
+      accountColumn,
       instrument,
       figure("Long", "long"),
       figure("Short", "short"),
       ["Net", (held) => held.long - held.short, "number"],
+      price("Average", "average_price"),
+      figure("Realised", "realised"),
+      figure("Unrealised", "unrealised"),
+      column("", "currency", "quiet"),
     ],
     empty: "No positions.",
   },
@@ -116,7 +120,7 @@ function Orders({ me, orders }) {
     [
       "Terms",
       (order) =>
-        [order.tif, order.account, order.trigger && `trigger ${order.trigger}`]
+        [order.tif, accountOf(order), order.trigger && `trigger ${order.trigger}`]
           .filter(Boolean)
           .join(", "),
       "quiet",

@@ -29,9 +29,11 @@ function Form({ me, contract, instrument, phase, picked, isLive }) {
   const [action, run] = useAction();
   const [side, setSide] = useState("buy");
   const [chosenKind, setKind] = useState("limit");
+  const [chosenAccount, setAccount] = useState("house");
   const [form, id] = [useRef(), useRef(newId())];
   const hasMakers = contract.method === "market_making";
   const isMaker = hasMakers && me.role === "market_maker";
+  const account = isMaker ? "house" : chosenAccount;
   const lasting = (names) =>
     names.filter((name) => phase === "continuous" || !IMMEDIATE.includes(name));
   const atMarket =
@@ -104,7 +106,10 @@ function Form({ me, contract, instrument, phase, picked, isLive }) {
         label="Account"
         name="account"
         choices=${isMaker ? ["house"] : ["house", "customer"]}
+        value=${account}
+        onChange=${(event) => setAccount(event.target.value)}
       />
+      ${account === "customer" && html`<${Field} label="Customer code" name="customer" maxlength="64" />`}
     </div>
     <button class=${side} disabled=${action.isPending || !isLive}>
       ${side === "buy" ? "Buy" : "Sell"} ${instrument.symbol}

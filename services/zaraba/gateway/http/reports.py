@@ -114,7 +114,16 @@ async def _order_record(
             "or export /audit.csv."
         )
         raise Refusal(Reason.INVALID, cause)
-    header = ("time", "event", *_ORDER_COLUMNS, "trade", "fill_qty", "fill_price", "block")
+    header = (
+        "time",
+        "event",
+        *_ORDER_COLUMNS,
+        "trade",
+        "fill_qty",
+        "fill_price",
+        "block",
+        "customer",
+    )
     rows: list[Sequence[Any]] = [header]
     for report in reports:
         if cells := _record_cells(report):
@@ -133,10 +142,12 @@ def _record_cells(report: Report) -> dict[str, Any]:
         return {}
     cells = {name: getattr(notice or report.order, name, None) for name in _ORDER_COLUMNS}
     cells |= {"event": report.kind, "block": fill is not None and fill.is_block}
+    cells["customer"] = report.order.customer if report.order else ""
     if traded := fill or notice:
         cells |= {"trade": traded.trade, "fill_qty": traded.qty, "fill_price": traded.price}
     if notice is not None:
         cells["event"] = "taken_up" if notice.account else "given_up"
         cells["trader"] = notice.carrier if notice.account else notice.trader
+        cells["customer"] = notice.carrier_customer if notice.account else notice.customer
         cells["block"] = notice.kind is NoticeKind.BLOCK
     return cells

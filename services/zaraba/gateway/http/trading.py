@@ -1,23 +1,22 @@
-"""These routes enter orders and list orders, fills and positions, within each login's scope."""
+"""These routes enter orders and list orders, fills and notices, within each login's scope."""
 
 from __future__ import annotations
 
-from datetime import date
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 from pydantic import TypeAdapter
 
-from zaraba.api import BatchResult, BlockApplication, Fill, Notice, Order, OrderResult, Position
+from zaraba.api import BatchResult, BlockApplication, Fill, Notice, Order, OrderResult
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http import bodies
-from zaraba.gateway.http.context import Caller, TheBackoffice, TheGateway
+from zaraba.gateway.http.context import Caller, TheGateway
 from zaraba.gateway.http.long_lists import long_list
 from zaraba.gateway.orders.batches import sides_of
 from zaraba.gateway.shards.dispatch import new_request
 from zaraba.gateway.store.audit import Search
 from zaraba.messages.commands import Ping
-from zaraba.messages.values import Account, BatchKind, CancelCause, Reason
+from zaraba.messages.values import BatchKind, CancelCause, Reason
 from zaraba.order_reports.conversion import public_order
 from zaraba.rulebook.errors import Refusal, unknown_order
 
@@ -158,23 +157,6 @@ async def list_fills(
     caller: Caller, gateway: TheGateway, instrument: str | None = None, limit: Limit = 1000
 ) -> list[Fill]:
     return await gateway.audit.fills(gateway.scope(caller), Search(instrument=instrument), limit)
-
-
-@router.get("/positions")
-async def list_positions(
-    caller: Caller, gateway: TheGateway, backoffice: TheBackoffice
-) -> list[Position]:
-    """List gross positions. They are held by members rather than by traders."""
-    _, *rows = await backoffice.report(
-        "positions", gateway.scope(caller).members, date.min, date.max
-    )
-    found = [
-        Position(
-            member=member, account=Account(account), instrument=instrument, long=long, short=short
-        )
-        for member, account, instrument, long, short, _ in rows
-    ]
-    return [p for p in found if gateway.scope(caller).sees_customers or p.account is Account.HOUSE]
 
 
 @router.get("/notices")

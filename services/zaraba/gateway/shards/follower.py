@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, deque
+from copy import copy
 
 from zaraba import api
 from zaraba.books.mirror import Mirror
@@ -13,6 +14,7 @@ from zaraba.gateway.shards.fan_out import fan_out
 from zaraba.gateway.shards.listeners import Listeners
 from zaraba.gateway.shards.market_data import MarketData
 from zaraba.messages import events as e
+from zaraba.messages.commands import AccountSettings, Clearer, Limit
 from zaraba.messages.snapshots import GatewayState, PastAnnouncement, Suspension
 from zaraba.messages.values import (
     AnnouncementCause,
@@ -22,6 +24,7 @@ from zaraba.messages.values import (
     Reason,
 )
 from zaraba.order_reports.reporter import SERIALS_IN_EVENT, Reporter
+from zaraba.rulebook.accounts import Owner, owner_of
 from zaraba.rulebook.instruments.definitions import contract_code
 from zaraba.rulebook.instruments.symbols import market_reference
 
@@ -39,6 +42,9 @@ class ShardView(Service):
         self.suspensions: set[tuple[str, str]] = set()
         self.notices: list[e.Notice] = []  # Those that await an answer.
         self.applications: list[e.BlockApplication] = []
+        self.accounts: dict[Owner, AccountSettings] = {}
+        self.limits: dict[tuple[str, str, str, str], Limit] = {}
+        self.clearers: list[Clearer] = []
         self._announcements: deque[PastAnnouncement] = deque(maxlen=ANNOUNCEMENTS_KEPT)
         self.rejects: Counter[Reason] = Counter()
         self.last_serial = -1  # No report so far has a higher one.
@@ -92,6 +98,9 @@ class ShardView(Service):
             [trade for trades in data.tape.values() for trade in trades],
             list(self.applications),
             list(self._announcements),
+            list(self.accounts.values()),
+            list(self.limits.values()),
+            list(self.clearers),
         )
 
     def restore(self, state: GatewayState) -> None:
@@ -100,6 +109,9 @@ class ShardView(Service):
         self._listeners.note_books(self.shard, len(self.mirror.books.by_symbol))
         self.notices = list(state.notices)
         self.applications = list(state.applications)
+        self.accounts = {owner_of(settings): settings for settings in state.accounts}
+        self.limits = {_key_of(limit): limit for limit in state.limits}
+        self.clearers = list(state.clearers)
         self._announcements = deque(state.announcements, ANNOUNCEMENTS_KEPT)
         self.last_serial = self._restored_serial = state.last_serial
         for trade in state.tape:
@@ -134,8 +146,20 @@ class ShardView(Service):
                 change((event.member, event.contract))
             elif isinstance(event, e.InstrumentListed | e.InstrumentDelisted):
                 self._note_listing(event)
+            else:
+                self._note_accounts(event)
         self.mirror.take_changed()
         self.last_serial = (first + len(events)) * SERIALS_IN_EVENT - 1
+
+    def _note_accounts(self, event: e.Event) -> None:
+        if isinstance(event, e.AccountChanged):
+            self.accounts[owner_of(event.settings)] = event.settings
+        elif isinstance(event, e.LimitChanged) and event.limit.amount:
+            self.limits[_key_of(event.limit)] = event.limit
+        elif isinstance(event, e.LimitChanged):
+            self.limits.pop(_key_of(event.limit), None)
+        elif isinstance(event, e.ClearersNamed):
+            self.clearers = list(event.clearers)
 
     def _note_listing(self, event: e.InstrumentListed | e.InstrumentDelisted) -> None:
         self._listeners.note_books(self.shard, len(self.mirror.books.by_symbol))
@@ -186,6 +210,10 @@ class ShardView(Service):
             self.notices.remove(next(old for old in self.notices if key(old) == key(notice)))
 
 
+def _key_of(limit: Limit) -> tuple[str, str, str, str]:
+    return limit.member, limit.customer, limit.contract, limit.setter
+
+
 def _add_aliases(aliases: dict[str, str], instrument: e.Instrument) -> None:
     for alias in filter(None, (instrument.code, market_reference(instrument.symbol))):
         aliases.setdefault(alias, instrument.symbol)
@@ -194,18 +222,6 @@ def _add_aliases(aliases: dict[str, str], instrument: e.Instrument) -> None:
 def _redated(notice: e.Notice, moved: e.TradingDayMoved) -> e.Notice:
     if (contract_code(notice.instrument), notice.trading_day) != (moved.contract, moved.old_day):
         return notice
-    return e.Notice(
-        kind=notice.kind,
-        state=notice.state,
-        trade_number=notice.trade_number,
-        order_number=notice.order_number,
-        trader=notice.trader,
-        order_id=notice.order_id,
-        carrier=notice.carrier,
-        instrument=notice.instrument,
-        side=notice.side,
-        lots=notice.lots,
-        price=notice.price,
-        account=notice.account,
-        trading_day=moved.new_day,
-    )
+    redated = copy(notice)
+    redated.trading_day = moved.new_day
+    return redated

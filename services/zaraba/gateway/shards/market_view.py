@@ -119,14 +119,13 @@ class MarketView:
         )
 
     def notices(self, scope: Scope) -> list[api.Notice]:
-        return [
-            view.reporter.describe_notice(notice)
-            for view in self.views.values()
-            for notice in view.notices
-            if scope.sees(notice.trader)
-            or scope.sees(address_of(notice.trader))
-            or (scope.sees_customers and scope.sees_member(notice.carrier))
-        ]
+        found = []
+        for view in self.views.values():
+            for notice in view.notices:
+                is_own = scope.sees(notice.trader) or scope.sees(address_of(notice.trader))
+                if is_own or (scope.sees_customers and scope.sees_member(notice.carrier)):
+                    found.append(view.reporter.describe_notice(notice, for_sender=is_own))
+        return found
 
     def announcements(self) -> list[api.Announcement]:
         found = [news for view in self.views.values() for news in view.announcements()]

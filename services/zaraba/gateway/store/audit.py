@@ -199,24 +199,27 @@ def _matching(scope: Scope, search: Search) -> list[Condition]:
     return conditions
 
 
+def _for_customer(code: str) -> str:
+    return f" for customer {code}" if code else ""
+
+
 def sentence(report: Report) -> str:
     order, fill = report.order, report.fill
     if notice := report.notice:
         terms = f"{notice.side} {notice.qty} at {notice.price}"
         terms += f" in trade {notice.trade}" if notice.trade else f" in order {notice.id}"
+        terms += _for_customer(notice.customer or notice.carrier_customer)
         return f"{notice.kind} {notice.state}, from {notice.trader} to {notice.carrier}: {terms}"
     if report.rejection or order is None:
         why = report.rejection
         return f"{why.action} refused, {why.reason}: {why.message}" if why else ""
     if fill:
-        return (
-            f"{fill.side} {fill.qty} at {fill.price} in trade {fill.trade}, "
-            f"{order.open_qty} left; order {order.number}"
-        )
+        terms = f"{fill.side} {fill.qty} at {fill.price} in trade {fill.trade}"
+        return f"{terms}{_for_customer(fill.customer)}, {order.open_qty} left; order {order.number}"
     terms = (
         f"{order.side} {order.qty} at {'market' if order.price is None else order.price}, "
-        f"{order.tif}, {order.account}"
-    )
+        f"{order.tif}, {order.account} {order.customer}"
+    ).rstrip()
     notes = [
         order.trigger is not None and f"trigger {order.trigger}",
         order.cancel_cause,

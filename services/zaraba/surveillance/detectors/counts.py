@@ -35,18 +35,23 @@ class Floods(Detector):
 
 
 class Positions(Detector):
-    """Keep each member's net position in each outright, as the `lots` of a single act."""
+    """Keep each member's net position in each outright, as the `lots` of a single act.
+
+    A customer with a code is counted apart. The house and the omnibus account count as one.
+    """
 
     def sweep(self) -> None:
         self.trails = {key: acts for key, acts in self.trails.items() if acts[0].lots}
 
     def moved(self, member: str, symbol: str, act: Act, lots: int) -> None:
-        held = self.trails.get((member, symbol))
+        key = f"{member}.{act.customer}" if act.customer else member, symbol
+        held = self.trails.get(key)
         before = 0 if held is None else held[0].lots
         act.lots = before + lots
-        self.trails[member, symbol] = [act]
+        self.trails[key] = [act]
         contract = self.context.contract(symbol)
         large = contract.surveillance.large_position.lots
         if abs(before) < large <= abs(act.lots):
             did = f"is {by_sign(act.lots, 'long', 'short')} {abs(act.lots)} lots, net"
+            did += f", for its customer {act.customer}" if act.customer else ""
             self.context.alert(AlertKind.LARGE_POSITION, member, symbol, [act], did)

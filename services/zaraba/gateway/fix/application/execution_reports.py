@@ -44,12 +44,13 @@ _ORDER_REJECT_REASONS = {
     Reason.UNKNOWN_INSTRUMENT: 1,
     Reason.CLOSED: 2,
     Reason.RESTRICTED: 2,
+    Reason.CREDIT_LIMIT: 3,
     Reason.UNKNOWN_ORDER: 5,
     Reason.DUPLICATE_ID: 6,
     Reason.UNSUPPORTED: 11,
     Reason.QUANTITY: 13,
 }
-_CANCEL_REJECT_REASONS = {Reason.UNKNOWN_ORDER: 1, Reason.DUPLICATE_ID: 6}
+_CANCEL_REJECT_REASONS = {Reason.UNKNOWN_ORDER: 1, Reason.CREDIT_LIMIT: 2, Reason.DUPLICATE_ID: 6}
 
 
 def send_report(session: Session, report: ReportRecord) -> None:
@@ -128,6 +129,7 @@ def rejection_message(
         (tags.ORD_STATUS, _status(order) if order else 8),
         (tags.CXL_REJ_RESPONSE_TO, 1 if why.action == "cancel" else 2),
         (tags.CXL_REJ_REASON, _CANCEL_REJECT_REASONS.get(why.reason, _OTHER)),
+        *_customer(order.customer if order else ""),
         *text,
     ]
 
@@ -156,6 +158,7 @@ def notice_tags(notice: Notice, report_id: str, time_ns: int) -> Tags:
         (tags.SIDE, SIDE_CODES[notice.side]),
         (tags.ORDER_ID, notice.trade or "NONE"),
         *parties,
+        *_customer(notice.customer or notice.carrier_customer),
     ]
 
 
@@ -182,7 +185,11 @@ def _write_order(body: Body, order: OrderRecord) -> None:
         is_day = order.tif is TimeInForce.DAY
         body.number(tags.TIME_IN_FORCE, 0 if is_day else _TIMES_IN_FORCE[order.tif])
     body.text(tags.TRADING_SESSION_ID, "GIS" if order.tif is TimeInForce.GIS else None)
-    body.text(tags.ACCOUNT, order.account)
+    if order.customer:
+        body.text(tags.ACCOUNT, order.customer)
+        body.number(tags.ACCOUNT_TYPE, 1)
+    else:
+        body.text(tags.ACCOUNT, order.account)
     body.number(tags.LEAVES_QTY, order.open_qty)
     body.number(tags.CUM_QTY, order.filled_qty)
     body.text(tags.AVG_PX, order.average_price or "0")
@@ -235,6 +242,10 @@ def _write_party(body: Body, name: str, role: int) -> None:
     body.text(tags.PARTY_ID, name)
     body.text(tags.PARTY_ID_SOURCE, "D")
     body.number(tags.PARTY_ROLE, role)
+
+
+def _customer(code: str) -> Tags:
+    return [(tags.ACCOUNT, code), (tags.ACCOUNT_TYPE, 1)] if code else []
 
 
 def _party(name: str, role: int) -> Tags:

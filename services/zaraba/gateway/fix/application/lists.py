@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from zaraba.gateway.fix.application.order_fields import account_of, self_match_of
+from zaraba.gateway.fix.application.order_fields import account_of, customer_of, self_match_of
 from zaraba.gateway.fix.protocol import tags
 from zaraba.gateway.fix.protocol.message import Message, message_of
 from zaraba.gateway.orders.batches import sides_of
@@ -35,6 +35,7 @@ def list_entries(message: Message) -> list[Message]:
 
 def quote_sides(message: Message) -> list[Fields]:
     shared = {"account": account_of(message), "self_match": self_match_of(message)}
+    shared["customer"] = customer_of(message)
     return [
         side
         for entry in message.entries(tags.QUOTE_ENTRY_ID)

@@ -61,6 +61,8 @@ def new_order_fields(message: Message, venue: Venue) -> dict[str, str]:
     fields = _terms(message, venue)
     fields["id"], fields["side"] = message.get(tags.CL_ORD_ID), _side(message)
     fields["tif"], fields["account"] = _time_in_force(message), account_of(message)
+    if fields["account"] == Account.CUSTOMER:
+        fields["customer"] = customer_of(message)
     if any(message.place_of(tag) >= 0 for tag in _RARER_TERMS):
         is_makers = _AS_MARKET_MAKER in message.get(tags.ORDER_RESTRICTIONS).split()
         fields |= {
@@ -90,10 +92,7 @@ def revision_fields(message: Message, order: OrderRecord | None, venue: Venue) -
             "OrdType(40)": (tags.PRICE in message) == (order.price is not None),
             "TimeInForce(59)": tags.TIME_IN_FORCE not in message
             or _time_in_force(message) == order.tif,
-            "The account": not any(
-                t in message for t in (tags.ACCOUNT, tags.ORDER_CAPACITY, tags.ACCOUNT_TYPE)
-            )
-            or account_of(message) == order.account,
+            "The account": _keeps_account(message, order),
             "StopPx(99)": _keeps(message, tags.STOP_PX, was.trigger),
             "MinQty(110)": _keeps(message, tags.MIN_QTY, was.min_qty),
             "MaxFloor(111)": _keeps(message, tags.MAX_FLOOR, was.display_qty),
@@ -184,6 +183,16 @@ def _keeps(message: Message, tag: int, value: str | int | None) -> bool:
     return tag not in message or (value is not None and Decimal(message.get(tag)) == Decimal(value))
 
 
+def _keeps_account(message: Message, order: OrderRecord) -> bool:
+    """A replace need not repeat the account, and may repeat a customer's code without its mark."""
+    is_bare = tags.ORDER_CAPACITY not in message and tags.ACCOUNT_TYPE not in message
+    if is_bare and message.get(tags.ACCOUNT) in ("", order.customer):
+        return True
+    # An order from before there were codes has none, whatever its Account(1) was.
+    is_same = not order.customer or customer_of(message) in ("", order.customer)
+    return is_same and account_of(message) == order.account
+
+
 def _expiry(message: Message) -> str:
     text = message.get(tags.EXPIRE_DATE)
     return text and f"{text[:4]}-{text[4:6]}-{text[6:]}"
@@ -220,9 +229,15 @@ def party(message: Message, *roles: str) -> str:
 
 
 def account_of(message: Message) -> str:
-    is_customer = (
-        (tags.ACCOUNT in message and message.get(tags.ACCOUNT).lower() == "customer")
-        or message.get(tags.ACCOUNT_TYPE) == "1"
-        or message.get(tags.ORDER_CAPACITY) == "A"
-    )
-    return Account.CUSTOMER if is_customer else Account.HOUSE
+    is_named = tags.ACCOUNT in message and message.get(tags.ACCOUNT).lower() == "customer"
+    return Account.CUSTOMER if is_named or _is_marked(message) else Account.HOUSE
+
+
+def customer_of(message: Message) -> str:
+    """Account(1) is a customer's code only where another tag marks the order as a customer's."""
+    code = message.get(tags.ACCOUNT)
+    return code if _is_marked(message) and code.lower() not in ("customer", "house") else ""
+
+
+def _is_marked(message: Message) -> bool:
+    return message.get(tags.ACCOUNT_TYPE) == "1" or message.get(tags.ORDER_CAPACITY) == "A"

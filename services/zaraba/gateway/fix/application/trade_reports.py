@@ -8,6 +8,7 @@ from zaraba.gateway.fix.application.order_fields import (
     GIVE_UP_FIRM,
     SIDES,
     account_of,
+    customer_of,
     party,
 )
 from zaraba.gateway.fix.protocol import tags
@@ -38,6 +39,7 @@ def read_request(message: Message) -> tuple[str, dict[str, str]]:
         "qty": message.get(tags.LAST_QTY),
         "price": message.get(tags.LAST_PX),
         "account": account_of(message),
+        "customer": customer_of(message) if action in ("block", "accept") else "",
     }
     if action == "block":
         # With both roles, the give-up firm is the carrier. Alone, it stands for the counterparty.
