@@ -4,6 +4,7 @@ from tests.clearing.venues import SMALL
 from tests.harness import Pit
 from zaraba.bus.topics import Delivery, Topic
 from zaraba.messages.codec import SNAPSHOTS
+from zaraba.messages.events import VersionSwitched
 from zaraba.messages.snapshots import Snapshot
 from zaraba.settlement.service import SettlementService
 
@@ -65,3 +66,18 @@ def test_a_busy_days_older_trades_are_dropped_so_that_a_snapshot_stays_small():
     service.handle(Delivery(Topic("events", "F"), 0, pit.events))
     kept = [old.trade_number for outright in service.save().outrights for old in outright.window]
     assert kept == list(range(301, 402))
+
+
+def test_an_options_price_states_its_forward_and_time_left_only_from_version_two():
+    pit = Pit(SMALL)
+    pit.references("F-2703 100")
+    pit.enter("A a O-2703-C-100 buy 1 3.99")
+    pit.at("15:00")
+
+    def terms(events):
+        outcome = SettlementService("F").handle(Delivery(Topic("events", "F"), 1, events))
+        (found,) = (p for one in outcome.feedback if one.contract == "O" for p in one.prices)
+        return found.forward, found.seconds_left
+
+    assert terms(pit.events) == (100_00, 365 * 24 * 3600 // 4)
+    assert terms([e for e in pit.events if not isinstance(e, VersionSwitched)]) == (None, 0)

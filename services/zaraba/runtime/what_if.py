@@ -36,7 +36,7 @@ async def read_what_if(
         contract = venue.contract(contract_code(symbol))
         if contract.kind == "future":
             book = market.book(symbol)
-            added.append(Added(book.instrument, count, _price(book)))
+            added.append(Added(book.instrument, count, _price(market, book)))
         else:
             series = _series(market, rulebook, contract, symbol)
             added.append(Added(series, count, _forward(market, contract, series)))
@@ -74,11 +74,11 @@ def _forward(market: MarketView, contract: Contract, series: Instrument) -> Deci
             price,
         )
         for book in books
-        if not book.legs and (price := _price(book)) is not None
+        if not book.legs and (price := _price(market, book)) is not None
     ]
     return min(priced)[2] if priced else None
 
 
-def _price(book: Book) -> Decimal | None:
-    units = book.last_price()
-    return None if units is None else Decimal(units).scaleb(-book.instrument.decimals)
+def _price(market: MarketView, book: Book) -> Decimal | None:
+    status = market.view_of(book).market_data.status(book)
+    return status.reference if status.last is None else status.last
