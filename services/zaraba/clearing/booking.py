@@ -7,6 +7,7 @@ from typing import Final
 
 from sqlalchemy import Connection
 
+from zaraba.clearing.average_cost import OFFSETS, Change
 from zaraba.clearing.tables import movements, positions
 from zaraba.messages.events import Line, PositionsMoved, Traded
 from zaraba.messages.values import Side
@@ -28,6 +29,7 @@ class Booking:
         self._shard = shard
         self._movements: list[tuple[object, ...]] = []
         self._sums: dict[tuple[str, str, str], list[int]] = {}
+        self._changes: list[Change] = []
 
     def add_trade(self, sequence: int, trade: Traded, day: date) -> None:
         """Book a trade's fills. Positions are held in outrights, so a strategy goes by its legs."""
@@ -53,6 +55,11 @@ class Booking:
         insert_many(db, positions, positions.columns.keys(), sums, _ADDING)
         self._movements, self._sums = [], {}
 
+    def take_changes(self) -> list[Change]:
+        """Return what has been booked since the last call, which spares costs reading it back."""
+        changes, self._changes = self._changes, []
+        return changes
+
     def _add(
         self, sequence: int, number: int, source: tuple[date, int, str, int], line: Line
     ) -> None:
@@ -63,6 +70,11 @@ class Booking:
             self._shard, sequence, number, day, time_ns, kind, trade_number,
             member, account, symbol, line.long, line.short, line.price, line.fee_lots,
         ))  # fmt: skip
+        if kind not in OFFSETS:
+            self._changes.append((
+                symbol, member, account, day, sequence, kind, trade_number,
+                line.long, line.short, line.price,
+            ))  # fmt: skip
         change = self._sums.setdefault((symbol, member, account), [0, 0])
         change[0] += line.long
         change[1] += line.short

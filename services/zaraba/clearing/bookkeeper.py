@@ -11,6 +11,9 @@ from sqlalchemy import Connection, bindparam, func, select
 
 from zaraba.clearing import tables
 from zaraba.clearing.booking import Booking
+from zaraba.clearing.costs import cost_again, keep_costs
+from zaraba.clearing.cross_pairs import keep_variations
+from zaraba.clearing.delivery import record_delivery, take_due
 from zaraba.clearing.in_lists import among, in_parts
 from zaraba.clearing.ledger import Payment, Posting
 from zaraba.clearing.margin import keeper as margin_keeper
@@ -20,6 +23,7 @@ from zaraba.clearing.mark_to_market import (
     payments_due,
     to_be_marked,
 )
+from zaraba.clearing.porting import Ports
 from zaraba.messages import events as e
 from zaraba.messages.values import Account, MoveKind, Phase, PriceKind
 from zaraba.rulebook.accounts import ledger_name
@@ -31,7 +35,8 @@ from zaraba.storage.sql import upsert
 FOLLOWED = {
     e.Traded, e.PositionsMoved, e.PricesSettled, e.CollateralMoved, e.TradeInvalidated,
     e.PeriodStarted, e.InstrumentListed, e.PhaseChanged, e.RulebookLoaded, e.SwapLoaded,
-    e.Delivered, e.PricesDue, e.PositionsCorrected, e.TradingDayMoved, *margin_keeper.FOLLOWED,
+    e.Delivered, e.PricesDue, e.PositionsCorrected, e.TradingDayMoved, e.CustomersPorted,
+    e.SuspensionChanged, *margin_keeper.FOLLOWED,
 }  # fmt: skip
 # These run for every contract on every day, and building one costs more than running it.
 _CONTRACT = tables.contracts.update().where(tables.contracts.c.code == bindparam("contract"))
@@ -40,6 +45,10 @@ _EXPIRY = (
     .where(tables.instruments.c.symbol.in_(bindparam("symbols")))
     .values(has_expired=True)
 )
+# Costs are folded at each daily price, and after this many trades, so that a reader has few left.
+_TRADES_TO_FOLD = 5_000
+# In an expired month these are dated to its last day, which has been marked.
+_MAY_BE_BACKDATED = (MoveKind.ABANDONMENT, MoveKind.PORT, MoveKind.TRANSFER)
 _DETAIL = ("trades", "note", "scenarios", "delta", "volatility", "forward", "seconds_left")
 
 
@@ -53,6 +62,7 @@ class Bookkeeper:
         self._db = db
         self._shard = shard
         self._booking = Booking(shard)
+        self._ports = Ports(db, shard)
         self._listed: dict[str, dict[str, object]] = {}
         contracts = db.execute(select(tables.contracts)).all()
         self._trading_days: dict[str, date] = {row.code: row.trading_day for row in contracts}
@@ -77,6 +87,9 @@ class Bookkeeper:
             if isinstance(event, e.Traded):
                 day = self._trading_days[contract_code(event.fills[0].instrument)]
                 self._booking.add_trade(sequence, event, day)
+                if event.trade_number % _TRADES_TO_FOLD == 0:
+                    self._write_held()
+                    keep_costs(self._db, self._shard, self._booking.take_changes())
             elif isinstance(event, e.PositionsMoved) and is_auto_offset(event):
                 self._booking.add_move(sequence, event)
             elif isinstance(event, e.InstrumentListed):
@@ -90,10 +103,7 @@ class Bookkeeper:
     def _apply_rare(self, sequence: int, event: e.Event) -> None:
         db = self._db
         if isinstance(event, e.PositionsMoved):
-            self._booking.add_move(sequence, event)
-            self._booking.write(db)
-            if event.trade_number:
-                self._mark_again(sequence, {line.instrument for line in event.lines}, event)
+            self._move(sequence, event)
         elif isinstance(event, e.PositionsCorrected):
             self._mark_again(sequence, set(event.instruments), event)
         elif isinstance(event, e.PricesSettled):
@@ -107,31 +117,19 @@ class Bookkeeper:
             if self._is_settled(event.contract, event.day):
                 day = day_that_pays(db, self._venue.contracts[event.contract], event.day)
                 self._mark(sequence, [event.contract], day)
-        elif isinstance(event, e.Delivered) and event.paid_day is not None:
-            rows = [
-                {"shard": self._shard, "sequence": sequence, "number": number}
-                | {"instrument": event.instrument, "day": event.day, "price": event.price}
-                | {"member": a.member, "account": ledger_name(a.account, a.customer)}
-                | {"bond": a.bond, "lots": a.lots, "paid_day": event.paid_day, "is_posted": False}
-                for number, a in enumerate(event.allotments)
-            ]
-            upsert(db, tables.allotments, rows)
         elif isinstance(event, e.Delivered):
-            month = {"instrument": event.instrument, "day": event.day, "price": event.price}
-            upsert(
-                db,
-                tables.deliveries,
-                [
-                    month
-                    | {
-                        "member": a.member,
-                        "account": a.account.value,
-                        "bond": a.bond,
-                        "lots": a.lots,
-                    }
-                    for a in event.allotments
-                ],
-            )
+            record_delivery(db, self._venue, self._shard, sequence, event)
+            self._pay_deliveries(sequence, contract_code(event.instrument))
+        elif isinstance(event, e.PeriodStarted):
+            self._start_period(event)
+            self._pay_deliveries(sequence, event.contract)
+        elif isinstance(event, e.CustomersPorted):
+            # These payments are a sweep already, so they are not swept again.
+            self.moved_money = True
+            posting = Posting(db, self._shard, sequence, event.trading_day)
+            posting.post_by_day(self._ports.begin(event))
+        elif isinstance(event, e.SuspensionChanged) and not event.suspended:
+            self._ports.end(event.member)
         elif isinstance(event, e.CollateralMoved):
             paid = Payment(
                 kind="collateral",
@@ -157,29 +155,43 @@ class Bookkeeper:
         else:
             self._follow_market(event)
 
+    def _move(self, sequence: int, moved: e.PositionsMoved) -> None:
+        self._booking.add_move(sequence, moved)
+        self._booking.write(self._db)
+        if moved.kind is MoveKind.TRANSFER:
+            giver = next(line.member for line in moved.lines if line.long + line.short < 0)
+            self._ports.note_default(giver, moved.trading_day)
+        if moved.trade_number or moved.kind in _MAY_BE_BACKDATED:
+            self._mark_again(sequence, {line.instrument for line in moved.lines}, moved)
+
     def _follow_market(self, event: e.Event) -> None:
         db = self._db
         if isinstance(event, e.PricesDue) and event.kind is PriceKind.DAILY:
             db.execute(_CONTRACT, {"contract": event.contract, "ended_day": event.day})
         elif isinstance(event, e.TradingDayMoved):
             self._move_day(event)
-        elif isinstance(event, e.PeriodStarted):
-            if event.contract in self._trading_days:
-                db.execute(
-                    _CONTRACT, {"contract": event.contract, "trading_day": event.trading_day}
-                )
-            else:
-                db.execute(
-                    tables.contracts.insert(),
-                    {"code": event.contract, "trading_day": event.trading_day},
-                )
-            self._trading_days[event.contract] = event.trading_day
         elif isinstance(event, e.PhaseChanged) and event.phase is Phase.EXPIRED:
             for part in in_parts(event.instruments):
                 db.execute(_EXPIRY, {"symbols": part})
         elif isinstance(event, e.RulebookLoaded):
             upsert(db, tables.settings, [{"name": f"venue.{self._shard}", "value": event.venue}])
             self._venue_text = event.venue
+
+    def _start_period(self, event: e.PeriodStarted) -> None:
+        code, day = event.contract, event.trading_day
+        if code in self._trading_days:
+            self._db.execute(_CONTRACT, {"contract": code, "trading_day": day})
+        else:
+            self._db.execute(tables.contracts.insert(), {"code": code, "trading_day": day})
+        self._trading_days[code] = day
+
+    def _pay_deliveries(self, sequence: int, code: str) -> None:
+        venue, today = self._venue, self._trading_days[code]
+        contract = venue.contracts[code]
+        if contract.delivery is not None and (due := take_due(self._db, contract, today)):
+            self._posting(sequence, today).post_by_day(due)
+            # The margin on those lots ends now, and it was set on the last settled day.
+            self.margins.marked(venue, [code], self._settled_days.get(code) or today)
 
     def _settle(self, sequence: int, settled: e.PricesSettled) -> None:
         if settled.kind is PriceKind.FINAL:
@@ -205,14 +217,17 @@ class Bookkeeper:
                 kind="adjustment", trading_day=settled.day
             )
             for found in settled.prices:
-                self._db.execute(
-                    adjusted.filter_by(instrument=found.instrument).values(price=found.price)
-                )
+                repriced = adjusted.filter_by(instrument=found.instrument).values(price=found.price)
+                if self._db.execute(repriced).rowcount:
+                    cost_again(self._db, self._shard, [found.instrument], settled.day)
         elif settled.kind is PriceKind.DAILY:
             self._settled_days[settled.contract] = settled.day
             self._db.execute(_CONTRACT, {"contract": settled.contract, "settled_day": settled.day})
         symbols = [found.instrument for found in settled.prices]
         self._mark(sequence, symbols, settled.day, settled.contract)
+        if settled.kind is PriceKind.DAILY and settled.complete:
+            keep_costs(self._db, self._shard, self._booking.take_changes())
+            keep_variations(self._db, self._venue, self._shard, sequence)
 
     def _after_last_trade(self, final: e.PricesSettled) -> e.PricesSettled:
         """Under version 1, a holiday could put a last trading day behind trades in the month."""
@@ -224,6 +239,7 @@ class Bookkeeper:
             return final
         closings = tables.movements.update().where(own, moves.kind == MoveKind.EXPIRY.value)
         self._db.execute(closings.values(trading_day=last))
+        cost_again(self._db, self._shard, [found.instrument for found in final.prices], final.day)
         final = copy(final)
         final.day = last
         return final
@@ -235,6 +251,7 @@ class Bookkeeper:
             table = tables.metadata.tables[column.table.name]
             rows = table.update().where(table.c.instrument.in_(own), column == moved.old_day)
             self._db.execute(rows.values({column: moved.new_day}))
+        cost_again(self._db, self._shard, self._db.scalars(own), min(moved.old_day, moved.new_day))
 
     def _mark_again(
         self, sequence: int, symbols: set[str], event: e.PositionsMoved | e.PositionsCorrected
@@ -268,7 +285,7 @@ class Bookkeeper:
 
     def _posting(self, sequence: int, day: date) -> Posting:
         self.moved_money = True
-        return Posting(self._db, self._shard, sequence, day)
+        return Posting(self._db, self._shard, sequence, day, self._ports.sweep)
 
     def _is_settled(self, symbol: str, day: date) -> bool:
         return day <= (self._settled_days.get(contract_code(symbol)) or date.min)

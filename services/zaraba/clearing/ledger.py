@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from itertools import count
 from typing import NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
+from zaraba.clearing.in_lists import in_parts
 from zaraba.clearing.tables import balances, entries
 from zaraba.rulebook.money import money_text, total
 from zaraba.storage.sql import upsert
 
 CLEARING_HOUSE = ""
+_BALANCES = select(balances).where(balances.c.member.in_(bindparam("members")))
 
 
 class Payment(NamedTuple):
@@ -29,17 +31,33 @@ class Payment(NamedTuple):
     amount: Decimal
 
 
+# Given payments and their days, this returns those that must follow from them, by day.
+Sweep = Callable[[Iterable[tuple[date, Payment]]], Mapping[date, list[Payment]]]
+
+
 class Posting:
     """Write the ledger entries that one event causes, with the clearing house on the other side."""
 
-    def __init__(self, db: Connection, shard: str, sequence: int, day: date) -> None:
+    def __init__(
+        self, db: Connection, shard: str, sequence: int, day: date, sweep: Sweep | None = None
+    ) -> None:
         self._db = db
-        self._source = {"shard": shard, "sequence": sequence, "trading_day": day}
+        self._source = {"shard": shard, "sequence": sequence}
+        self._day = day
+        self._sweep = sweep
         self._numbers = count()
 
     def post(self, payments: Iterable[Payment], day: date | None = None) -> None:
-        source = self._source | ({"trading_day": day} if day else {})
-        payments = list(payments)
+        self.post_by_day({day or self._day: list(payments)})
+
+    def post_by_day(self, due: Mapping[date, list[Payment]]) -> None:
+        paid = ((day, payment) for day, payments in due.items() for payment in payments)
+        swept = {} if self._sweep is None else self._sweep(paid)
+        for day, payments in [*due.items(), *swept.items()]:
+            self._write(list(payments), day)
+
+    def _write(self, payments: list[Payment], day: date) -> None:
+        source = self._source | {"trading_day": day}
         opposite: dict[tuple[str, str, str], list[Decimal]] = defaultdict(list)
         for payment in payments:
             opposite[payment.kind, payment.instrument, payment.currency].append(
@@ -71,7 +89,8 @@ class Posting:
     def _add_to_balances(self, payments: list[Payment]) -> None:
         found = {
             (b.member, b.account, b.currency): b._asdict()
-            for b in self._db.execute(select(balances))
+            for part in in_parts({payment.member for payment in payments})
+            for b in self._db.execute(_BALANCES, {"members": part})
         }
         changed = {}
         for payment in payments:

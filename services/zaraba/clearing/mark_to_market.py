@@ -24,7 +24,7 @@ from zaraba.rulebook.settings.contract import Contract
 from zaraba.rulebook.settings.venue import Venue
 
 Holder = tuple[str, str]
-_BY_AUTHORITY = (PriceKind.FINAL, PriceKind.DAILY, PriceKind.INTRADAY)
+BY_AUTHORITY = (PriceKind.FINAL, PriceKind.DAILY, PriceKind.INTRADAY)
 _MARKED_KINDS = ("variation", "premium", "fee", "swap")
 _DAILY = PriceKind.DAILY.value
 # These run for each instrument, and building one costs several times more than running it.
@@ -134,6 +134,13 @@ def day_that_pays(db: Connection, contract: Contract, day: date) -> date:
     return found or day
 
 
+def last_paid(db: Connection, contract: Contract, day: date) -> tuple[date, int] | None:
+    """Return a rolling contract's last day up to `day` that has been paid, and its price."""
+    paid = _paid_days(contract.converted_by).where(prices.c.day <= day)
+    found = db.execute(paid.order_by(prices.c.day.desc()).limit(1), {"symbol": contract.code})
+    return next(((paid_day, price) for paid_day, price in found.all()), None)
+
+
 @cache
 def _last_paid(converted_by: str | None) -> Select[date, int]:
     earlier = _paid_days(converted_by).where(prices.c.day < _DAY)
@@ -159,7 +166,7 @@ def nets_at(db: Connection, symbol: str, day: date) -> Counter[Holder]:
 
 def _price_on(db: Connection, symbol: str, day: date) -> int | None:
     known: dict[str, int] = dict(db.execute(_PRICES, {"symbol": symbol, "day": day}).all())
-    return next((known[kind] for kind in _BY_AUTHORITY if kind in known), None)
+    return next((known[kind] for kind in BY_AUTHORITY if kind in known), None)
 
 
 def _swaps_due(

@@ -1,7 +1,8 @@
 """Keep a closed day's trades as sums, by account, side and price, and read them from the archive.
 
 The sums give the same money, positions and market figures as the trades did, so a late correction
-of a price still works. Only a statement needs each trade.
+of a price still works. Only a statement needs each trade, since average costs are kept apart.
+Automatic offsets are as many as trades, and go the same way.
 """
 
 from __future__ import annotations
@@ -13,6 +14,8 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Engine, func, select
 
+from zaraba.clearing.average_cost import EXERCISES
+from zaraba.clearing.costs import keep_costs, newest_sequence, shards_in
 from zaraba.clearing.tables import archived_movements, contracts, instruments, movements
 from zaraba.storage.archive.containers import Record, read_records, schema_of, write_verified
 from zaraba.storage.archive.stores import Store
@@ -20,6 +23,7 @@ from zaraba.storage.scripts import insert_many
 from zaraba.storage.sql import one_moment, storage_errors, take_turn
 
 BOOK_TRADES = ("outright", "implied", "strategy")
+_ARCHIVED = (*BOOK_TRADES, "auto_offset")
 _ROWS_IN_FILE = 100_000
 _SUMMED = ("long", "short", "fee_lots")
 
@@ -35,7 +39,7 @@ def days_with_trades(db: Connection, last: date) -> list[date]:
     day = movements.c.trading_day
     summed = db.scalar(select(func.max(archived_movements.c.trading_day))) or date.min
     traded = select(day).where(_is_indexed(), day > summed, day <= last)
-    return sorted(db.scalars(traded.where(movements.c.kind.in_(BOOK_TRADES)).distinct()))
+    return sorted(db.scalars(traded.where(movements.c.kind.in_(_ARCHIVED)).distinct()))
 
 
 def archive_trades(ledger: Engine, store: Store, day: date) -> list[str]:
@@ -56,28 +60,44 @@ def archived_trades(store: Store, files: Iterable[str]) -> Iterator[Record]:
 def replace_by_sums(ledger: Engine, day: date, files: list[str]) -> None:
     m = movements.c
     with one_moment(ledger) as db:
-        moved = select(m.shard, m.trade_number).where(m.kind.not_in(BOOK_TRADES))
+        moved = select(m.shard, m.trade_number).where(
+            m.kind.not_in(BOOK_TRADES), m.trade_number > 0
+        )
         named = {tuple(row) for row in db.execute(moved.where(_is_indexed(), m.trading_day >= day))}
-        sums = _sums(_trades_on(db, day), lambda row: (row["shard"], row["trade_number"]) in named)
+        # A corrected price can undo an exercise, and the account's cost then needs each trade.
+        exercised = select(m.instrument, m.member, m.account).where(m.kind.in_(EXERCISES))
+        whole = {tuple(r) for r in db.execute(exercised.where(_is_indexed(), m.trading_day == day))}
+        sums = _sums(
+            _trades_on(db, day),
+            lambda row: (
+                (row["shard"], row["trade_number"]) in named
+                or (row["instrument"], row["member"], row["account"]) in whole
+            ),
+        )
+        seen = {shard: newest_sequence(db, shard) for shard in shards_in(db)}
     with storage_errors(), ledger.begin() as db:
         take_turn(db, "clearing")
         if db.scalar(select(archived_movements).filter_by(trading_day=day)) is None:
+            for shard, newest in seen.items():
+                keep_costs(db, shard)
+                # An expired month can gain an offset dated to this day at any time.
+                summed = _is_trade_on(day), m.shard == shard, m.sequence <= newest
+                db.execute(movements.delete().where(*summed))
             db.execute(archived_movements.insert().values(trading_day=day, files=files))
-            db.execute(movements.delete().where(_is_trade_on(day)))
             insert_many(db, movements, m.keys(), [tuple(row.values()) for row in sums])
 
 
-def _sums(rows: Iterable[Record], is_named: Callable[[Record], bool]) -> list[Record]:
+def _sums(rows: Iterable[Record], is_kept: Callable[[Record], bool]) -> list[Record]:
     """A sum stands in the place of its first trade, so the day's first price is still known.
 
-    So that its last is too, the last purchase stays as it is. So does a trade that a give-up or an
-    invalidation names.
+    So that its last is too, the last purchase stays as it is. So does any row that `is_kept`
+    chooses.
     """
     kept: list[Record] = []
     sums: dict[tuple[Any, ...], Record] = {}
     last_bought: dict[tuple[str, str], Record] = {}
     for row in rows:
-        if is_named(row):
+        if is_kept(row):
             kept.append(row)
             continue
         if row["long"]:
@@ -97,7 +117,7 @@ def _trades_on(db: Connection, day: date) -> Iterator[Record]:
 
 
 def _is_trade_on(day: date) -> ColumnElement[bool]:
-    return _is_indexed() & (movements.c.trading_day == day) & movements.c.kind.in_(BOOK_TRADES)
+    return _is_indexed() & (movements.c.trading_day == day) & movements.c.kind.in_(_ARCHIVED)
 
 
 def _is_indexed() -> ColumnElement[bool]:

@@ -46,7 +46,8 @@ log_positions = Table(
     _column("checksum", BigInteger),
 )
 
-# This holds each shard's venue file, and the list of members whose margin calls are unmet.
+# This holds each shard's venue file, the list of members whose margin calls are unmet, and the
+# sequences that `costs` and `variations` have reached.
 settings = Table("settings", metadata, *_keys("name"), _column("value", JSON))
 
 contracts = Table(
@@ -163,7 +164,40 @@ allotments = Table(
     _column("paid_day", Date),
     _column("price", BigInteger),
     _column("is_posted", Boolean),
+    _column("factor"),
+    _column("amount"),  # What the account is paid, before interest.
+    _column("interest"),
 )
+
+# Each row is a position at the end of a day that changed it; see `average_cost.Cost`. The sums are
+# integers as text, since they can pass 64 bits.
+costs = Table(
+    "costs",
+    metadata,
+    *_keys("instrument", "member", "account"),
+    _column("trading_day", Date, key=True),
+    _column("lots", BigInteger),
+    _column("cost"),
+    _column("proceeds"),
+)
+
+# This is all the variation that each account has been paid in each cross pair.
+variations = Table(
+    "variations", metadata, *_keys("instrument", "member", "account"), _column("amount")
+)
+
+# What a shard pays one of these accounts goes on to the receiver. The account * stands for all of a
+# member's other customer accounts.
+ports = Table(
+    "ports",
+    metadata,
+    *_keys("shard", "member", "account"),
+    _column("receiver"),
+    _column("trading_day", Date),
+)
+
+# Each row is the day of a member's first port or transfer in a shard.
+defaulters = Table("defaulters", metadata, *_keys("shard", "member"), _column("trading_day", Date))
 
 balances = Table(
     "balances",

@@ -1,4 +1,4 @@
-"""Intraday margin, scenarios for value at risk, and deliveries that are paid through the ledger."""
+"""Intraday margin, value at risk, paid deliveries, average costs, and the records of a default."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -20,13 +20,37 @@ def upgrade() -> None:
         sa.Column("shard", sa.String(), primary_key=True),
         sa.Column("sequence", sa.BigInteger(), primary_key=True, autoincrement=False),
         sa.Column("number", sa.Integer(), primary_key=True, autoincrement=False),
-        *(
-            sa.Column(name, sa.String(), nullable=False)
-            for name in ("instrument", "member", "account", "bond")
-        ),
+        *_texts("instrument", "member", "account", "bond"),
         sa.Column("lots", sa.BigInteger(), nullable=False),
         sa.Column("day", sa.Date(), nullable=False),
         sa.Column("paid_day", sa.Date(), nullable=False),
         sa.Column("price", sa.BigInteger(), nullable=False),
         sa.Column("is_posted", sa.Boolean(), nullable=False),
+        *_texts("factor", "amount", "interest"),
     )
+    # These two start empty. Clearing fills them from the movements and entries that it finds.
+    op.create_table(
+        "costs",
+        *_keys("instrument", "member", "account"),
+        sa.Column("trading_day", sa.Date(), primary_key=True),
+        sa.Column("lots", sa.BigInteger(), nullable=False),
+        *_texts("cost", "proceeds"),
+    )
+    op.create_table("variations", *_keys("instrument", "member", "account"), *_texts("amount"))
+    op.create_table(
+        "ports",
+        *_keys("shard", "member", "account"),
+        *_texts("receiver"),
+        sa.Column("trading_day", sa.Date(), nullable=False),
+    )
+    op.create_table(
+        "defaulters", *_keys("shard", "member"), sa.Column("trading_day", sa.Date(), nullable=False)
+    )
+
+
+def _keys(*names: str) -> list[sa.Column[str]]:
+    return [sa.Column(name, sa.String(), primary_key=True) for name in names]
+
+
+def _texts(*names: str) -> list[sa.Column[str]]:
+    return [sa.Column(name, sa.String(), nullable=False) for name in names]

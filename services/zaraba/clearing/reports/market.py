@@ -9,6 +9,7 @@ from itertools import pairwise
 from sqlalchemy import func, select
 
 from zaraba.books.tape import Print, add_print, no_figures
+from zaraba.clearing.average_cost import is_option
 from zaraba.clearing.mark_to_market import Holder, nets_at
 from zaraba.clearing.reports.source import ReportSource, Rows
 from zaraba.clearing.tables import (
@@ -17,6 +18,7 @@ from zaraba.clearing.tables import (
     prices,
 )
 from zaraba.messages.values import TradeKind
+from zaraba.rulebook.accounts import split_ledger_name
 from zaraba.rulebook.calendar.months import months_between
 from zaraba.rulebook.instruments.bonds import deliverable_bonds
 from zaraba.rulebook.instruments.definitions import contract_code
@@ -76,7 +78,7 @@ class MarketReports(ReportSource):
                     figures[row.instrument],
                     Print(row.instrument, row.long, row.price, _TAPE_KINDS[row.kind]),
                 )
-            elif row.kind == "exercise" and _is_option(row.instrument):
+            elif row.kind == "exercise" and is_option(row.instrument):
                 exercised[row.instrument] -= row.long  # A correction gives lots back.
         open_interest = self._open_interest(day)
         settled = self.db.execute(
@@ -147,9 +149,10 @@ class MarketReports(ReportSource):
                 if self.first_day <= day <= self.last_day and _is_reported(
                     day, next_day, month.month
                 ):
-                    for (member, account), net in sorted(self._open_nets(symbol, day).items()):
+                    for (member, name), net in sorted(self._open_nets(symbol, day).items()):
                         if abs(net) >= least and (self.members is None or member in self.members):
-                            yield day, symbol, member, account, net
+                            account, customer = split_ledger_name(name)
+                            yield day, symbol, member, account, net, customer
 
     def _open_nets(self, symbol: str, day: date) -> Counter[Holder]:
         """Return the day's net positions, as they stood before any expiry closed them."""
@@ -195,10 +198,6 @@ class MarketReports(ReportSource):
             for row in rows
             if (row.shard, row.trade_number) in trades
         ]
-
-
-def _is_option(symbol: str) -> bool:
-    return symbol.split("-")[2:3] in (["C"], ["P"])
 
 
 def _is_reported(day: date, next_day: date, expiry_month: int) -> bool:

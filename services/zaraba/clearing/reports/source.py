@@ -12,6 +12,7 @@ from sqlalchemy import ColumnElement, Connection, Table, select, true
 
 from zaraba.clearing.ledger import CLEARING_HOUSE
 from zaraba.clearing.old_trades import BOOK_TRADES, archived_trades
+from zaraba.clearing.reports.balances import Balances
 from zaraba.clearing.tables import (
     archived_movements,
     instruments,
@@ -56,12 +57,19 @@ class ReportSource:
         files = {row.trading_day: row.files for row in archived if row.files}
         is_summed = m.trading_day.in_(files) & m.kind.in_(BOOK_TRADES)
         wanted = self._theirs(movements), self._in_period(movements), ~is_summed
-        rows: list[Any] = list(self.db.execute(select(movements).where(*wanted)))
+        # A sum of automatic offsets has the key of the first of them, which takes its place.
+        rows: dict[tuple[str, int, int], Any] = {
+            (row.shard, row.sequence, row.number): row
+            for row in self.db.execute(select(movements).where(*wanted))
+        }
         for names in files.values():
-            trades = archived_trades(required_store(self.archive), names)
-            theirs = (t for t in trades if self.members is None or t["member"] in self.members)
-            rows += [SimpleNamespace(**trade) for trade in theirs]
-        return sorted(rows, key=lambda row: (row.time_ns, row.shard, row.sequence, row.number))
+            for t in archived_trades(required_store(self.archive), names):
+                if self.members is None or t["member"] in self.members:
+                    rows[t["shard"], t["sequence"], t["number"]] = SimpleNamespace(**t)
+        return sorted(rows.values(), key=lambda r: (r.time_ns, r.shard, r.sequence, r.number))
+
+    def _balances(self) -> Balances:
+        return Balances(self.db, self._theirs, self.first_day)
 
     def _known(self) -> list[tuple[str, Any]]:
         """Return the instruments whose contracts are in the reader's venue file.
@@ -74,6 +82,11 @@ class ReportSource:
 
     def _contract(self, symbol: str) -> Contract:
         return self.venue.contracts[contract_code(symbol)]
+
+    def _currency(self, symbol: str) -> str:
+        """It is empty for a contract that the reader has yet to learn of."""
+        contract = self.venue.contracts.get(contract_code(symbol))
+        return "" if contract is None else contract.currency
 
     def _price(self, symbol: str, price: int | None) -> str:
         instrument = self._instruments[symbol]
