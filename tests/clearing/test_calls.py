@@ -39,8 +39,9 @@ def test_a_call_keeps_its_deadline_until_it_is_met_and_a_late_one_has_its_minute
     assert (due(house), due(house, day="2026-12-21")) == ("2026-12-22T11:00", "")
     house.pay("A", 100)
     assert due(house) == ""
+    house.at("10:31")
     house.pay("A", -1)
-    assert due(house) == "2026-12-22T13:30"
+    assert due(house) == "2026-12-22T13:31"
 
 
 def test_a_replay_dates_a_call_from_the_price_that_caused_it(tmp_path):
@@ -69,6 +70,28 @@ def test_a_gain_that_a_loss_in_another_shard_undoes_neither_ends_a_call_nor_free
     assert house.pay("A", -1, books=False) == "not_permitted"
     house.book(order[1])
     assert due(house) == "2026-12-22T11:00"
+
+
+@pytest.mark.parametrize("order", ["FG", "GF"])
+def test_intraday_prices_that_are_booked_shard_by_shard_do_not_renew_a_deadline(order):
+    house = holding(TWO, 1000)
+    house.at("15:00")
+    house.at("10:00", "2026-12-22")
+    move(house, F=110, G=90)
+    house.everywhere("intraday", books=False)
+    for shard in order:
+        house.book(shard)
+    assert due(house) == "2026-12-22T11:00"
+
+
+def test_a_call_is_dated_by_its_cause_though_later_events_are_booked_with_it():
+    house = holding(TWO, 1200)
+    house.at("15:00")
+    for time, amount in (("09:00", -5), ("09:30", 5), ("10:00", -5), ("10:30", 1)):
+        house.at(time, "2026-12-22", books=False)
+        house.pay("A", amount, books=False)
+    house.book()
+    assert due(house) == "2026-12-22T13:00"
 
 
 def test_new_calls_wait_for_the_intraday_prices_that_are_on_their_way():

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import groupby
 
 from sqlalchemy import Connection, Engine, select
 
 from zaraba.bus.log import UnavailableError
 from zaraba.bus.snapshots import SnapshotStore
-from zaraba.clearing.bookkeeper import Bookkeeper
+from zaraba.clearing.bookkeeper import Bookkeeper, is_auto_offset
 from zaraba.clearing.margin.review import Booked, last_restriction, review_calls
 from zaraba.clearing.tables import log_positions
 from zaraba.messages.commands import Command
-from zaraba.messages.events import Event
+from zaraba.messages.events import Event, InstrumentListed, Traded
 from zaraba.messages.snapshots import Position, Snapshot
 from zaraba.storage.sql import storage_errors, take_turn, upsert
+
+_TRADING = (Traded, InstrumentListed)
+_Events = list[tuple[int, Event]]
 
 
 class LedgerStore(SnapshotStore):
@@ -24,7 +29,7 @@ class LedgerStore(SnapshotStore):
 
     def __init__(self, database: Engine) -> None:
         self._database = database
-        self.unbooked: dict[str, list[tuple[int, Event]]] = defaultdict(list)
+        self.unbooked: dict[str, _Events] = defaultdict(list)
         self.unsent: list[Command] = []
         self._booked: dict[str, Position] = {}
 
@@ -52,25 +57,42 @@ class LedgerStore(SnapshotStore):
             if booked_positions(db) != self._booked:
                 raise UnavailableError("Another clearing process has written to the ledger.")
             upsert(db, log_positions, reached)
-            keepers = [
-                (Bookkeeper(db, shard), events) for shard, events in unbooked.items() if events
-            ]
-            for keeper, events in keepers:
-                keeper.apply(events)
-            changed = [k for k, _ in keepers if k.moved_money or k.margins.needs_review]
             cause = sum(position.sequence for position in snapshot.inputs)
-            restriction = review_calls(db, _summary(changed, cause)) if changed else None
+            restriction = _book(db, unbooked, cause)
         self.unsent = [restriction] if restriction else self.unsent
         self._booked |= {position.topic: position for position in snapshot.inputs}
 
 
-def _summary(keepers: list[Bookkeeper], cause: int) -> Booked:
-    return Booked(
-        cause=cause,
-        time_ns=max(keeper.margins.time_ns for keeper in keepers),
-        payers={member for keeper in keepers for member in keeper.payers},
-        collateral={k: v for keeper in keepers for k, v in keeper.margins.collateral.items()},
-    )
+def _book(db: Connection, unbooked: Mapping[str, _Events], cause: int) -> Command | None:
+    """Review the calls after each moment, so that no deadline depends on the size of a batch."""
+    keepers = {shard: Bookkeeper(db, shard) for shard, events in unbooked.items() if events}
+    runs = [(t, shard, run) for shard in keepers for t, run in _runs(unbooked[shard])]
+    restriction = None
+    for time_ns, moment in groupby(sorted(runs, key=lambda run: run[:2]), lambda run: run[0]):
+        for _, shard, events in moment:
+            keepers[shard].apply(events)
+        changed = [k for k in keepers.values() if k.moved_money or k.margins.needs_review]
+        if changed:
+            payers = {member for keeper in changed for member in keeper.payers}
+            paid = {key: paid for k in changed for key, paid in k.margins.collateral.items()}
+            restriction = review_calls(db, Booked(cause, time_ns, payers, paid)) or restriction
+        for keeper in changed:
+            keeper.moved_money = keeper.margins.needs_review = False
+            keeper.payers.clear()
+            keeper.margins.collateral.clear()
+    return restriction
+
+
+def _runs(events: _Events) -> Iterator[tuple[int, _Events]]:
+    """Split a shard's events after each moment that had more than trades, which change no call."""
+    start, time_ns, may_change_calls = 0, 0, False
+    for place, (_, event) in enumerate(events):
+        if may_change_calls and event.time_ns > time_ns:
+            yield time_ns, events[start:place]
+            start, may_change_calls = place, False
+        time_ns = max(time_ns, event.time_ns)
+        may_change_calls |= not (isinstance(event, _TRADING) or is_auto_offset(event))
+    yield time_ns, events[start:]
 
 
 def booked_positions(db: Connection) -> dict[str, Position]:

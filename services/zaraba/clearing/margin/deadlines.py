@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -23,16 +23,33 @@ class Deadline(NamedTuple):
 Deadlines = dict[AccountKey, Deadline]
 
 
+class Moment(NamedTuple):
+    """One moment's events may be booked in parts, and each review of them starts from `before`.
+
+    So a call that one price ends and the next brings back keeps its deadline.
+    """
+
+    time_ns: int
+    before: Deadlines
+    payers: set[str]
+
+
 def read_deadlines(db: Connection) -> Deadlines:
-    return {
-        (member, account, currency): Deadline(due_ns, date.fromisoformat(day))
-        for member, account, currency, due_ns, day in read_note(db, "deadlines") or ()
-    }
+    return _parsed(read_note(db, "deadlines") or ())
 
 
-def write_deadlines(db: Connection, deadlines: Deadlines) -> None:
-    rows = [[*key, due_ns, day.isoformat()] for key, (due_ns, day) in sorted(deadlines.items())]
-    write_note(db, "deadlines", rows)
+def moment_at(db: Connection, time_ns: int, payers: Collection[str]) -> Moment:
+    """A shard that is booked late joins the latest moment, since no call arises in the past."""
+    last = read_note(db, "last_review")
+    if last is None or last["time_ns"] < time_ns:
+        return Moment(time_ns, read_deadlines(db), set(payers))
+    return Moment(last["time_ns"], _parsed(last["before"]), {*payers, *last["payers"]})
+
+
+def write_deadlines(db: Connection, moment: Moment, deadlines: Deadlines) -> None:
+    last = {"before": _rows(moment.before), "payers": sorted(moment.payers)}
+    write_note(db, "last_review", last | {"time_ns": moment.time_ns})
+    write_note(db, "deadlines", _rows(deadlines))
 
 
 def without_paid(
@@ -59,3 +76,14 @@ def renewed(
         if settled < old.day < day:  # Its day has become a holiday.
             found[key] = Deadline(max(usual_ns, old.due_ns), day)
     return found
+
+
+def _rows(deadlines: Deadlines) -> list[list[Any]]:
+    return [[*key, due_ns, day.isoformat()] for key, (due_ns, day) in sorted(deadlines.items())]
+
+
+def _parsed(rows: Sequence[list[Any]]) -> Deadlines:
+    return {
+        (member, account, currency): Deadline(due_ns, date.fromisoformat(day))
+        for member, account, currency, due_ns, day in rows
+    }

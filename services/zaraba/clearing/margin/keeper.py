@@ -26,7 +26,6 @@ from zaraba.rulebook.settings.venue import Venue
 # What it needs besides the events that the ledger books.
 FOLLOWED: set[type[e.Event]] = {e.ScenariosLoaded, e.CustomersPorted}
 _MAY_CHANGE_CALLS = (e.RulebookLoaded, e.ScenariosLoaded, e.Delivered, e.TradingDayMoved)
-_HOURS = (e.PeriodStarted, e.PhaseChanged, e.PricesDue)
 _IS_OURS = contracts.c.code.in_(bindparam("codes"))
 _CONTRACTS, _MARGINED = select(contracts).where(_IS_OURS), contracts.update().where(_IS_OURS)
 
@@ -37,7 +36,6 @@ class MarginKeeper:
         self._shard = shard
         self._stale: dict[str, date] = {}  # By group, the first day that has been marked again.
         self.needs_review = False  # Calls may have changed, though no money has moved.
-        self.time_ns = 0  # That of the last event that could have caused a call.
         self.collateral: dict[AccountKey, list[Decimal]] = defaultdict(list)
 
     def marked(self, venue: Venue, codes: Iterable[str], day: date) -> None:
@@ -48,8 +46,6 @@ class MarginKeeper:
     def follow(self, venue: Venue, event: e.Event, is_followed: bool) -> None:
         """Hear of every event but a trade, once it is booked. More of its kind may follow it."""
         self.needs_review |= isinstance(event, _MAY_CHANGE_CALLS)
-        if not isinstance(event, _HOURS) or not self.time_ns:
-            self.time_ns = event.time_ns
         if isinstance(event, e.PricesDue | e.PricesSettled):
             if event.kind is PriceKind.INTRADAY:
                 self._follow_intraday(venue, event)

@@ -45,18 +45,14 @@ def review_calls(db: Connection, booked: Booked) -> RestrictMembers | None:
     accounts, venue, rows = standings(db), _venue(db), db.execute(select(contracts)).all()
     _, told_members, told_terms = _told(db)
     is_settling = _is_settling(rows) or any(read_shards_notes(db, "intraday_due"))
-    # Shards are booked in any order, and a call arises with the last of their prices.
-    time_ns = max(booked.time_ns, read_note(db, "reviewed_ns") or 0)
-    write_note(db, "reviewed_ns", time_ns)
+    moment = deadlines.moment_at(db, booked.time_ns, booked.payers)
     members = sorted({one.member for one in accounts if one.call and one.is_tracked})
-    before = deadlines.read_deadlines(db)
     if is_settling or not rows:
         members = [m for m in told_members if m in members or m not in booked.payers]
-        due = deadlines.without_paid(before, accounts, booked.payers)
+        due = deadlines.without_paid(moment.before, accounts, moment.payers)
     else:
-        due = deadlines.renewed(before, accounts, venue, _days(rows), time_ns)
-    if due != before:
-        deadlines.write_deadlines(db, due)
+        due = deadlines.renewed(moment.before, accounts, venue, _days(rows), moment.time_ns)
+    deadlines.write_deadlines(db, moment, due)
     terms: dict[str, Any] = {}
     if venue.clearing.overdue_call == "restrict_clearing_member":
         terms["deadlines"] = _earliest(due, members)
@@ -67,7 +63,8 @@ def review_calls(db: Connection, booked: Booked) -> RestrictMembers | None:
         return None
     # The last release reads the first note, so the terms have one of their own.
     write_note(db, "restriction", [booked.cause, members])
-    write_note(db, "restriction_terms", terms)
+    if terms != told_terms:
+        write_note(db, "restriction_terms", terms)
     return _command(booked.cause, members, terms)
 
 
