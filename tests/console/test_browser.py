@@ -54,6 +54,8 @@ def test_a_trader_takes_an_implied_price_by_keyboard_and_manages_its_order(excha
     expect(depth.get_by_title("Implied")).to_have_text("+7")
     expect(panel(page, "Calendar spreads")).to_contain_text("0.050")
     ticket.get_by_label("Type").select_option("market")
+    ticket.get_by_label("Account").select_option("customer")
+    ticket.get_by_label("Customer code").fill("<b>K1")
     depth.get_by_role("button", name="99.450").press("Enter")
     expect(ticket.get_by_label("Lots")).to_be_focused()
     page.keyboard.type("10\n")
@@ -69,7 +71,7 @@ def test_a_trader_takes_an_implied_price_by_keyboard_and_manages_its_order(excha
     press(page, f"Cancel {order.id}")
     expect(account).to_contain_text("No working orders.")
     press(page, "Positions")
-    expect(account.get_by_role("row").last).to_have_text(f"ALPHAhouse{EY}707")
+    expect(account.get_by_role("row").last).to_have_text(f"ALPHAcustomer <b>K1{EY}70799.45000JPY")
 
 
 @pytest.mark.parametrize(

@@ -87,6 +87,16 @@ def test_a_shard_that_starts_later_knows_the_accounts(tmp_path):
     assert (results("book", "id"), results("rejects", "id")) == (["a"], ["b", "c"])
 
 
+def test_a_link_file_that_differs_only_in_its_customer_is_another_file(tmp_path):
+    for code in ("K1", "K2"):
+        (tmp_path / f"{code}.csv").write_text(
+            "date,member,customer,instrument,side,qty,price\n"
+            f"2026-12-21,A,{code},EY-2703,buy,5,99.5\n2026-12-21,B,,EY-2703,sell,5,99.5\n"
+        )
+    results = replay(tmp_path, "tfx-2014", "10:00 link value=K1.csv\n10:01 link value=K2.csv")
+    assert results("positions", "customer long", member="A") == ["K1 5", "K2 5"]
+
+
 def load_scenarios(folder, rows):
     header = "scenario,kind,contract,price_percent,volatility_points\n"
     (folder / "moves.csv").write_text(header + rows)

@@ -53,7 +53,7 @@ ROUTES = {
         }.items()
     },
     "POST /admin/load-scenarios": (OPERATOR, {"rows": []}),
-    "POST /margin/what-if": (EVERYONE, {}),
+    "POST /margin/what-if": (EVERYONE, {"positions": []}),
     "POST /admin/link": (OPERATOR, {"positions": []}),
     "GET /admin/reach": (OPERATOR, None),
     "GET /alerts": (STAFF, None),

@@ -43,6 +43,15 @@ def test_a_code_stays_on_the_order_its_fill_its_position_and_its_records(exchang
         alpha.buy("EY-2703", 1, 99, account="house", customer="K1")
 
 
+def test_profit_at_the_last_trade_is_exact_though_the_average_is_rounded(exchange):
+    alpha, beta = exchange.client("ALPHA.1"), exchange.client("BETA.1")
+    for lots, price in ((1000, "99.5"), (2000, "99.505"), (4000, "99.52")):
+        exchange.operator.admin("intraday")
+        alpha.buy("EY-2703", lots, price)
+        beta.sell("EY-2703", lots)
+    assert alpha.positions()[0].unrealised == (1000 * 20 + 2000 * 15) * 250
+
+
 def test_each_side_of_a_give_up_sees_only_its_own_customer(exchange):
     sender, carrier = exchange.client("ALPHA.MASTER"), exchange.client("BETA.CLEARING")
     sender.clearing("register", counterparty="BETA")
@@ -163,6 +172,18 @@ def test_shards_are_told_who_clears_for_whom_where_the_venue_needs_it(tmp_path):
         exchange.operator.request("PATCH", "/members/GAMMA", {"clearing_member": "BETA"})
         told = [("GAMMA", "BETA")]
         eventually(lambda: [(c.member, c.clearing_member) for c in view.clearers] == told)
+
+
+def test_simulated_members_are_set_to_offset_once(process):
+    for _ in range(2):
+        with process.start("--simulate").client("EXCHANGE.OPERATOR") as operator:
+            accounts = operator.accounts()
+            actions = operator.request("GET", "/audit", kind="action")
+        process.child.terminate()
+        process.child.wait()
+        process.kill()
+    assert {a.customer for a in accounts if a.auto_offset} == {"", "K1", "K2", "K3"}
+    assert sum("auto_offset" in row["text"] for row in actions) == len(accounts)
 
 
 def test_the_standing_list_keeps_an_accounts_latest_use_of_each_action():

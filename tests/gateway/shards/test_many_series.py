@@ -35,7 +35,7 @@ def small_limits(monkeypatch):
     for name in ("log.MAX_RECORD_BYTES", "topics.MAX_RECORD_BYTES"):
         monkeypatch.setattr(f"zaraba.bus.{name}", 6_000)
     monkeypatch.setattr("zaraba.bus.pieces._PIECE_BYTES", 5_000)
-    monkeypatch.setattr("zaraba.gateway.http.long_lists.ITEMS_IN_TURN", 7)
+    monkeypatch.setattr("zaraba.gateway.long_lists.ITEMS_IN_TURN", 7)
     monkeypatch.setattr("zaraba.gateway.fix.application.subscriptions.BOOKS_AT_ONCE", 10)
 
 

@@ -6,6 +6,7 @@ import asyncio
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -21,8 +22,8 @@ from zaraba.messages.commands import Limit, MeasureLimits
 from zaraba.messages.events import ActionApplied
 from zaraba.messages.values import Account, Reason
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.instruments.definitions import contract_code, price_decimal
-from zaraba.rulebook.money import EXACT, money_text
+from zaraba.rulebook.instruments.definitions import contract_code
+from zaraba.rulebook.money import EXACT, money_text, worth
 
 router = APIRouter(tags=["accounts"])
 MEASURES_A_SECOND = 10  # Each puts a command on the log, ahead of orders.
@@ -136,6 +137,13 @@ def _at_last_trade(market: MarketView, held: Position) -> Position:
         return held
     if day.last is None:
         return held
-    gain = EXACT.subtract(price_decimal(book.instrument, day.last), held.average_price)
-    profit = EXACT.multiply(EXACT.multiply(gain, held.long - held.short), contract.multiplier)
-    return replace(held, unrealised=Decimal(money_text(profit)))
+    net, decimals = held.long - held.short, book.instrument.decimals
+    average = Fraction(held.average_price) * 10**decimals
+    per_unit = Fraction(worth(net, decimals, contract.multiplier))
+    if held.unrealised is None or not net:
+        profit = (day.last - average) * per_unit
+    else:
+        # The average is rounded, but clearing's mark is a whole price, so it can be found exactly.
+        mark = round(average + Fraction(held.unrealised) / per_unit)
+        profit = Fraction(held.unrealised) + (day.last - mark) * per_unit
+    return replace(held, unrealised=Decimal(money_text(EXACT.scaleb(round(profit * 10_000), -4))))

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 from zaraba import api
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, TheGateway
-from zaraba.gateway.http.long_lists import long_list
+from zaraba.gateway.long_lists import long_list
 from zaraba.gateway.shards.market_view import describe_contract, describe_instrument
 from zaraba.rulebook.calendar.times import format_time
 

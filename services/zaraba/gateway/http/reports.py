@@ -26,7 +26,8 @@ from zaraba.rulebook.errors import Refusal, suggestion
 
 router = APIRouter(tags=["reports"])
 _OF_THE_MARKET = ("market", "prices", "bonds", "investors")
-_OF_A_MOMENT = ("margin", "positions")
+_OF_A_MOMENT = ("margin", "positions", "default", "clearers")
+_OF_ALL_ACCOUNTS = ("default", "clearers")  # Their sums take in the customers' accounts.
 _ORDER_COLUMNS = (
     "trader",
     "id",
@@ -71,7 +72,9 @@ async def get_report(
     else:
         members = scope.members if member is None else [member] * scope.sees_member(member)
         header, *rows = await backoffice.report(name, members, first, last)
-        if not scope.sees_customers and "account" in header:
+        if not scope.sees_customers and name in _OF_ALL_ACCOUNTS:
+            rows = []
+        elif not scope.sees_customers and "account" in header:
             rows = [row for row in rows if row[header.index("account")] != Account.CUSTOMER]
     if form == "json":
         return Response(

@@ -11,7 +11,7 @@ from zaraba.api import BatchResult, BlockApplication, Fill, Notice, Order, Order
 from zaraba.gateway.gateway import Gateway
 from zaraba.gateway.http import bodies
 from zaraba.gateway.http.context import Caller, TheGateway
-from zaraba.gateway.http.long_lists import long_list
+from zaraba.gateway.long_lists import long_list
 from zaraba.gateway.orders.batches import sides_of
 from zaraba.gateway.shards.dispatch import new_request
 from zaraba.gateway.store.audit import Search
