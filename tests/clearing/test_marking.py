@@ -50,7 +50,7 @@ def test_an_override_leaves_the_evenings_trades_to_the_next_trading_day(tmp_path
         "2026-12-21 200 -20",
         f"2026-12-22 {2 * 600 + 3 * 200} -30",
     ]
-    assert results("margin", "margin balance", member="A") == ["2400 1950"]
+    assert results("margin", "margin balance", member="A") == ["6000 1950"]
 
 
 def test_a_give_up_after_the_day_is_settled_moves_its_variation_fees_and_margin(tmp_path):

@@ -21,6 +21,11 @@ def report(client, name, period=None):
     ]
 
 
+def margins(client, period=None):
+    """Leave out the calls' deadlines, which have their own tests."""
+    return [row.rpartition(",")[0] for row in report(client, "margin", period)]
+
+
 @pytest.fixture(scope="module")
 def market(tmp_path_factory):
     venue = tmp_path_factory.mktemp("reports") / "venue.toml"
@@ -68,31 +73,31 @@ def test_the_prices_report_says_how_each_price_was_made(market):
 
 def test_the_cash_report_has_a_column_for_each_kind_of_payment(market):
     assert report(market.operator, "cash", "2026-12") == [
-        f"{MONDAY},ALPHA,house,JPY,-400,-1197,-540,0,0,ALPHA",
-        f"{MONDAY},BETA,house,JPY,800,1197,-50,9000,0,BETA",
-        f"{MONDAY},GAMMA,customer,JPY,-400,0,-10,0,0,ALPHA",
-        f"{TUESDAY},ALPHA,house,JPY,1500,0,0,0,0,ALPHA",
-        f"{TUESDAY},BETA,house,JPY,-1800,0,-10,0,0,BETA",
-        f"{TUESDAY},GAMMA,customer,JPY,300,0,-10,0,0,ALPHA",
+        f"{MONDAY},ALPHA,house,JPY,-400,-1197,-540,0,0,ALPHA,,0,-2137,0,0",
+        f"{MONDAY},BETA,house,JPY,800,1197,-50,9000,0,BETA,,0,10947,0,0",
+        f"{MONDAY},GAMMA,customer,JPY,-400,0,-10,0,0,ALPHA,,0,-410,0,0",
+        f"{TUESDAY},ALPHA,house,JPY,1500,0,0,0,0,ALPHA,,-2137,-637,0,0",
+        f"{TUESDAY},BETA,house,JPY,-1800,0,-10,0,0,BETA,,10947,9137,0,0",
+        f"{TUESDAY},GAMMA,customer,JPY,300,0,-10,0,0,ALPHA,,-410,-120,0,0",
     ]
 
 
 def test_a_clearing_login_sees_the_margin_of_its_own_member_and_those_that_it_clears_for(market):
-    assert report(market.client("ALPHA.CLEARING"), "margin") == [
-        "ALPHA,house,JPY,6000,-637,6637,False,ALPHA",
-        "GAMMA,customer,JPY,2400,-120,2520,False,ALPHA",
+    assert margins(market.client("ALPHA.CLEARING")) == [
+        "ALPHA,house,JPY,6000,-637,6637,False,ALPHA,",
+        "GAMMA,customer,JPY,2400,-120,2520,False,ALPHA,",
     ]
 
 
 def test_positions_and_margin_are_as_at_the_end_of_the_period(market):
     gamma = market.client("GAMMA.1")
-    assert report(gamma, "positions", MONDAY) == ["GAMMA,customer,F-2703,1,0,ALPHA"]
-    assert report(gamma, "margin", MONDAY) == ["GAMMA,customer,JPY,1200,-410,1610,False,ALPHA"]
+    assert report(gamma, "positions", MONDAY) == ["GAMMA,customer,F-2703,1,0,ALPHA,,104,0,-400,JPY"]
+    assert margins(gamma, MONDAY) == ["GAMMA,customer,JPY,1200,-410,1610,False,ALPHA,"]
     for name in ("positions", "margin"):
         assert report(market.operator, name, "2026-11") == []
-        latest = report(market.operator, name)
-        assert report(market.operator, name, TUESDAY) == latest
-        assert report(market.operator, name, "2026-12") == latest
+    for period in (TUESDAY, "2026-12"):
+        assert report(market.operator, "positions", period) == report(market.operator, "positions")
+        assert margins(market.operator, period) == margins(market.operator)
 
 
 def test_a_months_market_report_has_each_of_its_days(market):
@@ -125,17 +130,17 @@ def test_a_statement_has_each_days_trades_then_its_payments_and_ends_with_the_po
         return [" ".join(str(cell) for cell in row.values() if cell != "") for row in rows]
 
     monday = [
-        f"{MONDAY} GAMMA customer trade {MONDAY}T{TEN} F.2 F-2703 1 0 104",
-        f"{MONDAY} GAMMA customer fee F-2703 JPY -10",
-        f"{MONDAY} GAMMA customer variation F-2703 JPY -400",
+        f"{MONDAY} GAMMA customer trade {MONDAY}T{TEN} F.2 F-2703 1 0 104 0 -410",
+        f"{MONDAY} GAMMA customer fee F-2703 JPY -10 0 -410",
+        f"{MONDAY} GAMMA customer variation F-2703 JPY -400 0 -410",
     ]
-    assert lines(MONDAY) == [*monday, f"{MONDAY} GAMMA customer open_position F-2703 1 0"]
+    assert lines(MONDAY) == [*monday, f"{MONDAY} GAMMA customer open_position F-2703 1 0 0 -410"]
     assert lines("2026-12") == [
         *monday,
-        f"{TUESDAY} GAMMA customer trade {TUESDAY}T{TEN} F.7 F-2703 1 0 103",
-        f"{TUESDAY} GAMMA customer fee F-2703 JPY -10",
-        f"{TUESDAY} GAMMA customer variation F-2703 JPY 300",
-        "2026-12-31 GAMMA customer open_position F-2703 2 0",
+        f"{TUESDAY} GAMMA customer trade {TUESDAY}T{TEN} F.7 F-2703 1 0 103 -410 -120",
+        f"{TUESDAY} GAMMA customer fee F-2703 JPY -10 -410 -120",
+        f"{TUESDAY} GAMMA customer variation F-2703 JPY 300 -410 -120",
+        "2026-12-31 GAMMA customer open_position F-2703 2 0 -120 -120",
     ]
 
 
@@ -173,7 +178,7 @@ def test_a_delivered_month_is_reported_from_its_large_positions_to_its_bonds(exc
     exchange.operator.admin("final", instrument=month, price=151)
     assert notes("2027-03-11") == [("151.00", "")]
     for day in ("2027-03-10", "2027-03-11"):
-        assert report(own, "large_positions", day) == [f"{day},{month},ALPHA,house,500"]
+        assert report(own, "large_positions", day) == [f"{day},{month},ALPHA,house,500,"]
     exchange.client("BETA.CLEARING").clearing("tender", instrument=month, bond="S2045", qty=500)
     exchange.operator.admin("deliver", instrument=month)
     for day, is_listed in [("2027-03-23", True), ("2027-03-24", False)]:
