@@ -20,7 +20,7 @@ from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.errors import InputError
 from zaraba.runtime.stores import Stores
 from zaraba.storage.archive.location import Location, location_of, store_at
-from zaraba.storage.archive.stores import Store
+from zaraba.storage.archive.stores import ArchiveError, Store
 from zaraba.storage.sql import give_space_back, one_moment
 from zaraba.storage.tables import audit_blocks
 
@@ -96,18 +96,21 @@ async def _archive_trades(
 async def _check_is_ours(
     stores: Stores, store: Store, rulebook: Rulebook, topics: list[ArchivedTopic]
 ) -> None:
-    """Refuse another market's archive, and a new place that lacks what the old one holds."""
+    """Refuse another market's archive, and a place that lacks what was archived before."""
     label, name = "market/venue", f"{rulebook.venue.name}\n".encode()
     if (is_used := label in store.names("market")) and store.get(label) != name:
         raise InputError(f"{store.name} is the archive of another venue. Choose another --to.")
     for topic in topics:
         await topic.check_follows()
-    if (old := await stores.database.read(location_of)) and old.to != store.name:
+    if (old := await stores.database.read(location_of)) and (old.to != store.name or not is_used):
         files = select(audit_blocks.c.file).where(audit_blocks.c.file.is_not(None)).distinct()
         wanted = await stores.database.read(lambda db: set(db.scalars(files)))
         is_whole = wanted <= set(store.names("audit"))
         for topic in topics:
             is_whole &= bool(topic.files) or not await topic.start_of_log()
+        if not is_whole and old.to == store.name:
+            cure = "Restore its files, or say with --to where they are."
+            raise ArchiveError(f"The archive {store.name} lacks what has been dropped. {cure}")
         if not is_whole:
             raise InputError(f"The archive is in {old.to}. Copy its files to {store.name} first.")
     if not is_used:
