@@ -3,10 +3,7 @@
 from collections import Counter
 from fractions import Fraction
 
-from tests.money.exchange import link_rows
-from tests.money.oracle import contract_in, member_in, signed
-from tests.money.scenes import CLEARED_BY
-from zaraba.messages import events as e
+from tests.money.oracle import contract_in, holder_of
 
 
 def differences(what, found, expected):
@@ -24,31 +21,34 @@ def exercise(oracle, exchange):
     for symbol in sorted({one.symbol for one in oracle.trades + oracle.exercised}):
         if oracle.instruments[symbol].kind != "option":
             continue
-        done, bought, sold = Counter(), Counter(), Counter()
-        for one in oracle.exercised:
-            done[symbol, one.holder] += one.lots * (one.symbol == symbol)
+        done, ended, bought, sold = Counter(), Counter(), Counter(), Counter()
+        for sums, found in ((done, oracle.exercised), (ended, oracle.abandoned)):
+            for one in found:
+                sums[symbol, one.holder] += one.lots * (one.symbol == symbol)
         for one in oracle.trades:
             (bought if one.lots > 0 else sold)[symbol, one.holder] += one.lots * (
                 one.symbol == symbol
             )
+        yield from _as_asked(oracle, symbol, "abandoned", oracle.renounced, ended, bought, sold)
         is_physical = not oracle.is_in_cash(symbol)
         if is_physical and oracle.is_closed(symbol) and oracle.value_at_expiry(symbol):
             bought.update(sold)
+            bought.subtract(ended)
             yield from differences("has exercised", done, bought)
         else:
-            yield from _early_exercise(oracle, symbol, done, bought, sold)
+            yield from _as_asked(oracle, symbol, "exercised", oracle.asked, done, bought, sold)
 
 
-def _early_exercise(oracle, symbol, done, bought, sold):
-    asked = Counter({key: lots for key, lots in oracle.asked.items() if key[0] == symbol})
+def _as_asked(oracle, symbol, what, requests, done, bought, sold):
+    asked = Counter({key: lots for key, lots in requests.items() if key[0] == symbol})
     if done.total() or (+done).total() > asked.total():
-        yield f"{symbol} is exercised {dict(done)} after requests for {asked.total()}"
+        yield f"{symbol} is {what} {dict(done)} after requests for {asked.total()}"
     for key in {*done, *asked}:
         least, most = sold[key], bought[key]
         if symbol not in oracle.disturbed:
             least, most = least + asked[key], min(most, asked[key])
         if not least <= done[key] <= most:
-            yield f"{key} has exercised {done[key]}, which is not from {least} to {most}"
+            yield f"{key} has {what} {done[key]}, which is not from {least} to {most}"
 
 
 def positions(oracle, exchange):
@@ -58,7 +58,7 @@ def positions(oracle, exchange):
         if row.long or row.short
     }
     held = {
-        (held.instrument, (held.member, held.account)): (held.long, held.short)
+        (held.instrument, holder_of(held)): (held.long, held.short)
         for held in exchange.engine.shard.positions.all_holdings()
     }
     yield from differences("is booked", booked, held)
@@ -80,7 +80,7 @@ def prices_and_margins(oracle, exchange):
         day = oracle.settled[contract.code]
         if (symbol, day) not in priced:
             yield f"{symbol} is held, and has no price for {day}"
-        future = contract.underlying or contract.code
+        future = oracle.head_of(symbol).code
         # Where an option's day ends before its future's, the margin of both comes with the later.
         if oracle.settled.get(future) == day and (future, day, holder) not in margined:
             yield f"{holder} holds {symbol}, and has no margin for {day}"
@@ -111,21 +111,6 @@ def evidence(oracle, exchange):
             yield f"the {row.kind} price of {row.instrument} on {row.day} cites a struck-out trade"
 
 
-def calls(oracle, exchange):
-    """While every contract has settled the same day, a call is margin that money does not cover."""
-    if len(days := set(oracle.settled.values())) > 1:
-        return
-    cover, tracked = Counter(), set()
-    for row in exchange.rows("entries"):
-        cover[row.member, row.account] += Fraction(row.amount)
-        tracked |= {row.member} if row.kind == "collateral" and row.member else set()
-    for row in exchange.rows("margins"):
-        cover[row.member, row.account] -= Fraction(row.amount) * (row.trading_day in days)
-    short = {member for (member, _), amount in cover.items() if amount < 0} & tracked
-    if short != exchange.called:
-        yield f"{sorted(exchange.called)} are under a call, and {sorted(short)} should be"
-
-
 def minis(oracle, exchange):
     for symbol, prices in list(oracle.daily.items()):
         code = contract_in(symbol)
@@ -142,7 +127,7 @@ def minis(oracle, exchange):
 def money(oracle, exchange):
     paid = Counter()
     for row in exchange.rows("entries"):
-        if row.member and row.instrument and row.kind != "fee":
+        if row.member and row.instrument and row.kind not in ("fee", "delivery"):
             paid[row.instrument, (row.member, row.account)] += Fraction(row.amount)
     paid, owed = (
         {key: amount for key, amount in sums.items() if not oracle.is_marked_intraday(key[0])}
@@ -152,12 +137,19 @@ def money(oracle, exchange):
 
 
 def deliveries(oracle, exchange):
-    delivered, traded = Counter(), Counter()
-    for row in exchange.rows("deliveries"):
+    """Until the last seller has tendered, only part of a month is delivered."""
+    delivered, traded, bonds = Counter(), Counter(), Counter()
+    for row in exchange.rows("allotments"):
         delivered[row.instrument, (row.member, row.account)] += row.lots
+        bonds[row.bond, row.sequence] += row.lots
         price = Fraction(row.price, 10 ** oracle.instruments[row.instrument].decimals)
         if price != oracle.finals[row.instrument]:
             yield f"{row.instrument} is delivered at {float(price)}, which is not its final price"
+    if any(bonds.values()):
+        yield f"the bonds received and delivered differ by {dict(bonds)}"
+    for symbol, due in exchange.engine.shard.expiries.obligations.items():
+        for held in due.holdings if symbol in oracle.delivered else ():
+            delivered[symbol, holder_of(held)] += held.long - held.short
     for one in oracle.surviving():
         traded[one.symbol, one.holder] += one.lots * (one.symbol in oracle.delivered)
     yield from differences("takes delivery of", delivered, traded)
@@ -165,74 +157,5 @@ def deliveries(oracle, exchange):
 
 CHECKS = (
     exercise, positions, prices_and_margins, operators_prices, minis, money, deliveries, evidence,
-    calls, adjustments,
+    adjustments,
 )  # fmt: skip
-
-
-class Bars:
-    """Know who may not gain a position, and see whether an action has given them one."""
-
-    def __init__(self):
-        self.suspended = set()
-        self.position_limits = {}
-
-    def follow(self, action, fields, scene):
-        if action == "suspend":
-            self.suspended.add((fields["member"], fields["instrument"]))
-        elif action == "reinstate":
-            self.suspended = {pair for pair in self.suspended if pair[0] != fields["member"]}
-        elif action == "venue":
-            self.position_limits = {scene.contracts[0]: int(fields["position_limit"])}
-
-    def judge(self, oracle, called, action, fields, events):
-        """Call this before the oracle has seen the events."""
-        for trade in (event for event in events if isinstance(event, e.Traded)):
-            for fill in trade.fills if trade.kind != "correction" else ():
-                if self._is_suspended(member_in(fill.trader), fill.instrument):
-                    yield f"{fill.trader} is suspended, and has traded {fill.instrument}"
-        gains = Counter()
-        for member, account, symbol, lots in _gains(oracle, action, fields, events):
-            gains[member, account, symbol, lots > 0] += lots
-        nets = oracle.nets() if gains else {}
-        for (member, account, symbol, _), lots in gains.items():
-            net = nets.get((symbol, (member, account)), 0)
-            both = sum(nets.get((symbol, (member, a)), 0) for a in ("house", "customer"))
-            limit = self.position_limits.get(contract_in(symbol))
-            reduces = net * lots < 0 and abs(lots) <= abs(net)
-            gained = f"{member} {account} has added {lots} to {net} {symbol} by {action}"
-            if self._is_suspended(member, symbol):
-                yield f"{gained}, though suspended"
-            elif member in called and not reduces:
-                yield f"{gained}, under a margin call"
-            elif limit and limit <= abs(both) < abs(both + lots) and not reduces:
-                yield f"{gained}, at the position limit"
-
-    def _is_suspended(self, member, symbol):
-        return any(
-            (who, scope) in self.suspended
-            for who in (member, CLEARED_BY.get(member))
-            for scope in ("", contract_in(symbol.split(":")[0]))
-        )
-
-
-def _gains(oracle, action, fields, events):
-    """Yield the lots that members have taken on, or have been let bid for, by their own choice."""
-    if action == "link" and fields["direction"] == "in":
-        for row in link_rows(fields):
-            lots = signed(row["side"], int(row["qty"]))
-            yield row["member"], row["account"], row["instrument"], lots
-    listed = {x.instrument.symbol: x.instrument for x in events if type(x) is e.InstrumentListed}
-    blocks = [event for event in events if isinstance(event, e.Traded) and event.kind == "block"]
-    taken = [(event.trader, event) for event in events if isinstance(event, e.OrderAccepted)]
-    for block in blocks:
-        # Until its counterparty answers, an applicant may hold the other side too.
-        sides = {fill.trader: fill for fill in reversed(block.fills) if not fill.is_leg}
-        taken += sides.items()
-    for event in events if not blocks else ():
-        if isinstance(event, e.NoticeChanged) and event.notice.state == "accepted":
-            taken.append((event.notice.carrier, event.notice))
-    for trader, terms in taken:
-        instrument = listed.get(terms.instrument) or oracle.instruments[terms.instrument]
-        legs = [(leg.instrument, leg.ratio) for leg in instrument.legs]
-        for symbol, ratio in legs or [(terms.instrument, 1)]:
-            yield member_in(trader), terms.account, symbol, signed(terms.side, terms.lots * ratio)

@@ -1,20 +1,34 @@
 """One shard's engine, settlement and clearing, joined by calls in place of a log."""
 
+from fractions import Fraction
+
 from sqlalchemy import StaticPool, create_engine, select
 
 from tests.harness import restored, rulebook_of
 from zaraba.bus.topics import Delivery, Topic
 from zaraba.clearing import tables
+from zaraba.clearing.reports.members import HEADERS, Reports
 from zaraba.clearing.service import ClearingService
 from zaraba.gateway.actions.link import link_command
 from zaraba.gateway.actions.request import Request
 from zaraba.gateway.actions.routing import route
 from zaraba.gateway.orders.parsing import Admission
 from zaraba.matching.engine import Engine
+from zaraba.matching.risk.limits import measure_limits
+from zaraba.matching.sessions.listing import find_book
 from zaraba.messages.codec import SNAPSHOTS
-from zaraba.messages.commands import Clock, LoadRulebook, RestrictMembers, SwitchVersion
+from zaraba.messages.commands import (
+    Batch,
+    Clock,
+    Limit,
+    LoadRulebook,
+    MeasureLimits,
+    RestrictMembers,
+    SwitchVersion,
+)
 from zaraba.messages.events import Rejected
 from zaraba.messages.snapshots import Position, Snapshot
+from zaraba.messages.values import BatchKind, Setter
 from zaraba.rulebook.calendar.times import NEVER_NS, parse_time
 from zaraba.rulebook.errors import Refusal
 from zaraba.settlement.service import SettlementService
@@ -34,6 +48,8 @@ class Exchange:
         self.called = set()  # The members whose margin calls clearing has told the shard of.
         self._topic = Topic("events", scene.shard)
         self._has_collateral = False
+        self._legs = {}
+        self._rows = {}
         self._sequence = 1
         self._events = []
 
@@ -52,6 +68,7 @@ class Exchange:
         return self._events, refusal or "".join(refusals[:1])
 
     def book(self):
+        self._rows.clear()
         reached = Position(self._topic.name, self._sequence, self._sequence)
         self.clearing.ledger.save(Snapshot([reached], None, None))
         self.clearing.wants_snapshot = False
@@ -61,8 +78,34 @@ class Exchange:
             self._send(command)
 
     def rows(self, table):
-        with self.database.connect() as db:
-            return db.execute(select(tables.metadata.tables[table])).all()
+        """Many checks read the same table, and it changes only when events are booked."""
+        if table not in self._rows:
+            with self.database.connect() as db:
+                self._rows[table] = db.execute(select(tables.metadata.tables[table])).all()
+        return self._rows[table]
+
+    def report(self, name):
+        if (key := f"{name} report") not in self._rows:
+            with self.database.connect() as db:
+                rows = getattr(Reports(db, self.venue, self.venue.clearing_member), name)()
+                columns = HEADERS[name].split(",")
+                self._rows[key] = [dict(zip(columns, row, strict=True)) for row in rows]
+        return self._rows[key]
+
+    def used(self, scopes):
+        """Ask the shard what is used of these limits. Nothing else needs to hear the answer."""
+        limits = [Limit(*scope, Setter.EXCHANGE, "") for scope in scopes]
+        results = measure_limits(
+            self.engine.shard, MeasureLimits(self.time_ns, "r", limits)
+        ).results
+        return {scope: Fraction(one.value) for scope, one in zip(scopes, results, strict=True)}
+
+    def legs(self, symbol):
+        if ":" not in symbol:
+            return [(symbol, 1)]
+        if symbol not in self._legs:
+            self._legs[symbol] = find_book(self.engine.shard, symbol).instrument.legs
+        return [(leg.instrument, leg.ratio) for leg in self._legs[symbol]]
 
     def _open(self, fields):
         self._send(SwitchVersion(0, "", 2))
@@ -91,8 +134,25 @@ class Exchange:
         self.book()
 
     def _new(self, fields):
+        self._send(self._admitted("new", fields))
+
+    def _revise(self, fields):
+        self._send(self._admitted("revise", fields))
+
+    def _cancel(self, fields):
+        self._send(self._admitted("cancel", fields))
+
+    def _contingent(self, fields):
+        orders = [self._admitted("contingent", row) for row in batch_rows(fields)]
+        self._send(Batch(self.time_ns, "r", fields["trader"], BatchKind.CONTINGENT, orders, [], []))
+
+    def _quote(self, fields):
+        orders = [self._admitted("quote", fields)]
+        self._send(Batch(self.time_ns, "r", fields["trader"], BatchKind.QUOTE, orders, [], []))
+
+    def _admitted(self, action, fields):
         admission = Admission(self.venue, lambda trader, order_id: [])
-        self._send(admission.admit("new", fields, self.time_ns, "r")[1])
+        return admission.admit(action, fields, self.time_ns, "r")[1]
 
     def _link(self, fields):
         self._send(link_command(self.venue, link_rows(fields), self.time_ns, "r")[1])
@@ -108,6 +168,12 @@ class Exchange:
             self._events += events
             self.clearing.handle(delivery)
             commands = self.settlement.handle(delivery).feedback
+
+
+def batch_rows(fields):
+    names = "id", "instrument", "side", "qty", "price"
+    orders = fields["orders"].split(";")
+    return [fields | dict(zip(names, order.split(","), strict=True)) for order in orders]
 
 
 def link_rows(fields):

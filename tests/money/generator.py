@@ -4,30 +4,30 @@ import random
 from datetime import datetime, time, timedelta
 from itertools import count
 
+from tests.money import account_steps
+from tests.money.known import KNOWN_FAULTS
 from tests.money.oracle import contract_in
-from tests.money.play import Game, Step
-from tests.money.scenes import MAKERS, MEMBERS, SCENES
+from tests.money.play import Game, step
+from tests.money.scenes import CUSTOMERS, MAKERS, MEMBERS, SCENES, SIDES
 
-SIDES = ("buy", "sell")
 WEIGHTS = {
-    "cross": 22, "order": 4, "block": 7, "give_up": 8, "answer": 5, "invalidate": 7, "review": 2,
+    "cross": 32, "order": 4, "block": 7, "give_up": 8, "answer": 5, "invalidate": 7, "review": 2,
     "correct": 2, "offset": 3, "exercise": 5, "link": 2, "swap": 3, "override": 6, "final": 4,
-    "deliver": 3, "collateral": 2, "suspend": 2, "reinstate": 2, "halt": 1, "reference": 1,
+    "deliver": 3, "collateral": 2, "suspend": 2, "reinstate": 5, "halt": 1, "reference": 1,
     "base": 1, "limit": 1, "lead": 1, "holiday": 1, "hours": 1, "intraday": 1, "waive_breaker": 1,
-    "venue": 1, "restart": 1,
+    "venue": 1, "restart": 1, **account_steps.WEIGHTS,
 }  # fmt: skip
+_ACCOUNTS = [{"account": "house", "customer": ""}] * 2 + [
+    {"account": "customer", "customer": code} for code in ("", *CUSTOMERS)
+]
 
 
-def played(seed):
-    game = Game(SCENES[seed % len(SCENES)])
+def played(seed, past=KNOWN_FAULTS):
+    game = Game(SCENES[seed % len(SCENES)], past)
     return game.play(Generator(game, seed).steps())
 
 
-def step(action, **fields):
-    return Step(action, {name: str(value) for name, value in fields.items()})
-
-
-class Generator:
+class Generator(account_steps.AccountSteps):
     """It looks at the game so far, so that most of what it asks for can be done."""
 
     def __init__(self, game, seed):
@@ -36,12 +36,13 @@ class Generator:
         self.day = self.scene.first_day
         self.ids = (f"o{number}" for number in count(1))
         self.orders = []
+        self.pressed = None  # The scope of a limit, while most steps are made to fall in it.
         self.is_fx = self.scene.venue == "tfx-fx"
         # Each seed leaves some actions out, so that the rest meet one another more often.
         self.weights = {
             name: weight
             for name, weight in WEIGHTS.items()
-            if name == "cross" or self.rng.random() < 0.8
+            if name in ("cross", "reinstate") or self.rng.random() < 0.8
         }
 
     def steps(self):
@@ -52,8 +53,8 @@ class Generator:
                 yield self._at(moment)
                 weights = dict(self.weights)
                 if self.oracle.phases.get(scene.contracts[0]) == "closed":
-                    weights |= {"cross": 1, "order": 0}
-                for name in rng.choices([*weights], [*weights.values()], k=rng.randint(3, 11)):
+                    weights |= {"cross": 1, "order": 0, "press": 1}
+                for name in rng.choices([*weights], [*weights.values()], k=rng.randint(4, 14)):
                     yield from getattr(self, name)()
                 yield step("check")
             self._next_day()
@@ -64,16 +65,22 @@ class Generator:
         for month in self._expired_months():
             yield self._final("final", month)
         yield step("check")
+        if "JGB10-2703" in self.oracle.finals:  # Bonds are paid for some days after the expiry.
+            yield from self.deliver()
+            yield step("at", time="2027-03-23T16:00")
+            yield from self.deliver()
+            yield step("check")
 
     def cross(self):
         symbol, lots = self._live(self.scene.prices), self.rng.randint(1, 9)
         price, sides = self._price(symbol), self.rng.sample(SIDES, 2)
-        first, second = self.rng.choices(MEMBERS, k=2)
+        first, second = self._member(), self._member()
         if self.is_fx:
             maker = self.rng.choice(MAKERS)
             far = self.scene.price(symbol, 6 if sides[1] == "sell" else -6)
-            yield self._new(maker, symbol, sides[1], lots, far, type="mm", account="house")
-            yield self._new(maker, symbol, sides[0], lots, price, type="mm", account="house")
+            own = {"type": "mm", "account": "house", "customer": ""}
+            yield self._new(maker, symbol, sides[1], lots, far, **own)
+            yield self._new(maker, symbol, sides[0], lots, price, **own)
         else:
             yield self._new(first, symbol, sides[0], lots, price)
         yield self._new(second, symbol, sides[1], lots, price)
@@ -93,7 +100,7 @@ class Generator:
             id=order_id,
             counterparty=other,
             give_up=self._sometimes(carrier, 0.2),
-            account=self._account(),
+            **self._account(),
             **self._terms(symbol, self.scene.block_lots),
         )
         if self.rng.random() < 0.7:
@@ -122,9 +129,9 @@ class Generator:
                 trader=notice.carrier,
                 id=notice.order_id,
                 counterparty=notice.trader,
-                account=self._account() * accepts,
                 instrument=self._sometimes(notice.instrument, 0.3),
                 side=self._sometimes(notice.side, 0.3),
+                **(self._account() if accepts else {}),
             )
 
     def invalidate(self):
@@ -141,6 +148,7 @@ class Generator:
 
     def correct(self):
         terms = self._terms(self._live(self.scene.outrights), self.rng.randint(1, 9))
+        terms["customer"] = self._account()["customer"]
         yield step("correct", member=self._member(), reason="missed", **terms)
 
     def offset(self):
@@ -153,7 +161,7 @@ class Generator:
         if self.scene.futures and self.scene.shard in ("EY", "TFX", "JGB"):
             symbol, (buyer, seller) = self._live(self.scene.futures), self.rng.sample(MEMBERS, 2)
             fields = {"instrument": symbol, "price": self._price(symbol), "buyer": buyer}
-            fields |= {"seller": seller, "account": self._account()}
+            fields |= {"seller": seller, **self._account()}
             # A file is known by its contents, so each has a date of its own.
             day = self.day - timedelta(days=len(self.game.steps) * 10)
             direction = self.rng.choice(["in", "in", "out"])
@@ -182,18 +190,18 @@ class Generator:
 
     def deliver(self):
         symbol = "JGB10-2703"
-        if symbol in self.oracle.finals and symbol not in self.oracle.delivered:
-            due = self.game.exchange.engine.shard.expiries.obligations.get(symbol)
-            for held in (held for held in (due.holdings if due else ()) if held.short):
-                seller = {"trader": held.member, "account": held.account}
-                yield step("tender", instrument=symbol, bond="L2034", qty=held.short, **seller)
+        due = self.game.exchange.engine.shard.expiries.obligations.get(symbol)
+        if symbol in self.oracle.finals and due:
+            for held in (held for held in due.holdings if held.short and self.rng.random() < 0.8):
+                bond = self.rng.choice(["L2034", "L2034", "L2035"])
+                yield step("tender", instrument=symbol, bond=bond, qty=held.short, **_named(held))
             if self.rng.random() < 0.7:
                 yield step("deliver", instrument=symbol)
 
     def collateral(self):
-        member, amount = self._member(), self.rng.choice([1_000, 10**10, 10**10])
-        for account in ("house", "customer"):
-            yield step("collateral", member=member, amount=amount, account=account)
+        member, amount = self._member(), self.rng.choice([1_000, 10**10, 10**10, 10**10])
+        for account in _ACCOUNTS[1:]:
+            yield step("collateral", member=member, amount=amount, **account)
 
     def suspend(self):
         scope = self._sometimes(self.rng.choice(self.scene.contracts), 0.3)
@@ -242,6 +250,7 @@ class Generator:
 
     def intraday(self):
         yield step("intraday")
+        yield step("check")
 
     def waive_breaker(self):
         yield step("waive_breaker", instrument=self.scene.contracts[0])
@@ -254,7 +263,7 @@ class Generator:
 
     def _opening(self):
         yield step("open")
-        for member in MEMBERS + MAKERS * self.is_fx:
+        for member in self.scene.traders:
             for carrier in (carrier for carrier in MEMBERS if carrier != member):
                 yield step("register", trader=member, counterparty=carrier)
         if self.scene.share_price:
@@ -276,7 +285,7 @@ class Generator:
         self.orders.append((trader, order_id, symbol))
         give_up = self._sometimes(carrier, 0.1 * (carrier != trader))
         fields = {"instrument": symbol, "side": side, "qty": lots, "price": price}
-        fields |= {"account": self._account(), "give_up": give_up}
+        fields |= {**self._account(), "give_up": give_up}
         return step("new", trader=trader, id=order_id, **fields | more)
 
     def _terms(self, symbol, lots):
@@ -288,8 +297,7 @@ class Generator:
         if holdings := [held for held in holdings if usable(held) > 0]:
             held = self.rng.choice(holdings)
             lots = self.rng.choice([usable(held), self.rng.randint(1, usable(held))])
-            holder = {"trader": held.member, "account": held.account}
-            yield step(action, instrument=held.instrument, qty=lots, **holder)
+            yield step(action, instrument=held.instrument, qty=lots, **_named(held))
 
     def _expired_months(self):
         """Return the months that take a final price. Options go by their future's, if it ends."""
@@ -321,16 +329,27 @@ class Generator:
 
     def _live(self, symbols):
         live = [symbol for symbol in symbols if symbol not in self.oracle.expired]
+        if self.pressed:
+            live = [
+                s for s in live if contract_in(s.split(":")[0]) == self.pressed.contract
+            ] or live
         return self.rng.choice(live or list(symbols))
 
     def _price(self, symbol):
         return self.scene.price(symbol, self.rng.randint(-4, 4))
 
     def _member(self):
-        return self.rng.choice(MEMBERS)
+        is_pressed = self.pressed and self.rng.random() < 0.7
+        return self.pressed.member if is_pressed else self.rng.choice(MEMBERS)
 
     def _account(self):
-        return self.rng.choice(["house", "house", "customer"])
+        if self.pressed and self.pressed.customer and self.rng.random() < 0.8:
+            return {"account": "customer", "customer": self.pressed.customer}
+        return self.rng.choice(_ACCOUNTS)
 
     def _sometimes(self, value, chance):
         return value if self.rng.random() < chance else ""
+
+
+def _named(held):
+    return {"trader": held.member, "account": held.account, "customer": held.customer}

@@ -44,6 +44,25 @@ def signed(side, lots):
     return lots if side == "buy" else -lots
 
 
+def account_named(account, customer):
+    return f"customer/{customer}" if customer else str(account or "house")
+
+
+def holder_of(record):
+    """Return the member and the account of a fill, an order, a line or a holding."""
+    member = record.member if hasattr(record, "member") else member_in(record.trader)
+    return member, account_named(record.account, record.customer)
+
+
+def holder_in(fields):
+    member = fields.get("member") or member_in(fields["trader"])
+    return member, account_named(fields.get("account"), fields.get("customer"))
+
+
+def carrier_of(notice):
+    return notice.carrier, account_named(notice.account, notice.carrier_customer)
+
+
 class Oracle:
     def __init__(self, venue):
         self.adjusted = Counter()
@@ -51,6 +70,9 @@ class Oracle:
         self.trades = []
         self.exercised = []  # As the exchange tells it. Assigned lots are negative.
         self.asked = Counter()  # The lots that each account has asked to exercise early.
+        self.abandoned = []  # The writers' lots are negative here too.
+        self.renounced = Counter()  # The lots that each account has asked to abandon.
+        self.collateral = Counter()
         self.disturbed = set()  # The symbols in which a trade was struck out or changed hands.
         self.instruments = {}
         self.expired = set()
@@ -60,20 +82,27 @@ class Oracle:
         self.settled = {}  # Each contract's latest day with daily prices.
         self.daily = defaultdict(dict)
         self.intraday = {}
+        self.risks = defaultdict(dict)  # Each day's latest price record, with its scenarios.
+        self.margined_early = date.min  # The latest day to be margined before its end.
+        self.to_deliver = Counter()  # Gross lots, as the exchange tells them.
         self.finals = {}
         self.final_words = {}  # The operator's last word on each month's final price.
         self.overrides = {}
         self.swaps = {}
-        self.delivered = {}
+        self.delivered = defaultdict(list)  # A month can be delivered in parts.
         self.last_trade = 0
 
     def follow(self, action, fields, events):
         """Take in an action that was not refused, and its events."""
         if action == "link":
             self._link(fields)
-        elif action == "exercise":
-            key = fields["instrument"], (fields["trader"], fields["account"])
-            self.asked[key] += int(fields["qty"])
+        elif action in ("exercise", "abandon"):
+            asked = self.asked if action == "exercise" else self.renounced
+            asked[fields["instrument"], holder_in(fields)] += int(fields["qty"])
+        elif action in ("intraday", "port", "transfer"):
+            self.margined_early = max(self.today.values())
+        elif action == "collateral":
+            self.collateral[holder_in(fields)] += Fraction(fields["amount"])
         elif action == "final" or (action == "override" and fields["kind"] == "final"):
             self.final_words[fields["instrument"]] = fields["price"] and Fraction(fields["price"])
         elif action == "override" and fields["kind"] == "daily":
@@ -92,7 +121,8 @@ class Oracle:
             lots = one.lots if right == "C" else -one.lots
             futures.append(replace(one, symbol=future, lots=lots, price=Fraction(strike)))
             futures.append(replace(one, lots=-one.lots, price=Fraction(0)))
-        return self.trades + futures
+        ended = [replace(one, lots=-one.lots, price=Fraction(0)) for one in self.abandoned]
+        return self.trades + futures + ended
 
     def nets(self, settled_only=False):
         nets = Counter()
@@ -105,11 +135,42 @@ class Oracle:
         """Return all that each account should have been paid, by instrument."""
         owed = Counter()
         for one in filter(self._is_due, self.surviving()):
-            multiplier = Fraction(self.instruments[one.symbol].multiplier)
             owed[one.symbol, one.holder] += one.lots * (
-                self._gain(one) * multiplier + self._swap_points(one)
+                self._gain(one) * self.unit(one.symbol) + self._swap_points(one)
             )
         return owed
+
+    def unmarked(self):
+        """Return the instruments with a trade that no daily or final price has yet paid for."""
+        symbols = {one.symbol for one in self.surviving()}
+        waiting = {one.symbol for one in self.surviving() if not self._is_due(one)}
+        return waiting | set(filter(self.is_marked_intraday, symbols))
+
+    def awaiting_delivery(self):
+        """Return the gross lots that have gone to delivery, and have yet to be paid for."""
+        lots = Counter(self.to_deliver)
+        for part in self.paid_deliveries():
+            for one in part.allotments:
+                lots[part.instrument, holder_of(one)] -= abs(one.lots)
+        return lots
+
+    def paid_deliveries(self):
+        parts = [part for parts in self.delivered.values() for part in parts]
+        return [p for p in parts if p.paid_day <= self.today[contract_in(p.instrument)]]
+
+    def head_of(self, symbol):
+        """Return the contract that an option or a mini is margined with, or else its own."""
+        contract = self.venue.contracts[contract_in(symbol)]
+        return self.venue.contracts[contract.underlying or contract.follows or contract.code]
+
+    def unit(self, symbol):
+        return Fraction(self.instruments[symbol].multiplier)
+
+    def latest_price(self, symbol):
+        return self.daily[symbol][max(self.daily[symbol])]
+
+    def price_of(self, one):
+        return self.daily[one.symbol][one.day] if one.price is None else one.price
 
     def is_closed(self, symbol):
         if self.instruments[symbol].kind == "option":
@@ -151,8 +212,7 @@ class Oracle:
         return self.is_closed(one.symbol) or one.day <= settled
 
     def _gain(self, one):
-        symbol, prices = one.symbol, self.daily[one.symbol]
-        paid = prices[one.day] if one.price is None else one.price
+        symbol, paid = one.symbol, self.price_of(one)
         if self.instruments[symbol].kind == "option":
             is_paid_out = self.is_in_cash(symbol) and self.is_closed(symbol)
             return (self.value_at_expiry(symbol) if is_paid_out else 0) - paid
@@ -160,7 +220,7 @@ class Oracle:
             return self._gain_in_yen(one, paid, self.daily[pair])
         if symbol in self.finals:
             return self.finals[symbol] - paid
-        return prices[max(prices)] - paid
+        return self.latest_price(symbol) - paid
 
     def _gain_in_yen(self, one, paid, rates):
         """A cross pair's gain is changed into yen every day, so its whole path counts."""
@@ -188,15 +248,14 @@ class Oracle:
             lots *= 1 if arrives else -1
             terms = symbol, lots, Fraction(row["price"]), self.today[contract_in(symbol)]
             number = self.last_trade * arrives
-            self.trades.append(Lots(row["member"], row["account"], *terms, number))
+            self.trades.append(Lots(*holder_in(row), *terms, number))
 
     def _traded(self, trade):
         self.last_trade = trade.trade_number
         whole = {fill.order_number: fill.lots for fill in trade.fills if not fill.is_leg}
         self.trades += [
             Lots(
-                member_in(fill.trader),
-                fill.account,
+                *holder_of(fill),
                 fill.instrument,
                 signed(fill.side, fill.lots),
                 self._decimal(fill.instrument, fill.price),
@@ -227,27 +286,38 @@ class Oracle:
                 lots = notice.lots * one.ratio * (1 if one.lots > 0 else -1)
                 assert abs(lots) <= abs(one.lots), f"more is given up than {one}"
                 one.lots -= lots
-                carrier = {"member": notice.carrier, "account": notice.account}
-                self.trades.append(replace(one, lots=lots, **carrier))
+                member, account = carrier_of(notice)
+                self.trades.append(replace(one, lots=lots, member=member, account=account))
                 self.disturbed.add(one.symbol)
         self.trades = [one for one in self.trades if one.lots]
 
     def _positions_moved(self, moved):
         for line in moved.lines:
             lots = line.long - line.short
-            one = Lots(line.member, line.account, line.instrument, lots, None, moved.trading_day)
+            one = Lots(*holder_of(line), line.instrument, lots, None, moved.trading_day)
             if moved.kind == "adjustment":
                 self.trades.append(one)
                 self.adjusted[line.member, "bought", line.instrument] -= line.long
                 self.adjusted[line.member, "sold", line.instrument] -= line.short
             elif moved.kind in ("exercise", "assignment") and line.instrument.count("-") > 1:
                 self.exercised.append(replace(one, lots=-lots))
+            elif moved.kind == "expiry" and self.venue.contracts[contract_in(one.symbol)].delivery:
+                self.to_deliver[one.symbol, one.holder] -= line.long + line.short
+            elif moved.kind == "abandonment":
+                self.abandoned.append(replace(one, lots=-lots))
+            elif moved.kind in ("port", "transfer"):  # `defaults` judges these lines.
+                price = self._decimal(line.instrument, line.price)
+                sides = filter(None, (line.long, -line.short))
+                self.trades += [replace(one, lots=side, price=price) for side in sides]
+                self.disturbed.add(line.instrument)
 
     def _prices_settled(self, settled):
         if settled.kind == "daily" and settled.complete:
             self.settled[settled.contract] = settled.day
         for found in settled.prices:
             price = self._decimal(found.instrument, found.price)
+            if settled.kind in ("daily", "intraday"):
+                self.risks[found.instrument][settled.day] = found
             if settled.kind == "daily":
                 self.daily[found.instrument][settled.day] = price
             elif settled.kind == "intraday":
@@ -257,7 +327,9 @@ class Oracle:
 
     def _day_moved(self, moved):
         self.today[moved.contract] = moved.new_day
-        for one in self.trades + self.exercised:
+        if self.margined_early == moved.old_day:
+            self.margined_early = moved.new_day
+        for one in self.trades + self.exercised + self.abandoned:
             if (contract_in(one.symbol), one.day) == (moved.contract, moved.old_day):
                 one.day = moved.new_day
 
@@ -275,7 +347,7 @@ class Oracle:
         self.swaps[event.contract, event.day] = Fraction(Decimal(event.amount))
 
     def _delivered(self, event):
-        self.delivered[event.instrument] = event
+        self.delivered[event.instrument].append(event)
 
     _NOTES = {  # noqa: RUF012
         e.Traded: _traded,

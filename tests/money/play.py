@@ -4,9 +4,17 @@ import traceback
 from collections import Counter
 from typing import NamedTuple
 
-from tests.money.checks import CHECKS, Bars
+from tests.money.account_checks import ACCOUNT_CHECKS
+from tests.money.bars import Bars
+from tests.money.checks import CHECKS
+from tests.money.defaults import Defaults
 from tests.money.exchange import Exchange
+from tests.money.ledger_checks import LEDGER_CHECKS
+from tests.money.limits import Limits
+from tests.money.margins import MARGIN_CHECKS
 from tests.money.oracle import Oracle
+from tests.money.orders import Orders
+from tests.money.scenes import SCENES
 from zaraba.messages import events as e
 
 
@@ -18,22 +26,31 @@ class Step(NamedTuple):
         return " ".join([self.action, *(f"{k}={v}" for k, v in self.fields.items() if v)])
 
 
+def step(action, **fields):
+    return Step(action, {name: str(value) for name, value in fields.items()})
+
+
 class Fault(NamedTuple):
     kind: str
     text: str
 
 
 class Game:
-    def __init__(self, scene):
+    def __init__(self, scene, past=()):
+        self.past = past  # The kinds of fault that are known, and do not end the game.
         self.scene = scene
         self.exchange = Exchange(scene)
         self.oracle = Oracle(self.exchange.venue)
         self.bars = Bars()
+        self.defaults = Defaults()
+        self.orders = Orders()
+        self.limits = Limits(self.oracle, self.orders, self.exchange)
         self.steps = []
         self.refusals = []  # One for each step, and empty if it was carried out.
         self.reached = Counter()
         self.trade_of = {}  # Each order's latest trade.
         self.notices = []  # Those that await an answer.
+        self.is_just_marked = False  # Nothing has been done since an intraday price.
         self.fault = None
 
     def play(self, steps):
@@ -41,7 +58,8 @@ class Game:
             self.steps.append(step)
             self.refusals.append("")
             try:
-                self.fault = next(self._check() if step.action == "check" else self._do(step), None)
+                faults = self._check() if step.action == "check" else self._do(step)
+                self.fault = next((one for one in faults if one.kind not in self.past), None)
             except Exception as error:
                 place = traceback.extract_tb(error.__traceback__)[-1]
                 self.fault = Fault(f"crash in {place.name}", traceback.format_exc(limit=-4))
@@ -67,11 +85,21 @@ class Game:
         if refusal:
             self.reached.update(bar for bar in BARS if bar in refusal)
             action = "refused"
+        self.is_just_marked = action == "intraday"
         self.reached[f"{action} {fields.get('kind', '')}".strip()] += 1
         for text in self.bars.judge(self.oracle, called, action, fields, events):
             yield Fault("bars", text)
         self.bars.follow(action, fields, self.scene)
+        for text in self.defaults.judge(self.oracle, action, fields, events):
+            yield Fault("defaults", text)
         self.oracle.follow(action, fields, events)
+        self.orders.follow(events)
+        for text in self.limits.judge(action, fields, events):
+            yield Fault(f"limits after {action}", text)
+        if any(isinstance(one, e.Rejected) and one.reason == "credit_limit" for one in events):
+            self.reached[f"{step.action} past a limit"] += 1
+            for text in self.limits.judge_refusal(step.action, fields):
+                yield Fault(f"needless refusal of {step.action}", text)
         for event in events:
             self._note(event)
 
@@ -92,9 +120,20 @@ class Game:
         for check in CHECKS:
             for text in check(self.oracle, self.exchange):
                 yield Fault(check.__name__, text)
+        for check in ACCOUNT_CHECKS + LEDGER_CHECKS + MARGIN_CHECKS:
+            for text in check(self):
+                yield Fault(check.__name__, text)
 
 
-BARS = ("suspended", "margin call", "position limit")
+BARS = ("suspended", "margin call", "at the position limit", "closed the account", "has no account")
+
+
+def retold(story):
+    """Play a story again, in the form that `Game.story` gives it without its last line."""
+    heading, *lines = (line.partition("#")[0].split() for line in story.strip().splitlines())
+    scene = next(scene for scene in SCENES if scene.name == heading[0])
+    steps = [Step(action, dict(pair.split("=", 1) for pair in pairs)) for action, *pairs in lines]
+    return Game(scene).play(steps)
 
 
 def shrunk(game):
@@ -117,5 +156,5 @@ def shrunk(game):
 
 
 def _if_same(game, steps):
-    other = Game(game.scene).play(steps)
+    other = Game(game.scene, game.past).play(steps)
     return other if other.fault and other.fault.kind == game.fault.kind else None

@@ -9,6 +9,8 @@ from zaraba.files.venues import venue_text
 MEMBERS = ("A", "B", "C", "D")
 CLEARED_BY = {"D": "C"}
 MAKERS = ("M1", "M2")
+CUSTOMERS = ("K1", "K2")
+SIDES = ("buy", "sell")
 
 _TFX = ("08:35", "09:30", "10:55", "11:05", "15:20", "15:35", "19:50", "20:05")
 _INDEX = ("08:30", "10:00", "15:05", "15:12", "15:20", "16:05", "17:00", "26:50", "27:05")
@@ -45,6 +47,10 @@ class Scene:
     def price(self, symbol, steps=0):
         centre, step = map(Decimal, self.prices[symbol].split())
         return str(centre + steps * step)
+
+    @property
+    def traders(self):
+        return MEMBERS + MAKERS * (self.venue == "tfx-fx")
 
     @property
     def contracts(self):

@@ -15,12 +15,15 @@ ACTIONS = {
     "holiday", "hours", "intraday", "final", "override daily", "override closing", "override final",
     "collateral", "invalidate", "challenge", "review", "uphold", "correct", "block", "give_up",
     "accept", "decline", "offset", "exercise", "link", "swap", "tender", "deliver", "venue",
-    "waive_breaker", "restart",
+    "waive_breaker", "restart", "revise", "cancel", "quote", "credit", "position_limit",
+    "open_account", "close_account", "auto_offset", "abandon", "port", "transfer",
 }  # fmt: skip
 OUTCOMES = {
     "outright trade", "strategy trade", "block trade", "give_up move", "block_take_up move",
     "assignment move", "expiry move", "adjustment move", "TradingDayMoved", "PositionsCorrected",
-    "suspended", "margin call", "position limit",
+    "suspended", "margin call", "at the position limit", "closed the account", "has no account",
+    "auto_offset move", "abandonment move", "port move", "transfer move", "new past a limit",
+    "block past a limit", "accept past a limit", "daily margin", "intraday margin", "delivery paid",
 }  # fmt: skip
 
 game_of = cache(played)
