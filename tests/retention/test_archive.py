@@ -169,7 +169,7 @@ def test_a_wrong_place_is_refused_and_an_archive_can_be_moved(traded, data, arch
     with sandbox(data) as exchange:
         with pytest.raises(Refused, match="reaches back into the archive"):
             exchange.operator.request("GET", "/reports/statement", period=DAYS[0])
-        assert exchange.client("BETA.1").sell("F-2703", 1, 90, tif="fak").order
+        assert exchange.client("BETA.1").sell("F-2703", 1, 90, tif="ic").order
     assert "lacks" in archive("--drop", code=1)
     archive("--to", tmp_path / "moved")
     with sandbox(data) as exchange:
