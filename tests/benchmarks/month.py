@@ -39,11 +39,10 @@ def memory(process):
     return int(status.partition("VmRSS:")[2].split()[0]) / 1e3
 
 
-def trade(process, logins, orders):
-    sessions = [load.Session(process.fix_port, *login) for login in logins]
+def trade(sessions, orders):
     for number, session in enumerate(sessions):
         session.is_buyer = number % 2 == 0
-        session.log_on(reset=True)
+        session.connect().log_on()
         session.drain()
     load.flood(sessions, orders, in_flight=10)
     for session in sessions:
@@ -98,9 +97,10 @@ def month(way, folder, options):
         with process.client("EXCHANGE.OPERATOR") as operator:
             login = "EXCHANGE.OPERATOR", process.passwords["EXCHANGE.OPERATOR"]
             logins, disks = load.add_traders(process.url, login, 4), []
+            sessions = [load.Session(process.fix_port, *login) for login in logins]
             for count in range(1, options.days + 1):
                 logon = quiet_logon(process)
-                trade(process, logins, options.orders)
+                trade(sessions, options.orders)
                 day = days.shift(FIRST_DAY, count)
                 operator.admin("clock", time=f"{day}T09:00")
                 time.sleep(options.rest)
