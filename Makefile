@@ -4,7 +4,7 @@ PIP := $(BIN)/python -m pip install --quiet --constraint requirements/pins.txt
 BIOME := npx --yes @biomejs/biome@2.6.11
 SHARED ?= ../shared
 KAFKA_PORT ?= 19092
-CASES := $(addprefix $(SHARED)/cases/,matching.cases clearing.cases tfx-2014.cases tfx-2012.cases ose-2014.cases tfx-fx.cases money-tfx.cases money-ose.cases money-fx.cases) $(wildcard $(SHARED)/cases/real/*)
+CASES := $(addprefix $(SHARED)/cases/,matching.cases clearing.cases tfx-2014.cases tfx-2012.cases ose-2014.cases tfx-fx.cases money-tfx.cases money-ose.cases money-fx.cases risk.cases) $(wildcard $(SHARED)/cases/real/*)
 CHECK_CASES := $(BIN)/python $(SHARED)/check-cases --command $(BIN)/zaraba
 
 .PHONY: run install cluster test test-kafka test-postgres test-s3 test-fix test-cluster test-browser test-install

@@ -60,7 +60,7 @@ def test_it_carries_on_after_any_stop(process, number):
 def test_what_stands_in_the_way_of_a_start_is_named(process, tmp_path):
     process.start(clock=()).kill()
     later = f"{datetime.now(UTC) + timedelta(days=2):%Y-%m-%dT%H:%M}"
-    for slip in (["--simulate"], ["--start", later], ["--speed", "2"]):
+    for slip in (["--simulate"], ["--start", later], ["--speed", "2"], ["--history", "10000"]):
         assert "keeps real time" in refusal_of(process.command(*slip))
     process.start("--start", later, "--insist")
     assert "in use by another exchange" in refusal_of(process.command())

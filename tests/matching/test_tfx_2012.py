@@ -10,7 +10,7 @@ from zaraba.messages.events import PeriodStarted, QuoteRequested
 from zaraba.rulebook.calendar.times import format_time
 from zaraba.rulebook.fair_value import fair_value
 from zaraba.rulebook.settings.contract import Model
-from zaraba.settlement.option_models import Option, value
+from zaraba.rulebook.option_models import Option, value
 
 SPREAD = "EY:calendar:2703/2706"
 

@@ -1,8 +1,10 @@
 """`zaraba archive` as an operator runs it: beside a live market, and before a full rebuild."""
 
+import os
 import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import fastavro
 import pytest
@@ -106,7 +108,7 @@ def test_every_answer_is_the_same_after_dropping_and_after_a_rebuild(
         assert "up to 2026-12-22" in archive(*place)
         assert kept(data)[::2] == before[::2]
         assert "Copied   0 log records, 0 audit entries, 0 days" in archive("--drop")
-        assert all(now < 0.75 * was for now, was in zip(kept(data), before, strict=True))
+        assert all(now < 0.9 * was for now, was in zip(kept(data), before, strict=True))
         assert answers(exchange) == traded[1]
         assert "Dropped  0 log records, 0 audit entries, 0 days" in archive("--drop")
     forget_all_but_the_log(data)
@@ -127,6 +129,45 @@ def test_a_price_of_an_archived_day_is_corrected_as_if_nothing_were_dropped(
             exchange.operator.admin("override", instrument="F-2703", price="99.7", reason="late")
             cash.append(exchange.operator.request("GET", "/reports/cash", period="2026-12"))
     assert cash[0] == cash[1] != before
+
+
+def test_a_settled_days_trade_that_is_invalidated_after_a_drop_leaves_the_reports(tmp_path):
+    with Sandbox("tfx-2014", f"{DAYS[0]}T09:00", tmp_path / "data") as exchange:
+        for lots in (1, 2, 4):
+            exchange.client().buy("EY-2703", lots, "99.5")
+            exchange.client("BETA.1").sell("EY-2703", lots, "99.5")
+        exchange.move_clock(f"{DAYS[0]}T16:00")
+        ask = exchange.operator.request
+        eventually(lambda: ask("GET", "/reports/cash", period=DAYS[0]))
+        flags = "--data", str(tmp_path / "data"), "--to", str(tmp_path / "old"), "--drop"
+        assert main(["archive", *flags]) == 0
+        exchange.operator.admin("invalidate", trade="EY.2", reason="an error")
+        rows = ask("GET", "/reports/market", period=DAYS[0])
+        assert [row["volume"] for row in rows if row["instrument"] == "EY-2703"] == [5]
+
+
+@pytest.mark.parametrize("folder", ["trades", "audit", "log/events.F"])
+@pytest.mark.parametrize(("harm", "code"), [(Path.unlink, 2), (lambda p: p.write_text("x"), 1)])
+def test_a_move_that_lost_or_damaged_a_file_is_refused(archive, tmp_path, folder, harm, code):
+    archive("--to", tmp_path / "old", "--drop")
+    shutil.copytree(tmp_path / "old", tmp_path / "new")
+    harm(min((tmp_path / "new" / folder).iterdir()))
+    assert "verified" not in archive("--to", tmp_path / "new", "--drop", code=code)
+
+
+def test_a_copy_of_a_market_does_not_write_into_its_archive(data, archive, tmp_path, capsys):
+    archive("--to", tmp_path / "old")
+    shutil.copytree(data, tmp_path / "copy")
+    assert main(["archive", "--data", str(tmp_path / "copy")]) == 2
+    assert f"is written from {data}" in capsys.readouterr().err
+
+
+def test_a_file_that_a_killed_run_left_is_removed(archive, tmp_path):
+    (left := tmp_path / "old" / "trades" / "day.1.partial").parent.mkdir(parents=True)
+    left.touch()
+    os.utime(left, (0, 0))
+    archive("--to", tmp_path / "old")
+    assert not left.exists()
 
 
 def test_the_files_are_avro_by_day_and_the_open_day_and_kept_days_stay_out(archive, tmp_path):

@@ -8,7 +8,7 @@ Automatic offsets are as many as trades, and go the same way.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from datetime import date
+from datetime import date, timedelta
 from itertools import islice
 from typing import Any
 
@@ -32,6 +32,16 @@ def last_settled_day(db: Connection) -> date | None:
     """Return the last trading day that every contract has closed and settled."""
     found: date | None = db.scalar(select(func.min(contracts.c.settled_day)))
     return found
+
+
+def last_final_day(db: Connection) -> date | None:
+    """A settled day's trades can still be given up or invalidated, but not once the next is."""
+    settled = last_settled_day(db)
+    return settled and settled - timedelta(1)
+
+
+def archived_files(db: Connection) -> set[str]:
+    return {name for files in db.scalars(select(archived_movements.c.files)) for name in files}
 
 
 def days_with_trades(db: Connection, last: date) -> list[date]:

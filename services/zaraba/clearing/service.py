@@ -33,8 +33,8 @@ class ClearingService(Service):
     ) -> None:
         """With `defers_trades`, trades and the market's hours are written with a later event.
 
-        Those alone never change a margin call, so this is safe where nobody reads the ledger
-        meanwhile, as in a replay.
+        Those alone never raise a margin call, and a delivery that a new day pays is only posted
+        later, so this is safe where nobody reads the ledger meanwhile, as in a replay.
         """
         super().__init__("clearing", [Topic("events", shard) for shard in shards])
         self.ledger = LedgerStore(database)

@@ -150,7 +150,13 @@ def _halted_whole(announcements: list[Announcement]) -> set[str]:
 
 def _export_audit(client: Client, arguments: Namespace) -> None:
     search = _given(arguments, "trader", "member", "instrument", "id", "kind", "since", "until")
-    sys.stdout.writelines(client.download("/audit.csv", **search))
+    try:
+        sys.stdout.writelines(client.download("/audit.csv", **search))
+    except httpx.RemoteProtocolError:
+        cause = (
+            "The exchange has stopped, or cannot read a file of its archive; its log says which."
+        )
+        raise LogError(f"The export is incomplete. {cause}") from None
 
 
 def _load_venue(client: Client, arguments: Namespace) -> None:

@@ -38,7 +38,15 @@ async def _archive(arguments: Namespace) -> None:
         raise InputError(f"--keep-days must be from 0 to {MOST_KEPT_DAYS}.")
     async with _stores(arguments, appends=False) as stores:
         location = _location(arguments, await stores.database.read(location_of))
+        folder = "" if arguments.bus else str(Path(arguments.data or "data").resolve())
+        first = await stores.database.setting("archived_from")
+        if first and first != folder and not arguments.to:
+            raise InputError(
+                f"The archive {location.to} is written from {first}. If that market has moved "
+                "here, name the archive with --to. A copy of a market needs a copy of the archive."
+            )
         done = await archive(stores, location, arguments.keep_days, arguments.drop)
+        await stores.database.set(archived_from=folder)
     _print_archived(done, location, arguments.drop)
 
 
@@ -74,6 +82,8 @@ def _print_archived(done: Archived, location: Location, drops: bool) -> None:
         print(f"  Dropped  {words(done.dropped) if drops else 'nothing; --drop frees the space'}")
     if done.awaiting_snapshots:
         print(f"  Waiting  {done.awaiting_snapshots:,} log records stay until snapshots cover them")
+    if done.lacks_its_start:
+        print("What a bounded history let go of earlier is not there, and cannot be rebuilt.")
     if done.ended_bounded_history:
         print("This market no longer keeps a bounded history. From now on only --drop frees space.")
 

@@ -19,6 +19,7 @@ WRITE = "SELECT INSERT UPDATE DELETE"
 
 _PACKED_TRAIL = ["audit_blocks", "audit_packed", "audit_keys", "audit_spans"]
 _LEDGER = [name for name in clearing_metadata.tables if name != "archived_movements"]
+_SUMMED = ["movements", "archived_movements", "costs", "settings"]
 _EVERYTHING = [*gateway_metadata.tables, *clearing_metadata.tables, "snapshots"]
 # Every process checks the tables' revisions, and the ledger's place in the log, as it starts.
 _AT_START = [*(schema.version_table for schema in SCHEMAS), "market_settings", "log_positions"]
@@ -60,7 +61,7 @@ RIGHTS: dict[str, Rights] = {
     "archive": _may(
         {
             READ: _EVERYTHING,
-            WRITE: ["audit", *_PACKED_TRAIL, "market_settings", "movements", "archived_movements"],
+            WRITE: ["audit", *_PACKED_TRAIL, "market_settings", *_SUMMED],
         }
     ),
 }

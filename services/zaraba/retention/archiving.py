@@ -19,6 +19,7 @@ from zaraba.retention.trail import copy_trail, drop_archived_trail
 from zaraba.rulebook.calendar.business_days import Rulebook
 from zaraba.rulebook.errors import InputError
 from zaraba.runtime.stores import Stores
+from zaraba.storage.archive.containers import checked
 from zaraba.storage.archive.location import Location, location_of, store_at
 from zaraba.storage.archive.stores import ArchiveError, Store
 from zaraba.storage.sql import give_space_back, one_moment
@@ -39,6 +40,7 @@ class Archived:
     dropped: Tally
     awaiting_snapshots: int = 0  # Records that are archived, and that a service may still read.
     ended_bounded_history: bool = False
+    lacks_its_start: bool = False  # A bounded history had already let some go.
 
 
 async def archive(stores: Stores, location: Location, keep_days: int, drop: bool) -> Archived:
@@ -53,6 +55,7 @@ async def archive(stores: Stores, location: Location, keep_days: int, drop: bool
     last_day = settled and settled - timedelta(keep_days)
     done = Archived(last_day, Tally(), Tally())
     done.ended_bounded_history = bool(await stores.database.setting("history"))
+    done.lacks_its_start = bool(await stores.database.setting("has_forgotten"))
     await stores.database.set(archive=list(location), history=0)
     if last_day is None:
         return done
@@ -82,13 +85,14 @@ async def _archive_trades(
 ) -> None:
     with one_moment(stores.ledger) as db:
         days = old_trades.days_with_trades(db, last_day)
+        final = old_trades.last_final_day(db) or date.min
     copied = {name.removeprefix("trades/")[:10] for name in store.names("trades")}
     for day in days:
-        is_new = str(day) not in copied
-        if is_new or drop:  # Writing the files again proves them, just before the rows go.
+        is_new, goes = str(day) not in copied, drop and day <= final
+        if is_new or goes:  # Writing the files again proves them, just before the rows go.
             files = await asyncio.to_thread(old_trades.archive_trades, stores.ledger, store, day)
             done.copied.days_of_trades += is_new
-        if drop:
+        if goes:
             await asyncio.to_thread(old_trades.replace_by_sums, stores.ledger, day, files)
             done.dropped.days_of_trades += 1
 
@@ -103,11 +107,7 @@ async def _check_is_ours(
     for topic in topics:
         await topic.check_follows()
     if (old := await stores.database.read(location_of)) and (old.to != store.name or not is_used):
-        files = select(audit_blocks.c.file).where(audit_blocks.c.file.is_not(None)).distinct()
-        wanted = await stores.database.read(lambda db: set(db.scalars(files)))
-        is_whole = wanted <= set(store.names("audit"))
-        for topic in topics:
-            is_whole &= bool(topic.files) or not await topic.start_of_log()
+        is_whole = await _is_whole(stores, store, topics)
         if not is_whole and old.to == store.name:
             cure = "Restore its files, or say with --to where they are."
             raise ArchiveError(f"The archive {store.name} lacks what has been dropped. {cure}")
@@ -115,3 +115,21 @@ async def _check_is_ours(
             raise InputError(f"The archive is in {old.to}. Copy its files to {store.name} first.")
     if not is_used:
         store.put(label, name)
+
+
+async def _is_whole(stores: Stores, store: Store, topics: list[ArchivedTopic]) -> bool:
+    """Every file is read, since the operator may delete the old place on our word."""
+    files = select(audit_blocks.c.file).where(audit_blocks.c.file.is_not(None)).distinct()
+    wanted = await stores.database.read(lambda db: set(db.scalars(files)))
+    with one_moment(stores.ledger) as db:
+        wanted |= old_trades.archived_files(db)
+    if not wanted <= {*store.names("audit"), *store.names("trades")}:
+        return False
+    has_forgotten = bool(await stores.database.setting("has_forgotten"))
+    for topic in topics:
+        if not await topic.has_no_gap(has_forgotten):
+            return False
+        wanted |= {file.name for file in topic.files}
+    for name in sorted(wanted):
+        await asyncio.to_thread(checked, store, name)
+    return True

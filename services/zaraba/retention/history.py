@@ -49,8 +49,8 @@ async def forget(stores: Stores, oldest_snapshot: Callable[[str], Snapshot | Non
 
     def sum_trades() -> None:
         with one_moment(stores.ledger) as db:
-            settled, forgotten = old_trades.last_settled_day(db), TradingDays(rulebook).at(time_ns)
-            days = old_trades.days_with_trades(db, min(settled, forgotten)) if settled else []
+            final, forgotten = old_trades.last_final_day(db), TradingDays(rulebook).at(time_ns)
+            days = old_trades.days_with_trades(db, min(final, forgotten)) if final else []
         for day in days:
             old_trades.replace_by_sums(stores.ledger, day, [])
 

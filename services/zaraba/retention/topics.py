@@ -43,6 +43,15 @@ class ArchivedTopic:
             raise self._foreign(end)
         await self._compare(max(start, self.end - 1), self.end)
 
+    async def has_no_gap(self, may_start_late: bool) -> bool:
+        """Say whether the files run from the topic's first offset to where the log takes over."""
+        reach = self.files[0].first if self.files and may_start_late else 0
+        for file in self.files:
+            if file.first > reach:
+                return False
+            reach = max(reach, file.last + 1)
+        return reach >= await self.start_of_log() or (may_start_late and not self.files)
+
     async def copy(self, day_of: Callable[[Entry], date | None], last_day: date) -> int:
         """Write the records up to the end of `last_day`, and return how many that was."""
         first = max(self.end, await self.start_of_log())
@@ -89,5 +98,6 @@ class ArchivedTopic:
     def _foreign(self, offset: int) -> ArchiveError:
         return ArchiveError(
             f"The archive {self._store.name} differs from the log at offset {offset} of "
-            f"{self.name}. It is another market's, or the log is from an older backup."
+            f"{self.name}. It is another market's, or the log is from an older backup: "
+            "copy the files that are older than the backup to a new place, and give that as --to."
         )

@@ -36,7 +36,7 @@ class Options:
     start_ns: int | None = None
     speed: float | None = None
     abuse: bool = False
-    insists: bool = False  # Whether a test clock may be put on a market that kept real time.
+    insists: bool = False  # Whether a real-time market may take a test clock or a history.
     history: int | None = None  # Entries of the audit trail to keep, or 0 for all.
 
 
@@ -92,11 +92,18 @@ async def _history(exchange: Exchange, options: Options) -> int:
     if await database.setting("archive") and options.history:
         cure = "Leave --history out, and run `zaraba archive --drop`."
         raise InputError(f"{options.data} has an archive, which would be left with gaps. {cure}")
+    kept = int(await database.setting("history") or 0)
+    is_real = exchange.logged_time_ns and not await database.setting("test_speed")
+    if is_real and options.history and options.history != kept and not options.insists:
+        raise InputError(
+            f"{options.data} is a market that keeps real time, and --history deletes its audit "
+            "trail for good. Use `zaraba archive --drop`, or add --insist."
+        )
     if options.history is not None:
         return options.history
     if options.simulate and not exchange.logged_time_ns:
         return SIMULATED_ENTRIES
-    return int(await database.setting("history") or 0)
+    return kept
 
 
 async def _set_clock(exchange: Exchange, options: Options) -> None:

@@ -63,11 +63,13 @@ async def search_audit(
 @router.get("/audit.csv", response_class=StreamingResponse)
 async def export_audit(caller: Caller, gateway: TheGateway, search: Searched) -> StreamingResponse:
     """Export every audit entry that matches the search as CSV, with no limit on their number."""
+    # A refusal has its status only before the first byte. A later one breaks the connection.
+    first = await gateway.audit.search(gateway.scope(caller), search, PAGE)
 
     async def pages() -> AsyncIterator[str]:
         yield ",".join(column.name for column in fields(AuditEntry)) + "\n"
-        rest = search
-        while entries := await gateway.audit.search(gateway.scope(caller), rest, PAGE):
+        entries = first
+        while entries:
             out = io.StringIO()
             rows = (
                 [as_text(" ".join(str(cell).splitlines())) for cell in astuple(entry)]
@@ -75,6 +77,7 @@ async def export_audit(caller: Caller, gateway: TheGateway, search: Searched) ->
             )
             csv.writer(out, lineterminator="\n").writerows(rows)
             yield out.getvalue()
-            rest = replace(rest, after=entries[-1].number)
+            rest = replace(search, after=entries[-1].number)
+            entries = await gateway.audit.search(gateway.scope(caller), rest, PAGE)
 
     return StreamingResponse(pages(), media_type="text/csv")

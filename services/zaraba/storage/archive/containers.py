@@ -53,7 +53,7 @@ def write_verified(
 
 
 def read_parts(store: Store, name: str) -> list[list[Record]]:
-    return [list(part) for part in _parts(_checked(store, name))]
+    return [list(part) for part in _parts(checked(store, name))]
 
 
 def read_records(store: Store, name: str) -> list[Record]:
@@ -71,14 +71,14 @@ def _parts(data: bytes) -> Any:
     return block_reader(io.BytesIO(data))
 
 
-def _checked(store: Store, name: str) -> bytes:
+def checked(store: Store, name: str) -> bytes:
     data = store.get(name)
     if not name.endswith(f".{_digest(data)}.avro"):
         raise ArchiveError(f"{name} in {store.name} is damaged. Restore it from a copy.")
     return data
 
 
-_kept = lru_cache(maxsize=4)(_checked)
+_kept = lru_cache(maxsize=4)(checked)
 
 
 def _digest(data: bytes) -> str:

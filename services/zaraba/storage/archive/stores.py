@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from zaraba.bus.log import LogError, UnavailableError
 
 KEY_VARIABLES = "ZARABA_ARCHIVE_KEY_ID", "ZARABA_ARCHIVE_SECRET_KEY"
 _PARTIAL = ".partial"
+_ABANDONED_SECONDS = 3600
 
 
 class ArchiveError(LogError):
@@ -49,6 +51,7 @@ class FolderStore(Store):
         with self._errors():
             self._path.mkdir(mode=0o700, parents=True, exist_ok=True)
             path.parent.mkdir(parents=True, exist_ok=True)
+            _remove_abandoned(path.parent)
             try:
                 with partial.open("wb") as file:
                     file.write(data)
@@ -76,6 +79,14 @@ class FolderStore(Store):
         except OSError as error:
             where = error.filename or self.name
             raise ArchiveError(f"The archive cannot be used: {where}: {error.strerror}.") from None
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """A run that was killed leaves a file half written. A recent one may be another run's."""
+    for path in folder.glob(f"*{_PARTIAL}"):
+        with suppress(FileNotFoundError):
+            if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:
+                path.unlink()
 
 
 def _flush(folder: Path) -> None:
