@@ -60,3 +60,18 @@ STORIES = {
 def test_a_fault_that_was_found_is_mended_unless_it_is_listed_as_known(kind):
     fault = retold(STORIES[kind]).fault
     assert (fault and fault.kind) == (kind if kind in KNOWN_FAULTS else None), fault
+
+
+def test_parts_of_a_contingent_order_that_each_fit_a_limit_cannot_pass_it_together():
+    """Random seeds seldom come to this."""
+    game = retold("""
+        euroyen-2012
+        open
+        at time=2027-02-10T09:30
+        credit member=A instrument=EY amount=45000
+        new trader=B id=b1 instrument=EY-2702 side=sell qty=4 price=99.5
+        new trader=B id=b2 instrument=EY-2703 side=sell qty=4 price=99.5
+        contingent trader=A orders=a1,EY-2702,buy,4,99.5;a2,EY-2703,buy,4,99.5
+    """)
+    assert not game.fault
+    assert game.reached["contingent past a limit"] == 1
