@@ -38,7 +38,7 @@ async def _archive(arguments: Namespace) -> None:
         raise InputError(f"--keep-days must be from 0 to {MOST_KEPT_DAYS}.")
     async with _stores(arguments, appends=False) as stores:
         location = _location(arguments, await stores.database.read(location_of))
-        folder = "" if arguments.bus else str(Path(arguments.data or "data").resolve())
+        folder = _folder(arguments)
         first = await stores.database.setting("archived_from")
         if first and first != folder and not arguments.to:
             raise InputError(
@@ -48,6 +48,10 @@ async def _archive(arguments: Namespace) -> None:
         done = await archive(stores, location, arguments.keep_days, arguments.drop)
         await stores.database.set(archived_from=folder)
     _print_archived(done, location, arguments.drop)
+
+
+def _folder(arguments: Namespace) -> str:
+    return "" if arguments.bus else str(Path(arguments.data or "data").resolve())
 
 
 def _location(arguments: Namespace, last: Location | None) -> Location:

@@ -51,6 +51,7 @@ _ACTIONS = tuple(dict.fromkeys([*_BATCH_ACTIONS, *_LISTED_FIRST.split(), *ACTION
 _WITHOUT_FEEDBACK = ("reference", "limit", "base", "register", "create_strategy", "request_quote")
 _WITH_LEGS = [name for name, action in ACTIONS.items() if action.has_legs]
 _OF_ACCOUNTS = [name for name, action in ACTIONS.items() if action.sets_account]
+_WEIGHED = frozenset([*ASKED_OF_ANY_SHARD, *_OF_ACCOUNTS, "port"])
 
 
 class Player:
@@ -139,7 +140,7 @@ class Player:
         if row.action in ACTIONS:
             row.fields = as_replayed(row.action, row.fields, self.venue)
         # A marked name brings the answers back here to be weighed, instead of to the rejects.
-        is_weighed = bool(legs) or row.action in (*ASKED_OF_ANY_SHARD, *_OF_ACCOUNTS, "port")
+        is_weighed = bool(legs) or row.action in _WEIGHED
         name = f"{WEIGHED}{row.line}" if is_weighed else str(row.line)
         shards, command, ids = self._build(row, legs, name)
 

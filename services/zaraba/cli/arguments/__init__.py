@@ -118,7 +118,7 @@ def _up(up: Parser) -> None:
     up.add_argument(
         "--insist",
         action="store_true",
-        help="allow --simulate, --start or --speed on a market that has kept real time",
+        help="allow --simulate, --start, --speed or --history on a market that keeps real time",
     )
     up.add_argument(
         "--history",

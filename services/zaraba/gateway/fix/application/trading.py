@@ -110,7 +110,7 @@ class Trading:
             with order_entry.noting_refusal(
                 login, "quote batch", {"id": message.get(tags.QUOTE_ID)}
             ):
-                sides = quote_sides(message)
+                sides = [self._as_shards_can(side) for side in quote_sides(message)]
                 admitted = [
                     order_entry.admit(login, kind, s, REQUEST_PREFIX + s["id"]) for s in sides
                 ]
@@ -190,9 +190,10 @@ class Trading:
         """A block trade or a give-up, or the answer to one."""
         await self._catch_up()
         try:
+            action, fields = trade_reports.read_request(message)
             outcome = (
                 True,
-                await self._gateway.operations.act(login, *trade_reports.read_request(message)),
+                await self._gateway.operations.act(login, action, self._as_shards_can(fields)),
             )
         except Refusal as refusal:
             outcome = False, f"{refusal.reason}: {refusal.message}"
@@ -228,7 +229,7 @@ class Trading:
             self._market.venue,
         )
         if action == "new":
-            fields = order_fields.new_order_fields(message, venue)
+            fields = self._as_shards_can(order_fields.new_order_fields(message, venue))
         elif action == "revise":
             fields = order_fields.revision_fields(message, known, venue)
         else:
@@ -244,6 +245,12 @@ class Trading:
         elif isinstance(command, ReviseOrder):
             command.lots_are_total, command.new_id = True, request_id
         return shard, command
+
+    def _as_shards_can(self, fields: dict[str, str]) -> dict[str, str]:
+        """Until an upgrade is finished, Account(1) goes to the omnibus account, as it used to."""
+        if self._gateway.dispatcher.uses_envelopes:
+            return fields
+        return {name: value for name, value in fields.items() if name != "customer"}
 
     async def _refuse(
         self,
