@@ -10,6 +10,10 @@ from deploy.local.kafka import free_port
 from zaraba import Client
 
 
+def gateway_of(sandbox):
+    return sandbox._endpoints.exchange.gateway
+
+
 class Process:
     def __init__(self, data):
         self.data = data

@@ -1,6 +1,7 @@
 """Customers' codes over FIX."""
 
 from tests.fix.client import show, terms
+from tests.live import gateway_of
 
 BID = "EY-2703 buy 5 99.5"
 
@@ -47,3 +48,9 @@ def test_a_limit_and_a_closed_account_have_their_codes(exchange, connect):
     assert show(fix.ask("D", f"11=b|{terms(BID)}"), 150, 103) == "150=8|103=3"
     exchange.client("ALPHA.MASTER").clearing("close_account", customer="K1")
     assert show(fix.receive(), 150, 1, 58) == "150=4|1=K1|58=account_closed"
+
+
+def test_a_code_goes_to_the_omnibus_account_until_an_upgrade_is_finished(exchange, connect):
+    gateway_of(exchange).set_upgraded(False)
+    answer = connect(exchange).ask("D", f"11=a|{terms(BID)}|1=K1|581=1")
+    assert show(answer, 150, 1) == "150=0|1=customer"

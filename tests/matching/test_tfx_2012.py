@@ -9,8 +9,8 @@ from tests.replaying import replay
 from zaraba.messages.events import PeriodStarted, QuoteRequested
 from zaraba.rulebook.calendar.times import format_time
 from zaraba.rulebook.fair_value import fair_value
-from zaraba.rulebook.settings.contract import Model
 from zaraba.rulebook.option_models import Option, value
+from zaraba.rulebook.settings.contract import Model
 
 SPREAD = "EY:calendar:2703/2706"
 

@@ -5,7 +5,6 @@ import sys
 from collections import Counter
 
 from tests.money.generator import played
-from tests.money.known import KNOWN_FAULTS
 from tests.money.play import shrunk
 
 
@@ -14,11 +13,10 @@ def main():
     parser.add_argument("--seeds", type=int, default=100, help="how many to play")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--no-shrink", action="store_true", help="print each fault alone")
-    parser.add_argument("--strict", action="store_true", help="stop at known faults too")
     options = parser.parse_args()
     faults, reached = Counter(), Counter()
     for seed in range(options.first, options.first + options.seeds):
-        game = played(seed, () if options.strict else KNOWN_FAULTS)
+        game = played(seed)
         reached += game.reached
         if game.fault:
             print(f"Seed {seed}, {game.scene.name}, {': '.join(game.fault)}", flush=True)

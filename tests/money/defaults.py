@@ -48,6 +48,7 @@ class Defaults:
             # What a correction leaves in a ported account may follow it unasked.
             if is_ours and action not in ("port", "transfer"):
                 is_ours = not any(self.is_ported(holder_of(line)) for line in event.lines)
+                oracle.margined_early = max(oracle.today.values())  # Margin moves with it.
             for line in event.lines if is_ours else ():
                 moved[holder_of(line), line.instrument] += line.long - line.short
                 price = Fraction(line.price, 10 ** oracle.instruments[line.instrument].decimals)
@@ -63,6 +64,15 @@ class Defaults:
 
     def is_ported(self, holder):
         return any(taker_of(holder, "port", fields) for fields in self._standing)
+
+    def payer_of(self, holder):
+        passed = {holder[0]}
+        while takers := [t for one in self._standing if (t := taker_of(holder, "port", one))]:
+            if takers[0][0] in passed:
+                break
+            holder = takers[0]
+            passed.add(holder[0])
+        return holder
 
     def families(self, holders):
         """Give one name to each set of accounts between which a port may have moved money."""

@@ -5,7 +5,6 @@ from datetime import datetime, time, timedelta
 from itertools import count
 
 from tests.money import account_steps
-from tests.money.known import KNOWN_FAULTS
 from tests.money.oracle import contract_in
 from tests.money.play import Game, step
 from tests.money.scenes import CUSTOMERS, MAKERS, MEMBERS, SCENES, SIDES
@@ -22,8 +21,8 @@ _ACCOUNTS = [{"account": "house", "customer": ""}] * 2 + [
 ]
 
 
-def played(seed, past=KNOWN_FAULTS):
-    game = Game(SCENES[seed % len(SCENES)], past)
+def played(seed):
+    game = Game(SCENES[seed % len(SCENES)])
     return game.play(Generator(game, seed).steps())
 
 

@@ -23,7 +23,7 @@ def margins(game):
         when = "daily"
     else:
         return
-    shown, expected = _shown(game), _margins(oracle, day)
+    shown, expected = _shown(game), _margins(game, day)
     game.reached[f"{when} margin"] += bool(expected)
     for holder in sorted({*shown, *expected}):
         if shown[holder] != expected[holder]:
@@ -58,7 +58,9 @@ def _shown(game):
     return shown
 
 
-def _margins(oracle, day):
+def _margins(game, day):
+    oracle = game.oracle
+
     def has_ended(symbol):
         return oracle.is_closed(symbol) and oracle.instruments[symbol].last_trading_day <= day
 
@@ -70,7 +72,8 @@ def _margins(oracle, day):
         owed[holder] += _portfolio(oracle, oracle.venue.contracts[head], nets, day)
     for (symbol, holder), lots in oracle.awaiting_delivery().items():
         if has_ended(symbol):
-            owed[holder] += lots * Fraction(oracle.head_of(symbol).margin.price_range)
+            each = Fraction(oracle.head_of(symbol).margin.price_range)
+            owed[game.defaults.payer_of(holder)] += lots * each
     return owed
 
 

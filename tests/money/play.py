@@ -36,8 +36,7 @@ class Fault(NamedTuple):
 
 
 class Game:
-    def __init__(self, scene, past=()):
-        self.past = past  # The kinds of fault that are known, and do not end the game.
+    def __init__(self, scene):
         self.scene = scene
         self.exchange = Exchange(scene)
         self.oracle = Oracle(self.exchange.venue)
@@ -59,7 +58,7 @@ class Game:
             self.refusals.append("")
             try:
                 faults = self._check() if step.action == "check" else self._do(step)
-                self.fault = next((one for one in faults if one.kind not in self.past), None)
+                self.fault = next(iter(faults), None)
             except Exception as error:
                 place = traceback.extract_tb(error.__traceback__)[-1]
                 self.fault = Fault(f"crash in {place.name}", traceback.format_exc(limit=-4))
@@ -156,5 +155,5 @@ def shrunk(game):
 
 
 def _if_same(game, steps):
-    other = Game(game.scene, game.past).play(steps)
+    other = Game(game.scene).play(steps)
     return other if other.fault and other.fault.kind == game.fault.kind else None

@@ -2,7 +2,6 @@
 
 import pytest
 
-from tests.money.known import KNOWN_FAULTS
 from tests.money.play import retold
 
 STORIES = {
@@ -57,9 +56,8 @@ STORIES = {
 
 
 @pytest.mark.parametrize("kind", STORIES)
-def test_a_fault_that_was_found_is_mended_unless_it_is_listed_as_known(kind):
-    fault = retold(STORIES[kind]).fault
-    assert (fault and fault.kind) == (kind if kind in KNOWN_FAULTS else None), fault
+def test_a_fault_that_was_found_stays_mended(kind):
+    assert retold(STORIES[kind]).fault is None
 
 
 def test_parts_of_a_contingent_order_that_each_fit_a_limit_cannot_pass_it_together():

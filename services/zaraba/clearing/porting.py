@@ -71,12 +71,12 @@ class Ports:
         sums: dict[tuple[date, str, str, str], list[Decimal]] = defaultdict(list)
         for day, p in paid:
             if self.is_ported(p.member, p.account):
-                dated = max(day, self._destination(p.member, p.account)[2])
+                dated = max(day, self.destination(p.member, p.account)[2])
                 sums[dated, p.member, p.account, p.currency].append(p.amount)
         swept: dict[date, list[Payment]] = defaultdict(list)
         for (day, member, account, currency), amounts in sorted(sums.items()):
             if amount := total(amounts):
-                receiver, new_account, _ = self._destination(member, account)
+                receiver, new_account, _ = self.destination(member, account)
                 swept[day] += [
                     Payment("port", member, account, "", currency, amount.copy_negate()),
                     Payment("port", receiver, new_account, "", currency, amount),
@@ -86,7 +86,7 @@ class Ports:
     def _receiver(self, member: str, account: str) -> tuple[str, date] | None:
         return self._receivers.get((member, account)) or self._receivers.get((member, _THE_REST))
 
-    def _destination(self, member: str, account: str) -> tuple[str, str, date]:
+    def destination(self, member: str, account: str) -> tuple[str, str, date]:
         """A receiver may have defaulted in its turn. The money never goes back to a defaulter."""
         passed, since = {member}, date.min
         while (found := self._receiver(member, account)) and found[0] not in passed:

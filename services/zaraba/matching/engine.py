@@ -7,7 +7,7 @@ from zaraba.matching.envelopes import IN_FORCE, open_envelope, set_aside
 from zaraba.matching.execution.market_making import note_mids
 from zaraba.matching.orders.cascade import run_cascade
 from zaraba.matching.orders.entry import cancel_order, enter_order, revise_order
-from zaraba.matching.post_trade.positions import follow_positions
+from zaraba.matching.post_trade.following import follow_positions
 from zaraba.matching.rejects import rejection
 from zaraba.matching.sessions.schedule import advance
 from zaraba.matching.snapshot import restore_shard, save_shard

@@ -21,6 +21,7 @@ from zaraba.messages.snapshots import (
     Holding,
     KeptPrice,
     OrderCarrier,
+    Port,
     SavedBreaker,
     SavedContract,
     SavedMonth,
@@ -159,6 +160,7 @@ def _saved_post_trade(shard: Shard) -> SavedRegister:
         offers=list(shard.blocks.offers),
         adjustments=list(positions.adjustments.values()),
         accounts=[one for own in shard.accounts.settings.values() for one in own.values()],
+        ports=[Port(m, c, to) for m, own in shard.accounts.ports.items() for c, to in own.items()],
         limits=[one for own in shard.limits.given.values() for one in own.values()],
         clearers=[Clearer(*pair) for pair in shard.restrictions.clearers.items()],
         weights=[SavedWeight(s, *weight) for s, weight in sorted(shard.limits.weights.items())],
@@ -197,6 +199,8 @@ def _restore_post_trade(shard: Shard, saved: SavedRegister) -> None:
     shard.restrictions.collateral_seen = saved.collateral_seen
     for settings in saved.accounts:
         shard.accounts.keep(settings)
+    for port in saved.ports:
+        shard.accounts.ports.setdefault(port.member, {})[port.customer] = port.receiver
     for limit in saved.limits:
         shard.limits.keep(limit)
     shard.limits.weights = {one.instrument: (one.long, one.short) for one in saved.weights}

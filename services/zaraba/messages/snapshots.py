@@ -53,7 +53,7 @@ from zaraba.messages.values import (
     TradeKind,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("47f05d4219fb485b")}
+FINGERPRINTS: Final = {1: bytes.fromhex("1efe738306f27201"), 2: bytes.fromhex("27b5ca857be50981")}
 
 
 @mypyc_attr(acyclic=True)
@@ -1387,6 +1387,36 @@ class SavedWeight(Record):
 
 
 @mypyc_attr(acyclic=True)
+class Port(Record):
+    """Where a defaulter's customers have gone, until it is reinstated."""
+
+    __slots__ = ("customer", "member", "receiver")
+
+    def __init__(self, member: str, customer: str | None, receiver: str) -> None:
+        self.member = member
+        self.customer = customer
+        self.receiver = receiver
+
+    def values(self) -> list[object]:
+        return [self.member, self.customer, self.receiver]
+
+    def write(self, out: Writer) -> None:
+        out.need(2)
+        out.write_string(self.member)
+        out.write_presence(self.customer is not None)
+        if self.customer is not None:
+            out.write_string(self.customer)
+        out.write_string(self.receiver)
+
+    @staticmethod
+    def read(source: Reader) -> Port:
+        member = source.read_string()
+        customer = source.read_string() if source.read_presence() else None
+        receiver = source.read_string()
+        return Port(member, customer, receiver)
+
+
+@mypyc_attr(acyclic=True)
 class SavedRegister(Record):
     """Positions, and the trades that can still be given up or invalidated."""
 
@@ -1412,6 +1442,7 @@ class SavedRegister(Record):
         "notices",
         "obligations",
         "offers",
+        "ports",
         "priced",
         "restricted",
         "restricted_cause",
@@ -1447,6 +1478,7 @@ class SavedRegister(Record):
         free: list[FreeBalance] | None = None,
         collateral_count: int = 0,
         collateral_seen: int = 0,
+        ports: list[Port] | None = None,
     ) -> None:
         self.deals = deals
         self.notices = notices
@@ -1474,6 +1506,7 @@ class SavedRegister(Record):
         self.free = free or []
         self.collateral_count = collateral_count
         self.collateral_seen = collateral_seen
+        self.ports = ports or []
 
     def values(self) -> list[object]:
         return [
@@ -1503,6 +1536,7 @@ class SavedRegister(Record):
             self.free,
             self.collateral_count,
             self.collateral_seen,
+            self.ports,
         ]
 
     def write(self, out: Writer) -> None:
@@ -1613,6 +1647,11 @@ class SavedRegister(Record):
             out.write_long(self.collateral_count)
         if out.has_field(2, self.collateral_seen == 0):
             out.write_long(self.collateral_seen)
+        if out.has_field(2, not self.ports):
+            out.write_count(len(self.ports))
+            for ports_item in self.ports:
+                ports_item.write(out)
+            out.write_long(0)
 
     @staticmethod
     def read(source: Reader) -> SavedRegister:
@@ -1725,6 +1764,11 @@ class SavedRegister(Record):
         collateral_seen: int = 0
         if source.version >= 2:
             collateral_seen = source.read_long()
+        ports: list[Port] = []
+        if source.version >= 2:
+            while _items := source.read_count():
+                for _ in range(_items):
+                    ports.append(Port.read(source))
         return SavedRegister(
             deals,
             notices,
@@ -1752,6 +1796,7 @@ class SavedRegister(Record):
             free,
             collateral_count,
             collateral_seen,
+            ports,
         )
 
 

@@ -5,17 +5,13 @@ from decimal import Decimal
 import pytest
 
 from tests.harness import PLAIN
-from tests.live import eventually
+from tests.live import eventually, gateway_of
 from zaraba import Refused, Sandbox
 from zaraba.gateway.actions.standing import with_entry
 from zaraba.gateway.shards.follower import ShardView
 from zaraba.gateway.shards.listeners import Listeners
 from zaraba.messages.codec import SNAPSHOTS
 from zaraba.messages.snapshots import Snapshot
-
-
-def gateway_of(exchange):
-    return exchange._endpoints.exchange.gateway
 
 
 def limits(client):

@@ -11,8 +11,17 @@ from sqlalchemy import Connection, Date, Executable, and_, bindparam, func, sele
 
 from zaraba.clearing.in_lists import in_parts
 from zaraba.clearing.margin.groups import Priced
-from zaraba.clearing.tables import allotments, deliveries, instruments, movements, positions, prices
-from zaraba.messages.values import MoveKind, PriceKind
+from zaraba.clearing.porting import Ports
+from zaraba.clearing.tables import (
+    allotments,
+    deliveries,
+    instruments,
+    movements,
+    ports,
+    positions,
+    prices,
+)
+from zaraba.messages.values import Account, MoveKind, PriceKind
 from zaraba.rulebook.settings.venue import Venue
 
 Holder = tuple[str, str]
@@ -91,9 +100,13 @@ def lots_to_deliver(db: Connection, venue: Venue, codes: list[str], day: date) -
         futures = [code for code in delivered if venue.contracts[code].kind == "future"]
         expired = db.execute(_EXPIRED, {"codes": futures, "day": day}).all()
         paid = lots_paid(db, {symbol for symbol, *_ in expired}, day)
+        due: Lots = defaultdict(Counter)
         for symbol, member, account, lots in expired:
-            if lots > paid[member, account][symbol]:
-                found[member, account][symbol] = int(lots)
+            due[member, account][symbol] = int(lots)
+        for holder, own in _with_receivers(db, due, day).items():
+            for symbol, lots in own.items():
+                if lots > paid[holder][symbol]:
+                    found[holder][symbol] = lots
     return found
 
 
@@ -105,4 +118,19 @@ def lots_paid(db: Connection, symbols: Collection[str], day: date) -> Lots:
         for table, query in ((allotments, posted), (deliveries, select(deliveries))):
             for row in db.execute(query.where(table.c.instrument.in_(part))):
                 found[row.member, row.account][row.instrument] += abs(row.lots)
+    return _with_receivers(db, found, day)
+
+
+def _with_receivers(db: Connection, lots: Lots, day: date) -> Lots:
+    """A ported account's invoice goes to its receiver, which is therefore margined for the lots."""
+    defaulters = set(db.scalars(select(ports.c.member))) if lots else set()
+    found: Lots = defaultdict(Counter)
+    for holder, own in lots.items():
+        for symbol, count in own.items():
+            payer = holder
+            if holder[0] in defaulters and holder[1] != Account.HOUSE:
+                shard = db.scalar(select(movements.c.shard).filter_by(instrument=symbol).limit(1))
+                member, account, since = Ports(db, shard or "").destination(*holder)
+                payer = (member, account) if since <= day else holder
+            found[payer][symbol] += count
     return found

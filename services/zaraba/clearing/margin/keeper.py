@@ -15,6 +15,7 @@ from zaraba.clearing.margin.holdings import Holder
 from zaraba.clearing.margin.notes import read_note, write_note
 from zaraba.clearing.margin.stored import AccountKey, margined_day, renew_margins, set_margins
 from zaraba.clearing.margin.value_at_risk import store_scenarios
+from zaraba.clearing.porting import Ports
 from zaraba.clearing.tables import contracts, margins
 from zaraba.messages import events as e
 from zaraba.messages.values import MoveKind, PriceKind
@@ -98,10 +99,18 @@ class MarginKeeper:
             parties = event.member, event.receiver
             for head in self._heads(venue):
                 self._renew(venue, head, lambda one: one[0] in parties and one[1] != "house")
-        elif isinstance(event, e.PositionsMoved) and event.kind is MoveKind.TRANSFER:
+        elif isinstance(event, e.PositionsMoved) and self._moves_margin(event):
             holders = {(x.member, ledger_name(x.account, x.customer)) for x in event.lines}
             contract = venue.contracts[contract_code(event.lines[0].instrument)]
             self._renew(venue, venue.margin_group(contract), holders.__contains__)
+
+    def _moves_margin(self, moved: e.PositionsMoved) -> bool:
+        """A port's first moves wait for its own event. Later ones follow a correction."""
+        if moved.kind is not MoveKind.PORT:
+            return moved.kind is MoveKind.TRANSFER
+        old = moved.lines[0]
+        name = ledger_name(old.account, old.customer)
+        return Ports(self._db, self._shard).is_ported(old.member, name)
 
     def _renew(self, venue: Venue, head: Contract, is_renewed: Callable[[Holder], bool]) -> None:
         if rows := self._contracts(venue, head):

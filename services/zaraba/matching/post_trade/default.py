@@ -10,6 +10,7 @@ from zaraba.matching.risk.counting import held_book
 from zaraba.matching.risk.credit import Change, check_credit
 from zaraba.matching.sessions.operator import check_operator_price, find_outright
 from zaraba.matching.state.contract import ContractState
+from zaraba.matching.state.positions import Key
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import PortCustomers, TransferPositions
 from zaraba.messages.events import CustomersPorted, PositionsCorrected
@@ -36,12 +37,29 @@ def port_customers(shard: Shard, command: PortCustomers) -> Done:
             taker = Owner(command.receiver, Account.CUSTOMER, code)
             moves.append((held, taker, book, _last_mark(shard, book)))
     lots = _move(shard, MoveKind.PORT, moves)
+    if shard.accounts.ports.get(member, {}).get(None) is None:
+        shard.accounts.ports.setdefault(member, {}).setdefault(command.customer, command.receiver)
     day = min(market.trading_day for market in shard.markets.values())
     shard.events.append(
         CustomersPorted(shard.time_ns, day, member, command.receiver, command.customer)
     )
     whom = "The customers" if command.customer is None else f"The customer {command.customer}"
     return done(f"{whom} of {member} moved to {command.receiver}.", qty=lots)
+
+
+def pass_on(shard: Shard, owner: Key, symbol: str) -> None:
+    """Move what a correction has left in a ported account to where its money goes."""
+    (member, account, code), passed = owner, {owner[0]}
+    if account is not Account.CUSTOMER:
+        return
+    # A receiver may have defaulted in its turn.
+    while (receiver := shard.accounts.receiver(member, code)) and receiver not in passed:
+        member, code = receiver, ported_code(member, code)
+        passed.add(member)
+    held, book = shard.positions.holding(owner, symbol), held_book(shard, symbol)
+    if member != owner[0] and (held.long or held.short) and book is not None:
+        taker = Owner(member, account, code)
+        _carry_out(shard, MoveKind.PORT, [(held, taker, book, _last_mark(shard, book))])
 
 
 def transfer_positions(shard: Shard, command: TransferPositions) -> Done:
@@ -80,6 +98,11 @@ def _move(shard: Shard, kind: MoveKind, moves: list[_Move]) -> int:
     for _, taker, book, _ in moves:
         check_member(shard.market_of(book), taker.member)
     check_credit(shard, [Change(to, book, h.long - h.short) for h, to, book, _ in moves], "")
+    _carry_out(shard, kind, moves)
+    return sum(held.long + held.short for held, *_ in moves)
+
+
+def _carry_out(shard: Shard, kind: MoveKind, moves: list[_Move]) -> None:
     for held, taker, book, price in moves:
         lines = [
             owner.line(book.symbol, sign * held.long, sign * held.short, price)
@@ -91,4 +114,3 @@ def _move(shard: Shard, kind: MoveKind, moves: list[_Move]) -> int:
         publish_moves(shard, kind, day, lines)
         if book.phase is Phase.EXPIRED or not book.is_listed:  # Its last day has been marked.
             shard.events.append(PositionsCorrected(shard.time_ns, day, [book.symbol]))
-    return sum(held.long + held.short for held, *_ in moves)

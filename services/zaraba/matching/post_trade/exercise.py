@@ -9,6 +9,7 @@ from zaraba.matching.post_trade.finality import trades_in
 from zaraba.matching.post_trade.positions import check_held, day_of_move, trading_day_of
 from zaraba.matching.receipts import Done, done
 from zaraba.matching.risk.counting import held_book
+from zaraba.matching.risk.credit import Change, check_credit
 from zaraba.matching.sessions.listing import find_book
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
@@ -74,6 +75,9 @@ def _close_out(
 ) -> None:
     holder, symbol = traded_for(command), series.symbol
     check_held(command.lots, shard.positions.holding(holder, symbol).long, f"long in {symbol}")
+    # Without these lots, the account's resting offers would leave it further short.
+    if future is None and (book := held_book(shard, symbol)):
+        check_credit(shard, [Change(holder, book, -command.lots)], holder.member)
     closeout = Closeout(
         instrument=series,
         future=future,

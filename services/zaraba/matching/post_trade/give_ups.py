@@ -42,6 +42,7 @@ from zaraba.messages.values import (
     MoveKind,
     NoticeKind,
     NoticeState,
+    Phase,
     Reason,
     TradeKind,
 )
@@ -220,7 +221,9 @@ def _check_room(shard: Shard, command: AnswerNotice, notices: list[Notice]) -> N
             sign, lots = sign_of(fill.side), leg_lots(deal, fill, notice)
             totals[fill.instrument, sign] += lots
             # Losing lots that had closed a position can take the giver past its limit too.
-            if book := held_book(shard, fill.instrument):
+            book = held_book(shard, fill.instrument)
+            is_unsettled = fill.instrument in shard.expiries.unsettled
+            if book and (book.phase is not Phase.EXPIRED or is_unsettled):
                 changes += [
                     Change(taker, book, sign * lots),
                     Change(traded_for(notice), book, -sign * lots),

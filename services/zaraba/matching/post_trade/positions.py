@@ -5,7 +5,6 @@ from __future__ import annotations
 from datetime import date
 
 from zaraba.matching.receipts import Done, done
-from zaraba.matching.risk.counting import count_position, held_book
 from zaraba.matching.state.shard import Shard
 from zaraba.messages.commands import (
     DeclareOffset,
@@ -36,21 +35,6 @@ def declare_offset(shard: Shard, command: DeclareOffset) -> Done:
         instrument=held.instrument,
         qty=command.lots,
     )
-
-
-def follow_positions(shard: Shard) -> None:
-    """Offset the accounts that do so by themselves, and tell the limits of every move."""
-    positions = shard.positions
-    for owner, symbol in list(positions.touched):
-        settings = shard.accounts.find(*owner)
-        if settings is not None and settings.offsets:
-            held = positions.holding(owner, symbol)
-            if (lots := min(held.long, held.short)) > 0 and (book := held_book(shard, symbol)):
-                line = positions.change(owner, symbol, -lots, -lots, 0)
-                day = day_of_move(shard, book.instrument)
-                publish_moves(shard, MoveKind.AUTO_OFFSET, day, [line])
-        count_position(shard, *owner, symbol)
-    positions.touched.clear()
 
 
 def check_held(lots: int, held: int, what: str) -> None:

@@ -11,7 +11,7 @@ from zaraba.matching.blocks.applications import answer_due_ns, lapse_blocks, lap
 from zaraba.matching.blocks.offers import lapse_offers
 from zaraba.matching.orders.cascade import run_cascade
 from zaraba.matching.post_trade.finality import finalise_day
-from zaraba.matching.post_trade.positions import follow_positions
+from zaraba.matching.post_trade.following import follow_positions
 from zaraba.matching.post_trade.rollover import count_makers
 from zaraba.matching.risk.circuit_breaker import circuit_timer_ns, fire_circuit_timer
 from zaraba.matching.risk.daily_limits import end_trading_day

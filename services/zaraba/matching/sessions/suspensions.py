@@ -52,6 +52,8 @@ def enforce_suspensions(shard: Shard, market: ContractState, named: str = "") ->
     market.suspended_members = barred
     for member in sorted(changed):
         shard.events.append(SuspensionChanged(shard.time_ns, member, market.code, member in barred))
+        if member not in barred:
+            shard.accounts.ports.pop(member, None)
     if changed & barred:
         books = shard.books_of(market)
         orders = [o for book in books for o in book.all_orders() if member_of(o.trader) in barred]

@@ -15,6 +15,8 @@ class Accounts:
     def __init__(self) -> None:
         self.settings: dict[str, dict[tuple[Account, str], AccountSettings]] = {}  # By member.
         self.listing: set[str] = set()  # The members that have opened an account by name.
+        # Each defaulter's receivers by customer, and under None for all its other customers.
+        self.ports: dict[str, dict[str | None, str]] = {}
 
     def keep(self, settings: AccountSettings) -> None:
         self.settings.setdefault(settings.member, {})[settings.account, settings.customer] = (
@@ -22,6 +24,10 @@ class Accounts:
         )
         if settings.was_opened:
             self.listing.add(settings.member)
+
+    def receiver(self, member: str, customer: str) -> str | None:
+        own = self.ports.get(member)
+        return None if own is None else own.get(customer) or own.get(None)
 
     def find(self, member: str, account: Account, customer: str) -> AccountSettings | None:
         own = self.settings.get(member)
