@@ -300,7 +300,7 @@ class Client:
         Unless it is a GET, a request that may have left and has no readable answer from the
         exchange is refused as `outcome_unknown`.
         """
-        request = self._http.build_request(method, path, json=body, params=texts(**query))
+        request = self._http.build_request(method, path, json=body, params=texts(**query) or None)
         if request.method == "GET":
             response = self._http.send(request)
             _check(response)

@@ -102,7 +102,7 @@ class Gateway:
             _repeat("renew its claims", self.claims.beat, HEARTBEAT_SECONDS),
             _repeat("clear away lapsed claims", self.presence.sweep, HEARTBEAT_SECONDS),
             _repeat("read the members", self.directory.refresh, HEARTBEAT_SECONDS),
-            _repeat("name the clearers", self._name_clearers, HEARTBEAT_SECONDS),
+            _repeat("name the clearers", self.name_clearers, HEARTBEAT_SECONDS),
             _repeat("count the alerts", self.alerts.count, HEARTBEAT_SECONDS),
             _repeat("save its sessions", self.journal.save_all, CHECKPOINT_SECONDS),
         ]
@@ -113,9 +113,8 @@ class Gateway:
             for task in tasks:
                 task.cancel()
 
-    async def _name_clearers(self) -> None:
-        members = self.directory.members.values()
-        await name_clearers(self.market, self.dispatcher, members, self.now_ns())
+    async def name_clearers(self) -> None:
+        await name_clearers(self.market, self.dispatcher, self.directory, self.now_ns())
 
     async def close(self) -> None:
         with suppress(TimeoutError):

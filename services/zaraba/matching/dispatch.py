@@ -81,7 +81,7 @@ RULES: Final[dict[type[c.Command], Rule]] = {
     c.Disconnect: mass_cancel.disconnect,
     c.SettlePrices: prices.settle_prices,
     c.RestrictMembers: reduce_only.restrict_members,
-    c.NameClearers: reduce_only.name_clearers,
+    c.NameClearers: suspensions.name_clearers,
     c.Ping: _ping,
     c.PassIdleDays: idle.pass_idle_days,
     c.RequestId: receipts.note_request_id,

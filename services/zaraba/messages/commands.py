@@ -38,7 +38,7 @@ from zaraba.messages.values import (
     TimeInForce,
 )
 
-FINGERPRINTS: Final = {1: bytes.fromhex("8d98a4f356a8087a"), 2: bytes.fromhex("95c86598a9148864")}
+FINGERPRINTS: Final = {1: bytes.fromhex("8d98a4f356a8087a"), 2: bytes.fromhex("8dcef138a529eff0")}
 
 
 @mypyc_attr(acyclic=True)
@@ -3405,19 +3405,33 @@ class Abandon(Command):
 class PortCustomers(Command):
     """Move a suspended member's customers, with their positions and money, to another member."""
 
-    __slots__ = ("customer", "member", "receiver")
+    __slots__ = ("customer", "is_probe", "member", "receiver")
 
     def __init__(
-        self, time_ns: int, request: str, member: str, receiver: str, customer: str | None
+        self,
+        time_ns: int,
+        request: str,
+        member: str,
+        receiver: str,
+        customer: str | None,
+        is_probe: bool = False,
     ) -> None:
         self.time_ns = time_ns
         self.request = request
         self.member = member
         self.receiver = receiver
         self.customer = customer
+        self.is_probe = is_probe
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.member, self.receiver, self.customer]
+        return [
+            self.time_ns,
+            self.request,
+            self.member,
+            self.receiver,
+            self.customer,
+            self.is_probe,
+        ]
 
     def write(self, out: Writer) -> None:
         out.need(2)
@@ -3428,6 +3442,7 @@ class PortCustomers(Command):
         out.write_presence(self.customer is not None)
         if self.customer is not None:
             out.write_string(self.customer)
+        out.write_boolean(self.is_probe)
 
     @staticmethod
     def read(source: Reader) -> PortCustomers:
@@ -3436,7 +3451,8 @@ class PortCustomers(Command):
         member = source.read_string()
         receiver = source.read_string()
         customer = source.read_string() if source.read_presence() else None
-        return PortCustomers(time_ns, request, member, receiver, customer)
+        is_probe = source.read_boolean()
+        return PortCustomers(time_ns, request, member, receiver, customer, is_probe)
 
     def branch(self) -> int:
         return 53
@@ -3446,10 +3462,17 @@ class PortCustomers(Command):
 class TransferPositions(Command):
     """Move what a suspended member still holds in an outright to another member's house account."""
 
-    __slots__ = ("instrument", "member", "price", "receiver")
+    __slots__ = ("instrument", "member", "price", "reason", "receiver")
 
     def __init__(
-        self, time_ns: int, request: str, member: str, receiver: str, instrument: str, price: int
+        self,
+        time_ns: int,
+        request: str,
+        member: str,
+        receiver: str,
+        instrument: str,
+        price: int,
+        reason: str = "",
     ) -> None:
         self.time_ns = time_ns
         self.request = request
@@ -3457,9 +3480,18 @@ class TransferPositions(Command):
         self.receiver = receiver
         self.instrument = instrument
         self.price = price
+        self.reason = reason
 
     def values(self) -> list[object]:
-        return [self.time_ns, self.request, self.member, self.receiver, self.instrument, self.price]
+        return [
+            self.time_ns,
+            self.request,
+            self.member,
+            self.receiver,
+            self.instrument,
+            self.price,
+            self.reason,
+        ]
 
     def write(self, out: Writer) -> None:
         out.need(2)
@@ -3469,6 +3501,7 @@ class TransferPositions(Command):
         out.write_string(self.receiver)
         out.write_string(self.instrument)
         out.write_long(self.price)
+        out.write_string(self.reason)
 
     @staticmethod
     def read(source: Reader) -> TransferPositions:
@@ -3478,7 +3511,8 @@ class TransferPositions(Command):
         receiver = source.read_string()
         instrument = source.read_name()
         price = source.read_long()
-        return TransferPositions(time_ns, request, member, receiver, instrument, price)
+        reason = source.read_string()
+        return TransferPositions(time_ns, request, member, receiver, instrument, price, reason)
 
     def branch(self) -> int:
         return 54

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from typing import NamedTuple, Protocol
+from zlib import crc32
 
 from zaraba.messages.events import Line
 from zaraba.messages.snapshots import Holding
 from zaraba.messages.values import Account, Reason
 from zaraba.rulebook.errors import Refusal
-from zaraba.rulebook.members import check_name, member_of
+from zaraba.rulebook.members import MAX_NAME_LENGTH, check_name, member_of
 
 
 class Owner(NamedTuple):
@@ -58,7 +59,10 @@ def check_customer(account: Account, customer: str) -> None:
 
 def ported_code(member: str, customer: str) -> str:
     """Return a ported account's code at its new member, where the old code may be another's."""
-    return f"{member}.{customer}" if customer else member
+    code = f"{member}.{customer}" if customer else member
+    if len(code) <= MAX_NAME_LENGTH:
+        return code
+    return f"{code[: MAX_NAME_LENGTH - 9]}~{crc32(code.encode()):08x}"
 
 
 def ledger_name(account: str, customer: str) -> str:

@@ -63,6 +63,7 @@ async def serve(
         await exchange.open(options.rulebook)
         gateway = exchange.gateway
         await gateway.database.set(history=history)
+        await gateway.name_clearers()
         chores = [stop.wait, exchange.group.failure, exchange.timekeeper.run, gateway.keep_alive]
         chores.append(exchange.keep_house)
         if options.simulate:

@@ -136,6 +136,39 @@ def test_a_port_counts_the_lots_of_every_shard(exchange):
     assert exchange.operator.request("POST", "/admin/port", body)["qty"] == "5"
 
 
+def test_a_port_that_one_shard_refuses_moves_no_money_in_another(exchange):
+    admin, code = exchange.operator.admin, "K" * 64
+    admin("collateral", member="BETA", amount=900_000, customer=code)
+    exchange.client("BETA.1").buy("EL-2703", 3, 99, customer=code)
+    exchange.client("ALPHA.1").sell("EL-2703", 3, 99)
+    admin("credit", member="GAMMA", amount=1, instrument="EL")
+    admin("suspend", member="BETA")
+    with pytest.raises(Refused, match="credit limit"):
+        admin("port", member="BETA", counterparty="GAMMA")
+    assert "with 3 lots" in admin("port", member="BETA", counterparty="ALPHA")
+    rows = exchange.operator.request("GET", "/reports/margin?member=ALPHA")
+    assert [(len(r["customer"]), r["balance"]) for r in rows if r["customer"]] == [(64, "900000")]
+
+
+def test_a_transfer_far_from_the_last_price_needs_a_reason(exchange):
+    exchange.client("BETA.1").buy("EY-2703", 3, 99)
+    exchange.client("GAMMA.1").sell("EY-2703", 3, 99)
+    exchange.operator.admin("suspend", member="BETA")
+    fields = {"member": "BETA", "counterparty": "ALPHA", "instrument": "EY-2703", "price": "9.9"}
+    with pytest.raises(Refused, match="half away"):
+        exchange.operator.admin("transfer", **fields)
+    assert "3 lots" in exchange.operator.admin("transfer", reason="auctioned", **fields)
+
+
+def test_a_suspension_follows_a_change_of_clearing_member(exchange):
+    exchange.operator.admin("suspend", member="BETA")
+    exchange.operator.request("PATCH", "/members/GAMMA", {"clearing_member": "BETA"})
+    with pytest.raises(Refused, match="suspended"):
+        exchange.client("GAMMA.1").buy("EY-2703", 1, 99)
+    exchange.operator.request("PATCH", "/members/GAMMA", {"clearing_member": "GAMMA"})
+    assert exchange.client("GAMMA.1").buy("EY-2703", 1, 99).order
+
+
 def test_nothing_new_is_sent_during_an_upgrade(exchange):
     gateway_of(exchange).set_upgraded(False)
     office, operator = exchange.client("ALPHA.CLEARING"), exchange.operator
@@ -166,8 +199,9 @@ def test_shards_are_told_who_clears_for_whom_where_the_venue_needs_it(tmp_path):
     with Sandbox(str(path)) as exchange:
         view = gateway_of(exchange).market.views["F"]
         exchange.operator.request("PATCH", "/members/GAMMA", {"clearing_member": "BETA"})
-        told = [("GAMMA", "BETA")]
-        eventually(lambda: [(c.member, c.clearing_member) for c in view.clearers] == told)
+        eventually(
+            lambda: ("GAMMA", "BETA") in [(c.member, c.clearing_member) for c in view.clearers]
+        )
 
 
 def test_simulated_members_are_set_to_offset_once(process):

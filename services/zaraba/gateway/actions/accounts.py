@@ -89,6 +89,7 @@ def transfer(request: Request) -> c.TransferPositions:
         receiver=member_of(request.trader("counterparty")),
         instrument=symbol,
         price=read_price(required(request.fields, "price"), contract),
+        reason=request.reason() if request.fields.get("reason") else "",
     )
 
 

@@ -432,6 +432,7 @@ ACTIONS = {
         "move what a suspended member still holds to another, at a price",
         "BETA ALPHA EY-2703 99.400",
         required=("member", "counterparty", "instrument", "price"),
+        optional=("reason",),
         builder="accounts.transfer",
     ),
 }

@@ -11,7 +11,14 @@ from pkgutil import resolve_name
 from zaraba.gateway.actions.catalogue import ACTIONS, Shards
 from zaraba.gateway.actions.request import Request, Routed, is_market_wide
 from zaraba.gateway.orders.fields import Fields
-from zaraba.messages.commands import AnswerNotice, Command, DecideBlock, GiveUp, RequestId
+from zaraba.messages.commands import (
+    AnswerNotice,
+    Command,
+    DecideBlock,
+    GiveUp,
+    PortCustomers,
+    RequestId,
+)
 from zaraba.messages.events import ActionApplied, Event, Rejected, Result
 from zaraba.messages.values import Reason
 from zaraba.rulebook.errors import Refusal
@@ -72,6 +79,13 @@ async def answer_to(action: str, shards: list[str], command: Command, ask: Ask) 
 
     An id may have been used in several shards, so they are first asked which of them has it.
     """
+    if len(shards) > 1 and isinstance(command, PortCustomers):
+        # Money moves in shards that have no lots, so none may start if another would refuse.
+        trial = copy(command)
+        trial.is_probe = True
+        for answer in await ask(shards, trial):
+            if isinstance(answer, Rejected):
+                return answer
     if len(shards) == 1 or not isinstance(command, GiveUp | AnswerNotice | DecideBlock):
         return deciding_answer(action, await ask(shards, command))
     probe = copy(command)
@@ -125,9 +139,11 @@ def _ported(answers: Sequence[Event], refusals: Sequence[Rejected]) -> Event:
     lots = sum(int(one.value) for done in applied for one in done.results if one.name == "qty")
     if refusals:
         refusal = copy(refusals[0])
-        refusal.message += f" The other shards have moved {lots} lots. Mend that, and port again."
+        refusal.message += f" The other shards have moved {lots} lots, and their money."
+        refusal.message += " Mend that, and port to the same member again."
         return refusal
     total = copy(min(applied, key=_is_repeat))
+    total.description = f"{total.description.rpartition(', with ')[0]}, with {lots} lots."
     total.results = [Result("qty", str(lots))]
     return total
 

@@ -70,6 +70,7 @@ async def list_members(caller: Caller, gateway: TheGateway) -> list[Member]:
 async def add_member(body: bodies.NewMember, caller: Operator, gateway: TheGateway) -> Member:
     member = await gateway.directory.add_member(**body.texts())
     gateway.audit.note("action", caller.name, f"add member {body.texts()}")
+    await gateway.name_clearers()
     return member
 
 
@@ -79,6 +80,7 @@ async def change_member(
 ) -> Member:
     member = await gateway.directory.change_member(code, **body.texts())
     gateway.audit.note("action", caller.name, f"change member {code} {body.texts()}")
+    await gateway.name_clearers()
     return replace(member, suspended_from=gateway.market.suspended_from(code))
 
 
@@ -125,6 +127,7 @@ async def load_members(
     for kind, entries in (("member", loaded.members), ("trader", loaded.traders)):
         for _, name, settings in entries:
             gateway.audit.note("action", caller.name, f"load {kind} {name} {json.dumps(settings)}")
+    await gateway.name_clearers()
     return [Credentials(name, password) for name, password in loaded.passwords.items()]
 
 

@@ -52,7 +52,9 @@ def check_new(market: ContractState, book: Book, trader: TraderOrders, new: NewO
 
 def check_member(market: ContractState, member: str) -> None:
     if member in market.suspended_members:
-        cause = f"Member {member} is suspended from {market.code}. Ask the operator."
+        is_clearers = member in market.suspended_by_clearers and member not in market.suspensions
+        whom = "its clearing member" if is_clearers else "the operator"
+        cause = f"Member {member} is suspended from {market.code}. Ask {whom}."
         raise Refusal(Reason.NOT_PERMITTED, cause)
     check_qualified(market, member)
 

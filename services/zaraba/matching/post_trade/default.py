@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from zaraba.books.book import Book
-from zaraba.matching.orders.validation import check_member
+from zaraba.matching.orders.validation import check_qualified
 from zaraba.matching.post_trade.positions import day_of_move, publish_moves
 from zaraba.matching.receipts import Done, done
 from zaraba.matching.risk.counting import held_book
@@ -31,20 +31,24 @@ def port_customers(shard: Shard, command: PortCustomers) -> Done:
     moves: list[_Move] = []
     for held in shard.positions.holdings_of({member}):
         if held.account is Account.CUSTOMER and command.customer in (None, held.customer):
-            code = check_name(ported_code(member, held.customer), "customer")
+            code = ported_code(member, held.customer)
             book = held_book(shard, held.instrument)
             assert book is not None, f"{held.instrument} is held and is nowhere"
             taker = Owner(command.receiver, Account.CUSTOMER, code)
             moves.append((held, taker, book, _last_mark(shard, book)))
-    lots = _move(shard, MoveKind.PORT, moves)
+    lots = _check_moves(shard, moves)
+    whom = "The customers" if command.customer is None else f"The customer {command.customer}"
+    answer = done(f"{whom} of {member} moved to {command.receiver}, with {lots} lots.", qty=lots)
+    if command.is_probe:
+        return answer
+    _carry_out(shard, MoveKind.PORT, moves)
     if shard.accounts.ports.get(member, {}).get(None) is None:
         shard.accounts.ports.setdefault(member, {}).setdefault(command.customer, command.receiver)
     day = min(market.trading_day for market in shard.markets.values())
     shard.events.append(
         CustomersPorted(shard.time_ns, day, member, command.receiver, command.customer)
     )
-    whom = "The customers" if command.customer is None else f"The customer {command.customer}"
-    return done(f"{whom} of {member} moved to {command.receiver}.", qty=lots)
+    return answer
 
 
 def pass_on(shard: Shard, owner: Key, symbol: str) -> None:
@@ -72,7 +76,15 @@ def transfer_positions(shard: Shard, command: TransferPositions) -> Done:
     own = [held for held in shard.positions.holdings(symbol) if held.member == member]
     if not own:
         raise Refusal(Reason.QUANTITY, f"{member} holds nothing in {symbol}.")
-    lots = _move(shard, MoveKind.TRANSFER, [(held, taker, book, command.price) for held in own])
+    mark = _last_mark(shard, book)
+    is_far = mark and abs(command.price - mark) * 2 > abs(mark)
+    if is_far and shard.market_of(book).contract.kind != "option" and not command.reason:
+        last = price_text(book.instrument, mark)
+        cause = f"That is more than half away from the last price, {last}."
+        raise Refusal(Reason.PRICE_LIMIT, f"{cause} If it is right, give a reason.")
+    moves = [(held, taker, book, command.price) for held in own]
+    lots = _check_moves(shard, moves)
+    _carry_out(shard, MoveKind.TRANSFER, moves)
     shard.positions.maker_lots.pop((symbol, member), None)
     price = price_text(book.instrument, command.price)
     text = f"{lots} lots of {symbol} moved from {member} to {command.receiver} at {price}."
@@ -86,6 +98,9 @@ def _check_parties(member: str, receiver: str, markets: list[ContractState]) -> 
         if member not in market.suspended_members:
             cause = f"Member {member} may still trade {market.code}. Suspend it first."
             raise Refusal(Reason.NOT_PERMITTED, cause)
+        if receiver in market.suspended_members:
+            cause = f"Member {receiver} is itself suspended from {market.code}. Name another."
+            raise Refusal(Reason.NOT_PERMITTED, cause)
 
 
 def _last_mark(shard: Shard, book: Book) -> int:
@@ -93,12 +108,11 @@ def _last_mark(shard: Shard, book: Book) -> int:
     return next((price for price in known if price is not None), 0)
 
 
-def _move(shard: Shard, kind: MoveKind, moves: list[_Move]) -> int:
-    """Check every move before any is made, and return the lots that moved."""
+def _check_moves(shard: Shard, moves: list[_Move]) -> int:
+    """Check every move before any is made, and return their lots."""
     for _, taker, book, _ in moves:
-        check_member(shard.market_of(book), taker.member)
+        check_qualified(shard.market_of(book), taker.member)
     check_credit(shard, [Change(to, book, h.long - h.short) for h, to, book, _ in moves], "")
-    _carry_out(shard, kind, moves)
     return sum(held.long + held.short for held, *_ in moves)
 
 

@@ -42,6 +42,8 @@ def set_limit(shard: Shard, command: SetLimit) -> Done:
         return done(f"{whose} has no {what}.")
     holds, used = amount_text(usage, usage.limit), amount_text(usage, usage.used)
     text = f"{whose} has a {what} of {holds}, and {used} is used."
+    if not limit.amount:
+        text += " Another has set that limit, and only it can lift it."
     if not limit.contract and (free := _unweighed(shard)):
         text += f" The venue gives no margin range for {', '.join(free)}, which so uses none."
     return done(text, limit=holds, used=used)

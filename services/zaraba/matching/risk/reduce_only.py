@@ -9,8 +9,7 @@ from zaraba.books.book import BUY, Book, Order
 from zaraba.matching.risk.accounts import account_fault
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
-from zaraba.messages.commands import NameClearers, RestrictMembers
-from zaraba.messages.events import ClearersNamed
+from zaraba.messages.commands import RestrictMembers
 from zaraba.messages.values import Account, OrderType, Reason
 from zaraba.rulebook.accounts import Owner
 from zaraba.rulebook.errors import Refusal
@@ -23,11 +22,6 @@ def restrict_members(shard: Shard, command: RestrictMembers) -> None:
         shard.restrictions.deadlines = command.deadlines
         shard.restrictions.free = command.free
         shard.restrictions.collateral_seen = command.collateral_count
-
-
-def name_clearers(shard: Shard, command: NameClearers) -> None:
-    shard.restrictions.clearers = {one.member: one.clearing_member for one in command.clearers}
-    shard.events.append(ClearersNamed(shard.time_ns, command.clearers))
 
 
 def is_watched(shard: Shard, market: ContractState) -> bool:

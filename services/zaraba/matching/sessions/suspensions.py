@@ -6,8 +6,8 @@ from zaraba.matching.auctions.uncrossing import publish_indicative
 from zaraba.matching.sessions.operator import markets_in, scope_name
 from zaraba.matching.state.contract import ContractState
 from zaraba.matching.state.shard import Shard
-from zaraba.messages.commands import ReinstateMember, SuspendMember
-from zaraba.messages.events import SuspensionChanged
+from zaraba.messages.commands import NameClearers, ReinstateMember, SuspendMember
+from zaraba.messages.events import ClearersNamed, SuspensionChanged
 from zaraba.messages.values import CancelCause
 from zaraba.rulebook.members import check_name, member_of
 
@@ -38,11 +38,24 @@ def reinstate_member(shard: Shard, command: ReinstateMember) -> str:
     return f"Member {member} may trade {scope_name(scope)}."
 
 
+def name_clearers(shard: Shard, command: NameClearers) -> None:
+    """A member that joins a suspended clearing member is suspended, and one that leaves is not."""
+    clearers = {one.member: one.clearing_member for one in command.clearers}
+    shard.restrictions.clearers = clearers
+    shard.events.append(ClearersNamed(shard.time_ns, command.clearers))
+    for market in shard.markets.values():
+        for member in market.suspensions:
+            market.suspensions[member] = [c for c in clearers if clearers[c] == member != c]
+        enforce_suspensions(shard, market)
+
+
 def barred_members(shard: Shard, market: ContractState) -> set[str]:
     barred = {code for member, clients in market.suspensions.items() for code in (member, *clients)}
     barred |= market.suspended_by_clearers
     members = shard.rulebook.venue.members if shard.version >= 2 else {}
-    return barred | {code for code, m in members.items() if m.clearing_member in market.suspensions}
+    clearers = {code: m.clearing_member for code, m in members.items()}
+    clearers |= shard.restrictions.clearers
+    return barred | {code for code, clearer in clearers.items() if clearer in market.suspensions}
 
 
 def enforce_suspensions(shard: Shard, market: ContractState, named: str = "") -> None:
