@@ -8,8 +8,8 @@ from contextlib import AsyncExitStack, suppress
 import pytest
 
 from zaraba.bus.log import UnavailableError
-from zaraba.cluster.election import REQUEST_DEADLINE, Elector
-from zaraba.cluster.leases import LeaseApi
+from zaraba.cluster.leadership.election import REQUEST_DEADLINE, Elector
+from zaraba.cluster.leadership.leases import LeaseApi
 
 pytestmark = pytest.mark.cluster
 SECONDS = 2

@@ -14,7 +14,7 @@ from tests.fix.client import FixClient, terms
 from zaraba import Refused
 from zaraba.bus.log import UnavailableError
 from zaraba.bus.topics import Topic, pack
-from zaraba.cluster.leases import LeaseApi
+from zaraba.cluster.leadership.leases import LeaseApi
 from zaraba.cluster.snapshots import snapshots
 from zaraba.matching.versions import LATEST_VERSION
 from zaraba.messages import events as e

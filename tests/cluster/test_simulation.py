@@ -28,7 +28,7 @@ from zaraba.bus.snapshots import SnapshotStore, sealed, unsealed
 from zaraba.bus.topics import Topic, pack, topics_of
 from zaraba.clearing.database import scratch_database
 from zaraba.clearing.service import ClearingService
-from zaraba.cluster.understudy import Understudy
+from zaraba.cluster.leadership.understudy import Understudy
 from zaraba.gateway.shards.follower import ShardView
 from zaraba.gateway.shards.listeners import Listeners
 from zaraba.implied.service import ImpliedService
@@ -226,9 +226,9 @@ def no_real_time(monkeypatch):
     monkeypatch.setattr(asyncio, "sleep", lambda seconds: sleep(0))
     monkeypatch.setattr("zaraba.bus.runner.time", clock)
     monkeypatch.setattr("zaraba.bus.runner._LEADER_SECONDS", 10)
-    monkeypatch.setattr("zaraba.cluster.understudy.time", clock)
-    monkeypatch.setattr("zaraba.cluster.understudy.SILENCE_SECONDS", 300)
-    monkeypatch.setattr("zaraba.cluster.understudy.COVER_SECONDS", 600)
+    monkeypatch.setattr("zaraba.cluster.leadership.understudy.time", clock)
+    monkeypatch.setattr("zaraba.cluster.leadership.understudy.SILENCE_SECONDS", 300)
+    monkeypatch.setattr("zaraba.cluster.leadership.understudy.COVER_SECONDS", 600)
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ZARABA_SEEDS", 25))))

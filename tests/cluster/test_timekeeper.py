@@ -8,7 +8,7 @@ from tests.harness import messages_in, rulebook_of
 from zaraba.bus.embedded import MemoryLog
 from zaraba.bus.group import Group
 from zaraba.bus.topics import Topic, pack, topics_of
-from zaraba.cluster.timekeeper import HORIZON_NS, LeaderTimekeeper
+from zaraba.cluster.leadership.timekeeper import HORIZON_NS, LeaderTimekeeper
 from zaraba.matching.service import MatchingService
 from zaraba.messages import commands as c
 from zaraba.messages import events as e

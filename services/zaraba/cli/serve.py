@@ -13,7 +13,8 @@ from functools import partial
 from zaraba.bus.snapshots import SnapshotStore
 from zaraba.cli.site import logged, site_of
 from zaraba.cluster.clearing import clear
-from zaraba.cluster.election import REQUEST_DEADLINE, Elector
+from zaraba.cluster.leadership.election import REQUEST_DEADLINE, Elector
+from zaraba.cluster.leadership.timekeeper import shard_time_ns
 from zaraba.cluster.process import Body, Process, Resources, run_process
 from zaraba.cluster.shard import (
     IMPLIED_REST_SECONDS,
@@ -23,7 +24,6 @@ from zaraba.cluster.shard import (
     match,
     record,
 )
-from zaraba.cluster.timekeeper import shard_time_ns
 from zaraba.implied.service import ImpliedService
 from zaraba.rulebook.errors import InputError
 from zaraba.runtime.event_loop import run_promptly
@@ -87,7 +87,7 @@ def _matching(arguments: Namespace) -> Body:
     options = partial(MatchingOptions, arguments.shard, outage_seconds=arguments.halt_after_outage)
     if not arguments.lease:
         return partial(match, options(None))
-    from zaraba.cluster.leases import LeaseApi  # Slow to import.
+    from zaraba.cluster.leadership.leases import LeaseApi  # Slow to import.
 
     namespace, name = arguments.lease.split("/")
     api = LeaseApi(namespace, name, arguments.lease_seconds * REQUEST_DEADLINE)

@@ -11,11 +11,11 @@ from prometheus_client import Metric
 from zaraba.bus.log import UnavailableError
 from zaraba.bus.metrics import counter, gauge
 from zaraba.bus.service import Service
-from zaraba.cluster.election import Elector
+from zaraba.cluster.leadership.election import Elector
+from zaraba.cluster.leadership.timekeeper import LeaderTimekeeper
+from zaraba.cluster.leadership.understudy import Understudy
 from zaraba.cluster.market_settings import is_upgraded
 from zaraba.cluster.process import Resources
-from zaraba.cluster.timekeeper import LeaderTimekeeper
-from zaraba.cluster.understudy import Understudy
 from zaraba.matching.service import MatchingService
 from zaraba.recorder.service import RecorderService, RecorderSnapshots
 from zaraba.rulebook.calendar.times import SECOND_NS

@@ -21,7 +21,7 @@ from zaraba.bus.log import UnavailableError
 from zaraba.runtime.tasks import until_one_ends
 
 if TYPE_CHECKING:
-    from zaraba.cluster.leases import Lease, LeaseApi
+    from zaraba.cluster.leadership.leases import Lease, LeaseApi
 
 LOOK_SECONDS = 0.15  # How often a standby reads the Lease, which bounds a planned handover.
 # Shares of the Lease's duration.

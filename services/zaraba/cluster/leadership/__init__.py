@@ -1,0 +1,1 @@
+"""Choose the process that publishes a shard's events and carries the time into its log."""
