@@ -90,7 +90,8 @@ def test_the_dockerfiles_steps_make_a_program_that_can_serve(tmp_path):
     command = command.replace("/opt/zaraba", "image").replace("COMPILE=1", "COMPILE=0")
     path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
     run("sh", "-ec", command, cwd=tmp_path, PATH=path)
-    uses = "import psycopg, zaraba.cluster.shard, zaraba.cluster.gateway, zaraba.cli.migrate"
+    modules = "cluster.leadership.leases", "cluster.gateway", "cli.migrate"
+    uses = "import psycopg, " + ", ".join(f"zaraba.{name}" for name in modules)
     run(tmp_path / "image/bin/python", "-c", uses, cwd="/")
     check = tmp_path / "image/bin/zaraba", "venue", "check", "tfx-2014"
     assert "valid" in run(*check, cwd="/", inherited={}, PYTHONTZPATH="")
