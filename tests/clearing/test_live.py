@@ -115,7 +115,7 @@ def test_the_command_line_loads_link_positions_once_across_a_restart_and_prints_
     process.start()
     assert "loaded before" in admin(f"link {link}")
     assert admin("report positions --login BETA.CLEARING").splitlines()[1:] == [
-        "BETA,house,EY-2703,0,4,BETA"
+        "BETA,house,EY-2703,0,4,BETA,,99.000,0,,JPY"
     ]
     with pytest.raises(Refused, match="unmet margin call"):
         process.client("BETA.1").sell("EY-2703", 1, 99)

@@ -19,7 +19,7 @@ def pit():
 
 
 def add_a_long_lot(pit):
-    pit.engine.shard.positions.change("A", Account.HOUSE, "EY-2703", long=1, short=0, price=0)
+    pit.engine.shard.positions.change(("A", Account.HOUSE, ""), "EY-2703", long=1, short=0, price=0)
 
 
 def test_unbalanced_positions_stop_the_close(pit):

@@ -171,5 +171,5 @@ def check_sizes(records: Sequence[bytes]) -> None:
 
 
 def no_such_offset(topic: str, offset: int) -> LogError:
-    cause = "Its records were dropped, as a bounded history does, or replaced."
+    cause = "Its records were dropped or replaced. A bounded history drops them."
     return NoSuchOffsetError(f"Topic {topic} has no offset {offset}. {cause}")

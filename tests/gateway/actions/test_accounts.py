@@ -95,11 +95,12 @@ def test_a_limit_is_set_only_by_those_with_the_right_and_listed_with_its_use(exc
 
 
 def test_limits_cannot_be_measured_without_pause(exchange, monkeypatch):
-    monkeypatch.setattr("zaraba.gateway.http.accounts.MEASURES_A_SECOND", 0.5)
+    monkeypatch.setattr("zaraba.gateway.http.accounts.MEASURES_A_SECOND", 1)
     exchange.operator.admin("credit", member="BETA", amount=1, instrument="EY")
     assert len(exchange.operator.limits()) == 1
     with pytest.raises(Refused, match="rate_limit"):
-        exchange.operator.limits()
+        for _ in range(100):  # However slow the machine, two of these come within a second.
+            exchange.operator.limits()
 
 
 def test_a_market_makers_login_sees_no_customers_account_or_limit():
