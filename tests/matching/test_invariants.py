@@ -4,6 +4,7 @@ import pytest
 
 from tests.harness import Pit
 from zaraba.matching.engine import Engine
+from zaraba.matching.post_trade.following import follow_positions
 from zaraba.messages.commands import Clock, GiveUp, RegisterGiveUp
 from zaraba.messages.values import Account
 from zaraba.rulebook.calendar.times import NEVER_NS
@@ -20,6 +21,7 @@ def pit():
 
 def add_a_long_lot(pit):
     pit.engine.shard.positions.change(("A", Account.HOUSE, ""), "EY-2703", long=1, short=0, price=0)
+    follow_positions(pit.engine.shard)
 
 
 def test_unbalanced_positions_stop_the_close(pit):

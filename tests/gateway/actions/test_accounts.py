@@ -99,8 +99,7 @@ def test_limits_cannot_be_measured_without_pause(exchange, monkeypatch):
     exchange.operator.admin("credit", member="BETA", amount=1, instrument="EY")
     assert len(exchange.operator.limits()) == 1
     with pytest.raises(Refused, match="rate_limit"):
-        for _ in range(100):  # However slow the machine, two of these come within a second.
-            exchange.operator.limits()
+        [exchange.operator.limits() for _ in range(100)]
 
 
 def test_a_market_makers_login_sees_no_customers_account_or_limit():
