@@ -117,7 +117,7 @@ def role_of(market, service):
 
 def test_the_market_works_through_a_close_a_restart_and_an_operators_day(market):
     with market.client() as operator:
-        operator.admin("clock", time="2026-12-22T09:00")
+        operator.admin("clock", time="2026-12-23T09:00")  # The first day is then final.
         operator.admin("suspend", member="EXCHANGE")
         operator.request("POST", "/members", {"code": "D"})
         password = operator.request("POST", "/traders", {"name": "D"})["password"]
