@@ -57,19 +57,6 @@ def auto_offset(request: Request) -> c.SetAccount:
     return _set_account(request, read_account(request.fields), offsets=value.lower() == "on")
 
 
-def abandon(request: Request) -> c.Abandon:
-    _, symbol = request.instrument()
-    return c.Abandon(
-        time_ns=request.time_ns,
-        request=request.name,
-        trader=request.trader(),
-        account=read_account(request.fields),
-        customer=read_customer(request.fields),
-        instrument=symbol,
-        lots=request.lots(),
-    )
-
-
 def port(request: Request) -> c.PortCustomers:
     return c.PortCustomers(
         time_ns=request.time_ns,

@@ -395,7 +395,7 @@ ACTIONS = {
         required=("instrument", "qty"),
         optional=("account", "customer"),
         roles=_BACK_OFFICE,
-        builder="accounts.abandon",
+        builder="post_trade.abandon",
     ),
     "credit": Action(
         "set a credit limit, in the shard of --instrument",

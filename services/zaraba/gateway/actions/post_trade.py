@@ -183,22 +183,23 @@ def correct(request: Request) -> c.CorrectError:
     )
 
 
-def offset(request: Request) -> c.DeclareOffset:
-    _, symbol = request.instrument()
-    return c.DeclareOffset(
-        time_ns=request.time_ns,
-        request=request.name,
-        trader=request.trader(),
-        account=read_account(request.fields),
-        customer=read_customer(request.fields),
-        instrument=symbol,
-        lots=request.lots(),
-    )
+def offset(request: Request) -> c.Command:
+    return _of_held_lots(c.DeclareOffset, request)
 
 
-def exercise(request: Request) -> c.Exercise:
+def exercise(request: Request) -> c.Command:
+    return _of_held_lots(c.Exercise, request)
+
+
+def abandon(request: Request) -> c.Command:
+    return _of_held_lots(c.Abandon, request)
+
+
+def _of_held_lots(
+    kind: type[c.DeclareOffset | c.Exercise | c.Abandon], request: Request
+) -> c.Command:
     _, symbol = request.instrument()
-    return c.Exercise(
+    return kind(
         time_ns=request.time_ns,
         request=request.name,
         trader=request.trader(),
